@@ -1,0 +1,1 @@
+# Each folder is added after those that it includes.

@@ -1,0 +1,4 @@
+add_subdirectory(base)
+
+pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+tv_folder_library(tv_proto tv_base PkgConfig::JANSSON)

@@ -1,0 +1,51 @@
+/* Explicit little-endian encoding, for everything that is stored or sent in binary.
+ *
+ * Failure is sticky: write or read a whole record, then look at `failed` once. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* A growing buffer. Starts zeroed; clearing keeps its memory, so reuse does not allocate. */
+typedef struct {
+    uint8_t *data;
+    size_t size, capacity;
+    bool failed; /* out of memory */
+} tv_bytes;
+
+void tv_bytes_clear(tv_bytes *out);
+void tv_bytes_free(tv_bytes *out);
+/* Adds `size` bytes for the caller to fill. NULL once failed. */
+uint8_t *tv_bytes_extend(tv_bytes *out, size_t size);
+
+void tv_put_raw(tv_bytes *out, const void *data, size_t size);
+void tv_put_u8(tv_bytes *out, uint8_t value);
+void tv_put_u16(tv_bytes *out, uint16_t value);
+void tv_put_u32(tv_bytes *out, uint32_t value);
+void tv_put_u64(tv_bytes *out, uint64_t value);
+void tv_put_i64(tv_bytes *out, int64_t value);
+void tv_put_f64(tv_bytes *out, double value);
+void tv_put_f32_array(tv_bytes *out, const float *values, size_t count);
+void tv_put_text(tv_bytes *out, const char *text); /* u16 length, then the bytes */
+
+/* A position in bytes that someone else owns. Reads past the end fail and give zero. */
+typedef struct {
+    const uint8_t *next;
+    size_t left;
+    bool failed;
+} tv_cursor;
+
+const uint8_t *tv_get_raw(tv_cursor *in, size_t size); /* NULL once failed */
+uint8_t tv_get_u8(tv_cursor *in);
+uint16_t tv_get_u16(tv_cursor *in);
+uint32_t tv_get_u32(tv_cursor *in);
+uint64_t tv_get_u64(tv_cursor *in);
+int64_t tv_get_i64(tv_cursor *in);
+double tv_get_f64(tv_cursor *in);
+/* These fail on a value outside [low, high], NaN included. */
+double tv_get_f64_within(tv_cursor *in, double low, double high);
+void tv_get_f32_array(tv_cursor *in, float *values, size_t count, float low, float high);
+void tv_get_text(tv_cursor *in, char *text, size_t capacity);
+
+uint32_t tv_crc32(const void *data, size_t size);

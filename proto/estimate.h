@@ -1,0 +1,37 @@
+/* One published estimate. docs/protocol.md gives each field's meaning. Every number is finite. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { TV_HORIZONS_MAX = 16, TV_ESTIMATE_PARAMS_MAX = 10 };
+
+typedef struct {
+    double horizon_s, var, vol;
+} tv_forecast;
+
+typedef struct {
+    const char *name; /* static */
+    double value;
+    double lo, hi; /* 5% and 95% points, if has_band */
+    bool has_band;
+} tv_estimate_param;
+
+typedef struct {
+    int64_t time_ns;
+    uint64_t seq, ticks;
+    bool live;         /* else warming */
+    const char *model; /* static */
+    double var, vol, vol_lo, vol_hi, annual_factor;
+    double ess, loglik;
+    bool has_price;   /* a feed of returns has none */
+    double price;     /* the last that was trusted */
+    double noise;     /* standard deviation of one tick's error, in log price */
+    uint64_t jumps;   /* so far, so that a subscriber who missed the update still learns of one */
+    bool jump;        /* one came with this update */
+    double jump_size; /* of the latest, in log price */
+    size_t forecast_count, param_count;
+    tv_forecast forecast[TV_HORIZONS_MAX];
+    tv_estimate_param params[TV_ESTIMATE_PARAMS_MAX];
+} tv_estimate;

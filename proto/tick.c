@@ -1,0 +1,13 @@
+#include "proto/tick.h"
+
+#define ROW(verdict, name, reason) {name, reason},
+static const struct { const char *name, *reason; } verdicts[] = {TV_VERDICTS(ROW)};
+#undef ROW
+
+const char *tv_verdict_name(tv_verdict verdict) {
+    return verdicts[verdict].name;
+}
+
+const char *tv_verdict_reason(tv_verdict verdict) {
+    return verdicts[verdict].reason;
+}

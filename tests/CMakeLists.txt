@@ -1,0 +1,23 @@
+pkg_check_modules(CMOCKA IMPORTED_TARGET cmocka)
+if(NOT CMOCKA_FOUND)
+  message(STATUS "cmocka is not installed, so the tests are left out; ./run test installs it")
+  return()
+endif()
+
+# Debian's interpreter comes first: it is the one that sees Debian's pyzmq and numpy.
+find_program(TICKVOL_PYTHON python3 HINTS /usr/bin)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+add_subdirectory(unit)
+
+# Each Python file is one test, labelled with its folder.
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+foreach(script ${scripts})
+  string(REGEX REPLACE "^(.*)/test_(.*)\\.py$" "\\1/\\2" name ${script})
+  get_filename_component(folder ${script} DIRECTORY)
+  add_test(NAME ${name}
+           COMMAND ${TICKVOL_PYTHON} -B -m pytest -q -rs -p no:cacheprovider ${script}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES LABELS ${folder} SKIP_RETURN_CODE 77 TIMEOUT 900
+    ENVIRONMENT "TICKVOL_BUILD=${CMAKE_BINARY_DIR};TICKVOL_SANITIZE=${TICKVOL_SANITIZE};OPENBLAS_NUM_THREADS=1")
+endforeach()

@@ -1,0 +1,9 @@
+"""Tells ctest when a whole file was skipped. Being here also puts tests/ on the import path."""
+
+SKIPPED = 77
+
+
+def pytest_sessionfinish(session, exitstatus):
+    stats = session.config.pluginmanager.get_plugin("terminalreporter").stats
+    if exitstatus in (0, 5) and "skipped" in stats and "passed" not in stats:
+        session.exitstatus = SKIPPED
