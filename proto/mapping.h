@@ -1,0 +1,27 @@
+/* A field mapping: where the parts of a tick lie in someone else's JSON.
+ *
+ * Its text is KEY=PATH entries, separated by spaces or commas:
+ *
+ *     symbol=data.s time=data.T price=data.p where=data.e:aggTrade
+ *     each=1 symbol=$.-1 price=0 time=2 where=$.-2:trade
+ *
+ * The keys are a tick's fields (symbol time price bid ask return dt seq spot strike expiry rate
+ * type). A field that is left out is looked for under its own name, but naming one of price, bid,
+ * ask or return turns off the others, and seq, dt and the option fields are read only if named.
+ * A path is member names and array positions (negative: from the end), joined by dots.
+ * 'TEXT' is a constant, and @topic is the message's topic.
+ *
+ * `each` names an array of ticks inside the message. Paths then start at its element, unless they
+ * begin with "$.". `where=PATH:A|B`, which may be repeated, passes over whatever has another value
+ * there. Whatever has no price, bid, ask or return is passed over too.
+ *
+ * A payload that is an array is a batch of messages, unless a path enters it by position. */
+#pragma once
+
+#include "proto/base/error.h"
+
+/* Immutable, and safe to share between threads. */
+typedef struct tv_mapping tv_mapping;
+
+tv_mapping *tv_mapping_parse(const char *text, tv_error *error); /* NULL on failure */
+void tv_mapping_destroy(tv_mapping *mapping);                    /* NULL is fine */

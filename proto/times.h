@@ -1,0 +1,29 @@
+/* Times: int64 nanoseconds since 1970, always a whole number of microseconds.
+ *
+ * Every way in rounds the exact decimal value to the nearest microsecond, halves towards the
+ * future, so one instant is the same number however it was spelled. Each fails on a time that
+ * int64 cannot hold (before 1677-09-21 or after 2262-04-11). Text need not be terminated. */
+#pragma once
+
+#include "proto/base/decimal.h"
+
+/* Under AUTO a Unix time's size gives its unit: below 1e11 s, 1e14 ms, 1e17 us, else ns. */
+typedef enum { TV_UNIT_AUTO, TV_UNIT_S, TV_UNIT_MS, TV_UNIT_US, TV_UNIT_NS } tv_time_unit;
+bool tv_time_unit_parse(const char *name, tv_time_unit *unit); /* auto, s, ms, us or ns */
+
+bool tv_time_from_unix(const tv_decimal *number, tv_time_unit unit, int64_t *time_ns);
+/* Whole seconds plus a fraction, which is not negative and may be cut off after nine digits. */
+bool tv_time_from_parts(int64_t unix_s, uint32_t fraction_ns, int64_t *time_ns);
+bool tv_time_round(int64_t exact_ns, int64_t *time_ns);
+/* Unix time or RFC 3339. A space may stand for the T; no zone means UTC; a date alone, midnight. */
+bool tv_time_parse(const char *text, size_t length, tv_time_unit unit, int64_t *time_ns);
+
+/* Days from 1970-01-01 to a Gregorian date. False if there is no such date. */
+bool tv_days_from_date(int year, int month, int day, int64_t *days);
+
+int64_t tv_time_now_ns(void);      /* the wall clock, for ticks that bring no time */
+int64_t tv_monotonic_now_ns(void); /* for timeouts and rates */
+
+/* Each writes terminated text into TV_NUMBER_SIZE bytes and returns its length. */
+size_t tv_format_time(char *text, int64_t time_ns);    /* Unix seconds: 1700000000.123 */
+size_t tv_format_rfc3339(char *text, int64_t time_ns); /* 2023-11-14T22:13:20.123Z */
