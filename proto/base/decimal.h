@@ -14,6 +14,9 @@ size_t tv_format_i64(char *text, int64_t value);
  * A number that is not finite gives "null". */
 size_t tv_format_double(char *text, double value);
 
+enum { TV_DIGITS_MAX = 19 }; /* as many as always fit 64 bits */
+extern const uint64_t tv_powers_of_ten[TV_DIGITS_MAX + 1];
+
 /* A decimal number taken apart: digits x 10^exponent. */
 typedef struct {
     uint64_t digits; /* the first 19 significant ones */

@@ -1,0 +1,202 @@
+/* From numbers to decimal text. Doubles go by Giulietti's Schubfach method, which is some twenty
+ * times as fast as trying printf at rising precisions; Debian packages no C library for it. */
+#include "proto/base/decimal.h"
+
+#include <math.h>
+#include <pthread.h>
+#include <string.h>
+
+typedef unsigned __int128 uint128;
+
+enum {
+    POWER_MIN = -292,
+    POWER_MAX = 324,
+    LIMBS = 37, /* of 32 bits: room for 10^324, and for 128 bits of 2^1152 / 10^292 */
+    U64_DIGITS = 20,
+    /* Outside these positions of the point, a number is written with an exponent. */
+    POINT_MIN = -3,
+    POINT_MAX = 15,
+};
+
+/* clang-format off */
+const uint64_t tv_powers_of_ten[TV_DIGITS_MAX + 1] = {
+    1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000, 1000000000, 10000000000,
+    100000000000, 1000000000000, 10000000000000, 100000000000000, 1000000000000000,
+    10000000000000000, 100000000000000000, 1000000000000000000, 10000000000000000000U};
+/* clang-format on */
+
+/* The leading 128 bits of each power of ten, rounded up. */
+static uint128 powers[POWER_MAX - POWER_MIN + 1];
+static pthread_once_t powers_once = PTHREAD_ONCE_INIT;
+
+static uint128 leading_bits(const uint32_t limbs[LIMBS], bool more_below) {
+    int top = LIMBS - 1;
+    while (!limbs[top])
+        top--;
+    const int shift = __builtin_clz(limbs[top]);
+    uint128 bits = 0;
+    for (int i = top; i > top - 4; i--)
+        bits = bits << 32 | (i >= 0 ? limbs[i] : 0);
+    const uint64_t next = top >= 4 ? (uint64_t)limbs[top - 4] << shift : 0;
+    more_below |= (uint32_t)next != 0;
+    for (int i = top - 5; i >= 0; i--)
+        more_below |= limbs[i] != 0;
+    return (bits << shift | next >> 32) + more_below;
+}
+
+static void compute_powers(void) {
+    uint32_t large[LIMBS] = {1}, small[LIMBS] = {[LIMBS - 1] = 1};
+    for (int power = 0; power <= POWER_MAX; power++) {
+        powers[power - POWER_MIN] = leading_bits(large, false);
+        uint64_t carry = 0;
+        for (int i = 0; i < LIMBS; i++, carry >>= 32) {
+            carry += (uint64_t)large[i] * 10;
+            large[i] = (uint32_t)carry;
+        }
+    }
+    for (int power = -1; power >= POWER_MIN; power--) {
+        uint64_t rest = 0;
+        for (int i = LIMBS - 1; i >= 0; i--, rest %= 10) {
+            rest = rest << 32 | small[i];
+            small[i] = (uint32_t)(rest / 10);
+        }
+        powers[power - POWER_MIN] = leading_bits(small, true);
+    }
+}
+
+/* The top 64 bits of the product, made odd if anything of note lies below them. */
+static uint64_t scale(uint128 power, uint64_t factor) {
+    const uint128 low = (uint128)(uint64_t)power * factor;
+    const uint128 high = (power >> 64) * factor + (low >> 64);
+    return (uint64_t)(high >> 64) | ((uint64_t)high > 1);
+}
+
+/* Of the decimals that round to a positive double, the shortest, and of those the nearest. */
+static tv_decimal shortest(double value) {
+    uint64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    const uint64_t fraction = bits & ((UINT64_C(1) << 52) - 1);
+    const int biased = (int)(bits >> 52);
+    const uint64_t mantissa = biased ? fraction | UINT64_C(1) << 52 : fraction;
+    const int twos = (biased ? biased : 1) - 1075;
+    const bool narrow_below = !fraction && biased > 1;
+    /* Fixed-point logarithms: of 2 and 3/4 to base 10, then of 10 to base 2. */
+    const int tens = (twos * 1262611 - (narrow_below ? 524031 : 0)) >> 22;
+    const int shift = twos + ((-tens * 1741647) >> 19) + 1;
+
+    /* The value and the ends of its rounding interval, in quarters of 10^tens. */
+    pthread_once(&powers_once, compute_powers);
+    const uint128 power = powers[-tens - POWER_MIN];
+    const uint64_t open = mantissa & 1;
+    const uint64_t low = scale(power, (4 * mantissa - 2 + narrow_below) << shift) + open;
+    const uint64_t middle = scale(power, 4 * mantissa << shift);
+    const uint64_t high = scale(power, (4 * mantissa + 2) << shift) - open;
+
+    const uint64_t below = middle / 4, coarse = below / 10;
+    const bool coarse_up = 40 * coarse + 40 <= high;
+    if (coarse && (low <= 40 * coarse) != coarse_up)
+        return (tv_decimal){.digits = coarse + coarse_up, .exponent = tens + 1};
+    bool up = 4 * below + 4 <= high;
+    if ((low <= 4 * below) == up)
+        up = middle + (below & 1) > 4 * below + 2;
+    return (tv_decimal){.digits = below + up, .exponent = tens};
+}
+
+/* Eight digits as the bytes of a word, by halving in all lanes at once. */
+static void put_eight(char *text, uint64_t value) {
+    const uint64_t fours = value / 10000 | value % 10000 << 32;
+    const uint64_t hundreds = (fours * 10486 >> 20) & UINT64_C(0x0000007F0000007F);
+    const uint64_t pairs = hundreds | (fours - 100 * hundreds) << 16;
+    const uint64_t tens = (pairs * 103 >> 10) & UINT64_C(0x000F000F000F000F);
+    const uint64_t digits = (tens | (pairs - 10 * tens) << 8) + UINT64_C(0x3030303030303030);
+    memcpy(text, &digits, sizeof digits);
+}
+
+static size_t count_digits(uint64_t value) {
+    const size_t guess = (size_t)(64 - __builtin_clzll(value | 1)) * 1233 >> 12;
+    return guess + ((value | 1) >= tv_powers_of_ten[guess]);
+}
+
+/* Writes U64_DIGITS bytes, of which the number's own come first. Copies of a fixed size are what
+ * keeps this file fast. */
+static size_t put_digits(char *text, uint64_t value) {
+    enum { EIGHT = 100000000, WIDTH = 24 };
+    char padded[WIDTH + U64_DIGITS] = {0};
+    const size_t count = count_digits(value);
+    put_eight(padded + 16, value % EIGHT);
+    if (count > 8) {
+        put_eight(padded + 8, value / EIGHT % EIGHT);
+        put_eight(padded, value / EIGHT / EIGHT);
+    }
+    memcpy(text, padded + WIDTH - count, U64_DIGITS);
+    return count;
+}
+
+size_t tv_format_u64(char *text, uint64_t value) {
+    const size_t length = put_digits(text, value);
+    text[length] = '\0';
+    return length;
+}
+
+size_t tv_format_i64(char *text, int64_t value) {
+    const bool negative = value < 0;
+    *text = '-';
+    return negative + tv_format_u64(text + negative, negative ? -(uint64_t)value : (uint64_t)value);
+}
+
+static size_t put_exponent(char *text, int exponent) {
+    size_t length = 0;
+    text[length++] = 'e';
+    if (exponent < 0) {
+        text[length++] = '-';
+        exponent = -exponent;
+    }
+    if (exponent >= 100)
+        text[length++] = (char)('0' + exponent / 100);
+    if (exponent >= 10)
+        text[length++] = (char)('0' + exponent / 10 % 10);
+    text[length++] = (char)('0' + exponent % 10);
+    return length;
+}
+
+static size_t put_positive(char *text, double value) {
+    tv_decimal number = shortest(value);
+    for (; number.digits % 10000 == 0; number.exponent += 4)
+        number.digits /= 10000;
+    for (; number.digits % 10 == 0; number.exponent++)
+        number.digits /= 10;
+    const int point = (int)count_digits(number.digits) + number.exponent;
+    if (point < POINT_MIN || point > POINT_MAX) {
+        const size_t count = put_digits(text + 1, number.digits), length = count + (count > 1);
+        text[0] = text[1];
+        text[1] = '.';
+        return length + put_exponent(text + length, point - 1);
+    }
+    if (point <= 0) {
+        memset(text, '0', 2 - POINT_MIN);
+        text[1] = '.';
+        return (size_t)(2 - point) + put_digits(text + 2 - point, number.digits);
+    }
+    const size_t count = put_digits(text, number.digits);
+    if (number.exponent >= 0) {
+        memset(text + count, '0', POINT_MAX + 1);
+        return (size_t)point;
+    }
+    char fraction[16];
+    memcpy(fraction, text + point, sizeof fraction);
+    memcpy(text + point + 1, fraction, sizeof fraction);
+    text[point] = '.';
+    return count + 1;
+}
+
+size_t tv_format_double(char *text, double value) {
+    if (!isfinite(value) || value == 0) {
+        const char *word = value != 0 ? "null" : signbit(value) ? "-0.0" : "0";
+        return (size_t)(stpcpy(text, word) - text);
+    }
+    const bool negative = value < 0;
+    *text = '-';
+    const size_t length = negative + put_positive(text + negative, fabs(value));
+    text[length] = '\0';
+    return length;
+}

@@ -1,0 +1,56 @@
+#include "proto/base/json.h"
+
+#include "proto/base/decimal.h"
+#include "proto/base/utf8.h"
+
+#include <string.h>
+
+static bool is_plain(char c) {
+    return c >= 0x20 && c < 0x7F && c != '"' && c != '\\';
+}
+
+/* Returns how many bytes of `text` it wrote. */
+static size_t put_special(tv_bytes *out, const char *text, size_t length) {
+    static const char hex[] = "0123456789abcdef";
+    uint32_t character;
+    const size_t size = tv_utf8_next(text, length, &character);
+    if (!size) {
+        TV_PUT_LITERAL(out, "\\ufffd");
+        return 1;
+    }
+    if (tv_is_control(character)) {
+        const char escape[] = {'\\', 'u', '0', '0', hex[character >> 4], hex[character & 15]};
+        tv_put_raw(out, escape, sizeof escape);
+        return size;
+    }
+    if (size == 1)
+        tv_put_u8(out, '\\');
+    tv_put_raw(out, text, size);
+    return size;
+}
+
+void tv_put_json_string(tv_bytes *out, const char *text) {
+    tv_put_u8(out, '"');
+    while (*text) {
+        size_t plain = 0;
+        while (is_plain(text[plain]))
+            plain++;
+        tv_put_raw(out, text, plain);
+        text += plain;
+        if (*text)
+            text += put_special(out, text, strnlen(text, 4));
+    }
+    tv_put_u8(out, '"');
+}
+
+void tv_put_json_double(tv_bytes *out, double value) {
+    char *text = (char *)tv_bytes_extend(out, TV_NUMBER_SIZE);
+    if (text)
+        out->size -= TV_NUMBER_SIZE - tv_format_double(text, value);
+}
+
+void tv_put_json_u64(tv_bytes *out, uint64_t value) {
+    char *text = (char *)tv_bytes_extend(out, TV_NUMBER_SIZE);
+    if (text)
+        out->size -= TV_NUMBER_SIZE - tv_format_u64(text, value);
+}

@@ -1,0 +1,152 @@
+#include "proto/batch.h"
+
+#include "proto/decoding.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The first byte is never part of UTF-8, so a batch cannot be mistaken for JSON or a topic. */
+static const uint8_t magic[] = {0xF7, 'T', 'V'};
+
+/* A record starts with one byte: the kind, and these flags. Then come 64-bit words. */
+enum { KIND_MASK = 0x0F, HAS_SEQ = 0x10, IS_CALL = 0x20, WORD = 8, COUNT_OFFSET = 4 };
+
+/* How many words each kind's observation has, as they lie in the union of tv_tick. */
+static const size_t observation_words[] = {
+    [TV_TICK_PRICE] = 1, [TV_TICK_QUOTE] = 2, [TV_TICK_RETURN] = 2, [TV_TICK_OPTION] = 5};
+_Static_assert(offsetof(tv_tick, option.expiry_ns) == offsetof(tv_tick, price) + 4 * (size_t)WORD,
+               "an observation's words are copied as one run");
+
+void tv_put_tick(tv_bytes *out, const tv_tick *tick) {
+    const size_t words = observation_words[tick->kind];
+    uint8_t *at = tv_bytes_extend(out, 1 + WORD * (1 + tick->has_seq + words));
+    if (!at)
+        return;
+    const bool is_call = tick->kind == TV_TICK_OPTION && tick->option.is_call;
+    *at++ = (uint8_t)(tick->kind | (tick->has_seq ? HAS_SEQ : 0U) | (is_call ? IS_CALL : 0U));
+    at = mempcpy(at, &tick->time_ns, WORD);
+    if (tick->has_seq)
+        at = mempcpy(at, &tick->seq, WORD);
+    for (size_t i = 0; i < words; i++)
+        at = mempcpy(at, (const uint8_t *)tick + offsetof(tv_tick, price) + i * WORD, WORD);
+}
+
+/* Fails `in` only when the record's length is in doubt. */
+static void get_record(tv_cursor *in, tv_tick *tick) {
+    memset(tick, 0, sizeof *tick);
+    const unsigned head = tv_get_u8(in), kind = head & KIND_MASK;
+    const unsigned allowed = KIND_MASK | HAS_SEQ | (kind == TV_TICK_OPTION ? IS_CALL : 0);
+    in->failed |= kind > TV_TICK_OPTION || (head & ~allowed);
+    if (in->failed)
+        return;
+    tick->kind = (tv_tick_kind)kind;
+    tick->has_seq = head & HAS_SEQ;
+    const size_t words = observation_words[kind];
+    const uint8_t *at = tv_get_raw(in, WORD * (1 + tick->has_seq + words));
+    if (!at)
+        return;
+    memcpy(&tick->time_ns, at, WORD);
+    if (tick->has_seq)
+        memcpy(&tick->seq, at += WORD, WORD);
+    for (size_t i = 0; i < words; i++)
+        memcpy((uint8_t *)tick + offsetof(tv_tick, price) + i * WORD, at += WORD, WORD);
+    if (head & IS_CALL)
+        tick->option.is_call = true;
+}
+
+void tv_get_tick(tv_cursor *in, tv_tick *tick) {
+    get_record(in, tick);
+    in->failed |= tick->seq < 0;
+}
+
+void tv_batch_clear(tv_batch *batch) {
+    tv_bytes_clear(&batch->frame);
+    batch->count = 0;
+}
+
+void tv_batch_add(tv_batch *batch, const char *symbol, const tv_tick *tick) {
+    tv_bytes *frame = &batch->frame;
+    if (!batch->count) {
+        tv_put_raw(frame, magic, sizeof magic);
+        tv_put_u8(frame, TV_BATCH_VERSION);
+        tv_put_u32(frame, 0);
+    }
+    if (frame->failed)
+        return;
+    const size_t length = strnlen(symbol, TV_SYMBOL_MAX);
+    const uint8_t *last = frame->data + batch->symbol_offset;
+    if (batch->count && last[0] == length && memcmp(last + 1, symbol, length) == 0) {
+        tv_put_u8(frame, 0);
+    } else {
+        batch->symbol_offset = frame->size;
+        tv_put_u8(frame, (uint8_t)length);
+        tv_put_raw(frame, symbol, length);
+    }
+    tv_put_tick(frame, tick);
+    batch->count++;
+    memcpy(frame->data + COUNT_OFFSET, &batch->count, sizeof batch->count);
+}
+
+bool tv_is_batch(const char *payload, size_t size) {
+    return size >= sizeof magic && memcmp(payload, magic, sizeof magic) == 0;
+}
+
+static bool is_finite(const tv_tick *tick) {
+    /* The words that a kind does not use are zero, so the longest form covers them all. */
+    return isfinite(tick->option.price) && isfinite(tick->option.spot) &&
+           isfinite(tick->option.strike) && isfinite(tick->option.rate);
+}
+
+static void check_numbers(tv_decoded_tick *out) {
+    tv_tick *tick = &out->tick;
+    if (!tv_time_round(tick->time_ns, &tick->time_ns) ||
+        (tick->kind == TV_TICK_OPTION &&
+         !tv_time_round(tick->option.expiry_ns, &tick->option.expiry_ns)))
+        tv_refuse_tick(out, TV_MALFORMED, "a time is outside the years 1678 to 2261");
+    else if (tick->seq < 0)
+        tv_refuse_tick(out, TV_MALFORMED, "seq is negative");
+    else if (!is_finite(tick))
+        tv_refuse_tick(out, TV_NOT_FINITE, tv_verdict_reason(TV_NOT_FINITE));
+}
+
+/* A length of zero repeats the previous record's symbol. */
+static void get_symbol(tv_cursor *in, const tv_decoded_tick *previous, tv_decoded_tick *out) {
+    const size_t length = tv_get_u8(in);
+    if (length) {
+        const char *symbol = (const char *)tv_get_raw(in, length);
+        if (symbol)
+            tv_name_tick(out, symbol, length);
+    } else if (previous && previous->symbol_length) {
+        out->symbol_length = previous->symbol_length;
+        memcpy(out->symbol, previous->symbol, sizeof out->symbol);
+    } else {
+        tv_refuse_tick(out, TV_MALFORMED, previous ? previous->reason : "symbol is empty");
+    }
+}
+
+bool tv_decode_batch(tv_decoding *job) {
+    tv_cursor in = {(const uint8_t *)job->message->payload, job->message->payload_size, false};
+    tv_get_raw(&in, sizeof magic);
+    const unsigned version = tv_get_u8(&in);
+    if (!in.failed && version != TV_BATCH_VERSION)
+        return TV_FAIL(job->error, TV_ERR_VERSION,
+                       "binary batch has version %u, and this tickvol reads version %d: upgrade it",
+                       version, TV_BATCH_VERSION);
+    const uint32_t count = tv_get_u32(&in);
+    for (uint32_t i = 0; i < count && !in.failed; i++) {
+        tv_decoded_tick *out = tv_decoding_add(job);
+        if (!out)
+            return false;
+        get_symbol(&in, i ? out - 1 : NULL, out);
+        get_record(&in, &out->tick);
+        if (out->verdict == TV_ACCEPTED)
+            check_numbers(out);
+    }
+    if (in.failed)
+        return TV_FAIL(job->error, TV_ERR_INVALID,
+                       "binary batch is cut short or has an unknown kind of tick, at byte %zu",
+                       job->message->payload_size - in.left);
+    return !in.left || TV_FAIL(job->error, TV_ERR_INVALID,
+                               "binary batch has %zu bytes after the %u ticks that it announces",
+                               in.left, count);
+}

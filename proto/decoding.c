@@ -1,0 +1,43 @@
+#include "proto/decoding.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void tv_tick_list_free(tv_tick_list *list) {
+    free(list->ticks);
+    *list = (tv_tick_list){0};
+}
+
+tv_decoded_tick *tv_tick_list_add(tv_tick_list *list) {
+    if (list->count == list->capacity) {
+        const size_t capacity = list->capacity ? 2 * list->capacity : 16;
+        tv_decoded_tick *ticks = realloc(list->ticks, capacity * sizeof *ticks);
+        if (!ticks)
+            return NULL;
+        list->ticks = ticks;
+        list->capacity = capacity;
+    }
+    return &list->ticks[list->count++];
+}
+
+tv_decoded_tick *tv_decoding_add(tv_decoding *job) {
+    if (job->list->count == job->options.max_batch) {
+        tv_error_set(job->error, TV_ERR_LIMIT,
+                     "more than %zu ticks in one message: split it, or raise limits.batch",
+                     job->options.max_batch);
+        return NULL;
+    }
+    tv_decoded_tick *out = tv_tick_list_add(job->list);
+    if (out)
+        memset(out, 0, offsetof(tv_decoded_tick, symbol) + 1);
+    else
+        tv_error_set(job->error, TV_ERR_MEMORY, "out of memory");
+    return out;
+}
+
+bool tv_decoding_add_fields(tv_decoding *job, const tv_field fields[TV_FIELD_COUNT]) {
+    tv_decoded_tick *out = tv_decoding_add(job);
+    if (out)
+        tv_tick_from_fields(fields, &job->options, job->arrival_ns, out);
+    return out != NULL;
+}

@@ -1,0 +1,169 @@
+#include "proto/encode.h"
+
+#include "proto/base/json.h"
+#include "proto/times.h"
+
+#include <string.h>
+
+/* A member is written in one piece: room for its label and the longest number, then the rest is
+ * given back. `label` is a literal that brings its own punctuation. */
+#define PUT_MEMBER(out, label, format, value)                                                      \
+    do {                                                                                           \
+        char *text_ = (char *)tv_bytes_extend(out, sizeof(label) - 1 + TV_NUMBER_SIZE);            \
+        if (text_)                                                                                 \
+            (out)->size -=                                                                         \
+                TV_NUMBER_SIZE - format(mempcpy(text_, label, sizeof(label) - 1), value);          \
+    } while (0)
+#define PUT_DOUBLE(out, name, value) PUT_MEMBER(out, ",\"" name "\":", tv_format_double, value)
+#define PUT_COUNT(out, name, value) PUT_MEMBER(out, ",\"" name "\":", tv_format_u64, value)
+#define PUT_TIME(out, name, value) PUT_MEMBER(out, ",\"" name "\":", tv_format_time, value)
+
+static void put_head(tv_bytes *out, const char *symbol, int64_t time_ns) {
+    TV_PUT_LITERAL(out, "{\"symbol\":");
+    tv_put_json_string(out, symbol);
+    PUT_TIME(out, "time", time_ns);
+}
+
+static void put_option(tv_bytes *out, const tv_tick *tick) {
+    PUT_DOUBLE(out, "price", tick->option.price);
+    PUT_DOUBLE(out, "spot", tick->option.spot);
+    PUT_DOUBLE(out, "strike", tick->option.strike);
+    PUT_TIME(out, "expiry", tick->option.expiry_ns);
+    PUT_DOUBLE(out, "rate", tick->option.rate);
+    if (tick->option.is_call)
+        TV_PUT_LITERAL(out, ",\"type\":\"call\"");
+    else
+        TV_PUT_LITERAL(out, ",\"type\":\"put\"");
+}
+
+void tv_encode_tick(tv_bytes *out, const char *symbol, const tv_tick *tick) {
+    put_head(out, symbol, tick->time_ns);
+    switch (tick->kind) {
+    case TV_TICK_PRICE:
+        PUT_DOUBLE(out, "price", tick->price);
+        break;
+    case TV_TICK_QUOTE:
+        PUT_DOUBLE(out, "bid", tick->quote.bid);
+        PUT_DOUBLE(out, "ask", tick->quote.ask);
+        break;
+    case TV_TICK_RETURN:
+        PUT_DOUBLE(out, "return", tick->change.log_return);
+        if (tick->change.dt_s != 0)
+            PUT_DOUBLE(out, "dt", tick->change.dt_s);
+        break;
+    case TV_TICK_OPTION:
+        put_option(out, tick);
+        break;
+    }
+    if (tick->has_seq)
+        PUT_COUNT(out, "seq", (uint64_t)tick->seq);
+    tv_put_u8(out, '}');
+}
+
+/* A comma, unless the array or object has only just been opened. */
+static void put_separator(tv_bytes *out) {
+    if (!out->failed && out->data[out->size - 1] != '[' && out->data[out->size - 1] != '{')
+        tv_put_u8(out, ',');
+}
+
+static void put_forecasts(tv_bytes *out, const tv_estimate *estimate) {
+    TV_PUT_LITERAL(out, ",\"forecast\":[");
+    for (size_t i = 0; i < estimate->forecast_count; i++) {
+        const tv_forecast *forecast = &estimate->forecast[i];
+        put_separator(out);
+        PUT_MEMBER(out, "{\"horizon\":", tv_format_double, forecast->horizon_s);
+        PUT_DOUBLE(out, "var", forecast->var);
+        PUT_DOUBLE(out, "vol", forecast->vol);
+        tv_put_u8(out, '}');
+    }
+    tv_put_u8(out, ']');
+}
+
+static void put_bands(tv_bytes *out, const tv_estimate *estimate) {
+    TV_PUT_LITERAL(out, ",\"param_bands\":{");
+    for (size_t i = 0; i < estimate->param_count; i++) {
+        const tv_estimate_param *param = &estimate->params[i];
+        if (!param->has_band)
+            continue;
+        put_separator(out);
+        tv_put_json_string(out, param->name);
+        PUT_MEMBER(out, ":[", tv_format_double, param->lo);
+        PUT_MEMBER(out, ",", tv_format_double, param->hi);
+        tv_put_u8(out, ']');
+    }
+    tv_put_u8(out, '}');
+}
+
+static void put_params(tv_bytes *out, const tv_estimate *estimate) {
+    bool any_band = false;
+    TV_PUT_LITERAL(out, ",\"params\":{");
+    for (size_t i = 0; i < estimate->param_count; i++) {
+        put_separator(out);
+        tv_put_json_string(out, estimate->params[i].name);
+        PUT_MEMBER(out, ":", tv_format_double, estimate->params[i].value);
+        any_band |= estimate->params[i].has_band;
+    }
+    tv_put_u8(out, '}');
+    if (any_band)
+        put_bands(out, estimate);
+}
+
+static void put_market(tv_bytes *out, const tv_estimate *estimate) {
+    if (estimate->has_price)
+        PUT_DOUBLE(out, "price", estimate->price);
+    PUT_DOUBLE(out, "noise", estimate->noise);
+    PUT_COUNT(out, "jumps", estimate->jumps);
+    if (estimate->jump)
+        TV_PUT_LITERAL(out, ",\"jump\":true");
+    else
+        TV_PUT_LITERAL(out, ",\"jump\":false");
+    PUT_DOUBLE(out, "jump_size", estimate->jump_size);
+}
+
+void tv_encode_estimate(tv_bytes *out, const char *symbol, const tv_estimate *estimate) {
+    put_head(out, symbol, estimate->time_ns);
+    PUT_COUNT(out, "seq", estimate->seq);
+    PUT_COUNT(out, "ticks", estimate->ticks);
+    if (estimate->live)
+        TV_PUT_LITERAL(out, ",\"state\":\"live\",\"model\":");
+    else
+        TV_PUT_LITERAL(out, ",\"state\":\"warming\",\"model\":");
+    tv_put_json_string(out, estimate->model);
+    PUT_DOUBLE(out, "var", estimate->var);
+    PUT_DOUBLE(out, "vol", estimate->vol);
+    PUT_DOUBLE(out, "vol_lo", estimate->vol_lo);
+    PUT_DOUBLE(out, "vol_hi", estimate->vol_hi);
+    PUT_DOUBLE(out, "annual_factor", estimate->annual_factor);
+    put_forecasts(out, estimate);
+    PUT_DOUBLE(out, "ess", estimate->ess);
+    PUT_DOUBLE(out, "loglik", estimate->loglik);
+    put_market(out, estimate);
+    put_params(out, estimate);
+    tv_put_u8(out, '}');
+}
+
+void tv_encode_ack_begin(tv_bytes *out, uint64_t accepted) {
+    TV_PUT_LITERAL(out, "{\"ok\":true");
+    PUT_COUNT(out, "accepted", accepted);
+    TV_PUT_LITERAL(out, ",\"rejected\":[");
+}
+
+void tv_encode_ack_refusal(tv_bytes *out, uint64_t index, tv_verdict verdict, const char *reason) {
+    put_separator(out);
+    PUT_MEMBER(out, "{\"index\":", tv_format_u64, index);
+    TV_PUT_LITERAL(out, ",\"code\":");
+    tv_put_json_string(out, tv_verdict_name(verdict));
+    TV_PUT_LITERAL(out, ",\"reason\":");
+    tv_put_json_string(out, reason ? reason : tv_verdict_reason(verdict));
+    tv_put_u8(out, '}');
+}
+
+void tv_encode_ack_end(tv_bytes *out) {
+    TV_PUT_LITERAL(out, "]}");
+}
+
+void tv_encode_failure(tv_bytes *out, const char *message) {
+    TV_PUT_LITERAL(out, "{\"ok\":false,\"error\":");
+    tv_put_json_string(out, message);
+    tv_put_u8(out, '}');
+}

@@ -1,0 +1,97 @@
+#include "proto/json_load.h"
+
+#include "proto/base/json.h"
+#include "proto/json_scan.h"
+
+#include <string.h>
+
+enum { EXACT_DIGITS = 15, SAFE_EXPONENT = 280 };
+
+static bool is_word_byte(char c) {
+    return (c >= '0' && c <= '9') || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || c == '.' ||
+           c == '-' || c == '+';
+}
+
+static bool is_not_finite(const char *word, size_t length) {
+    static const char *const spellings[] = {"NaN", "nan", "Infinity", "inf", "Inf", NULL};
+    const size_t sign = word[0] == '-';
+    for (const char *const *known = spellings; *known; known++)
+        if (length - sign == strlen(*known) && memcmp(word + sign, *known, length - sign) == 0)
+            return true;
+    return false;
+}
+
+static bool is_beyond_jansson(const char *word, size_t length) {
+    tv_decimal number;
+    return tv_decimal_scan(word, length, &number) == length &&
+           (number.digits >= tv_powers_of_ten[EXACT_DIGITS] || number.exponent > SAFE_EXPONENT ||
+            number.exponent < -SAFE_EXPONENT);
+}
+
+/* Leaves `out` empty if nothing needed quotes. False if the text is nested too deeply. */
+static bool quote_numbers(const char *at, const char *end, size_t max_depth, tv_bytes *out) {
+    const char *copied = at;
+    size_t depth = 0;
+    while (at < end) {
+        const char *word = at;
+        while (at < end && is_word_byte(*at))
+            at++;
+        const size_t length = (size_t)(at - word);
+        if (!length) {
+            depth += *at == '{' || *at == '[';
+            depth -= depth && (*at == '}' || *at == ']');
+            if (depth > max_depth)
+                return false;
+            at = *at == '"' ? tv_json_skip_string(at, end) : at + 1;
+        } else if (is_not_finite(word, length) || is_beyond_jansson(word, length)) {
+            tv_put_raw(out, copied, (size_t)(word - copied));
+            tv_put_u8(out, '"');
+            if (is_not_finite(word, length))
+                TV_PUT_LITERAL(out, "\\t"); /* so that a missing name cannot become symbol NaN */
+            tv_put_raw(out, word, length);
+            tv_put_u8(out, '"');
+            copied = at;
+        }
+    }
+    if (out->size)
+        tv_put_raw(out, copied, (size_t)(end - copied));
+    return true;
+}
+
+static void explain(json_error_t *failure, tv_error *error) {
+    /* jansson does not name every failed allocation: some leave the text empty. */
+    if (json_error_code(failure) == json_error_out_of_memory || !failure->text[0]) {
+        tv_error_set(error, TV_ERR_MEMORY, "out of memory");
+        return;
+    }
+    /* The text quotes the sender's bytes, and will reach logs and terminals. */
+    for (char *c = failure->text; *c; c++)
+        if ((uint8_t)*c < 0x20 || (uint8_t)*c >= 0x7F)
+            *c = '?';
+    tv_error_set(error, TV_ERR_INVALID, "not valid JSON: %s", failure->text);
+}
+
+json_t *tv_json_load(const char *text, size_t size, size_t max_depth, tv_error *error) {
+    while (size && (!text[size - 1] || tv_json_is_space(text[size - 1])))
+        size--;
+    tv_bytes quoted = {0};
+    json_t *value = NULL;
+    if (!size) {
+        tv_error_set(error, TV_ERR_INVALID, "not valid JSON: the message is empty");
+    } else if (!quote_numbers(text, text + size, max_depth, &quoted)) {
+        tv_error_set(error, TV_ERR_LIMIT,
+                     "JSON is nested more than %zu deep: flatten it, or raise limits.depth",
+                     max_depth);
+    } else if (quoted.failed) {
+        tv_error_set(error, TV_ERR_MEMORY, "out of memory");
+    } else {
+        json_error_t failure = {0};
+        value = json_loadb(quoted.size ? (const char *)quoted.data : text,
+                           quoted.size ? quoted.size : size, JSON_DECODE_ANY | JSON_ALLOW_NUL,
+                           &failure);
+        if (!value)
+            explain(&failure, error);
+    }
+    tv_bytes_free(&quoted);
+    return value;
+}

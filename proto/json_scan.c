@@ -1,0 +1,121 @@
+#include "proto/json_scan.h"
+
+#include "proto/base/utf8.h"
+
+#include <string.h>
+
+const char *tv_json_skip_string(const char *at, const char *end) {
+    for (at++; at < end; at++) {
+        if (*at == '"')
+            return at + 1;
+        if (*at == '\\' && at + 1 < end)
+            at++;
+    }
+    return end;
+}
+
+const char *tv_json_element_end(const char *at, const char *end) {
+    size_t depth = 0;
+    while (at < end) {
+        if (*at == '"') {
+            at = tv_json_skip_string(at, end);
+            continue;
+        }
+        if (!depth && (*at == ',' || *at == ']'))
+            break;
+        if (*at == '{' || *at == '[')
+            depth++;
+        else if (depth && (*at == '}' || *at == ']'))
+            depth--;
+        at++;
+    }
+    return at;
+}
+
+static const char *scan_string(const char *at, const char *end, tv_field *field) {
+    if (at == end || *at != '"')
+        return NULL;
+    const char *text = ++at;
+    while (at < end && *at != '"') {
+        uint32_t character = (uint8_t)*at;
+        const size_t size = character < 0x80 ? 1 : tv_utf8_next(at, (size_t)(end - at), &character);
+        if (!size || character < 0x20 || character == '\\')
+            return NULL;
+        at += size;
+    }
+    *field = (tv_field){text, (size_t)(at - text), TV_VALUE_STRING};
+    return at < end ? at + 1 : NULL;
+}
+
+/* NULL unless there is at least one. */
+static const char *scan_digits(const char *at, const char *end) {
+    const char *first = at;
+    while (at < end && *at >= '0' && *at <= '9')
+        at++;
+    return at > first ? at : NULL;
+}
+
+static const char *scan_number(const char *at, const char *end, tv_field *field) {
+    const char *text = at;
+    at += *at == '-';
+    at = at < end && *at == '0' ? at + 1 : scan_digits(at, end);
+    if (at && at < end && *at == '.')
+        at = scan_digits(at + 1, end);
+    if (at && at < end && (*at | 0x20) == 'e') {
+        at++;
+        at = scan_digits(at + (at < end && (*at == '-' || *at == '+')), end);
+    }
+    if (at)
+        *field = (tv_field){text, (size_t)(at - text), TV_VALUE_NUMBER};
+    return at;
+}
+
+static const char *scan_word(const char *at, const char *end, const char *word) {
+    const size_t length = strlen(word);
+    return (size_t)(end - at) >= length && memcmp(at, word, length) == 0 ? at + length : NULL;
+}
+
+static const char *scan_value(const char *at, const char *end, tv_field *field) {
+    if (at == end)
+        return NULL;
+    switch (*at) {
+    case '"':
+        return scan_string(at, end, field);
+    case 'n':
+        *field = (tv_field){.kind = TV_VALUE_ABSENT};
+        return scan_word(at, end, "null");
+    case 't':
+    case 'f':
+        *field = (tv_field){.kind = TV_VALUE_OTHER};
+        return scan_word(at, end, *at == 't' ? "true" : "false");
+    default:
+        return scan_number(at, end, field);
+    }
+}
+
+static const char *scan_member(const char *at, const char *end, tv_field *fields) {
+    tv_field name, unknown;
+    at = scan_string(tv_json_skip_space(at, end), end, &name);
+    if (!at)
+        return NULL;
+    at = tv_json_skip_space(at, end);
+    if (at == end || *at != ':')
+        return NULL;
+    const tv_field_id id = tv_field_find(name.text, name.length);
+    at = scan_value(tv_json_skip_space(at + 1, end), end,
+                    id < TV_FIELD_COUNT ? &fields[id] : &unknown);
+    return at ? tv_json_skip_space(at, end) : NULL;
+}
+
+const char *tv_json_scan_flat(const char *at, const char *end, tv_field fields[TV_FIELD_COUNT]) {
+    if (at == end || *at != '{')
+        return NULL;
+    memset(fields, 0, TV_FIELD_COUNT * sizeof *fields);
+    do
+        at = scan_member(at + 1, end, fields);
+    while (at && at < end && *at == ',');
+    /* Whether a number can be a symbol depends on how tv_json_load hands it over. */
+    if (!at || at == end || *at != '}' || fields[TV_FIELD_SYMBOL].kind == TV_VALUE_NUMBER)
+        return NULL;
+    return at + 1;
+}

@@ -1,0 +1,202 @@
+#include "proto/times.h"
+
+#include "proto/base/array.h"
+#include "proto/tick.h"
+
+#include <string.h>
+#include <time.h>
+
+enum { NS_PER_US = 1000, US_PER_S = 1000000, S_PER_DAY = 86400 };
+
+bool tv_time_unit_parse(const char *name, tv_time_unit *unit) {
+    static const char *const names[] = {"auto", "s", "ms", "us", "ns"};
+    for (size_t i = 0; i < TV_COUNT(names); i++)
+        if (strcmp(name, names[i]) == 0) {
+            *unit = (tv_time_unit)i;
+            return true;
+        }
+    return false;
+}
+
+/* Whether the number's size is under 10^power. */
+static bool is_below(const tv_decimal *number, int power) {
+    const int room = power - number->exponent;
+    return room > TV_DIGITS_MAX || number->digits < (room < 0 ? 1 : tv_powers_of_ten[room]);
+}
+
+static tv_time_unit unit_by_size(const tv_decimal *number) {
+    if (is_below(number, 11))
+        return TV_UNIT_S;
+    return is_below(number, 14) ? TV_UNIT_MS : is_below(number, 17) ? TV_UNIT_US : TV_UNIT_NS;
+}
+
+bool tv_time_from_unix(const tv_decimal *number, tv_time_unit unit, int64_t *time_ns) {
+    if (unit == TV_UNIT_AUTO)
+        unit = unit_by_size(number);
+    const int power = number->exponent + 3 * (TV_UNIT_US - (int)unit);
+    uint64_t us = 0;
+    if (power >= 0 && number->digits) {
+        if (power > TV_DIGITS_MAX ||
+            __builtin_mul_overflow(number->digits, tv_powers_of_ten[power], &us))
+            return false;
+    } else if (power < 0 && -power <= TV_DIGITS_MAX) {
+        const uint64_t rest = number->digits % tv_powers_of_ten[-power],
+                       half = tv_powers_of_ten[-power] / 2;
+        const bool tie_goes_out = !number->negative || number->inexact;
+        us = number->digits / tv_powers_of_ten[-power] +
+             (rest > half || (rest == half && tie_goes_out));
+    }
+    return !__builtin_mul_overflow(us, number->negative ? -NS_PER_US : NS_PER_US, time_ns);
+}
+
+bool tv_time_from_parts(int64_t unix_s, uint32_t fraction_ns, int64_t *time_ns) {
+    int64_t us;
+    return !__builtin_mul_overflow(unix_s, US_PER_S, &us) &&
+           !__builtin_add_overflow(us, ((int64_t)fraction_ns + NS_PER_US / 2) / NS_PER_US, &us) &&
+           !__builtin_mul_overflow(us, NS_PER_US, time_ns);
+}
+
+bool tv_time_round(int64_t exact_ns, int64_t *time_ns) {
+    const int64_t rest = exact_ns % NS_PER_US;
+    const int64_t us = exact_ns / NS_PER_US + (rest >= NS_PER_US / 2) - (rest < -NS_PER_US / 2);
+    return !__builtin_mul_overflow(us, NS_PER_US, time_ns);
+}
+
+bool tv_days_from_date(int year, int month, int day, int64_t *days) {
+    static const int before[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
+    enum { DAYS_BEFORE_1970 = 719162 };
+    if (year < 1 || month < 1 || month > 12 || day < 1)
+        return false;
+    const bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+    if (day > before[month] - before[month - 1] + (leap && month == 2))
+        return false;
+    const int64_t past = year - 1;
+    *days = past * 365 + past / 4 - past / 100 + past / 400 + before[month - 1] +
+            (leap && month > 2) + day - 1 - DAYS_BEFORE_1970;
+    return true;
+}
+
+typedef struct {
+    const char *next, *end;
+} text_cursor;
+
+static bool take(text_cursor *in, char wanted) {
+    const bool found = in->next < in->end && *in->next == wanted;
+    in->next += found;
+    return found;
+}
+
+static bool take_number(text_cursor *in, int digits, int most, int *value) {
+    if (in->end - in->next < digits)
+        return false;
+    *value = 0;
+    for (int i = 0; i < digits; i++) {
+        if (in->next[i] < '0' || in->next[i] > '9')
+            return false;
+        *value = *value * 10 + (in->next[i] - '0');
+    }
+    in->next += digits;
+    return *value <= most;
+}
+
+static bool take_fraction(text_cursor *in, uint32_t *fraction_ns) {
+    const char *first = in->next;
+    int digit;
+    for (uint32_t weight = TV_NS_PER_S / 10; take_number(in, 1, 9, &digit); weight /= 10)
+        *fraction_ns += (uint32_t)digit * weight;
+    return in->next > first;
+}
+
+/* A leap second, 60, runs on into the next minute, as it does in Unix time. */
+static bool take_time_of_day(text_cursor *in, int *seconds, uint32_t *fraction_ns) {
+    int hour, minute, second = 0;
+    if (!take_number(in, 2, 23, &hour) || !take(in, ':') || !take_number(in, 2, 59, &minute))
+        return false;
+    if (take(in, ':') &&
+        (!take_number(in, 2, 60, &second) || (take(in, '.') && !take_fraction(in, fraction_ns))))
+        return false;
+    *seconds = hour * 3600 + minute * 60 + second;
+    return true;
+}
+
+static bool take_zone(text_cursor *in, int *offset_s) {
+    if (in->next == in->end || take(in, 'Z') || take(in, 'z'))
+        return true;
+    const bool west = take(in, '-');
+    int hours, minutes = 0;
+    if (!(west || take(in, '+')) || !take_number(in, 2, 23, &hours))
+        return false;
+    if ((take(in, ':') || in->next < in->end) && !take_number(in, 2, 59, &minutes))
+        return false;
+    *offset_s = (west ? -60 : 60) * (hours * 60 + minutes);
+    return true;
+}
+
+static bool parse_rfc3339(text_cursor in, int64_t *time_ns) {
+    int year, month, day, seconds = 0, offset_s = 0;
+    uint32_t fraction_ns = 0;
+    int64_t days;
+    if (!take_number(&in, 4, 9999, &year) || !take(&in, '-') || !take_number(&in, 2, 12, &month) ||
+        !take(&in, '-') || !take_number(&in, 2, 31, &day) ||
+        !tv_days_from_date(year, month, day, &days))
+        return false;
+    if ((take(&in, 'T') || take(&in, 't') || take(&in, ' ')) &&
+        !(take_time_of_day(&in, &seconds, &fraction_ns) && take_zone(&in, &offset_s)))
+        return false;
+    return in.next == in.end &&
+           tv_time_from_parts(days * S_PER_DAY + seconds - offset_s, fraction_ns, time_ns);
+}
+
+bool tv_time_parse(const char *text, size_t length, tv_time_unit unit, int64_t *time_ns) {
+    tv_decimal number;
+    if (!length)
+        return false;
+    if (tv_decimal_scan(text, length, &number) == length)
+        return tv_time_from_unix(&number, unit, time_ns);
+    return parse_rfc3339((text_cursor){text, text + length}, time_ns);
+}
+
+static int64_t read_clock_ns(clockid_t clock) {
+    struct timespec now = {0};
+    clock_gettime(clock, &now);
+    return now.tv_sec * TV_NS_PER_S + now.tv_nsec;
+}
+
+int64_t tv_time_now_ns(void) {
+    return read_clock_ns(CLOCK_REALTIME) / NS_PER_US * NS_PER_US;
+}
+
+int64_t tv_monotonic_now_ns(void) {
+    return read_clock_ns(CLOCK_MONOTONIC);
+}
+
+/* Writes ".123" without trailing zeros, or nothing for a whole second. */
+static size_t put_fraction(char *text, uint64_t fraction_ns) {
+    if (!fraction_ns)
+        return 0;
+    size_t length = tv_format_u64(text, TV_NS_PER_S + fraction_ns);
+    text[0] = '.';
+    while (text[length - 1] == '0')
+        length--;
+    return length;
+}
+
+size_t tv_format_time(char *text, int64_t time_ns) {
+    const bool negative = time_ns < 0;
+    const uint64_t size = negative ? -(uint64_t)time_ns : (uint64_t)time_ns;
+    *text = '-';
+    size_t length = negative + tv_format_u64(text + negative, size / TV_NS_PER_S);
+    length += put_fraction(text + length, size % TV_NS_PER_S);
+    text[length] = '\0';
+    return length;
+}
+
+size_t tv_format_rfc3339(char *text, int64_t time_ns) {
+    const int64_t rest = time_ns % TV_NS_PER_S;
+    const time_t seconds = time_ns / TV_NS_PER_S - (rest < 0);
+    struct tm parts;
+    gmtime_r(&seconds, &parts);
+    size_t length = strftime(text, TV_NUMBER_SIZE, "%Y-%m-%dT%H:%M:%S", &parts);
+    length += put_fraction(text + length, (uint64_t)(rest < 0 ? rest + TV_NS_PER_S : rest));
+    return (size_t)(stpcpy(text + length, "Z") - text);
+}
