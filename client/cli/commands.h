@@ -1,0 +1,22 @@
+/* Every command, in the order of the help. X(name) stands for cli_name_command. */
+#pragma once
+
+#include "client/cli/frame/command.h"
+
+/* clang-format off */
+#define CLI_COMMANDS(X) \
+    /* with a daemon */ \
+    /* on files */ \
+    /* models */ \
+    /* other */ \
+    X(help)
+/* clang-format on */
+
+#define CLI_DECLARE(name) extern const cli_command cli_##name##_command;
+CLI_COMMANDS(CLI_DECLARE)
+#undef CLI_DECLARE
+
+extern const cli_command *const cli_commands[]; /* ends with NULL */
+
+/* NULL, having reported the misuse, if there is none of that name. */
+const cli_command *cli_find_command(const char *name);

@@ -1,0 +1,1 @@
+tv_folder_library(tv_cli_frame tv_proto)
