@@ -7,26 +7,13 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Zero where there is no number. */
-static double to_double(const json_t *value) {
-    double number = json_number_value(value);
-    if (json_is_string(value))
-        tv_decimal_parse(json_string_value(value), json_string_length(value), &number);
-    return number;
-}
-
 static double double_at(const json_t *object, const char *name) {
-    return to_double(json_object_get(object, name));
+    return tv_json_number(json_object_get(object, name), 0);
 }
 
 static uint64_t count_at(const json_t *object, const char *name) {
     const double number = double_at(object, name);
     return number >= 0 && number < 0x1p64 ? (uint64_t)number : 0;
-}
-
-static const char *text_at(const json_t *object, const char *name) {
-    const char *text = json_string_value(json_object_get(object, name));
-    return text ? text : "";
 }
 
 static void read_forecasts(const json_t *list, tv_estimate *estimate) {
@@ -47,18 +34,18 @@ static void read_params(const json_t *root, tv_decoded_estimate *decoded) {
         char *kept = decoded->param_names[estimate->param_count];
         snprintf(kept, TV_ESTIMATE_NAME_SIZE, "%s", name);
         const json_t *band = json_object_get(json_object_get(root, "param_bands"), name);
-        estimate->params[estimate->param_count++] =
-            (tv_estimate_param){kept, to_double(value), to_double(json_array_get(band, 0)),
-                                to_double(json_array_get(band, 1)), json_is_array(band)};
+        estimate->params[estimate->param_count++] = (tv_estimate_param){
+            kept, tv_json_number(value, 0), tv_json_number(json_array_get(band, 0), 0),
+            tv_json_number(json_array_get(band, 1), 0), json_is_array(band)};
     }
 }
 
 static bool read_estimate(const json_t *root, tv_decoded_estimate *decoded) {
-    const char *symbol = text_at(root, "symbol");
+    const char *symbol = tv_json_text(root, "symbol");
     *decoded =
         (tv_decoded_estimate){.estimate = {.seq = count_at(root, "seq"),
                                            .ticks = count_at(root, "ticks"),
-                                           .live = strcmp(text_at(root, "state"), "live") == 0,
+                                           .live = strcmp(tv_json_text(root, "state"), "live") == 0,
                                            .model = decoded->model,
                                            .var = double_at(root, "var"),
                                            .vol = double_at(root, "vol"),
@@ -74,7 +61,7 @@ static bool read_estimate(const json_t *root, tv_decoded_estimate *decoded) {
                                            .jump = json_is_true(json_object_get(root, "jump")),
                                            .jump_size = double_at(root, "jump_size")}};
     snprintf(decoded->symbol, sizeof decoded->symbol, "%s", symbol);
-    snprintf(decoded->model, sizeof decoded->model, "%s", text_at(root, "model"));
+    snprintf(decoded->model, sizeof decoded->model, "%s", tv_json_text(root, "model"));
     read_forecasts(json_object_get(root, "forecast"), &decoded->estimate);
     read_params(root, decoded);
     char spare[TV_NUMBER_SIZE];

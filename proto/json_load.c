@@ -3,6 +3,7 @@
 #include "proto/base/json.h"
 #include "proto/json_scan.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { EXACT_DIGITS = 15, SAFE_EXPONENT = 280 };
@@ -94,4 +95,42 @@ json_t *tv_json_load(const char *text, size_t size, size_t max_depth, tv_error *
     }
     tv_bytes_free(&quoted);
     return value;
+}
+
+/* Whether a path's first step is a whole number. */
+static bool read_position(const char *path, long *position) {
+    char *end;
+    *position = strtol(path, &end, 10);
+    return end > path && (*end == '.' || !*end);
+}
+
+bool tv_json_path_is_positional(const char *path) {
+    long position;
+    return read_position(path, &position);
+}
+
+const json_t *tv_json_follow(const json_t *value, const char *path) {
+    while (value && *path) {
+        const size_t length = strcspn(path, ".");
+        long position;
+        if (json_is_array(value) && read_position(path, &position))
+            value = json_array_get(value,
+                                   (size_t)position + (position < 0 ? json_array_size(value) : 0));
+        else
+            value = json_object_getn(value, path, length);
+        path += length + (path[length] == '.');
+    }
+    return value;
+}
+
+double tv_json_number(const json_t *value, double otherwise) {
+    double number = json_is_number(value) ? json_number_value(value) : otherwise;
+    if (json_is_string(value))
+        tv_decimal_parse(json_string_value(value), json_string_length(value), &number);
+    return number;
+}
+
+const char *tv_json_text(const json_t *object, const char *name) {
+    const char *text = json_string_value(json_object_get(object, name));
+    return text ? text : "";
 }

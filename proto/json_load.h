@@ -10,3 +10,10 @@
  * Trailing NULs are ignored.
  * NULL on failure: TV_ERR_INVALID, TV_ERR_LIMIT (nested beyond `max_depth`) or TV_ERR_MEMORY. */
 json_t *tv_json_load(const char *text, size_t size, size_t max_depth, tv_error *error);
+
+/* The value at a path such as "data.0.p", or NULL. A negative position counts from the end. */
+const json_t *tv_json_follow(const json_t *value, const char *path);
+bool tv_json_path_is_positional(const char *path); /* its first step is a whole number */
+
+double tv_json_number(const json_t *value, double otherwise);     /* or a numeric string's value */
+const char *tv_json_text(const json_t *object, const char *name); /* "" if it is no string */

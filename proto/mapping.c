@@ -2,6 +2,7 @@
 
 #include "proto/base/words.h"
 #include "proto/decoding.h"
+#include "proto/json_load.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -145,38 +146,16 @@ void tv_mapping_destroy(tv_mapping *mapping) {
     free(mapping);
 }
 
-/* Whether a path's first step is a whole number. */
-static bool read_position(const char *path, long *position) {
-    char *end;
-    *position = strtol(path, &end, 10);
-    return end > path && (*end == '.' || !*end);
-}
-
 bool tv_mapping_enters_by_position(const tv_mapping *mapping) {
-    long position;
     if (mapping->each.from)
-        return read_position(mapping->each.text, &position);
+        return tv_json_path_is_positional(mapping->each.text);
     for (tv_field_id id = 0; id < TV_FIELD_COUNT; id++) {
         const source *field = &mapping->fields[id];
         if ((field->from == FROM_ITEM || field->from == FROM_ROOT) &&
-            read_position(field->text, &position))
+            tv_json_path_is_positional(field->text))
             return true;
     }
     return false;
-}
-
-static const json_t *follow(const json_t *value, const char *path) {
-    while (value && *path) {
-        const size_t length = strcspn(path, ".");
-        long position;
-        if (json_is_array(value) && read_position(path, &position))
-            value = json_array_get(value,
-                                   (size_t)position + (position < 0 ? json_array_size(value) : 0));
-        else
-            value = json_object_getn(value, path, length);
-        path += length + (path[length] == '.');
-    }
-    return value;
 }
 
 typedef struct {
@@ -191,7 +170,8 @@ static tv_field look_up(const scope *in, source wanted, char spare[TV_NUMBER_SIZ
         return (tv_field){in->message->topic, in->message->topic_size, TV_VALUE_STRING};
     if (wanted.from != FROM_ITEM && wanted.from != FROM_ROOT)
         return (tv_field){0};
-    const json_t *value = follow(wanted.from == FROM_ROOT ? in->root : in->item, wanted.text);
+    const json_t *value =
+        tv_json_follow(wanted.from == FROM_ROOT ? in->root : in->item, wanted.text);
     if (json_is_boolean(value)) /* spelled out, so that `where` can test it */
         return json_is_true(value) ? (tv_field){"true", 4, TV_VALUE_OTHER}
                                    : (tv_field){"false", 5, TV_VALUE_OTHER};
@@ -231,7 +211,7 @@ static bool decode_item(tv_decoding *job, const scope *in) {
 
 bool tv_decode_mapped(tv_decoding *job, const json_t *root) {
     const source each = job->options.mapping->each;
-    const json_t *items = each.from ? follow(root, each.text) : root;
+    const json_t *items = each.from ? tv_json_follow(root, each.text) : root;
     if (!each.from || json_is_object(items))
         return decode_item(job, &(scope){job->message, root, items});
     for (size_t i = 0; i < json_array_size(items); i++)

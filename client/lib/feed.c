@@ -1,0 +1,130 @@
+#include "client/lib/feed.h"
+
+#include "client/lib/discovery.h"
+#include "client/lib/failure.h"
+#include "proto/symbol.h"
+#include "proto/times.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <zmq.h>
+
+enum { DEFAULT_TIMEOUT_MS = 60000 };
+
+tickvol_status tickvol_feed_open(const char *endpoint, const tickvol_keys *keys,
+                                 tickvol_feed **feed) {
+    *feed = NULL;
+    tickvol_feed *made = calloc(1, sizeof *made);
+    if (!made)
+        return TV_CLIENT_NO_MEMORY();
+    endpoint = endpoint ? endpoint : TV_DEFAULT_FEED;
+    made->timeout_ms = DEFAULT_TIMEOUT_MS;
+    made->batch_ticks = TV_FEED_BATCH;
+    made->ring = malloc(TICKVOL_FEED_WINDOW * sizeof *made->ring);
+    tickvol_status status = made->ring ? tv_check_socket_access(endpoint) : TV_CLIENT_NO_MEMORY();
+    if (!status)
+        status = tv_link_open(&made->link, ZMQ_DEALER, endpoint, keys);
+    if (status)
+        tickvol_feed_close(made);
+    else
+        *feed = made;
+    return status;
+}
+
+void tickvol_feed_close(tickvol_feed *feed) {
+    if (!feed)
+        return;
+    tv_link_close(&feed->link);
+    tv_received_free(&feed->answer);
+    tv_bytes_free(&feed->batch.frame);
+    free(feed->ring);
+    free(feed);
+}
+
+void tickvol_feed_set_timeout(tickvol_feed *feed, int timeout_ms) {
+    feed->timeout_ms = timeout_ms;
+}
+
+void tickvol_feed_on_refusal(tickvol_feed *feed, tickvol_refusal_callback *callback,
+                             void *context) {
+    feed->on_refusal = callback;
+    feed->context = context;
+}
+
+/* The pump runs before the tick is queued, so that a failed call can simply be made again. */
+static tickvol_status queue(tickvol_feed *feed, const char *symbol, int64_t time_ns, int64_t seq,
+                            const tv_tick *observation) {
+    const size_t length = symbol ? strnlen(symbol, TV_SYMBOL_MAX + 1) : 0;
+    const char *fault = tv_symbol_fault(symbol, length);
+    if (fault)
+        return TV_CLIENT_FAIL(TICKVOL_INVALID, "%s", fault);
+    if (feed->fault || feed->queued % TV_FEED_BATCH == 0 ||
+        feed->queued - feed->answered == TICKVOL_FEED_WINDOW) {
+        const tickvol_status status = tv_feed_pump(feed, TICKVOL_FEED_WINDOW - 1);
+        if (status)
+            return status;
+    }
+    tv_queued_tick *slot = &feed->ring[feed->queued % TICKVOL_FEED_WINDOW];
+    slot->tick = *observation;
+    slot->tick.time_ns = time_ns == TICKVOL_NOW ? tv_time_now_ns() : time_ns;
+    slot->tick.seq = seq < 0 ? (int64_t)feed->queued : seq;
+    slot->tick.has_seq = true;
+    *(char *)mempcpy(slot->symbol, symbol, length) = '\0';
+    feed->queued++;
+    return TICKVOL_OK;
+}
+
+tickvol_status tickvol_feed_price(tickvol_feed *feed, const char *symbol, int64_t time_ns,
+                                  int64_t seq, double price) {
+    return queue(feed, symbol, time_ns, seq, &(tv_tick){.kind = TV_TICK_PRICE, .price = price});
+}
+
+tickvol_status tickvol_feed_quote(tickvol_feed *feed, const char *symbol, int64_t time_ns,
+                                  int64_t seq, double bid, double ask) {
+    return queue(feed, symbol, time_ns, seq,
+                 &(tv_tick){.kind = TV_TICK_QUOTE, .quote = {bid, ask}});
+}
+
+tickvol_status tickvol_feed_return(tickvol_feed *feed, const char *symbol, int64_t time_ns,
+                                   int64_t seq, double log_return, double dt_s) {
+    return queue(feed, symbol, time_ns, seq,
+                 &(tv_tick){.kind = TV_TICK_RETURN, .change = {log_return, dt_s}});
+}
+
+tickvol_status tickvol_feed_option(tickvol_feed *feed, const char *symbol, int64_t time_ns,
+                                   int64_t seq, double price, double spot, double strike,
+                                   int64_t expiry_ns, double rate, int is_call) {
+    const tv_tick tick = {.kind = TV_TICK_OPTION,
+                          .option = {price, spot, strike, rate, expiry_ns, is_call != 0}};
+    return queue(feed, symbol, time_ns, seq, &tick);
+}
+
+tickvol_status tickvol_feed_send(tickvol_feed *feed) {
+    feed->released = feed->queued;
+    return tv_feed_pump(feed, TICKVOL_FEED_WINDOW);
+}
+
+tickvol_status tickvol_feed_flush(tickvol_feed *feed) {
+    feed->released = feed->queued;
+    return tv_feed_pump(feed, 0);
+}
+
+uint64_t tickvol_feed_count(const tickvol_feed *feed, tickvol_count which) {
+    switch (which) {
+    case TICKVOL_COUNT_PENDING:
+        return feed->queued - feed->answered;
+    case TICKVOL_COUNT_ACCEPTED:
+        return feed->accepted;
+    case TICKVOL_COUNT_REFUSED:
+        return feed->refused;
+    case TICKVOL_COUNT_REPEATED:
+        return feed->repeated;
+    case TICKVOL_COUNT_CONNECTIONS:
+        return feed->link.connections;
+    }
+    return 0;
+}
+
+int tickvol_feed_is_connected(const tickvol_feed *feed) {
+    return feed->link.connected;
+}

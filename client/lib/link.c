@@ -1,0 +1,247 @@
+#include "client/lib/link.h"
+
+#include "client/lib/failure.h"
+#include "proto/times.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zmq.h>
+
+#define NS_PER_MS INT64_C(1000000)
+enum {
+    REDIAL_MS = 50,
+    CONNECT_TIMEOUT_MS = 5000,
+    KEEPALIVE_S = 10,          /* a machine that vanishes is noticed in four times this */
+    SUBSCRIBER_QUEUE = 200000, /* messages: room for the replay of a whole market */
+    WATCHED_EVENTS = ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_CLOSED |
+                     ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
+                     ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL,
+};
+
+static bool set_option(void *socket, int option, int value) {
+    return zmq_setsockopt(socket, option, &value, sizeof value) == 0;
+}
+
+static bool set_keys(void *socket, const tickvol_keys *keys) {
+    return zmq_setsockopt(socket, ZMQ_CURVE_SERVERKEY, keys->server_public, TV_KEY_BYTES) == 0 &&
+           zmq_setsockopt(socket, ZMQ_CURVE_PUBLICKEY, keys->client_public, TV_KEY_BYTES) == 0 &&
+           zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, keys->client_secret, TV_KEY_BYTES) == 0;
+}
+
+/* Keepalive, since ZMQ_HEARTBEAT_IVL can abort a subscriber. No send limit, since subscriptions
+ * count against it; the feed bounds itself. */
+static bool configure(const tv_link *link) {
+    void *socket = link->socket;
+    const bool subscribes = link->type == ZMQ_SUB;
+    return set_option(socket, ZMQ_LINGER, 0) && set_option(socket, ZMQ_SNDHWM, 0) &&
+           set_option(socket, ZMQ_RCVHWM, subscribes ? SUBSCRIBER_QUEUE : 0) &&
+           set_option(socket, ZMQ_RECONNECT_IVL, subscribes ? REDIAL_MS : -1) &&
+           set_option(socket, ZMQ_CONNECT_TIMEOUT, CONNECT_TIMEOUT_MS) &&
+           set_option(socket, ZMQ_IPV6, strchr(link->endpoint, '[') != NULL) &&
+           set_option(socket, ZMQ_TCP_KEEPALIVE, 1) &&
+           set_option(socket, ZMQ_TCP_KEEPALIVE_IDLE, KEEPALIVE_S) &&
+           set_option(socket, ZMQ_TCP_KEEPALIVE_INTVL, KEEPALIVE_S) &&
+           set_option(socket, ZMQ_TCP_KEEPALIVE_CNT, 3) &&
+           (!link->has_keys || set_keys(socket, &link->keys));
+}
+
+static bool start_monitor(tv_link *link) {
+    char address[64];
+    snprintf(address, sizeof address, "inproc://monitor-%" PRIu64, link->dials++);
+    link->monitor = zmq_socket(link->context, ZMQ_PAIR);
+    return link->monitor && set_option(link->monitor, ZMQ_LINGER, 0) &&
+           set_option(link->monitor, ZMQ_RCVHWM, 0) &&
+           zmq_socket_monitor(link->socket, address, WATCHED_EVENTS) == 0 &&
+           zmq_connect(link->monitor, address) == 0;
+}
+
+static tickvol_status dial(tv_link *link) {
+    tickvol_status status = TICKVOL_OK;
+    link->socket = zmq_socket(link->context, link->type);
+    if (!link->socket || !configure(link) || !start_monitor(link))
+        status = errno == EINTR ? TICKVOL_INTERRUPTED : TICKVOL_FAILED;
+    else if (zmq_connect(link->socket, link->endpoint) != 0)
+        status = errno == EINTR ? TICKVOL_INTERRUPTED : TICKVOL_INVALID;
+    if (!status)
+        return status;
+    tv_client_explain("cannot connect to %s: %s%s", link->endpoint, zmq_strerror(errno),
+                      status == TICKVOL_INVALID
+                          ? "; an endpoint looks like tcp://127.0.0.1:5571 or ipc:///path/to.sock"
+                          : "");
+    tv_link_hang_up(link);
+    return status;
+}
+
+tickvol_status tv_link_open(tv_link *link, int type, const char *endpoint,
+                            const tickvol_keys *keys) {
+    link->type = type;
+    link->has_keys = keys != NULL;
+    if (keys)
+        link->keys = *keys;
+    link->endpoint = strdup(endpoint);
+    link->context = zmq_ctx_new();
+    return link->endpoint && link->context ? dial(link) : TV_CLIENT_NO_MEMORY();
+}
+
+void tv_link_hang_up(tv_link *link) {
+    if (link->socket) {
+        /* First, or libzmq's thread could block for ever on an event that nobody will read. */
+        zmq_socket_monitor(link->socket, NULL, 0);
+        zmq_close(link->socket);
+    }
+    if (link->monitor)
+        zmq_close(link->monitor);
+    link->socket = link->monitor = NULL;
+    link->connected = false;
+    link->redial_ns = tv_link_deadline(REDIAL_MS);
+}
+
+void tv_link_close(tv_link *link) {
+    tv_link_hang_up(link);
+    while (link->context && zmq_ctx_term(link->context) != 0 && errno == EINTR)
+        continue;
+    free(link->endpoint);
+    explicit_bzero(link, sizeof *link);
+}
+
+int64_t tv_link_deadline(int timeout_ms) {
+    return timeout_ms < 0 ? INT64_MAX : tv_monotonic_now_ns() + timeout_ms * NS_PER_MS;
+}
+
+static long ms_until(int64_t deadline_ns) {
+    if (deadline_ns == INT64_MAX)
+        return -1;
+    const int64_t now_ns = tv_monotonic_now_ns();
+    return deadline_ns > now_ns ? (deadline_ns - now_ns + NS_PER_MS - 1) / NS_PER_MS : 0;
+}
+
+/* The next ZMQ_EVENT_ value, or 0. */
+static int take_event(tv_link *link) {
+    uint16_t event = 0;
+    if (zmq_recv(link->monitor, &event, sizeof event, ZMQ_DONTWAIT) < 0)
+        return 0;
+    char address;
+    while (zmq_recv(link->monitor, &address, 0, 0) < 0 && errno == EINTR)
+        continue;
+    return event;
+}
+
+static const char *key_advice(const tv_link *link) {
+    return link->has_keys ? "check that it uses CURVE, and that the server key is its public key"
+                          : "check that it is the right socket, and whether it requires keys";
+}
+
+static tickvol_status explain_denial(const tv_link *link, int event) {
+    if (event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH)
+        return TV_CLIENT_FAIL(TICKVOL_DENIED,
+                              "the daemon at %s does not admit this key: add its public half to "
+                              "security.feed_keys, read_keys or control_keys",
+                              link->endpoint);
+    return TV_CLIENT_FAIL(TICKVOL_DENIED, "the daemon at %s refused the handshake: %s",
+                          link->endpoint, key_advice(link));
+}
+
+static tickvol_status explain_silence(const tv_link *link) {
+    if (link->connected)
+        tv_client_explain("the daemon at %s has not answered", link->endpoint);
+    else if (link->handshake_broke)
+        tv_client_explain("the daemon at %s breaks off the handshake: %s", link->endpoint,
+                          key_advice(link));
+    else
+        tv_client_explain("no daemon answers at %s: start tickvold, or check the endpoint",
+                          link->endpoint);
+    return TICKVOL_TIMEOUT;
+}
+
+/* Acts on one event of the monitor. TICKVOL_TIMEOUT if it is no news to the owner. */
+static tickvol_status follow_monitor(tv_link *link, tv_link_event *news) {
+    const int event = take_event(link);
+    const bool was_connected = link->connected;
+    if (!event)
+        return TICKVOL_TIMEOUT;
+    link->connected = event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED;
+    link->connections += link->connected;
+    if (event != ZMQ_EVENT_DISCONNECTED)
+        link->handshake_broke = !link->connected && event != ZMQ_EVENT_CLOSED;
+    if (!link->connected && link->type != ZMQ_SUB)
+        tv_link_hang_up(link);
+    if (event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH || event == ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL)
+        return explain_denial(link, event);
+    *news = link->connected ? TV_LINK_UP : TV_LINK_DOWN;
+    return link->connected != was_connected ? TICKVOL_OK : TICKVOL_TIMEOUT;
+}
+
+static tickvol_status explain_poll_failure(void) {
+    return errno == EINTR ? TV_CLIENT_FAIL(TICKVOL_INTERRUPTED, "interrupted by a signal")
+                          : TV_CLIENT_FAIL(TICKVOL_FAILED, "cannot poll: %s", zmq_strerror(errno));
+}
+
+static tickvol_status wait_once(tv_link *link, int64_t deadline_ns, tv_link_event *event) {
+    if (!link->socket) {
+        const int64_t until_ns = deadline_ns < link->redial_ns ? deadline_ns : link->redial_ns;
+        if (zmq_poll(NULL, 0, ms_until(until_ns)) < 0)
+            return explain_poll_failure();
+        const tickvol_status status = ms_until(link->redial_ns) ? TICKVOL_OK : dial(link);
+        return status ? status : TICKVOL_TIMEOUT;
+    }
+    zmq_pollitem_t items[] = {{link->socket, 0, ZMQ_POLLIN, 0}, {link->monitor, 0, ZMQ_POLLIN, 0}};
+    if (zmq_poll(items, 2, ms_until(deadline_ns)) < 0)
+        return explain_poll_failure();
+    /* Answers that came before a loss are read before the loss is. */
+    if (items[1].revents && !(items[0].revents && link->connected))
+        return follow_monitor(link, event);
+    *event = TV_LINK_READABLE;
+    return items[0].revents ? TICKVOL_OK : TICKVOL_TIMEOUT;
+}
+
+tickvol_status tv_link_wait(tv_link *link, int64_t deadline_ns, tv_link_event *event) {
+    tickvol_status status;
+    do
+        status = wait_once(link, deadline_ns, event);
+    while (status == TICKVOL_TIMEOUT && ms_until(deadline_ns));
+    return status == TICKVOL_TIMEOUT ? explain_silence(link) : status;
+}
+
+static bool send_frame(tv_link *link, const void *data, size_t size, int more) {
+    while (zmq_send(link->socket, data, size, ZMQ_DONTWAIT | more) < 0)
+        if (errno != EINTR)
+            return false;
+    return true;
+}
+
+bool tv_link_request(tv_link *link, uint64_t id, const void *body, size_t size) {
+    const bool sent = send_frame(link, &id, sizeof id, ZMQ_SNDMORE) &&
+                      send_frame(link, "", 0, ZMQ_SNDMORE) && send_frame(link, body, size, 0);
+    if (!sent)
+        tv_link_hang_up(link);
+    return sent;
+}
+
+static void keep_frame(zmq_msg_t *frame, tv_bytes *out) {
+    tv_bytes_clear(out);
+    tv_put_raw(out, zmq_msg_data(frame), zmq_msg_size(frame));
+    tv_put_u8(out, 0);
+    out->size = out->failed ? 0 : out->size - 1;
+}
+
+bool tv_link_receive(tv_link *link, tv_bytes *first, tv_bytes *last) {
+    zmq_msg_t frame;
+    zmq_msg_init(&frame);
+    const bool found = link->socket && zmq_msg_recv(&frame, link->socket, ZMQ_DONTWAIT) >= 0;
+    if (found) {
+        keep_frame(&frame, first);
+        for (bool more = zmq_msg_more(&frame); more;)
+            more = zmq_msg_recv(&frame, link->socket, ZMQ_DONTWAIT) < 0 ? errno == EINTR
+                                                                        : zmq_msg_more(&frame);
+        keep_frame(&frame, last);
+    }
+    zmq_msg_close(&frame);
+    return found;
+}
+
+bool tv_link_answers(const tv_bytes *first, uint64_t id) {
+    return first->size == sizeof id && memcmp(first->data, &id, sizeof id) == 0;
+}
