@@ -6,6 +6,8 @@
 /* clang-format off */
 #define CLI_COMMANDS(X) \
     /* with a daemon */ \
+    X(watch) X(status) X(list) X(get) X(history) \
+    X(snapshot) X(backup) X(reload) X(reset) X(remove) X(keygen) \
     /* on files */ \
     /* models */ \
     /* other */ \

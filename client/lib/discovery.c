@@ -58,9 +58,10 @@ tickvol_status tv_discover_control(char endpoint[TV_PLACE_SIZE]) {
         const size_t used = strlen(tried);
         snprintf(tried + used, sizeof tried - used, "%s%.108s", used ? ", " : "", path);
     }
-    return denial ? denial
-                  : TV_CLIENT_FAIL(TICKVOL_UNREACHABLE,
-                                   "no daemon is running (tried %s): start tickvold, or give its "
-                                   "control endpoint",
-                                   tried);
+    if (denial)
+        return denial;
+    return TV_CLIENT_FAIL(TICKVOL_UNREACHABLE,
+                          "no daemon is running (tried %s): start tickvold, or give its "
+                          "control endpoint",
+                          tried);
 }

@@ -1,0 +1,174 @@
+#include "client/cli/display.h"
+
+#include "client/cli/frame/text.h"
+#include "proto/base/decimal.h"
+#include "proto/base/json.h"
+
+#include <math.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { NAME_COLUMNS = 24 };
+
+bool cli_wants_table(int format) {
+    return format == CLI_FORMAT_AUTO ? isatty(STDOUT_FILENO) : format == CLI_FORMAT_TABLE;
+}
+
+static void put_json(tv_bytes *out, json_t *value);
+
+static void put_object(tv_bytes *out, json_t *object) {
+    const char *name;
+    json_t *member;
+    size_t count = 0;
+    tv_put_u8(out, '{');
+    json_object_foreach(object, name, member) {
+        if (count++)
+            tv_put_u8(out, ',');
+        tv_put_json_string(out, name);
+        tv_put_u8(out, ':');
+        put_json(out, member);
+    }
+    tv_put_u8(out, '}');
+}
+
+static void put_array(tv_bytes *out, json_t *array) {
+    tv_put_u8(out, '[');
+    for (size_t i = 0; i < json_array_size(array); i++) {
+        if (i)
+            tv_put_u8(out, ',');
+        put_json(out, json_array_get(array, i));
+    }
+    tv_put_u8(out, ']');
+}
+
+static void put_json(tv_bytes *out, json_t *value) {
+    char number[TV_NUMBER_SIZE];
+    if (json_is_object(value))
+        put_object(out, value);
+    else if (json_is_array(value))
+        put_array(out, value);
+    else if (json_is_string(value))
+        tv_put_json_string(out, json_string_value(value));
+    else if (json_is_integer(value))
+        tv_put_raw(out, number, tv_format_i64(number, json_integer_value(value)));
+    else if (json_is_real(value))
+        tv_put_json_double(out, json_real_value(value));
+    else if (json_is_true(value))
+        TV_PUT_LITERAL(out, "true");
+    else if (json_is_false(value))
+        TV_PUT_LITERAL(out, "false");
+    else
+        TV_PUT_LITERAL(out, "null");
+}
+
+int cli_print_json(json_t *value) {
+    tv_bytes line = {0};
+    put_json(&line, value);
+    tv_put_u8(&line, '\n');
+    const bool written = cli_flush_bytes(&line);
+    tv_bytes_free(&line);
+    return written ? CLI_SUCCESS : CLI_FAILURE;
+}
+
+int cli_print_json_lines(json_t *array) {
+    int status = CLI_SUCCESS;
+    for (size_t i = 0; !status && i < json_array_size(array); i++)
+        status = cli_print_json(json_array_get(array, i));
+    return status;
+}
+
+/* On one line. */
+static void print_value(json_t *value) {
+    const char *name, *separator = "";
+    json_t *member;
+    if (json_is_string(value))
+        cli_put_safe(stdout, json_string_value(value));
+    else if (json_is_integer(value))
+        printf("%" JSON_INTEGER_FORMAT, json_integer_value(value));
+    else if (json_is_real(value))
+        printf("%.6g", json_real_value(value));
+    else if (json_is_boolean(value))
+        fputs(json_is_true(value) ? "yes" : "no", stdout);
+    else if (!json_array_size(value) && !json_object_size(value))
+        fputs("none", stdout);
+    for (size_t i = 0; i < json_array_size(value); i++, separator = ", ") {
+        fputs(separator, stdout);
+        print_value(json_array_get(value, i));
+    }
+    json_object_foreach(value, name, member) {
+        fputs(separator, stdout);
+        cli_put_safe(stdout, name);
+        putchar(' ');
+        print_value(member);
+        separator = ", ";
+    }
+}
+
+static void print_member(const char *name, json_t *value, int indent) {
+    const bool has_rows = json_is_object(json_array_get(value, 0));
+    printf("%*s", indent, "");
+    cli_put_safe(stdout, name);
+    if (!json_object_size(value) && !has_rows) {
+        const int used = indent + cli_text_width(name);
+        printf("%*s ", used < NAME_COLUMNS ? NAME_COLUMNS - used : 0, "");
+        print_value(value);
+    }
+    for (size_t i = 0; has_rows && i < json_array_size(value); i++) {
+        printf("\n%*s", indent + 2, "");
+        print_value(json_array_get(value, i));
+    }
+    putchar('\n');
+    json_t *member;
+    json_object_foreach(value, name, member) print_member(name, member, indent + 2);
+}
+
+void cli_print_members(json_t *object) {
+    const char *name;
+    json_t *member;
+    json_object_foreach(object, name, member) {
+        if (strcmp(name, "ok") != 0)
+            print_member(name, member, 0);
+    }
+}
+
+cli_cell cli_percent(double share) {
+    cli_cell cell = {"-"};
+    const double percent = 100 * share;
+    if (percent >= 1e5)
+        snprintf(cell.text, sizeof cell.text, "%.0e%%", percent);
+    else if (!isnan(percent))
+        snprintf(cell.text, sizeof cell.text, "%.*f%%", (percent < 1) + (percent < 1000), percent);
+    return cell;
+}
+
+cli_cell cli_span(double seconds) {
+    static const struct {
+        double seconds;
+        char letter;
+    } units[] = {{86400, 'd'}, {3600, 'h'}, {60, 'm'}, {1, 's'}};
+    size_t i = 0;
+    while (units[i].seconds > 1 && seconds < 2 * units[i].seconds)
+        i++;
+    cli_cell cell = {"-"};
+    if (seconds >= 0)
+        snprintf(cell.text, sizeof cell.text, "%.0f%c", floor(seconds / units[i].seconds),
+                 units[i].letter);
+    return cell;
+}
+
+cli_cell cli_price(double price) {
+    cli_cell cell = {"-"};
+    if (!isnan(price))
+        snprintf(cell.text, sizeof cell.text, "%.*g",
+                 fabs(price) < 1e-2 || fabs(price) >= 1e7 ? 5 : 7, price);
+    return cell;
+}
+
+cli_cell cli_moment(double unix_s) {
+    cli_cell cell = {"-"};
+    struct tm parts;
+    if (fabs(unix_s) < 1e11 && gmtime_r(&(time_t){(time_t)floor(unix_s)}, &parts))
+        strftime(cell.text, sizeof cell.text, "%Y-%m-%d %H:%M:%S", &parts);
+    return cell;
+}

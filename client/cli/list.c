@@ -1,0 +1,72 @@
+#include "client/cli/commands.h"
+#include "client/cli/connection.h"
+#include "client/cli/display.h"
+#include "client/cli/frame/report.h"
+#include "client/cli/frame/text.h"
+#include "proto/json_load.h"
+
+#include <math.h>
+
+typedef struct {
+    int format;
+    cli_connection connection;
+} list_options;
+
+static const cli_flag flags[] = {CLI_FORMAT_FLAG(offsetof(list_options, format)), {0}};
+
+static double number_at(const json_t *row, const char *name) {
+    return tv_json_number(json_object_get(row, name), NAN);
+}
+
+static void print_row(const json_t *row, int symbol_columns) {
+    const bool stale = json_is_true(json_object_get(row, "stale"));
+    cli_put_padded(stdout, tv_json_text(row, "symbol"), symbol_columns);
+    printf(" %7s %7s %7s %10.0f  %-19s  ", cli_percent(number_at(row, "vol")).text,
+           cli_percent(number_at(row, "vol_lo")).text, cli_percent(number_at(row, "vol_hi")).text,
+           number_at(row, "ticks"), cli_moment(number_at(row, "time")).text);
+    cli_put_safe(stdout, stale ? "stale" : tv_json_text(row, "state"));
+    putchar('\n');
+}
+
+static void print_table(const json_t *rows) {
+    int symbol_columns = cli_text_width("SYMBOL");
+    for (size_t i = 0; i < json_array_size(rows); i++) {
+        const int width = cli_text_width(tv_json_text(json_array_get(rows, i), "symbol"));
+        symbol_columns = width > symbol_columns ? width : symbol_columns;
+    }
+    printf("%-*s %7s %7s %7s %10s  %-19s  %s\n", symbol_columns, "SYMBOL", "VOL", "LOW", "HIGH",
+           "TICKS", "LAST TICK (UTC)", "STATE");
+    for (size_t i = 0; i < json_array_size(rows); i++)
+        print_row(json_array_get(rows, i), symbol_columns);
+}
+
+static int run(const void *given, cli_words operands) {
+    const list_options *options = given;
+    const char *pattern = operands.count ? operands.items[0] : NULL;
+    json_t *reply;
+    int status = cli_ask(&options->connection,
+                         json_pack("{ss ss*}", "command", "list", "match", pattern), &reply);
+    json_t *rows = json_object_get(reply, "symbols");
+    if (!status && !json_array_size(rows))
+        cli_remark("%s", pattern ? "no symbol matches"
+                                 : "no symbols yet: send some ticks, as with tickvol feed FILE");
+    else if (!status && cli_wants_table(options->format))
+        print_table(rows);
+    else if (!status)
+        status = cli_print_json_lines(rows);
+    json_decref(reply);
+    return status;
+}
+
+const cli_command cli_list_command = {
+    .name = "list",
+    .operands = "[PATTERN]",
+    .summary = "list the daemon's symbols with their volatility",
+    .description = "Lists every symbol, or those that match a glob, with its annual volatility and "
+                   "the 5% and 95% points of that. In a pipe, one JSON object a line.",
+    .example = "tickvol list 'BTC*'",
+    .max_operands = 1,
+    .options_size = sizeof(list_options),
+    .groups = {{"Options", flags, 0}, CLI_CONNECTION_GROUP(offsetof(list_options, connection))},
+    .run = run,
+};

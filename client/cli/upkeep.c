@@ -1,0 +1,137 @@
+/* The commands that tell the daemon to do one thing: snapshot, backup, reload, reset and remove. */
+#include "client/cli/commands.h"
+#include "client/cli/connection.h"
+#include "client/cli/display.h"
+#include "client/cli/frame/report.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef struct {
+    int format;
+    cli_connection connection;
+} upkeep_options;
+
+static const cli_flag flags[] = {CLI_FORMAT_FLAG(offsetof(upkeep_options, format)), {0}};
+
+#define UPKEEP_OPTIONS                                                                             \
+    .options_size = sizeof(upkeep_options),                                                        \
+    .groups = {{"Output options", flags, 0},                                                       \
+               CLI_CONNECTION_GROUP(offsetof(upkeep_options, connection))}
+
+/* `value` may be NULL. */
+static int order(const upkeep_options *options, const char *command, const char *name,
+                 const char *value) {
+    json_t *reply;
+    int status = cli_ask(&options->connection,
+                         json_pack("{ss ss*}", "command", command, name, value), &reply);
+    if (!status && cli_wants_table(options->format))
+        cli_print_members(reply);
+    else if (!status)
+        status = cli_print_json(reply);
+    json_decref(reply);
+    return status;
+}
+
+static int order_for_each(const void *options, const char *command, cli_words symbols) {
+    int status = CLI_SUCCESS;
+    for (size_t i = 0; !status && i < symbols.count; i++)
+        status = cli_check_symbol(symbols.items[i]);
+    for (size_t i = 0; !status && i < symbols.count; i++)
+        status = order(options, command, "symbol", symbols.items[i]);
+    return status;
+}
+
+static int run_snapshot(const void *options, cli_words operands) {
+    (void)operands;
+    return order(options, "snapshot", "", NULL);
+}
+
+static int run_reload(const void *options, cli_words operands) {
+    (void)operands;
+    return order(options, "reload", "", NULL);
+}
+
+static int run_reset(const void *options, cli_words operands) {
+    return order_for_each(options, "reset", operands);
+}
+
+static int run_remove(const void *options, cli_words operands) {
+    return order_for_each(options, "remove", operands);
+}
+
+static int run_backup(const void *options, cli_words operands) {
+    const char *path = operands.items[0];
+    char folder[TV_PLACE_SIZE], absolute[2 * TV_PLACE_SIZE];
+    if (path[0] == '/')
+        return order(options, "backup", "path", path);
+    if (!getcwd(folder, sizeof folder))
+        return cli_fail("cannot name the current folder: %s; give a full path", strerror(errno));
+    snprintf(absolute, sizeof absolute, "%s/%s", folder, path);
+    return order(options, "backup", "path", absolute);
+}
+
+const cli_command cli_snapshot_command = {
+    .name = "snapshot",
+    .operands = "",
+    .summary = "save every symbol's state now",
+    .description = "Saves every symbol's state now, so that the next start has no journal to "
+                   "replay. The daemon also does this by itself, and loses nothing without it.",
+    .example = "tickvol snapshot",
+    UPKEEP_OPTIONS,
+    .run = run_snapshot,
+};
+
+const cli_command cli_backup_command = {
+    .name = "backup",
+    .operands = "FILE",
+    .summary = "make a consistent copy of the running daemon's store",
+    .description = "Has the daemon write a consistent copy of its store to FILE, which must not "
+                   "exist. The daemon does the writing, so FILE is on its machine and in a folder "
+                   "that it may write to: for the system's daemon, /var/lib/tickvol.\n"
+                   "To restore, stop the daemon and point store.path at the copy.",
+    .example = "tickvol backup /var/lib/tickvol/monday.db",
+    .min_operands = 1,
+    .max_operands = 1,
+    UPKEEP_OPTIONS,
+    .run = run_backup,
+};
+
+const cli_command cli_reload_command = {
+    .name = "reload",
+    .operands = "",
+    .summary = "make the daemon read its configuration again",
+    .description = "Makes the daemon read its configuration again, and waits for the outcome. An "
+                   "invalid file changes nothing and is a failure. The notes say what a symbol "
+                   "could not keep, and which changes need a restart.",
+    .example = "tickvol reload",
+    UPKEEP_OPTIONS,
+    .run = run_reload,
+};
+
+const cli_command cli_reset_command = {
+    .name = "reset",
+    .operands = "SYMBOL...",
+    .summary = "make a symbol forget what it has learned",
+    .description = "Makes each symbol start afresh with its next tick. Its history is kept.",
+    .example = "tickvol reset AAPL",
+    .min_operands = 1,
+    .max_operands = CLI_ANY_NUMBER,
+    UPKEEP_OPTIONS,
+    .run = run_reset,
+};
+
+const cli_command cli_remove_command = {
+    .name = "remove",
+    .operands = "SYMBOL...",
+    .summary = "delete a symbol and its history",
+    .description = "Deletes each symbol, with its state and its history. A later tick for it "
+                   "starts a new instrument.",
+    .example = "tickvol remove TEST1 TEST2",
+    .min_operands = 1,
+    .max_operands = CLI_ANY_NUMBER,
+    UPKEEP_OPTIONS,
+    .run = run_remove,
+};
