@@ -1,0 +1,115 @@
+#include "proto/base/array.h"
+#include "proto/batch.h"
+#include "tests/unit/check.h"
+#include "tests/unit/messages.h"
+
+#include <math.h>
+#include <string.h>
+
+static const tv_decode_options defaults;
+static const tv_tick samples[] = {
+    {.time_ns = 1000, .kind = TV_TICK_PRICE, .price = 2.5},
+    {.time_ns = -2000, .seq = 7, .has_seq = true, .kind = TV_TICK_QUOTE, .quote = {1, 2}},
+    {.time_ns = 3000, .kind = TV_TICK_RETURN, .change = {-0.01, 60}},
+    {.seq = INT64_MAX,
+     .has_seq = true,
+     .kind = TV_TICK_OPTION,
+     .option = {4, 5, 6, 0.1, -1000, true}},
+};
+static const char *const symbols[] = {"A", "A", "AB", "A"};
+
+static tv_batch batch;
+static tv_tick_list list;
+
+static int fill(void **state) {
+    (void)state;
+    for (size_t i = 0; i < TV_COUNT(samples); i++)
+        tv_batch_add(&batch, symbols[i], &samples[i]);
+    return 0;
+}
+
+static int release(void **state) {
+    (void)state;
+    tv_batch_clear(&batch);
+    tv_bytes_free(&batch.frame);
+    tv_tick_list_free(&list);
+    return 0;
+}
+
+static bool decode(size_t size, tv_error *error) {
+    return decode_frame(batch.frame.data, size, &defaults, &list, error);
+}
+
+static void bytes_are_as_documented(void **state) {
+    (void)state;
+    static const char expected[] = "\xf7TV\x01"
+                                   "\x04\0\0\0"
+                                   "\x01"
+                                   "A"
+                                   "\0"
+                                   "\xe8\x03\0\0\0\0\0\0"
+                                   "\0\0\0\0\0\0\x04\x40"
+                                   "\0"
+                                   "\x11"
+                                   "\x30\xf8\xff\xff\xff\xff\xff\xff"
+                                   "\x07\0\0\0\0\0\0\0";
+    assert_memory_equal(batch.frame.data, expected, sizeof expected - 1);
+}
+
+static void every_kind_reads_back(void **state) {
+    (void)state;
+    assert_true(decode(batch.frame.size, NULL));
+    assert_int_equal(list.count, TV_COUNT(samples));
+    for (size_t i = 0; i < TV_COUNT(samples); i++) {
+        assert_int_equal(list.ticks[i].verdict, TV_ACCEPTED);
+        assert_string_equal(list.ticks[i].symbol, symbols[i]);
+        assert_memory_equal(&list.ticks[i].tick, &samples[i], sizeof samples[i]);
+    }
+}
+
+static void a_bad_record_costs_only_itself(void **state) {
+    (void)state;
+    tv_batch_add(&batch, "A", &(tv_tick){.kind = TV_TICK_QUOTE, .quote = {1, NAN}});
+    tv_batch_add(&batch, "A", &(tv_tick){.time_ns = INT64_MAX});
+    tv_batch_add(&batch, "A", &(tv_tick){.seq = -1, .has_seq = true});
+    tv_batch_add(&batch, "a|b", &samples[0]);
+    tv_batch_add(&batch, "a|b", &samples[0]);
+    tv_batch_add(&batch, "A", &(tv_tick){.time_ns = 1500, .price = 1});
+    assert_true(decode(batch.frame.size, NULL));
+    const tv_decoded_tick *added = list.ticks + TV_COUNT(samples);
+    assert_int_equal(added[0].verdict, TV_NOT_FINITE);
+    for (size_t i = 1; i <= 4; i++)
+        assert_int_equal(added[i].verdict, TV_MALFORMED);
+    assert_string_equal(added[4].reason, added[3].reason);
+    assert_int_equal(added[5].verdict, TV_ACCEPTED);
+    assert_int_equal(added[5].tick.time_ns, 2000);
+}
+
+static void a_broken_frame_gives_nothing(void **state) {
+    (void)state;
+    tv_error error;
+    for (size_t size = 0; size < batch.frame.size; size++) {
+        assert_false(decode(size, &error));
+        assert_int_equal(list.count, 0);
+    }
+    assert_false(decode_frame(batch.frame.data, batch.frame.size,
+                              &(tv_decode_options){.max_batch = 3}, &list, &error));
+    assert_int_equal(error.code, TV_ERR_LIMIT);
+    tv_put_u8(&batch.frame, 0);
+    assert_false(decode(batch.frame.size, &error));
+    batch.frame.data[TV_BATCH_HEADER_SIZE + 2] = 4; /* a kind from the future */
+    assert_false(decode(batch.frame.size - 1, &error));
+    batch.frame.data[3] = TV_BATCH_VERSION + 1;
+    assert_false(decode(batch.frame.size, &error));
+    assert_int_equal(error.code, TV_ERR_VERSION);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup_teardown(bytes_are_as_documented, fill, release),
+        cmocka_unit_test_setup_teardown(every_kind_reads_back, fill, release),
+        cmocka_unit_test_setup_teardown(a_bad_record_costs_only_itself, fill, release),
+        cmocka_unit_test_setup_teardown(a_broken_frame_gives_nothing, fill, release),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,70 @@
+#include "proto/base/array.h"
+#include "tests/unit/check.h"
+#include "tests/unit/messages.h"
+
+#include <string.h>
+
+static void check(const char *text, const char *frame, const char *expected) {
+    tv_error error;
+    tv_mapping *mapping = tv_mapping_parse(text, &error);
+    if (!mapping)
+        fail_msg("%s", error.message);
+    assert_decodes(frame, &(tv_decode_options){.mapping = mapping}, expected);
+    tv_mapping_destroy(mapping);
+}
+
+static void nested_fields_are_found(void **state) {
+    (void)state;
+    const char *map = "symbol=d.s, time=d.T, price=d.p where=kind:trade|fill where=test:false";
+    check(map,
+          "{'kind':'fill','test':false,'seq':'x','d':{'s':'A','T':1700000000123456789,'p':'2'}}",
+          "{'symbol':'A','time':1700000000.123457,'price':2}");
+    check(map, "{'kind':'trades','test':false,'d':{'s':'A','p':2}}", "");
+    check(map, "{'kind':'trade','test':true,'d':{'s':'A','p':2}}", "");
+    check(map, "{'kind':'trade','test':false,'d':{'s':'A','p':'x'}}", "malformed: price is not");
+    check("price=last", "[{'symbol':700,'time':1,'last':2},{'event':'ping','price':3}]",
+          "{'symbol':'700','time':1,'price':2}");
+    check("symbol=id", "{'id':'A','time':1,'bid':2,'ask':3}", "{'symbol':'A','time':1,'bid':2,");
+}
+
+static void arrays_are_entered_by_position(void **state) {
+    (void)state;
+    const char *map = "each=1 symbol=$.-1 price=0 time=1 where=$.-2:trade";
+    check(map, "[9,[['2.5','1.5'],['3','2']],'trade','X/Y']",
+          "{'symbol':'X/Y','time':1.5,'price':2.5}\n{'symbol':'X/Y','time':2,'price':3}");
+    check(map, "[9,[['2.5','1.5']],'book','X/Y']", "");
+    check(map, "{'event':'heartbeat'}", "");
+    check("symbol=0 time=1 price=2 seq=-9", "['A',1,2]", "{'symbol':'A','time':1,'price':2}");
+}
+
+static void a_symbol_may_be_a_constant_or_the_topic(void **state) {
+    (void)state;
+    check("symbol='BRK B, Inc' price=p", "{'p':2}", "{'symbol':'BRK B, Inc',");
+    check("symbol=@topic price=p", "BRK B {'p':2}", "{'symbol':'BRK B',");
+    check("symbol=@topic price=p", "{'p':2}", "malformed: symbol is missing");
+}
+
+static void a_bad_mapping_says_why(void **state) {
+    (void)state;
+    static const char *const cases[][2] = {
+        {"prise=p", "did you mean price?"}, {"price", "is not KEY=PATH"},
+        {"price=a..b", "is not a path"},    {"price=", "is not a path"},
+        {"price=a price=b", "price twice"}, {"bid=b", "both bid and ask"},
+        {"where=a", "PATH:VALUE"},          {"symbol='A", "closing"},
+        {"each=@topic", "must be a path"}};
+    for (size_t i = 0; i < TV_COUNT(cases); i++) {
+        tv_error error;
+        assert_null(tv_mapping_parse(cases[i][0], &error));
+        assert_non_null(strstr(error.message, cases[i][1]));
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(nested_fields_are_found),
+        cmocka_unit_test(arrays_are_entered_by_position),
+        cmocka_unit_test(a_symbol_may_be_a_constant_or_the_topic),
+        cmocka_unit_test(a_bad_mapping_says_why),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
