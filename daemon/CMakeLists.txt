@@ -1,1 +1,2 @@
 # Each folder is added after those that it includes.
+add_subdirectory(filter)

@@ -11,6 +11,7 @@
 #include <stdint.h>
 
 enum { TV_PARAMS_MAX = 8, TV_SPEC_NAME_SIZE = 24 };
+enum { TV_PARTICLES_MIN = 32, TV_PARTICLES_MAX = 1 << 20 };
 
 /* What the user chose, by name. An empty name or a zero count means the model's default. */
 typedef struct {
@@ -20,13 +21,17 @@ typedef struct {
     char learn[TV_SPEC_NAME_SIZE];
     char pricing[TV_SPEC_NAME_SIZE]; /* for `implied`: heston or black-scholes */
     uint32_t particles;
-    double tails; /* Student-t degrees of freedom of returns, above 2; 0 for Gaussian */
+    double tails;  /* Student-t degrees of freedom of returns, above 2; 0 for Gaussian */
+    bool absolute; /* returns are price changes and not logarithms, so their mean has no Ito term */
     size_t param_count;
     struct {
         char name[TV_SPEC_NAME_SIZE];
         double value;
     } params[TV_PARAMS_MAX];
 } tv_filter_spec;
+
+/* Every model's name in turn, then NULL. */
+const char *tv_filter_model_at(size_t index);
 
 /* Fills in the defaults, or refuses a combination and names the ones that make sense. */
 bool tv_filter_spec_resolve(tv_filter_spec *spec, tv_error *error);

@@ -1,0 +1,6 @@
+add_subdirectory(vector)
+add_subdirectory(model)
+add_subdirectory(method)
+add_subdirectory(parametric)
+
+tv_folder_library(tv_filter tv_parametric)

@@ -1,0 +1,2 @@
+tv_folder_library(tv_method tv_model)
+tv_folder_kernels(tv_method)

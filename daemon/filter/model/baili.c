@@ -1,0 +1,73 @@
+/* Baili's model: the variance is the absolute value of an Ornstein-Uhlenbeck process with rate
+ * alpha and stationary variance d. */
+#include "daemon/filter/model/model.h"
+
+#include <math.h>
+
+enum { ALPHA, D };
+
+static void identify(const tv_traits *traits, double *params) {
+    if (isnan(params[ALPHA]))
+        params[ALPHA] = traits->rate;
+    if (isnan(params[D]))
+        params[D] = M_PI_2 * traits->level * traits->level;
+}
+
+static double level(const double *params) {
+    return sqrt(params[D] / M_PI_2);
+}
+
+static tv_state_law start(const double *params) {
+    return (tv_state_law){.sd = sqrt(params[D])};
+}
+
+static double pace(const double *params) {
+    return params[ALPHA];
+}
+
+typedef struct {
+    double d;
+    const tv_belief *belief;
+} outlook;
+
+/* E|N(mean, variance)|. */
+static double folded_mean(double mean, double variance) {
+    const double width = sqrt(2 * variance) + 1e-100, t = mean / width;
+    return t > 4 ? mean : mean * erf(t) + width * exp(-t * t) * (M_2_SQRTPI / 2);
+}
+
+/* Two points with the belief's mean and variance, both above zero, stand in for it. */
+static double expect(double kept, const void *context) {
+    const outlook *o = context;
+    const double mean = o->belief->mean, variance = o->belief->variance + 1e-30;
+    const double below = fmin(sqrt(variance), 0.75 * mean), above = variance / below;
+    const double fresh = o->d * (1 - kept * kept);
+    return (above * folded_mean(kept * (mean - below), fresh) +
+            below * folded_mean(kept * (mean + above), fresh)) /
+           (above + below);
+}
+
+static double forecast(const double *params, const tv_belief *belief, double days,
+                       double gap_days) {
+    (void)gap_days;
+    return tv_mean_over_horizon(expect, &(outlook){params[D], belief}, params[ALPHA], days);
+}
+
+TV_KERNEL_DECLARE(tv_motion_kernel, tv_baili_motion);
+
+const tv_model tv_baili = {
+    .name = "baili",
+    .kind = TV_WEIGHS_END,
+    .params = {[ALPHA] = {"alpha", TV_POSITIVE, TV_PURE, 1},
+               [D] = {"d", TV_POSITIVE, TV_VAR_SQUARED, 2},
+               [TV_DRIFT] = TV_DRIFT_PARAM},
+    .has_ito_term = true,
+    .identified_by_squares = true,
+    .default_learn = "moments",
+    .motion = TV_KERNEL_LEVELS(tv_baili_motion),
+    .identify = identify,
+    .level = level,
+    .start = start,
+    .pace = pace,
+    .forecast = forecast,
+};
