@@ -52,7 +52,6 @@ typedef struct {
     X(TV_OUT_OF_RANGE, "out_of_range",                                                             \
       "a number is out of range: returns are logarithms within 50 either way, dt is not "          \
       "negative, and prices are within 1e-100 to 1e100 (1e15 under changes = absolute)")           \
-    X(TV_CROSSED, "crossed", "quote is crossed: its bid is above its ask")                         \
     X(TV_NEEDS_OPTION, "needs_option", "model implied takes only option prices")                   \
     X(TV_NEEDS_IMPLIED, "needs_implied", "an option price needs model = implied for its symbol")   \
     X(TV_EXPIRED, "expired", "option has expired: its expiry is not after its time")               \

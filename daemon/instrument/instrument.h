@@ -47,3 +47,6 @@ const tv_settings *tv_instrument_settings(const tv_instrument *instrument);
  * what had to start afresh. False when out of memory, with nothing changed. */
 bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *settings,
                                const char **lost);
+
+/* What the filter was given by the push that last said `updated`, for offline analysis. */
+const tv_observation *tv_instrument_observation(const tv_instrument *instrument);

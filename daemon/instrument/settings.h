@@ -1,6 +1,7 @@
 /* An instrument's settings. They come and go as text, by the keys in tv_setting_keys. */
 #pragma once
 
+#include "daemon/filter/filter.h"
 #include "proto/base/error.h"
 
 #include <stddef.h>
@@ -30,3 +31,6 @@ void tv_settings_release(const tv_settings *settings); /* NULL is fine */
 const char *tv_settings_text(const tv_settings *settings);
 /* Sealed settings from such lines. NULL on failure. */
 const tv_settings *tv_settings_from_text(const char *text, tv_error *error);
+
+/* The filter that sealed settings choose. */
+const tv_filter_spec *tv_settings_filter_spec(const tv_settings *settings);

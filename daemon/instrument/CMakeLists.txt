@@ -1,0 +1,1 @@
+tv_folder_library(tv_instrument tv_filter tv_proto)

@@ -1,0 +1,36 @@
+/* Tells stray prints from real moves.
+ *
+ * A tick far from the last trusted one is held. If the price comes back, it was a stray. If it
+ * stays away for a few ticks, it has moved, so the cleaner cannot lock onto a stale price. */
+#pragma once
+
+#include "daemon/instrument/average.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { TV_HELD_MAX = 2 };
+
+typedef struct {
+    double level;    /* the last trusted */
+    tv_average move; /* the size of a tick's move, when it moves at all */
+    uint64_t held_count;
+    double held[TV_HELD_MAX];
+} tv_cleaner;
+
+/* What the rest of the instrument expects of a move. */
+typedef struct {
+    double gap_sd;    /* of the price since the last trusted tick */
+    double window_sd; /* of a window's return */
+    double first_far; /* what counts as far before the feed's own moves are known */
+    bool sparse;      /* each tick is an update, so waiting is dear */
+} tv_expectation;
+
+typedef struct {
+    bool trusted;
+    double move; /* from the previous trusted level to the present one */
+    double jump; /* the part of `move` that is too large for any volatility */
+    double jump_limit;
+} tv_cleaned;
+
+tv_cleaned tv_cleaner_add(tv_cleaner *cleaner, double level, const tv_expectation *expected);

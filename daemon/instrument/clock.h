@@ -1,0 +1,23 @@
+/* An instrument's clock: turns the wall time between ticks into the time that its model sees. */
+#pragma once
+
+#include "daemon/instrument/pace.h"
+#include "daemon/instrument/settings.h"
+#include "daemon/instrument/year.h"
+
+typedef struct {
+    int64_t time_ns;
+    tv_pace pace;
+    tv_year year;
+} tv_clock;
+
+typedef struct {
+    double open_s; /* on the instrument's clock */
+    double wall_s;
+    bool closed; /* the price moved over a closure, and not over open_s of trading */
+} tv_step;
+
+/* `time_ns` is not before the clock's. */
+tv_step tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_t time_ns);
+
+double tv_clock_annual_factor(const tv_clock *clock, const tv_settings *settings);

@@ -1,0 +1,246 @@
+/* An instrument's life, and the path of a tick through it. */
+#include "daemon/instrument/state.h"
+
+#include "daemon/instrument/settings_values.h"
+#include "daemon/instrument/units.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* FNV-1a over the seed and the name. The filter spreads the bits. */
+static uint64_t stream_of(uint64_t seed, const char *symbol) {
+    const uint64_t prime = UINT64_C(0x100000001b3);
+    uint64_t hash = UINT64_C(0xcbf29ce484222325);
+    for (int shift = 0; shift < 64; shift += 8)
+        hash = (hash ^ (seed >> shift & 0xff)) * prime;
+    for (; *symbol; symbol++)
+        hash = (hash ^ (uint8_t)*symbol) * prime;
+    return hash;
+}
+
+static tv_filter *create_filter(const tv_settings *settings, const char *symbol) {
+    return tv_filter_create(&settings->spec, stream_of(settings->seed, symbol));
+}
+
+tv_instrument *tv_instrument_create(const tv_settings *settings, const char *symbol) {
+    tv_instrument *instrument = calloc(1, sizeof *instrument);
+    if (!instrument)
+        return NULL;
+    snprintf(instrument->symbol, sizeof instrument->symbol, "%s", symbol);
+    instrument->filter = create_filter(settings, instrument->symbol);
+    if (!instrument->filter) {
+        free(instrument);
+        return NULL;
+    }
+    instrument->settings = tv_settings_retain(settings);
+    return instrument;
+}
+
+void tv_instrument_destroy(tv_instrument *instrument) {
+    if (!instrument)
+        return;
+    tv_filter_destroy(instrument->filter);
+    tv_settings_release(instrument->settings);
+    free(instrument);
+}
+
+static bool is_robust(const tv_settings *settings) {
+    return !settings->raw && !settings->options;
+}
+
+static tv_point point_of(tv_state *state, const tv_tick *tick, bool absolute) {
+    if (tick->kind == TV_TICK_OPTION)
+        return (tv_point){.price = tick->option.price};
+    if (tick->kind == TV_TICK_RETURN)
+        return (tv_point){.level = state->level += tick->change.log_return, .price = NAN};
+    const bool quote = tick->kind == TV_TICK_QUOTE;
+    const double price = quote ? (tick->quote.bid + tick->quote.ask) / 2 : tick->price;
+    const double width = quote ? fabs(tick->quote.ask - tick->quote.bid) : 0;
+    const double level = absolute ? price : log(price);
+    if (!state->priced)
+        state->offset = state->started ? state->level - level : 0;
+    state->priced = true;
+    state->level = level + state->offset;
+    return (tv_point){state->level, absolute ? width : width / price, price};
+}
+
+static void start(tv_state *state, const tv_point *point, int64_t time_ns) {
+    state->started = true;
+    state->clock.time_ns = time_ns;
+    state->raw_level = point->level;
+    state->raw_s = 0;
+    tv_robust_start(&state->robust, point);
+}
+
+/* Moves the clock and the input to a point. True if an update is due. */
+static bool advance(tv_instrument *instrument, const tv_point *point, int64_t time_ns) {
+    tv_state *state = &instrument->state;
+    const tv_step step = tv_clock_advance(&state->clock, instrument->settings, time_ns);
+    if (is_robust(instrument->settings))
+        return tv_robust_add(&state->robust, point, step, &state->clock, instrument->settings);
+    state->raw_s += step.open_s;
+    return state->raw_s > 0 || instrument->settings->options;
+}
+
+static tv_option_quote option_of(const tv_tick *tick) {
+    return (tv_option_quote){
+        .price = tick->option.price,
+        .spot = tick->option.spot,
+        .strike = tick->option.strike,
+        .rate_per_day = tick->option.rate / TV_DAYS_PER_YEAR,
+        .days_to_expiry = tv_seconds_between(tick->time_ns, tick->option.expiry_ns) / TV_DAY_S,
+        .is_call = tick->option.is_call,
+    };
+}
+
+static double update_raw(tv_instrument *instrument, const tv_tick *tick, const tv_point *point) {
+    tv_state *state = &instrument->state;
+    tv_observation *observation = &instrument->observation;
+    *observation = (tv_observation){.dt_days = state->raw_s / TV_DAY_S,
+                                    .exposure_days = state->raw_s / TV_DAY_S,
+                                    .log_return = point->level - state->raw_level};
+    if (tick->kind == TV_TICK_OPTION)
+        observation->option = option_of(tick);
+    state->raw_level = point->level;
+    state->raw_s = 0;
+    return tv_filter_update(instrument->filter, observation);
+}
+
+static void update(tv_instrument *instrument, const tv_tick *tick, const tv_point *point) {
+    tv_state *state = &instrument->state;
+    const tv_settings *settings = instrument->settings;
+    const bool robust = is_robust(settings);
+    state->loglik += robust ? tv_robust_update(&state->robust, instrument->filter, &state->clock,
+                                               settings, &instrument->observation)
+                            : update_raw(instrument, tick, point);
+    state->updates++;
+    if (state->informed_updates > 0 || instrument->observation.log_return != 0 || settings->options)
+        state->informed_updates++;
+    state->moment = (tv_moment){
+        .time_ns = tick->time_ns,
+        .ticks = state->ticks,
+        .jumps = state->robust.jumps,
+        .jump = state->robust.jumps != state->moment.jumps,
+        .jump_size = state->robust.jump_size,
+        .price = robust ? state->robust.price : point->price,
+        .annual_factor = tv_clock_annual_factor(&state->clock, settings),
+        .error_variance = robust ? tv_robust_error_variance(&state->robust, &state->clock) : 0,
+        .usual_gap_s =
+            settings->clock == TV_CLOCK_STEPS ? TV_DAY_S : tv_pace_usual_s(&state->clock.pace),
+    };
+}
+
+/* A first return spans its `dt`, or one step. Any other first tick only starts the clock. */
+static bool take_first(tv_instrument *instrument, const tv_tick *tick, const tv_point *point) {
+    const bool spanned = tick->kind == TV_TICK_RETURN &&
+                         (tick->change.dt_s > 0 || instrument->settings->clock == TV_CLOCK_STEPS);
+    if (!spanned) {
+        start(&instrument->state, point, tick->time_ns);
+        return instrument->settings->options;
+    }
+    const tv_point before = {.level = point->level - tick->change.log_return, .price = NAN};
+    int64_t before_ns;
+    if (__builtin_sub_overflow(tick->time_ns, (uint64_t)(tick->change.dt_s * 1e9 + 0.5),
+                               &before_ns))
+        before_ns = INT64_MIN;
+    start(&instrument->state, &before, before_ns);
+    return advance(instrument, point, tick->time_ns);
+}
+
+tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bool *updated) {
+    tv_state *state = &instrument->state;
+    const tv_settings *settings = instrument->settings;
+    const int64_t waiting_ns = state->order.probation.time_ns;
+    const double plausible_s = settings->raw ? INFINITY : tv_pace_plausible_s(&state->clock.pace);
+    tv_turn turn;
+    *updated = false;
+    tv_verdict verdict = tv_tick_screen(settings, tick);
+    if (verdict == TV_ACCEPTED)
+        verdict = tv_order_admit(&state->order, tick, plausible_s, &turn);
+    if (verdict != TV_ACCEPTED)
+        return verdict;
+
+    state->ticks++;
+    const tv_point point = point_of(state, tick, settings->absolute);
+    if (turn.starts || !state->started)
+        *updated = take_first(instrument, tick, &point);
+    else {
+        if (turn.bears_out)
+            *updated = advance(instrument, &state->waiting, waiting_ns);
+        if (!turn.must_wait)
+            *updated = advance(instrument, &point, tick->time_ns);
+    }
+    if (*updated)
+        update(instrument, tick, &point);
+    state->waiting = point;
+    return TV_ACCEPTED;
+}
+
+tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument) {
+    const tv_state *state = &instrument->state;
+    const tv_pace *pace = &state->clock.pace;
+    return (tv_instrument_facts){.ticks = state->ticks,
+                                 .updates = state->updates,
+                                 .jumps = state->robust.jumps,
+                                 .time_ns = state->order.last.time_ns,
+                                 .silence_s =
+                                     pace->gap_s.count > 0 ? tv_pace_plausible_s(pace) : 0};
+}
+
+const tv_observation *tv_instrument_observation(const tv_instrument *instrument) {
+    return &instrument->observation;
+}
+
+const tv_settings *tv_instrument_settings(const tv_instrument *instrument) {
+    return instrument->settings;
+}
+
+static bool same_filter(const tv_settings *a, const tv_settings *b) {
+    return a->filter_text_size == b->filter_text_size &&
+           memcmp(a->text, b->text, a->filter_text_size) == 0;
+}
+
+/* Levels are in new units, so only the counts and the order of ticks still mean anything. */
+static void forget_prices(tv_state *state) {
+    const uint64_t jumps = state->robust.jumps;
+    state->robust = (tv_robust){.jumps = jumps};
+    state->clock.year = (tv_year){0};
+    state->started = state->priced = false;
+    state->informed_updates = 0;
+    state->level = 0;
+}
+
+bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *settings,
+                               const char **lost) {
+    tv_state *state = &instrument->state;
+    const tv_settings *old = instrument->settings;
+    const bool new_units = old->absolute != settings->absolute || old->options != settings->options;
+    *lost = NULL;
+    if (new_units || !same_filter(old, settings)) {
+        tv_filter *filter = create_filter(settings, instrument->symbol);
+        if (!filter)
+            return false;
+        if (new_units)
+            *lost = "everything learned, since its prices are now read in another way";
+        else if (tv_filter_inherit(filter, instrument->filter) != TV_KEPT_ALL)
+            *lost = "the model's parameters; the level of volatility was kept";
+        tv_filter_destroy(instrument->filter);
+        instrument->filter = filter;
+    }
+    if (new_units)
+        forget_prices(state);
+    else if (state->started && old->raw != settings->raw)
+        start(state, &state->waiting, state->clock.time_ns);
+    if (old->clock != settings->clock)
+        state->clock.year = (tv_year){0};
+    if (old->zone != settings->zone && !settings->raw) {
+        state->robust.profile = (tv_profile){0};
+        *lost = *lost ? *lost : "the time-of-day profile";
+    }
+    instrument->settings = tv_settings_retain(settings);
+    tv_settings_release(old);
+    state->moment.annual_factor = tv_clock_annual_factor(&state->clock, settings);
+    return true;
+}

@@ -1,0 +1,33 @@
+#include "daemon/instrument/noise.h"
+
+#include "daemon/instrument/bounds.h"
+
+#include <math.h>
+
+#define MEMORY 2000.0
+#define PRODUCT_CLIP (25.0 * TV_NOISE_LAG)
+/* The grid creeps up between its smallest moves, so one odd price is forgotten. */
+#define GRID_CREEP 1.001
+
+/* Two adjoining returns share only the error of the tick between them, with opposite signs, so
+ * minus their product has its variance for a mean. Returns over a few ticks also catch errors that
+ * persist, as when one order fills in several prints. */
+void tv_noise_add(tv_noise *noise, double move, double weight, double usual_move) {
+    double before = 0, after = 0;
+    for (int i = 0; i < 2 * TV_NOISE_LAG; i++) {
+        noise->moves[i] = i + 1 < 2 * TV_NOISE_LAG ? noise->moves[i + 1] : move;
+        *(i < TV_NOISE_LAG ? &before : &after) += noise->moves[i];
+    }
+    const double clip = PRODUCT_CLIP * usual_move * usual_move;
+    tv_average_add(&noise->reversal, weight * tv_clamp(-before * after, -clip, clip), MEMORY);
+    if (move != 0)
+        noise->grid = noise->grid > 0 ? tv_min(fabs(move), GRID_CREEP * noise->grid) : fabs(move);
+}
+
+double tv_noise_grid_variance(const tv_noise *noise) {
+    return noise->grid * noise->grid / 12;
+}
+
+double tv_noise_variance(const tv_noise *noise) {
+    return tv_max(noise->reversal.mean, tv_noise_grid_variance(noise));
+}

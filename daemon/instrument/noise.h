@@ -1,0 +1,20 @@
+/* Measures the error in a single tick: bid-ask bounce, and rounding to the price grid. */
+#pragma once
+
+#include "daemon/instrument/average.h"
+
+#include <stdint.h>
+
+enum { TV_NOISE_LAG = 3 };
+
+typedef struct {
+    double moves[2 * TV_NOISE_LAG]; /* the latest, oldest first */
+    tv_average reversal;
+    double grid; /* the smallest recent move */
+} tv_noise;
+
+/* `usual_move` bounds the say of any one tick. The result is for ticks of weight 1. */
+void tv_noise_add(tv_noise *noise, double move, double weight, double usual_move);
+
+double tv_noise_variance(const tv_noise *noise);
+double tv_noise_grid_variance(const tv_noise *noise);

@@ -1,0 +1,78 @@
+#include "daemon/instrument/pace.h"
+
+#include "daemon/instrument/bounds.h"
+#include "daemon/instrument/units.h"
+
+#include <math.h>
+
+#define MEMORY 4096.0
+
+/* Bars: gaps agree to within a daylight-saving hour a day, and lead the vote by a few. */
+#define PERIOD_TOLERANCE 0.05
+#define VOTES_FOR_BARS 3.0
+#define VOTES_MAX 16.0
+
+/* Ticks come in clusters, so only a great many mean gaps make a closure. Among bars one missing
+ * bar does, once that is longer than a lull. */
+#define CLOSURE_GAPS 50.0
+#define CLOSURE_MIN_S 300.0
+#define CLOSURE_PERIODS 1.5
+#define BAR_LULL_S TV_HOUR_S
+
+/* Doubt costs only a tick's delay, so it starts well before a closure. */
+#define PLAUSIBLE_GAPS 12.0
+#define PLAUSIBLE_MIN_S 60.0
+
+/* This many closures or far shorter gaps in a row are a new pace, as when ticks follow history. */
+#define NEW_PACE_RUN 32.0
+#define FAR_SHORTER 1e-3
+
+bool tv_pace_is_bars(const tv_pace *pace) {
+    return pace->votes >= VOTES_FOR_BARS;
+}
+
+static void vote(tv_pace *pace, double gap_s) {
+    if (fabs(gap_s - pace->period_s) <= PERIOD_TOLERANCE * pace->period_s)
+        pace->votes += pace->votes < VOTES_MAX;
+    else if (pace->votes > 1)
+        pace->votes -= 1;
+    else {
+        pace->period_s = gap_s;
+        pace->votes = 1;
+    }
+}
+
+void tv_pace_add(tv_pace *pace, double gap_s) {
+    double closure_s = tv_pace_closure_s(pace);
+    const bool strange = gap_s > closure_s || gap_s < FAR_SHORTER * pace->gap_s.mean;
+    pace->strange_run = strange ? pace->strange_run + 1 : 0;
+    if (pace->strange_run >= NEW_PACE_RUN) {
+        *pace = (tv_pace){0};
+        closure_s = INFINITY;
+    }
+    tv_average_add(&pace->gap_s, gap_s < closure_s ? gap_s : closure_s, MEMORY);
+    vote(pace, gap_s);
+}
+
+double tv_pace_usual_s(const tv_pace *pace) {
+    return tv_pace_is_bars(pace) ? pace->period_s : pace->gap_s.mean;
+}
+
+double tv_pace_closure_s(const tv_pace *pace) {
+    if (pace->gap_s.count == 0)
+        return INFINITY;
+    const double ticks_s = tv_max(CLOSURE_GAPS * pace->gap_s.mean, CLOSURE_MIN_S);
+    if (!tv_pace_is_bars(pace))
+        return ticks_s;
+    return tv_max(CLOSURE_PERIODS * pace->period_s, tv_min(ticks_s, BAR_LULL_S));
+}
+
+double tv_pace_plausible_s(const tv_pace *pace) {
+    if (pace->gap_s.count == 0)
+        return PLAUSIBLE_GAPS * TV_DAY_S;
+    return tv_max(PLAUSIBLE_GAPS * pace->gap_s.mean, PLAUSIBLE_MIN_S);
+}
+
+bool tv_pace_is_daily(const tv_pace *pace) {
+    return tv_pace_usual_s(pace) >= TV_DAY_S / 2.0;
+}

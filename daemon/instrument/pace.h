@@ -1,0 +1,27 @@
+/* How often a feed ticks, and so how long a silence must be to mean something. */
+#pragma once
+
+#include "daemon/instrument/average.h"
+
+#include <stdbool.h>
+
+typedef struct {
+    tv_average gap_s; /* between distinct times */
+    double period_s;  /* the commonest recent gap, by majority vote */
+    double votes;
+    double strange_run; /* gaps in a row that do not fit the pace */
+} tv_pace;
+
+/* `gap_s` is positive. */
+void tv_pace_add(tv_pace *pace, double gap_s);
+
+/* Whether it comes at regular intervals. */
+bool tv_pace_is_bars(const tv_pace *pace);
+/* The period of bars, else the mean gap. 0 until there has been a gap. */
+double tv_pace_usual_s(const tv_pace *pace);
+/* A longer silence is a closure. */
+double tv_pace_closure_s(const tv_pace *pace);
+/* A tick after a longer silence may bear a wrong time. */
+double tv_pace_plausible_s(const tv_pace *pace);
+/* Whether each gap spans a night, as with daily closes. */
+bool tv_pace_is_daily(const tv_pace *pace);

@@ -1,0 +1,235 @@
+#include "daemon/instrument/robust.h"
+
+#include "daemon/instrument/bounds.h"
+#include "daemon/instrument/settings_values.h"
+#include "daemon/instrument/units.h"
+
+#include <math.h>
+
+/* A window is long enough for its signal to be this many times its noise, within these limits. */
+#define SIGNAL_TO_NOISE 25.0
+#define WINDOW_MIN_S 6.0
+#define WINDOW_MAX_S 300.0
+/* It is at most this share of the feed's age, so the first ticks give estimates at once. A large
+ * move ends it once it has run this share of its length. */
+#define SHORT_WINDOW_SHARE 0.125
+#define LARGE_MOVE_SDS 3.0
+
+/* From this gap up, each tick matters. Bars this long are taken as they come, not averaged. */
+#define SPARSE_GAP_S 30.0
+/* A move that is surely an error before a feed's own are known: among ticks, among sparse ones. */
+#define FIRST_FAR 0.25
+#define FIRST_FAR_SPARSE 2.0
+
+/* A level shift within so many windows of the last is part of a crash, and counts as volatility. */
+#define CRASH_WINDOWS 10.0
+#define FLAGGED_SDS 8.0
+#define SETTLED_WINDOWS 10.0 /* before which the filter's variance is no yardstick */
+
+#define PROFILE_WINDOW_MAX_S (6.0 * TV_HOUR_S)
+#define PROFILE_CLIP 16.0        /* of a squared return, in variances */
+#define PROFILE_FILTER_SHARE 0.1 /* keeps a flat hour from measuring as zero */
+
+/* The variance of the moment is the one that adds up to returns over this span. */
+#define CALIBRATION_SPAN_S 300.0
+
+#define GAP_MEMORY 4096.0
+#define WINDOW_MEMORY 200.0
+
+static bool is_averaged(const tv_clock *clock) {
+    return tv_pace_usual_s(&clock->pace) <
+           (tv_pace_is_bars(&clock->pace) ? SPARSE_GAP_S : WINDOW_MAX_S);
+}
+
+/* Between prices far apart, a reversal is the market's own and only the grid is noise. */
+static double tick_noise(const tv_robust *r, const tv_clock *clock) {
+    return is_averaged(clock) ? tv_noise_variance(&r->noise) : tv_noise_grid_variance(&r->noise);
+}
+
+static bool is_settled(const tv_robust *r) {
+    return r->persistence.count >= SETTLED_WINDOWS;
+}
+
+static double time_of_day_s(const tv_settings *settings, int64_t time_ns) {
+    const int64_t utc_s = tv_floor_div(time_ns, TV_NS_PER_S);
+    return (double)((utc_s + tv_zone_offset_s(settings->zone, utc_s)) % TV_DAY_S);
+}
+
+static void flag_jump(tv_robust *r, double size) {
+    r->jumps++;
+    r->jump_size = size;
+}
+
+void tv_robust_start(tv_robust *r, const tv_point *point) {
+    r->cleaner.level = point->level;
+    r->cleaner.held_count = 0;
+    r->price = point->price;
+    r->level = r->untrusted_s = r->closure_move = 0;
+    r->closed = r->in_closure = false;
+    tv_window_start(&r->window, 0);
+}
+
+static tv_expectation expect(const tv_robust *r, const tv_clock *clock,
+                             const tv_settings *settings) {
+    const double usual_s = tv_pace_usual_s(&clock->pace);
+    const double window_s = tv_max(r->target_s, tv_max(usual_s, r->untrusted_s));
+    const bool sparse = usual_s >= SPARSE_GAP_S || settings->clock == TV_CLOCK_STEPS;
+    return (tv_expectation){
+        .gap_sd = sqrt(r->variance * r->untrusted_s),
+        .window_sd = sqrt(r->variance * window_s + 2 * tick_noise(r, clock)),
+        .first_far = settings->absolute ? INFINITY
+                     : sparse           ? FIRST_FAR_SPARSE
+                                        : FIRST_FAR,
+        .sparse = sparse,
+    };
+}
+
+/* The net move while the market was shut is one gap, however many ticks it came in. */
+static void end_closure(tv_robust *r, tv_clock *clock, double window_sd) {
+    tv_year_add_closed_move(&clock->year, r->closure_move);
+    if (is_settled(r) && fabs(r->closure_move) > FLAGGED_SDS * window_sd)
+        flag_jump(r, r->closure_move);
+    r->in_closure = false;
+    r->closure_move = 0;
+}
+
+/* The part of a trusted move that is volatility. */
+static double without_shift(tv_robust *r, const tv_cleaned *cleaned) {
+    if (cleaned->jump == 0)
+        return cleaned->move;
+    const bool crash =
+        r->shift_age_s > 0 && r->age_s - r->shift_age_s < CRASH_WINDOWS * r->window_s.mean;
+    r->shift_age_s = r->age_s;
+    flag_jump(r, cleaned->jump);
+    return cleaned->move - cleaned->jump +
+           (crash ? copysign(cleaned->jump_limit, cleaned->jump) : 0);
+}
+
+static bool window_is_due(const tv_robust *r, double window_sd) {
+    const double span_s = r->window.span_s;
+    if (span_s >= r->target_s)
+        return span_s > 0;
+    return span_s > SHORT_WINDOW_SHARE * r->target_s &&
+           fabs(r->level - r->window.base) > LARGE_MOVE_SDS * window_sd;
+}
+
+bool tv_robust_add(tv_robust *r, const tv_point *point, tv_step step, tv_clock *clock,
+                   const tv_settings *settings) {
+    r->untrusted_s += step.open_s;
+    r->age_s += step.open_s;
+    r->wall_s += step.wall_s;
+    r->closed |= step.closed || (r->in_closure && step.open_s == 0);
+    tv_average_add(&r->tick_gap_s, step.open_s, GAP_MEMORY);
+
+    const double weight =
+        tv_spread_weigh(&r->spread, point->spread, point->level - r->cleaner.level, step.open_s);
+    if (weight == 0)
+        return false;
+    const tv_expectation expected = expect(r, clock, settings);
+    const tv_cleaned cleaned = tv_cleaner_add(&r->cleaner, point->level, &expected);
+    if (!cleaned.trusted)
+        return false;
+    if (r->cleaner.level == point->level)
+        r->price = point->price;
+
+    if (r->closed) {
+        r->closure_move += cleaned.move;
+        r->in_closure = true;
+        r->closed = false;
+        r->untrusted_s = 0;
+        return false;
+    }
+    if (r->in_closure)
+        end_closure(r, clock, expected.window_sd);
+    const double move = without_shift(r, &cleaned);
+    r->level += move;
+    tv_noise_add(&r->noise, move, weight, r->cleaner.move.mean);
+    tv_window_add(&r->window, r->level, weight, r->untrusted_s);
+    r->untrusted_s = 0;
+    return window_is_due(r, expected.window_sd);
+}
+
+/* With ticks g apart, a window of length W has noise 2 e g / W and signal 2 v W / 3. */
+static double choose_window_s(const tv_robust *r, const tv_clock *clock) {
+    double wanted_s = WINDOW_MIN_S;
+    if (is_averaged(clock) && r->variance > 0)
+        wanted_s = sqrt(3 * SIGNAL_TO_NOISE * tv_noise_variance(&r->noise) * r->tick_gap_s.mean /
+                        r->variance);
+    return tv_min(tv_clamp(wanted_s, WINDOW_MIN_S, WINDOW_MAX_S), SHORT_WINDOW_SHARE * r->age_s);
+}
+
+/* Holds a window's return against the variance that was expected before it. */
+static void judge(tv_robust *r, const tv_difference *difference, double variance, double noise) {
+    const double total = variance * difference->exposure_s + noise * difference->noise;
+    if (!(total > 0) || r->cleaner.move.count == 0)
+        return;
+    const double standardised = difference->move / sqrt(total);
+    const bool shifted = r->shift_age_s > 0 && r->age_s - r->shift_age_s <= 2 * difference->span_s;
+    if (is_settled(r) && !shifted && fabs(standardised) > FLAGGED_SDS)
+        flag_jump(r, difference->move);
+    tv_persistence_add(&r->persistence, standardised,
+                       (variance * difference->shared_s - noise * difference->own_noise) / total);
+}
+
+/* The variance a second that one window shows, with its noise and its extremes taken out. */
+static double measured_variance(const tv_difference *difference, double variance,
+                                double noise_var) {
+    const double total = variance * difference->exposure_s + noise_var;
+    const double ratio = total > 0 ? difference->move * difference->move / total : 0;
+    return variance *
+           (PROFILE_FILTER_SHARE + (1 - PROFILE_FILTER_SHARE) * tv_min(ratio, PROFILE_CLIP));
+}
+
+static double filter_variance(const tv_filter *filter) {
+    const double now = 0;
+    double per_day;
+    tv_filter_forecast(filter, &now, 1, &per_day);
+    return per_day / TV_DAY_S;
+}
+
+double tv_robust_update(tv_robust *r, tv_filter *filter, tv_clock *clock,
+                        const tv_settings *settings, tv_observation *observation) {
+    const tv_difference difference = tv_window_close(&r->window);
+    const double noise = tick_noise(r, clock);
+    const bool intraday = difference.span_s < PROFILE_WINDOW_MAX_S;
+    const double from_s = time_of_day_s(settings, clock->time_ns) - difference.span_s;
+    const double factor = intraday ? tv_profile_mean(&r->profile, from_s, difference.span_s) : 1;
+    judge(r, &difference, r->variance, noise);
+
+    *observation = (tv_observation){.dt_days = difference.span_s / TV_DAY_S,
+                                    .exposure_days = factor * difference.exposure_s / TV_DAY_S,
+                                    .noise_var = noise * difference.noise,
+                                    .log_return = difference.move};
+    const double log_density = tv_filter_update(filter, observation);
+    const double variance = filter_variance(filter);
+
+    if (intraday) {
+        tv_profile_age(&r->profile, r->wall_s);
+        if (is_settled(r))
+            tv_profile_add(
+                &r->profile, from_s, difference.span_s,
+                measured_variance(&difference, factor * variance, observation->noise_var));
+    }
+    tv_average_add(&r->window_s, difference.span_s, WINDOW_MEMORY);
+    r->variance =
+        variance * (intraday ? tv_profile_mean(&r->profile, from_s + difference.span_s, 0) : 1);
+    tv_year_add_open_variance(&clock->year, factor * variance * difference.span_s, r->wall_s);
+    r->wall_s = 0;
+    r->target_s = choose_window_s(r, clock);
+    return log_density;
+}
+
+double tv_robust_scale(const tv_robust *r, const tv_settings *settings, int64_t time_ns,
+                       double horizon_s) {
+    if (r->window_s.count == 0)
+        return 1;
+    const double span_s = horizon_s > 0 ? horizon_s : CALIBRATION_SPAN_S;
+    const double ratio = tv_persistence_ratio(&r->persistence, span_s / r->window_s.mean);
+    if (r->window_s.mean >= PROFILE_WINDOW_MAX_S)
+        return ratio;
+    return ratio * tv_profile_mean(&r->profile, time_of_day_s(settings, time_ns), horizon_s);
+}
+
+double tv_robust_error_variance(const tv_robust *r, const tv_clock *clock) {
+    return tick_noise(r, clock) + r->spread.error_variance;
+}

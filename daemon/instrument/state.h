@@ -1,0 +1,43 @@
+/* The inside of tv_instrument, for this folder alone. snapshot.c lists every field of tv_state. */
+#pragma once
+
+#include "daemon/instrument/instrument.h"
+#include "daemon/instrument/order.h"
+#include "daemon/instrument/robust.h"
+
+/* What an estimate takes from outside the filter, frozen at the latest update. */
+typedef struct {
+    int64_t time_ns;
+    uint64_t ticks, jumps;
+    bool jump;
+    double jump_size;
+    double price; /* NaN if there is none */
+    double annual_factor, error_variance, usual_gap_s;
+} tv_moment;
+
+typedef struct {
+    uint64_t ticks, updates;
+    uint64_t informed_updates; /* since the price first moved */
+    double loglik;
+    tv_order order;
+    tv_point waiting; /* the tick on probation */
+    tv_clock clock;
+
+    /* Prices and returns both become a level: the price's own plus `offset`, or the sum. */
+    bool started, priced;
+    double level, offset;
+
+    /* Under `input = raw`: the level at the last update, and the time since. */
+    double raw_level, raw_s;
+
+    tv_moment moment;
+    tv_robust robust;
+} tv_state;
+
+struct tv_instrument {
+    const tv_settings *settings;
+    tv_filter *filter;
+    tv_state state;
+    tv_observation observation;
+    char symbol[TV_SYMBOL_MAX + 1];
+};
