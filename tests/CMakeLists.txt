@@ -9,6 +9,7 @@ find_program(TICKVOL_PYTHON python3 HINTS /usr/bin)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_subdirectory(unit)
+add_subdirectory(fuzz)
 
 # Each Python file is one test, labelled with its folder.
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)

@@ -1,0 +1,16 @@
+# Each NAME_fuzz.c is a libFuzzer target. An ordinary build only compiles them, so they cannot rot.
+get_property(libraries GLOBAL PROPERTY TV_LIBRARIES)
+file(GLOB harnesses CONFIGURE_DEPENDS *_fuzz.c)
+add_custom_target(fuzzers)
+
+foreach(harness ${harnesses})
+  get_filename_component(target ${harness} NAME_WE)
+  if(TICKVOL_SANITIZE MATCHES fuzzer)
+    add_executable(${target} ${harness})
+    target_link_options(${target} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(${target} OBJECT ${harness})
+  endif()
+  target_link_libraries(${target} PRIVATE ${libraries})
+  add_dependencies(fuzzers ${target})
+endforeach()

@@ -1,0 +1,8 @@
+/* What a fuzz target defines. Beyond not crashing, each asserts what its parser promises. */
+#pragma once
+
+#include <assert.h>
+#include <stddef.h>
+#include <stdint.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);

@@ -1,0 +1,24 @@
+/* Field mappings. The input's first line is the mapping, and the rest a message for it. */
+#include "proto/message.h"
+#include "tests/fuzz/fuzz.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    const uint8_t *newline = memchr(data, '\n', size);
+    const size_t line_size = newline ? (size_t)(newline + 1 - data) : size;
+    char *text = strndup((const char *)data, line_size);
+    tv_mapping *mapping = text ? tv_mapping_parse(text, NULL) : NULL;
+    free(text);
+    if (!mapping)
+        return 0;
+    const tv_message message = tv_message_split(data + line_size, size - line_size);
+    tv_tick_list list = {0};
+    tv_message_decode(&message, &(tv_decode_options){.mapping = mapping}, 0, &list, NULL);
+    for (size_t i = 0; i < list.count; i++)
+        assert(list.ticks[i].reason || list.ticks[i].symbol_length);
+    tv_tick_list_free(&list);
+    tv_mapping_destroy(mapping);
+    return 0;
+}
