@@ -10,6 +10,7 @@
     X(snapshot) X(backup) X(reload) X(reset) X(remove) X(keygen) \
     /* on files */ \
     /* models */ \
+    X(simulate) \
     /* other */ \
     X(help)
 /* clang-format on */

@@ -32,6 +32,10 @@ bool tv_model_has_leverage(const tv_model *model) {
     return model->params[TV_RHO].domain == TV_CORRELATION;
 }
 
+bool tv_model_weighs_start(const tv_model *model, bool uses_leverage) {
+    return uses_leverage || model->kind == TV_WEIGHS_START || model->kind == TV_FOLLOWS_RETURNS;
+}
+
 void tv_model_complete(const tv_model *model, const tv_traits *traits, double *params) {
     model->identify(traits, params);
     if (isnan(params[TV_DRIFT]) && model->params[TV_DRIFT].name)

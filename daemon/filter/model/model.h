@@ -83,6 +83,8 @@ const tv_model *tv_model_at(size_t index); /* NULL past the last */
 const tv_model *tv_model_find(const char *name);
 size_t tv_model_slot(const tv_model *model, const char *name); /* TV_SLOTS if it has none such */
 bool tv_model_has_leverage(const tv_model *model);
+/* Whether a return has the variance at the start of its gap, and not at the end. */
+bool tv_model_weighs_start(const tv_model *model, bool uses_leverage);
 
 /* Fills every NaN: by `identify`, with the traits' drift and noise, and with 0 for the rest. */
 void tv_model_complete(const tv_model *model, const tv_traits *traits, double *params);

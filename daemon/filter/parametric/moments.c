@@ -234,6 +234,10 @@ tv_traits tv_moments_traits(const tv_moments *m) {
     return traits;
 }
 
+tv_traits tv_usual_traits(double level, double gap_days) {
+    return tv_moments_traits(&(tv_moments){.recent = level, .gap_days = gap_days});
+}
+
 enum { FIELDS = sizeof(tv_moments) / sizeof(double) };
 
 void tv_moments_save(const tv_moments *m, tv_bytes *out) {

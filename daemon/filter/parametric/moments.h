@@ -35,5 +35,8 @@ void tv_moments_adopt(tv_moments *moments, double level);
 /* The drift is that of the returns as they are, with no Ito term. */
 tv_traits tv_moments_traits(const tv_moments *moments);
 
+/* Those that are assumed before any data, given a level and a usual gap. */
+tv_traits tv_usual_traits(double level, double gap_days);
+
 void tv_moments_save(const tv_moments *moments, tv_bytes *out);
 void tv_moments_load(tv_moments *moments, tv_cursor *in);

@@ -77,8 +77,7 @@ static tv_plan plan_for(const parametric *p, const tv_observation *o) {
     const tv_model *model = run->model;
     const bool has_leverage =
         tv_model_has_leverage(model) && (run->carries_params || run->scaled[TV_RHO] != 0);
-    tv_plan plan = {.weighs_start = has_leverage || model->kind == TV_WEIGHS_START ||
-                                    model->kind == TV_FOLLOWS_RETURNS};
+    tv_plan plan = {.weighs_start = tv_model_weighs_start(model, has_leverage)};
     const double pace = plan.weighs_start ? model->pace(run->scaled) : 0;
     const double lead_days =
         pace * o->dt_days > TV_LONG_GAP ? (o->dt_days - TV_LONG_GAP / pace) / 2 : 0;
