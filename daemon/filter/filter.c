@@ -1,5 +1,6 @@
 #include "daemon/filter/filter.h"
 
+#include "daemon/filter/auto/auto.h"
 #include "daemon/filter/names.h"
 #include "daemon/filter/parametric/parametric.h"
 #include "daemon/filter/vector/resample.h"
@@ -8,11 +9,9 @@
 #include <stdlib.h>
 
 static const tv_engine *const engines[] = {
+    &tv_auto_engine,
     &tv_parametric_engine,
 };
-
-/* What `auto` means for as long as no engine has a model of that name. */
-#define FALLBACK_MODEL "baili"
 
 struct tv_filter {
     const tv_engine *engine;
@@ -61,8 +60,6 @@ static bool check_common(const tv_filter_spec *spec, tv_error *error) {
 bool tv_filter_spec_resolve(tv_filter_spec *spec, tv_error *error) {
     TV_DEFAULT_NAME(spec->model, "auto");
     TV_DEFAULT_NAME(spec->resample, tv_scheme_name(TV_SYSTEMATIC));
-    if (strcmp(spec->model, "auto") == 0 && !find("auto").model)
-        strcpy(spec->model, FALLBACK_MODEL);
     const tv_engine *engine = find(spec->model).engine;
     if (!engine) {
         tv_names names = {0};

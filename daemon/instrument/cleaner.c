@@ -1,6 +1,6 @@
 #include "daemon/instrument/cleaner.h"
 
-#include "daemon/instrument/bounds.h"
+#include "proto/base/bounds.h"
 
 #include <math.h>
 
@@ -17,14 +17,14 @@
 #define ROUNDING 1e-13
 
 static double median(double a, double b, double c) {
-    return tv_max(tv_min(a, b), tv_min(tv_max(a, b), c));
+    return tv_greater(tv_lesser(a, b), tv_lesser(tv_greater(a, b), c));
 }
 
 tv_cleaned tv_cleaner_add(tv_cleaner *cleaner, double level, const tv_expectation *expected) {
     const double usual = cleaner->move.mean, from = cleaner->level;
     const bool known = cleaner->move.count >= MOVES_TO_KNOW;
     const double jump_limit =
-        known ? JUMP_SDS * tv_max(expected->window_sd, usual) : expected->first_far;
+        known ? JUMP_SDS * tv_greater(expected->window_sd, usual) : expected->first_far;
     const double far =
         known && !expected->sparse ? FAR_MOVES * (usual + expected->gap_sd) : jump_limit;
 
@@ -32,7 +32,7 @@ tv_cleaned tv_cleaner_add(tv_cleaner *cleaner, double level, const tv_expectatio
     if (distance <= ROUNDING * fabs(from))
         level = from;
     else
-        tv_average_add(&cleaner->move, tv_min(distance, known ? MOVE_CLIP * usual : far),
+        tv_average_add(&cleaner->move, tv_lesser(distance, known ? MOVE_CLIP * usual : far),
                        MOVE_MEMORY);
 
     double jump = 0;

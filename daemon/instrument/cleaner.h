@@ -4,7 +4,7 @@
  * stays away for a few ticks, it has moved, so the cleaner cannot lock onto a stale price. */
 #pragma once
 
-#include "daemon/instrument/average.h"
+#include "proto/base/average.h"
 
 #include <stdbool.h>
 #include <stdint.h>

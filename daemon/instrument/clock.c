@@ -9,16 +9,16 @@
 #define ROUNDING_S 1e-6
 
 /* A closure lasts one usual gap. A weekend between daily closes is then a day like the others. */
-static void step_by_pace(const tv_pace *pace, tv_step *step) {
+static void step_by_pace(const tv_pace *pace, tv_elapsed *step) {
     if (step->wall_s > tv_pace_closure_s(pace)) {
         step->open_s = tv_pace_usual_s(pace);
         step->closed = !tv_pace_is_daily(pace);
     }
 }
 
-tv_step tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_t time_ns) {
+tv_elapsed tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_t time_ns) {
     const double wall_s = tv_seconds_between(clock->time_ns, time_ns);
-    tv_step step = {.open_s = wall_s, .wall_s = wall_s};
+    tv_elapsed step = {.open_s = wall_s, .wall_s = wall_s};
     switch (settings->clock) {
     case TV_CLOCK_AUTO:
         step_by_pace(&clock->pace, &step);

@@ -15,9 +15,9 @@ typedef struct {
     double open_s; /* on the instrument's clock */
     double wall_s;
     bool closed; /* the price moved over a closure, and not over open_s of trading */
-} tv_step;
+} tv_elapsed;
 
 /* `time_ns` is not before the clock's. */
-tv_step tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_t time_ns);
+tv_elapsed tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_t time_ns);
 
 double tv_clock_annual_factor(const tv_clock *clock, const tv_settings *settings);

@@ -77,7 +77,7 @@ static void start(tv_state *state, const tv_point *point, int64_t time_ns) {
 /* Moves the clock and the input to a point. True if an update is due. */
 static bool advance(tv_instrument *instrument, const tv_point *point, int64_t time_ns) {
     tv_state *state = &instrument->state;
-    const tv_step step = tv_clock_advance(&state->clock, instrument->settings, time_ns);
+    const tv_elapsed step = tv_clock_advance(&state->clock, instrument->settings, time_ns);
     if (is_robust(instrument->settings))
         return tv_robust_add(&state->robust, point, step, &state->clock, instrument->settings);
     state->raw_s += step.open_s;

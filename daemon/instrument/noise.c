@@ -1,6 +1,6 @@
 #include "daemon/instrument/noise.h"
 
-#include "daemon/instrument/bounds.h"
+#include "proto/base/bounds.h"
 
 #include <math.h>
 
@@ -19,9 +19,10 @@ void tv_noise_add(tv_noise *noise, double move, double weight, double usual_move
         *(i < TV_NOISE_LAG ? &before : &after) += noise->moves[i];
     }
     const double clip = PRODUCT_CLIP * usual_move * usual_move;
-    tv_average_add(&noise->reversal, weight * tv_clamp(-before * after, -clip, clip), MEMORY);
+    tv_average_add(&noise->reversal, weight * tv_within(-before * after, -clip, clip), MEMORY);
     if (move != 0)
-        noise->grid = noise->grid > 0 ? tv_min(fabs(move), GRID_CREEP * noise->grid) : fabs(move);
+        noise->grid =
+            noise->grid > 0 ? tv_lesser(fabs(move), GRID_CREEP * noise->grid) : fabs(move);
 }
 
 double tv_noise_grid_variance(const tv_noise *noise) {
@@ -29,5 +30,5 @@ double tv_noise_grid_variance(const tv_noise *noise) {
 }
 
 double tv_noise_variance(const tv_noise *noise) {
-    return tv_max(noise->reversal.mean, tv_noise_grid_variance(noise));
+    return tv_greater(noise->reversal.mean, tv_noise_grid_variance(noise));
 }

@@ -1,7 +1,7 @@
 /* Measures the error in a single tick: bid-ask bounce, and rounding to the price grid. */
 #pragma once
 
-#include "daemon/instrument/average.h"
+#include "proto/base/average.h"
 
 #include <stdint.h>
 

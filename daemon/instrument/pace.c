@@ -1,7 +1,7 @@
 #include "daemon/instrument/pace.h"
 
-#include "daemon/instrument/bounds.h"
 #include "daemon/instrument/units.h"
+#include "proto/base/bounds.h"
 
 #include <math.h>
 
@@ -61,16 +61,16 @@ double tv_pace_usual_s(const tv_pace *pace) {
 double tv_pace_closure_s(const tv_pace *pace) {
     if (pace->gap_s.count == 0)
         return INFINITY;
-    const double ticks_s = tv_max(CLOSURE_GAPS * pace->gap_s.mean, CLOSURE_MIN_S);
+    const double ticks_s = tv_greater(CLOSURE_GAPS * pace->gap_s.mean, CLOSURE_MIN_S);
     if (!tv_pace_is_bars(pace))
         return ticks_s;
-    return tv_max(CLOSURE_PERIODS * pace->period_s, tv_min(ticks_s, BAR_LULL_S));
+    return tv_greater(CLOSURE_PERIODS * pace->period_s, tv_lesser(ticks_s, BAR_LULL_S));
 }
 
 double tv_pace_plausible_s(const tv_pace *pace) {
     if (pace->gap_s.count == 0)
         return PLAUSIBLE_GAPS * TV_DAY_S;
-    return tv_max(PLAUSIBLE_GAPS * pace->gap_s.mean, PLAUSIBLE_MIN_S);
+    return tv_greater(PLAUSIBLE_GAPS * pace->gap_s.mean, PLAUSIBLE_MIN_S);
 }
 
 bool tv_pace_is_daily(const tv_pace *pace) {

@@ -1,7 +1,7 @@
 /* How often a feed ticks, and so how long a silence must be to mean something. */
 #pragma once
 
-#include "daemon/instrument/average.h"
+#include "proto/base/average.h"
 
 #include <stdbool.h>
 

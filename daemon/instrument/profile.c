@@ -1,7 +1,7 @@
 #include "daemon/instrument/profile.h"
 
-#include "daemon/instrument/bounds.h"
 #include "daemon/instrument/units.h"
+#include "proto/base/bounds.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -58,7 +58,7 @@ static void learn_from_today(tv_profile *p) {
     for (int bin = 0; bin < BINS; bin++) {
         if (!measured_today(p, bin))
             continue;
-        const double seen = tv_clamp(today_log(p, bin) - level, -LOG_RATIO_MAX, LOG_RATIO_MAX);
+        const double seen = tv_within(today_log(p, bin) - level, -LOG_RATIO_MAX, LOG_RATIO_MAX);
         p->days[bin] = fminf(p->days[bin] + 1, MEMORY_DAYS);
         p->log_variance[bin] += ((float)seen - p->log_variance[bin]) / p->days[bin];
     }
@@ -104,7 +104,7 @@ void tv_profile_age(tv_profile *profile, double wall_s) {
 
 void tv_profile_add(tv_profile *profile, double from_s, double span_s, double variance) {
     for (place at = place_of(from_s); span_s > 0; at = next_bin(at)) {
-        const double part_s = tv_min(at.left_s, span_s);
+        const double part_s = tv_lesser(at.left_s, span_s);
         profile->today_variance[at.bin] += part_s * variance;
         profile->today_s[at.bin] += (float)part_s;
         span_s -= part_s;
@@ -117,7 +117,7 @@ static double walk(const tv_profile *profile, place at, double *span_s) {
     for (int i = 0; i<BINS && * span_s> 0; i++, at = next_bin(at)) {
         if (i > 0 && profile->days[at.bin] == 0)
             continue;
-        const double part_s = tv_min(at.left_s, *span_s);
+        const double part_s = tv_lesser(at.left_s, *span_s);
         sum += part_s * expf(profile->factor_log[at.bin]);
         *span_s -= part_s;
     }

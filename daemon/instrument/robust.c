@@ -1,8 +1,8 @@
 #include "daemon/instrument/robust.h"
 
-#include "daemon/instrument/bounds.h"
 #include "daemon/instrument/settings_values.h"
 #include "daemon/instrument/units.h"
+#include "proto/base/bounds.h"
 
 #include <math.h>
 
@@ -72,7 +72,7 @@ void tv_robust_start(tv_robust *r, const tv_point *point) {
 static tv_expectation expect(const tv_robust *r, const tv_clock *clock,
                              const tv_settings *settings) {
     const double usual_s = tv_pace_usual_s(&clock->pace);
-    const double window_s = tv_max(r->target_s, tv_max(usual_s, r->untrusted_s));
+    const double window_s = tv_greater(r->target_s, tv_greater(usual_s, r->untrusted_s));
     const bool sparse = usual_s >= SPARSE_GAP_S || settings->clock == TV_CLOCK_STEPS;
     return (tv_expectation){
         .gap_sd = sqrt(r->variance * r->untrusted_s),
@@ -113,7 +113,7 @@ static bool window_is_due(const tv_robust *r, double window_sd) {
            fabs(r->level - r->window.base) > LARGE_MOVE_SDS * window_sd;
 }
 
-bool tv_robust_add(tv_robust *r, const tv_point *point, tv_step step, tv_clock *clock,
+bool tv_robust_add(tv_robust *r, const tv_point *point, tv_elapsed step, tv_clock *clock,
                    const tv_settings *settings) {
     r->untrusted_s += step.open_s;
     r->age_s += step.open_s;
@@ -122,7 +122,7 @@ bool tv_robust_add(tv_robust *r, const tv_point *point, tv_step step, tv_clock *
     tv_average_add(&r->tick_gap_s, step.open_s, GAP_MEMORY);
 
     const double weight =
-        tv_spread_weigh(&r->spread, point->spread, point->level - r->cleaner.level, step.open_s);
+        tv_quotes_weigh(&r->quotes, point->spread, point->level - r->cleaner.level, step.open_s);
     if (weight == 0)
         return false;
     const tv_expectation expected = expect(r, clock, settings);
@@ -155,7 +155,8 @@ static double choose_window_s(const tv_robust *r, const tv_clock *clock) {
     if (is_averaged(clock) && r->variance > 0)
         wanted_s = sqrt(3 * SIGNAL_TO_NOISE * tv_noise_variance(&r->noise) * r->tick_gap_s.mean /
                         r->variance);
-    return tv_min(tv_clamp(wanted_s, WINDOW_MIN_S, WINDOW_MAX_S), SHORT_WINDOW_SHARE * r->age_s);
+    return tv_lesser(tv_within(wanted_s, WINDOW_MIN_S, WINDOW_MAX_S),
+                     SHORT_WINDOW_SHARE * r->age_s);
 }
 
 /* Holds a window's return against the variance that was expected before it. */
@@ -177,7 +178,7 @@ static double measured_variance(const tv_difference *difference, double variance
     const double total = variance * difference->exposure_s + noise_var;
     const double ratio = total > 0 ? difference->move * difference->move / total : 0;
     return variance *
-           (PROFILE_FILTER_SHARE + (1 - PROFILE_FILTER_SHARE) * tv_min(ratio, PROFILE_CLIP));
+           (PROFILE_FILTER_SHARE + (1 - PROFILE_FILTER_SHARE) * tv_lesser(ratio, PROFILE_CLIP));
 }
 
 static double filter_variance(const tv_filter *filter) {
@@ -231,5 +232,5 @@ double tv_robust_scale(const tv_robust *r, const tv_settings *settings, int64_t 
 }
 
 double tv_robust_error_variance(const tv_robust *r, const tv_clock *clock) {
-    return tick_noise(r, clock) + r->spread.error_variance;
+    return tick_noise(r, clock) + r->quotes.error_variance;
 }

@@ -1,6 +1,6 @@
 /* `input = robust`: turns real ticks into returns that a filter can believe.
  *
- *     spread -> cleaner -> jumps and closures -> noise -> window -> time of day -> observation */
+ *     quotes -> cleaner -> jumps and closures -> noise -> window -> time of day -> observation */
 #pragma once
 
 #include "daemon/filter/filter.h"
@@ -10,11 +10,11 @@
 #include "daemon/instrument/persistence.h"
 #include "daemon/instrument/point.h"
 #include "daemon/instrument/profile.h"
-#include "daemon/instrument/spread.h"
+#include "daemon/instrument/quotes.h"
 #include "daemon/instrument/window.h"
 
 typedef struct {
-    tv_spread spread;
+    tv_quotes quotes;
     tv_cleaner cleaner;
     tv_noise noise;
     tv_window window;
@@ -45,7 +45,7 @@ typedef struct {
 void tv_robust_start(tv_robust *robust, const tv_point *point);
 
 /* Takes a point after the clock has made `step` to it. True if a window is now due to end. */
-bool tv_robust_add(tv_robust *robust, const tv_point *point, tv_step step, tv_clock *clock,
+bool tv_robust_add(tv_robust *robust, const tv_point *point, tv_elapsed step, tv_clock *clock,
                    const tv_settings *settings);
 
 /* Ends that window and updates the filter with it. Returns the log predictive density. */

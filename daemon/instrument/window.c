@@ -1,6 +1,6 @@
 #include "daemon/instrument/window.h"
 
-#include "daemon/instrument/bounds.h"
+#include "proto/base/bounds.h"
 
 void tv_window_start(tv_window *window, double level) {
     *window = (tv_window){.base = level, .carried_noise = 1};
@@ -23,8 +23,8 @@ tv_difference tv_window_close(tv_window *window) {
     const tv_difference difference = {
         .move = window->weighted_level / window->weight,
         .span_s = window->span_s,
-        .exposure_s = window->carried_s + tv_max(own_s, 1e-6 * window->span_s),
-        .shared_s = tv_max(share_s - share_squared_s, 0),
+        .exposure_s = window->carried_s + tv_greater(own_s, 1e-6 * window->span_s),
+        .shared_s = tv_greater(share_s - share_squared_s, 0),
         .noise = window->carried_noise + 1 / window->weight,
         .own_noise = 1 / window->weight,
     };

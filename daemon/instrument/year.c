@@ -1,7 +1,7 @@
 #include "daemon/instrument/year.h"
 
-#include "daemon/instrument/bounds.h"
 #include "daemon/instrument/units.h"
+#include "proto/base/bounds.h"
 
 #include <math.h>
 
@@ -36,9 +36,9 @@ static void take_reading(tv_year *year) {
 void tv_year_add_time(tv_year *year, double open_s, double wall_s) {
     year->saw_weekend |= wall_s - open_s > WEEKEND_S;
     year->open_s += open_s;
-    year->wall_s += tv_min(wall_s, open_s + LONGEST_CLOSURE_S);
+    year->wall_s += tv_lesser(wall_s, open_s + LONGEST_CLOSURE_S);
     year->age_s += wall_s;
-    if (year->age_s >= tv_max(year->next_reading_s, TV_DAY_S))
+    if (year->age_s >= tv_greater(year->next_reading_s, TV_DAY_S))
         take_reading(year);
 }
 
@@ -50,7 +50,7 @@ double tv_year_days(const tv_year *year, bool daily) {
 
 void tv_year_add_open_variance(tv_year *year, double variance, double wall_s) {
     year->open_variance += variance;
-    year->variance_days += tv_min(wall_s / TV_DAY_S, 1);
+    year->variance_days += tv_lesser(wall_s / TV_DAY_S, 1);
     if (year->variance_days > VARIANCE_MEMORY_DAYS) {
         const double keep = VARIANCE_MEMORY_DAYS / year->variance_days;
         year->open_variance *= keep;
@@ -60,13 +60,13 @@ void tv_year_add_open_variance(tv_year *year, double variance, double wall_s) {
 }
 
 void tv_year_add_closed_move(tv_year *year, double move) {
-    const double day = year->open_variance / tv_max(year->variance_days, 1);
+    const double day = year->open_variance / tv_greater(year->variance_days, 1);
     if (move * move < CLOSED_MOVE_SPLIT * day)
-        year->closed_variance += tv_min(move * move, CLOSED_MOVE_CAP * day);
+        year->closed_variance += tv_lesser(move * move, CLOSED_MOVE_CAP * day);
 }
 
 double tv_year_closure_ratio(const tv_year *year) {
     if (year->open_variance <= 0)
         return 1;
-    return tv_min(1 + year->closed_variance / year->open_variance, CLOSURE_RATIO_MAX);
+    return tv_lesser(1 + year->closed_variance / year->open_variance, CLOSURE_RATIO_MAX);
 }

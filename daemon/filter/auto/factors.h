@@ -1,0 +1,27 @@
+/* The linear part of the model. Returns depend only on the sum of the factors, so particles draw
+ * the sum, and a Kalman filter shares each draw out among the factors. Its covariance is the same
+ * for every particle: four factors cost one random number, and the slow ones do not degenerate. */
+#pragma once
+
+enum { TV_FAST, TV_MEDIUM, TV_SLOW, TV_LEVEL, TV_FACTORS, TV_REVERTING = TV_LEVEL };
+
+/* What a gap does to each factor. */
+typedef struct {
+    double keep[TV_FACTORS];
+    double variance[TV_FACTORS]; /* of its shock */
+} tv_factor_move;
+
+/* The exact move over `gaps` usual gaps, given each reverting factor's standard deviation. */
+tv_factor_move tv_factors_move(const double sd[TV_REVERTING], double gaps);
+
+typedef struct {
+    double of[TV_FACTORS][TV_FACTORS];
+} tv_factor_covariance;
+
+/* The stationary law, with the level known. */
+tv_factor_covariance tv_factors_at_rest(const double sd[TV_REVERTING]);
+
+/* Makes the move, then observes the sum with an error of variance `error`. `gain` is each factor's
+ * share of the surprise, whose variance is returned. */
+double tv_factors_observe(tv_factor_covariance *covariance, const tv_factor_move *move,
+                          double error, double gain[TV_FACTORS]);
