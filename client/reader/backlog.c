@@ -1,0 +1,63 @@
+#include "client/reader/backlog.h"
+
+typedef struct {
+    tv_record record;
+    tv_read_status status;
+} entry;
+
+static const int64_t NEVER = INT64_MIN;
+
+static const entry *entry_at(const tv_backlog *backlog, size_t index) {
+    return (const entry *)backlog->entries.data + index;
+}
+
+static void count_step(tv_backlog *backlog, const tv_record *record) {
+    while (backlog->latest.size / sizeof NEVER <= record->symbol && !backlog->latest.failed)
+        tv_put_raw(&backlog->latest, &NEVER, sizeof NEVER);
+    if (backlog->latest.failed)
+        return;
+    int64_t *latest = (int64_t *)backlog->latest.data + record->symbol;
+    backlog->ups += *latest != NEVER && record->tick.time_ns > *latest;
+    backlog->downs += record->tick.time_ns < *latest;
+    *latest = record->tick.time_ns;
+}
+
+bool tv_backlog_add(tv_backlog *backlog, tv_read_status status, const tv_record *record,
+                    const tv_fault *fault) {
+    const entry added = {*record, status};
+    tv_put_raw(&backlog->entries, &added, sizeof added);
+    if (status == TV_READ_BAD)
+        tv_put_raw(&backlog->faults, fault, sizeof *fault);
+    if (status == TV_READ_TICK && !record->fingerprint && record->stamp != TV_STAMP_ARRIVAL)
+        count_step(backlog, record);
+    backlog->count++;
+    backlog->ticks += status == TV_READ_TICK;
+    return !backlog->entries.failed && !backlog->faults.failed && !backlog->latest.failed;
+}
+
+tv_read_status tv_backlog_take(tv_backlog *backlog, tv_record *record, tv_fault *fault) {
+    const size_t count = backlog->count;
+    while (backlog->given < (backlog->reversed ? 2 * count : count)) {
+        const size_t turn = backlog->given++;
+        const entry *next = entry_at(backlog, turn < count ? turn : 2 * count - 1 - turn);
+        if (backlog->reversed && (next->status == TV_READ_TICK) != (turn >= count))
+            continue;
+        *record = next->record;
+        if (next->status == TV_READ_BAD)
+            *fault = ((const tv_fault *)backlog->faults.data)[backlog->faults_given++];
+        return next->status;
+    }
+    return TV_READ_END;
+}
+
+const tv_record *tv_backlog_tick_at(const tv_backlog *backlog, size_t index) {
+    const entry *at = entry_at(backlog, index);
+    return at->status == TV_READ_TICK ? &at->record : NULL;
+}
+
+void tv_backlog_free(tv_backlog *backlog) {
+    tv_bytes_free(&backlog->entries);
+    tv_bytes_free(&backlog->faults);
+    tv_bytes_free(&backlog->latest);
+    backlog->count = backlog->given = 0;
+}

@@ -1,0 +1,25 @@
+/* The first records of an input, held until they show which way time runs. If it runs backwards,
+ * all are held, and given out from the last to the first. */
+#pragma once
+
+#include "client/reader/record/context.h"
+
+/* Starts zeroed. */
+typedef struct {
+    tv_bytes entries, faults;
+    tv_bytes latest; /* each symbol's latest time */
+    size_t count, ticks;
+    size_t ups, downs; /* steps in time from one tick of a symbol to its next */
+    size_t given, faults_given;
+    bool reversed;
+} tv_backlog;
+
+/* `status` is TICK, BAD or MISSING. False when out of memory. */
+bool tv_backlog_add(tv_backlog *backlog, tv_read_status status, const tv_record *record,
+                    const tv_fault *fault);
+
+/* END once it is empty. When reversed, the rows without a tick come first, in the file's order. */
+tv_read_status tv_backlog_take(tv_backlog *backlog, tv_record *record, tv_fault *fault);
+void tv_backlog_free(tv_backlog *backlog);
+
+const tv_record *tv_backlog_tick_at(const tv_backlog *backlog, size_t index); /* or NULL */

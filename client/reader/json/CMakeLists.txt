@@ -1,0 +1,1 @@
+tv_folder_library(tv_reader_json tv_reader_record)

@@ -1,0 +1,19 @@
+/* An input's records in its own order, whether it is a table or JSON. */
+#pragma once
+
+#include "client/reader/json/messages.h"
+#include "client/reader/table/table.h"
+
+typedef struct {
+    tv_context *context;
+    tv_lines *lines;
+    tv_table *table;
+    tv_messages *messages;
+} tv_parser;
+
+/* From the start of the context's input. It must be closed even on failure. */
+bool tv_parser_open(tv_parser *parser, tv_context *context, tv_error *error);
+void tv_parser_close(tv_parser *parser);
+
+tv_read_status tv_parser_next(tv_parser *parser, tv_record *record, int timeout_ms,
+                              tv_error *error);

@@ -1,0 +1,239 @@
+/* parser -> backlog (only at the start) -> pick -> timeline -> the caller. */
+#include "client/reader/reader.h"
+
+#include "client/reader/backlog.h"
+#include "client/reader/parser.h"
+#include "client/reader/pick.h"
+#include "client/reader/timeline.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* So many steps in time show the order; no more rows than the second are held to see them. */
+enum { ORDER_STEPS = 2000, HELD_MAX = 1 << 18 };
+/* Even a coin's daily log returns are smaller than this on average. */
+static const double PERCENT_MEAN_MIN = 0.15;
+
+typedef enum { HOLDING, COLLECTING, RELEASING, STREAMING, FINISHED } phase;
+
+struct tv_reader {
+    tv_context context;
+    tv_parser parser;
+    tv_backlog backlog;
+    tv_pick pick;
+    tv_timeline timeline;
+    phase phase;
+    bool input_ended, described;
+    size_t remarks_given; /* bytes */
+};
+
+tv_reader *tv_reader_open(const char *path, const tv_reader_options *options, tv_error *error) {
+    tv_reader *reader = calloc(1, sizeof *reader);
+    if (!reader) {
+        tv_read_out_of_memory(error);
+        return NULL;
+    }
+    tv_context *context = &reader->context;
+    if (!tv_choices_parse(&context->choices, options, error) ||
+        !tv_input_open(&context->input, path, error)) {
+        free(reader);
+        return NULL;
+    }
+    reader->timeline.context = context;
+    if (tv_pick_start(&reader->pick, context, path, error) &&
+        tv_parser_open(&reader->parser, context, error))
+        return reader;
+    tv_reader_close(reader);
+    return NULL;
+}
+
+void tv_reader_close(tv_reader *reader) {
+    if (!reader)
+        return;
+    tv_parser_close(&reader->parser);
+    tv_backlog_free(&reader->backlog);
+    tv_timeline_free(&reader->timeline);
+    tv_input_close(&reader->context.input);
+    tv_symbols_free(&reader->context.symbols);
+    tv_bytes_free(&reader->context.layout);
+    tv_bytes_free(&reader->context.remarks);
+    free(reader);
+}
+
+static void describe(tv_reader *reader, const tv_record *record) {
+    tv_context *context = &reader->context;
+    tv_bytes *line = &context->layout;
+    const char *encoding = tv_lines_encoding(reader->parser.lines);
+    const char *packing = tv_source_packing(tv_lines_source(reader->parser.lines));
+    if (record->stamp == TV_STAMP_LOCAL)
+        tv_put_format(line, "; times in %s",
+                      context->choices.zone ? context->choices.text.timezone : "UTC");
+    if (record->stamp == TV_STAMP_ARRIVAL && !record->fingerprint && reader->parser.messages)
+        tv_put_format(line, "; no time given, so the moment of arrival");
+    if (reader->backlog.reversed)
+        tv_put_format(line, "; newest first, so reversed");
+    if (encoding)
+        tv_put_format(line, "; %s", encoding);
+    if (packing)
+        tv_put_format(line, "; %s", packing);
+    tv_remark(context, "%.*s", (int)line->size, line->size ? (const char *)line->data : "");
+    reader->described = true;
+}
+
+static void warn_of_percentages(tv_reader *reader) {
+    double total = 0, count = 0;
+    for (size_t i = 0; i < reader->backlog.count; i++) {
+        const tv_record *record = tv_backlog_tick_at(&reader->backlog, i);
+        if (!record || record->tick.kind != TV_TICK_RETURN)
+            continue;
+        total += fmin(fabs(record->tick.change.log_return), 1);
+        count++;
+    }
+    if (total > PERCENT_MEAN_MIN * count && !reader->context.choices.return_unit)
+        tv_remark(&reader->context,
+                  "warning: these returns look like percentages, yet are taken as log returns, "
+                  "where 0.01 is 1%%; if they are in percent, give --return-unit percent");
+}
+
+static bool release(tv_reader *reader, tv_error *error) {
+    if (reader->backlog.ticks && !tv_pick_decide(&reader->pick, reader->input_ended, error))
+        return false;
+    warn_of_percentages(reader);
+    for (size_t i = 0; i < reader->backlog.count; i++) {
+        const tv_record *record = tv_backlog_tick_at(&reader->backlog, i);
+        if (record && tv_timeline_watch_clock(&reader->timeline, record))
+            break;
+    }
+    reader->phase = RELEASING;
+    return true;
+}
+
+static bool runs_backwards(const tv_reader *reader, bool idle) {
+    const tv_direction said = reader->context.choices.direction;
+    const tv_backlog *backlog = &reader->backlog;
+    if (said)
+        return said == TV_NEWEST_FIRST;
+    /* One late tick at the start of a live feed must not hold it up for ever. */
+    return backlog->downs > backlog->ups + (idle ? 2 : 0);
+}
+
+static bool has_seen_enough(const tv_reader *reader) {
+    const tv_backlog *backlog = &reader->backlog;
+    const bool order_shown = backlog->ups + backlog->downs >= ORDER_STEPS ||
+                             (reader->pick.exchange && backlog->ticks >= ORDER_STEPS);
+    const bool can_pick = reader->pick.mode != TV_PICK_UNDECIDED || reader->context.input.regular;
+    return (order_shown && can_pick) || backlog->count >= HELD_MAX;
+}
+
+/* Reads into the backlog. TICK once that is ready to be given out. */
+static tv_read_status hold(tv_reader *reader, int timeout_ms, tv_error *error) {
+    tv_backlog *backlog = &reader->backlog;
+    for (;;) {
+        const bool deciding = reader->phase == HOLDING && backlog->count;
+        const int grace_ms = reader->pick.mode == TV_PICK_UNDECIDED && backlog->ticks >= ORDER_STEPS
+                                 ? TV_GRACE_MS
+                                 : 0;
+        tv_record record;
+        const tv_read_status status =
+            tv_parser_next(&reader->parser, &record, deciding ? grace_ms : timeout_ms, error);
+        const bool idle = status == TV_READ_IDLE;
+        if (status == TV_READ_FAILED || (idle && !deciding))
+            return status;
+        reader->input_ended = status == TV_READ_END;
+        if (!idle && !reader->input_ended) {
+            if (!tv_backlog_add(backlog, status, &record, &reader->context.fault))
+                return tv_read_out_of_memory(error);
+            if (status == TV_READ_TICK)
+                tv_pick_observe(&reader->pick, &record);
+            if (reader->phase == COLLECTING || !has_seen_enough(reader))
+                continue;
+        }
+        if (reader->phase == HOLDING)
+            backlog->reversed = runs_backwards(reader, idle);
+        if (backlog->reversed && !reader->input_ended)
+            reader->phase = COLLECTING;
+        else
+            return release(reader, error) ? TV_READ_TICK : TV_READ_FAILED;
+    }
+}
+
+static tv_read_status next_in_order(tv_reader *reader, tv_record *record, int timeout_ms,
+                                    tv_error *error) {
+    while (reader->phase < STREAMING) {
+        tv_backlog *backlog = &reader->backlog;
+        tv_read_status status = TV_READ_TICK;
+        if (reader->phase != RELEASING &&
+            (status = hold(reader, timeout_ms, error)) != TV_READ_TICK)
+            return status;
+        if ((status = tv_backlog_take(backlog, record, &reader->context.fault)) != TV_READ_END)
+            return status;
+        /* Rows without a tick have shown nothing, so the holding then begins again. */
+        reader->phase = backlog->ticks || reader->input_ended ? STREAMING : HOLDING;
+        tv_backlog_free(backlog);
+    }
+    return reader->input_ended ? TV_READ_END
+                               : tv_parser_next(&reader->parser, record, timeout_ms, error);
+}
+
+static tv_read_status finish(tv_reader *reader, tv_error *error) {
+    const tv_timeline *timeline = &reader->timeline;
+    reader->phase = FINISHED;
+    if (timeline->replays)
+        tv_remark(&reader->context, "passed over %" PRIu64 " that the exchange replayed",
+                  timeline->replays);
+    /* Those who feed an instrument hear of each late tick from it. */
+    if (timeline->setbacks &&
+        (reader->context.choices.text.as_recorded || 20 * timeline->setbacks > timeline->ticks))
+        tv_remark(&reader->context,
+                  "warning: time steps back %" PRIu64 " time%s, first on line %" PRIu64
+                  "; rows are never sorted, and a filter drops those that come late",
+                  timeline->setbacks, timeline->setbacks == 1 ? "" : "s",
+                  timeline->first_setback_line);
+    return tv_pick_finish(&reader->pick, error) ? TV_READ_END : TV_READ_FAILED;
+}
+
+tv_read_status tv_reader_next(tv_reader *reader, tv_row *row, int timeout_ms, tv_error *error) {
+    const tv_context *context = &reader->context;
+    if (reader->phase == FINISHED)
+        return TV_READ_END;
+    tv_record record = {0};
+    tv_read_status status;
+    do {
+        status = next_in_order(reader, &record, timeout_ms, error);
+        if (status != TV_READ_TICK)
+            break;
+        if (!reader->described)
+            describe(reader, &record);
+        status = tv_pick_apply(&reader->pick, &record, error);
+        if (status == TV_READ_TICK)
+            status = tv_timeline_place(&reader->timeline, &record, &row->symbol_index, error);
+    } while (status == TV_READ_IDLE);
+    if (status == TV_READ_END && !reader->described && context->layout.size)
+        describe(reader, &(tv_record){0});
+    if (status == TV_READ_END)
+        return finish(reader, error);
+    row->tick = record.tick;
+    row->symbol = context->symbols.names[record.symbol];
+    row->line = record.line;
+    row->problem = context->fault.problem;
+    row->excerpt = context->fault.excerpt.text;
+    return status;
+}
+
+const char *tv_reader_remark(tv_reader *reader) {
+    const tv_bytes *remarks = &reader->context.remarks;
+    if (reader->remarks_given >= remarks->size || remarks->failed)
+        return NULL;
+    const char *remark = (const char *)remarks->data + reader->remarks_given;
+    reader->remarks_given += strlen(remark) + 1;
+    return remark;
+}
+
+double tv_reader_progress(const tv_reader *reader) {
+    const tv_backlog *backlog = &reader->backlog;
+    if (backlog->reversed && backlog->given > backlog->count)
+        return (double)(backlog->given - backlog->count) / (double)backlog->count;
+    return tv_source_progress(tv_lines_source(reader->parser.lines));
+}

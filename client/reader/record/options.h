@@ -1,0 +1,51 @@
+/* What the user says about an input: as typed, and as checked. */
+#pragma once
+
+#include "client/reader/text/date.h"
+#include "proto/base/error.h"
+#include "proto/base/zone.h"
+#include "proto/times.h"
+
+/* Zeroed, everything is worked out. The texts are as on the command line. */
+typedef struct {
+    const char *symbol;   /* names a lone series; picks one among several */
+    const char *timezone; /* of times that carry no zone */
+    const char *encoding, *delimiter, *decimal;
+    const char *date_order, *time_unit, *return_unit;
+    const char *order;
+    const char *header_line;
+    const char *map; /* where a JSON feed keeps each field */
+    /* Columns, by name or by number from 1. */
+    const char *date_column, *time_column, *symbol_column;
+    const char *price_column, *bid_column, *ask_column, *return_column;
+    bool wide;        /* each candidate price column is a symbol */
+    bool as_recorded; /* leave a trade behind the quote that overtook it */
+} tv_reader_options;
+
+typedef enum {
+    TV_RETURN_UNSAID,
+    TV_RETURN_LOG,
+    TV_RETURN_PERCENT, /* 100 times the logarithm */
+    TV_RETURN_SIMPLE,
+    TV_RETURN_SIMPLE_PERCENT,
+} tv_return_unit;
+
+typedef enum { TV_DIRECTION_UNKNOWN, TV_OLDEST_FIRST, TV_NEWEST_FIRST } tv_direction;
+
+/* Zero stands for "not said", except where noted. */
+typedef struct {
+    tv_reader_options text;
+    const tv_zone *zone;
+    char delimiter, decimal;
+    tv_date_order date_order;
+    tv_time_unit time_unit;
+    bool excel_days;
+    tv_return_unit return_unit;
+    tv_direction direction;
+    int64_t header_line; /* 0: there is no header; negative: not said */
+} tv_choices;
+
+bool tv_choices_parse(tv_choices *choices, const tv_reader_options *options, tv_error *error);
+
+/* Not finite for a simple return of -100% or worse. */
+double tv_log_return(double value, tv_return_unit unit);

@@ -1,0 +1,73 @@
+/* The first lines of a table, cut into cells, with its header and its body found. */
+#pragma once
+
+#include "client/reader/record/options.h"
+#include "client/reader/text/cells.h"
+#include "client/reader/text/lines.h"
+#include "client/reader/text/names.h"
+#include "client/reader/text/number.h"
+
+#include <stdint.h>
+
+#define TV_NO_COLUMN SIZE_MAX
+
+typedef enum {
+    TV_HOLDS_NOTHING,
+    TV_HOLDS_TEXT,
+    TV_HOLDS_CLOCK,
+    TV_HOLDS_NUMBER, /* 20240102 too */
+    TV_HOLDS_DATE,
+    TV_HOLDS_COUNT,
+} tv_content;
+
+tv_content tv_cell_content(tv_span cell);
+
+typedef struct {
+    tv_cells cells;
+    uint64_t line;
+    bool conforms; /* it begins as the rows of data do */
+} tv_grid_row;
+
+typedef struct {
+    tv_content content; /* of most of its cells */
+    size_t marks[TV_MARK_COUNT];
+    tv_span title; /* empty without a header */
+    tv_name name;
+} tv_column;
+
+typedef struct {
+    char delimiter;
+    char decimal;      /* the likelier, until the columns are chosen */
+    tv_grid_row *rows; /* no blank ones */
+    size_t row_count;
+    tv_column *columns;
+    size_t column_count;
+    size_t anchor;             /* the column that tells data from other rows */
+    const tv_grid_row *header; /* or NULL */
+    size_t first_data;         /* in `rows` */
+    size_t *body;              /* the conforming rows from there on: at least one */
+    size_t body_count;
+} tv_grid;
+
+/* The lines must outlive the grid, which must be freed even on failure. */
+bool tv_grid_build(tv_grid *grid, const tv_line *lines, size_t count, const tv_choices *choices,
+                   tv_error *error);
+void tv_grid_free(tv_grid *grid);
+
+/* `row` counts within the body. */
+static inline tv_span tv_grid_cell(const tv_grid *grid, size_t row, size_t column) {
+    return tv_cell(&grid->rows[grid->body[row]].cells, column);
+}
+double tv_grid_number(const tv_grid *grid, size_t row, size_t column); /* NaN if there is none */
+
+/* For messages: "Adj Close" in quotation marks, or: column 6. */
+typedef struct {
+    char text[TV_EXCERPT_SIZE + 2];
+} tv_label;
+tv_label tv_grid_label(const tv_grid *grid, size_t column);
+
+/* The column that the user means by a name or a number. `flag` is for the error. */
+bool tv_grid_find(const tv_grid *grid, const char *flag, const char *wanted, size_t *column,
+                  tv_error *error);
+/* The first column whose name's key is one of the space-separated `keys`. */
+size_t tv_grid_keyed(const tv_grid *grid, const char *keys);

@@ -1,0 +1,14 @@
+/* Which row names the columns, among the titles, notes and units above the data. */
+#pragma once
+
+#include "client/reader/table/grid.h"
+
+/* Sets the grid's header, its first row of data, and its columns' names. `header_line` is the
+ * user's choice, as in tv_choices. */
+void tv_header_find(tv_grid *grid, int64_t header_line);
+
+/* A second header row that gives each column's symbol, or NULL. `labelled`: it says so itself. */
+const tv_grid_row *tv_header_symbol_row(const tv_grid *grid, bool *labelled);
+
+/* Whether a row names a time and a price, as only a header does. */
+bool tv_header_is_plain(const tv_cells *cells);

@@ -1,0 +1,59 @@
+/* Where a table keeps each part of a tick. Columns count from 0, or are TV_NO_COLUMN. */
+#pragma once
+
+#include "client/reader/record/context.h"
+#include "client/reader/table/grid.h"
+
+typedef enum {
+    TV_TIME_DATES, /* spelled out, perhaps with the time of day in another column */
+    TV_TIME_UNIX,
+    TV_TIME_EXCEL,   /* days since 1899-12-30 */
+    TV_TIME_PERIODS, /* 2024 or 202401 */
+    TV_TIME_PARTS,   /* year, month and day, each in a column */
+    TV_TIME_ROWS,    /* none: one row a day */
+    TV_TIME_ARRIVAL,
+} tv_time_form;
+
+typedef enum { TV_CLOCK_SPELLED, TV_CLOCK_HOURS, TV_CLOCK_DAY_FRACTION } tv_clock_form;
+
+typedef struct {
+    tv_time_form form;
+    size_t column, month, day, clock, minute;
+    tv_clock_form clock_form;
+    size_t clock_width; /* of a time of day in bare digits */
+} tv_time_layout;
+
+/* One tick of each row. */
+typedef struct {
+    size_t time;       /* differs from the layout's where each series has dates of its own */
+    size_t value, ask; /* the price, the return or the bid; and the ask */
+    uint32_t symbol;   /* unless the layout has a column for it */
+} tv_series;
+
+typedef struct {
+    char delimiter;
+    uint64_t first_line;         /* of data */
+    size_t min_cells, max_cells; /* a row outside these may have its cells in the wrong columns */
+    tv_time_layout time;
+    tv_tick_kind kind;
+    tv_series *series;
+    size_t series_count;
+    size_t symbol, seq, dt;
+    size_t spot, strike, expiry, rate, type; /* of options */
+    tv_return_unit return_unit;              /* of a cell without a percent sign */
+    bool sparse_quotes;                      /* an empty side is one that has not changed */
+} tv_layout;
+
+/* Fails rather than guess. The layout must be freed even then. */
+bool tv_layout_infer(tv_layout *layout, const tv_grid *grid, tv_context *context, tv_error *error);
+void tv_layout_free(tv_layout *layout);
+
+/* Its steps, in order. */
+bool tv_layout_find_time(tv_layout *layout, const tv_grid *grid, tv_context *context,
+                         tv_error *error);
+bool tv_layout_find_values(tv_layout *layout, const tv_grid *grid, tv_context *context,
+                           tv_error *error);
+bool tv_layout_find_symbols(tv_layout *layout, const tv_grid *grid, tv_context *context,
+                            tv_error *error);
+
+bool tv_layout_is_time(const tv_layout *layout, size_t column);

@@ -1,0 +1,335 @@
+/* Finds a table's prices, quotes or returns: by the user's word, by name, or else by shape. */
+#include "client/reader/table/layout.h"
+
+#include "client/reader/table/header.h"
+#include "client/reader/table/shape.h"
+#include "proto/symbol.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { LISTED_MAX = 5, SHAPED_MAX = 32 };
+
+typedef struct {
+    tv_layout *layout;
+    const tv_grid *grid;
+    tv_context *context;
+    tv_error *error;
+    const tv_grid_row *symbol_row;
+    bool labelled;
+    size_t *found, count; /* the candidates */
+} search;
+
+/* Names are tried in rounds, each less demanding than the last. */
+typedef enum { EXACT_NAMES, ANY_NAMES, EVEN_EMPTY } round_kind;
+
+static bool holds_values(const tv_grid *grid, size_t column) {
+    for (size_t row = 0; row < grid->body_count; row++)
+        if (!tv_is_missing(tv_grid_cell(grid, row, column)) &&
+            tv_grid_number(grid, row, column) != 0)
+            return true;
+    return false;
+}
+
+static bool has_role(const search *s, size_t place, tv_role role, round_kind round) {
+    const tv_column *column = &s->grid->columns[place];
+    if (column->name.role != role || tv_layout_is_time(s->layout, place) ||
+        column->content == TV_HOLDS_DATE || column->content == TV_HOLDS_CLOCK)
+        return false;
+    if (round == EVEN_EMPTY)
+        return column->name.exact;
+    return (column->name.exact || (round == ANY_NAMES && column->content == TV_HOLDS_NUMBER)) &&
+           holds_values(s->grid, place);
+}
+
+/* The symbol that a column stands for, if it is one of several. */
+static tv_span symbol_of(const search *s, size_t column) {
+    const tv_column *own = &s->grid->columns[column];
+    for (size_t i = column + 1; s->symbol_row && i-- > 0;) /* a merged cell is saved once */
+        if (tv_cell(&s->symbol_row->cells, i).size)
+            return tv_cell(&s->symbol_row->cells, i);
+    return own->name.rest.size && own->name.role ? own->name.rest : own->title;
+}
+
+static bool same_cells(const tv_grid *grid, size_t a, size_t b) {
+    for (size_t row = 0; row < grid->body_count; row++)
+        if (!tv_span_equal(tv_grid_cell(grid, row, a), tv_grid_cell(grid, row, b)))
+            return false;
+    return true;
+}
+
+static bool collect(search *s, tv_role role, round_kind round) {
+    s->count = 0;
+    for (size_t i = 0; i < s->grid->column_count; i++)
+        if (has_role(s, i, role, round) &&
+            !(s->count && !s->symbol_row && s->grid->columns[i].name.exact &&
+              s->grid->body_count > 2 && same_cells(s->grid, s->found[0], i)))
+            s->found[s->count++] = i;
+    return s->count > 0;
+}
+
+/* Where several series are pasted side by side, each has its own dates on its left. */
+static size_t time_for(const search *s, size_t column) {
+    const tv_column *columns = s->grid->columns;
+    const size_t usual = s->layout->time.column;
+    if (s->layout->time.form != TV_TIME_DATES || s->count < 2)
+        return usual;
+    for (size_t i = column; i-- > s->found[0];)
+        if (columns[i].content == TV_HOLDS_DATE && columns[usual].content == TV_HOLDS_DATE)
+            return i;
+    for (size_t i = s->found[0]; i-- > 0 && usual > s->found[0];)
+        if (columns[i].content == TV_HOLDS_DATE)
+            return i;
+    return usual;
+}
+
+static bool add_series(search *s, size_t value, size_t ask, tv_span symbol) {
+    tv_series *series = &s->layout->series[s->layout->series_count++];
+    *series = (tv_series){time_for(s, value), value, ask, s->context->unnamed};
+    if (!symbol.size)
+        return true;
+    const char *fault = tv_symbol_fault(symbol.at, symbol.size);
+    if (fault)
+        return TV_FAIL(s->error, TV_ERR_INVALID,
+                       "%s cannot name a symbol (%s): give --price-column",
+                       tv_grid_label(s->grid, value).text, fault);
+    return tv_symbols_add(&s->context->symbols, symbol, &series->symbol) ||
+           TV_FAIL_MEMORY(s->error);
+}
+
+static bool take_one(search *s, size_t value, size_t ask) {
+    return add_series(s, value, ask, s->labelled ? symbol_of(s, value) : tv_span_of(""));
+}
+
+static bool refuse_to_choose(const search *s) {
+    char listed[LISTED_MAX * (sizeof(tv_label) + 2) + 8] = "";
+    for (size_t i = 0, length = 0; i < s->count && i <= LISTED_MAX; i++)
+        length +=
+            (size_t)snprintf(listed + length, sizeof listed - length, "%s%.40s", i ? ", " : "",
+                             i < LISTED_MAX ? tv_grid_label(s->grid, s->found[i]).text : "...");
+    static const char *const flags[] = {"--price-column", "--bid-column and --ask-column",
+                                        "--return-column"};
+    return TV_FAIL(s->error, TV_ERR_INVALID,
+                   "ambiguous: several columns could be the %s (%s); choose with %s, by name or "
+                   "number%s",
+                   s->layout->kind == TV_TICK_RETURN ? "return" : "price", listed,
+                   flags[s->layout->kind],
+                   s->grid->header ? ", or give --wide if each is a symbol" : "");
+}
+
+static bool are_symbols(const search *s) {
+    bool any_long = false;
+    for (size_t i = 0; i < s->count; i++) {
+        const tv_span symbol = symbol_of(s, s->found[i]);
+        const tv_name *name = &s->grid->columns[s->found[i]].name;
+        const bool other_currency = name->rest.size && name->exact && !s->symbol_row;
+        if (!symbol.size || !(s->context->choices.text.wide || s->labelled ||
+                              (tv_looks_like_ticker(symbol) && !other_currency)))
+            return false;
+        for (size_t j = 0; j < i; j++)
+            if (tv_span_equal(symbol, symbol_of(s, s->found[j])))
+                return false;
+        any_long |= symbol.size > 2;
+    }
+    return any_long || s->context->choices.text.wide || s->labelled;
+}
+
+/* The ask that goes with a bid: the only one, or the one of the same symbol. */
+static size_t ask_for(const search *s, size_t bid, round_kind round) {
+    if (s->layout->kind != TV_TICK_QUOTE)
+        return TV_NO_COLUMN;
+    for (size_t i = 0; i < s->grid->column_count; i++)
+        if (has_role(s, i, TV_ROLE_ASK, round) &&
+            (s->count == 1 || tv_span_equal(symbol_of(s, i), symbol_of(s, bid))))
+            return i;
+    return TV_NO_COLUMN;
+}
+
+/* Of the levels of an order book, bid_px_00 and bid_px_01, the first is the quote. */
+static bool are_book_levels(const search *s) {
+    for (size_t i = 0; i < s->count; i++)
+        if (!strpbrk(s->grid->columns[s->found[i]].name.key, "0123456789"))
+            return false;
+    return s->layout->kind == TV_TICK_QUOTE && s->grid->columns[s->found[0]].name.exact;
+}
+
+static bool take_candidates(search *s, round_kind round) {
+    if (are_book_levels(s))
+        s->count = 1;
+    if (s->count == 1)
+        return take_one(s, s->found[0], ask_for(s, s->found[0], round));
+    const char *wanted = s->context->choices.text.symbol;
+    for (size_t i = 0; wanted && i < s->count; i++)
+        if (tv_span_equal(symbol_of(s, s->found[i]), tv_span_of(wanted)))
+            return add_series(s, s->found[i], ask_for(s, s->found[i], round), tv_span_of(wanted));
+    if (!are_symbols(s))
+        return refuse_to_choose(s);
+    for (size_t i = 0; i < s->count; i++)
+        if (!add_series(s, s->found[i], ask_for(s, s->found[i], round), symbol_of(s, s->found[i])))
+            return false;
+    return true;
+}
+
+static bool find_by_name(search *s, round_kind round) {
+    /* A vague "value" or a return does not outrank a close that has more words to its name. */
+    const tv_role last = round == EXACT_NAMES ? TV_ROLE_MID : TV_ROLE_RETURN;
+    for (tv_role role = TV_ROLE_ADJUSTED; role <= last; role++) {
+        if (!(role > TV_ROLE_MID && round == ANY_NAMES && collect(s, role, EXACT_NAMES)) &&
+            !collect(s, role, round))
+            continue;
+        s->layout->kind = role == TV_ROLE_BID      ? TV_TICK_QUOTE
+                          : role == TV_ROLE_RETURN ? TV_TICK_RETURN
+                                                   : TV_TICK_PRICE;
+        if (role == TV_ROLE_BID && ask_for(s, s->found[0], round) == TV_NO_COLUMN)
+            s->layout->kind = TV_TICK_PRICE;
+        return true;
+    }
+    return false;
+}
+
+/* A ticker may be spelled as a word: CAP, ID. */
+static bool is_no_price(const tv_column *column) {
+    const tv_name *name = &column->name;
+    return name->role >= TV_ROLE_NO_PRICE && name->role != TV_ROLE_SYMBOL &&
+           (name->exact || !tv_looks_like_ticker(column->title));
+}
+
+/* Among several symbols, one may have no values until later. */
+static bool starts_late(const search *s, size_t place) {
+    const tv_column *column = &s->grid->columns[place];
+    return s->count > 0 && tv_looks_like_ticker(column->title) &&
+           column->name.role == TV_ROLE_UNKNOWN && !strstr(column->name.key, "flag") &&
+           !holds_values(s->grid, place);
+}
+
+static void collect_unnamed(search *s) {
+    const tv_grid *grid = s->grid;
+    s->count = 0;
+    for (size_t i = 0; i < grid->column_count; i++) {
+        const tv_column *column = &grid->columns[i];
+        const bool row_names = grid->header && !column->title.size && i < s->layout->time.column;
+        if (!tv_layout_is_time(s->layout, i) && !row_names && !is_no_price(column) &&
+            (column->content == TV_HOLDS_NUMBER || starts_late(s, i)))
+            s->found[s->count++] = i;
+    }
+}
+
+static bool take_lone_column(search *s) {
+    const size_t column = s->found[0];
+    if (tv_shape_is_returns(s->grid, column))
+        return TV_FAIL(s->error, TV_ERR_INVALID,
+                       "ambiguous: %s keeps changing sign, as returns do; give --return-column %zu "
+                       "or --price-column %zu",
+                       tv_grid_label(s->grid, column).text, column + 1, column + 1);
+    s->count = 1;
+    return take_one(s, column, TV_NO_COLUMN);
+}
+
+static bool take_quote(search *s, size_t a, size_t b) {
+    const bool bid_first = tv_shape_is_quote(s->grid, a, b);
+    s->layout->kind = TV_TICK_QUOTE;
+    s->count = 1;
+    return take_one(s, bid_first ? a : b, bid_first ? b : a);
+}
+
+static bool is_quote(const search *s, size_t a, size_t b) {
+    return b == a + 1 && (tv_shape_is_quote(s->grid, a, b) || tv_shape_is_quote(s->grid, b, a));
+}
+
+static bool find_without_header(search *s) {
+    size_t prices[SHAPED_MAX];
+    memcpy(prices, s->found, s->count * sizeof *prices);
+    const size_t count = tv_shape_keep_prices(s->grid, prices, s->count);
+    /* One row cannot tell a price from a size, unless only one of them has decimals. */
+    if (count == 1 && (s->grid->body_count > 1 || prices[0] == s->found[0]))
+        return take_one(s, prices[0], TV_NO_COLUMN);
+    if (count == 2 && is_quote(s, prices[0], prices[1]))
+        return take_quote(s, prices[0], prices[1]);
+    if (count == 3 && is_quote(s, prices[1], prices[2]) && !is_quote(s, prices[0], prices[2]) &&
+        !tv_shape_is_quote(s->grid, prices[0], prices[1]))
+        return take_one(s, prices[0], TV_NO_COLUMN);
+    if (count > 1) {
+        memcpy(s->found, prices, count * sizeof *prices);
+        s->count = count;
+    }
+    return refuse_to_choose(s);
+}
+
+static bool find_by_shape(search *s) {
+    collect_unnamed(s);
+    if (!s->count)
+        return TV_FAIL(s->error, TV_ERR_INVALID,
+                       "no column holds prices, quotes or returns: name one with --price-column");
+    if (s->count == 1)
+        return take_lone_column(s);
+    size_t unknown = 0;
+    for (size_t i = 0; i < s->count; i++)
+        unknown += s->grid->columns[s->found[i]].name.role != TV_ROLE_OTHER_PRICE;
+    if (s->grid->header && unknown > 1 && are_symbols(s)) {
+        if (tv_shape_is_returns(s->grid, s->found[0]) && !s->context->choices.return_unit)
+            return TV_FAIL(s->error, TV_ERR_INVALID,
+                           "ambiguous: the columns keep changing sign, as returns do; if they are, "
+                           "give --return-unit log, percent, simple or simple-percent");
+        s->layout->kind = s->context->choices.return_unit ? TV_TICK_RETURN : TV_TICK_PRICE;
+        return take_candidates(s, ANY_NAMES);
+    }
+    if (s->count > SHAPED_MAX || !unknown)
+        return refuse_to_choose(s);
+    const size_t close = tv_shape_find_close(s->grid, s->found, s->count);
+    if (close != TV_NO_COLUMN) {
+        s->count = 1;
+        return take_one(s, close, TV_NO_COLUMN);
+    }
+    return s->grid->header ? take_candidates(s, ANY_NAMES) : find_without_header(s);
+}
+
+static bool take_chosen(search *s) {
+    const tv_reader_options *text = &s->context->choices.text;
+    const char *flag = "--price-column", *wanted = text->price_column;
+    size_t value, ask = TV_NO_COLUMN;
+    if (text->bid_column) {
+        flag = "--bid-column";
+        wanted = text->bid_column;
+        s->layout->kind = TV_TICK_QUOTE;
+        if (!tv_grid_find(s->grid, "--ask-column", text->ask_column, &ask, s->error))
+            return false;
+    } else if (text->return_column) {
+        flag = "--return-column";
+        wanted = text->return_column;
+        s->layout->kind = TV_TICK_RETURN;
+    }
+    if (!tv_grid_find(s->grid, flag, wanted, &value, s->error))
+        return false;
+    /* Its namesakes tell whether it has dates of its own, or is one symbol's among several. */
+    const tv_column *columns = s->grid->columns;
+    for (size_t i = 0; i < s->grid->column_count; i++)
+        if (i == value || (columns[i].title.size && columns[i].content == TV_HOLDS_NUMBER &&
+                           tv_span_equal(columns[i].title, columns[value].title)))
+            s->found[s->count++] = i;
+    if (s->count > 1 && s->symbol_row && ask == TV_NO_COLUMN &&
+        !tv_span_is_digits(tv_span_of(wanted)))
+        return take_candidates(s, ANY_NAMES);
+    return take_one(s, value, ask);
+}
+
+static bool search_table(search *s) {
+    const tv_reader_options *text = &s->context->choices.text;
+    if (text->price_column || text->bid_column || text->return_column)
+        return take_chosen(s);
+    for (round_kind round = EXACT_NAMES; round <= EVEN_EMPTY; round++)
+        if (find_by_name(s, round))
+            return take_candidates(s, round);
+    return find_by_shape(s);
+}
+
+bool tv_layout_find_values(tv_layout *layout, const tv_grid *grid, tv_context *context,
+                           tv_error *error) {
+    search s = {.layout = layout, .grid = grid, .context = context, .error = error};
+    s.symbol_row = tv_header_symbol_row(grid, &s.labelled);
+    s.found = calloc(grid->column_count, sizeof *s.found);
+    layout->series = calloc(grid->column_count, sizeof *layout->series);
+    const bool found = s.found && layout->series ? search_table(&s) : TV_FAIL_MEMORY(error);
+    free(s.found);
+    return found;
+}

@@ -1,0 +1,268 @@
+#include "client/reader/table/row.h"
+
+#include "client/reader/text/months.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { DAY_S = 86400, EXCEL_DAYS_TO_1970 = 25569, WORD_SIZE = 32 };
+static const double EXCEL_DAYS_MAX = 130000, SEQ_MAX = 9e18;
+
+/* A time is large, so its marks never leave a doubt: either reading will do. */
+static bool read_any_number(tv_span cell, double *value) {
+    tv_number number;
+    if (!tv_number_read(cell, '.', &number) && !tv_number_read(cell, ',', &number))
+        return false;
+    *value = number.value;
+    return isfinite(*value);
+}
+
+static bool read_unix(tv_span cell, tv_time_unit unit, int64_t *time_ns) {
+    tv_decimal number;
+    if (cell.size && tv_decimal_scan(cell.at, cell.size, &number) == cell.size)
+        return tv_time_from_unix(&number, unit, time_ns);
+    char text[TV_NUMBER_SIZE];
+    double value;
+    return read_any_number(cell, &value) &&
+           tv_time_parse(text, tv_format_double(text, value), unit, time_ns);
+}
+
+static bool read_whole(tv_span cell, int limit, int *value) {
+    double number;
+    if (!read_any_number(cell, &number) || number < 0 || number > limit || number != floor(number))
+        return false;
+    *value = (int)number;
+    return true;
+}
+
+/* A spreadsheet keeps about ten digits, so a time close to a whole second is that second. */
+static tv_clock clock_of_fraction(double of_day) {
+    double seconds = round(of_day * DAY_S * 1e3) / 1e3;
+    if (fabs(seconds - round(seconds)) < 0.05)
+        seconds = round(seconds);
+    return (tv_clock){.second = (int32_t)seconds,
+                      .fraction_ns = (uint32_t)round((seconds - floor(seconds)) * 1e9)};
+}
+
+static bool read_parts(const tv_time_layout *time, const tv_cells *cells, int64_t *days) {
+    char word[WORD_SIZE];
+    tv_span_fold(tv_cell(cells, time->month), word, sizeof word);
+    int year, month = tv_month_named(word), day = 1;
+    return read_whole(tv_cell(cells, time->column), 9999, &year) &&
+           (month || read_whole(tv_cell(cells, time->month), 12, &month)) &&
+           (time->day == TV_NO_COLUMN || read_whole(tv_cell(cells, time->day), 31, &day)) &&
+           tv_days_from_date(year, month, day, days);
+}
+
+static bool read_date(const tv_row_reader *reader, tv_span cell, int last_year, int64_t *days,
+                      tv_clock *clock) {
+    tv_date date;
+    if (!tv_date_scan(cell, &date) || (date.lone_pair && reader->notation.order != TV_ORDER_YMD))
+        return false;
+    *clock = date.clock;
+    return tv_date_days(&date, reader->notation.order, last_year, days);
+}
+
+static bool read_day(tv_row_reader *reader, const tv_cells *cells, tv_span cell, int64_t *days,
+                     tv_clock *clock) {
+    tv_number serial;
+    int period;
+    switch (reader->layout.time.form) {
+    case TV_TIME_EXCEL:
+        if ((!tv_number_read(cell, reader->notation.decimal == ',' ? ',' : '.', &serial) &&
+             !read_any_number(cell, &serial.value)) ||
+            !(serial.value >= 1 && serial.value <= EXCEL_DAYS_MAX))
+            return read_date(reader, cell, reader->last_year, days, clock);
+        *days = (int64_t)serial.value - EXCEL_DAYS_TO_1970;
+        *clock = clock_of_fraction(serial.value - floor(serial.value));
+        return true;
+    case TV_TIME_PERIODS:
+        return read_whole(cell, 999912, &period) &&
+               (period > 9999 ? tv_days_from_date(period / 100, period % 100, 1, days)
+                              : tv_days_from_date(period, 1, 1, days));
+    case TV_TIME_PARTS:
+        return read_parts(&reader->layout.time, cells, days);
+    default:
+        return read_date(reader, cell, reader->last_year, days, clock);
+    }
+}
+
+static bool read_clock(const tv_time_layout *time, const tv_cells *cells, tv_clock *clock) {
+    const tv_span cell = tv_cell(cells, time->clock);
+    double of_day;
+    int hour, minute = 0;
+    switch (time->clock_form) {
+    case TV_CLOCK_DAY_FRACTION:
+        if (!read_any_number(cell, &of_day) || of_day < 0 || of_day > 1)
+            return false;
+        *clock = clock_of_fraction(of_day);
+        return true;
+    case TV_CLOCK_HOURS:
+        if (!read_whole(cell, 24, &hour) ||
+            (time->minute != TV_NO_COLUMN &&
+             !read_whole(tv_cell(cells, time->minute), 59, &minute)))
+            return false;
+        *clock = (tv_clock){.second = hour * 3600 + minute * 60};
+        return true;
+    default:
+        return tv_clock_read(cell, time->clock_width, clock);
+    }
+}
+
+static bool join(int64_t days, const tv_clock *clock, int64_t *time_ns) {
+    return tv_time_from_parts(days * DAY_S + clock->second - clock->offset_s, clock->fraction_ns,
+                              time_ns);
+}
+
+/* A column of dates may hold the odd Unix time, and the other way round. */
+static bool is_unix_among_dates(tv_span cell) {
+    double value;
+    tv_date date;
+    return tv_decimal_parse(cell.at, cell.size, &value) && value > 3e8 &&
+           !tv_date_scan(cell, &date) &&
+           (cell.size == 10 || cell.size == 13 || memchr(cell.at, '.', cell.size));
+}
+
+bool tv_row_read_time(tv_row_reader *reader, const tv_cells *cells, const tv_series *series,
+                      tv_record *record) {
+    const tv_time_layout *time = &reader->layout.time;
+    const tv_choices *choices = &reader->context->choices;
+    const tv_span cell = tv_cell(cells, series->time);
+    int64_t *time_ns = &record->tick.time_ns, days;
+    record->stamp = TV_STAMP_UTC;
+    if (time->form == TV_TIME_UNIX && read_unix(cell, choices->time_unit, time_ns))
+        return true;
+    if (time->form == TV_TIME_ROWS)
+        return tv_time_from_parts(reader->count * DAY_S, 0, time_ns);
+    if (time->form == TV_TIME_ARRIVAL) {
+        record->stamp = TV_STAMP_ARRIVAL;
+        return tv_time_round(tv_time_now_ns(), time_ns);
+    }
+    tv_clock clock = {0};
+    if (!read_day(reader, cells, cell, &days, &clock))
+        return time->clock == TV_NO_COLUMN && is_unix_among_dates(cell) &&
+               read_unix(cell, choices->time_unit, time_ns);
+    if (time->clock != TV_NO_COLUMN && !read_clock(time, cells, &clock))
+        return false;
+    if (clock.zone != TV_ZONE_OFFSET)
+        record->stamp = TV_STAMP_LOCAL;
+    return (clock.zone != TV_ZONE_VAGUE || choices->zone) && join(days, &clock, time_ns);
+}
+
+static tv_read_status read_number(tv_row_reader *reader, tv_span cell, const char *problem,
+                                  tv_number *number) {
+    const char decimal = reader->notation.decimal == ',' ? ',' : '.';
+    if (tv_number_read(cell, decimal, number) && isfinite(number->value))
+        return TV_READ_TICK;
+    return tv_is_missing(cell) ? TV_READ_MISSING
+                               : tv_context_refuse(reader->context, problem, cell);
+}
+
+static tv_read_status read_value(tv_row_reader *reader, tv_span cell, const char *problem,
+                                 double *value) {
+    tv_number number = {0};
+    const tv_read_status status = read_number(reader, cell, problem, &number);
+    *value = number.value;
+    return status;
+}
+
+static tv_read_status read_quote(tv_row_reader *reader, const tv_cells *cells,
+                                 const tv_series *series, tv_tick *tick) {
+    const tv_read_status bid = read_value(reader, tv_cell(cells, series->value),
+                                          "the bid is not a number", &tick->quote.bid);
+    const tv_read_status ask = read_value(reader, tv_cell(cells, series->ask),
+                                          "the ask is not a number", &tick->quote.ask);
+    if (bid == TV_READ_BAD || ask == TV_READ_BAD)
+        return TV_READ_BAD;
+    if (!reader->layout.sparse_quotes || (bid == TV_READ_MISSING && ask == TV_READ_MISSING))
+        return bid == TV_READ_TICK ? ask : bid;
+    tick->quote.bid = reader->bid = bid == TV_READ_TICK ? tick->quote.bid : reader->bid;
+    tick->quote.ask = reader->ask = ask == TV_READ_TICK ? tick->quote.ask : reader->ask;
+    return reader->bid != 0 && reader->ask != 0 ? TV_READ_TICK : TV_READ_MISSING;
+}
+
+static tv_read_status read_return(tv_row_reader *reader, const tv_cells *cells,
+                                  const tv_series *series, tv_tick *tick) {
+    const tv_span cell = tv_cell(cells, series->value);
+    tv_number number;
+    const tv_read_status status = read_number(reader, cell, "the return is not a number", &number);
+    if (status != TV_READ_TICK)
+        return status;
+    tv_return_unit unit = reader->layout.return_unit;
+    if (number.percent)
+        unit = unit >= TV_RETURN_SIMPLE ? TV_RETURN_SIMPLE_PERCENT : TV_RETURN_PERCENT;
+    tick->change.log_return = tv_log_return(number.value, unit);
+    if (!isfinite(tick->change.log_return))
+        return tv_context_refuse(reader->context, "a simple return must be above -100%", cell);
+    const tv_read_status dt = read_value(reader, tv_cell(cells, reader->layout.dt),
+                                         "dt is not a number", &tick->change.dt_s);
+    return dt == TV_READ_BAD ? dt : TV_READ_TICK;
+}
+
+static tv_read_status read_option(tv_row_reader *reader, const tv_cells *cells,
+                                  const tv_series *series, tv_tick *tick) {
+    const tv_layout *layout = &reader->layout;
+    const size_t columns[] = {series->value, layout->spot, layout->strike, layout->rate};
+    double *const values[] = {&tick->option.price, &tick->option.spot, &tick->option.strike,
+                              &tick->option.rate};
+    for (size_t i = 0; i < sizeof columns / sizeof *columns && columns[i] != TV_NO_COLUMN; i++) {
+        const tv_span cell = tv_cell(cells, columns[i]);
+        tv_number number;
+        const tv_read_status status =
+            read_number(reader, cell, "price, spot, strike or rate is not a number", &number);
+        if (status != TV_READ_TICK)
+            return status;
+        *values[i] = number.percent ? number.value / 100 : number.value;
+    }
+    const tv_span expiry = tv_cell(cells, layout->expiry), type = tv_cell(cells, layout->type);
+    const int longest_life_years = 40;
+    int64_t days;
+    tv_clock clock;
+    if (!(read_date(reader, expiry, reader->last_year + longest_life_years, &days, &clock)
+              ? join(days, &clock, &tick->option.expiry_ns)
+              : read_unix(expiry, reader->context->choices.time_unit, &tick->option.expiry_ns)))
+        return tv_context_refuse(reader->context, "the expiry is not a date", expiry);
+    char word[WORD_SIZE];
+    tv_span_fold(type, word, sizeof word);
+    tick->option.is_call = tv_word_in(word, "call c");
+    return tick->option.is_call || tv_word_in(word, "put p")
+               ? TV_READ_TICK
+               : tv_context_refuse(reader->context, "the type is neither call nor put", type);
+}
+
+static tv_read_status read_seq(tv_row_reader *reader, tv_span cell, tv_tick *tick) {
+    tv_decimal number;
+    if (tv_is_missing(cell))
+        return TV_READ_TICK;
+    double value;
+    if (!tv_decimal_parse(cell.at, cell.size, &value) || value < 0 || value > SEQ_MAX ||
+        value != floor(value))
+        return tv_context_refuse(reader->context, "seq is not a whole number", cell);
+    tv_decimal_scan(cell.at, cell.size, &number); /* a double would round a long one */
+    tick->seq = number.exponent == 0 ? (int64_t)number.digits : (int64_t)value;
+    tick->has_seq = true;
+    return TV_READ_TICK;
+}
+
+tv_read_status tv_row_read_values(tv_row_reader *reader, const tv_cells *cells,
+                                  const tv_series *series, tv_record *record, tv_error *error) {
+    const tv_layout *layout = &reader->layout;
+    tv_tick *tick = &record->tick;
+    tv_read_status status;
+    tick->kind = layout->kind;
+    if (layout->kind == TV_TICK_PRICE)
+        status = read_value(reader, tv_cell(cells, series->value), "the price is not a number",
+                            &tick->price);
+    else if (layout->kind == TV_TICK_QUOTE)
+        status = read_quote(reader, cells, series, tick);
+    else if (layout->kind == TV_TICK_RETURN)
+        status = read_return(reader, cells, series, tick);
+    else
+        status = read_option(reader, cells, series, tick);
+    if (status == TV_READ_TICK && layout->seq != TV_NO_COLUMN)
+        status = read_seq(reader, tv_cell(cells, layout->seq), tick);
+    record->symbol = series->symbol;
+    if (status == TV_READ_TICK && layout->symbol != TV_NO_COLUMN)
+        status = tv_context_name(reader->context, tv_cell(cells, layout->symbol), record, error);
+    return status;
+}

@@ -1,0 +1,21 @@
+/* Makes a tick of a row's cells, once the layout and the notation are known. */
+#pragma once
+
+#include "client/reader/table/notation.h"
+
+typedef struct {
+    tv_context *context;
+    tv_layout layout;
+    tv_notation notation;
+    int last_year;   /* the latest that two digits can mean */
+    int64_t count;   /* rows so far, where they stand for days */
+    double bid, ask; /* the latest, where a row holds only the side that changed; or 0 */
+} tv_row_reader;
+
+/* Sets the record's time and its stamp. False if the row has no time that can be read. */
+bool tv_row_read_time(tv_row_reader *reader, const tv_cells *cells, const tv_series *series,
+                      tv_record *record);
+
+/* The rest of the record: TICK, BAD, MISSING or FAILED. */
+tv_read_status tv_row_read_values(tv_row_reader *reader, const tv_cells *cells,
+                                  const tv_series *series, tv_record *record, tv_error *error);

@@ -1,0 +1,154 @@
+#include "client/reader/table/sample.h"
+
+#include <stdlib.h>
+
+enum {
+    LAYOUT_LINES = 2000,     /* show the layout */
+    LAYOUT_LINES_MIN = 50,   /* however long they are */
+    LAYOUT_SIZE = 1 << 20,   /* or so many bytes do */
+    HELD_SIZE_MAX = 1 << 26, /* of a pipe, while its notation is in doubt */
+    PATIENCE_MS = 500,       /* with a live feed that never falls quiet */
+};
+
+static bool hold(tv_sample *sample, const tv_line *line, tv_error *error) {
+    if (!sample->count++)
+        sample->first_line_ns = tv_monotonic_now_ns();
+    tv_put_u64(&sample->held, line->number);
+    tv_put_u64(&sample->held, line->text.size);
+    tv_put_raw(&sample->held, line->text.at, line->text.size);
+    return !sample->held.failed || TV_FAIL_MEMORY(error);
+}
+
+static tv_line held_at(const tv_sample *sample, size_t *offset) {
+    tv_cursor in = {.next = sample->held.data + *offset, .left = sample->held.size - *offset};
+    tv_line line = {.number = tv_get_u64(&in)};
+    line.text.size = tv_get_u64(&in);
+    line.text.at = (const char *)tv_get_raw(&in, line.text.size);
+    *offset = sample->held.size - in.left;
+    return line;
+}
+
+bool tv_sample_replay(tv_sample *sample, tv_line *line) {
+    if (sample->replayed < sample->held.size) {
+        *line = held_at(sample, &sample->replayed);
+        return true;
+    }
+    if (sample->held.data)
+        tv_bytes_free(&sample->held);
+    return false;
+}
+
+static bool find_layout(tv_sample *sample, tv_row_reader *reader, tv_error *error) {
+    tv_line *lines = calloc(sample->count + 1, sizeof *lines);
+    if (!lines)
+        return TV_FAIL_MEMORY(error);
+    for (size_t i = 0, offset = 0; i < sample->count; i++)
+        lines[i] = held_at(sample, &offset);
+    tv_context *context = reader->context;
+    tv_grid grid;
+    tv_layout_free(&reader->layout);
+    const size_t remarks = context->remarks.size;
+    sample->has_layout = tv_grid_build(&grid, lines, sample->count, &context->choices, error) &&
+                         tv_layout_infer(&reader->layout, &grid, context, error);
+    if (sample->has_layout) {
+        tv_notation_start(&reader->notation, &reader->layout, &grid, &context->choices);
+        for (size_t i = 0; grid.header && i < sample->count; i++)
+            if (lines[i].number == grid.header->line)
+                sample->header = tv_span_excerpt(lines[i].text);
+    } else {
+        context->remarks.size = remarks;
+    }
+    tv_grid_free(&grid);
+    free(lines);
+    return sample->has_layout;
+}
+
+static bool observe(tv_row_reader *reader, const tv_line *line, tv_error *error) {
+    tv_cells cells = {0};
+    const bool split = tv_cells_split(&cells, line->text, reader->layout.delimiter);
+    if (split && line->number >= reader->layout.first_line)
+        tv_notation_observe(&reader->notation, &reader->layout, &cells, line->number);
+    tv_cells_free(&cells);
+    return split || TV_FAIL_MEMORY(error);
+}
+
+static bool wants_more(const tv_row_reader *reader) {
+    return tv_notation_wants_more(&reader->notation, &reader->layout);
+}
+
+/* A file can be read a second time, so nothing need be held. */
+static bool look_ahead(const tv_sample *sample, tv_row_reader *reader, tv_error *error) {
+    const tv_context *context = reader->context;
+    tv_lines *lines = tv_lines_create(&context->input, context->choices.text.encoding, error);
+    tv_flow flow = lines ? TV_FLOW_DATA : TV_FLOW_FAILED;
+    tv_line line;
+    for (size_t passed = 0; flow == TV_FLOW_DATA && wants_more(reader); passed++) {
+        flow = tv_lines_next(lines, &line, -1, error);
+        if (flow == TV_FLOW_DATA && passed >= sample->count && !observe(reader, &line, error))
+            flow = TV_FLOW_FAILED;
+    }
+    tv_lines_destroy(lines);
+    return flow != TV_FLOW_FAILED;
+}
+
+static bool is_full(const tv_sample *sample) {
+    if (sample->has_layout)
+        return sample->held.size >= HELD_SIZE_MAX;
+    return sample->count >= LAYOUT_LINES ||
+           (sample->count >= LAYOUT_LINES_MIN && sample->held.size >= LAYOUT_SIZE);
+}
+
+/* DATA when all is known, IDLE when more lines are needed. `flow` is how the input stands. */
+static tv_flow conclude(tv_sample *sample, tv_row_reader *reader, tv_flow flow, tv_error *error) {
+    sample->tried = sample->count;
+    if (!sample->has_layout && !find_layout(sample, reader, error))
+        return flow == TV_FLOW_IDLE && error->code != TV_ERR_MEMORY ? TV_FLOW_IDLE : TV_FLOW_FAILED;
+    if (flow == TV_FLOW_DATA && wants_more(reader)) {
+        if (!reader->context->input.regular && !is_full(sample))
+            return TV_FLOW_IDLE;
+        if (reader->context->input.regular && !look_ahead(sample, reader, error))
+            return TV_FLOW_FAILED;
+    }
+    if (tv_notation_settle(&reader->notation, &reader->layout, error))
+        return TV_FLOW_DATA;
+    return flow == TV_FLOW_IDLE ? TV_FLOW_IDLE : TV_FLOW_FAILED;
+}
+
+static void say_waiting(tv_sample *sample, tv_context *context, const tv_error *doubt) {
+    if (sample->said_waiting || doubt->code == TV_ERR_NOT_FOUND)
+        return;
+    sample->said_waiting = true;
+    tv_remark(context, "waiting for more rows; so far: %s", doubt->message);
+}
+
+/* A pipe's first lines are given a moment to be followed by others, which show the order. */
+static int wait_ms(const tv_sample *sample, int timeout_ms) {
+    if (sample->count == sample->tried)
+        return timeout_ms;
+    const int64_t waited_ms = (tv_monotonic_now_ns() - sample->first_line_ns) / 1000000;
+    return waited_ms < PATIENCE_MS ? TV_GRACE_MS : 0;
+}
+
+tv_flow tv_sample_study(tv_sample *sample, tv_lines *lines, tv_row_reader *reader, int timeout_ms,
+                        tv_error *error) {
+    for (;;) {
+        tv_line line;
+        const tv_flow flow = tv_lines_next(lines, &line, wait_ms(sample, timeout_ms), error);
+        if (flow == TV_FLOW_FAILED || (flow == TV_FLOW_IDLE && sample->count == sample->tried))
+            return flow;
+        if (flow == TV_FLOW_DATA) {
+            if (!hold(sample, &line, error) ||
+                (sample->has_layout && !observe(reader, &line, error)))
+                return TV_FLOW_FAILED;
+            if (!is_full(sample) && (!sample->has_layout || wants_more(reader)))
+                continue;
+        }
+        const tv_flow outcome = conclude(sample, reader, flow, error);
+        if (outcome != TV_FLOW_IDLE)
+            return outcome;
+        if (flow == TV_FLOW_IDLE) {
+            say_waiting(sample, reader->context, error);
+            return TV_FLOW_IDLE;
+        }
+    }
+}
