@@ -9,6 +9,7 @@
     X(watch) X(status) X(list) X(get) X(history) \
     X(snapshot) X(backup) X(reload) X(reset) X(remove) X(keygen) \
     /* on files */ \
+    X(read) X(filter) \
     /* models */ \
     X(simulate) \
     /* other */ \

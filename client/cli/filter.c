@@ -1,0 +1,217 @@
+#include "client/cli/commands.h"
+#include "client/cli/frame/report.h"
+#include "client/cli/frame/settings.h"
+#include "client/cli/frame/text.h"
+#include "client/cli/input.h"
+#include "client/plot/svg.h"
+#include "daemon/instrument/instrument.h"
+#include "proto/base/array.h"
+#include "proto/base/format.h"
+#include "proto/base/json.h"
+#include "proto/encode.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { AS_CSV, AS_JSON };
+enum { PLOTTED_MAX = 8 };
+
+typedef struct {
+    cli_words settings;
+    int format;
+    const char *plot;
+    cli_input_options input;
+} filter_options;
+
+static const cli_flag flags[] = {
+    CLI_SET_FLAG(offsetof(filter_options, settings)),
+    {"format", "csv|json", CLI_CHOICE, offsetof(filter_options, format),
+     "json is the published estimate, one a line", "csv"},
+    {"plot", "OUT.svg", CLI_PATH, offsetof(filter_options, plot),
+     "also draw the returns and the volatility band", NULL},
+    {0},
+};
+
+typedef struct {
+    tv_instrument *instrument;
+    const char *symbol;
+    tv_trace *trace; /* if it is plotted */
+} series;
+
+typedef struct {
+    const filter_options *options;
+    const tv_settings *settings;
+    tv_bytes all; /* of series, by symbol_index */
+    tv_bytes out;
+    uint64_t updates;
+} job;
+
+static size_t count_series(const job *work) {
+    return work->all.size / sizeof(series);
+}
+
+static series *series_at(const job *work, size_t index) {
+    return (series *)work->all.data + index;
+}
+
+static void put_csv_header(tv_bytes *out, const tv_estimate *estimate) {
+    TV_PUT_LITERAL(out, "symbol,time,seq,ticks,state,price,jump,"
+                        "var,vol,vol_lo,vol_hi,annual_factor,ess,loglik");
+    for (size_t i = 1; i <= estimate->forecast_count; i++)
+        tv_put_format(out, ",horizon_%zu,forecast_var_%zu,forecast_vol_%zu", i, i, i);
+    for (size_t i = 0; i < estimate->param_count; i++)
+        tv_put_format(out, ",param_%s", estimate->params[i].name);
+    tv_put_u8(out, '\n');
+}
+
+static void put_cell(tv_bytes *out, double value) {
+    tv_put_u8(out, ',');
+    tv_put_json_double(out, value);
+}
+
+static void put_csv_row(tv_bytes *out, const char *symbol, const tv_estimate *estimate) {
+    char time[TV_NUMBER_SIZE];
+    cli_put_csv_text(out, symbol);
+    tv_put_u8(out, ',');
+    tv_put_raw(out, time, tv_format_time(time, estimate->time_ns));
+    put_cell(out, (double)estimate->seq);
+    put_cell(out, (double)estimate->ticks);
+    if (estimate->live)
+        TV_PUT_LITERAL(out, ",live,");
+    else
+        TV_PUT_LITERAL(out, ",warming,");
+    if (estimate->has_price)
+        tv_put_json_double(out, estimate->price);
+    const double numbers[] = {estimate->jump,   estimate->var,    estimate->vol,
+                              estimate->vol_lo, estimate->vol_hi, estimate->annual_factor,
+                              estimate->ess,    estimate->loglik};
+    for (size_t i = 0; i < TV_COUNT(numbers); i++)
+        put_cell(out, numbers[i]);
+    for (size_t i = 0; i < estimate->forecast_count; i++) {
+        put_cell(out, estimate->forecast[i].horizon_s);
+        put_cell(out, estimate->forecast[i].var);
+        put_cell(out, estimate->forecast[i].vol);
+    }
+    for (size_t i = 0; i < estimate->param_count; i++)
+        put_cell(out, estimate->params[i].value);
+    tv_put_u8(out, '\n');
+}
+
+static void report_update(job *work, const series *one) {
+    tv_estimate estimate;
+    if (!tv_instrument_estimate(one->instrument, &estimate))
+        return;
+    if (work->options->format == AS_JSON) {
+        tv_encode_estimate(&work->out, one->symbol, &estimate);
+        tv_put_u8(&work->out, '\n');
+    } else {
+        if (!work->updates)
+            put_csv_header(&work->out, &estimate);
+        put_csv_row(&work->out, one->symbol, &estimate);
+    }
+    work->updates++;
+    if (one->trace)
+        tv_trace_add(one->trace, &estimate,
+                     estimate.jump ? estimate.jump_size
+                                   : tv_instrument_observation(one->instrument)->log_return);
+}
+
+static bool add_series(job *work, const char *symbol) {
+    const bool plotted = work->options->plot && count_series(work) < PLOTTED_MAX;
+    series *added = (series *)tv_bytes_extend(&work->all, sizeof *added);
+    if (added)
+        *added = (series){tv_instrument_create(work->settings, symbol), symbol,
+                          plotted ? calloc(1, sizeof(tv_trace)) : NULL};
+    return added && added->instrument && (added->trace || !plotted);
+}
+
+static int filter_ticks(job *work, cli_input *input) {
+    tv_row row;
+    while (cli_input_next_printing(input, &row, &work->out)) {
+        if (row.symbol_index == count_series(work) && !add_series(work, row.symbol))
+            return cli_fail("out of memory after %zu symbols: pick one with --symbol",
+                            (size_t)row.symbol_index);
+        const series *one = series_at(work, row.symbol_index);
+        bool updated;
+        const tv_verdict verdict = tv_instrument_push(one->instrument, &row.tick, &updated);
+        if (verdict != TV_ACCEPTED)
+            cli_input_refuse(input, row.line, tv_verdict_reason(verdict));
+        else if (updated)
+            report_update(work, one);
+    }
+    return CLI_SUCCESS;
+}
+
+static int write_plot(const job *work) {
+    const char *path = work->options->plot;
+    tv_figure figures[PLOTTED_MAX];
+    size_t count = 0;
+    for (size_t i = 0; i < count_series(work) && i < PLOTTED_MAX; i++)
+        if (series_at(work, i)->trace->count)
+            figures[count++] = (tv_figure){series_at(work, i)->symbol, series_at(work, i)->trace};
+    if (!count)
+        return cli_fail("%s was not written: there is no estimate to draw", path);
+    if (count_series(work) > PLOTTED_MAX)
+        cli_remark("%s shows the first %d symbols of %zu; pick another with --symbol", path,
+                   PLOTTED_MAX, count_series(work));
+    tv_bytes picture = {0};
+    tv_svg_draw(&picture, figures, count,
+                strstr(tv_settings_text(work->settings), "changes=absolute\n") != NULL);
+    errno = ENOMEM;
+    FILE *file = picture.failed ? NULL : fopen(path, "we");
+    bool written = file && fwrite(picture.data, picture.size, 1, file) == 1;
+    written &= file && fclose(file) == 0;
+    const int status =
+        written ? CLI_SUCCESS : cli_fail("cannot write %s: %s", path, strerror(errno));
+    tv_bytes_free(&picture);
+    return status;
+}
+
+static int run_job(job *work, const char *path) {
+    cli_input *input;
+    int status = cli_input_open(path, &work->options->input, &input);
+    if (status)
+        return status;
+    status = filter_ticks(work, input);
+    if (!status && work->options->plot && !cli_input_has_failed(input))
+        status = write_plot(work);
+    status |= cli_input_finish(input);
+    if (!status && !work->updates)
+        cli_remark("no estimate: there are too few ticks for a first update");
+    return status;
+}
+
+static int run(const void *options, cli_words operands) {
+    job work = {.options = options};
+    int status = cli_settings_make(work.options->settings, &work.settings);
+    if (status)
+        return status;
+    status = run_job(&work, operands.items[0]);
+    for (size_t i = 0; i < count_series(&work); i++) {
+        tv_instrument_destroy(series_at(&work, i)->instrument);
+        free(series_at(&work, i)->trace);
+    }
+    tv_bytes_free(&work.all);
+    tv_bytes_free(&work.out);
+    tv_settings_release(work.settings);
+    return status;
+}
+
+const cli_command cli_filter_command = {
+    .name = "filter",
+    .operands = "FILE",
+    .summary = "estimate volatility from a file, with no daemon",
+    .description =
+        "Runs each symbol in a file or a pipe through its own filter and prints one row "
+        "for each update. Under the same settings these are exactly the estimates that "
+        "tickvold gives for the same ticks. tickvol read shows how a file is understood.",
+    .example = "tickvol filter AAPL.csv --plot aapl.svg > estimates.csv\n"
+               "tickvol filter trades.csv.gz --set model=heston --format json",
+    .min_operands = 1,
+    .max_operands = 1,
+    .options_size = sizeof(filter_options),
+    .groups = {{"Options", flags, 0}, CLI_INPUT_GROUP(offsetof(filter_options, input))},
+    .takes_settings = true,
+    .run = run,
+};

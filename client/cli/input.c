@@ -1,0 +1,228 @@
+#include "client/cli/input.h"
+
+#include "client/cli/frame/report.h"
+#include "client/cli/frame/text.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define TEXT(name, value, member, help)                                                            \
+    { name, value, CLI_TEXT, offsetof(cli_input_options, reader.member), help, NULL }
+
+const cli_flag cli_input_flags[] = {
+    TEXT("symbol", "S", symbol, "names a lone series, or picks one among several"),
+    TEXT("timezone", "ZONE", timezone, "of times that carry no zone, such as Europe/Paris"),
+    {"strict", NULL, CLI_SWITCH, offsetof(cli_input_options, strict), "stop at the first bad row",
+     NULL},
+    TEXT("price-column", "COLUMN", price_column, "a column's name, or its number from 1"),
+    TEXT("bid-column", "COLUMN", bid_column, "with --ask-column, for quotes"),
+    TEXT("ask-column", "COLUMN", ask_column, "with --bid-column"),
+    TEXT("return-column", "COLUMN", return_column, "for returns"),
+    TEXT("time-column", "COLUMN", time_column, "or none (a row a day), or arrival"),
+    TEXT("date-column", "COLUMN", date_column, "where --time-column holds only the time of day"),
+    TEXT("symbol-column", "COLUMN", symbol_column, "or none"),
+    {"wide", NULL, CLI_SWITCH, offsetof(cli_input_options, reader.wide),
+     "each price column is a symbol", NULL},
+    TEXT("date-order", "dmy|mdy|ymd", date_order, "of dates such as 01/02/2024"),
+    TEXT("time-unit", "s|ms|us|ns|excel", time_unit, "of times that are numbers"),
+    TEXT("return-unit", "log|percent|simple|simple-percent", return_unit,
+         "percent is 100 times the log return"),
+    TEXT("decimal", "point|comma", decimal, "the decimal mark"),
+    TEXT("delimiter", "comma|semicolon|tab|bar|space", delimiter, "between cells"),
+    TEXT("header-line", "N", header_line, "the line that names the columns; 0 if none does"),
+    TEXT("order", "oldest-first|newest-first", order, "of the rows"),
+    TEXT("encoding", "NAME", encoding, "any that iconv knows"),
+    TEXT("map", "MAPPING", map, "where JSON keeps each field: 'symbol=s time=T price=data.p'"),
+    {0},
+};
+
+enum {
+    KINDS_MAX = 24,
+    LINES_LISTED = 10,
+    REASON_SIZE = 256,
+    PROGRESS_ROWS = 4096,
+    PRINTED_SIZE = 1 << 16,
+    REMARK_WAIT_MS = 250, /* a remark about a quiet pipe waits no longer to be shown */
+};
+
+/* Rows that were skipped for one reason. */
+typedef struct {
+    char reason[REASON_SIZE], example[TV_EXCERPT_SIZE];
+    uint64_t count, lines[LINES_LISTED];
+    bool shown;
+} skipped;
+
+struct cli_input {
+    tv_reader *reader;
+    const char *name;
+    bool strict, shares_terminal, failed, ended;
+    uint64_t rows, ticks, refused;
+    skipped kinds[KINDS_MAX], missing;
+    size_t kind_count;
+};
+
+int cli_input_open(const char *path, const cli_input_options *options, cli_input **input) {
+    const char *name = strcmp(path, "-") == 0 ? "standard input" : path;
+    tv_error error;
+    *input = NULL;
+    tv_reader *reader = tv_reader_open(path, &options->reader, &error);
+    if (!reader)
+        return error.code == TV_ERR_INVALID ? cli_misuse("%s", error.message)
+                                            : cli_fail("%s: %s", name, error.message);
+    if (!(*input = calloc(1, sizeof **input))) {
+        tv_reader_close(reader);
+        return cli_fail("out of memory");
+    }
+    (*input)->reader = reader;
+    (*input)->name = name;
+    (*input)->shares_terminal = isatty(STDOUT_FILENO);
+    (*input)->strict = options->strict;
+    return CLI_SUCCESS;
+}
+
+static void count_line(skipped *kind, uint64_t line) {
+    if (kind->count < LINES_LISTED)
+        kind->lines[kind->count] = line;
+    kind->count++;
+}
+
+static bool skip(cli_input *input, uint64_t line, const char *reason, const char *excerpt) {
+    if (input->strict) {
+        if (!input->failed)
+            cli_fail("%s: line %" PRIu64 ": %s%s%s", input->name, line, reason,
+                     *excerpt ? ": " : "", excerpt);
+        input->failed = true;
+        return false;
+    }
+    skipped *kind = input->kinds;
+    while (kind < input->kinds + input->kind_count &&
+           strncmp(kind->reason, reason, REASON_SIZE - 1) != 0 &&
+           kind < input->kinds + KINDS_MAX - 1)
+        kind++;
+    if (!kind->count) {
+        const bool last = ++input->kind_count == KINDS_MAX;
+        snprintf(kind->reason, sizeof kind->reason, "%s", last ? "other reasons" : reason);
+        snprintf(kind->example, sizeof kind->example, "%s", excerpt);
+    }
+    count_line(kind, line);
+    return true;
+}
+
+bool cli_input_refuse(cli_input *input, uint64_t line, const char *reason) {
+    input->refused++;
+    return skip(input, line, reason, "");
+}
+
+bool cli_input_has_failed(const cli_input *input) {
+    return input->failed;
+}
+
+static void show_remarks(cli_input *input) {
+    for (const char *remark; (remark = tv_reader_remark(input->reader));)
+        cli_remark("%s: %s", input->name, remark);
+}
+
+/* A live feed may never reach its summary, so it tells of each kind of bad row once. */
+static void show_new_kinds(cli_input *input) {
+    for (skipped *kind = input->kinds; kind < input->kinds + input->kind_count; kind++) {
+        if (!kind->shown)
+            cli_remark("%s: line %" PRIu64 ": %s%s%s", input->name, kind->lines[0], kind->reason,
+                       *kind->example ? ": " : "", kind->example);
+        kind->shown = true;
+    }
+}
+
+static void show_progress(const cli_input *input) {
+    char label[48];
+    snprintf(label, sizeof label, "%" PRIu64 " rows", input->rows);
+    cli_progress(label, tv_reader_progress(input->reader));
+}
+
+tv_read_status cli_input_next(cli_input *input, tv_row *row, int timeout_ms) {
+    while (!input->failed) {
+        tv_error error;
+        const tv_read_status status = tv_reader_next(
+            input->reader, row, timeout_ms < 0 ? REMARK_WAIT_MS : timeout_ms, &error);
+        if (status != TV_READ_TICK || !input->ticks)
+            show_remarks(input);
+        if (status <= TV_READ_MISSING && ++input->rows % PROGRESS_ROWS == 0)
+            show_progress(input);
+        switch (status) {
+        case TV_READ_TICK:
+            input->ticks++;
+            return status;
+        case TV_READ_BAD:
+            skip(input, row->line, row->problem, row->excerpt);
+            break;
+        case TV_READ_MISSING:
+            count_line(&input->missing, row->line);
+            break;
+        case TV_READ_IDLE:
+            if (timeout_ms)
+                show_new_kinds(input);
+            if (timeout_ms >= 0)
+                return status;
+            break;
+        case TV_READ_END:
+            input->ended = true;
+            return status;
+        case TV_READ_FAILED:
+            cli_fail("%s: %s", input->name, error.message);
+            input->failed = true;
+        }
+    }
+    return TV_READ_FAILED;
+}
+
+static bool print(cli_input *input, tv_bytes *out) {
+    if (!out->size && !out->failed)
+        return true;
+    if (input->shares_terminal)
+        cli_progress_end();
+    const bool written = cli_flush_bytes(out);
+    input->failed |= !written;
+    return written;
+}
+
+bool cli_input_next_printing(cli_input *input, tv_row *row, tv_bytes *out) {
+    if (out->size >= PRINTED_SIZE && !print(input, out))
+        return false;
+    tv_read_status status = cli_input_next(input, row, 0);
+    if (status != TV_READ_TICK && print(input, out) && status == TV_READ_IDLE)
+        status = cli_input_next(input, row, -1);
+    return status == TV_READ_TICK;
+}
+
+static void summarise(const cli_input *input, const skipped *kind, const char *verb) {
+    char lines[LINES_LISTED * 24 + 8] = "";
+    size_t length = 0;
+    for (size_t i = 0; i < kind->count && i < LINES_LISTED; i++)
+        if (!i || kind->lines[i] != kind->lines[i - 1])
+            length += (size_t)snprintf(lines + length, sizeof lines - length, "%s%" PRIu64,
+                                       i ? ", " : "", kind->lines[i]);
+    const char *plural = kind->count == 1 ? "" : "s";
+    cli_remark("%s: %s %" PRIu64 " row%s (line%s %s%s): %s%s%s", input->name, verb, kind->count,
+               plural, plural, lines, kind->count > LINES_LISTED ? ", ..." : "", kind->reason,
+               *kind->example ? ": " : "", kind->example);
+}
+
+int cli_input_finish(cli_input *input) {
+    if (!input)
+        return CLI_FAILURE;
+    cli_progress_end();
+    snprintf(input->missing.reason, REASON_SIZE, "no value");
+    if (input->missing.count)
+        summarise(input, &input->missing, "passed over");
+    for (size_t i = 0; i < input->kind_count; i++)
+        summarise(input, &input->kinds[i], "skipped");
+    int status = input->failed ? CLI_FAILURE : CLI_SUCCESS;
+    if (!status && input->ended && input->ticks <= input->refused)
+        status = cli_fail("%s: no usable row%s", input->name,
+                          input->rows ? "" : ": there is no data in it");
+    tv_reader_close(input->reader);
+    free(input);
+    return status;
+}

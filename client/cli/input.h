@@ -1,0 +1,38 @@
+/* The FILE of every command that reads ticks: its flags, its remarks, its progress bar, and the
+ * summary of the rows that were skipped. */
+#pragma once
+
+#include "client/cli/frame/command.h"
+#include "client/reader/reader.h"
+#include "proto/base/bytes.h"
+
+typedef struct {
+    tv_reader_options reader;
+    bool strict;
+} cli_input_options;
+
+extern const cli_flag cli_input_flags[];
+#define CLI_INPUT_GROUP(offset)                                                                    \
+    { "Input options", cli_input_flags, offset }
+
+typedef struct cli_input cli_input;
+
+/* Returns the exit status, having reported any failure. */
+int cli_input_open(const char *path, const cli_input_options *options, cli_input **input);
+
+/* TICK, IDLE (only if `timeout_ms` is not negative), END, or FAILED, which has been reported. */
+tv_read_status cli_input_next(cli_input *input, tv_row *row, int timeout_ms);
+
+/* For a command that prints as it reads. Waits for the next tick, having written `out` to standard
+ * output if that is large or if the input is quiet. False at the end, with all of it written. */
+bool cli_input_next_printing(cli_input *input, tv_row *row, tv_bytes *out);
+
+/* Counts a tick that an instrument or the daemon refused; `reason` is copied. False, having
+ * reported it, when --strict says to stop. */
+bool cli_input_refuse(cli_input *input, uint64_t line, const char *reason);
+
+bool cli_input_has_failed(const cli_input *input);
+
+/* Prints the summary and frees the input, which may be NULL. Returns the exit status: a failure
+ * if one was reported, or if the input ended with no usable row. */
+int cli_input_finish(cli_input *input);
