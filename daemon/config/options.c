@@ -1,0 +1,126 @@
+#include "daemon/config/options.h"
+
+#include "proto/base/array.h"
+#include "proto/places.h"
+
+#include <string.h>
+
+#define FIELD(member, type) offsetof(tv_options, member), TV_OPTION_##type
+#define YEAR_S (366 * 86400.0)
+
+/* Rows of one section stand together. */
+static const tv_option table[] = {
+    {"ingest.connect", FIELD(ingest.connect, WORDS), TV_ON_RESTART, "none",
+     "Upstream publishers to dial.", .words = "none off"},
+    {"ingest.bind", FIELD(ingest.bind, WORDS), TV_ON_RESTART, TV_DEFAULT_INGEST,
+     "Where the SUB socket listens for publishers, or off.", .words = "off none"},
+    {"ingest.topics", FIELD(ingest.topics, WORDS), TV_ON_RESTART, "all",
+     "Prefixes of the topics to subscribe to.", .words = "all"},
+    {"ingest.feed", FIELD(ingest.feed, WORDS), TV_ON_RESTART, TV_DEFAULT_FEED,
+     "Where the acknowledged feed socket listens, or off.", .words = "off none"},
+    {"ingest.mapping", FIELD(ingest.mapping, TEXT), TV_ON_RELOAD, "none",
+     "Where a tick's fields lie in publishers' JSON, such as: symbol=s time=T price=p. The feed "
+     "socket always takes our own form.",
+     .words = "none"},
+    {"ingest.time_unit", FIELD(ingest.time_unit, CHOICE), TV_ON_RELOAD, "auto",
+     "The unit of Unix times in JSON; auto goes by their size.", .words = "auto s ms us ns"},
+    {"ingest.server_key", FIELD(ingest.server_key, TEXT), TV_ON_RESTART, "none",
+     "A file with the public key of the publishers in ingest.connect, to dial them with CURVE.",
+     .words = "none"},
+    {"ingest.queue", FIELD(ingest.queue, COUNT), TV_ON_RESTART, "1000",
+     "Messages held for each publisher while the daemon is busy.", .low = 1, .high = 1e8},
+
+    {"publish.bind", FIELD(publish.bind, WORDS), TV_ON_RESTART, TV_DEFAULT_PUBLISH,
+     "Where subscribers get estimates, or off.", .words = "off none"},
+    {"publish.interval", FIELD(publish.interval_ns, DURATION), TV_ON_RELOAD, "100ms",
+     "The least time between one symbol's messages. The newest estimate always goes out; 0 sends "
+     "every update.",
+     .high = 86400},
+    {"publish.heartbeat", FIELD(publish.heartbeat_ns, DURATION), TV_ON_RESTART, "1s",
+     "The time between messages on the heartbeat topic, or off.", .low = 0.01, .high = 3600,
+     .words = "off 0"},
+    {"publish.queue", FIELD(publish.queue, COUNT), TV_ON_RESTART, "auto",
+     "Messages held for each subscriber before it loses some; auto is limits.symbols plus 10000, "
+     "so that a replay of every symbol fits.",
+     .low = 1, .high = 1e9, .words = "auto"},
+
+    {"control.bind", FIELD(control.bind, WORDS), TV_ON_RESTART, "auto",
+     "Where commands are taken, or off; auto is a private ipc socket that tickvol finds by itself.",
+     .words = "off none"},
+
+    {"store.path", FIELD(store.path, TEXT), TV_ON_RESTART, "auto",
+     "The SQLite file; auto is tickvol.db in $STATE_DIRECTORY, else in $XDG_STATE_HOME/tickvol.",
+     .words = "auto"},
+    {"store.commit_interval", FIELD(store.commit_interval_ns, DURATION), TV_ON_RELOAD, "100ms",
+     "The longest that a publisher's tick waits before it is committed. Ticks from the feed "
+     "socket do not wait.",
+     .high = 60},
+    {"store.snapshot_interval", FIELD(store.snapshot_interval_ns, DURATION), TV_ON_RELOAD, "60s",
+     "The longest time between snapshots of a symbol that has changed. Under heavy load they come "
+     "sooner, to keep restarts short.",
+     .low = 0.001, .high = 86400},
+    {"store.queue_bytes", FIELD(store.queue_bytes, BYTES), TV_ON_RELOAD, "64M",
+     "Memory for journal that waits for the disk. Beyond it, ticks are left to the next snapshot.",
+     .low = 4096, .high = 1e12},
+
+    {"history.interval", FIELD(history.interval_ns, DURATION), TV_ON_RELOAD, "1m",
+     "One estimate is kept for each such span of tick time, and each jump; off keeps none.",
+     .low = 0.001, .high = YEAR_S, .words = "off"},
+    {"history.retention", FIELD(history.retention_ns, DURATION), TV_ON_RELOAD, "90d",
+     "How long a point of history is kept after it was stored.", .low = 1, .high = 100 * YEAR_S},
+    {"history.points", FIELD(history.points, COUNT), TV_ON_RELOAD, "10000",
+     "The most points kept for one symbol.", .low = 1, .high = 1e7},
+
+    {"idle.stale_after", FIELD(idle.stale_after_ns, DURATION), TV_BY_SYMBOL, "auto",
+     "A symbol with no tick for this long is stale; auto learns it from the feed's pace.",
+     .low = 0.01, .high = YEAR_S, .words = "auto"},
+    {"idle.expire_after", FIELD(idle.expire_after_ns, DURATION), TV_BY_SYMBOL, "never",
+     "A symbol with no tick for this long, while the daemon runs, is removed with its history.",
+     .low = 0.01, .high = 10 * YEAR_S, .words = "never off 0"},
+
+    {"limits.message_bytes", FIELD(limits.message_bytes, BYTES), TV_ON_RESTART, "4M",
+     "The largest message of ticks.", .low = 1024, .high = 1 << 30},
+    {"limits.batch", FIELD(limits.batch, COUNT), TV_ON_RELOAD, "100000",
+     "The most ticks in one message.", .low = 1, .high = 1e7},
+    {"limits.depth", FIELD(limits.depth, COUNT), TV_ON_RELOAD, "32", "The deepest nesting of JSON.",
+     .low = 2, .high = 1024},
+    {"limits.symbols", FIELD(limits.symbols, COUNT), TV_ON_RELOAD, "100000",
+     "The most symbols. Past it new ones are refused; none is ever pushed out.", .low = 1,
+     .high = 1e8},
+    {"limits.allow", FIELD(limits.allow, WORDS), TV_ON_RELOAD, "all",
+     "Globs, one of which a new symbol must match, so that junk cannot use up limits.symbols.",
+     .words = "all"},
+    {"limits.particles", FIELD(limits.particles, COUNT), TV_ON_RELOAD, "1048576",
+     "The most particles that any section may ask for.", .low = 1, .high = 1e9},
+
+    {"security.secret_key", FIELD(security.secret_key, TEXT), TV_ON_RESTART, "none",
+     "The file with the daemon's secret key, from tickvol keygen.", .words = "none"},
+    {"security.feed_keys", FIELD(security.keys[TV_ROLE_FEED], WORDS), TV_ON_RESTART, "none",
+     "Files of public keys that may send ticks. Turns on CURVE for ingest.bind and ingest.feed.",
+     .words = "none"},
+    {"security.read_keys", FIELD(security.keys[TV_ROLE_READ], WORDS), TV_ON_RESTART, "none",
+     "Files of public keys that may subscribe. Turns on CURVE for publish.bind.", .words = "none"},
+    {"security.control_keys", FIELD(security.keys[TV_ROLE_CONTROL], WORDS), TV_ON_RESTART, "none",
+     "Files of public keys that may give commands. Turns on CURVE for control.bind, except auto.",
+     .words = "none"},
+    {"security.insecure", FIELD(security.insecure, SWITCH), TV_ON_RESTART, "no",
+     .help = "Allows listening beyond loopback with no allow-list, open to all who can reach it."},
+
+    {"daemon.workers", FIELD(daemon.workers, COUNT), TV_ON_RESTART, "auto",
+     "Filter threads; auto goes by the core count. Results never depend on it.", .low = 1,
+     .high = TV_WORKERS_MAX, .words = "auto"},
+    {"daemon.log_level", FIELD(daemon.log_level, CHOICE), TV_ON_RELOAD, "info",
+     "The least that is logged: error, warning, info or debug.",
+     .words = "error warning info debug"},
+};
+
+const tv_option *tv_option_at(size_t index) {
+    return index < TV_COUNT(table) ? &table[index] : NULL;
+}
+
+const tv_option *tv_option_find(const char *name) {
+    for (size_t i = 0; i < TV_COUNT(table); i++)
+        if (strcmp(table[i].name, name) == 0)
+            return &table[i];
+    return NULL;
+}

@@ -1,0 +1,117 @@
+#include "daemon/config/sections.h"
+
+#include <fnmatch.h>
+#include <inttypes.h>
+#include <string.h>
+
+/* All the sections of one name and glob. The list runs from the last to appear to the first. */
+struct tv_override {
+    struct tv_override *next;
+    const char *section, *glob;
+    const tv_settings *settings; /* for [instrument GLOB] */
+    tv_options options;          /* for any other */
+};
+
+static bool is_in(const tv_assignment *assignment, const char *section, const char *glob) {
+    if (strcmp(assignment->section, section) != 0)
+        return false;
+    return glob && assignment->glob ? strcmp(glob, assignment->glob) == 0
+                                    : !glob && !assignment->glob;
+}
+
+static bool blame(const char *place, tv_error *error) {
+    return TV_FAIL(error, error->code, "%s: %s", place, error->message);
+}
+
+/* `place` becomes that of the last assignment, which a faulty combination is blamed on. */
+static bool assign_settings(tv_settings *settings, const tv_assignments *list, const char *glob,
+                            const char **place, tv_error *error) {
+    for (const tv_assignment *each = list->first; each; each = each->next) {
+        if (!is_in(each, TV_INSTRUMENT_SECTION, glob))
+            continue;
+        *place = each->place;
+        if (!tv_settings_set(settings, each->key, each->value, error))
+            return false;
+    }
+    return true;
+}
+
+static bool check_particles(const tv_settings *settings, uint64_t limit, tv_error *error) {
+    const uint64_t particles = tv_settings_filter_spec(settings)->particles;
+    return particles <= limit ||
+           TV_FAIL(error, TV_ERR_LIMIT,
+                   "%" PRIu64 " particles are more than limits.particles, which is %" PRIu64,
+                   particles, limit);
+}
+
+static bool make_settings(const tv_config *config, const tv_assignments *list, const char *glob,
+                          const tv_settings **made, tv_error *error) {
+    tv_settings *settings = tv_settings_create();
+    if (!settings)
+        return TV_FAIL_MEMORY(error);
+    *made = settings;
+    const char *place = "[" TV_INSTRUMENT_SECTION "]";
+    return (assign_settings(settings, list, NULL, &place, error) &&
+            (!glob || assign_settings(settings, list, glob, &place, error)) &&
+            tv_settings_seal(settings, error) &&
+            check_particles(settings, config->options.limits.particles, error)) ||
+           blame(place, error);
+}
+
+static struct tv_override *override_for(tv_config *config, const tv_assignment *assignment) {
+    struct tv_override *override = config->overrides;
+    while (override && !is_in(assignment, override->section, override->glob))
+        override = override->next;
+    if (override || !(override = tv_arena_zeroed(&config->arena, sizeof *override)))
+        return override;
+    *override = (struct tv_override){config->overrides, assignment->section, assignment->glob, NULL,
+                                     config->options};
+    return config->overrides = override;
+}
+
+static bool read_override(tv_config *config, const tv_assignments *list,
+                          const tv_assignment *assignment, tv_error *error) {
+    struct tv_override *override = override_for(config, assignment);
+    if (!override)
+        return TV_FAIL_MEMORY(error);
+    if (strcmp(assignment->section, TV_INSTRUMENT_SECTION) == 0)
+        return override->settings ||
+               make_settings(config, list, assignment->glob, &override->settings, error);
+    return tv_option_parse(tv_option_find(assignment->name), assignment->value, &override->options,
+                           &config->arena, error) ||
+           blame(assignment->place, error);
+}
+
+bool tv_sections_read(tv_config *config, const tv_assignments *list, tv_error *error) {
+    if (!make_settings(config, list, NULL, &config->settings, error))
+        return false;
+    for (const tv_assignment *each = list->first; each; each = each->next)
+        if (each->glob && !read_override(config, list, each, error))
+            return false;
+    return true;
+}
+
+void tv_sections_free(tv_config *config) {
+    tv_settings_release(config->settings);
+    for (const struct tv_override *each = config->overrides; each; each = each->next)
+        tv_settings_release(each->settings);
+}
+
+static const struct tv_override *match(const tv_config *config, const char *section,
+                                       const char *symbol) {
+    for (const struct tv_override *each = config->overrides; each; each = each->next)
+        if (strcmp(each->section, section) == 0 && fnmatch(each->glob, symbol, 0) == 0)
+            return each;
+    return NULL;
+}
+
+const tv_settings *tv_config_settings(const tv_config *config, const char *symbol) {
+    const struct tv_override *override = match(config, TV_INSTRUMENT_SECTION, symbol);
+    return override ? override->settings : config->settings;
+}
+
+const tv_options *tv_config_options_for(const tv_config *config, const char *section,
+                                        const char *symbol) {
+    const struct tv_override *override = match(config, section, symbol);
+    return override ? &override->options : &config->options;
+}
