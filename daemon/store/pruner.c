@@ -1,0 +1,141 @@
+#include "daemon/store/pruner.h"
+
+#include "daemon/runtime/loop.h"
+#include "proto/times.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    ROWS_PER_STEP = 64,
+    SWEEP_STEP_MS = 5,
+    SWEEP_PERIOD_MAX_S = 3600,
+    OVERSHOOT = 8, /* history passes its limits by about one part in this before it is swept */
+};
+
+bool tv_pruner_open(tv_pruner *pruner, sqlite3 *db, size_t shard_count, uint64_t last_position,
+                    tv_error *error) {
+    pruner->shard_count = shard_count;
+    pruner->last_position = last_position;
+    pruner->last_sweep_ns = tv_monotonic_now_ns();
+    pruner->keep_from = calloc(shard_count, sizeof *pruner->keep_from);
+    if (!pruner->keep_from)
+        return TV_FAIL_MEMORY(error);
+    return tv_database_prepare(
+               db,
+               "DELETE FROM journal WHERE position IN (SELECT position FROM journal "
+               "WHERE position < ? ORDER BY position LIMIT ?)",
+               &pruner->drop_rows, error) &&
+           tv_database_prepare(db, "SELECT min(symbol) FROM history WHERE symbol > ?",
+                               &pruner->next_symbol, error) &&
+           tv_database_prepare(
+               db,
+               "DELETE FROM history WHERE symbol = ?1 AND time_ns <= (SELECT time_ns "
+               "FROM history WHERE symbol = ?1 ORDER BY time_ns DESC LIMIT 1 OFFSET ?2)",
+               &pruner->drop_excess, error) &&
+           tv_database_prepare(db, "DELETE FROM history WHERE symbol = ? AND stored_s < ?",
+                               &pruner->drop_expired, error);
+}
+
+void tv_pruner_close(tv_pruner *pruner) {
+    free(pruner->keep_from);
+}
+
+void tv_pruner_note_committed(tv_pruner *pruner, const tv_write *write) {
+    uint64_t *keep_from = &pruner->keep_from[write->shard];
+    if (write->rows.size) {
+        tv_row_header first;
+        memcpy(&first, write->rows.data, sizeof first);
+        if (first.position < *keep_from)
+            *keep_from = first.position;
+        /* Shards commit out of step, so a row may come from below what has been pruned. */
+        if (first.position < pruner->pruned_to)
+            pruner->pruned_to = first.position;
+    }
+    if (write->keep_from)
+        *keep_from = write->keep_from;
+}
+
+static uint64_t first_needed(const tv_pruner *pruner) {
+    uint64_t first = pruner->last_position + 1;
+    for (size_t i = 0; i < pruner->shard_count; i++)
+        if (pruner->keep_from[i] < first)
+            first = pruner->keep_from[i];
+    return first;
+}
+
+static int64_t sweep_due_ns(const tv_pruner *pruner) {
+    const uint64_t symbols = pruner->symbols_swept ? pruner->symbols_swept : 1;
+    if (pruner->sweeping || pruner->points_since_sweep > symbols * pruner->points / OVERSHOOT)
+        return 0;
+    return pruner->last_sweep_ns +
+           tv_earlier(pruner->retention_ns / OVERSHOOT, SWEEP_PERIOD_MAX_S * TV_NS_PER_S);
+}
+
+int64_t tv_pruner_due_ns(const tv_pruner *pruner) {
+    return first_needed(pruner) > pruner->pruned_to ? 0 : sweep_due_ns(pruner);
+}
+
+static bool prune_journal(tv_pruner *pruner, tv_error *error) {
+    const uint64_t first = first_needed(pruner);
+    if (first <= pruner->pruned_to)
+        return true;
+    sqlite3_bind_int64(pruner->drop_rows, 1, (int64_t)first);
+    sqlite3_bind_int(pruner->drop_rows, 2, ROWS_PER_STEP);
+    if (!tv_database_run(pruner->drop_rows, NULL, error))
+        return false;
+    if (sqlite3_changes(sqlite3_db_handle(pruner->drop_rows)) < ROWS_PER_STEP)
+        pruner->pruned_to = first;
+    return true;
+}
+
+/* Moves on to the next symbol that has history, or ends the sweep. */
+static bool advance(tv_pruner *pruner, tv_error *error) {
+    sqlite3_stmt *statement = pruner->next_symbol;
+    char next[sizeof pruner->swept_symbol] = "";
+    sqlite3_bind_text(statement, 1, pruner->swept_symbol, -1, SQLITE_STATIC);
+    const bool ok = sqlite3_step(statement) == SQLITE_ROW ||
+                    tv_database_fail(sqlite3_db_handle(statement), error);
+    const char *text = ok ? (const char *)sqlite3_column_text(statement, 0) : NULL;
+    if (text)
+        snprintf(next, sizeof next, "%s", text);
+    sqlite3_reset(statement);
+    pruner->sweeping = strcmp(next, pruner->swept_symbol) > 0;
+    memcpy(pruner->swept_symbol, next, sizeof next);
+    return ok;
+}
+
+static bool drop_history(sqlite3_stmt *statement, const char *symbol, int64_t bound,
+                         tv_error *error) {
+    sqlite3_bind_text(statement, 1, symbol, -1, SQLITE_STATIC);
+    sqlite3_bind_int64(statement, 2, bound);
+    return tv_database_run(statement, NULL, error);
+}
+
+static bool sweep_history(tv_pruner *pruner, int64_t now_ns, tv_error *error) {
+    if (!pruner->sweeping) {
+        pruner->swept_symbol[0] = '\0';
+        pruner->symbols_swept = pruner->points_since_sweep = 0;
+        pruner->last_sweep_ns = now_ns;
+    }
+    const int64_t end_ns = tv_monotonic_now_ns() + SWEEP_STEP_MS * TV_NS_PER_MS;
+    const int64_t oldest_s = (tv_time_now_ns() - pruner->retention_ns) / TV_NS_PER_S;
+    do {
+        if (!advance(pruner, error))
+            return false;
+        if (!pruner->sweeping)
+            break;
+        pruner->symbols_swept++;
+        if (!drop_history(pruner->drop_expired, pruner->swept_symbol, oldest_s, error) ||
+            !drop_history(pruner->drop_excess, pruner->swept_symbol, (int64_t)pruner->points,
+                          error))
+            return false;
+    } while (tv_monotonic_now_ns() < end_ns);
+    return true;
+}
+
+bool tv_pruner_step(tv_pruner *pruner, int64_t now_ns, tv_error *error) {
+    return prune_journal(pruner, error) &&
+           (sweep_due_ns(pruner) > now_ns || sweep_history(pruner, now_ns, error));
+}

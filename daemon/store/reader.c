@@ -1,0 +1,151 @@
+#include "daemon/store/reader.h"
+
+#include "daemon/store/database.h"
+#include "proto/symbol.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct tv_store_reader {
+    sqlite3 *db;
+    sqlite3_stmt *label, *state;
+};
+
+tv_store_reader *tv_store_reader_open(const char *path, tv_error *error) {
+    tv_store_reader *reader = calloc(1, sizeof *reader);
+    if (!reader) {
+        (void)TV_FAIL_MEMORY(error);
+        return NULL;
+    }
+    reader->db = tv_database_open_reader(path, error);
+    if (reader->db && tv_database_exec(reader->db, "PRAGMA temp_store = MEMORY; BEGIN", error) &&
+        tv_database_prepare(reader->db,
+                            "SELECT position, seen_ns, checksum FROM snapshots "
+                            "WHERE symbol = ? AND slot = ?",
+                            &reader->label, error) &&
+        tv_database_prepare(reader->db, "SELECT state FROM snapshots WHERE symbol = ? AND slot = ?",
+                            &reader->state, error))
+        return reader;
+    tv_store_reader_close(reader);
+    return NULL;
+}
+
+void tv_store_reader_close(tv_store_reader *reader) {
+    if (reader)
+        tv_database_close(reader->db);
+    free(reader);
+}
+
+/* Steps to the next row. At the end or on a fault it is false, and `ok` says which. */
+static bool next_row(sqlite3_stmt *statement, bool *ok, tv_error *error) {
+    if (!*ok)
+        return false;
+    const int status = sqlite3_step(statement);
+    *ok = status == SQLITE_ROW || status == SQLITE_DONE ||
+          tv_database_fail(sqlite3_db_handle(statement), error);
+    return status == SQLITE_ROW;
+}
+
+/* A want of memory must not pass for an empty, and so damaged, value. */
+static bool read_blob(sqlite3_stmt *statement, int column, tv_cursor *blob, tv_error *error) {
+    const uint8_t *data = sqlite3_column_blob(statement, column);
+    if (!data && sqlite3_errcode(sqlite3_db_handle(statement)) == SQLITE_NOMEM)
+        return TV_FAIL_MEMORY(error);
+    *blob = (tv_cursor){data, (size_t)sqlite3_column_bytes(statement, column), false};
+    return true;
+}
+
+bool tv_store_each_saved_symbol(tv_store_reader *reader, tv_symbol_visitor *visit, void *context,
+                                tv_error *error) {
+    sqlite3_stmt *statement = NULL;
+    bool ok =
+        tv_database_prepare(reader->db, "SELECT DISTINCT symbol FROM snapshots", &statement, error);
+    tv_cursor text;
+    while (next_row(statement, &ok, error) && (ok = read_blob(statement, 0, &text, error))) {
+        if (!text.next || tv_symbol_fault((const char *)text.next, text.left))
+            continue;
+        char symbol[TV_SYMBOL_MAX + 1] = "";
+        memcpy(symbol, text.next, text.left);
+        ok = visit(context, symbol, error);
+    }
+    sqlite3_finalize(statement);
+    return ok;
+}
+
+static bool find_slot(sqlite3_stmt *statement, const tv_snapshot_label *label, tv_error *error) {
+    sqlite3_reset(statement);
+    sqlite3_bind_text(statement, 1, label->symbol, -1, SQLITE_STATIC);
+    sqlite3_bind_int64(statement, 2, label->slot);
+    bool ok = true;
+    return next_row(statement, &ok, error) || (ok && TV_FAIL(error, TV_ERR_NOT_FOUND, "none"));
+}
+
+bool tv_store_read_label(tv_store_reader *reader, const char *symbol, unsigned slot,
+                         tv_snapshot_label *label, tv_error *error) {
+    *label = (tv_snapshot_label){.slot = slot};
+    snprintf(label->symbol, sizeof label->symbol, "%s", symbol);
+    if (!find_slot(reader->label, label, error))
+        return false;
+    label->position = (uint64_t)sqlite3_column_int64(reader->label, 0);
+    label->seen_ns = sqlite3_column_int64(reader->label, 1);
+    return sqlite3_column_int64(reader->label, 2) == tv_label_checksum(label) ||
+           TV_FAIL(error, TV_ERR_CORRUPT, "its place in the journal fails its checksum");
+}
+
+bool tv_store_read_snapshot(tv_store_reader *reader, const tv_snapshot_label *label,
+                            tv_cursor *state, tv_error *error) {
+    return find_slot(reader->state, label, error) && read_blob(reader->state, 0, state, error);
+}
+
+bool tv_store_each_row(tv_store_reader *reader, tv_row_visitor *visit, void *context,
+                       tv_error *error) {
+    sqlite3_stmt *statement = NULL;
+    bool ok = tv_database_prepare(
+        reader->db, "SELECT position, stored_ns, checksum, records FROM journal ORDER BY position",
+        &statement, error);
+    tv_journal_row row;
+    while (next_row(statement, &ok, error) && (ok = read_blob(statement, 3, &row.records, error))) {
+        row.position = (uint64_t)sqlite3_column_int64(statement, 0);
+        row.stored_ns = sqlite3_column_int64(statement, 1);
+        row.records.failed = sqlite3_column_int64(statement, 2) !=
+                             tv_row_checksum(row.position, row.records.next, row.records.left);
+        ok = visit(context, &row, error);
+    }
+    sqlite3_finalize(statement);
+    return ok;
+}
+
+static double real_or_nan(sqlite3_stmt *statement, int column) {
+    return sqlite3_column_type(statement, column) == SQLITE_NULL
+               ? (double)NAN
+               : sqlite3_column_double(statement, column);
+}
+
+bool tv_store_each_point(tv_store_reader *reader, const tv_history_query *query,
+                         tv_point_visitor *visit, void *context, tv_error *error) {
+    sqlite3_stmt *statement = NULL;
+    bool ok = tv_database_prepare(
+        reader->db,
+        "SELECT time_ns, seq, jumps, var, vol, vol_lo, vol_hi, price FROM history "
+        "WHERE symbol = ?1 AND time_ns <= ?3 AND time_ns >= coalesce((SELECT time_ns FROM history "
+        "WHERE symbol = ?1 AND time_ns BETWEEN ?2 AND ?3 ORDER BY time_ns DESC "
+        "LIMIT 1 OFFSET ?4 - 1), ?2) ORDER BY time_ns",
+        &statement, error);
+    if (!ok)
+        return false;
+    sqlite3_bind_text(statement, 1, query->symbol, -1, SQLITE_STATIC);
+    sqlite3_bind_int64(statement, 2, query->from_ns);
+    sqlite3_bind_int64(statement, 3, query->to_ns);
+    sqlite3_bind_int64(statement, 4, (int64_t)query->limit);
+    while (next_row(statement, &ok, error))
+        visit(context, &(tv_history_point){sqlite3_column_int64(statement, 0),
+                                           (uint64_t)sqlite3_column_int64(statement, 1),
+                                           (uint64_t)sqlite3_column_int64(statement, 2),
+                                           real_or_nan(statement, 3), real_or_nan(statement, 4),
+                                           real_or_nan(statement, 5), real_or_nan(statement, 6),
+                                           real_or_nan(statement, 7)});
+    sqlite3_finalize(statement);
+    return ok;
+}

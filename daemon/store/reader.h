@@ -1,0 +1,45 @@
+/* Reads the store while it is being written. These calls wait for the disk, so they are not for
+ * the main loop. One thread uses a reader at a time, and it sees the store as it was when opened.
+ */
+#pragma once
+
+#include "daemon/store/write.h"
+#include "proto/base/error.h"
+
+typedef struct tv_store_reader tv_store_reader;
+
+tv_store_reader *tv_store_reader_open(const char *path, tv_error *error); /* NULL on failure */
+void tv_store_reader_close(tv_store_reader *reader);                      /* NULL is fine */
+
+/* A visitor that returns false has filled in the error, and ends the visit. */
+typedef bool tv_symbol_visitor(void *context, const char *symbol, tv_error *error);
+bool tv_store_each_saved_symbol(tv_store_reader *reader, tv_symbol_visitor *visit, void *context,
+                                tv_error *error);
+
+/* Each of these two fails with TV_ERR_NOT_FOUND for an empty slot, or TV_ERR_CORRUPT. */
+bool tv_store_read_label(tv_store_reader *reader, const char *symbol, unsigned slot,
+                         tv_snapshot_label *label, tv_error *error);
+/* `state` lasts until the next call. */
+bool tv_store_read_snapshot(tv_store_reader *reader, const tv_snapshot_label *label,
+                            tv_cursor *state, tv_error *error);
+
+typedef struct {
+    uint64_t position;
+    int64_t stored_ns;
+    tv_cursor records; /* `failed` if the row is damaged */
+} tv_journal_row;
+
+typedef bool tv_row_visitor(void *context, const tv_journal_row *row, tv_error *error);
+bool tv_store_each_row(tv_store_reader *reader, tv_row_visitor *visit, void *context,
+                       tv_error *error);
+
+typedef struct {
+    const char *symbol;
+    int64_t from_ns, to_ns; /* both included */
+    uint64_t limit;         /* the newest so many */
+} tv_history_query;
+
+/* Oldest first. */
+typedef void tv_point_visitor(void *context, const tv_history_point *point);
+bool tv_store_each_point(tv_store_reader *reader, const tv_history_query *query,
+                         tv_point_visitor *visit, void *context, tv_error *error);

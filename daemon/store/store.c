@@ -1,0 +1,297 @@
+#include "daemon/store/store.h"
+
+#include "daemon/runtime/counters.h"
+#include "daemon/runtime/log.h"
+#include "daemon/runtime/worker.h"
+#include "daemon/store/pruner.h"
+#include "daemon/store/tables.h"
+#include "proto/times.h"
+
+#include <limits.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    TRANSACTION_BYTES = 4 << 20, /* keeps the WAL short, and a backlog moving on a tight disk */
+    RETRY_FIRST_MS = 5,
+    RETRY_LAST_MS = 500,
+    SPARE_WRITES = 32,
+    SPARE_WRITE_BYTES = 2 << 20,
+};
+
+struct tv_store {
+    char path[PATH_MAX];
+    int lock;
+    tv_worker *worker;
+    tv_queue inbox, spare;
+    _Atomic uint64_t last_position, history_points;
+    _Atomic int64_t history_retention_ns, oldest_ns;
+    atomic_size_t snapshot_bytes, journal_bytes;
+    atomic_bool failing, abandoned;
+    pthread_mutex_t fault_lock;
+    tv_error fault;
+
+    /* The store's thread owns these. */
+    sqlite3 *db;
+    tv_tables tables;
+    tv_pruner pruner;
+    tv_chain pending;
+    int64_t retry_ns, backoff_ms;
+};
+
+static void free_write(tv_write *write) {
+    tv_bytes_free(&write->rows);
+    tv_bytes_free(&write->changes);
+    free(write);
+}
+
+tv_write *tv_store_new_write(tv_store *store) {
+    tv_link *link = tv_queue_pop(&store->spare);
+    return link ? TV_OWNER(link, tv_write, link) : calloc(1, sizeof(tv_write));
+}
+
+void tv_store_discard(tv_store *store, tv_write *write) {
+    if (!write)
+        return;
+    if (tv_queue_count(&store->spare) >= SPARE_WRITES ||
+        write->rows.capacity + write->changes.capacity > SPARE_WRITE_BYTES) {
+        free_write(write);
+        return;
+    }
+    *write = (tv_write){.rows = write->rows, .changes = write->changes};
+    tv_bytes_clear(&write->rows);
+    tv_bytes_clear(&write->changes);
+    tv_queue_push(&store->spare, &write->link);
+}
+
+void tv_store_submit(tv_store *store, tv_write *write) {
+    tv_write_close_row(write);
+    store->snapshot_bytes += write->snapshot_bytes;
+    store->journal_bytes += tv_write_size(write) - write->snapshot_bytes;
+    tv_gauge_move(TV_STORE_QUEUE, (int64_t)tv_write_size(write));
+    tv_queue_push(&store->inbox, &write->link);
+    tv_worker_wake(store->worker);
+}
+
+static void retire(tv_store *store, size_t count, bool durable) {
+    while (count--) {
+        tv_write *write = TV_OWNER(tv_chain_pop(&store->pending), tv_write, link);
+        if (durable)
+            tv_pruner_note_committed(&store->pruner, write);
+        store->snapshot_bytes -= write->snapshot_bytes;
+        store->journal_bytes -= tv_write_size(write) - write->snapshot_bytes;
+        tv_gauge_move(TV_STORE_QUEUE, -(int64_t)tv_write_size(write));
+        for (tv_link *link; (link = tv_chain_pop(&write->waiters));) {
+            tv_waiter *waiter = TV_OWNER(link, tv_waiter, link);
+            waiter->notify(waiter, durable);
+        }
+        tv_store_discard(store, write);
+    }
+}
+
+/* Puts the oldest writes into the open transaction, and says how many. */
+static bool put_pending(tv_store *store, size_t *count, tv_tally *tally, tv_error *error) {
+    size_t bytes = 0;
+    for (tv_link *link = store->pending.first; link && bytes < TRANSACTION_BYTES;
+         link = link->next, ++*count) {
+        const tv_write *write = TV_OWNER(link, tv_write, link);
+        if (!tv_tables_put(&store->tables, write, tally, error))
+            return false;
+        bytes += tv_write_size(write);
+    }
+    store->pruner.points_since_sweep += tally->points;
+    if (bytes == 0)
+        return true;
+    store->pruner.last_position = store->last_position;
+    return tv_tables_put_position(&store->tables, store->pruner.last_position, error);
+}
+
+/* A transaction that changes nothing, as for a message of duplicates, costs no sync. */
+static bool commit(tv_store *store, int64_t now_ns, size_t *count, tv_error *error) {
+    const tv_pruner pruner_before = store->pruner;
+    const int64_t changes_before = sqlite3_total_changes64(store->db);
+    tv_tally tally = {0};
+    /* Depending on the fault, SQLite rolls back the transaction or only the statement. */
+    const bool ok =
+        (sqlite3_get_autocommit(store->db) || tv_database_exec(store->db, "ROLLBACK", error)) &&
+        tv_database_exec(store->db, "BEGIN IMMEDIATE", error) &&
+        tv_pruner_step(&store->pruner, now_ns, error) && put_pending(store, count, &tally, error) &&
+        tv_database_exec(store->db, "COMMIT", error);
+    if (!ok) {
+        store->pruner = pruner_before;
+        return false;
+    }
+    tv_count(TV_COMMITS, sqlite3_total_changes64(store->db) != changes_before);
+    tv_count(TV_SNAPSHOTS, tally.snapshots);
+    return true;
+}
+
+static void note_failure(tv_store *store, const tv_error *error) {
+    tv_count(TV_COMMIT_FAILURES, 1);
+    pthread_mutex_lock(&store->fault_lock);
+    tv_error_set(&store->fault, error->code, "cannot write to the store %.200s: %.200s",
+                 store->path, error->message);
+    pthread_mutex_unlock(&store->fault_lock);
+    if (!store->failing) {
+        TV_LOG(TV_LOG_ERROR, "%s; acknowledgements wait until that is mended",
+               store->fault.message);
+        store->backoff_ms = RETRY_FIRST_MS;
+    }
+    store->failing = true;
+    store->retry_ns = tv_monotonic_now_ns() + store->backoff_ms * TV_NS_PER_MS;
+    store->backoff_ms = tv_earlier(2 * store->backoff_ms, RETRY_LAST_MS);
+
+    /* On a full disk, emptying the WAL may be all that it takes. */
+    if (sqlite3_get_autocommit(store->db) || tv_database_exec(store->db, "ROLLBACK", NULL))
+        sqlite3_wal_checkpoint_v2(store->db, NULL, SQLITE_CHECKPOINT_PASSIVE, NULL, NULL);
+}
+
+static void note_oldest(tv_store *store) {
+    tv_link *first = store->pending.first;
+    store->oldest_ns = first ? TV_OWNER(first, tv_write, link)->started_ns : 0;
+}
+
+static int64_t step(void *context) {
+    tv_store *store = context;
+    tv_queue_take_all(&store->inbox, &store->pending);
+    note_oldest(store);
+    if (store->abandoned) {
+        retire(store, store->pending.count, false);
+        return TV_NEVER;
+    }
+    store->pruner.retention_ns = store->history_retention_ns;
+    store->pruner.points = store->history_points;
+    const int64_t now_ns = tv_monotonic_now_ns();
+    const int64_t due_ns = store->failing         ? store->retry_ns
+                           : store->pending.count ? 0
+                                                  : tv_pruner_due_ns(&store->pruner);
+    if (due_ns > now_ns)
+        return due_ns;
+
+    tv_error error;
+    size_t count = 0;
+    if (!commit(store, now_ns, &count, &error)) {
+        note_failure(store, &error);
+        return 0;
+    }
+    if (atomic_exchange(&store->failing, false))
+        TV_LOG(TV_LOG_INFO, "the store can be written again");
+    retire(store, count, true);
+    return 0;
+}
+
+/* Counting the start syncs the WAL. A killed daemon may have left a commit there that was written
+ * but not synced, and a resent tick is about to be acknowledged on the strength of it. */
+static bool connect_writer(tv_store *store, size_t shard_count, tv_error *error) {
+    int64_t position = 0;
+    store->db = tv_database_open_writer(store->path, error);
+    if (!store->db ||
+        !tv_database_exec(store->db, "UPDATE progress SET starts = starts + 1", error) ||
+        !tv_database_number(store->db, "SELECT position FROM progress", &position, error))
+        return false;
+    store->last_position = (uint64_t)position;
+    return tv_tables_prepare(&store->tables, store->db, error) &&
+           tv_pruner_open(&store->pruner, store->db, shard_count, (uint64_t)position, error);
+}
+
+tv_store *tv_store_open(const char *path, size_t shard_count, tv_error *error) {
+    tv_store *store = malloc(sizeof *store);
+    if (!store) {
+        (void)TV_FAIL_MEMORY(error);
+        return NULL;
+    }
+    *store = (tv_store){.inbox = TV_QUEUE_EMPTY,
+                        .spare = TV_QUEUE_EMPTY,
+                        .history_points = INT32_MAX,
+                        .history_retention_ns = INT64_MAX / 2,
+                        .fault_lock = PTHREAD_MUTEX_INITIALIZER};
+    store->lock = tv_database_claim(path, error);
+    /* An absolute path also keeps SQLite from reading :memory: or file: into the name. */
+    if (store->lock >= 0 &&
+        (realpath(path, store->path) || TV_FAIL(error, TV_ERR_IO, "it has vanished")) &&
+        connect_writer(store, shard_count, error) &&
+        (store->worker = tv_worker_start("store", step, store, error)))
+        return store;
+    tv_error_set(error, error->code, "cannot open the store %s: %s", path, error->message);
+    tv_store_close(store);
+    return NULL;
+}
+
+void tv_store_stop(tv_store *store) {
+    if (!store)
+        return;
+    tv_worker_stop(store->worker);
+    store->worker = NULL;
+}
+
+void tv_store_close(tv_store *store) {
+    if (!store)
+        return;
+    tv_store_stop(store);
+    tv_queue_take_all(&store->inbox, &store->pending);
+    tv_queue_take_all(&store->spare, &store->pending);
+    for (tv_link *link; (link = tv_chain_pop(&store->pending));)
+        free_write(TV_OWNER(link, tv_write, link));
+    tv_pruner_close(&store->pruner);
+    tv_database_close(store->db);
+    if (store->lock >= 0)
+        close(store->lock);
+    free(store);
+}
+
+const char *tv_store_path(const tv_store *store) {
+    return store->path;
+}
+
+uint64_t tv_store_file_bytes(const tv_store *store) {
+    char wal[sizeof store->path + 4];
+    snprintf(wal, sizeof wal, "%s-wal", store->path);
+    struct stat file;
+    const off_t bytes = stat(store->path, &file) == 0 ? file.st_size : 0;
+    return (uint64_t)(bytes + (stat(wal, &file) == 0 ? file.st_size : 0));
+}
+
+void tv_store_limit_history(tv_store *store, int64_t retention_ns, uint64_t points) {
+    store->history_retention_ns = retention_ns;
+    store->history_points = points;
+    tv_worker_wake(store->worker);
+}
+
+uint64_t tv_store_new_position(tv_store *store) {
+    return ++store->last_position;
+}
+
+uint64_t tv_store_last_position(const tv_store *store) {
+    return store->last_position;
+}
+
+size_t tv_store_queued_snapshot_bytes(const tv_store *store) {
+    return store->snapshot_bytes;
+}
+
+size_t tv_store_queued_journal_bytes(const tv_store *store) {
+    return store->journal_bytes;
+}
+
+int64_t tv_store_lag_ns(const tv_store *store) {
+    const int64_t oldest_ns = store->oldest_ns;
+    return oldest_ns ? tv_monotonic_now_ns() - oldest_ns : 0;
+}
+
+bool tv_store_failing(tv_store *store, tv_error *why) {
+    if (!store->failing)
+        return false;
+    pthread_mutex_lock(&store->fault_lock);
+    if (why)
+        *why = store->fault;
+    pthread_mutex_unlock(&store->fault_lock);
+    return true;
+}
+
+void tv_store_abandon(tv_store *store) {
+    store->abandoned = true;
+    tv_worker_wake(store->worker);
+}

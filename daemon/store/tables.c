@@ -1,0 +1,108 @@
+#include "daemon/store/tables.h"
+
+#include "proto/times.h"
+
+#include <string.h>
+
+bool tv_tables_prepare(tv_tables *tables, sqlite3 *db, tv_error *error) {
+    return tv_database_prepare(db, "INSERT OR REPLACE INTO journal VALUES (?, ?, ?, ?)",
+                               &tables->put_row, error) &&
+           tv_database_prepare(db,
+                               "INSERT INTO snapshots VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6) "
+                               "ON CONFLICT (symbol, slot) DO UPDATE "
+                               "SET position = ?3, seen_ns = ?4, checksum = ?5, state = ?6",
+                               &tables->put_snapshot, error) &&
+           tv_database_prepare(
+               db, "INSERT OR REPLACE INTO history VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+               &tables->put_point, error) &&
+           tv_database_prepare(db, "UPDATE progress SET position = ?", &tables->put_position,
+                               error) &&
+           tv_database_prepare(db, "DELETE FROM snapshots WHERE symbol = ?",
+                               &tables->drop_snapshots, error) &&
+           tv_database_prepare(db, "DELETE FROM history WHERE symbol = ?", &tables->drop_history,
+                               error);
+}
+
+/* Binding copies nothing here, so it cannot fail. */
+static void bind_integers(sqlite3_stmt *statement, int first, const int64_t *values, int count) {
+    for (int i = 0; i < count; i++)
+        sqlite3_bind_int64(statement, first + i, values[i]);
+}
+
+static bool run_for(sqlite3_stmt *statement, const char *symbol, tv_error *error) {
+    sqlite3_bind_text(statement, 1, symbol, -1, SQLITE_STATIC);
+    return tv_database_run(statement, NULL, error);
+}
+
+static bool put_rows(sqlite3_stmt *statement, const tv_bytes *rows, int64_t now_ns,
+                     tv_error *error) {
+    tv_row_header header;
+    for (size_t offset = 0; offset < rows->size; offset += sizeof header + header.size) {
+        memcpy(&header, rows->data + offset, sizeof header);
+        const uint8_t *records = rows->data + offset + sizeof header;
+        const int64_t checksum = tv_row_checksum(header.position, records, header.size);
+        bind_integers(statement, 1, (int64_t[]){(int64_t)header.position, now_ns, checksum}, 3);
+        sqlite3_bind_blob64(statement, 4, records, header.size, SQLITE_STATIC);
+        if (!tv_database_run(statement, NULL, error))
+            return false;
+    }
+    return true;
+}
+
+static bool put_snapshot(sqlite3_stmt *statement, const tv_snapshot_label *label,
+                         const uint8_t *state, size_t size, tv_error *error) {
+    const int64_t values[] = {label->slot, (int64_t)label->position, label->seen_ns,
+                              tv_label_checksum(label)};
+    bind_integers(statement, 2, values, 4);
+    sqlite3_bind_blob64(statement, 6, state, size, SQLITE_STATIC);
+    return run_for(statement, label->symbol, error);
+}
+
+/* SQLite stores a NaN as NULL, which is what a missing price should be. */
+static bool put_point(sqlite3_stmt *statement, const char *symbol, const uint8_t *data,
+                      int64_t now_ns, tv_error *error) {
+    tv_history_point point;
+    memcpy(&point, data, sizeof point);
+    const int64_t values[] = {point.time_ns, now_ns / TV_NS_PER_S, (int64_t)point.seq,
+                              (int64_t)point.jumps};
+    bind_integers(statement, 2, values, 4);
+    const double reals[] = {point.var, point.vol, point.vol_lo, point.vol_hi, point.price};
+    for (int i = 0; i < 5; i++)
+        sqlite3_bind_double(statement, 6 + i, reals[i]);
+    return run_for(statement, symbol, error);
+}
+
+static bool put_change(const tv_tables *tables, const tv_change_header *header, const uint8_t *data,
+                       int64_t now_ns, tv_tally *tally, tv_error *error) {
+    const char *symbol = header->label.symbol;
+    switch (header->kind) {
+    case TV_CHANGE_SNAPSHOT:
+        tally->snapshots++;
+        return put_snapshot(tables->put_snapshot, &header->label, data, header->size, error);
+    case TV_CHANGE_POINT:
+        tally->points++;
+        return put_point(tables->put_point, symbol, data, now_ns, error);
+    default:
+        return run_for(tables->drop_snapshots, symbol, error) &&
+               run_for(tables->drop_history, symbol, error);
+    }
+}
+
+bool tv_tables_put(const tv_tables *tables, const tv_write *write, tv_tally *tally,
+                   tv_error *error) {
+    const int64_t now_ns = tv_time_now_ns();
+    const tv_bytes *changes = &write->changes;
+    tv_change_header header;
+    for (size_t offset = 0; offset < changes->size; offset += sizeof header + header.size) {
+        memcpy(&header, changes->data + offset, sizeof header);
+        if (!put_change(tables, &header, changes->data + offset + sizeof header, now_ns, tally,
+                        error))
+            return false;
+    }
+    return put_rows(tables->put_row, &write->rows, now_ns, error);
+}
+
+bool tv_tables_put_position(const tv_tables *tables, uint64_t position, tv_error *error) {
+    sqlite3_bind_int64(tables->put_position, 1, (int64_t)position);
+    return tv_database_run(tables->put_position, NULL, error);
+}

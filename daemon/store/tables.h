@@ -1,0 +1,21 @@
+/* Puts writes into the tables, inside the caller's transaction. Private to this folder. */
+#pragma once
+
+#include "daemon/store/database.h"
+
+typedef struct {
+    sqlite3_stmt *put_row, *put_snapshot, *put_point, *put_position;
+    sqlite3_stmt *drop_snapshots, *drop_history;
+} tv_tables;
+
+/* What a transaction held. */
+typedef struct {
+    uint64_t snapshots, points;
+} tv_tally;
+
+bool tv_tables_prepare(tv_tables *tables, sqlite3 *db, tv_error *error);
+/* Putting a write twice does no harm, so a commit whose fate is unknown can be tried again. */
+bool tv_tables_put(const tv_tables *tables, const tv_write *write, tv_tally *tally,
+                   tv_error *error);
+/* Notes that positions up to this one have been given out. */
+bool tv_tables_put_position(const tv_tables *tables, uint64_t position, tv_error *error);

@@ -1,0 +1,69 @@
+#include "daemon/store/write.h"
+
+#include <stdio.h>
+#include <string.h>
+
+bool tv_write_open_row(tv_write *write, uint64_t position) {
+    write->row_offset = write->rows.size;
+    if (!tv_bytes_extend(&write->rows, sizeof(tv_row_header))) {
+        write->rows.failed = false;
+        return false;
+    }
+    write->row_position = position;
+    write->row = (tv_row_writer){0};
+    return true;
+}
+
+void tv_write_close_row(tv_write *write) {
+    if (!write->row_position)
+        return;
+    const tv_row_header header = {write->row_position,
+                                  write->rows.size - write->row_offset - sizeof header};
+    memcpy(write->rows.data + write->row_offset, &header, sizeof header);
+    if (header.size == 0)
+        write->rows.size = write->row_offset;
+    write->row_position = 0;
+}
+
+bool tv_write_record(tv_write *write, const tv_record *record) {
+    return tv_row_put(&write->row, &write->rows, record);
+}
+
+static bool add_change(tv_write *write, const tv_change_header *header, const void *data) {
+    uint8_t *place = tv_bytes_extend(&write->changes, sizeof *header + header->size);
+    write->changes.failed = false;
+    if (!place)
+        return false;
+    memcpy(place, header, sizeof *header);
+    memcpy(place + sizeof *header, data, header->size);
+    return true;
+}
+
+bool tv_write_snapshot(tv_write *write, const tv_snapshot_label *label, const tv_bytes *snapshot) {
+    const tv_change_header header = {TV_CHANGE_SNAPSHOT, *label, snapshot->size};
+    if (!add_change(write, &header, snapshot->data))
+        return false;
+    write->snapshot_bytes += snapshot->size;
+    return true;
+}
+
+bool tv_write_point(tv_write *write, const char *symbol, const tv_history_point *point) {
+    tv_change_header header = {.kind = TV_CHANGE_POINT, .size = sizeof *point};
+    snprintf(header.label.symbol, sizeof header.label.symbol, "%s", symbol);
+    return add_change(write, &header, point);
+}
+
+bool tv_write_removal(tv_write *write, const char *symbol) {
+    tv_change_header header = {.kind = TV_CHANGE_REMOVAL};
+    snprintf(header.label.symbol, sizeof header.label.symbol, "%s", symbol);
+    if (!add_change(write, &header, ""))
+        return false;
+    if (tv_write_record(write, &(tv_record){TV_RECORD_REMOVE, symbol, strlen(symbol), NULL, NULL}))
+        return true;
+    write->changes.size -= sizeof header;
+    return false;
+}
+
+size_t tv_write_size(const tv_write *write) {
+    return write->rows.size + write->changes.size;
+}

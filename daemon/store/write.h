@@ -1,0 +1,72 @@
+/* What a shard hands to the store at one time. It is committed whole or not at all.
+ *
+ * Each function that adds to a write gives false when out of memory, and leaves it as it was. */
+#pragma once
+
+#include "daemon/runtime/queue.h"
+#include "daemon/store/journal.h"
+
+/* A position numbers a row of the journal. They rise over the store's whole life. */
+#define TV_NO_POSITION UINT64_MAX
+
+/* Each symbol has two slots for snapshots, which take turns. */
+enum { TV_SLOTS = 2 };
+
+typedef struct {
+    char symbol[TV_SYMBOL_MAX + 1];
+    unsigned slot;
+    uint64_t position; /* it holds the symbol's records in rows up to this one */
+    int64_t seen_ns;   /* the wall clock at the symbol's last tick */
+} tv_snapshot_label;
+
+typedef struct {
+    int64_t time_ns;
+    uint64_t seq, jumps;
+    double var, vol, vol_lo, vol_hi;
+    double price; /* NaN if there is none */
+} tv_history_point;
+
+/* Told on the store's thread, after this write and all before it are on the disk. If the store
+ * has been abandoned, it is told that they are not. */
+typedef struct tv_waiter {
+    tv_link link;
+    void (*notify)(struct tv_waiter *waiter, bool durable);
+} tv_waiter;
+
+typedef struct {
+    tv_link link;
+    size_t shard;
+    int64_t started_ns; /* monotonic */
+    tv_chain waiters;
+    /* If not 0: after this write the shard needs no row before this one, or none at all. */
+    uint64_t keep_from;
+    uint64_t row_position; /* of the open row; 0 if there is none */
+
+    /* Private to this folder. */
+    tv_bytes rows, changes;
+    tv_row_writer row;
+    size_t row_offset, snapshot_bytes;
+} tv_write;
+
+bool tv_write_open_row(tv_write *write, uint64_t position);
+void tv_write_close_row(tv_write *write);                       /* if one is open */
+bool tv_write_record(tv_write *write, const tv_record *record); /* into the open row */
+
+bool tv_write_snapshot(tv_write *write, const tv_snapshot_label *label, const tv_bytes *snapshot);
+bool tv_write_point(tv_write *write, const char *symbol, const tv_history_point *point);
+/* Into the open row, and drops the symbol's snapshots and history. */
+bool tv_write_removal(tv_write *write, const char *symbol);
+
+size_t tv_write_size(const tv_write *write);
+
+/* ---- For the store's thread, which takes a write apart again. */
+
+typedef struct {
+    uint64_t position, size;
+} tv_row_header; /* in `rows`, before each row */
+
+typedef struct {
+    enum { TV_CHANGE_SNAPSHOT, TV_CHANGE_POINT, TV_CHANGE_REMOVAL } kind;
+    tv_snapshot_label label; /* only its symbol, unless this is a snapshot */
+    size_t size;
+} tv_change_header; /* in `changes`, before each snapshot's bytes or each point */
