@@ -62,6 +62,7 @@ typedef struct {
       "for a put")                                                                                 \
     X(TV_TOO_MANY_SYMBOLS, "too_many_symbols",                                                     \
       "no room for a new symbol: remove some, or raise limits.symbols")                            \
+    X(TV_NOT_ALLOWED, "not_allowed", "a new symbol must match one of the globs in limits.allow")   \
     X(TV_NO_MEMORY, "no_memory", "the daemon is out of memory: send it again later")
 
 #define TV_VERDICT_ENUMERATOR(verdict, name, reason) verdict,

@@ -1,0 +1,150 @@
+/* The path of a tick through a shard. */
+#include "daemon/shard/state.h"
+
+#include "daemon/runtime/counters.h"
+#include "daemon/runtime/log.h"
+
+#include <string.h>
+
+enum { CLOCK_EVERY = 256 }; /* ticks that make no update */
+
+/* One slice of one parcel. Counts are gathered here, since the shared ones are slow to touch. */
+typedef struct {
+    tv_shard *shard;
+    tv_parcel *parcel;
+    uint64_t verdicts[TV_VERDICT_COUNT], ticks, updates;
+    const tv_parcel_item *last_item, *complaint;
+    tv_entry *last_entry;
+} slice;
+
+/* Takes one of the places that limits.symbols allows to all shards together. */
+static bool take_place(const tv_shard *shard) {
+    size_t taken = *shard->places_taken;
+    while (taken < shard->config->options.limits.symbols)
+        if (atomic_compare_exchange_weak(shard->places_taken, &taken, taken + 1))
+            return true;
+    return false;
+}
+
+static tv_verdict create(tv_shard *shard, tv_name name, const tv_tick *tick, tv_entry **entry) {
+    const tv_settings *settings = tv_config_settings(shard->config, name.text);
+    const tv_verdict verdict = tv_tick_screen(settings, tick);
+    if (verdict != TV_ACCEPTED)
+        return verdict;
+    if (!tv_config_allows(shard->config, name.text))
+        return TV_NOT_ALLOWED;
+    if (!take_place(shard))
+        return TV_TOO_MANY_SYMBOLS;
+    *entry = tv_shard_adopt(shard, name, tv_instrument_create(settings, name.text), true);
+    return *entry ? TV_ACCEPTED : TV_NO_MEMORY;
+}
+
+/* Were a later tick of the symbol accepted, the one refused for want of memory would be late
+ * when it was sent again. */
+static void refuse_the_rest(const slice *s, tv_parcel_item *item) {
+    const tv_parcel *parcel = s->parcel;
+    const char *symbol = tv_parcel_symbol(parcel, item);
+    for (size_t i = (size_t)(item - parcel->items); i < parcel->count; i++)
+        if (parcel->routes.data[i] == s->shard->index &&
+            strcmp(tv_parcel_symbol(parcel, &parcel->items[i]), symbol) == 0)
+            parcel->items[i].verdict = TV_NO_MEMORY;
+}
+
+static tv_verdict push_first(slice *s, tv_parcel_item *item, tv_name name, bool *updated) {
+    tv_verdict verdict = create(s->shard, name, &item->tick, &s->last_entry);
+    if (verdict == TV_NO_MEMORY)
+        refuse_the_rest(s, item);
+    if (verdict != TV_ACCEPTED)
+        return verdict;
+    verdict = tv_instrument_push(s->last_entry->instrument, &item->tick, updated);
+    if (verdict == TV_ACCEPTED) {
+        tv_ledger_settings(&s->shard->ledger, s->last_entry, TV_RECORD_CREATE);
+    } else {
+        tv_shard_drop(s->shard, s->last_entry);
+        s->last_entry = NULL;
+    }
+    return verdict;
+}
+
+/* Leaves the tick's entry, if it has one, in last_entry. */
+static tv_verdict push(slice *s, tv_parcel_item *item, bool *updated) {
+    if (item->verdict != TV_ACCEPTED)
+        return item->verdict;
+    const tv_name name = {tv_parcel_symbol(s->parcel, item), item->symbol_length,
+                          item->symbol_hash};
+    if (!s->last_entry || s->last_item->symbol_offset != item->symbol_offset)
+        s->last_entry = tv_roster_find(&s->shard->roster, name);
+    s->last_item = item;
+    return s->last_entry ? tv_instrument_push(s->last_entry->instrument, &item->tick, updated)
+                         : push_first(s, item, name, updated);
+}
+
+static void spread_update(tv_shard *shard, tv_entry *entry) {
+    const tv_instrument_facts facts = tv_instrument_describe(entry->instrument);
+    const bool jumped = facts.jumps > entry->jumps;
+    entry->jumps = facts.jumps;
+    tv_outlet_updated(&shard->outlet, entry, shard->now_ns);
+    if (jumped)
+        tv_outlet_announce(&shard->outlet, entry, TV_NEWS_JUMP);
+    tv_chronicle_updated(&shard->chronicle, entry, facts.time_ns, jumped, shard->now_ns);
+}
+
+/* True if the tick took long enough for a look at the clock to be cheap beside it. */
+static bool apply_item(slice *s, tv_parcel_item *item) {
+    bool updated = false;
+    const size_t symbols_before = s->shard->roster.table.count;
+    const tv_verdict verdict = push(s, item, &updated);
+    s->verdicts[verdict]++;
+    if (verdict != TV_ACCEPTED) {
+        item->verdict = (uint8_t)verdict;
+        if (verdict != TV_DUPLICATE)
+            s->complaint = item;
+        return false;
+    }
+    tv_ledger_tick(&s->shard->ledger, s->last_entry, &item->tick);
+    tv_patrol_saw_tick(s->shard, s->last_entry);
+    if (updated) {
+        s->updates++;
+        spread_update(s->shard, s->last_entry);
+    }
+    return updated || s->shard->roster.table.count != symbols_before;
+}
+
+static void account(const slice *s, int64_t start_ns) {
+    tv_shard *shard = s->shard;
+    tv_shard_out_of_time(shard);
+    for (tv_verdict verdict = 0; verdict < TV_VERDICT_COUNT; verdict++)
+        if (s->verdicts[verdict])
+            tv_count_ticks(verdict, s->verdicts[verdict]);
+    tv_count(TV_UPDATES, s->updates);
+    tv_latency_add(shard->now_ns - s->parcel->arrival_ns, s->ticks);
+    if (s->complaint)
+        TV_LOG(TV_LOG_WARNING, "refused a tick of \"%s\": %s",
+               tv_parcel_symbol(s->parcel, s->complaint), tv_verdict_reason(s->complaint->verdict));
+    if (!s->verdicts[TV_ACCEPTED])
+        return;
+    const int64_t spent_ns = shard->now_ns - start_ns;
+    shard->saver.replay_cost_ns += spent_ns;
+    /* One slow slice, as when the thread was preempted, moves the estimate only a little. */
+    const int64_t cost_ns = shard->tick_cost_ns;
+    shard->tick_cost_ns =
+        (7 * cost_ns + tv_earlier(spent_ns / (int64_t)s->ticks, 4 * cost_ns + 1000)) / 8;
+}
+
+bool tv_shard_apply(tv_task *task, tv_shard *shard) {
+    tv_parcel *parcel = TV_OWNER(task, tv_parcel, task);
+    slice s = {.shard = shard, .parcel = parcel};
+    const int64_t start_ns = shard->now_ns;
+    size_t next = shard->part->cursor;
+    while (next < parcel->count) {
+        const size_t i = next++;
+        if (parcel->routes.data[i] != shard->index)
+            continue;
+        const bool was_slow = apply_item(&s, &parcel->items[i]);
+        if ((++s.ticks % CLOCK_EVERY == 0 || was_slow) && tv_shard_out_of_time(shard))
+            break;
+    }
+    shard->part->cursor = next;
+    account(&s, start_ns);
+    return next == parcel->count;
+}

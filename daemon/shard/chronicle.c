@@ -1,0 +1,50 @@
+#include "daemon/shard/chronicle.h"
+
+#include "daemon/runtime/counters.h"
+#include "daemon/runtime/loop.h"
+
+#include <math.h>
+
+enum {
+    SPARE_POINTS_PER_S = 250, /* beyond one an interval for each symbol */
+    BURST_POINTS = 20000,     /* or one for each symbol, if that is more */
+};
+
+static bool take_ration(tv_chronicle *chronicle, int64_t interval_ns, int64_t now_ns) {
+    const double symbols = (double)chronicle->roster->table.count;
+    const double cost_ns = 1 / (SPARE_POINTS_PER_S * 1e-9 + symbols / (double)interval_ns);
+    const int64_t start_ns =
+        chronicle->spent_until_ns > now_ns ? chronicle->spent_until_ns : now_ns;
+    if ((double)(start_ns - now_ns) > cost_ns * (symbols > BURST_POINTS ? symbols : BURST_POINTS))
+        return false;
+    chronicle->spent_until_ns = start_ns + (int64_t)cost_ns;
+    return true;
+}
+
+static int64_t next_multiple(int64_t time_ns, int64_t interval_ns) {
+    const int64_t past_ns = (time_ns % interval_ns + interval_ns) % interval_ns;
+    return time_ns > INT64_MAX - interval_ns ? INT64_MAX : time_ns + (interval_ns - past_ns);
+}
+
+static bool add_point(tv_ledger *ledger, const char *symbol, const tv_estimate *estimate) {
+    const tv_history_point point = {
+        estimate->time_ns, estimate->seq,
+        estimate->jumps,   estimate->var,
+        estimate->vol,     estimate->vol_lo,
+        estimate->vol_hi,  estimate->has_price ? estimate->price : (double)NAN};
+    return tv_ledger_write(ledger) && tv_write_point(ledger->write, symbol, &point);
+}
+
+void tv_chronicle_updated(tv_chronicle *chronicle, tv_entry *entry, int64_t tick_time_ns,
+                          bool jumped, int64_t now_ns) {
+    const int64_t interval_ns = chronicle->ledger->options->history.interval_ns;
+    if (!interval_ns || (tick_time_ns < entry->next_point_ns && !jumped))
+        return;
+    tv_estimate estimate;
+    if (tv_ledger_has_room(chronicle->ledger) && take_ration(chronicle, interval_ns, now_ns) &&
+        tv_instrument_estimate(entry->instrument, &estimate) &&
+        add_point(chronicle->ledger, entry->symbol, &estimate))
+        entry->next_point_ns = next_multiple(estimate.time_ns, interval_ns);
+    else
+        tv_count(TV_HISTORY_SKIPPED, 1);
+}

@@ -1,0 +1,48 @@
+/* A shard's side of the journal: gathers records into writes, and lets waiters go only when
+ * everything before them is safe.
+ *
+ * When the store's queue is full, or memory is short, a tick is applied but not recorded. Its
+ * symbol is then `unjournaled`: nothing more is recorded for it, and no waiter of this shard goes,
+ * until a snapshot has covered the gap. */
+#pragma once
+
+#include "daemon/config/options.h"
+#include "daemon/shard/roster.h"
+#include "daemon/store/store.h"
+
+typedef struct {
+    tv_store *store;
+    size_t shard;
+    const tv_options *options;
+    bool journaling; /* false where something else keeps the ticks */
+
+    tv_write *write; /* NULL until there is something to write */
+    int64_t submit_ns;
+    tv_chain waiters;
+    size_t unjournaled, unsaved; /* symbols */
+    /* When the shard came to need rows of the journal; 0 if it needs none. */
+    int64_t needs_rows_since_ns;
+} tv_ledger;
+
+void tv_ledger_close(tv_ledger *ledger);
+
+/* Each notes a change that has been made. `kind` is CREATE or CONFIGURE. */
+void tv_ledger_tick(tv_ledger *ledger, tv_entry *entry, const tv_tick *tick);
+void tv_ledger_settings(tv_ledger *ledger, tv_entry *entry, tv_record_kind kind);
+/* Comes before the removal, which must not go ahead if this fails for want of memory. */
+bool tv_ledger_removal(tv_ledger *ledger, const tv_entry *entry);
+
+/* For a restore: this row holds a record of the symbol, which its snapshot lacks or not. */
+void tv_ledger_found(tv_ledger *ledger, tv_entry *entry, uint64_t position, bool unsaved);
+/* Adds a snapshot to the write. False when out of memory. `scratch` is any reusable buffer. */
+bool tv_ledger_save(tv_ledger *ledger, tv_entry *entry, tv_bytes *scratch);
+void tv_ledger_forget(tv_ledger *ledger, tv_entry *entry); /* it is about to be freed */
+
+/* The write being gathered, which is submitted within the commit interval. NULL without memory. */
+tv_write *tv_ledger_write(tv_ledger *ledger);
+void tv_ledger_submit(tv_ledger *ledger); /* now */
+bool tv_ledger_has_room(const tv_ledger *ledger);
+
+void tv_ledger_await(tv_ledger *ledger, tv_waiter *waiter);
+/* Submits the write if it is awaited, full or due, and says when to come back. */
+int64_t tv_ledger_settle(tv_ledger *ledger, int64_t now_ns);

@@ -1,0 +1,36 @@
+/* What a task may do on a shard, from inside its `run`. */
+#pragma once
+
+#include "daemon/config/config.h"
+#include "daemon/shard/roster.h"
+#include "daemon/shard/task.h"
+
+size_t tv_shard_index(const tv_shard *shard);
+bool tv_shard_owns(const tv_shard *shard, const char *symbol);
+bool tv_shard_out_of_time(tv_shard *shard);
+
+tv_entry *tv_shard_find(const tv_shard *shard, const char *symbol); /* NULL if it has none */
+/* Where the task has got to on this shard: it starts at 0, and lasts from one call to the next. */
+size_t *tv_shard_cursor(tv_shard *shard);
+tv_entry *tv_shard_next(tv_shard *shard); /* walks the symbols by that cursor; NULL at the end */
+
+/* Sends again, soon, the latest estimate of each symbol whose topic goes on with `prefix`. */
+void tv_shard_replay(tv_shard *shard, const char *prefix);
+/* Sends what publish.interval is holding back, and from now on holds nothing back. */
+void tv_shard_stop_holding_back(tv_shard *shard);
+
+/* New symbols follow it at once. The others stay as they are until each is reconfigured. */
+void tv_shard_set_config(tv_shard *shard, const tv_config *config);
+
+/* These are journaled. Each is false when out of memory, with nothing changed. */
+bool tv_shard_reset(tv_shard *shard, tv_entry *entry);
+bool tv_shard_remove(tv_shard *shard, tv_entry *entry); /* with its snapshots and history */
+/* Moves it to the configured settings. `lost` is as for tv_instrument_reconfigure. */
+bool tv_shard_reconfigure(tv_shard *shard, tv_entry *entry, bool *changed, const char **lost);
+
+/* These are not, being for whoever keeps the state: the store, or something in its place.
+ * Loading replaces a symbol that is there, and leaves it under the settings that it was saved
+ * with. It gives NULL on failure, as tv_instrument_load does. */
+tv_entry *tv_shard_load(tv_shard *shard, const char *symbol, const void *snapshot, size_t size,
+                        tv_error *error);
+void tv_shard_drop(tv_shard *shard, tv_entry *entry);

@@ -1,0 +1,65 @@
+/* The inside of a shard, private to this folder. Only the queues and what is atomic may be
+ * touched by a thread that is not doing the shard's work. */
+#pragma once
+
+#include "daemon/runtime/worker.h"
+#include "daemon/shard/chronicle.h"
+#include "daemon/shard/outlet.h"
+#include "daemon/shard/parcel.h"
+#include "daemon/shard/saver.h"
+#include "daemon/shard/shard.h"
+
+typedef struct {
+    tv_queue queue;
+    tv_part *unfinished; /* comes before the queue */
+} tv_lane;
+
+/* Looks for symbols that have gone quiet. */
+typedef struct {
+    int64_t started_ns; /* time that the daemon was down does not count towards expiry */
+    int64_t period_ns, due_ns, next_due_ns;
+    size_t cursor;
+} tv_patrol;
+
+struct tv_shard {
+    size_t index, count;
+    atomic_size_t *places_taken; /* by the symbols of all shards */
+    tv_worker *worker;
+    tv_lane at_once, in_order;
+    tv_part *part; /* the one being run */
+    int64_t now_ns, slice_end_ns;
+    _Atomic int64_t tick_cost_ns; /* of late */
+    bool broken;                  /* its restore failed, so it must save nothing */
+
+    const tv_config *config;
+    tv_roster roster;
+    tv_ledger ledger;
+    tv_saver saver;
+    tv_chronicle chronicle;
+    tv_outlet outlet;
+    tv_patrol patrol;
+};
+
+static inline size_t tv_route(uint32_t hash, size_t shard_count) {
+    return (size_t)((uint64_t)hash * shard_count >> 32);
+}
+
+/* lanes.c */
+int64_t tv_shard_step(void *shard);
+/* `here`: the part is small, so the caller runs it itself if the shard is idle. */
+void tv_shard_submit(tv_shard *shard, tv_task *task, bool here);
+
+/* symbols.c: takes over the instrument, which replaces that of a symbol that is there. Gives NULL
+ * for want of memory, as it does for a NULL instrument. `has_place`: the caller has added the
+ * symbol to places_taken, and hands that over too. */
+tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrument, bool has_place);
+
+/* apply.c: a task's `run`, for a parcel. */
+bool tv_shard_apply(tv_task *task, tv_shard *shard);
+
+/* patrol.c */
+void tv_patrol_saw_tick(tv_shard *shard, tv_entry *entry);
+void tv_patrol_work(tv_shard *shard);
+
+/* restore.c */
+bool tv_shard_restore(tv_shard *shard, tv_error *error);

@@ -1,0 +1,125 @@
+/* How symbols come to a shard, change their settings, and leave. */
+#include "daemon/shard/state.h"
+
+#include "daemon/runtime/counters.h"
+
+#include <string.h>
+
+static tv_name name_of(const char *symbol) {
+    return tv_name_of(symbol, strlen(symbol));
+}
+
+size_t tv_shard_index(const tv_shard *shard) {
+    return shard->index;
+}
+
+bool tv_shard_owns(const tv_shard *shard, const char *symbol) {
+    return tv_route(name_of(symbol).hash, shard->count) == shard->index;
+}
+
+tv_entry *tv_shard_find(const tv_shard *shard, const char *symbol) {
+    return tv_roster_find(&shard->roster, name_of(symbol));
+}
+
+size_t *tv_shard_cursor(tv_shard *shard) {
+    return &shard->part->cursor;
+}
+
+tv_entry *tv_shard_next(tv_shard *shard) {
+    return tv_roster_next(&shard->roster, tv_shard_cursor(shard));
+}
+
+void tv_shard_replay(tv_shard *shard, const char *prefix) {
+    const size_t length = strlen(prefix);
+    tv_entry *entry;
+    if (length && prefix[length - 1] == '|') {
+        if ((entry = tv_roster_find(&shard->roster, tv_name_of(prefix, length - 1))))
+            tv_outlet_replay(&shard->outlet, entry);
+        return;
+    }
+    for (size_t cursor = 0; (entry = tv_roster_next(&shard->roster, &cursor));)
+        if (strncmp(entry->symbol, prefix, length) == 0)
+            tv_outlet_replay(&shard->outlet, entry);
+}
+
+void tv_shard_stop_holding_back(tv_shard *shard) {
+    tv_outlet_set_interval(&shard->outlet, 0);
+}
+
+void tv_shard_set_config(tv_shard *shard, const tv_config *config) {
+    tv_config_retain(config);
+    tv_config_release(shard->config);
+    shard->config = config;
+    shard->ledger.options = &config->options;
+    tv_outlet_set_interval(&shard->outlet, config->options.publish.interval_ns);
+    shard->patrol.due_ns = shard->patrol.next_due_ns = 0;
+}
+
+tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrument, bool has_place) {
+    tv_entry *entry = instrument ? tv_roster_find(&shard->roster, name) : NULL;
+    if (entry) {
+        tv_instrument_destroy(entry->instrument);
+        entry->instrument = instrument;
+    } else if (instrument && (entry = tv_roster_add(&shard->roster, name, instrument))) {
+        tv_gauge_move(TV_SYMBOLS, 1);
+        *shard->places_taken += !has_place;
+    } else {
+        tv_instrument_destroy(instrument);
+        *shard->places_taken -= has_place;
+        return NULL;
+    }
+    entry->jumps = tv_instrument_describe(instrument).jumps;
+    entry->next_point_ns = INT64_MIN;
+    tv_patrol_saw_tick(shard, entry);
+    return entry;
+}
+
+tv_entry *tv_shard_load(tv_shard *shard, const char *symbol, const void *snapshot, size_t size,
+                        tv_error *error) {
+    tv_instrument *instrument = tv_instrument_load(
+        snapshot, size, symbol, tv_config_settings(shard->config, symbol), error);
+    tv_entry *entry = tv_shard_adopt(shard, name_of(symbol), instrument, false);
+    if (instrument && !entry)
+        (void)TV_FAIL_MEMORY(error);
+    return entry;
+}
+
+void tv_shard_drop(tv_shard *shard, tv_entry *entry) {
+    --*shard->places_taken;
+    tv_gauge_move(TV_SYMBOLS, -1);
+    tv_gauge_move(TV_SYMBOLS_STALE, -entry->stale);
+    tv_ledger_forget(&shard->ledger, entry);
+    tv_outlet_forget(&shard->outlet, entry);
+    tv_roster_remove(&shard->roster, entry);
+}
+
+bool tv_shard_remove(tv_shard *shard, tv_entry *entry) {
+    if (!tv_ledger_removal(&shard->ledger, entry))
+        return false;
+    tv_outlet_announce(&shard->outlet, entry, TV_NEWS_REMOVED);
+    tv_shard_drop(shard, entry);
+    return true;
+}
+
+bool tv_shard_reset(tv_shard *shard, tv_entry *entry) {
+    const tv_settings *settings = tv_config_settings(shard->config, entry->symbol);
+    if (!tv_shard_adopt(shard, name_of(entry->symbol),
+                        tv_instrument_create(settings, entry->symbol), false))
+        return false;
+    tv_ledger_settings(&shard->ledger, entry, TV_RECORD_CREATE);
+    return true;
+}
+
+bool tv_shard_reconfigure(tv_shard *shard, tv_entry *entry, bool *changed, const char **lost) {
+    const tv_settings *wanted = tv_config_settings(shard->config, entry->symbol);
+    const tv_settings *present = tv_instrument_settings(entry->instrument);
+    *lost = NULL;
+    *changed =
+        wanted != present && strcmp(tv_settings_text(wanted), tv_settings_text(present)) != 0;
+    if (!*changed)
+        return true;
+    if (!tv_instrument_reconfigure(entry->instrument, wanted, lost))
+        return *changed = false;
+    tv_ledger_settings(&shard->ledger, entry, TV_RECORD_CONFIGURE);
+    return true;
+}
