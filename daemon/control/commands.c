@@ -1,0 +1,108 @@
+#include "daemon/control/request.h"
+
+#include "daemon/runtime/counters.h"
+#include "proto/base/array.h"
+#include "proto/base/words.h"
+#include "proto/encode.h"
+#include "proto/json_load.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { UNDER_WAY_MAX = 256, DEPTH_MAX = 8 };
+
+static const tv_command *const commands[] = {
+    &tv_status_command,  &tv_list_command,     &tv_get_command,
+    &tv_history_command, &tv_snapshot_command, &tv_backup_command,
+    &tv_reload_command,  &tv_reset_command,    &tv_remove_command,
+};
+
+static void refuse(const tv_error *error, tv_reply_fn *reply, void *context) {
+    tv_bytes out = {0};
+    tv_encode_failure(&out, error->message);
+    if (out.failed)
+        reply(context, TV_NO_MEMORY_REPLY, sizeof TV_NO_MEMORY_REPLY - 1, error);
+    else
+        reply(context, (const char *)out.data, out.size, error);
+    tv_bytes_free(&out);
+}
+
+void tv_request_finish(tv_request *request) {
+    tv_close_object(&request->reply);
+    if (request->task.lost)
+        tv_error_set(&request->error, TV_ERR_IO, "the daemon stopped before its store was mended");
+    if (request->error.code == TV_OK && request->reply.failed)
+        (void)TV_FAIL_MEMORY(&request->error);
+    if (request->error.code != TV_OK)
+        refuse(&request->error, request->deliver, request->context);
+    else
+        request->deliver(request->context, (const char *)request->reply.data, request->reply.size,
+                         NULL);
+    request->core->errands--;
+    json_decref(request->arguments);
+    tv_bytes_free(&request->reply);
+    free(request);
+}
+
+static const tv_command *find(const json_t *arguments, tv_error *error) {
+    tv_nearest nearest = {.word = json_string_value(json_object_get(arguments, "command"))};
+    if (!nearest.word) {
+        tv_error_set(error, TV_ERR_INVALID, "expected an object such as {\"command\":\"status\"}");
+        return NULL;
+    }
+    for (size_t i = 0; i < TV_COUNT(commands); i++) {
+        if (strcmp(commands[i]->name, nearest.word) == 0)
+            return commands[i];
+        tv_nearest_offer(&nearest, commands[i]->name);
+    }
+    tv_error_set(error, TV_ERR_INVALID, "unknown command \"%.64s\"; the nearest is %s",
+                 nearest.word, nearest.best);
+    return NULL;
+}
+
+static bool read_symbol(tv_request *request) {
+    if (!tv_request_text(request, "symbol", &request->symbol))
+        return false;
+    const char *fault = request->symbol ? tv_symbol_fault(request->symbol, strlen(request->symbol))
+                                        : "this command needs a \"symbol\"";
+    return !fault || TV_FAIL(&request->error, TV_ERR_INVALID, "%s", fault);
+}
+
+/* Status is how one learns why the others pile up, and it never waits. */
+static bool admit(tv_request *request, const tv_command *command) {
+    if (command != &tv_status_command && request->core->errands > UNDER_WAY_MAX)
+        return TV_FAIL(&request->error, TV_ERR_BUSY,
+                       "too many commands are under way: try again when they have been answered");
+    return (!command->needs_symbol || read_symbol(request)) &&
+           (!command->needs_store || !tv_store_failing(request->core->store, &request->error));
+}
+
+static json_t *parse(const char *json, size_t size, tv_error *error) {
+    if (size <= TV_COMMAND_BYTES_MAX)
+        return tv_json_load(json, size, DEPTH_MAX, error);
+    tv_error_set(error, TV_ERR_LIMIT, "a command is at most %d bytes", TV_COMMAND_BYTES_MAX);
+    return NULL;
+}
+
+void tv_command_run(tv_core *core, const char *json, size_t size, tv_reply_fn *reply,
+                    void *context) {
+    tv_count(TV_COMMANDS, 1);
+    tv_error error = {TV_ERR_MEMORY, "out of memory"};
+    json_t *arguments = parse(json, size, &error);
+    const tv_command *command = arguments ? find(arguments, &error) : NULL;
+    tv_request *request = command ? calloc(1, sizeof *request + command->state_size) : NULL;
+    if (!request) {
+        json_decref(arguments);
+        refuse(&error, reply, context);
+        return;
+    }
+    request->core = core;
+    request->arguments = arguments;
+    request->deliver = reply;
+    request->context = context;
+    core->errands++;
+    tv_open_object(&request->reply, NULL);
+    tv_member_flag(&request->reply, "ok", true);
+    if (!admit(request, command) || !command->start(request))
+        tv_request_finish(request);
+}

@@ -1,0 +1,91 @@
+#include "daemon/control/request.h"
+
+#include "proto/base/words.h"
+#include "proto/times.h"
+
+#include <string.h>
+
+static void finish_task(tv_task *task) {
+    tv_request_finish(TV_REQUEST(task));
+}
+
+bool tv_request_run(tv_request *request, tv_timing timing, bool (*run)(tv_task *, tv_shard *),
+                    void (*done)(tv_task *)) {
+    request->task.timing = timing;
+    request->task.run = run;
+    request->task.done = done ? done : finish_task;
+    tv_shards_run(request->core->shards, &request->task, request->symbol);
+    return true;
+}
+
+static void finish_work(uv_work_t *work, int status) {
+    (void)status;
+    tv_request_finish(work->data);
+}
+
+void tv_request_finish_with(tv_request *request, uv_work_cb work) {
+    request->work.data = request;
+    if (request->error.code != TV_OK || request->task.lost)
+        tv_request_finish(request);
+    else
+        uv_queue_work(&request->core->loop.uv, &request->work, work, finish_work);
+}
+
+tv_entry *tv_request_entry(tv_request *request, const tv_shard *shard) {
+    tv_entry *entry = tv_shard_find(shard, request->symbol);
+    if (!entry)
+        tv_error_set(&request->error, TV_ERR_NOT_FOUND,
+                     "unknown symbol \"%s\": case matters, and list shows those that are known",
+                     request->symbol);
+    return entry;
+}
+
+void tv_put_idleness(tv_bytes *out, const tv_entry *entry) {
+    const int64_t idle_ms = (tv_monotonic_now_ns() - entry->seen_ns) / TV_NS_PER_MS;
+    tv_member_flag(out, "stale", entry->stale);
+    tv_member_number(out, "idle", (double)idle_ms / 1e3);
+}
+
+static const json_t *argument(const tv_request *request, const char *name) {
+    const json_t *value = json_object_get(request->arguments, name);
+    return json_is_null(value) ? NULL : value;
+}
+
+bool tv_request_text(tv_request *request, const char *name, const char **text) {
+    const json_t *value = argument(request, name);
+    if (!value)
+        return true;
+    *text = json_string_value(value);
+    return (*text && strlen(*text) == json_string_length(value)) ||
+           TV_FAIL(&request->error, TV_ERR_INVALID, "\"%s\" must be a string", name);
+}
+
+/* A number may come as a string, as everywhere in the protocol. */
+static const char *as_text(const json_t *value, char spare[TV_NUMBER_SIZE]) {
+    if (json_is_integer(value))
+        tv_format_i64(spare, json_integer_value(value));
+    else if (json_is_real(value))
+        tv_format_double(spare, json_real_value(value));
+    else
+        return json_is_string(value) ? json_string_value(value) : "";
+    return spare;
+}
+
+bool tv_request_count(tv_request *request, const char *name, uint64_t *count) {
+    const json_t *value = argument(request, name);
+    char spare[TV_NUMBER_SIZE];
+    return !value ||
+           (tv_parse_count(as_text(value, spare), count) && *count > 0 && *count <= INT64_MAX) ||
+           TV_FAIL(&request->error, TV_ERR_INVALID, "\"%s\" must be a whole number above 0", name);
+}
+
+bool tv_request_time(tv_request *request, const char *name, int64_t *time_ns) {
+    const json_t *value = argument(request, name);
+    if (!value)
+        return true;
+    char spare[TV_NUMBER_SIZE];
+    const char *text = as_text(value, spare);
+    return tv_time_parse(text, strlen(text), TV_UNIT_AUTO, time_ns) ||
+           TV_FAIL(&request->error, TV_ERR_INVALID,
+                   "\"%s\" must be a Unix time, or one such as 2024-01-31T09:30:00Z", name);
+}

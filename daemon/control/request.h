@@ -1,0 +1,57 @@
+/* A command under way. Private to this folder: a new command is a tv_command, and a row in
+ * commands.c. */
+#pragma once
+
+#include "daemon/control/commands.h"
+#include "daemon/runtime/members.h"
+#include "daemon/shard/shard.h"
+
+#include <jansson.h>
+
+typedef struct tv_request tv_request;
+
+typedef struct {
+    const char *name;
+    /* Leads, now or later, to one call of tv_request_finish. False does that for it. */
+    bool (*start)(tv_request *request);
+    size_t state_size;
+    bool needs_symbol;
+    bool needs_store; /* so it is refused while the store fails, rather than left waiting */
+} tv_command;
+
+extern const tv_command tv_status_command, tv_list_command, tv_get_command, tv_history_command,
+    tv_snapshot_command, tv_backup_command, tv_reload_command, tv_reset_command, tv_remove_command;
+
+/* It belongs to one thread at a time, as it passes to a shard or the thread pool and back. */
+struct tv_request {
+    tv_core *core;
+    json_t *arguments;
+    const char *symbol;
+    tv_bytes reply; /* an open object that has "ok":true */
+    tv_error error; /* if this is set, it is the reply */
+    tv_task task;
+    uv_work_t work;
+    tv_reply_fn *deliver;
+    void *context;
+    _Alignas(max_align_t) unsigned char state[]; /* the command's own, zeroed */
+};
+
+#define TV_REQUEST(task_pointer) TV_OWNER(task_pointer, tv_request, task)
+
+void tv_request_finish(tv_request *request); /* replies, and frees it */
+
+/* Runs on the shard of the request's symbol, or on all if it has none, and then calls `done`.
+ * NULL stands for finishing. True. */
+bool tv_request_run(tv_request *request, tv_timing timing, bool (*run)(tv_task *, tv_shard *),
+                    void (*done)(tv_task *));
+/* Unless there is an error already, runs `work` on the thread pool. Then finishes. */
+void tv_request_finish_with(tv_request *request, uv_work_cb work);
+
+/* The request's symbol on its shard. If that is NULL, the error is set. */
+tv_entry *tv_request_entry(tv_request *request, const tv_shard *shard);
+void tv_put_idleness(tv_bytes *out, const tv_entry *entry);
+
+/* Optional arguments: each leaves the value alone if it is absent, or fails with the error set. */
+bool tv_request_text(tv_request *request, const char *name, const char **text);
+bool tv_request_count(tv_request *request, const char *name, uint64_t *count);
+bool tv_request_time(tv_request *request, const char *name, int64_t *time_ns);

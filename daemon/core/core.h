@@ -1,0 +1,41 @@
+/* The daemon without its sockets: the main loop, the configuration, the store and the shards.
+ * Everything that faces outwards is built on this, and uses it from the main thread. */
+#pragma once
+
+#include "daemon/shard/shards.h"
+
+typedef struct {
+    tv_loop loop;
+    const tv_config *config; /* a reload replaces it, so keep no pointer into it */
+    tv_store *store;
+    tv_shards *shards;
+    tv_sink *sink; /* where the sockets send ticks: the shards, unless it is replaced */
+    int64_t started_ns;
+    /* Work that a clean stop must wait for, such as a command under way. */
+    size_t errands;
+
+    /* Private. */
+    bool has_loop;
+    tv_arena arena;
+    struct tv_address *addresses;
+} tv_core;
+
+/* `core` starts zeroed, and takes over the reference to `config`. Stop and free it either way. */
+bool tv_core_open(tv_core *core, const tv_config *config, tv_error *error);
+/* Ends the threads, runs what they left behind, and closes every handle on the loop. */
+void tv_core_stop(tv_core *core);
+void tv_core_free(tv_core *core);
+
+/* Takes over the reference. The shards get it by a task of their own. */
+void tv_core_set_config(tv_core *core, const tv_config *config);
+
+/* False, with the reason, while ticks cannot be made durable or a shard is stuck. */
+bool tv_core_healthy(const tv_core *core, tv_error *why);
+bool tv_core_stuck(const tv_core *core);
+/* The members uptime, symbols, stale, healthy and perhaps problem, into an open JSON object. */
+void tv_core_put_vitals(const tv_core *core, tv_bytes *out);
+
+/* For `status`: notes an endpoint as it was really bound. `kind` is static, and those of one kind
+ * come together. A NULL endpoint notes only the kind. */
+bool tv_core_note_address(tv_core *core, const char *kind, const char *endpoint, tv_error *error);
+void tv_core_put_addresses(const tv_core *core, tv_bytes *out); /* the member "endpoints" */

@@ -1,0 +1,7 @@
+/* The daemon's life: open everything, restore, serve until a signal, save, close. */
+#pragma once
+
+#include "daemon/config/config.h"
+
+/* Takes over the reference to `config`. False if it could not start, or could not save. */
+bool tv_daemon_run(const tv_config *config, tv_error *error);

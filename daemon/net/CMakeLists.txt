@@ -1,0 +1,1 @@
+tv_folder_library(tv_net tv_control tv_core)

@@ -1,0 +1,15 @@
+/* Paths for ipc sockets. libzmq replaces whatever is at the path that it binds, be that another
+ * program's socket or somebody's file, so a path is claimed first. */
+#pragma once
+
+#include "proto/base/error.h"
+
+struct tv_ipc_claim;
+
+/* Adds to the list. Fails if the path is in use, or holds anything but a dead socket. */
+bool tv_ipc_claim(struct tv_ipc_claim **claims, const char *path, tv_error *error);
+/* Removes the sockets and frees the list. */
+void tv_ipc_release(struct tv_ipc_claim *claims);
+
+/* Makes the folder of the default control socket, and checks that nobody else made it first. */
+bool tv_ipc_prepare_private(const char *path, tv_error *error);

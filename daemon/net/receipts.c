@@ -1,0 +1,59 @@
+#include "daemon/net/receipts.h"
+
+#include "daemon/net/router.h"
+#include "proto/encode.h"
+
+void tv_receipts_clear(tv_receipts *receipts) {
+    tv_bytes_clear(&receipts->records);
+    receipts->answered_bytes = receipts->answered_ticks = 0;
+}
+
+bool tv_receipts_add(tv_receipts *receipts, tv_frames *request, size_t envelope_frames,
+                     size_t ticks, const char *refusal) {
+    tv_bytes *out = &receipts->records;
+    const size_t size = out->size;
+    tv_put_u64(out, ticks);
+    tv_put_text(out, refusal ? refusal : "");
+    tv_envelope_put(out, request, envelope_frames);
+    if (!out->failed)
+        return true;
+    out->size = size;
+    return out->failed = false;
+}
+
+static void put_acknowledgement(tv_bytes *out, const tv_parcel *parcel, size_t first,
+                                size_t count) {
+    size_t accepted = 0;
+    for (size_t i = 0; i < count; i++)
+        accepted += parcel->items[first + i].verdict == TV_ACCEPTED;
+    tv_encode_ack_begin(out, accepted);
+    for (size_t i = 0; i < count && accepted < count; i++) {
+        const tv_parcel_item *item = &parcel->items[first + i];
+        if (item->verdict != TV_ACCEPTED)
+            tv_encode_ack_refusal(out, i, item->verdict, item->symbol_length ? NULL : item->reason);
+    }
+    tv_encode_ack_end(out);
+}
+
+bool tv_receipts_answer(tv_receipts *receipts, const tv_parcel *parcel, tv_socket *socket,
+                        tv_bytes *scratch) {
+    const tv_bytes *records = &receipts->records;
+    while (receipts->answered_bytes < records->size) {
+        tv_cursor in = {records->data + receipts->answered_bytes,
+                        records->size - receipts->answered_bytes, false};
+        const size_t ticks = tv_get_u64(&in);
+        tv_error refusal;
+        tv_get_text(&in, refusal.message, sizeof refusal.message);
+        tv_bytes_clear(scratch);
+        if (*refusal.message)
+            tv_encode_failure(scratch, refusal.message);
+        else
+            put_acknowledgement(scratch, parcel, receipts->answered_ticks, ticks);
+        if (scratch->failed)
+            return false;
+        tv_router_reply(socket, &in, scratch->data, scratch->size);
+        receipts->answered_bytes = records->size - in.left;
+        receipts->answered_ticks += ticks;
+    }
+    return true;
+}
