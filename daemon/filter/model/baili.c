@@ -6,9 +6,13 @@
 
 enum { ALPHA, D };
 
+/* The paper takes the variance to forget at the rate alpha. Being an absolute value it forgets
+ * sooner: at 2.75 alpha over short lags, and at 2 alpha over long ones. */
+#define FORGETTING 2.3
+
 static void identify(const tv_traits *traits, double *params) {
     if (isnan(params[ALPHA]))
-        params[ALPHA] = traits->rate;
+        params[ALPHA] = traits->rate / FORGETTING;
     if (isnan(params[D]))
         params[D] = M_PI_2 * traits->level * traits->level;
 }

@@ -10,7 +10,7 @@
 #define TOTAL_MAX 400.0
 
 /* Heston's integral stops when a term falls below TERM_MIN of the spot, or at NODES_MAX. */
-#define TERM_MIN 1e-11
+#define TERM_MIN 1e-10
 enum { NODES_MAX = 4096, BATCH = 64 };
 
 typedef struct {
@@ -81,16 +81,22 @@ typedef struct {
 static exponent exponent_at(const tv_heston_params *p, double days, double u) {
     const double size = u * u + 0.25, xi2 = p->xi * p->xi;
     const double complex b = p->kappa - p->rho * p->xi * (0.5 + I * u);
-    const double complex d =
-        p->rho == 0 ? sqrt(p->kappa * p->kappa + xi2 * size) : csqrt(b * b + xi2 * size);
+    const double complex d = csqrt(b * b + xi2 * size), gone = 1 - cexp(-d * days);
     const double complex root = -size / (b + d); /* (b - d) / xi^2 */
-    const double complex gone = p->rho == 0 ? -expm1(-creal(d) * days) : 1 - cexp(-d * days);
     const double complex small = root * gone / (2 * d), z = xi2 * small;
-    const double complex ratio = fabs(creal(z)) + fabs(cimag(z)) < 1e-5 ? 1 - z / 2
-                                 : p->rho == 0                          ? log1p(creal(z)) / creal(z)
-                                                                        : clog(1 + z) / z;
+    const double complex ratio = cabs(z) < 1e-5 ? 1 - z / 2 : clog(1 + z) / z;
     return (exponent){p->kappa * p->theta * (root * days - 2 * small * ratio),
                       -size * gone / (2 * d * (1 + z))};
+}
+
+/* Without leverage, as in the filters, the same is real and several times cheaper. */
+static exponent real_exponent_at(const tv_heston_params *p, double days, double u) {
+    const double size = u * u + 0.25, xi2 = p->xi * p->xi;
+    const double d = sqrt(p->kappa * p->kappa + xi2 * size), root = -size / (p->kappa + d);
+    const double span = (d * days < 0.1 ? -expm1(-d * days) : 1 - exp(-d * days)) / (2 * d);
+    const double small = root * span, z = xi2 * small, sum = 1 + z;
+    const double ratio = sum == 1 ? 1 : log(sum) / (sum - 1);
+    return (exponent){p->kappa * p->theta * (root * days - 2 * small * ratio), -size * span / sum};
 }
 
 /* Lewis's integral, less that of Black and Scholes at the same mean variance. The difference has no
@@ -107,18 +113,26 @@ static void price_batch(const tv_option_quote *option, const tv_heston_params *p
     const double tail = p->xi * days * kept * (1 + fabs(p->rho));
     const double spacing = 2 * M_PI / (fabs(t.moneyness) + 8 * sqrt(widest) + 10 * tail);
     bool done[BATCH] = {false};
+    /* From node to node Black and Scholes's term is multiplied by a ratio, and that by a factor. */
+    double normal[BATCH], ratio[BATCH], factor[BATCH];
+    for (size_t i = 0; i < count; i++) {
+        normal[i] = exp(-(spacing * spacing + 1) * total[i] / 8);
+        ratio[i] = factor[i] = exp(-spacing * spacing * total[i]);
+    }
     for (size_t node = 0, left = count; node < NODES_MAX && left; node++) {
         const double u = ((double)node + 0.5) * spacing, size = u * u + 0.25;
         const double turn = u * t.moneyness, level_turn = cos(turn);
-        const exponent e = exponent_at(p, days, u);
+        const exponent e = (p->rho == 0 ? real_exponent_at : exponent_at)(p, days, u);
         for (size_t i = 0; i < count; i++) {
             if (done[i])
                 continue;
             const double complex power = e.constant + e.slope * var[i];
-            const double normal = exp(-size * total[i] / 2), heston = exp(creal(power));
+            const double heston = exp(creal(power));
             const double phase = p->rho == 0 ? level_turn : cos(turn + cimag(power));
-            sum[i] += (normal * level_turn - heston * phase) / size;
-            done[i] = !(normal + heston > TERM_MIN * size / spacing);
+            sum[i] += (normal[i] * level_turn - heston * phase) / size;
+            done[i] = !(normal[i] + heston > TERM_MIN * size / spacing);
+            normal[i] = normal[i] > 1e-30 ? normal[i] * ratio[i] : 0;
+            ratio[i] *= normal[i] > 0 ? factor[i] : 0;
             left -= done[i];
         }
     }

@@ -49,25 +49,43 @@ static void score(const tv_step *step, const float *x, float *log_density, float
         score_bare(step, x, log_density, padded);
 }
 
+/* The curve's variable at each state. */
+static void place_on_curve(const tv_step *step, const tv_price_curve *curve, const float *x,
+                           float *place, size_t padded) {
+    tv_vec kept = {0};
+    for (size_t i = 0; i < padded; i += TV_LANES) {
+        if (i == 0 || step->learned[0]) {
+            const tv_vec reach =
+                tv_max(tv_step_param(step, 0, i) * curve->reverting_days, tv_splat(1e-15));
+            kept = tv_decay(reach) / reach;
+        }
+        const tv_vec mean = tv_step_param(step, 1, i) * (1.0f - kept) + tv_load(x + i) * kept;
+        tv_store(place + i, tv_sqrt(tv_abs(mean)) * curve->scale + curve->offset);
+    }
+}
+
 static void score_price(const tv_step *step, const tv_price_curve *curve, const float *x,
                         float *log_density, size_t padded) {
+    const tv_price_curve c = *curve;
+    place_on_curve(step, curve, x, log_density, padded);
+    tv_vec sharpness = {0}, log_noise = {0};
     for (size_t i = 0; i < padded; i += TV_LANES) {
-        const tv_vec reach =
-            tv_max(tv_step_param(step, 0, i) * curve->reverting_days, tv_splat(1e-15));
-        const tv_vec theta = tv_step_param(step, 1, i), noise = tv_step_param(step, TV_NOISE, i);
-        const tv_vec mean = theta + (tv_load(x + i) - theta) * tv_decay(reach) / reach;
-        const tv_vec place = tv_sqrt(tv_abs(mean)) * curve->scale + curve->offset;
-        const tv_vec t = tv_clamp(place, -1, 1);
+        if (i == 0 || step->learned[TV_NOISE]) {
+            sharpness = 1.0f / tv_step_param(step, TV_NOISE, i);
+            log_noise = tv_log(tv_step_param(step, TV_NOISE, i));
+        }
+        const tv_vec place = tv_load(log_density + i), t = tv_clamp(place, -1, 1);
         tv_vec next = {0}, after = {0};
+#pragma GCC unroll 8
         for (size_t k = TV_CURVE_TERMS - 1; k > 0; k--) {
-            const tv_vec sum = 2.0f * t * next - after + curve->terms[k];
+            const tv_vec sum = 2.0f * t * next + (c.terms[k] - after);
             after = next;
             next = sum;
         }
         /* Past the curve's ends, the price goes on at its mean slope. */
-        const tv_vec error = t * next - after + curve->terms[0] + (place - t) * curve->terms[1];
-        const tv_vec miss = tv_clamp(error / noise, -MISS_MAX, MISS_MAX);
-        tv_store(log_density + i, -0.5f * miss * miss - tv_log(noise));
+        const tv_vec error = t * next + (c.terms[0] - after + (place - t) * c.terms[1]);
+        const tv_vec miss = tv_clamp(error * sharpness, -MISS_MAX, MISS_MAX);
+        tv_store(log_density + i, -0.5f * miss * miss - log_noise);
     }
 }
 

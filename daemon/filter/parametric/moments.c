@@ -9,6 +9,7 @@
 #define MEMORY 5000.0
 #define RECENT_MEMORY 32.0
 #define GAP_MEMORY 256.0
+#define ADOPTED_COUNT 16.0 /* what a level known by other means is worth */
 
 /* The level has broken when the recent variance is this far from it: no model reaches so far. */
 #define BREAK_ABOVE 16.0
@@ -30,7 +31,9 @@
 /* Before the data speak, a variance forgets this share a day; observations that come sooner see
  * quicker swings, so the share of one gap goes only as its fourth root. */
 #define DAILY_RATE 0.04
-enum { REFIT_EVERY = 32, RATES = 24 };
+/* The candidates for what one gap forgets over what it keeps go down from this by half octaves. */
+#define QUICKEST 1.7
+enum { REFIT_EVERY = 32, RATES = 29 };
 
 static const double spans[TV_MEMORY_SPANS] = {2, 8, 32, 128, 512, 2048}; /* in usual gaps */
 
@@ -73,7 +76,7 @@ static void refit(tv_moments *m, bool by_squares) {
         precision[j] =
             m->count / (0.5 * noise / (1 + spans[j]) + swings * spans[j] / (spans[j] + 50));
     }
-    double misfit[RATES], size[RATES], best = INFINITY, log_rate = log(0.3), rate = 0.3;
+    double misfit[RATES], size[RATES], best = INFINITY, log_rate = log(QUICKEST), rate = QUICKEST;
     for (size_t k = 0; k < RATES; k++, log_rate -= M_LN2 / 2, rate *= M_SQRT1_2) {
         const double doubt = 1 / (usual * usual);
         double cross = usual * doubt, square = doubt, shared = 1 / (1 + (1 + spans[0]) * rate);
@@ -95,7 +98,7 @@ static void refit(tv_moments *m, bool by_squares) {
         index += weight * (double)k;
         c += weight * size[k];
     }
-    m->rate_a_gap = log1p(0.3 * exp2(-index / total / 2));
+    m->rate_a_gap = log1p(QUICKEST * exp2(-index / total / 2));
     m->dispersion = by_squares ? c / total : lesser(4 * log1p(c / total), 2.5);
 }
 
@@ -130,6 +133,17 @@ static void restart_at(tv_moments *m, double level, double count) {
         m->past_size[j] = m->size;
 }
 
+/* An adopted level has age but no count, until an observation tells how long gaps are. */
+static void take_up_adopted(tv_moments *m, double dt_days, double exposure_days) {
+    if (m->count > 0 || m->age == 0)
+        return;
+    m->gap_days = dt_days;
+    m->exposure_days = exposure_days;
+    m->size = 1;
+    m->implied = m->recent;
+    restart_at(m, m->recent, ADOPTED_COUNT);
+}
+
 /* `gross` is one observation of the variance per day, of which `noise` is not the model's. */
 static bool note_level(tv_moments *m, double gross, double noise, double drift, double exposure) {
     if (m->count == 0)
@@ -162,6 +176,7 @@ bool tv_moments_add_return(tv_moments *m, const tv_observation *o, bool by_squar
     const double drift = o->log_return / o->exposure_days, noise = o->noise_var / o->exposure_days;
     const double gross = lesser(o->log_return * drift, LEVEL_MAX);
     const bool moved = gross > LEVEL_MIN;
+    take_up_adopted(m, o->dt_days, o->exposure_days);
     m->zeros = moved ? 0 : lesser(m->zeros + 1, STANDSTILL);
     if (!moved && m->age == 0) {
         m->gap_days = o->dt_days;
@@ -180,6 +195,7 @@ bool tv_moments_add_return(tv_moments *m, const tv_observation *o, bool by_squar
  * the state's own movement. */
 bool tv_moments_add_option(tv_moments *m, const tv_observation *o, bool by_heston) {
     const tv_option_quote *option = &o->option;
+    take_up_adopted(m, o->dt_days, 1);
     /* A price at its bound tells only that the variance is small, or large. */
     const double found = tv_within(tv_implied_variance(option), 1e-10, 1e4);
     const double implied =
@@ -210,8 +226,12 @@ bool tv_moments_add_option(tv_moments *m, const tv_observation *o, bool by_hesto
     return is_fresh;
 }
 
+bool tv_moments_stand_still(const tv_moments *m) {
+    return m->zeros == STANDSTILL;
+}
+
 void tv_moments_adopt(tv_moments *m, double level) {
-    *m = (tv_moments){.recent = level};
+    *m = (tv_moments){.age = ADOPTED_COUNT, .recent = tv_within(level, LEVEL_MIN, LEVEL_MAX)};
 }
 
 tv_traits tv_moments_traits(const tv_moments *m) {

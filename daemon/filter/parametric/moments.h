@@ -29,6 +29,9 @@ typedef struct {
 bool tv_moments_add_return(tv_moments *moments, const tv_observation *observation, bool by_squares);
 bool tv_moments_add_option(tv_moments *moments, const tv_observation *observation, bool by_heston);
 
+/* Whether the latest returns have all been zero for so long that they are being ignored. */
+bool tv_moments_stand_still(const tv_moments *moments);
+
 /* Starts from a level that is known by other means. */
 void tv_moments_adopt(tv_moments *moments, double level);
 

@@ -42,10 +42,13 @@ static void blend_given(const tv_tuning *tuning, const tv_model *model, double *
 }
 
 /* Returns the level that the moments alone give. */
-static double choose_params(tv_tuning *tuning, const tv_model *model) {
+static double choose_params(tv_tuning *tuning, const tv_run *run) {
+    const tv_model *model = run->model;
     tv_traits traits = tv_moments_traits(&tuning->moments);
     if (tuning->holds_given)
         traits.drift = 0;
+    else if (run->carries_params) /* the moments' drift is too noisy to centre a prior on */
+        traits.drift = isnan(tuning->given[TV_DRIFT]) ? 0 : tuning->given[TV_DRIFT];
     else if (model->has_ito_term && !tuning->is_absolute)
         traits.drift += traits.level / 2;
     for (size_t slot = 0; slot < TV_SLOTS; slot++)
@@ -63,7 +66,7 @@ static void rescale(const tv_tuning *tuning, tv_run *run, double unit) {
 }
 
 void tv_tuning_reset(tv_tuning *tuning, tv_run *run) {
-    const double seen = choose_params(tuning, run->model);
+    const double seen = choose_params(tuning, run);
     const double level = run->model->level(tuning->params);
     rescale(tuning, run, isnan(level) ? seen : level);
 }
@@ -71,7 +74,7 @@ void tv_tuning_reset(tv_tuning *tuning, tv_run *run) {
 void tv_tuning_refresh(tv_tuning *tuning, tv_run *run) {
     if (tuning->is_pinned)
         return;
-    choose_params(tuning, run->model);
+    choose_params(tuning, run);
     const double level = run->carries_params ? NAN : run->model->level(tuning->params);
     rescale(tuning, run, isnan(level) ? run->unit : level);
 }
@@ -101,6 +104,7 @@ bool tv_tuning_observe(tv_tuning *tuning, tv_run *run, const tv_observation *obs
     if (tuning->is_pinned)
         return false;
     const double age = tuning->moments.age;
+    const bool stood_still = tv_moments_stand_still(&tuning->moments);
     const bool is_fresh =
         tv_prices_options(model)
             ? tv_moments_add_option(&tuning->moments, observation, run->prices_by_heston)
@@ -108,15 +112,16 @@ bool tv_tuning_observe(tv_tuning *tuning, tv_run *run, const tv_observation *obs
     const bool has_level = !isnan(model->level(tuning->params));
     const bool level_is_given = !isnan(model->level(tuning->given));
     const bool is_early = tuning->moments.age != age && tuning->moments.age <= ANCHORING;
-    bool is_void;
-    if (level_is_given && tuning->holds_given) {
-        is_void = false;
-    } else if (has_level && !run->carries_params) {
-        is_void = is_fresh || (is_early && !level_is_given);
+    if (level_is_given && tuning->holds_given)
+        return false;
+    /* What the state and the particles' parameters made of a standstill is of no use after it. */
+    bool is_void = stood_still && !tv_moments_stand_still(&tuning->moments);
+    if (has_level && !run->carries_params) {
+        is_void |= is_fresh || (is_early && !level_is_given);
         tuning->level_was_wrong |= is_fresh && age > 0;
     } else {
         const bool adrift = is_adrift(tuning, run, has_level);
-        is_void = adrift || is_early;
+        is_void |= adrift || is_early;
         tuning->level_was_wrong |= adrift;
     }
     if (is_void)

@@ -17,6 +17,9 @@ typedef struct {
 
 enum { TV_CUTS = 6 };
 
+/* Indices borrow scratch rows, which are declared as floats. */
+typedef uint32_t __attribute__((may_alias)) tv_index;
+
 typedef struct {
     void (*normals)(tv_random *random, float *out, size_t padded);
     void (*exponentials)(tv_random *random, float *out, size_t padded);
@@ -39,6 +42,8 @@ typedef struct {
     /* The weight on the x below each of TV_CUTS cuts. */
     void (*mass_below)(const float *w, const float *x, const float *cuts, size_t padded,
                        double *mass);
+    /* Raises each index, all being below 2^30, to the largest one before it. */
+    void (*running_max)(tv_index *indices, size_t padded);
 } tv_array_kernels;
 
 TV_KERNEL_DECLARE(tv_array_kernels, tv_arrays);

@@ -186,11 +186,36 @@ static void mass_below(const float *w, const float *x, const float *cuts, size_t
         const tv_vec weight = tv_load(w + i), value = tv_load(x + i);
 #pragma GCC unroll 6
         for (size_t k = 0; k < TV_CUTS; k++)
-            sums[k] += tv_select(value < cuts[k], weight, tv_splat(0));
+            sums[k] = tv_add_if_less(sums[k], weight, value, tv_splat(cuts[k]));
     }
     for (size_t k = 0; k < TV_CUTS; k++)
         mass[k] = tv_sum_lanes(sums[k]);
 }
+
+#ifdef TV_LEVEL_AVX512
+static void running_max(tv_index *indices, size_t padded) {
+    const __m512i zero = _mm512_setzero_si512(), last = _mm512_set1_epi32(TV_LANES - 1);
+    __m512i before = zero;
+    for (size_t i = 0; i < padded; i += TV_LANES) {
+        __m512i most = _mm512_loadu_si512(indices + i);
+        most = _mm512_max_epi32(most, _mm512_alignr_epi32(most, zero, TV_LANES - 1));
+        most = _mm512_max_epi32(most, _mm512_alignr_epi32(most, zero, TV_LANES - 2));
+        most = _mm512_max_epi32(most, _mm512_alignr_epi32(most, zero, TV_LANES - 4));
+        most = _mm512_max_epi32(most, _mm512_alignr_epi32(most, zero, TV_LANES - 8));
+        _mm512_storeu_si512(indices + i, _mm512_max_epi32(most, before));
+        before = _mm512_max_epi32(before, _mm512_permutexvar_epi32(last, most));
+    }
+}
+#else
+static void running_max(tv_index *indices, size_t padded) {
+    uint32_t most = 0;
+    for (size_t i = 0; i < padded; i += 2) {
+        const uint32_t first = indices[i], pair = indices[i + 1] > first ? indices[i + 1] : first;
+        indices[i] = first > most ? first : most;
+        indices[i + 1] = most = pair > most ? pair : most;
+    }
+}
+#endif
 
 const tv_array_kernels TV_KERNEL(tv_arrays) = {
     .normals = normals,
@@ -204,4 +229,5 @@ const tv_array_kernels TV_KERNEL(tv_arrays) = {
     .strands = strands,
     .stretch = stretch,
     .mass_below = mass_below,
+    .running_max = running_max,
 };

@@ -11,63 +11,62 @@
 enum { POINT = 32 };
 #define SLOT (INT64_C(1) << POINT)
 
-/* Indices borrow scratch rows, which are declared as floats. */
-typedef uint32_t __attribute__((may_alias)) index_cell;
-
+/* Passed by value, so that the compiler knows that no store changes it. */
 typedef struct {
     const float *weights;
     size_t count;
-    float scale;       /* from a weight to its length in fixed point */
-    index_cell *first; /* one per slot and one over, zeroed */
+    float scale;     /* from a weight to its length in fixed point */
+    tv_index *first; /* one per slot and one over, zeroed */
     float *row;
     size_t padded;
     tv_random *random;
 } marking;
 
-static int64_t length(const marking *m, size_t particle) {
-    return (int64_t)(m->weights[particle] * m->scale);
+static int64_t length(const marking m, size_t particle) {
+    return (int64_t)(m.weights[particle] * m.scale);
 }
 
 static size_t at_most(size_t value, size_t limit) {
     return value < limit ? value : limit;
 }
 
-static void mark_systematic(const marking *m) {
-    int64_t position = (int64_t)(tv_random_bits(m->random) >> POINT);
-    for (size_t i = 0; i < m->count; i++) {
-        m->first[at_most((size_t)(position >> POINT), m->count)] = (uint32_t)i;
+static void mark_systematic(const marking m) {
+    int64_t position = (int64_t)(tv_random_bits(m.random) >> POINT);
+#pragma GCC unroll 4
+    for (size_t i = 0; i < m.count; i++) {
+        m.first[at_most((size_t)(position >> POINT), m.count)] = (uint32_t)i;
         position += length(m, i);
     }
 }
 
-static void mark_stratified(const marking *m) {
-    index_cell *offsets = (index_cell *)m->row;
-    for (size_t slot = 0; slot <= m->count; slot += 2) {
-        const uint64_t bits = tv_random_bits(m->random);
+static void mark_stratified(const marking m) {
+    tv_index *offsets = (tv_index *)m.row;
+    for (size_t slot = 0; slot <= m.count; slot += 2) {
+        const uint64_t bits = tv_random_bits(m.random);
         offsets[slot] = (uint32_t)bits;
         offsets[slot + 1] = (uint32_t)(bits >> 32);
     }
     int64_t position = 0;
-    for (size_t i = 0; i < m->count; i++) {
-        const size_t slot = at_most((size_t)(position >> POINT), m->count);
-        m->first[at_most(slot + (offsets[slot] < (uint32_t)position), m->count)] = (uint32_t)i;
+    for (size_t i = 0; i < m.count; i++) {
+        const size_t slot = at_most((size_t)(position >> POINT), m.count);
+        m.first[at_most(slot + (offsets[slot] < (uint32_t)position), m.count)] = (uint32_t)i;
         position += length(m, i);
     }
 }
 
 /* Gives each particle its whole slots if `keep_whole`, and shares out the rest by independent
  * draws, which come ready sorted as partial sums of exponentials. */
-static void mark_drawn(const marking *m, bool keep_whole) {
+static void mark_drawn(const marking m, bool keep_whole) {
     const int64_t drawn_part = keep_whole ? SLOT - 1 : -1;
     int64_t span = 0;
     size_t whole = 0;
-    for (size_t i = 0; i < m->count; i++) {
+    for (size_t i = 0; i < m.count; i++) {
         span += length(m, i) & drawn_part;
         whole += (size_t)((length(m, i) & ~drawn_part) >> POINT);
     }
-    const size_t draws = m->count - at_most(whole, m->count);
-    float *gaps = m->row;
-    tv_arrays()->exponentials(m->random, gaps, m->padded + TV_BLOCK);
+    const size_t draws = m.count - at_most(whole, m.count);
+    float *gaps = m.row;
+    tv_arrays()->exponentials(m.random, gaps, m.padded + TV_BLOCK);
     double gap_total = 1e-30;
     for (size_t k = 0; k <= draws; k++)
         gap_total += gaps[k];
@@ -75,8 +74,8 @@ static void mark_drawn(const marking *m, bool keep_whole) {
     const double scale = (double)span / gap_total;
     double point = gaps[0] * scale;
     int64_t position = 0;
-    for (size_t i = 0, slot = 0, drawn = 0; i < m->count; i++) {
-        m->first[at_most(slot, m->count)] = (uint32_t)i;
+    for (size_t i = 0, slot = 0, drawn = 0; i < m.count; i++) {
+        m.first[at_most(slot, m.count)] = (uint32_t)i;
         position += length(m, i) & drawn_part;
         slot += (size_t)((length(m, i) & ~drawn_part) >> POINT);
         for (; drawn < draws && point < (double)position; slot++)
@@ -84,17 +83,17 @@ static void mark_drawn(const marking *m, bool keep_whole) {
     }
 }
 
-static void mark_residual(const marking *m) {
+static void mark_residual(const marking m) {
     mark_drawn(m, true);
 }
 
-static void mark_multinomial(const marking *m) {
+static void mark_multinomial(const marking m) {
     mark_drawn(m, false);
 }
 
 static const struct {
     const char *name;
-    void (*mark)(const marking *m);
+    void (*mark)(marking m);
 } schemes[TV_SCHEMES] = {
     [TV_SYSTEMATIC] = {"systematic", mark_systematic},
     [TV_STRATIFIED] = {"stratified", mark_stratified},
@@ -113,7 +112,7 @@ tv_scheme tv_scheme_find(const char *name) {
     return scheme;
 }
 
-static void copy_parents(float *values, const index_cell *parents, size_t count, float *copy) {
+static void copy_parents(float *values, const tv_index *parents, size_t count, float *copy) {
     memcpy(copy, values, count * sizeof *copy);
 #pragma GCC unroll 4
     for (size_t i = 0; i < count; i++)
@@ -122,10 +121,10 @@ static void copy_parents(float *values, const index_cell *parents, size_t count,
 
 void tv_cloud_resample(tv_cloud *cloud, tv_scheme scheme, tv_scratch *scratch, float *carried) {
     const size_t count = cloud->count;
-    index_cell *parents = (index_cell *)tv_cloud_row(cloud, scratch, 0);
+    tv_index *parents = (tv_index *)tv_cloud_row(cloud, scratch, 0);
     float *row = tv_cloud_row(cloud, scratch, 1);
-    memset(parents, 0, (count + 1) * sizeof *parents);
-    schemes[scheme].mark(&(marking){
+    memset(parents, 0, (cloud->padded + 1) * sizeof *parents);
+    schemes[scheme].mark((marking){
         .weights = cloud->weights,
         .count = count,
         .scale = (float)((double)count * (double)SLOT / cloud->total),
@@ -134,10 +133,7 @@ void tv_cloud_resample(tv_cloud *cloud, tv_scheme scheme, tv_scratch *scratch, f
         .padded = cloud->padded,
         .random = &cloud->random,
     });
-    uint32_t parent = 0;
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++)
-        parents[i] = parent = parents[i] > parent ? parents[i] : parent;
+    tv_arrays()->running_max(parents, cloud->padded);
     for (size_t c = 0; c < cloud->columns; c++)
         copy_parents(cloud->column[c], parents, count, row);
     if (carried)

@@ -78,6 +78,15 @@ TV_INLINE tv_vec tv_select(tv_mask mask, tv_vec yes, tv_vec no) {
     return (tv_vec)((mask & (tv_mask)yes) | (~mask & (tv_mask)no));
 }
 
+/* sum + term where x < limit, and sum elsewhere. */
+TV_INLINE tv_vec tv_add_if_less(tv_vec sum, tv_vec term, tv_vec x, tv_vec limit) {
+#ifdef TV_LEVEL_AVX512
+    return _mm512_mask_add_ps(sum, _mm512_cmp_ps_mask(x, limit, _CMP_LT_OQ), sum, term);
+#else
+    return sum + tv_select(x < limit, term, tv_splat(0));
+#endif
+}
+
 TV_INLINE tv_vec tv_abs(tv_vec x) {
     return (tv_vec)((tv_mask)x & ~(tv_mask)tv_splat(-0.0));
 }
