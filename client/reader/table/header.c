@@ -190,7 +190,7 @@ static bool lists_tickers(const tv_grid *grid, const tv_grid_row *row) {
     size_t tickers = 0;
     for (size_t i = 0; i < grid->column_count; i++) {
         const tv_span cell = tv_cell(&row->cells, i);
-        if (!is_value_column(grid, i) || !cell.size)
+        if (!cell.size || (i == grid->anchor && !tv_looks_like_ticker(cell)))
             continue;
         if (!tv_looks_like_ticker(cell) ||
             (tv_name_read(cell).words & TV_WORD_CURRENCY && cell.size == 3))

@@ -106,7 +106,7 @@ static bool take_piece(tv_span *text, pieces *found, tv_date *date) {
     }
     *text = tv_span_after(*text, 1);
     return c == '-' || c == ' ' || c == '/' || c == '.' || c == ',' || c == '\'' || c == '_' ||
-           (c == ';' && is_complete(found));
+           ((c == ';' || c == ':') && is_complete(found));
 }
 
 static bool settle(tv_date *date, int year, size_t year_digits, int month, int day) {

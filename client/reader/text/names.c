@@ -192,6 +192,8 @@ tv_name tv_name_read(tv_span text) {
         name.words |= TV_WORD_PERCENT;
     name.role = description && !name.exact ? TV_ROLE_UNKNOWN : role_of(name.words);
     if (first) {
+        name.exact &=
+            name.role >= TV_ROLE_NO_PRICE || !(name.words & TV_WORD_GROUP); /* index_price */
         name.rest = strip_punctuation((tv_span){text.at, (size_t)(first - text.at)});
         if (!name.rest.size)
             name.rest = strip_punctuation(tv_span_after(text, (size_t)(end - text.at)));
