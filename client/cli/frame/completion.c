@@ -1,5 +1,6 @@
 /* The bash completion script. */
 #include "client/cli/frame/help.h"
+#include "daemon/instrument/settings.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -42,6 +43,11 @@ void cli_print_completion(const cli_command *const *commands) {
     for (size_t i = 0; commands[i]; i++)
         printf("%s ", commands[i]->name);
     printf("'\n    local settings='");
+    const tv_setting_key *setting;
+    for (size_t i = 0; (setting = tv_setting_key_at(i)); i++) {
+        const int stem = (int)strcspn(setting->key, "."); /* "param.NAME" completes to "param." */
+        printf("%.*s%c ", stem, setting->key, setting->key[stem] ? '.' : '=');
+    }
     puts("'\n    case ${COMP_WORDS[1]}:${COMP_WORDS[COMP_CWORD - 1]} in");
     for (size_t i = 0; commands[i]; i++)
         print_cases(commands[i]);

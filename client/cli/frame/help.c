@@ -1,6 +1,7 @@
 #include "client/cli/frame/help.h"
 
 #include "client/cli/frame/text.h"
+#include "daemon/instrument/settings.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -37,6 +38,13 @@ static void print_entry(int used, const char *help, const char *default_text) {
     print_wrapped(text, HELP_COLUMN);
 }
 
+static void print_settings(void) {
+    puts("\nSettings, for --set:");
+    const tv_setting_key *setting;
+    for (size_t i = 0; (setting = tv_setting_key_at(i)); i++)
+        print_entry(printf("  %s", setting->key), setting->help, setting->default_text);
+}
+
 void cli_print_overview(const cli_command *const *commands) {
     puts("tickvol: " CLI_PURPOSE "\n\nUsage: tickvol COMMAND [OPTIONS]\n\nCommands:");
     for (; *commands; commands++)
@@ -56,6 +64,8 @@ void cli_print_help(const cli_command *command) {
         print_entry(printf("  --%s %s", flag->name, flag->value_name ? flag->value_name : ""),
                     flag->help, flag->default_text);
     }
+    if (command->takes_settings)
+        print_settings();
     printf("\nExample:\n  ");
     for (const char *c = command->example; *c; c++)
         printf(*c == '\n' ? "%c  " : "%c", *c);

@@ -1,39 +1,16 @@
 /* tickvol(1), in roff. */
 #include "client/cli/frame/help.h"
+#include "client/cli/frame/roff.h"
 
 #include <stdio.h>
 
-/* `newline` is what a line break in the text becomes. Ends the line. */
-static void print_roff(const char *text, const char *newline) {
-    fputs("\\&", stdout);
-    for (; *text; text++) {
-        if (*text == '\n')
-            printf("%s\\&", newline);
-        else if (*text == '-' || *text == '\\' || *text == '\'')
-            fputs(*text == '-' ? "\\-" : *text == '\\' ? "\\e" : "\\(aq", stdout);
-        else
-            putchar(*text);
-    }
-    putchar('\n');
-}
-
-static void print_entry(const char *dashes, const char *name, const char *value_name,
-                        const char *help, const char *default_text) {
-    char head[256];
-    snprintf(head, sizeof head, "%s%s%s%s", dashes, name, value_name ? " " : "",
-             value_name ? value_name : "");
-    puts(".TP\n.B");
-    print_roff(head, "\n");
-    print_roff(help, "\n");
-    if (default_text && *default_text) {
-        snprintf(head, sizeof head, "(default: %s)", default_text);
-        print_roff(head, "\n");
-    }
-}
-
 static void print_flags(const cli_flag *flags) {
-    for (const cli_flag *flag = flags; flag->name; flag++)
-        print_entry("--", flag->name, flag->value_name, flag->help, flag->default_text);
+    for (const cli_flag *flag = flags; flag->name; flag++) {
+        char head[256];
+        snprintf(head, sizeof head, "--%s %s", flag->name,
+                 flag->value_name ? flag->value_name : "");
+        cli_roff_entry(head, flag->help, flag->default_text);
+    }
 }
 
 /* How many of the first `limit` commands have these flags. */
@@ -47,7 +24,7 @@ static size_t count_users(const cli_command *const *commands, size_t limit, cons
 
 static void print_command(const cli_command *const *commands, const cli_command *command) {
     printf(".SS tickvol %s %s\n", command->name, command->operands);
-    print_roff(command->description, "\n.PP\n");
+    cli_roff_text(command->description, "\n.PP\n");
     for (size_t i = 0; i < CLI_GROUPS_MAX && command->groups[i].flags; i++) {
         if (count_users(commands, SIZE_MAX, command->groups[i].flags) > 1)
             printf(".PP\nSee also \\fB%s\\fR below.\n", command->groups[i].title);
@@ -55,7 +32,7 @@ static void print_command(const cli_command *const *commands, const cli_command 
             print_flags(command->groups[i].flags);
     }
     puts(".PP\n.RS\n.EX");
-    print_roff(command->example, "\n");
+    cli_roff_text(command->example, "\n");
     puts(".EE\n.RE");
 }
 
@@ -73,8 +50,8 @@ static void print_shared_flags(const cli_command *const *commands) {
 }
 
 void cli_print_manual(const cli_command *const *commands) {
-    puts(".TH TICKVOL 1 \"\" \"tickvol " TV_VERSION "\" \"User Commands\"\n.nh\n.ad l\n"
-         ".SH NAME\ntickvol \\- " CLI_PURPOSE "\n"
+    cli_roff_title("TICKVOL 1", "User Commands");
+    puts(".SH NAME\ntickvol \\- " CLI_PURPOSE "\n"
          ".SH SYNOPSIS\n.B tickvol\n.I COMMAND\n.RI [ OPTIONS ]\n"
          ".SH DESCRIPTION\n.B tickvol\nfeeds, watches and controls\n.BR tickvold (8),\n"
          "and runs the same filters on files with no daemon.\n"
@@ -84,9 +61,11 @@ void cli_print_manual(const cli_command *const *commands) {
         print_command(commands, commands[i]);
     puts(".SH SHARED OPTIONS");
     print_shared_flags(commands);
+    puts(".SH SETTINGS\nThe keys of \\fB\\-\\-set\\fR.");
+    cli_roff_settings();
     puts(".SH ENVIRONMENT");
-    print_entry("", "NO_COLOR", NULL, "If set and not empty, nothing is coloured.", NULL);
-    print_entry("", "XDG_RUNTIME_DIR", NULL, "Holds the control socket of a user's daemon.", NULL);
+    cli_roff_entry("NO_COLOR", "If set and not empty, nothing is coloured.", NULL);
+    cli_roff_entry("XDG_RUNTIME_DIR", "Holds the control socket of a user's daemon.", NULL);
     puts(".SH EXIT STATUS\n0 on success, 1 on failure, 2 on misuse.\n"
          ".SH SEE ALSO\n.BR tickvold (8)");
 }
