@@ -10,6 +10,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_subdirectory(unit)
 add_subdirectory(fuzz)
+add_subdirectory(bench)
+add_subdirectory(${PROJECT_SOURCE_DIR}/docs/examples examples)
 
 # Each Python file is one test, labelled with its folder.
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)

@@ -1,0 +1,13 @@
+# The programs that bench.py runs.
+add_library(tv_market STATIC market.c)
+target_link_libraries(tv_market PUBLIC tv_client)
+
+foreach(program load bare probe)
+  add_executable(${program} ${program}.c)
+  target_link_libraries(${program} PRIVATE tv_market)
+endforeach()
+
+add_executable(particle_step particle_step.c)
+target_link_libraries(particle_step PRIVATE tv_analysis)
+
+add_custom_target(benchmarks DEPENDS load bare probe particle_step)

@@ -1,0 +1,204 @@
+"""The benchmarks. Each yields rows, and the first line of its docstring is what --list shows."""
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+from statistics import median
+from typing import Iterator, NamedTuple
+
+from rig import Daemon, Rig, read_line
+from table import Row
+
+ROUNDS = 3  # a figure is the median of this many, taken in turn with its baseline's
+MILLIONS = "M ticks/s"
+MARKET = 5000
+WARM_TICKS = 1000  # for each symbol, before it is timed: a new one updates more often
+
+
+def floor_ns(rig: Rig) -> list[str]:
+    """The cost of a bare vectorised step, if there is a program to measure it."""
+    source = os.environ.get("TICKVOL_FLOOR")
+    if not source and os.environ.get("TICKVOL_DATA"):
+        source = str(Path(os.environ["TICKVOL_DATA"]).resolve().parent / "tools" / "floor.c")
+    if not source or not Path(source).exists():
+        print("bench: no floor.c (see $TICKVOL_FLOOR), so that baseline is left out",
+              file=sys.stderr)
+        return []
+    program = rig.folder() / "floor"
+    wide = ["-mprefer-vector-width=512"] if os.uname().machine == "x86_64" else []
+    subprocess.run(["cc", "-O3", "-march=native", *wide, "-fno-math-errno", source, "-o",
+                    str(program), "-lm"], check=True)
+    return [min((subprocess.check_output(program, text=True).split()[0] for _ in range(ROUNDS)),
+                key=float)]
+
+
+def particles(rig: Rig) -> Iterator[Row]:
+    """one particle-step of each model and filter, and from 1,024 to 65,536 particles"""
+    output = subprocess.check_output([rig.build / "tests/particle_step", "--json", *floor_ns(rig)])
+    for found in map(json.loads, output.splitlines()):
+        yield Row(f"particle-step, {found['name']}", found["ns"], "ns", found["baseline_ns"],
+                  found["baseline"], at_most=found["target"] if found["baseline_ns"] else None)
+
+
+def json_ticks(rig: Rig) -> Iterator[Row]:
+    """JSON, one tick a message, beside bare libzmq"""
+    count = 3_000_000
+    daemon = Daemon(rig, MARKET)
+    daemon.feed(WARM_TICKS * MARKET)
+    bare, ours = [], []
+    for _ in range(ROUNDS):
+        sink = rig.start("tests/bare", count)
+        bare.append(rig.load("json", read_line(sink), MARKET, daemon.sent, count,
+                             lambda: read_line(sink)))
+        ours.append(daemon.publish(count))
+    yield Row("JSON, one tick a message, 5,000 symbols", median(ours) / 1e6, MILLIONS,
+              median(bare) / 1e6, "bare libzmq", at_least=0.35)
+
+
+def binary(rig: Rig) -> Iterator[Row]:
+    """acknowledged binary batches through libtickvol"""
+    daemon = Daemon(rig, MARKET)
+    first = daemon.feed(WARM_TICKS * MARKET)
+    rate = median(daemon.feed(10_000_000) for _ in range(ROUNDS))
+    yield Row("binary batches, acknowledged, 5,000 symbols", rate / 1e6, MILLIONS, at_least=2)
+    yield Row("the same, over each symbol's first 1,000 ticks", first / 1e6, MILLIONS)
+
+
+class Delays(NamedTuple):
+    rate: float
+    median_us: float
+    tail_us: float
+
+
+def probe(rig: Rig, endpoints: list[str], symbols: int, skipped: int, count: int,
+          rate: int) -> Delays:
+    line = read_line(rig.start("tests/probe", *endpoints, symbols, skipped, count, rate))
+    answered, *figures = map(float, line.split())
+    if answered < count:
+        raise SystemExit(f"bench: {count - answered:.0f} of {count} ticks got no estimate")
+    return Delays(*figures)
+
+
+def probe_daemon(daemon: Daemon, count: int, rate: int) -> Delays:
+    daemon.sent += count
+    return probe(daemon.rig, [daemon.endpoints["ingest"], daemon.endpoints["publish"]],
+                 daemon.symbols, daemon.sent - count, count, rate)
+
+
+def latency(rig: Rig) -> Iterator[Row]:
+    """tick to estimate at half of full load, beside a bare libzmq relay"""
+    symbols, seconds, rate = 100, 2, 0
+    relay = rig.start("tests/bare", "relay")
+    relay_endpoints = [read_line(relay), read_line(relay)]
+    for when, interval in (("", "1h"), (", snapshots every 0.2 s", "200ms")):
+        daemon = Daemon(rig, symbols, {"instrument.input": "raw", "publish.interval": 0,
+                                       "store.snapshot_interval": interval})
+        daemon.feed(100 * symbols)
+        if not rate:
+            rate = round(probe_daemon(daemon, 200_000, 0).rate / 2)
+            yield Row("full load with an estimate for every tick", 2 * rate, "ticks/s")
+        bare, ours = zip(*((probe(rig, relay_endpoints, symbols, 0, seconds * rate, rate),
+                            probe_daemon(daemon, seconds * rate, rate)) for _ in range(ROUNDS)))
+        for name, field, limit in (("median", "median_us", 2), ("99th percentile", "tail_us", 3)):
+            yield Row(f"tick to estimate at half load{when}, {name}",
+                      median(getattr(run, field) for run in ours), "µs",
+                      median(getattr(run, field) for run in bare), "bare relay", at_most=limit)
+
+
+def workers(rig: Rig) -> Iterator[Row]:
+    """two workers beside one, on filter-bound load"""
+    daemons = [Daemon(rig, 100, {"daemon.workers": count, "instrument.input": "raw",
+                                 "instrument.model": "logsv", "instrument.particles": 8192})
+               for count in (1, 2)]
+    one, two = zip(*([daemon.feed(100_000) for daemon in daemons] for _ in range(ROUNDS)))
+    yield Row("two workers, raw input, 8,192 particles", median(two), "ticks/s", median(one),
+              "one worker", at_least=1.7)
+
+
+def files(rig: Rig) -> Iterator[Row]:
+    """tickvol filter and tickvol feed on a CSV file of ticks"""
+    count, path = 4_000_000, rig.folder() / "ticks.csv"
+    rig.load("csv", path, 1, 0, count)
+
+    def rate(*arguments: str) -> float:
+        started = time.perf_counter()
+        subprocess.run([rig.build / "bin/tickvol", *arguments, path], check=True,
+                       stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        return count / (time.perf_counter() - started) / 1e6
+
+    yield Row("`tickvol filter` on CSV ticks", median(rate("filter") for _ in range(ROUNDS)),
+              "M rows/s", at_least=2)
+    endpoint = Daemon(rig, 1).endpoints["feed"]
+    yield Row("`tickvol feed` of the same file",
+              median(rate("feed", "--to", endpoint, "--symbol", f"S{i}") for i in range(ROUNDS)),
+              "M rows/s")
+
+
+def memory(rig: Rig) -> Iterator[Row]:
+    """resident memory for 10,000 symbols, and its growth"""
+    symbols = 10_000
+    daemon = Daemon(rig, symbols)
+    empty_kb = daemon.resident_kb()
+    daemon.feed(1000 * symbols)
+    early_kb = daemon.resident_kb()
+    daemon.feed(3000 * symbols)
+    late_kb = daemon.resident_kb()
+    yield Row("memory a symbol, with 10,000, queues included", (late_kb - empty_kb) / symbols, "KB",
+              at_most=48)
+    yield Row("memory after 40 million ticks", late_kb / 1024, "MB", early_kb / 1024,
+              "after 10 million", at_most=1.1)
+
+
+def restart(rig: Rig) -> Iterator[Row]:
+    """time until a daemon with 10,000 symbols serves again"""
+    daemon = Daemon(rig, 10_000)
+    for number in (signal.SIGKILL, signal.SIGTERM):
+        times_s = []
+        for _ in range(ROUNDS):
+            daemon.feed(5_000_000)
+            before = daemon.ask("get", symbol="S9999")["estimate"]
+            daemon.process.send_signal(number)
+            daemon.process.wait()
+            started = time.perf_counter()
+            daemon.start()
+            if daemon.ask("get", symbol="S9999")["estimate"] != before:
+                raise SystemExit("bench: a restart changed an estimate")
+            times_s.append(time.perf_counter() - started)
+        yield Row(f"restart with 10,000 symbols after {number.name}, slowest of {ROUNDS}",
+                  max(times_s), "s", at_most=3)
+
+
+def scaling(rig: Rig) -> Iterator[Row]:
+    """the daemon's CPU time a tick, from 1,000 to 100,000 symbols"""
+    first_ns = None
+    for symbols in (1000, 10_000, 100_000):
+        daemon = Daemon(rig, symbols)
+        daemon.feed(100 * symbols)
+        before_s = daemon.cpu_s()
+        daemon.feed(200 * symbols)
+        cost_ns = (daemon.cpu_s() - before_s) / (200 * symbols) * 1e9
+        daemon.process.kill()
+        yield Row(f"CPU a tick, {symbols:,} symbols, ticks 100 to 300 of each", cost_ns, "ns",
+                  first_ns, "1,000 symbols")
+        first_ns = first_ns or cost_ns
+
+
+def idle(rig: Rig) -> Iterator[Row]:
+    """CPU use of a daemon with 10,000 symbols and no ticks"""
+    seconds = 5
+    daemon = Daemon(rig, 10_000)
+    daemon.feed(100 * daemon.symbols)
+    daemon.ask("snapshot")
+    time.sleep(2)
+    before_s = daemon.cpu_s()
+    time.sleep(seconds)
+    yield Row("idle with 10,000 symbols", 100 * (daemon.cpu_s() - before_s) / seconds,
+              "% of a core", at_most=1)
+
+
+BENCHMARKS = {"particles": particles, "json": json_ticks, "binary": binary, "latency": latency,
+              "workers": workers, "files": files, "memory": memory, "restart": restart,
+              "scaling": scaling, "idle": idle}
