@@ -170,6 +170,10 @@ int64_t tv_monotonic_now_ns(void) {
     return read_clock_ns(CLOCK_MONOTONIC);
 }
 
+double tv_monotonic_now_s(void) {
+    return (double)tv_monotonic_now_ns() / TV_NS_PER_S;
+}
+
 /* Writes ".123" without trailing zeros, or nothing for a whole second. */
 static size_t put_fraction(char *text, uint64_t fraction_ns) {
     if (!fraction_ns)

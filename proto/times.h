@@ -23,6 +23,7 @@ bool tv_days_from_date(int year, int month, int day, int64_t *days);
 
 int64_t tv_time_now_ns(void);      /* the wall clock, for ticks that bring no time */
 int64_t tv_monotonic_now_ns(void); /* for timeouts and rates */
+double tv_monotonic_now_s(void);
 
 /* Each writes terminated text into TV_NUMBER_SIZE bytes and returns its length. */
 size_t tv_format_time(char *text, int64_t time_ns);    /* Unix seconds: 1700000000.123 */

@@ -52,10 +52,6 @@ typedef struct {
     double started_s, heard_s, connected_s, next_draw_s, beat_interval_s;
 } watcher;
 
-static double now_s(void) {
-    return (double)tv_monotonic_now_ns() / TV_NS_PER_S;
-}
-
 static int subscribe(watcher *self, cli_words symbols) {
     const tickvol_kind kind = self->options->alerts ? TICKVOL_ALERT : TICKVOL_ESTIMATE;
     tickvol_keys *keys;
@@ -74,7 +70,7 @@ static int subscribe(watcher *self, cli_words symbols) {
 }
 
 static int take(watcher *self, tickvol_message *message) {
-    self->heard_s = now_s();
+    self->heard_s = tv_monotonic_now_s();
     const tickvol_kind kind = tickvol_message_kind(message);
     if (kind == TICKVOL_HEARTBEAT) {
         self->unhealthy = tickvol_message_number(message, "healthy") == 0;
@@ -93,7 +89,8 @@ static int take(watcher *self, tickvol_message *message) {
 static const char *condition_of(const watcher *self) {
     if (!tickvol_subscriber_is_connected(self->subscriber))
         return "waiting for a daemon";
-    if (self->beat_interval_s > 0 && now_s() - self->heard_s > MISSED_BEATS * self->beat_interval_s)
+    if (self->beat_interval_s > 0 &&
+        tv_monotonic_now_s() - self->heard_s > MISSED_BEATS * self->beat_interval_s)
         return "the daemon has stopped responding";
     if (self->unhealthy)
         return "the daemon is unhealthy: see tickvol status";
@@ -105,7 +102,8 @@ static void draw(watcher *self) {
     snprintf(footer, sizeof footer, "%s (%.120s)", condition_of(self), self->endpoint);
     cli_board_draw(&self->board, footer);
     fflush(stdout);
-    self->next_draw_s = now_s() + (cli_is_terminal(STDOUT_FILENO) ? REDRAW_S : PLAIN_REDRAW_S);
+    self->next_draw_s =
+        tv_monotonic_now_s() + (cli_is_terminal(STDOUT_FILENO) ? REDRAW_S : PLAIN_REDRAW_S);
 }
 
 /* Whether whoever read our output, such as head, has gone. */
@@ -117,12 +115,13 @@ static bool output_is_closed(void) {
 /* Called just after a wait has timed out, while the library's error says why. */
 static int note_silence(watcher *self) {
     const double timeout_s = self->options->connection.timeout_s;
-    if (timeout_s > 0 && now_s() - self->heard_s > timeout_s)
+    if (timeout_s > 0 && tv_monotonic_now_s() - self->heard_s > timeout_s)
         return cli_client_failure(TICKVOL_TIMEOUT);
     if (tickvol_subscriber_is_connected(self->subscriber)) {
-        self->connected_s = now_s();
+        self->connected_s = tv_monotonic_now_s();
         self->absence_told = false;
-    } else if (!self->as_table && !self->absence_told && now_s() - self->connected_s > ABSENCE_S) {
+    } else if (!self->as_table && !self->absence_told &&
+               tv_monotonic_now_s() - self->connected_s > ABSENCE_S) {
         cli_remark("still waiting: %s", tickvol_error());
         self->absence_told = true;
     }
@@ -132,7 +131,8 @@ static int note_silence(watcher *self) {
 static bool is_done(const watcher *self) {
     const watch_options *options = self->options;
     return cli_interrupted() || (options->count && self->printed >= options->count) ||
-           (options->duration_s > 0 && now_s() - self->started_s >= options->duration_s);
+           (options->duration_s > 0 &&
+            tv_monotonic_now_s() - self->started_s >= options->duration_s);
 }
 
 static int follow(watcher *self) {
@@ -153,7 +153,7 @@ static int follow(watcher *self) {
             status = note_silence(self);
         else if (got != TICKVOL_INTERRUPTED)
             status = cli_client_failure(got);
-        if (!status && self->as_table && now_s() >= self->next_draw_s)
+        if (!status && self->as_table && tv_monotonic_now_s() >= self->next_draw_s)
             draw(self);
     }
     if (!status && self->as_table)
@@ -165,7 +165,7 @@ static int run(const void *given, cli_words symbols) {
     const watch_options *options = given;
     watcher self = {.options = options,
                     .as_table = !options->alerts && cli_wants_table(options->format)};
-    self.started_s = self.heard_s = self.connected_s = now_s();
+    self.started_s = self.heard_s = self.connected_s = tv_monotonic_now_s();
     self.next_draw_s = self.started_s + REDRAW_S;
     if (self.as_table)
         setvbuf(stdout, NULL, _IOFBF, 0); /* a table drawn in one write does not flicker */

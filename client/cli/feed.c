@@ -1,0 +1,147 @@
+#include "client/cli/commands.h"
+#include "client/cli/delivery.h"
+#include "client/cli/frame/report.h"
+#include "client/cli/interrupt.h"
+#include "proto/times.h"
+
+#include <math.h>
+#include <poll.h>
+
+/* How long a wait for something else may last before the daemon is attended to. */
+enum { PENDING_WAKE_MS = 5, IDLE_WAKE_MS = 250 };
+
+typedef struct {
+    const char *to;
+    double speed, max_pause_s;
+    bool quiet;
+    cli_input_options input;
+    cli_connection connection;
+} feed_options;
+
+static const cli_flag flags[] = {
+    {"to", "ENDPOINT", CLI_TEXT, offsetof(feed_options, to),
+     "the daemon's feed socket (default: the one that --control names, else " TV_DEFAULT_FEED ")",
+     NULL},
+    {"speed", "X", CLI_NUMBER, offsetof(feed_options, speed),
+     "replay at X times real time, where otherwise it goes as fast as it can", NULL},
+    {"max-pause", "DURATION", CLI_DURATION, offsetof(feed_options, max_pause_s),
+     "with --speed, wait no longer than this for a tick, so that nights pass quickly", NULL},
+    {"quiet", NULL, CLI_SWITCH, offsetof(feed_options, quiet), "leave out the closing count", NULL},
+    {0},
+};
+
+typedef struct {
+    const feed_options *options;
+    cli_input *input;
+    cli_delivery *delivery;
+    bool started;
+    int64_t newest_ns; /* of the ticks so far */
+    double due_s;      /* monotonic: when that one was to go out */
+} feeder;
+
+static int wake_ms(const feeder *self) {
+    return cli_delivery_is_pending(self->delivery) ? PENDING_WAKE_MS : IDLE_WAKE_MS;
+}
+
+static bool wait_until_due(feeder *self, int64_t time_ns) {
+    const feed_options *options = self->options;
+    const double pause_s =
+        fmax((double)time_ns - (double)self->newest_ns, 0) / TV_NS_PER_S / options->speed;
+    if (!self->started)
+        self->due_s = tv_monotonic_now_s();
+    else
+        self->due_s += options->max_pause_s > 0 ? fmin(pause_s, options->max_pause_s) : pause_s;
+    for (double left_s; (left_s = self->due_s - tv_monotonic_now_s()) > 0 && !cli_interrupted();) {
+        if (!cli_delivery_send(self->delivery))
+            return false;
+        poll(NULL, 0, (int)fmin(ceil(1000 * left_s), wake_ms(self)));
+    }
+    return true;
+}
+
+/* Only the daemon can judge such a tick. Under --strict nothing follows it until it has. */
+static bool is_doubtful(const feeder *self, const tv_row *row) {
+    const tv_tick *tick = &row->tick;
+    if (self->started && tick->time_ns < self->newest_ns && row->symbol_index == 0)
+        return true;
+    if (tick->kind == TV_TICK_RETURN)
+        return fabs(tick->change.log_return) > TV_RETURN_MAX;
+    return tick->kind == TV_TICK_QUOTE ? fmin(tick->quote.bid, tick->quote.ask) <= 0
+                                       : tick->price <= 0;
+}
+
+static bool forward(feeder *self, const tv_row *row) {
+    if (self->options->speed > 0 && !wait_until_due(self, row->tick.time_ns))
+        return false;
+    if (!cli_delivery_add(self->delivery, row))
+        return false;
+    if (self->options->input.strict && is_doubtful(self, row) &&
+        !cli_delivery_flush(self->delivery))
+        return false;
+    if (!self->started || row->tick.time_ns > self->newest_ns)
+        self->newest_ns = row->tick.time_ns;
+    self->started = true;
+    return true;
+}
+
+/* What was read is delivered even if the reading stops short. */
+static bool transfer(feeder *self) {
+    tv_read_status status = TV_READ_TICK;
+    while (status != TV_READ_END && status != TV_READ_FAILED && !cli_interrupted()) {
+        tv_row row;
+        status = cli_input_next(self->input, &row, status == TV_READ_IDLE ? wake_ms(self) : 0);
+        if (status == TV_READ_TICK && !forward(self, &row))
+            return false;
+        if (status == TV_READ_IDLE && !cli_delivery_send(self->delivery))
+            return false;
+    }
+    if (!cli_delivery_flush(self->delivery))
+        return false;
+    if (status != TV_READ_END && cli_interrupted())
+        cli_fail("interrupted; feeding the same file again goes on from here");
+    return status == TV_READ_END;
+}
+
+static int run(const void *given, cli_words operands) {
+    const feed_options *options = given;
+    if (options->speed < 0)
+        return cli_misuse("--speed cannot be negative");
+    feeder self = {.options = options};
+    char endpoint[TV_PLACE_SIZE];
+    int status = cli_input_open(operands.items[0], &options->input, &self.input);
+    if (!status)
+        status = cli_locate(&options->connection, "feed", options->to, TV_DEFAULT_FEED, endpoint);
+    if (!status)
+        status = cli_delivery_open(&options->connection, endpoint, self.input, &self.delivery);
+    if (!status) {
+        cli_catch_interrupts();
+        const bool transferred = transfer(&self);
+        if (!cli_delivery_report(self.delivery, options->quiet) || !transferred)
+            status = CLI_FAILURE;
+    }
+    cli_delivery_close(self.delivery);
+    const int input_status = cli_input_finish(self.input);
+    return status ? status : input_status;
+}
+
+const cli_command cli_feed_command = {
+    .name = "feed",
+    .operands = "FILE",
+    .summary = "send a file or a pipe to the daemon, losing nothing",
+    .description =
+        "Sends every tick of a file or a pipe to the daemon, and succeeds once all are on its "
+        "disk. A line from a pipe goes out at once. Feeding a file twice, or again after an "
+        "interruption, gives the state of feeding it once.\n"
+        "If the daemon goes away, what it had not acknowledged is sent again, in order, when it "
+        "returns. Unless --timeout is given, it has 5 seconds to be there at first, and a minute "
+        "to come back.",
+    .example = "tickvol feed trades.csv --symbol IBM --speed 60\n"
+               "websocat wss://stream.binance.com:9443/ws/btcusdt@aggTrade | tickvol feed -",
+    .min_operands = 1,
+    .max_operands = 1,
+    .options_size = sizeof(feed_options),
+    .groups = {{"Options", flags, 0},
+               CLI_INPUT_GROUP(offsetof(feed_options, input)),
+               CLI_CONNECTION_GROUP(offsetof(feed_options, connection))},
+    .run = run,
+};
