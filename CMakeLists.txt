@@ -46,6 +46,7 @@ endfunction()
 add_subdirectory(proto)
 add_subdirectory(daemon)
 add_subdirectory(client)
+add_subdirectory(conf/packaging)
 
 if(TICKVOL_TESTS)
   enable_testing()

@@ -18,4 +18,3 @@ set_target_properties(tv_daemon PROPERTIES COMPILE_WARNING_AS_ERROR ${TICKVOL_WE
 
 add_executable(tickvold)
 target_link_libraries(tickvold PRIVATE tv_daemon)
-install(TARGETS tickvold)

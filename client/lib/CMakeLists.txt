@@ -4,6 +4,7 @@ pkg_check_modules(ZMQ REQUIRED IMPORTED_TARGET libzmq>=4.3)
 tv_folder_library(tv_client tv_proto PkgConfig::ZMQ)
 
 add_library(libtickvol SHARED $<TARGET_OBJECTS:tv_client>)
+add_library(tickvol::tickvol ALIAS libtickvol)
 target_link_libraries(libtickvol PRIVATE tv_proto PkgConfig::ZMQ)
 target_link_options(libtickvol PRIVATE LINKER:--as-needed
                     LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/libtickvol.map)
