@@ -1,7 +1,9 @@
 #include "client/reader/parser.h"
 
 #include "client/reader/json/document.h"
+#include "client/reader/text/names.h"
 
+#include <string.h>
 #include <strings.h>
 
 bool tv_parser_open(tv_parser *parser, tv_context *context, tv_error *error) {
@@ -25,6 +27,16 @@ static bool is_markup(tv_span line) {
     return (line.size > 8 && strncasecmp(line.at, "<!doctype", 9) == 0) ||
            (line.size > 4 && strncasecmp(line.at, "<html", 5) == 0) ||
            tv_span_take_prefix(&line, "<?xml");
+}
+
+/* A comment above the data, and not a header that is marked as one: "# time,price". */
+static bool is_preface(const tv_parser *parser, tv_span line) {
+    tv_span first_cell = {line.at, 0};
+    while (first_cell.size < line.size && !strchr(",;\t|", line.at[first_cell.size]))
+        first_cell.size++;
+    return tv_is_comment(line) && parser->context->choices.header_line <= 0 &&
+           (first_cell.size == line.size ? tv_name_read(line).role != TV_ROLE_TIME
+                                         : !tv_name_read(first_cell).exact);
 }
 
 static bool names_columns(const tv_reader_options *text) {
@@ -57,7 +69,7 @@ tv_read_status tv_parser_next(tv_parser *parser, tv_record *record, int timeout_
         if (flow != TV_FLOW_DATA)
             return tv_status_of_flow(flow);
         const tv_span text = tv_span_trim(line.text);
-        if (!text.size)
+        if (!text.size || is_preface(parser, text))
             continue;
         if (!choose(parser, text, error))
             return TV_READ_FAILED;

@@ -99,6 +99,7 @@ def test_a_trade_that_a_quote_overtook_is_not_lost(tmp_path):
 @pytest.mark.parametrize("text,flags", [
     (lines({"op": "hello"}, {"d": {"i": "AB", "k": [{"at": T * 1000, "q": "10.5"}]}}),
      ["--map", "each=d.k symbol=$.d.i time=at price=q"]),
+    ("# a note\n" + lines([{"product_id": "AB", "time": T, "price": 10.5}]), []),
     (lines({"ticker": "AB", "timestamp": T, "price": 10.5}), []),
     (json.dumps([{"ticker": "AB", "date": ISO(0), "close": 11, "adjClose": 10.5}], indent=2), []),
     (lines({"symbol": "AB", "historical": [{"date": ISO(0), "open": 11, "close": 10.5}]}), []),

@@ -20,7 +20,7 @@ DOUBTS = {
     "no time": ("close\n5\n6\n", "no column", ["--time-column", "none"], {"time": 86400}),
     "decimals or thousands": ('date,close\n2024-01-05,"1,234"\n2024-01-06,"1,236"\n', "1,234",
                               ["--decimal", "comma"], {"price": 1.234}),
-    "thousands or decimals": ("date;close\n2024-01-05;1.234\n2024-01-06;1.236\n", "1.234",
+    "thousands or decimals": ("date;close\n05.01.2024;1.234\n06.01.2024;1.236\n", "1.234",
                               ["--decimal", "comma"], {"price": 1234}),
     "both marks": ("date;close\n2024-01-05;680.570.007\n2024-01-06;678.25\n", "678.25",
                    ["--decimal", "point"], {"price": 678.25}),

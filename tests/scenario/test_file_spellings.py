@@ -38,6 +38,17 @@ def test_packed(tmp_path, pack, piped):
     assert reading.column("symbol", "time", "price") == TICKS
 
 
+def test_a_stray_byte_leaves_the_rest_of_its_line_alone(tmp_path):
+    data = "symbol,date,close,note\nSOCIÉTÉ,2024-03-13,12.5,".encode() + b"\xe9\n"
+    assert read(tmp_path, data).column("symbol") == ["SOCIÉTÉ"]
+
+
+def test_three_decimals_among_semicolons_get_a_warning(tmp_path):
+    reading = read(tmp_path, "time;price\n1700000000;86.655\n")
+    assert reading.column("price") == [86.655]
+    assert "--decimal comma" in reading.stderr
+
+
 def test_a_named_encoding(tmp_path):
     data = "Дата;Откр;Цена\n13.03.2024;1;12,5\n".encode("cp1251")
     assert read(tmp_path, data, "--encoding", "cp1251").column("price") == [12.5]

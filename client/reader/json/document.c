@@ -16,6 +16,11 @@ bool tv_looks_like_json(tv_span line) {
            (line.at[line.size - 1] == '}' && memmem(line.at, line.size, "\":", 2));
 }
 
+bool tv_is_comment(tv_span line) {
+    return tv_span_take_prefix(&line, "#") || tv_span_take_prefix(&line, "//") ||
+           tv_span_take_prefix(&line, "```");
+}
+
 static int64_t depth_change(tv_span text) {
     int64_t change = 0;
     bool quoted = false;
@@ -54,7 +59,7 @@ tv_flow tv_document_next(tv_document *document, tv_lines *lines, tv_line *line, 
         if (flow != TV_FLOW_DATA)
             return flow == TV_FLOW_END && document->first_line ? give(document, line) : flow;
         line->text = tv_span_trim(line->text);
-        if (!line->text.size)
+        if (!line->text.size || (line->text.at[0] != '{' && tv_is_comment(line->text)))
             continue;
         if (!document->first_line) {
             const bool opens = opens_value(document, line->text);

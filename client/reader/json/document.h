@@ -6,6 +6,9 @@
 /* Whether an input whose first line is this is JSON. */
 bool tv_looks_like_json(tv_span line);
 
+/* Whether it begins with #, // or the fence of a Markdown block. */
+bool tv_is_comment(tv_span line);
+
 /* Starts zeroed. */
 typedef struct {
     tv_bytes text;

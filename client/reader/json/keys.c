@@ -16,7 +16,9 @@ static roles read_keys(json_t *object) {
     const char *key;
     json_t *value;
     json_object_foreach(object, key, value) {
-        const tv_name name = tv_name_read(tv_span_of(key));
+        tv_name name = tv_name_read(tv_span_of(key));
+        if (name.role == TV_ROLE_NO_PRICE && (name.words & (TV_WORD_TICKER | TV_WORD_INSTRUMENT)))
+            name.role = TV_ROLE_SYMBOL; /* product_id */
         const bool vague_symbol =
             name.role == TV_ROLE_SYMBOL && (!json_is_string(value) || (name.words & TV_WORD_GROUP));
         if (!name.exact || vague_symbol || strpbrk(key, " .,'=$@") ||

@@ -12,6 +12,7 @@ static const double UNIX_MIN_S = 3e8, UNIX_MAX_S = 4e9, EXCEL_MIN = 3000, EXCEL_
 typedef struct {
     size_t filled, dates, clocks, timed, vague, lone_pairs;
     size_t unix_times, excel_days, periods, fractions, fine, rounded;
+    size_t on_second, long_decimals; /* as days */
     size_t ups, downs, unit_steps, repeats;
     size_t digits_min, digits_max; /* of cells that are bare digits */
 } survey;
@@ -31,6 +32,8 @@ static void survey_number(survey *found, double value) {
     found->periods +=
         whole && year >= 1700 && year <= 2200 && (value == year || (month >= 1 && month <= 12));
     found->fractions += value >= 0 && value < 1;
+    found->on_second += fabs(remainder(value * 86400, 1)) < 0.05;
+    found->long_decimals += fabs(remainder(value * 1000, 1)) > 1e-4;
     found->fine += !whole || seconds != value;
 }
 
@@ -94,7 +97,8 @@ static bool find_form(const tv_column *column, const survey *cells, bool named,
                is_steady(cells);
     else if (dated && nearly_all(cells->periods, cells))
         *form = TV_TIME_PERIODS;
-    else if (dated && nearly_all(cells->excel_days, cells))
+    else if (nearly_all(cells->excel_days, cells) &&
+             (dated || (cells->long_decimals && cells->on_second == cells->filled)))
         *form = TV_TIME_EXCEL;
     else
         return !dated || nearly_all(cells->unix_times, cells);
@@ -225,7 +229,8 @@ static bool take_chosen(tv_time_layout *time, const tv_grid *grid, const tv_choi
 static bool explain_absence(const tv_grid *grid, tv_error *error) {
     for (size_t i = 0; i < grid->column_count; i++) {
         const tv_column *column = &grid->columns[i];
-        if (column->content != TV_HOLDS_CLOCK && column->name.role != TV_ROLE_TIME)
+        if (!column->content ||
+            (column->content != TV_HOLDS_CLOCK && column->name.role != TV_ROLE_TIME))
             continue;
         return TV_FAIL(error, TV_ERR_INVALID, "%s holds \"%s\", %s", tv_grid_label(grid, i).text,
                        tv_span_excerpt(tv_grid_cell(grid, 0, i)).text,
@@ -237,7 +242,8 @@ static bool explain_absence(const tv_grid *grid, tv_error *error) {
     }
     return TV_FAIL(error, TV_ERR_INVALID,
                    "no column holds dates or Unix times: name one with --time-column (and "
-                   "--time-unit), or give --time-column none to take one row a day");
+                   "--time-unit excel for a spreadsheet's days), or give --time-column none to "
+                   "take one row a day");
 }
 
 /* Refuses times that have lost what it takes to read them, and warns of doubtful ones. */

@@ -99,11 +99,13 @@ static char evident_decimal(const tv_notation *notation, char delimiter) {
     const bool points = notation->unsure_point.count, commas = notation->unsure_comma.count;
     if (notation->hint && (points || commas))
         return notation->hint;
-    /* Semicolons and dates such as 31.01.2024 go with the decimal comma. */
-    const bool continental = delimiter == ';' || (delimiter != ',' && notation->last_date.dotted);
+    /* Semicolons go with the decimal comma, but a spreadsheet that groups thousands with points
+     * also puts the day first. */
+    const bool continental = delimiter != ',' && (notation->last_date.dotted ||
+                                                  (delimiter == ';' && notation->open_dates));
     if (points && !commas && !continental)
         return '.';
-    return commas && !points && continental ? ',' : '\0';
+    return commas && !points && (continental || delimiter == ';') ? ',' : '\0';
 }
 
 static bool has_doubtful_mark(const tv_notation *notation) {
@@ -172,8 +174,14 @@ bool tv_notation_settle(tv_notation *notation, const tv_layout *layout, tv_error
            (notation->decimal || settle_decimal(notation, layout->delimiter, error));
 }
 
-void tv_notation_describe(const tv_notation *notation, tv_bytes *out) {
+void tv_notation_describe(const tv_notation *notation, char delimiter, tv_context *context) {
+    if (delimiter == ';' && notation->unsure_point.count && !notation->point.count &&
+        !notation->comma.count && !notation->hint)
+        tv_remark(context,
+                  "warning: the point in \"%s\" is taken as the decimal mark; if it groups "
+                  "thousands, give --decimal comma",
+                  notation->unsure_point.cell.text);
     static const char *const orders[] = {"", " (day first)", " (month first)", " (year first)"};
-    tv_put_format(out, "%s; decimal %s", orders[notation->order],
+    tv_put_format(&context->layout, "%s; decimal %s", orders[notation->order],
                   notation->decimal == ',' ? "comma" : "point");
 }

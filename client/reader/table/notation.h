@@ -34,4 +34,5 @@ bool tv_notation_wants_more(const tv_notation *notation, const tv_layout *layout
  * the decimal mark of whole numbers, stays open. */
 bool tv_notation_settle(tv_notation *notation, const tv_layout *layout, tv_error *error);
 
-void tv_notation_describe(const tv_notation *notation, tv_bytes *out);
+/* Adds to the context's account of the layout, and warns of what was only likely. */
+void tv_notation_describe(const tv_notation *notation, char delimiter, tv_context *context);

@@ -58,7 +58,7 @@ static void describe(const tv_table *table) {
     static const char *const names[] = {"comma", "semicolon", "tab", "bar", "space"};
     const tv_row_reader *reader = &table->reader;
     tv_bytes *out = &reader->context->layout;
-    tv_notation_describe(&reader->notation, out);
+    tv_notation_describe(&reader->notation, reader->layout.delimiter, reader->context);
     tv_put_format(out, "; %s-separated from line %" PRIu64,
                   names[strchr(delimiters, reader->layout.delimiter) - delimiters],
                   reader->layout.first_line);

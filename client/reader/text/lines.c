@@ -1,6 +1,7 @@
 #include "client/reader/text/lines.h"
 
 #include "client/reader/text/encoding.h"
+#include "proto/base/utf8.h"
 
 #include <glib.h>
 #include <stdlib.h>
@@ -169,7 +170,15 @@ static bool make_utf8(tv_lines *lines, tv_span *text, tv_error *error) {
         return false;
     lines->encoding = legacy_encoding;
     tv_bytes_clear(&lines->recoded);
-    tv_convert(&lines->legacy, *text, &lines->recoded);
+    for (tv_span rest = *text; rest.size;) {
+        uint32_t character;
+        const size_t size = tv_utf8_next(rest.at, rest.size, &character);
+        if (size)
+            tv_put_raw(&lines->recoded, rest.at, size);
+        else
+            tv_convert(&lines->legacy, (tv_span){rest.at, 1}, &lines->recoded);
+        rest = tv_span_after(rest, size ? size : 1);
+    }
     *text = span_of_bytes(&lines->recoded);
     return !lines->recoded.failed || TV_FAIL_MEMORY(error);
 }

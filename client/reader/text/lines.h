@@ -11,7 +11,7 @@ typedef struct {
 
 typedef struct tv_lines tv_lines;
 
-/* A NULL `encoding` is worked out: a line that is not UTF-8 is then taken as Windows-1252. */
+/* A NULL `encoding` is worked out: a byte that is not UTF-8 is then taken as Windows-1252. */
 tv_lines *tv_lines_create(const tv_input *input, const char *encoding, tv_error *error);
 void tv_lines_destroy(tv_lines *lines);
 
