@@ -11,7 +11,7 @@
     /* on files */ \
     X(read) X(filter) \
     /* models */ \
-    X(simulate) \
+    X(fit) X(compare) X(simulate) \
     /* other */ \
     X(help)
 /* clang-format on */

@@ -62,15 +62,14 @@ static size_t nearest(const layout *g, double x) {
     return (size_t)tv_within((even - g->first) / g->spacing + 0.5, 0, (double)(g->count - 1));
 }
 
-/* Keeps the mean and the variance with three nodes, or failing that the mean with two. */
+/* Keeps the mean and the variance with three nodes. One share may be a little negative, which its
+ * neighbours make good. Forbidding that would blur the law at every short gap with leverage. */
 static void deposit_narrow(const layout *g, double mean, double sd, double mass, float *out) {
     const size_t near = nearest(g, mean), j = near < 1 ? 1 : near - (near + 1 == g->count);
     const double above = fmax(g->nodes[j + 1] - g->nodes[j], 1e-20);
     const double below = fmax(g->nodes[j] - g->nodes[j - 1], 1e-20);
     const double offset = tv_within(mean - g->nodes[j], -below, above);
-    const double least = offset > 0 ? offset * above : -offset * below;
-    const double second =
-        tv_within(sd * sd + offset * offset, least, above * below + offset * (above - below));
+    const double second = fmin(sd * sd + offset * offset, above * below + offset * (above - below));
     const double up = (second + offset * below) / (above * (above + below));
     const double down = (second - offset * above) / (below * (above + below));
     out[j - 1] += (float)(mass * down);

@@ -1,0 +1,258 @@
+#include "client/analysis/fitted.h"
+#include "client/cli/commands.h"
+#include "client/cli/frame/report.h"
+#include "client/cli/frame/settings.h"
+#include "client/cli/frame/text.h"
+#include "client/cli/layers.h"
+#include "client/cli/recording.h"
+#include "proto/base/array.h"
+#include "proto/base/format.h"
+#include "proto/base/json.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MLE, MOMENTS, GIBBS };
+enum { AS_INI, AS_JSON };
+enum { SWEEPS_LEAST = 100, SWEEPS_MAX = 10000000 };
+
+static const struct {
+    const char *name, *in_words, *default_model;
+} methods[] = {
+    [MLE] = {"mle", "maximum likelihood", "logsv"},
+    [MOMENTS] = {"moments", "moments", "baili"},
+    [GIBBS] = {"gibbs", "Gibbs sampling", "logsv"},
+};
+
+typedef struct {
+    const char *model;
+    cli_words settings;
+    int method, format;
+    uint64_t lags, sweeps;
+    cli_input_options input;
+} fit_options;
+
+static const cli_flag flags[] = {
+    {"model", "NAME", CLI_TEXT, offsetof(fit_options, model),
+     "by default logsv; baili for moments; implied for option quotes", NULL},
+    {"method", "mle|moments|gibbs", CLI_CHOICE, offsetof(fit_options, method),
+     "maximum likelihood, Baili's identification, or a sampler for logsv", "mle"},
+    CLI_SET_FLAG(offsetof(fit_options, settings)),
+    {"lags", "N", CLI_COUNT, offsetof(fit_options, lags), "that Baili's identification fits", "20"},
+    {"sweeps", "N", CLI_COUNT, offsetof(fit_options, sweeps), "of the Gibbs sampler", "5000"},
+    {"format", "ini|json", CLI_CHOICE, offsetof(fit_options, format), "json is one symbol a line",
+     "ini"},
+    {0},
+};
+
+typedef struct {
+    const fit_options *options;
+    const tv_settings *settings;
+    const tv_model *model;
+    tv_bytes out;
+} job;
+
+typedef struct {
+    const char *symbol;
+    size_t observations;
+    double loglik;
+    tv_fitted fitted;
+} result;
+
+static int check_method(const job *work, const tv_filter_spec *spec) {
+    if (work->options->method != GIBBS)
+        return CLI_SUCCESS;
+    bool has_leverage = false;
+    for (size_t i = 0; i < spec->param_count; i++)
+        has_leverage |= strcmp(spec->params[i].name, "rho") == 0 && spec->params[i].value != 0;
+    return work->model == &tv_logsv && !has_leverage
+               ? CLI_SUCCESS
+               : cli_misuse("--method gibbs is for model logsv without leverage; use --method mle");
+}
+
+static int choose_settings(void *context, bool has_options, const tv_settings **settings) {
+    job *work = context;
+    const fit_options *options = work->options;
+    const char *model =
+        options->model ? options->model : cli_setting_given(options->settings, "model");
+    if (model && strcmp(model, "auto") == 0)
+        return cli_misuse(
+            "model auto learns as it goes and has nothing to fit; choose baili, logsv, "
+            "hull-white, heston, implied, garch or ewma");
+    char word[64];
+    snprintf(word, sizeof word, "model=%s",
+             model         ? model
+             : has_options ? "implied"
+                           : methods[options->method].default_model);
+    /* Every filter can learn by moments, which is all that cleaning the ticks needs. */
+    const cli_words layers[] = {options->settings, {(const char *[]){word, "learn=moments"}, 2}};
+    tv_error refusal;
+    const int status = cli_settings_layered(layers, TV_COUNT(layers), settings, &refusal);
+    if (status || !*settings)
+        return status ? status : cli_misuse("%s", refusal.message);
+    work->settings = *settings;
+    work->model = tv_model_find(tv_settings_filter_spec(*settings)->model);
+    return check_method(work, tv_settings_filter_spec(*settings));
+}
+
+/* What a glob or the file's syntax would take as its own stands as ?, which matches it. */
+static void put_glob(tv_bytes *out, const char *symbol) {
+    for (const char *c = symbol; *c; c++)
+        tv_put_u8(out, strchr("*[]\\;# ", *c) ? '?' : (uint8_t)*c);
+}
+
+static void put_section(job *work, const result *r) {
+    tv_bytes *out = &work->out;
+    tv_put_format(out, "# By %s on %zu observations: log-likelihood %.2f\n",
+                  methods[work->options->method].in_words, r->observations, r->loglik);
+    for (size_t i = 0; i < TV_FIT_NOTES && r->fitted.notes[i].name; i++)
+        tv_put_format(out, "# %s %.5g\n", r->fitted.notes[i].name, r->fitted.notes[i].value);
+    TV_PUT_LITERAL(out, "[instrument ");
+    put_glob(out, r->symbol);
+    tv_put_format(out, "]\nmodel = %s\nlearn = off\n", work->model->name);
+    for (size_t i = 0; i < work->options->settings.count; i++) {
+        const char *word = cli_setting_word(work->options->settings.items[i]);
+        const char *value = strchr(word, '=') + 1;
+        const int length = (int)(value - word - 1);
+        char key[64];
+        snprintf(key, sizeof key, "%.*s", length, word);
+        if (strcmp(key, "model") != 0 && strcmp(key, "learn") != 0 &&
+            strncmp(key, "param.", 6) != 0 &&
+            cli_setting_given(work->options->settings, key) == value)
+            tv_put_format(out, "%s = %s\n", key, value);
+    }
+    for (size_t slot = 0; slot < TV_SLOTS; slot++) {
+        if (!work->model->params[slot].name)
+            continue;
+        if (r->fitted.has_band[slot])
+            tv_put_format(out, "# 5%% to 95%%: %.4g to %.4g\n", r->fitted.band[slot][0],
+                          r->fitted.band[slot][1]);
+        tv_put_format(out, "param.%s = %.8g\n", work->model->params[slot].name,
+                      r->fitted.params[slot]);
+    }
+}
+
+static void put_member(tv_bytes *out, bool *is_first, const char *name, const char *suffix,
+                       double value) {
+    tv_put_format(out, "%s\"%s%s\":", *is_first ? "" : ",", name, suffix);
+    tv_put_json_double(out, value);
+    *is_first = false;
+}
+
+static void put_json(job *work, const result *r) {
+    tv_bytes *out = &work->out;
+    bool is_first = false;
+    TV_PUT_LITERAL(out, "{\"symbol\":");
+    tv_put_json_string(out, r->symbol);
+    tv_put_format(out, ",\"model\":\"%s\",\"method\":\"%s\",\"observations\":%zu",
+                  work->model->name, methods[work->options->method].name, r->observations);
+    put_member(out, &is_first, "loglik", "", r->loglik);
+    for (size_t i = 0; i < TV_FIT_NOTES && r->fitted.notes[i].name; i++)
+        put_member(out, &is_first, r->fitted.notes[i].name, "", r->fitted.notes[i].value);
+    TV_PUT_LITERAL(out, ",\"params\":{");
+    is_first = true;
+    for (size_t slot = 0; slot < TV_SLOTS; slot++) {
+        const char *name = work->model->params[slot].name;
+        if (name)
+            put_member(out, &is_first, name, "", r->fitted.params[slot]);
+        for (size_t side = 0; name && r->fitted.has_band[slot] && side < 2; side++)
+            put_member(out, &is_first, name, side ? "_hi" : "_lo", r->fitted.band[slot][side]);
+    }
+    TV_PUT_LITERAL(out, "}}\n");
+}
+
+static void show_progress(void *label, double share) {
+    cli_progress(label, share);
+}
+
+static bool apply_method(const job *work, const tv_fit_task *task, tv_fitted *fitted) {
+    const fit_options *options = work->options;
+    const char *seed = cli_setting_given(options->settings, "seed");
+    if (options->method == MLE)
+        return tv_fit_likelihood(task, fitted);
+    if (options->method == GIBBS)
+        return tv_fit_gibbs(task, options->sweeps, seed ? strtoull(seed, NULL, 10) : 1, fitted);
+    if (work->model == &tv_baili)
+        tv_fit_baili(task, options->lags, fitted);
+    else
+        tv_fit_online(task, fitted);
+    return true;
+}
+
+static int fit_sample(job *work, const char *symbol, const tv_sample *sample) {
+    if (sample->count < TV_FIT_LEAST)
+        return cli_fail("%s gives %zu observations, and a fit needs at least %d", symbol,
+                        sample->count, TV_FIT_LEAST);
+    tv_fit_task task = {.spec = tv_settings_filter_spec(work->settings),
+                        .sample = sample,
+                        .progress = {show_progress, (char[]){"fitting"}}};
+    if (!tv_sample_measure(sample, &task.scale))
+        return cli_fail("out of memory");
+    if (!(task.scale.level > 0) && work->model->kind != TV_PRICES_OPTIONS)
+        return cli_fail("%s never moves, so there is no variance to fit", symbol);
+    result r = {.symbol = symbol, .observations = sample->count};
+    if (!apply_method(work, &task, &r.fitted) ||
+        isnan(r.loglik = tv_fit_loglik(&task, r.fitted.params, 0)))
+        return cli_fail("out of memory");
+    cli_progress_end();
+    if (r.fitted.ran_out)
+        cli_remark("the search for %s had not settled: the likelihood is flat, so try fixing a "
+                   "parameter with --set param.NAME=VALUE",
+                   symbol);
+    (work->options->format == AS_JSON ? put_json : put_section)(work, &r);
+    return cli_flush_bytes(&work->out) ? CLI_SUCCESS : CLI_FAILURE;
+}
+
+static int fit_series(job *work, const tv_series *series) {
+    tv_sample sample;
+    const int status =
+        tv_sample_collect(series, work->settings, (tv_watcher){0},
+                          (tv_progress){show_progress, (char[]){"filtering"}}, &sample)
+            ? fit_sample(work, series->symbol, &sample)
+            : cli_fail("out of memory");
+    free(sample.items);
+    return status;
+}
+
+static int run(const void *given, cli_words operands) {
+    job work = {.options = given};
+    if (work.options->lags < 2 || work.options->lags > TV_BAILI_LAGS_MAX)
+        return cli_misuse("--lags must be from 2 to %d", TV_BAILI_LAGS_MAX);
+    if (work.options->sweeps < SWEEPS_LEAST || work.options->sweeps > SWEEPS_MAX)
+        return cli_misuse("--sweeps must be from %d to %d", SWEEPS_LEAST, SWEEPS_MAX);
+    cli_recording recording;
+    const int loaded = cli_recording_load(operands.items[0], &work.options->input, choose_settings,
+                                          &work, &recording);
+    int status = loaded;
+    for (size_t i = 0; !loaded && i < recording.count; i++) {
+        if (i && work.options->format == AS_INI)
+            tv_put_u8(&work.out, '\n');
+        if (fit_series(&work, &recording.series[i]))
+            status = CLI_FAILURE;
+    }
+    cli_progress_end();
+    cli_recording_free(&recording);
+    tv_settings_release(work.settings);
+    tv_bytes_free(&work.out);
+    return status;
+}
+
+const cli_command cli_fit_command = {
+    .name = "fit",
+    .operands = "FILE",
+    .summary = "find a model's parameters from a file",
+    .description =
+        "Prints, for each symbol, a section to paste into the daemon's configuration. Change its "
+        "learn = off to moments or liu-west to go on learning from there.\n"
+        "The fit sees the observations that the filter would: set input=raw and clock=steps for "
+        "those of the papers. A parameter given with --set param.NAME is held fixed.",
+    .example = "tickvol fit prices.csv --model heston\n"
+               "tickvol fit hsi.csv --method moments --set input=raw --set clock=steps",
+    .min_operands = 1,
+    .max_operands = 1,
+    .options_size = sizeof(fit_options),
+    .groups = {{"Options", flags, 0}, CLI_INPUT_GROUP(offsetof(fit_options, input))},
+    .takes_settings = true,
+    .run = run,
+};
