@@ -35,8 +35,9 @@ tv_elapsed tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_
         step.open_s = TV_DAY_S;
         break;
     }
-    if (wall_s > 0)
-        tv_pace_add(&clock->pace, wall_s);
+    step.new_pace = wall_s > 0 && tv_pace_add(&clock->pace, wall_s);
+    if (step.new_pace)
+        clock->year = (tv_year){0};
     clock->time_ns = time_ns;
     return step;
 }

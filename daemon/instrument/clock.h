@@ -15,6 +15,7 @@ typedef struct {
     double open_s; /* on the instrument's clock */
     double wall_s;
     bool closed; /* the price moved over a closure, and not over open_s of trading */
+    bool new_pace;
 } tv_elapsed;
 
 /* `time_ns` is not before the clock's. */

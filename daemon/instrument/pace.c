@@ -23,9 +23,11 @@
 #define PLAUSIBLE_GAPS 12.0
 #define PLAUSIBLE_MIN_S 60.0
 
-/* This many closures or far shorter gaps in a row are a new pace, as when ticks follow history. */
+/* This many closures in a row are a new pace. So are this many far shorter gaps in a slow feed, as
+ * when ticks follow daily history; in a fast one they are only a burst. */
 #define NEW_PACE_RUN 32.0
-#define FAR_SHORTER 1e-3
+#define FAR_SHORTER 0.01
+#define SLOW_FEED_S 1800.0
 
 bool tv_pace_is_bars(const tv_pace *pace) {
     return pace->votes >= VOTES_FOR_BARS;
@@ -42,16 +44,17 @@ static void vote(tv_pace *pace, double gap_s) {
     }
 }
 
-void tv_pace_add(tv_pace *pace, double gap_s) {
-    double closure_s = tv_pace_closure_s(pace);
-    const bool strange = gap_s > closure_s || gap_s < FAR_SHORTER * pace->gap_s.mean;
+bool tv_pace_add(tv_pace *pace, double gap_s) {
+    const double mean_s = pace->gap_s.mean;
+    const bool strange =
+        gap_s > tv_pace_closure_s(pace) || (mean_s > SLOW_FEED_S && gap_s < FAR_SHORTER * mean_s);
     pace->strange_run = strange ? pace->strange_run + 1 : 0;
-    if (pace->strange_run >= NEW_PACE_RUN) {
+    const bool changed = pace->strange_run >= NEW_PACE_RUN;
+    if (changed)
         *pace = (tv_pace){0};
-        closure_s = INFINITY;
-    }
-    tv_average_add(&pace->gap_s, gap_s < closure_s ? gap_s : closure_s, MEMORY);
+    tv_average_add(&pace->gap_s, tv_lesser(gap_s, tv_pace_closure_s(pace)), MEMORY);
     vote(pace, gap_s);
+    return changed;
 }
 
 double tv_pace_usual_s(const tv_pace *pace) {

@@ -12,8 +12,8 @@ typedef struct {
     double strange_run; /* gaps in a row that do not fit the pace */
 } tv_pace;
 
-/* `gap_s` is positive. */
-void tv_pace_add(tv_pace *pace, double gap_s);
+/* `gap_s` is positive. True if the feed has changed its pace, and the old one is forgotten. */
+bool tv_pace_add(tv_pace *pace, double gap_s);
 
 /* Whether it comes at regular intervals. */
 bool tv_pace_is_bars(const tv_pace *pace);

@@ -3,13 +3,14 @@
 #pragma once
 
 typedef struct {
-    double past;     /* a fading sum of earlier standardised returns */
-    double expected; /* their correlation with the next one that pre-averaging explains */
-    double excess;   /* the mean correlation beyond that, summed over lags */
+    double past;        /* a fading sum of earlier standard scores */
+    double correlation; /* its mean product with the next */
     double count;
 } tv_persistence;
 
-void tv_persistence_add(tv_persistence *persistence, double standardised, double expected_next);
+/* `weight` is the window's length over the usual: a window that a large move cut short says less.
+ */
+void tv_persistence_add(tv_persistence *persistence, double standard_score, double weight);
 
 /* For a span of this many windows. */
 double tv_persistence_ratio(const tv_persistence *persistence, double windows);

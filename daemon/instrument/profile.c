@@ -11,7 +11,7 @@ enum { BINS = TV_PROFILE_BINS, NEIGHBOURS = 3, FEWEST_BINS_IN_A_DAY = 4 };
 #define MEASURED_SHARE 0.3 /* of a bin, for it to count that day */
 #define MEMORY_DAYS 20.0F
 /* A bin is pulled toward its neighbours, and they toward flat, with the weight of so many days. */
-#define PRIOR_DAYS 1.6
+#define PRIOR_DAYS 2.0
 /* No half hour counts as over e to this power times the day's variance, or under its inverse. */
 #define LOG_RATIO_MAX 4.0
 

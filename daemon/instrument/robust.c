@@ -23,6 +23,7 @@
 
 /* A level shift within so many windows of the last is part of a crash, and counts as volatility. */
 #define CRASH_WINDOWS 10.0
+#define SHOWN_ERROR_SDS 100.0 /* the most that a wide quote's error counts for */
 #define FLAGGED_SDS 8.0
 #define SETTLED_WINDOWS 10.0 /* before which the filter's variance is no yardstick */
 
@@ -113,19 +114,31 @@ static bool window_is_due(const tv_robust *r, double window_sd) {
            fabs(r->level - r->window.base) > LARGE_MOVE_SDS * window_sd;
 }
 
+/* What was measured at one pace says nothing of another. */
+static void forget_pace(tv_robust *r) {
+    r->noise = (tv_noise){0};
+    r->persistence = (tv_persistence){0};
+    r->tick_gap_s = r->cleaner.move = (tv_average){0};
+    r->window_s.count = tv_lesser(r->window_s.count, 1);
+    r->window_s.mean = tv_lesser(r->window_s.mean, WINDOW_MIN_S);
+}
+
 bool tv_robust_add(tv_robust *r, const tv_point *point, tv_elapsed step, tv_clock *clock,
                    const tv_settings *settings) {
+    if (step.new_pace)
+        forget_pace(r);
     r->untrusted_s += step.open_s;
     r->age_s += step.open_s;
     r->wall_s += step.wall_s;
     r->closed |= step.closed || (r->in_closure && step.open_s == 0);
     tv_average_add(&r->tick_gap_s, step.open_s, GAP_MEMORY);
 
-    const double weight =
-        tv_quotes_weigh(&r->quotes, point->spread, point->level - r->cleaner.level, step.open_s);
+    const tv_expectation expected = expect(r, clock, settings);
+    const double error =
+        tv_lesser(fabs(point->level - r->cleaner.level), SHOWN_ERROR_SDS * expected.window_sd);
+    const double weight = tv_quotes_weigh(&r->quotes, point->spread, error, step.open_s);
     if (weight == 0)
         return false;
-    const tv_expectation expected = expect(r, clock, settings);
     const tv_cleaned cleaned = tv_cleaner_add(&r->cleaner, point->level, &expected);
     if (!cleaned.trusted)
         return false;
@@ -149,12 +162,16 @@ bool tv_robust_add(tv_robust *r, const tv_point *point, tv_elapsed step, tv_cloc
     return window_is_due(r, expected.window_sd);
 }
 
-/* With ticks g apart, a window of length W has noise 2 e g / W and signal 2 v W / 3. */
+/* With ticks g apart, a window of length W has noise 2 e g / W and signal 2 v W / 3. Rounding to
+ * a price grid lasts while the price crosses it, and averages out no faster than that. */
 static double choose_window_s(const tv_robust *r, const tv_clock *clock) {
     double wanted_s = WINDOW_MIN_S;
-    if (is_averaged(clock) && r->variance > 0)
-        wanted_s = sqrt(3 * SIGNAL_TO_NOISE * tv_noise_variance(&r->noise) * r->tick_gap_s.mean /
-                        r->variance);
+    if (is_averaged(clock) && r->variance > 0) {
+        const double crossing_s = r->noise.grid * r->noise.grid / (M_PI * M_PI * r->variance);
+        const double noise_s = tv_greater(tv_noise_variance(&r->noise) * r->tick_gap_s.mean,
+                                          tv_noise_grid_variance(&r->noise) * crossing_s);
+        wanted_s = sqrt(3 * SIGNAL_TO_NOISE * noise_s / r->variance);
+    }
     return tv_lesser(tv_within(wanted_s, WINDOW_MIN_S, WINDOW_MAX_S),
                      SHORT_WINDOW_SHARE * r->age_s);
 }
@@ -162,14 +179,14 @@ static double choose_window_s(const tv_robust *r, const tv_clock *clock) {
 /* Holds a window's return against the variance that was expected before it. */
 static void judge(tv_robust *r, const tv_difference *difference, double variance, double noise) {
     const double total = variance * difference->exposure_s + noise * difference->noise;
-    if (!(total > 0) || r->cleaner.move.count == 0)
+    if (!(total > 0) || r->cleaner.move.count < 2)
         return;
-    const double standardised = difference->move / sqrt(total);
+    const double standard_score = difference->move / sqrt(total);
     const bool shifted = r->shift_age_s > 0 && r->age_s - r->shift_age_s <= 2 * difference->span_s;
-    if (is_settled(r) && !shifted && fabs(standardised) > FLAGGED_SDS)
+    if (is_settled(r) && !shifted && fabs(standard_score) > FLAGGED_SDS)
         flag_jump(r, difference->move);
-    tv_persistence_add(&r->persistence, standardised,
-                       (variance * difference->shared_s - noise * difference->own_noise) / total);
+    tv_persistence_add(&r->persistence, standard_score,
+                       r->window_s.count > 0 ? difference->span_s / r->window_s.mean : 1);
 }
 
 /* The variance a second that one window shows, with its noise and its extremes taken out. */
@@ -181,28 +198,29 @@ static double measured_variance(const tv_difference *difference, double variance
            (PROFILE_FILTER_SHARE + (1 - PROFILE_FILTER_SHARE) * tv_lesser(ratio, PROFILE_CLIP));
 }
 
-static double filter_variance(const tv_filter *filter) {
-    const double now = 0;
+static double filter_variance(const tv_filter *filter, double horizon_s) {
+    const double days = horizon_s / TV_DAY_S;
     double per_day;
-    tv_filter_forecast(filter, &now, 1, &per_day);
+    tv_filter_forecast(filter, &days, 1, &per_day);
     return per_day / TV_DAY_S;
 }
 
 double tv_robust_update(tv_robust *r, tv_filter *filter, tv_clock *clock,
                         const tv_settings *settings, tv_observation *observation) {
-    const tv_difference difference = tv_window_close(&r->window);
     const double noise = tick_noise(r, clock);
+    const tv_difference difference =
+        tv_window_close(&r->window, r->variance, is_averaged(clock) ? noise : 0);
     const bool intraday = difference.span_s < PROFILE_WINDOW_MAX_S;
     const double from_s = time_of_day_s(settings, clock->time_ns) - difference.span_s;
     const double factor = intraday ? tv_profile_mean(&r->profile, from_s, difference.span_s) : 1;
-    judge(r, &difference, r->variance, noise);
+    judge(r, &difference, factor * filter_variance(filter, r->window_s.mean), noise);
 
     *observation = (tv_observation){.dt_days = difference.span_s / TV_DAY_S,
                                     .exposure_days = factor * difference.exposure_s / TV_DAY_S,
                                     .noise_var = noise * difference.noise,
                                     .log_return = difference.move};
     const double log_density = tv_filter_update(filter, observation);
-    const double variance = filter_variance(filter);
+    const double variance = filter_variance(filter, 0);
 
     if (intraday) {
         tv_profile_age(&r->profile, r->wall_s);

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* Student-t degrees of freedom for the papers' models on real ticks. */
-#define ROBUST_TAILS 6.0
+#define ROBUST_TAILS 8.0
 
 enum { LINE_SIZE = 512, TEXT_SIZE = 2048 };
 

@@ -8,6 +8,9 @@
 
 #include <cmocka.h>
 
+/* The parameter of a test that has no fixture. */
+#define UNUSED_STATE __attribute__((unused)) void **state
+
 /* Both fail on NaN, and print the value. */
 #define assert_between(value, low, high) check_between(value, low, high, #value, __FILE__, __LINE__)
 #define assert_near(value, expected, tolerance)                                                    \

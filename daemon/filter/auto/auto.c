@@ -97,9 +97,12 @@ static const struct {
     SAVED(var, 1e-100, 1e100),
     SAVED(tilted, -TV_FACTOR_MAX - 1, TV_FACTOR_MAX + 1),
     SAVED(push, -10, 10),
+    SAVED(flat_run, 0, LARGE),
     SAVED(gap_days, 0, LARGE),
-    SAVED(recent, 0, LARGE),
-    SAVED(long_run, 0, LARGE),
+    SAVED(realised.sum, -LARGE, LARGE),
+    SAVED(realised.exposure_days, 0, LARGE),
+    SAVED(realised.recent, 0, LARGE),
+    SAVED(realised.long_run, 0, LARGE),
     SAVED(covariance, -1e6, 1e6),
     SAVED(learner.value[TV_FAST], 0, SD_MAX),
     SAVED(learner.value[TV_MEDIUM], 0, SD_MAX),
@@ -109,6 +112,7 @@ static const struct {
     SAVED(learner.information, 0, LARGE),
     SAVED(learner.sensitivity, -1e30, 1e30),
     SAVED(learner.uncertainty, -1e6, 1e6),
+    SAVED(learner.uncertainty_slope, -1e9, 1e9),
 };
 
 static void save(const void *state, tv_bytes *out) {

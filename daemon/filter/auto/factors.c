@@ -8,7 +8,7 @@
 static const double life_gaps[TV_REVERTING] = {3, 20, 300};
 
 /* The level wanders for ever, by this variance a gap, so the filter never stops adapting. */
-#define LEVEL_VARIANCE 6e-5
+#define LEVEL_VARIANCE 6e-05
 #define LEVEL_VARIANCE_MAX 1.0
 
 tv_factor_move tv_factors_move(const double sd[TV_REVERTING], double gaps) {

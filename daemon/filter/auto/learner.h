@@ -23,9 +23,10 @@ extern const tv_auto_param tv_auto_params[TV_AUTO_PARAMS];
 typedef struct {
     double value[TV_AUTO_PARAMS]; /* tails is 0 for normal returns */
     double information[TV_AUTO_PARAMS];
-    /* How each factor's prediction would change with each parameter but tails. */
+    /* How each factor's prediction would change with each factor's variance, and with leverage. */
     double sensitivity[TV_AUTO_TAILS][TV_FACTORS];
     tv_factor_covariance uncertainty; /* of the factors, given only the returns */
+    tv_factor_covariance uncertainty_slope[TV_REVERTING]; /* in each factor's variance */
 } tv_learner;
 
 /* What one observation says. */

@@ -4,11 +4,6 @@
 
 #include <math.h>
 
-/* Heavy tails make the filter discount large returns, which still add to the variance to come. So
- * a forecast gives these shares to the variance realised lately, and in the long run. */
-#define RECENT_SHARE 0.15
-#define LONG_RUN_SHARE 0.03
-
 enum { HORIZON_NODES = 4 };
 
 void tv_auto_posterior(const void *state, tv_posterior *posterior) {
@@ -60,10 +55,6 @@ static double mean_growth(const tv_auto_summary *s, double gaps) {
     return mean;
 }
 
-static double per_day(const tv_realised *realised) {
-    return realised->square.mean / realised->exposure_days.mean;
-}
-
 void tv_auto_forecast(const void *state, const double *horizon_days, size_t count, double *var) {
     const tv_auto_summary *s = &((const tv_auto *)state)->summary;
     for (size_t i = 0; i < count; i++) {
@@ -71,8 +62,6 @@ void tv_auto_forecast(const void *state, const double *horizon_days, size_t coun
         if (horizon_days[i] == 0 || s->gap_days.mean == 0)
             continue;
         var[i] *= mean_growth(s, horizon_days[i] / s->gap_days.mean);
-        if (s->recent.exposure_days.mean > 0 && s->long_run.exposure_days.mean > 0)
-            var[i] += RECENT_SHARE * (per_day(&s->recent) - var[i]) +
-                      LONG_RUN_SHARE * (per_day(&s->long_run) - var[i]);
+        var[i] = tv_realised_hedge(&s->realised, var[i], s->gap_days.mean);
     }
 }

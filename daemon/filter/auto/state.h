@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/filter/auto/learner.h"
+#include "daemon/filter/auto/realised.h"
 #include "daemon/filter/filter.h"
 #include "daemon/filter/vector/resample.h"
 #include "proto/base/average.h"
@@ -10,11 +11,6 @@
 #define TV_AUTO_NO_VARIANCE 1e-16
 #define TV_AUTO_LOG_ANCHOR_MAX 120.0
 
-/* Squared returns and their exposures, over the same memory. */
-typedef struct {
-    tv_average square, exposure_days;
-} tv_realised;
-
 /* Everything but the particles, all doubles. */
 typedef struct {
     double updates;    /* since the first move; 0 before it */
@@ -22,8 +18,9 @@ typedef struct {
     double var;
     double tilted[TV_FACTORS]; /* each factor's mean, with particles weighted by their variance */
     double push;               /* leverage, which the particles get with their next move */
+    double flat_run;           /* unchanged prices in a row */
     tv_average gap_days;
-    tv_realised recent, long_run;
+    tv_realised realised;
     tv_factor_covariance covariance; /* given a particle's path */
     tv_learner learner;
 } tv_auto_summary;

@@ -5,25 +5,30 @@
 
 #include <math.h>
 
-#define GAP_MEMORY 200.0
-#define GAP_CLIP 20.0 /* one closure on a calendar clock must not stretch every factor's life */
+#define GAP_MEMORY 1000.0
+#define NEW_PACE 100.0 /* a few gaps this far from the usual, either way, replace it */
+#define GAP_CLIP 20.0  /* one closure on a calendar clock must not stretch every factor's life */
 
 /* The first return is a poor guide to the level, so the n-th step loosens it by this over n^2. */
-#define FIRST_LEVEL_VARIANCE 4.0
+#define FIRST_LEVEL_VARIANCE 9.0
 #define UPDATES_BEFORE_LEARNING 20.0
 
-/* News: at each step one particle in LEAP_STRIDE leaps up by a log variance uniform to LEAP_MAX. */
-enum { LEAP_STRIDE = 100 };
-#define LEAP_MAX 2.4
+/* News makes log variance leap, by an amount uniform up to LEAP_MAX. Leaps make up a fixed share of
+ * the medium factor's variance, but stay possible however calm the market has been. */
+#define LEAP_MAX 3.0
+#define LEAP_SHARE (2.0 / 3)
+#define LEAP_CHANCE_MIN 0.002
+#define LEAP_CHANCE_MAX 0.05
+enum { LEAP_STRIDE = 100 }; /* one particle in so many tries a leap at each step */
 
 #define PUSH_SDS_MAX 4.0
-#define RECENT_MEMORY 25.0
-#define LONG_MEMORY 2000.0
-#define REALISED_CLIP 50.0
+#define SURPRISE_MAX 50.0 /* of a squared standard score */
 
 /* The likelihood of an unchanged price grows without bound as variance falls. It is read as a move
  * lost in noise of this share of the long-run variance. */
 #define FLAT_NOISE_SHARE 0.01
+/* So many in a row are a halted market, which would pass for wild swings and heavy tails. */
+#define FLAT_RUN 5.0
 
 /* Bounds, in anchors, that keep the kernels' floats finite and out of the denormals. */
 #define SQUARE_MIN 1e-15
@@ -44,6 +49,8 @@ void tv_auto_begin(tv_auto *filter, double var) {
 
 static tv_factor_move elapse(tv_auto_summary *s, double dt_days) {
     const double usual = s->gap_days.mean;
+    if (dt_days * NEW_PACE < usual || dt_days > NEW_PACE * usual)
+        s->gap_days.count /= 2;
     tv_average_add(&s->gap_days, usual > 0 ? tv_lesser(dt_days, GAP_CLIP * usual) : dt_days,
                    GAP_MEMORY);
     tv_factor_move move = tv_factors_move(s->learner.value, dt_days / s->gap_days.mean);
@@ -52,7 +59,7 @@ static tv_factor_move elapse(tv_auto_summary *s, double dt_days) {
 }
 
 /* Also moves the level's mean out of the particles and into the anchor. */
-static tv_swarm_step plan_move(tv_auto_summary *s, const tv_factor_move *move) {
+static tv_swarm_step plan_move(tv_auto_summary *s, const tv_factor_move *move, double leap_chance) {
     double gain[TV_FACTORS];
     const double sd = sqrt(tv_factors_observe(&s->covariance, move, 0, gain));
     tv_swarm_step step = {.tails = (float)s->learner.value[TV_AUTO_TAILS]};
@@ -60,7 +67,7 @@ static tv_swarm_step plan_move(tv_auto_summary *s, const tv_factor_move *move) {
         step.keep[k] = (float)move->keep[k];
         step.spread[k] = (float)(gain[k] * sd);
     }
-    step.shift[TV_MEDIUM] = (float)(move->keep[TV_MEDIUM] * (s->push - LEAP_MAX / 2 / LEAP_STRIDE));
+    step.shift[TV_MEDIUM] = (float)(move->keep[TV_MEDIUM] * (s->push - leap_chance * LEAP_MAX / 2));
     const double anchor = tv_within(s->log_anchor + s->tilted[TV_LEVEL], -TV_AUTO_LOG_ANCHOR_MAX,
                                     TV_AUTO_LOG_ANCHOR_MAX);
     step.shift[TV_LEVEL] = (float)(s->log_anchor - anchor);
@@ -68,11 +75,24 @@ static tv_swarm_step plan_move(tv_auto_summary *s, const tv_factor_move *move) {
     return step;
 }
 
-static void leap(tv_cloud *cloud) {
+/* Takes the leaps' share out of the medium factor's shock, and returns their probability. */
+static double split_off_leaps(tv_factor_move *move, double gaps) {
+    const double leap_square = LEAP_MAX * LEAP_MAX / 3;
+    const double chance =
+        tv_lesser(LEAP_SHARE * move->variance[TV_MEDIUM] / leap_square, LEAP_CHANCE_MAX);
+    move->variance[TV_MEDIUM] -= chance * leap_square;
+    return tv_greater(chance, LEAP_CHANCE_MIN * tv_within(gaps, 1e-3, 1));
+}
+
+/* Those that try a leap are weighted to match its real chance. */
+static void leap(tv_cloud *cloud, double chance) {
+    const double odds_ratio = chance / (1 - chance) * (LEAP_STRIDE - 1);
     const size_t first = tv_random_bits(&cloud->random) % LEAP_STRIDE;
     double share = tv_random_uniform(&cloud->random);
     for (size_t i = first; i < cloud->count; i += LEAP_STRIDE) {
         cloud->column[TV_MEDIUM][i] += (float)(LEAP_MAX * share);
+        cloud->total += (odds_ratio - 1) * cloud->weights[i];
+        cloud->weights[i] *= (float)odds_ratio;
         share += 0.6180339887498949; /* the golden ratio spreads any number of them evenly */
         share -= share >= 1;
     }
@@ -97,17 +117,10 @@ static double log_constant(double tails, double *slope) {
            1 / (640 * y * y2 * y2);
 }
 
-static void realise(tv_realised *realised, double square, double exposure_days, double memory) {
-    tv_average_add(&realised->square, square, memory);
-    tv_average_add(&realised->exposure_days, exposure_days, memory);
-}
-
 static double noise_of(const tv_auto_summary *s, const tv_observation *o) {
-    const tv_realised *long_run = &s->long_run;
     if (o->log_return != 0)
         return o->noise_var;
-    const double usual =
-        long_run->square.mean > 0 ? long_run->square.mean / long_run->exposure_days.mean : s->var;
+    const double usual = s->realised.long_run.var > 0 ? s->realised.long_run.var : s->var;
     return tv_greater(o->noise_var, FLAT_NOISE_SHARE * usual * o->exposure_days);
 }
 
@@ -122,7 +135,9 @@ double tv_auto_update(void *state, const tv_observation *o) {
         tv_auto_begin(filter, square / o->exposure_days);
 
     const tv_factor_move move = elapse(s, o->dt_days);
-    tv_swarm_step step = plan_move(s, &move);
+    tv_factor_move smooth = move;
+    const double leap_chance = split_off_leaps(&smooth, o->dt_days / s->gap_days.mean);
+    tv_swarm_step step = plan_move(s, &smooth, leap_chance);
     const double anchor = exp(s->log_anchor), unit = anchor * o->exposure_days;
     step.square = in_anchors(square / unit);
     step.noise = in_anchors(noise_of(s, o) / unit);
@@ -130,7 +145,7 @@ double tv_auto_update(void *state, const tv_observation *o) {
     tv_scratch scratch;
     float *shocks = tv_cloud_row(cloud, &scratch, 0), *variance = tv_cloud_row(cloud, &scratch, 1);
     float *fit = tv_cloud_row(cloud, &scratch, 2), *log_density = shocks;
-    leap(cloud);
+    leap(cloud, leap_chance);
     tv_random_normals(&cloud->random, shocks, cloud->padded);
     const double expected = kernels()->move(cloud, &step, shocks, variance) / cloud->total;
     kernels()->score(&step, variance, fit, log_density, cloud->padded);
@@ -143,20 +158,23 @@ double tv_auto_update(void *state, const tv_observation *o) {
     /* Leverage is a correlation, so its push on log variance grows as the root of time. */
     const double sds = copysign(tv_lesser(sqrt(surprise), PUSH_SDS_MAX), o->log_return);
     const tv_lesson lesson = {.variance_score =
-                                  tv_within(sums.variance_score / cloud->total, -1, REALISED_CLIP),
+                                  tv_within(sums.variance_score / cloud->total, -1, SURPRISE_MAX),
                               .tails_score = sums.tails_score / cloud->total + constant_slope,
                               .push = sds * sqrt(tv_lesser(o->dt_days, 1))};
+    s->flat_run = square > 0 ? 0 : tv_lesser(s->flat_run + 1, FLAT_RUN);
     tv_learner_update(&s->learner, &move, &lesson,
-                      filter->learns && s->updates > UPDATES_BEFORE_LEARNING);
+                      filter->learns && s->updates > UPDATES_BEFORE_LEARNING &&
+                          s->flat_run < FLAT_RUN);
 
     s->push = s->learner.value[TV_AUTO_LEVERAGE] * lesson.push;
     s->var = anchor * exp(s->push) * sums.variance / cloud->total;
     for (int k = 0; k < TV_FACTORS; k++)
         s->tilted[k] = sums.tilted[k] / sums.variance;
     if (s->updates > UPDATES_BEFORE_LEARNING / 2) {
-        const double signal = tv_lesser(surprise, REALISED_CLIP) * expected * unit;
-        realise(&s->recent, signal, o->exposure_days, RECENT_MEMORY);
-        realise(&s->long_run, signal, o->exposure_days, LONG_MEMORY);
+        const double clipped =
+            sqrt(tv_lesser(surprise, SURPRISE_MAX) * (expected + step.noise) * unit);
+        tv_realised_add(&s->realised, copysign(clipped, o->log_return), o->exposure_days,
+                        o->dt_days, s->gap_days.mean);
     }
     s->updates++;
     if (tv_cloud_is_thin(cloud))

@@ -1,0 +1,42 @@
+#include "daemon/filter/auto/realised.h"
+
+#include "proto/base/bounds.h"
+
+#include <math.h>
+
+#define SPAN_DAYS (100.0 / 86400)
+/* Memories, in spans or in usual gaps, whichever are the longer. */
+#define RECENT_MEMORY 15.0
+#define LONG_MEMORY 1000.0
+
+/* The recent share rises from the first to the second as the span comes to hold many gaps. */
+#define RECENT_SHARE_SPARSE 0.15
+#define RECENT_SHARE_DENSE 0.6
+#define LONG_RUN_SHARE 0.05
+
+static void fade_in(tv_fading_variance *mean, double var, double dt_days, double memory_days) {
+    mean->days = tv_lesser(mean->days, memory_days) + dt_days;
+    mean->var += (var - mean->var) * (dt_days / mean->days);
+    if (mean->var < 1e-200)
+        mean->var = 0; /* short of the denormals */
+}
+
+void tv_realised_add(tv_realised *realised, double log_return, double exposure_days, double dt_days,
+                     double usual_gap_days) {
+    const double keep = dt_days < 20 * SPAN_DAYS ? exp(-dt_days / SPAN_DAYS) : 0;
+    realised->sum = (fabs(realised->sum) > 1e-100 ? keep * realised->sum : 0) + log_return;
+    realised->exposure_days = keep * keep * realised->exposure_days + exposure_days;
+    const double var = realised->sum * realised->sum / realised->exposure_days;
+    const double unit_days = tv_greater(SPAN_DAYS, usual_gap_days);
+    fade_in(&realised->recent, var, dt_days, RECENT_MEMORY * unit_days);
+    fade_in(&realised->long_run, var, dt_days, LONG_MEMORY * unit_days);
+}
+
+double tv_realised_hedge(const tv_realised *realised, double var, double usual_gap_days) {
+    if (realised->recent.days == 0)
+        return var;
+    const double density = SPAN_DAYS / (SPAN_DAYS + usual_gap_days);
+    const double share = RECENT_SHARE_SPARSE + density * (RECENT_SHARE_DENSE - RECENT_SHARE_SPARSE);
+    return var + share * (realised->recent.var - var) +
+           LONG_RUN_SHARE * (realised->long_run.var - var);
+}

@@ -1,0 +1,107 @@
+/* Settings, changes to them, and the snapshots that carry them. */
+#include "tests/unit/check.h"
+#include "tests/unit/market.h"
+
+#include "proto/base/array.h"
+
+#include <math.h>
+#include <string.h>
+
+static void refusals_name_the_remedy(UNUSED_STATE) {
+    const char *const cases[][2] = {
+        {"partciles=10", "particles"},
+        {"particles=many", "whole number"},
+        {"clock=hours", "hours = Mon-Fri"},
+        {"timezone=Mars/Olympus", "America/New_York"},
+        {"timezone=UTC+2", "+02:00"},
+        {"horizons=0", "1ms"},
+        {"filter=ekf", "implied"},
+        {"param.alpha=0.1", "set its model"},
+        {"model=garch\nparam.beta=nan", "a number"},
+    };
+    for (size_t i = 0; i < TV_COUNT(cases); i++) {
+        tv_error error;
+        assert_null(tv_settings_from_text(cases[i][0], &error));
+        if (!strstr(error.message, cases[i][1]))
+            fail_msg("%s: %s", cases[i][0], error.message);
+    }
+}
+
+static void equal_settings_have_equal_text(UNUSED_STATE) {
+    const tv_settings *a = tv_settings_from_text(
+        "param.xi=0.1\nparam.kappa=2\nmodel=logsv\nhorizons=5m, 1h\nhours=Mon 01:00-02:00", NULL);
+    const tv_settings *b = tv_settings_from_text(tv_settings_text(a), NULL);
+    assert_string_equal(tv_settings_text(a), tv_settings_text(b));
+    assert_non_null(strstr(tv_settings_text(a), "horizons=300,3600\n"));
+    assert_non_null(strstr(tv_settings_text(a), "clock=hours\n"));
+    tv_settings_release(a);
+    tv_settings_release(b);
+}
+
+/* Moves a settled instrument to `text`, and gives what that did to its volatility. */
+static double reconfigured(const char *text, bool loses, double later_vol) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("");
+    trade_for(instrument, &m, 7200);
+    const tv_estimate before = estimate_of(instrument);
+    const tv_settings *settings = tv_settings_from_text(text, NULL);
+    const char *lost;
+    assert_true(tv_instrument_reconfigure(instrument, settings, &lost));
+    tv_settings_release(settings);
+    assert_int_equal(lost != NULL, loses);
+    instrument = restarted(instrument);
+    const tv_estimate after = estimate_of(instrument);
+    assert_true(after.seq == before.seq && after.ticks == before.ticks);
+    assert_int_equal(offer(instrument, price_at(MARKET_START_S, 100)), TV_LATE);
+    trade_for(instrument, &m, 3600);
+    assert_near(log(daily_vol_of(instrument) / later_vol), 0, 0.5);
+    tv_instrument_destroy(instrument);
+    return sqrt(after.var / before.var);
+}
+
+static void a_change_keeps_what_it_can(UNUSED_STATE) {
+    assert_near(reconfigured("horizons=10", false, 0.01), 1, 0);
+    assert_near(reconfigured("particles=4096", false, 0.01), 1, 0.01);
+    assert_near(reconfigured("clock=calendar", false, 0.01), 1, 0);
+    assert_near(reconfigured("model=baili", true, 0.01), 1, 0.3);
+    assert_near(reconfigured("timezone=Asia/Tokyo", true, 0.01), 1, 0);
+    reconfigured("changes=absolute", true, 1);
+}
+
+static tv_code load_code(const tv_bytes *saved, size_t size, const char *symbol) {
+    tv_error error = {0};
+    tv_instrument_destroy(tv_instrument_load(saved->data, size, symbol, NULL, &error));
+    return error.code;
+}
+
+static void a_damaged_or_newer_snapshot_is_refused(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("particles=32");
+    trade_for(instrument, &m, 100);
+    tv_bytes saved = {0};
+    tv_instrument_save(instrument, &saved);
+    assert_int_equal(load_code(&saved, saved.size, "X"), TV_OK);
+    assert_int_equal(load_code(&saved, saved.size, "Y"), TV_ERR_CORRUPT);
+    for (size_t i = 0; i < saved.size; i++) {
+        assert_int_equal(load_code(&saved, i, "X"), TV_ERR_CORRUPT);
+        saved.data[i] ^= 0x10;
+        assert_int_equal(load_code(&saved, saved.size, "X"), TV_ERR_CORRUPT);
+        saved.data[i] ^= 0x10;
+    }
+    saved.data[4]++;
+    saved.size -= 4;
+    tv_put_u32(&saved, tv_crc32(saved.data, saved.size));
+    assert_int_equal(load_code(&saved, saved.size, "X"), TV_ERR_VERSION);
+    tv_bytes_free(&saved);
+    tv_instrument_destroy(instrument);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(refusals_name_the_remedy),
+        cmocka_unit_test(equal_settings_have_equal_text),
+        cmocka_unit_test(a_change_keeps_what_it_can),
+        cmocka_unit_test(a_damaged_or_newer_snapshot_is_refused),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,155 @@
+/* The default model follows volatility that changes, and says how sure it is. */
+#include "tests/unit/check.h"
+#include "tests/unit/market.h"
+
+#include <math.h>
+#include <stdio.h>
+
+static void doubles_within_a_minute_when_volatility_quadruples(UNUSED_STATE) {
+    double slowest_s = 0;
+    for (unsigned short seed = 1; seed <= 10; seed++) {
+        market m = market_open(seed);
+        tv_instrument *instrument = instrument_with("");
+        trade_for(instrument, &m, 4 * 3600);
+        const double before = daily_vol_of(instrument), start_s = m.time_s;
+        m.daily_vol *= 4;
+        while (daily_vol_of(instrument) < 2 * before && m.time_s < start_s + 600)
+            take(instrument, market_trade(&m));
+        slowest_s = fmax(slowest_s, m.time_s - start_s);
+        tv_instrument_destroy(instrument);
+    }
+    print_message("slowest: %.0f s\n", slowest_s);
+    assert_between(slowest_s, 0, 60);
+}
+
+/* Log variance is an Ornstein-Uhlenbeck process. A `bar_s` of 0 means bouncing trades. */
+static double coverage(double life_s, double sd, double bar_s, double length_s) {
+    double inside = 0, count = 0;
+    for (unsigned short seed = 1; seed <= 4; seed++) {
+        market m = market_open(seed);
+        tv_instrument *instrument = instrument_with("");
+        for (double h = 0; m.time_s < MARKET_START_S + length_s;) {
+            const double before_s = m.time_s;
+            m.daily_vol = 0.01 * exp(h / 2);
+            if (bar_s > 0)
+                market_walk(&m, bar_s);
+            const tv_tick tick =
+                bar_s > 0 ? price_at(m.time_s, exp(m.log_price)) : market_trade(&m);
+            const double keep = exp((before_s - m.time_s) / life_s);
+            h = keep * h + sd * sqrt(1 - keep * keep) * market_normal(&m);
+            if (!take(instrument, tick) || m.time_s < MARKET_START_S + 0.15 * length_s)
+                continue;
+            const tv_estimate e = estimate_of(instrument);
+            const double truth = m.daily_vol * sqrt(e.annual_factor);
+            inside += truth >= e.vol_lo && truth <= e.vol_hi;
+            count++;
+        }
+        tv_instrument_destroy(instrument);
+    }
+    print_message("life %.0f s, bars of %.0f s: %.3f\n", life_s, bar_s, inside / count);
+    return inside / count;
+}
+
+static void band_holds_the_truth_nine_times_in_ten(UNUSED_STATE) {
+    const double day = 86400;
+    assert_between(coverage(600, 0.7, 0, day / 2), 0.85, 0.95);
+    assert_between(coverage(3600, 0.7, 0, day), 0.85, 0.95);
+    assert_between(coverage(day / 4, 0.8, 60, 10 * day), 0.85, 0.95);
+    assert_between(coverage(40 * day, 0.8, day, 4000 * day), 0.85, 0.95);
+}
+
+/* When volatility barely moves from one window to the next, what is left of the fast factors keeps
+ * the band wider than it need be. This holds the known excess from growing. */
+static void band_errs_wide_when_volatility_is_very_slow(UNUSED_STATE) {
+    assert_between(coverage(86400, 1, 0, 86400), 0.9, 0.98);
+}
+
+/* Each fall is far beyond what the cleaner allows a tick, and the first alone would be a jump. */
+static void follows_a_crash(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("");
+    trade_for(instrument, &m, 3600);
+    for (int fall = 0; fall < 30; fall++) {
+        m.log_price -= 0.01 * market_uniform(&m);
+        trade_for(instrument, &m, 2);
+    }
+    assert_between(daily_vol_of(instrument), 0.1, 10);
+    trade_for(instrument, &m, 60);
+    assert_near(log(estimate_of(instrument).price), m.log_price, 0.003);
+    tv_instrument_destroy(instrument);
+}
+
+static double vol_after_daily_closes(double split, double stray) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("");
+    for (int day = 0; day < 505; day++) {
+        market_walk(&m, 86400);
+        const double price = exp(m.log_price) * (day >= 500 ? split : 1) * (day == 500 ? stray : 1);
+        take(instrument, price_at(m.time_s, price));
+    }
+    assert_int_equal(estimate_of(instrument).jumps, split != 1);
+    const double vol = daily_vol_of(instrument);
+    tv_instrument_destroy(instrument);
+    return vol;
+}
+
+static void daily_closes_shrug_off_a_split_and_a_stray(UNUSED_STATE) {
+    const double clean = vol_after_daily_closes(1, 1);
+    assert_near(vol_after_daily_closes(2.0 / 3, 1) / clean, 1, 0.15);
+    assert_near(vol_after_daily_closes(1, 100) / clean, 1, 0.15);
+}
+
+/* Log variance moves against each day's standard score, by 0.15 of it. */
+static void learns_leverage(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("");
+    double h = 0;
+    for (int day = 0; day < 5000; day++) {
+        const double z = market_normal(&m);
+        take(instrument, return_at(MARKET_START_S + 86400.0 * day, 0.01 * exp(h / 2) * z));
+        h = 0.95 * h - 0.15 * z + 0.1 * market_normal(&m);
+    }
+    const tv_estimate e = estimate_of(instrument);
+    assert_string_equal(e.params[3].name, "leverage");
+    assert_near(e.params[3].value, -0.15, 0.04);
+    tv_instrument_destroy(instrument);
+}
+
+static void is_warming_within_a_few_ticks(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("");
+    for (int i = 0; i < 3; i++)
+        take(instrument, market_trade(&m));
+    assert_false(estimate_of(instrument).live);
+    trade_for(instrument, &m, 120);
+    assert_true(estimate_of(instrument).live);
+    tv_instrument_destroy(instrument);
+}
+
+static void absolute_changes_pass_through_zero(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("changes=absolute");
+    double price = 5, lowest = price;
+    for (int minute = 0; minute < 5000; minute++) {
+        price += 0.05 * market_normal(&m) - 0.002;
+        lowest = fmin(lowest, price);
+        take(instrument, price_at(MARKET_START_S + 60.0 * minute, price));
+    }
+    assert_true(lowest < -1);
+    assert_near(daily_vol_of(instrument) / (0.05 * sqrt(1440)), 1, 0.2);
+    tv_instrument_destroy(instrument);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(doubles_within_a_minute_when_volatility_quadruples),
+        cmocka_unit_test(band_holds_the_truth_nine_times_in_ten),
+        cmocka_unit_test(band_errs_wide_when_volatility_is_very_slow),
+        cmocka_unit_test(follows_a_crash),
+        cmocka_unit_test(daily_closes_shrug_off_a_split_and_a_stray),
+        cmocka_unit_test(learns_leverage),
+        cmocka_unit_test(is_warming_within_a_few_ticks),
+        cmocka_unit_test(absolute_changes_pass_through_zero),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
