@@ -84,7 +84,8 @@ static bool decode_element(tv_decoding *job, const char **next, const char *end)
 }
 
 static bool decode_array(tv_decoding *job, const char *at, const char *end) {
-    if (end[-1] == ']' && tv_json_skip_space(at + 1, end) == end - 1)
+    const char *first = tv_json_skip_space(at + 1, end);
+    if (first < end && *first == ']' && first + 1 == end)
         return true;
     do {
         at++;
@@ -98,7 +99,9 @@ static bool decode_array(tv_decoding *job, const char *at, const char *end) {
 }
 
 static bool decode_json(tv_decoding *job) {
-    const char *at = job->message->payload_size ? job->message->payload : "";
+    if (!job->message->payload_size)
+        return TV_FAIL(job->error, TV_ERR_INVALID, "not valid JSON: the message is empty");
+    const char *at = job->message->payload;
     const char *end = at + job->message->payload_size;
     while (end > at && (!end[-1] || tv_json_is_space(end[-1]))) /* C senders include the NUL */
         end--;

@@ -124,10 +124,11 @@ static void draw_trail(const cli_board_row *row, int width) {
         high = fmax(high, points[i]);
     }
     /* At least a tenth of the level, so that a steady volatility looks steady. */
-    const double range = fmax(high - low, 0.1 * high), top = (double)TV_COUNT(blocks) - 1;
+    const double range = fmax(high - low, 0.1 * high);
+    const size_t top = TV_COUNT(blocks) - 1;
     printf("%*s", width - (int)count, "");
     for (size_t i = 0; i < count; i++)
-        fputs(levels[range > 0 ? lround(top * (points[i] - low) / range) : 0], stdout);
+        fputs(levels[range > 0 ? lround((double)top * (points[i] - low) / range) : 0], stdout);
 }
 
 static cli_cell cell_of(column which, const cli_board_row *row, const tv_estimate *estimate) {

@@ -54,7 +54,8 @@ void tickvol_feed_on_refusal(tickvol_feed *feed, tickvol_refusal_callback *callb
 /* The pump runs before the tick is queued, so that a failed call can simply be made again. */
 static tickvol_status queue(tickvol_feed *feed, const char *symbol, int64_t time_ns, int64_t seq,
                             const tv_tick *observation) {
-    const size_t length = symbol ? strnlen(symbol, TV_SYMBOL_MAX + 1) : 0;
+    symbol = symbol ? symbol : "";
+    const size_t length = strnlen(symbol, TV_SYMBOL_MAX + 1);
     const char *fault = tv_symbol_fault(symbol, length);
     if (fault)
         return TV_CLIENT_FAIL(TICKVOL_INVALID, "%s", fault);

@@ -28,7 +28,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     recode(data, size, &once);
     if (once.count) {
         recode(once.frame.data, once.frame.size, &twice);
-        assert(once.frame.size == twice.frame.size);
+        assert(twice.frame.data && once.frame.size == twice.frame.size);
         assert(memcmp(once.frame.data, twice.frame.data, once.frame.size) == 0);
     }
     tv_bytes_free(&once.frame);

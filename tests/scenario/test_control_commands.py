@@ -6,12 +6,13 @@ import os
 import re
 import shutil
 import stat
+import subprocess
 
 import pytest
 
 from support.client import write_csv
 from support.daemon import Daemon, market, walk
-from support.programs import tickvol
+from support.programs import TICKVOL, tickvol
 
 FORMULA = '=SUM(1,"2")'
 
@@ -82,6 +83,22 @@ def test_a_users_daemon_is_found_with_no_flag(tmp_path):
         env = {key: value for key, value in os.environ.items() if key != "RUNTIME_DIRECTORY"}
         done = tickvol("status", env={**env, **daemon.env})
         assert json.loads(done.stdout)["pid"] == daemon.process.pid
+
+
+def test_the_systems_daemon_is_found_by_a_user_who_has_none(tmp_path):
+    """Both run in a mount namespace of their own, whose /run is empty."""
+    private = ["unshare", "--map-root-user", "--mount", "sh", "-c",
+               'mount -t tmpfs tmpfs /run && mkdir /run/tickvol && exec "$@"', "sh"]
+    if subprocess.run([*private, "true"], capture_output=True).returncode:
+        pytest.skip("this machine does not allow user namespaces")
+    with Daemon(tmp_path, {"control.bind": None}, env={"RUNTIME_DIRECTORY": "/run/tickvol"},
+                wrapper=private) as daemon:
+        pid = daemon.process.pid
+        output = subprocess.check_output(
+            ["nsenter", f"--target={pid}", "--user", "--mount", "--preserve-credentials",
+             "unshare", f"--map-user={10_000_000 + pid}", TICKVOL, "status"],
+            env={"PATH": os.environ["PATH"], "XDG_RUNTIME_DIR": str(daemon.runtime)})
+        assert json.loads(output)["endpoints"]["control"] == ["ipc:///run/tickvol/control.sock"]
 
 
 def test_no_daemon_is_a_clear_failure(daemon):

@@ -8,7 +8,7 @@ import pytest
 
 from support.client import finish, read_until, running, write_csv
 from support.daemon import PATIENCE, Daemon, market, wait_until, walk
-from support.programs import tickvol
+from support.programs import offline, set_flags, tickvol
 
 SYMBOLS = ["A", "B", "C"]
 
@@ -42,6 +42,17 @@ def test_a_fed_file_ends_where_the_offline_filter_does(reference):
     rows = map(json.loads, tickvol("filter", path, "--format", "json").stdout.splitlines())
     # `get` also counts the ticks that came after the last update.
     assert {row["symbol"]: {**row, "ticks": 30_000} for row in rows} == estimates
+
+
+@pytest.mark.parametrize("settings, flags",
+                         [({}, ["--kind", "return"]), ({"model": "implied"}, [])])
+def test_returns_and_options_get_through_exactly(tmp_path, settings, flags):
+    path, settings = tmp_path / "t.csv", {"input": "raw", **settings}
+    path.write_text(tickvol("simulate", "--count", 40, "--gap", "1d", "--symbol", "X", *flags,
+                            *set_flags(settings)).stdout)
+    with Daemon(tmp_path, {f"instrument.{key}": settings[key] for key in settings}) as daemon:
+        feed(daemon, path)
+        assert daemon.get("X") == offline(path, settings)[-1]
 
 
 def test_feeding_a_part_and_then_the_whole_twice_is_feeding_once(tmp_path, reference):
