@@ -139,14 +139,14 @@ static bool invert(double matrix[TV_SLOTS][TV_SLOTS], size_t count) {
     return true;
 }
 
-/* Each step is sized to lose a little likelihood: well above the grid's rounding, and well within
- * where the peak is a parabola. A flat or ragged peak gets no bands. */
-static void find_bands(search *s, const double *peak, tv_fitted *fitted) {
+/* Each step is sized to lose about `wanted_fall` of likelihood. False if the peak, seen so, is flat
+ * or ragged. */
+static bool find_bands(search *s, const double *peak, double wanted_fall, tv_fitted *fitted) {
     const double top = height(s, peak);
     double step[TV_SLOTS], curvature[TV_SLOTS][TV_SLOTS];
     for (size_t k = 0; k < s->count; k++) {
-        step[k] =
-            tv_within(0.1 / sqrt(fmax(fall(s, peak, top, k, 0.1, k, 0), 1e-3) / 0.5), 1e-3, 1);
+        step[k] = tv_within(0.1 / sqrt(fmax(fall(s, peak, top, k, 0.1, k, 0), 1e-3) / wanted_fall),
+                            1e-3, 1);
         curvature[k][k] = fall(s, peak, top, k, step[k], k, 0);
         for (size_t j = 0; j < k; j++)
             curvature[j][k] = curvature[k][j] = (fall(s, peak, top, j, step[j], k, step[k]) -
@@ -154,13 +154,14 @@ static void find_bands(search *s, const double *peak, tv_fitted *fitted) {
                                                 4;
     }
     if (!invert(curvature, s->count))
-        return;
+        return false;
     for (size_t k = 0; k < s->count; k++) {
         const double reach = NORMAL_95 * step[k] * sqrt(curvature[k][k]);
         fitted->has_band[s->slot[k]] = reach < SEARCH_RADIUS;
         fitted->band[s->slot[k]][0] = param_at(s, k, peak[k] - reach);
         fitted->band[s->slot[k]][1] = param_at(s, k, peak[k] + reach);
     }
+    return true;
 }
 
 bool tv_fit_likelihood(const tv_fit_task *task, tv_fitted *fitted) {
@@ -174,6 +175,8 @@ bool tv_fit_likelihood(const tv_fit_task *task, tv_fitted *fitted) {
         return false;
     for (size_t k = 0; k < s.count; k++)
         fitted->params[s.slot[k]] = param_at(&s, k, peak[k]);
-    find_bands(&s, peak, fitted);
+    /* The larger fall is well above the grid's rounding; the smaller suits a curved ridge. */
+    if (!find_bands(&s, peak, 0.2, fitted))
+        find_bands(&s, peak, 0.01, fitted);
     return !s.out_of_memory;
 }

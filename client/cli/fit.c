@@ -40,7 +40,7 @@ static const cli_flag flags[] = {
      "maximum likelihood, Baili's identification, or a sampler for logsv", "mle"},
     CLI_SET_FLAG(offsetof(fit_options, settings)),
     {"lags", "N", CLI_COUNT, offsetof(fit_options, lags), "that Baili's identification fits", "20"},
-    {"sweeps", "N", CLI_COUNT, offsetof(fit_options, sweeps), "of the Gibbs sampler", "5000"},
+    {"sweeps", "N", CLI_COUNT, offsetof(fit_options, sweeps), "of the Gibbs sampler", "10000"},
     {"format", "ini|json", CLI_CHOICE, offsetof(fit_options, format), "json is one symbol a line",
      "ini"},
     {0},

@@ -1,12 +1,16 @@
 #include "client/cli/frame/settings.h"
 
 #include "client/cli/frame/report.h"
+#include "daemon/filter/vector/cpu.h"
 
 #include <stdio.h>
 #include <string.h>
 
 int cli_settings_apply(tv_settings *settings, cli_words assignments) {
     static const char section[] = "instrument.";
+    tv_error bad_level;
+    if (!tv_cpu_check(&bad_level))
+        return cli_misuse("%s", bad_level.message);
     for (size_t i = 0; i < assignments.count; i++) {
         const char *word = assignments.items[i];
         if (strncmp(word, section, strlen(section)) == 0)

@@ -14,8 +14,8 @@
 
 #include <math.h>
 
-#define PIECE_REACH 0.25 /* the standard deviation of h sqrt(s), and of h times a piece's drift */
-enum { PIECES_MAX = 300 };
+#define PIECE_REACH 0.15 /* the standard deviation of h sqrt(s), and of h times a piece's drift */
+enum { PIECES_MAX = 800 };
 
 typedef struct {
     const float *h;

@@ -6,8 +6,14 @@
 #include <math.h>
 
 /* The discount for one renewal, which stands for the ten or so steps between two resamplings. */
-#define DISCOUNT 0.92
+#define DISCOUNT 0.9
 #define SHRINK ((3 * DISCOUNT - 1) / (2 * DISCOUNT))
+
+/* Resampling itself loses variance, and moves the mean at random, by a share that falls with the
+ * number of particles. Each renewal widens the cloud by this over that number, which was found to
+ * make the bands hold the truth about as often as they claim. */
+#define WIDENING 22.0
+#define WIDENING_MAX 0.04
 
 /* A parameter that the data say nothing about would wander off for ever. It is held within this
  * many prior standard deviations of the centre. */
@@ -94,9 +100,11 @@ void tv_liu_west_resample(tv_cloud *cloud, const tv_learned *params, size_t coun
 
     /* Taken from the last, so that each column is shrunk before any jitter is added to it. */
     const double jitter = sqrt(1 - SHRINK * SHRINK);
+    const double growth = 1 + fmin(WIDENING / (double)cloud->count, WIDENING_MAX);
     for (size_t j = count; j-- > 0;) {
         const double own = s.root[j][j] * s.root[j][j];
-        const double lacking = fmax(params[j].floor * params[j].floor - own, 0);
+        const double widened = fmin(own * growth, params[j].doubt * params[j].doubt);
+        const double lacking = fmax(fmax(widened, params[j].floor * params[j].floor) - own, 0);
         tv_random_normals(&cloud->random, row, padded);
         arrays->blend((float)SHRINK, params[j].values, (float)sqrt(jitter * jitter * own + lacking),
                       row, (float)((1 - SHRINK) * s.mean[j]), params[j].values, padded);

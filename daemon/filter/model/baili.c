@@ -9,12 +9,16 @@ enum { ALPHA, D };
 /* The paper takes the variance to forget at the rate alpha. Being an absolute value it forgets
  * sooner: at 2.75 alpha over short lags, and at 2 alpha over long ones. */
 #define FORGETTING 2.3
+/* A half-normal is almost never this many times its mean. In a crisis that goes beyond, d is raised
+ * for as long as it lasts. */
+#define REACH 4.0
 
 static void identify(const tv_traits *traits, double *params) {
     if (isnan(params[ALPHA]))
         params[ALPHA] = traits->rate / FORGETTING;
+    const double mean = fmax(traits->level, traits->recent / REACH);
     if (isnan(params[D]))
-        params[D] = M_PI_2 * traits->level * traits->level;
+        params[D] = M_PI_2 * mean * mean;
 }
 
 static double level(const double *params) {
@@ -40,11 +44,13 @@ static double folded_mean(double mean, double variance) {
     return t > 4 ? mean : mean * erf(t) + width * exp(-t * t) * (M_2_SQRTPI / 2);
 }
 
-/* Two points with the belief's mean and variance, both above zero, stand in for it. */
+/* Two points stand in for the belief. They have its mean and variance, and a skewness of 4/3 of its
+ * coefficient of variation, as the stationary law has. */
 static double expect(double kept, const void *context) {
     const outlook *o = context;
     const double mean = o->belief->mean, variance = o->belief->variance + 1e-30;
-    const double below = fmin(sqrt(variance), 0.75 * mean), above = variance / below;
+    const double lean = 2 * variance / (3 * mean), above = sqrt(variance + lean * lean) + lean;
+    const double below = variance / above;
     const double fresh = o->d * (1 - kept * kept);
     return (above * folded_mean(kept * (mean - below), fresh) +
             below * folded_mean(kept * (mean + above), fresh)) /

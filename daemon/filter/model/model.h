@@ -29,6 +29,7 @@ typedef struct {
 /* What a series has shown, in terms that no model owns. */
 typedef struct {
     double level;      /* mean variance per day */
+    double recent;     /* the same over the last few dozen observations, or 0 */
     double dispersion; /* the variance's own variance, relative to its level */
     double rate;       /* at which it forgets, per day */
     double drift;      /* mean return per day, with the Ito term if the model has one */

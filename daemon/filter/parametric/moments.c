@@ -71,10 +71,9 @@ static void refit(tv_moments *m, bool by_squares) {
     double drop[TV_MEMORY_SPANS - 1], precision[TV_MEMORY_SPANS - 1];
     for (size_t j = 0; j + 1 < TV_MEMORY_SPANS; j++) {
         drop[j] = (m->covariance[j] - m->covariance[j + 1]) * scale;
-        /* A long span's error is set by how few swings of the variance it has seen. */
-        const double swings = usual * usual * spans[j] / 4;
-        precision[j] =
-            m->count / (0.5 * noise / (1 + spans[j]) + swings * spans[j] / (spans[j] + 50));
+        /* A short span's error comes from the returns' own noise, a long one's from how few swings
+         * of the variance it has seen. */
+        precision[j] = m->count / (2 * noise / (1 + spans[j]) + usual * usual * spans[j] / 16);
     }
     double misfit[RATES], size[RATES], best = INFINITY, log_rate = log(QUICKEST), rate = QUICKEST;
     for (size_t k = 0; k < RATES; k++, log_rate -= M_LN2 / 2, rate *= M_SQRT1_2) {
@@ -246,6 +245,7 @@ tv_traits tv_moments_traits(const tv_moments *m) {
     /* Where noise explains nearly all, what is left is mostly sampling error. */
     const double gross = gross_level(m);
     traits.level = tv_within(m->net / m->weight, gross * (m->count < 32 ? 0.3 : 0.05), gross);
+    traits.recent = lesser(m->recent * (traits.level / gross), LEVEL_MAX);
     traits.drift = m->drift / m->weight * lesser(m->count / 100, 1);
     if (m->price_slope_squared > 0) {
         const double least = m->change_squared / 20 + gross * gross * 1e-3 / (m->count * m->count);
@@ -259,6 +259,7 @@ tv_traits tv_usual_traits(double level, double gap_days) {
 }
 
 enum { FIELDS = sizeof(tv_moments) / sizeof(double) };
+_Static_assert(FIELDS == 33, "the saved form is fixed: a new field needs a new encoding");
 
 void tv_moments_save(const tv_moments *m, tv_bytes *out) {
     double fields[FIELDS];
