@@ -2,6 +2,7 @@
 
 #include "daemon/control/commands.h"
 #include "daemon/filter/vector/cpu.h"
+#include "daemon/http/http.h"
 #include "daemon/net/net.h"
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
@@ -22,6 +23,8 @@ static const int signal_numbers[] = {SIGTERM, SIGINT, SIGHUP};
 typedef struct {
     tv_core core;
     tv_net *net;
+    tv_alerts alerts;
+    tv_http *http;
     tv_supervisor supervisor;
     uv_signal_t signals[TV_COUNT(signal_numbers)];
     enum { RESTORING, SERVING, STOPPING } phase;
@@ -37,6 +40,7 @@ typedef struct {
 static void set_serving(tv_daemon *daemon, bool serving) {
     daemon->phase = serving ? SERVING : STOPPING;
     tv_net_set_started(daemon->net, serving);
+    tv_http_set_serving(daemon->http, serving);
 }
 
 static bool flush_estimates(tv_task *task, tv_shard *shard) {
@@ -148,7 +152,9 @@ bool tv_daemon_run(const tv_config *config, tv_error *error) {
     tv_daemon daemon = {.error = error};
     hold_signals(true);
     if (tv_core_open(&daemon.core, config, error) && catch_signals(&daemon, error) &&
-        tv_net_open(&daemon.net, &daemon.core, error)) {
+        tv_net_open(&daemon.net, &daemon.core, error) &&
+        tv_http_open(&daemon.http, &daemon.core, &daemon.alerts, error)) {
+        tv_alerts_open(&daemon.alerts, &daemon.core, daemon.net);
         tv_supervisor_open(&daemon.supervisor, &daemon.core);
         tv_shards_restore(daemon.core.shards, on_restored, &daemon);
         hold_signals(false);
@@ -156,6 +162,8 @@ bool tv_daemon_run(const tv_config *config, tv_error *error) {
         hold_signals(true);
     }
     tv_core_stop(&daemon.core);
+    tv_http_close(daemon.http);
+    tv_alerts_close(&daemon.alerts);
     tv_net_close(daemon.net);
     tv_core_free(&daemon.core);
     return daemon.ok;

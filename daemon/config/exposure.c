@@ -1,5 +1,6 @@
 #include "daemon/config/exposure.h"
 
+#include "daemon/config/http_access.h"
 #include "proto/base/array.h"
 #include "proto/base/words.h"
 
@@ -94,5 +95,7 @@ bool tv_check_exposure(const tv_config *config, tv_error *error) {
         if (!check_form(options->ingest.connect.items[i], &is_local, error))
             return tv_config_blame(config, "ingest.connect", error);
     }
+    if (!tv_http_check_exposure(options, error))
+        return tv_config_blame(config, "http.bind", error);
     return check_secret(config, error);
 }

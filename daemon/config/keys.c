@@ -1,5 +1,7 @@
 #include "daemon/config/keys.h"
 
+#include "daemon/config/http_access.h"
+
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
@@ -70,6 +72,7 @@ bool tv_keys_load(tv_keys *keys, const tv_options *options, tv_arena *arena, tv_
     }
     return read_one_key(options->security.secret_key, &keys->secret, arena, error) &&
            check_private(options->security.secret_key, error) &&
+           tv_http_token_load(options->http.token_file, &keys->http_token, arena, error) &&
            read_one_key(options->ingest.server_key, &keys->upstream, arena, error);
 }
 

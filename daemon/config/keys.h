@@ -14,6 +14,7 @@ typedef struct tv_curve_key {
 typedef struct {
     tv_curve_key *secret, *upstream;
     tv_curve_key *allowed[TV_ROLE_COUNT];
+    const char *http_token;
 } tv_keys;
 
 bool tv_keys_load(tv_keys *keys, const tv_options *options, tv_arena *arena, tv_error *error);

@@ -34,6 +34,11 @@ typedef struct {
         tv_words bind;
     } control;
     struct {
+        const char *bind, *token_file;
+        tv_words hosts;
+        uint64_t connections;
+    } http;
+    struct {
         const char *path;
         int64_t commit_interval_ns, snapshot_interval_ns;
         uint64_t queue_bytes;
@@ -45,6 +50,10 @@ typedef struct {
     struct {
         int64_t stale_after_ns, expire_after_ns;
     } idle;
+    struct {
+        double vol_above, vol_below, hysteresis;
+        bool jumps, stale;
+    } alert;
     struct {
         uint64_t message_bytes, batch, depth, symbols, particles;
         tv_words allow;

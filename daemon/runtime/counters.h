@@ -18,6 +18,9 @@
     X(TV_ESTIMATES_PUBLISHED, "estimates_published", "Estimates sent to subscribers.")             \
     X(TV_NEWS_DROPPED, "news_dropped", "Estimates and events dropped for want of memory.")         \
     X(TV_COMMANDS, "commands", "Control commands.")                                                \
+    X(TV_HTTP_REQUESTS, "http_requests", "HTTP requests.")                                         \
+    X(TV_HTTP_REFUSALS, "http_refusals", "HTTP requests refused for their host, origin or token.") \
+    X(TV_ALERTS, "alerts", "Alerts raised.")                                                       \
     X(TV_COMMITS, "commits", "Transactions committed to the store.")                               \
     X(TV_COMMIT_FAILURES, "commit_failures", "Transactions that failed and were tried again.")     \
     X(TV_TICKS_UNJOURNALED, "ticks_unjournaled",                                                   \
@@ -38,6 +41,7 @@
     X(TV_SYMBOLS_UNJOURNALED, "symbols_unjournaled",                                               \
       "Symbols that wait for a snapshot to be safe.")                                              \
     X(TV_SUBSCRIPTIONS, "subscriptions", "Distinct prefixes that are subscribed to.")              \
+    X(TV_HTTP_STREAMS, "http_streams", "Event streams that are open.")                             \
     X(TV_INGEST_QUEUE, "ingest_queue_ticks", "Ticks from publishers that are not yet applied.")    \
     X(TV_FEED_QUEUE, "feed_queue_ticks", "Ticks from the feed socket not yet acknowledged.")       \
     X(TV_STORE_QUEUE, "store_queue_bytes", "Bytes that wait for the disk.")

@@ -3,6 +3,7 @@
 
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
+#include "daemon/shard/thresholds.h"
 
 #include <string.h>
 
@@ -75,6 +76,8 @@ static tv_verdict push(slice *s, tv_parcel_item *item, bool *updated) {
     if (!s->last_entry || s->last_item->symbol_offset != item->symbol_offset)
         s->last_entry = tv_roster_find(&s->shard->roster, name);
     s->last_item = item;
+    if (s->last_entry && !s->last_entry->high)
+        tv_thresholds_recall(s->shard->config, s->last_entry);
     return s->last_entry ? tv_instrument_push(s->last_entry->instrument, &item->tick, updated)
                          : push_first(s, item, name, updated);
 }
@@ -86,6 +89,7 @@ static void spread_update(tv_shard *shard, tv_entry *entry) {
     tv_outlet_updated(&shard->outlet, entry, shard->now_ns);
     if (jumped)
         tv_outlet_announce(&shard->outlet, entry, TV_NEWS_JUMP);
+    tv_thresholds_updated(shard->config, &shard->outlet, entry);
     tv_chronicle_updated(&shard->chronicle, entry, facts.time_ns, jumped, shard->now_ns);
 }
 

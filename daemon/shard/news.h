@@ -13,13 +13,17 @@ typedef enum {
     TV_NEWS_STALE,
     TV_NEWS_FRESH, /* a stale symbol has had a tick */
     TV_NEWS_REMOVED,
+    TV_NEWS_HIGH, /* vol has crossed alert.vol_above, or come back; then likewise vol_below */
+    TV_NEWS_NOT_HIGH,
+    TV_NEWS_LOW,
+    TV_NEWS_NOT_LOW,
 } tv_news_kind;
 
 /* Its pointers last as long as the call that it is passed to. */
 typedef struct {
     tv_news_kind kind;
     const char *symbol;
-    const tv_estimate *estimate; /* for a jump or a watched estimate, else NULL */
+    const tv_estimate *estimate; /* for a jump, a crossing or a watched estimate, else NULL */
     const char *text;            /* a subscribed estimate's JSON, not terminated, else NULL */
     size_t text_size;
 } tv_news;

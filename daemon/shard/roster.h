@@ -14,6 +14,9 @@ typedef struct tv_entry {
     int64_t seen_ns; /* monotonic, at its last accepted tick */
     bool stale;
 
+    /* The thresholds. */
+    uint8_t high, low;
+
     /* The ledger. Each position is 0 if there is no such row. */
     bool unjournaled;       /* it has changes that only a snapshot can make safe */
     uint8_t next_slot;      /* of the older snapshot */

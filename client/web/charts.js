@@ -1,0 +1,173 @@
+// One symbol's volatility and price, as two charts that zoom together. Points are history rows.
+import * as format from './format.js';
+import {byId, setText} from './page.js';
+
+const SPANS = [['10m', 600], ['1h', 3600], ['1d', 86400], ['1w', 7 * 86400], ['1mo', 30 * 86400],
+  ['1y', 365 * 86400]];
+// The line is broken at a gap that is this share of the width and so many usual gaps long.
+const CLOSURE_SHARE = 0.02;
+const CLOSURE_GAPS = 30;
+// The first bands are the prior's, and are not allowed to set the scale.
+const WARMING_UPDATES = 30;
+const HINT = 'Times are UTC. Drag to zoom; double-click to undo.';
+
+let charts = [];
+let points = [];
+let jumps = [];
+let span = Infinity; // seconds before the newest point
+let zoom = null; // milliseconds, where the user has dragged
+
+const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
+
+function closureGap(view) {
+  const gaps = view.slice(1).map((point, i) => point.time - view[i].time).sort((a, b) => a - b);
+  if (gaps.length < 2) {
+    return Infinity;
+  }
+  // Stored points are coarser than live ones, so a usual gap is one of the longer few.
+  const usual = gaps[gaps.length - 1 - Math.min(Math.ceil(gaps.length / 50), gaps.length - 1)];
+  return Math.max(CLOSURE_SHARE * (view[view.length - 1].time - view[0].time), 120,
+    CLOSURE_GAPS * usual);
+}
+
+function series(valueOf, nothing, gap) {
+  const data = [];
+  points.forEach((point, i) => {
+    if (i > 0 && point.time - points[i - 1].time > gap) {
+      data.push([new Date(1000 * point.time - 1), nothing]);
+    }
+    data.push([new Date(1000 * point.time), valueOf(point)]);
+  });
+  return data;
+}
+
+function drawJumps(context, area, chart) {
+  context.save();
+  context.fillStyle = colour('jump');
+  for (const point of jumps) {
+    const [x, y] = chart.toDomCoords(1000 * point.time, point.price);
+    context.globalAlpha = jumps.length > 40 ? 0.06 : 0.3;
+    context.fillRect(x - 0.5, area.y, 1, area.h);
+    if (chart === charts[1]) {
+      context.globalAlpha = 1;
+      context.beginPath();
+      context.arc(x, y, 3.5, 0, 2 * Math.PI);
+      context.fill();
+    }
+  }
+  context.restore();
+}
+
+function readOut(event, time) {
+  const point = points.find((candidate) => 1000 * candidate.time >= time);
+  if (point) {
+    const price = point.price === undefined ? '' : ` · price ${format.price(point.price)}`;
+    setText(byId('readout'), `${format.moment(point.time)} UTC · vol ${format.percent(point.vol)}` +
+      ` (${format.percent(point.vol_lo)} – ${format.percent(point.vol_hi)})${price}`);
+  }
+}
+
+function create(id, formatValue, options) {
+  const {mousedown} = Dygraph.defaultInteractionModel;
+  const dblclick = () => choose(span);
+  return new Dygraph(byId(id), [[new Date(0), options.customBars ? [0, 0, 0] : 0]], {
+    labels: ['time', 'value'],
+    labelsUTC: true,
+    strokeWidth: 1.5,
+    rightGap: 8,
+    axisLabelFontSize: 11,
+    axes: {
+      x: {pixelsPerLabel: 56},
+      y: {axisLabelFormatter: formatValue, axisLabelWidth: 58, pixelsPerLabel: 32},
+    },
+    // Touches are left to scroll the page.
+    interactionModel: {mousedown, dblclick, willDestroyContextMyself: true},
+    underlayCallback: drawJumps,
+    highlightCallback: readOut,
+    unhighlightCallback: () => setText(byId('readout'), HINT),
+    zoomCallback: (from, to) => {
+      zoom = [from, to];
+      drawCharts(points);
+    },
+    ...options,
+  });
+}
+
+function createCharts() {
+  const short = (value) => Number(value.toPrecision(8)).toLocaleString('en-US',
+    {maximumSignificantDigits: 8});
+  charts = [
+    create('vol-chart', (value) => `${short(100 * value)}%`, {customBars: true, fillAlpha: 0.18}),
+    create('price-chart', short, {}),
+  ];
+  setText(byId('readout'), HINT);
+}
+
+function choose(seconds) {
+  span = seconds;
+  zoom = null;
+  drawCharts(points);
+}
+
+function drawSpans(whole) {
+  const offered = [...SPANS.filter(([, seconds]) => seconds < whole).slice(-3), ['All', Infinity]];
+  const holder = byId('ranges');
+  if (holder.textContent !== offered.map(([label]) => label).join('')) {
+    holder.replaceChildren(...offered.map(([label, seconds]) => Object.assign(
+      document.createElement('button'), {textContent: label, onclick: () => choose(seconds)})));
+  }
+  holder.hidden = offered.length === 1;
+  offered.forEach(([, seconds], i) => holder.children[i].setAttribute(
+    'aria-pressed', !zoom && seconds === span));
+}
+
+function volRange(view) {
+  const settled = view.filter((point) => point.seq > WARMING_UPDATES);
+  const scaled = settled.length > view.length / 2 ? settled : view;
+  const highest = (name) => scaled.reduce((top, point) => Math.max(top, point[name]), 0);
+  return [0, Math.min(1.05 * highest('vol_hi'), 1.6 * highest('vol')) || 1];
+}
+
+// The charts must be on show: the library measures them.
+export function drawCharts(all) {
+  points = all;
+  if (points.length === 0) {
+    return;
+  }
+  const priced = points.some((point) => point.price !== undefined);
+  byId('price-panel').hidden = !priced;
+  if (charts.length === 0) {
+    createCharts();
+  }
+  jumps = points.filter((point, i) => i > 0 && point.jumps > points[i - 1].jumps);
+  const first = points[0].time;
+  const last = points[points.length - 1].time;
+  const dateWindow = zoom || [1000 * Math.min(Math.max(first, last - span), last - 1), 1000 * last];
+  const view = points.filter(({time}) => 1000 * time >= dateWindow[0] &&
+    1000 * time <= dateWindow[1]);
+  const gap = closureGap(view);
+  const shared = {dateWindow, gridLineColor: colour('line'), axisLineColor: colour('line'),
+    gridLineWidth: 1, drawPoints: view.length < 3};
+  charts[0].updateOptions({...shared, colors: [colour('accent')], valueRange: volRange(view),
+    file: series((point) => [point.vol_lo, point.vol, point.vol_hi], [NaN, NaN, NaN], gap)});
+  if (priced) {
+    charts[1].updateOptions({...shared, colors: [colour('price')], valueRange: [null, null],
+      file: series((point) => (point.price === undefined ? NaN : point.price), NaN, gap)});
+  }
+  drawSpans(last - first);
+}
+
+export function clearCharts() {
+  charts.forEach((chart) => chart.destroy());
+  charts = [];
+  points = [];
+  span = Infinity;
+  zoom = null;
+}
+
+export function startCharts() {
+  // The library's legend writes inline styles, which the content security policy forbids.
+  Dygraph.PLUGINS = Dygraph.PLUGINS.filter((plugin) => plugin !== Dygraph.Plugins.Legend);
+  matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => drawCharts(points));
+  new ResizeObserver(() => charts.forEach((chart) => chart.resize())).observe(byId('figures'));
+}

@@ -1,0 +1,154 @@
+// One symbol: its stored history, and then each estimate as it comes.
+import {ask} from './api.js';
+import {clearCharts, drawCharts} from './charts.js';
+import * as format from './format.js';
+import {now, rows} from './market.js';
+import {byId, fillTable, oncePerFrame, setText} from './page.js';
+
+const HISTORY_POINTS = 10000;
+const LIVE_POINTS = 3000; // past these the history is loaded afresh, which thins them
+const ALERTS_SHOWN = 6;
+const RELOAD_PAUSE_S = 3;
+
+// Replaced whole for another symbol, so that a late reply changes only the view that asked.
+let view = null;
+
+function describeAlert({kind, state, size, threshold}) {
+  const raised = state === 'raised';
+  if (kind === 'jump') {
+    return `Jump of ${format.signed(size)}`;
+  }
+  if (kind === 'stale') {
+    return raised ? 'Went stale' : 'Ticking again';
+  }
+  const side = kind === 'vol_above' ? 'above' : 'below';
+  return `${raised ? 'Vol' : 'Not'} ${side} ${format.percent(threshold)}`;
+}
+
+function drawEstimate(estimate) {
+  const texts = {
+    vol: format.percent(estimate.vol),
+    band: `${format.percent(estimate.vol_lo)} – ${format.percent(estimate.vol_hi)}`,
+    price: format.price(estimate.price),
+    time: format.moment(estimate.time),
+    jumps: format.count(estimate.jumps),
+    'jump-size': estimate.jumps && estimate.jump_size !== undefined
+      ? `latest ${format.signed(estimate.jump_size)}` : '',
+    ticks: format.count(estimate.ticks),
+    updates: format.plural(estimate.seq, 'update'),
+  };
+  Object.entries(texts).forEach(([id, text]) => setText(byId(id), text));
+  fillTable(byId('forecasts'), estimate.forecast.map((ahead) => [
+    `Next ${format.span(ahead.horizon)}`, format.percent(ahead.vol),
+    `±${format.percent(Math.sqrt(ahead.var))} move`]));
+  fillTable(byId('params'),
+    Object.entries({...estimate.params, annual_factor: estimate.annual_factor})
+      .map(([name, value]) => [name, format.number(value)]));
+}
+
+function drawAlerts(alerts) {
+  const latest = alerts.slice(-ALERTS_SHOWN).reverse();
+  fillTable(byId('alerts'), latest.length === 0 ? [['None']] : latest.map(
+    (alert) => [describeAlert(alert), format.moment(alert.time).slice(5, 16)]));
+}
+
+export const drawDetail = oncePerFrame(() => {
+  if (!view) {
+    return;
+  }
+  const {estimate} = view;
+  const row = rows.get(view.symbol);
+  const state = (row ? row.stale : view.stale) ? 'stale' : estimate ? estimate.state : '';
+  setText(byId('name'), view.symbol);
+  setText(byId('state'), state);
+  byId('state').className = `badge ${state}`;
+  setText(byId('model'), estimate ? `model ${estimate.model}` : '');
+  setText(byId('absent'), view.error);
+  byId('absent').hidden = Boolean(estimate);
+  byId('figures').hidden = !estimate;
+  if (estimate) {
+    drawEstimate(estimate);
+    drawAlerts(view.alerts);
+    if (view.moved) {
+      view.moved = false;
+      drawCharts(view.points);
+    }
+  }
+});
+
+function addPoint(target, point) {
+  const last = target.points[target.points.length - 1];
+  if (!last || point.time > last.time) {
+    target.points.push(point);
+    target.moved = true;
+  }
+}
+
+async function loadEstimate(target) {
+  target.wanted = true;
+  while (target.wanted && !target.asking) {
+    Object.assign(target, {wanted: false, asking: true});
+    const reply = await ask('get', {symbol: target.symbol});
+    target.asking = false;
+    if (reply.ok) {
+      Object.assign(target, {estimate: reply.estimate, stale: reply.stale});
+      addPoint(target, reply.estimate);
+    } else if (!reply.lost) {
+      Object.assign(target, {estimate: null, error: reply.error});
+    }
+    drawDetail();
+  }
+}
+
+async function load(target) {
+  const {symbol} = target;
+  Object.assign(target, {loadedAt: now(), live: 0, behind: false});
+  const [history, alerts] = await Promise.all([
+    ask('history', {symbol, limit: HISTORY_POINTS}), ask('alerts', {symbol})]);
+  if (!history.lost) {
+    Object.assign(target, {points: history.history || [], alerts: alerts.alerts || [],
+      moved: true});
+  }
+  await loadEstimate(target);
+}
+
+// Null closes the view. The same symbol again loads what may have been missed.
+export function showSymbol(symbol) {
+  if (!view || view.symbol !== symbol) {
+    clearCharts();
+    view = symbol === null ? null : {symbol, points: [], alerts: [], error: 'Loading…'};
+    drawDetail();
+  }
+  if (view) {
+    load(view);
+  }
+}
+
+export function followEstimate(estimate) {
+  if (!view || estimate.symbol !== view.symbol) {
+    return;
+  }
+  // A file that is fed at speed leaves more in the history than the events can show.
+  const last = view.points[view.points.length - 1];
+  view.behind = view.behind || ++view.live > LIVE_POINTS ||
+    (last && (estimate.seq < last.seq || (estimate.seq > last.seq + 1 &&
+      estimate.time > last.time + 120)));
+  addPoint(view, estimate);
+  loadEstimate(view);
+}
+
+export function followAlert(alert) {
+  if (view && alert.symbol === view.symbol) {
+    view.alerts = [...view.alerts.slice(-ALERTS_SHOWN), alert];
+    drawDetail();
+  }
+}
+
+// Every heartbeat. A symbol that has no estimate may have gained one, or ticks.
+export function keepDetailUp() {
+  if (view && view.behind && now() - view.loadedAt > RELOAD_PAUSE_S) {
+    load(view);
+  } else if (view && !view.estimate) {
+    loadEstimate(view);
+  }
+}

@@ -1,0 +1,52 @@
+// Numbers and times as text. Each gives a dash for a value that is absent.
+const DASH = '–';
+const UNITS = [[86400, 'd'], [3600, 'h'], [60, 'min'], [1, 's']];
+
+const orDash = (format) => (value) => (Number.isFinite(value) ? format(value) : DASH);
+
+export const count = orDash((value) => Math.round(value).toLocaleString('en-US'));
+
+export const number = orDash((value) => {
+  const size = Math.abs(value);
+  return size !== 0 && (size < 1e-3 || size >= 1e6)
+    ? value.toExponential(2) : String(Number(value.toPrecision(3)));
+});
+
+export const percent = orDash((share) => {
+  const size = Math.abs(100 * share);
+  if (size >= 1e5 || (size < 0.01 && size > 0)) {
+    return `${number(100 * share)}%`;
+  }
+  return `${(100 * share).toFixed(size < 1 ? 2 : size < 1000 ? 1 : 0)}%`;
+});
+
+export const signed = orDash((share) => (share < 0 ? '−' : '+') + percent(Math.abs(share)));
+
+export const change = orDash((share) => {
+  const size = Math.abs(100 * share);
+  return `${size < 0.05 ? '' : share < 0 ? '−' : '+'}${size.toFixed(size < 100 ? 1 : 0)}%`;
+});
+
+export const price = orDash((value) => {
+  const size = Math.abs(value);
+  if (size < 1e-7 || size >= 1e12) {
+    return number(value);
+  }
+  const decimals = Math.max(2, 4 - Math.floor(Math.log10(size)));
+  return value.toLocaleString('en-US',
+    {minimumFractionDigits: decimals, maximumFractionDigits: decimals});
+});
+
+function inUnits(seconds, round) {
+  const [size, unit] = UNITS.find(([least]) => seconds >= least) || UNITS[UNITS.length - 1];
+  return `${round(seconds / size)} ${unit}`;
+}
+
+export const span = orDash((seconds) => inUnits(seconds, number));
+export const age = orDash(
+  (seconds) => inUnits(Math.max(seconds, 0), Math.floor).replace(' min', 'm').replace(' ', ''));
+
+export const moment = orDash(
+  (unix) => new Date(1000 * unix).toISOString().slice(0, 19).replace('T', ' '));
+
+export const plural = (amount, noun) => `${count(amount)} ${noun}${amount === 1 ? '' : 's'}`;

@@ -1,0 +1,26 @@
+/* Turns the shards' news into alerts, publishes them, and keeps the latest. For the main thread. */
+#pragma once
+
+#include "daemon/net/net.h"
+
+enum { TV_ALERTS_KEPT = 512 };
+
+typedef struct {
+    char symbol[TV_SYMBOL_MAX + 1];
+    tv_bytes json;
+} tv_alert;
+
+/* Starts zeroed. */
+typedef struct {
+    tv_listener listener;
+    tv_core *core;
+    tv_net *net;
+    tv_alert *kept; /* a ring */
+    uint64_t count; /* so far: the number of the newest */
+} tv_alerts;
+
+void tv_alerts_open(tv_alerts *alerts, tv_core *core, tv_net *net);
+void tv_alerts_close(tv_alerts *alerts);
+
+/* The oldest that is kept and comes after number `*cursor`, which is moved to it. Else NULL. */
+const tv_alert *tv_alerts_next(const tv_alerts *alerts, uint64_t *cursor);

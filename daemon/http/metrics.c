@@ -1,0 +1,88 @@
+/* /metrics, in Prometheus' text format, and /healthz. The main thread answers both by itself. */
+#include "daemon/filter/vector/cpu.h"
+#include "daemon/http/response.h"
+#include "daemon/runtime/counters.h"
+#include "proto/base/format.h"
+#include "proto/times.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+static void put_family(tv_bytes *out, const char *name, const char *suffix, const char *type,
+                       const char *help) {
+    tv_put_format(out, "# HELP tickvol_%s%s %s\n# TYPE tickvol_%s%s %s\n", name, suffix, help, name,
+                  suffix, type);
+}
+
+static void put_gauge(tv_bytes *out, const char *name, const char *help, double value) {
+    put_family(out, name, "", "gauge", help);
+    tv_put_format(out, "tickvol_%s %.15g\n", name, value);
+}
+
+static void put_counts(tv_bytes *out) {
+    put_family(out, "ticks", "_total", "counter", "Ticks, by what became of them.");
+    for (tv_verdict verdict = 0; verdict < TV_VERDICT_COUNT; verdict++)
+        tv_put_format(out, "tickvol_ticks_total{outcome=\"%s\"} %" PRIu64 "\n",
+                      tv_verdict_name(verdict), tv_ticks_read(verdict));
+    for (tv_counter counter = 0; counter < TV_COUNTER_COUNT; counter++) {
+        const tv_reading reading = tv_counter_read(counter);
+        put_family(out, reading.name, "_total", "counter", reading.help);
+        tv_put_format(out, "tickvol_%s_total %" PRIu64 "\n", reading.name, reading.value);
+    }
+    for (tv_gauge gauge = 0; gauge < TV_GAUGE_COUNT; gauge++) {
+        const tv_reading reading = tv_gauge_read(gauge);
+        put_gauge(out, reading.name, reading.help, (double)reading.value);
+    }
+}
+
+static void put_latency(tv_bytes *out) {
+    static const char name[] = "tick_latency_seconds";
+    const tv_latency latency = tv_latency_read();
+    put_family(out, name, "", "histogram",
+               "The time from reading a tick off its socket until its filter has it.");
+    for (size_t i = 0; i < TV_LATENCY_BUCKETS; i++) {
+        char bound[TV_NUMBER_SIZE];
+        tv_format_double(bound, latency.bound_s[i]);
+        tv_put_format(out, "tickvol_%s_bucket{le=\"%s\"} %" PRIu64 "\n", name,
+                      isinf(latency.bound_s[i]) ? "+Inf" : bound, latency.within[i]);
+    }
+    tv_put_format(out, "tickvol_%s_sum %.15g\ntickvol_%s_count %" PRIu64 "\n", name, latency.sum_s,
+                  name, latency.within[TV_LATENCY_BUCKETS - 1]);
+}
+
+static bool is_healthy(const tv_http *http, tv_error *why) {
+    return http->serving ? tv_core_healthy(http->core, why)
+                         : TV_FAIL(why, TV_ERR_BUSY, "the daemon is starting or stopping");
+}
+
+enum MHD_Result tv_http_metrics(tv_exchange *exchange) {
+    const tv_core *core = exchange->http->core;
+    tv_bytes *out = &exchange->body;
+    tv_error why;
+    put_family(out, "build_info", "", "gauge", "The version, and the vector code in use.");
+    tv_put_format(out, "tickvol_build_info{version=\"" TV_VERSION "\",cpu=\"%s\"} 1\n",
+                  tv_cpu_name(tv_cpu_level()));
+    put_gauge(out, "healthy", "1 while /healthz answers 200.", is_healthy(exchange->http, &why));
+    put_gauge(out, "uptime_seconds", "The time since the daemon started.",
+              (double)(tv_monotonic_now_ns() - core->started_ns) / 1e9);
+    put_gauge(out, "workers", "Filter threads.", (double)tv_shards_count(core->shards));
+    put_gauge(out, "commit_lag_seconds", "The age of the oldest write that waits for the disk.",
+              (double)tv_store_lag_ns(core->store) / 1e9);
+    put_gauge(out, "store_bytes", "The size of the store with its write-ahead log.",
+              (double)tv_store_file_bytes(core->store));
+    put_counts(out);
+    put_latency(out);
+    return tv_respond_body(exchange, MHD_HTTP_OK, "text/plain; version=0.0.4; charset=utf-8");
+}
+
+/* It needs no token, so the reason, which may name a path, is left to `status`. */
+enum MHD_Result tv_http_health(tv_exchange *exchange) {
+    tv_error why;
+    if (!is_healthy(exchange->http, &why))
+        return tv_respond_failure(exchange, MHD_HTTP_SERVICE_UNAVAILABLE,
+                                  exchange->http->core->config->keys.http_token
+                                      ? "not healthy: tickvol status says why"
+                                      : why.message);
+    tv_put_format(&exchange->body, "{\"ok\":true}");
+    return tv_respond_body(exchange, MHD_HTTP_OK, TV_JSON_TYPE);
+}

@@ -1,0 +1,52 @@
+/* Private to daemon/http/: the server, and the requests under way. */
+#pragma once
+
+#include "daemon/http/digest.h"
+#include "daemon/http/http.h"
+
+#include <microhttpd.h>
+
+struct tv_http {
+    tv_core *core;
+    const tv_alerts *alerts;
+    struct MHD_Daemon *library;
+    uv_poll_t poll;
+    uv_timer_t timer;
+    bool is_loopback, serving, woken;
+
+    /* The event streams. */
+    LIST_HEAD(, tv_stream) streams;
+    size_t stream_count;
+    uv_timer_t pacer;
+    tv_listener listener;
+    tv_digest digest;
+};
+
+/* One request, from its headers to the end of its response. */
+typedef struct {
+    tv_http *http;
+    struct MHD_Connection *connection;
+    bool begun, suspended;
+    /* Of an answer that comes later. The status is 0 until then. */
+    unsigned status;
+    tv_bytes body;
+} tv_exchange;
+
+typedef enum MHD_Result tv_handler(tv_exchange *exchange);
+
+/* Goes on with a suspended connection. */
+void tv_http_resume(tv_http *http, struct MHD_Connection *connection);
+
+/* routes.c */
+enum MHD_Result tv_http_route(tv_exchange *exchange, const char *method, const char *path);
+/* guard.c: false, with the status, for a request that may not be answered. */
+bool tv_http_admit(const tv_exchange *exchange, const char *path, unsigned *status, tv_error *why);
+/* queries.c */
+enum MHD_Result tv_http_command(tv_exchange *exchange, const char *command);
+tv_handler tv_http_trails, tv_http_alerts;
+/* metrics.c */
+tv_handler tv_http_metrics, tv_http_health;
+/* streams.c */
+tv_handler tv_http_events;
+void tv_streams_open(tv_http *http);
+void tv_streams_end(tv_http *http);
