@@ -9,6 +9,7 @@ find_program(TICKVOL_PYTHON python3 HINTS /usr/bin)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_subdirectory(unit)
+add_subdirectory(fault)
 add_subdirectory(fuzz)
 add_subdirectory(bench)
 add_subdirectory(${PROJECT_SOURCE_DIR}/docs/examples examples)

@@ -6,15 +6,9 @@ import pytest
 import zmq
 
 from support.daemon import Daemon, encode, market, wait_until, walk
-from support.programs import offline
+from support.state import filtered
 
 EVERY_UPDATE = {"publish.interval": 0}
-
-
-def filtered(tmp_path, ticks, settings=None):
-    path = tmp_path / "ticks.jsonl"
-    path.write_text("".join(json.dumps(tick) + "\n" for tick in ticks))
-    return offline(path, settings, symbol=ticks[0]["symbol"])
 
 
 @pytest.mark.parametrize("frames", [
