@@ -3,6 +3,7 @@
 #include "proto/base/json.h"
 #include "proto/json_scan.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -87,11 +88,18 @@ json_t *tv_json_load(const char *text, size_t size, size_t max_depth, tv_error *
         tv_error_set(error, TV_ERR_MEMORY, "out of memory");
     } else {
         json_error_t failure = {0};
+        errno = 0;
         value = json_loadb(quoted.size ? (const char *)quoted.data : text,
                            quoted.size ? quoted.size : size, JSON_DECODE_ANY | JSON_ALLOW_NUL,
                            &failure);
-        if (!value)
+        /* jansson takes a failed allocation for a syntax error, or drops a byte and goes on. */
+        if (errno == ENOMEM) {
+            json_decref(value);
+            value = NULL;
+            tv_error_set(error, TV_ERR_MEMORY, "out of memory");
+        } else if (!value) {
             explain(&failure, error);
+        }
     }
     tv_bytes_free(&quoted);
     return value;

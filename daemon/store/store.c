@@ -117,9 +117,9 @@ static bool commit(tv_store *store, int64_t now_ns, size_t *count, tv_error *err
     /* Depending on the fault, SQLite rolls back the transaction or only the statement. */
     const bool ok =
         (sqlite3_get_autocommit(store->db) || tv_database_exec(store->db, "ROLLBACK", error)) &&
-        tv_database_exec(store->db, "BEGIN IMMEDIATE", error) &&
+        tv_database_run(store->tables.begin, NULL, error) &&
         tv_pruner_step(&store->pruner, now_ns, error) && put_pending(store, count, &tally, error) &&
-        tv_database_exec(store->db, "COMMIT", error);
+        tv_database_run(store->tables.commit, NULL, error);
     if (!ok) {
         store->pruner = pruner_before;
         return false;
@@ -159,6 +159,7 @@ static int64_t step(void *context) {
     tv_queue_take_all(&store->inbox, &store->pending);
     note_oldest(store);
     if (store->abandoned) {
+        store->failing = false; /* or the shards would go on waiting for it */
         retire(store, store->pending.count, false);
         return TV_NEVER;
     }

@@ -5,7 +5,9 @@
 #include <string.h>
 
 bool tv_tables_prepare(tv_tables *tables, sqlite3 *db, tv_error *error) {
-    return tv_database_prepare(db, "INSERT OR REPLACE INTO journal VALUES (?, ?, ?, ?)",
+    return tv_database_prepare(db, "BEGIN IMMEDIATE", &tables->begin, error) &&
+           tv_database_prepare(db, "COMMIT", &tables->commit, error) &&
+           tv_database_prepare(db, "INSERT OR REPLACE INTO journal VALUES (?, ?, ?, ?)",
                                &tables->put_row, error) &&
            tv_database_prepare(db,
                                "INSERT INTO snapshots VALUES (NULL, ?1, ?2, ?3, ?4, ?5, ?6) "

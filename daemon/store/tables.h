@@ -4,6 +4,7 @@
 #include "daemon/store/database.h"
 
 typedef struct {
+    sqlite3_stmt *begin, *commit;
     sqlite3_stmt *put_row, *put_snapshot, *put_point, *put_position;
     sqlite3_stmt *drop_snapshots, *drop_history;
 } tv_tables;

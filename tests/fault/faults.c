@@ -8,7 +8,7 @@
  *   FAULT_FOLDER   while it has a file called `full`, writes fail with ENOSPC; while it has one
  *                  called `stalled`, syncs hang, and say so by making one called `syncing`
  *
- * At exit it logs how many allocations our code made. */
+ * At exit it logs how many allocations were made. */
 #include <errno.h>
 #include <fcntl.h>
 #include <jansson.h>
@@ -119,7 +119,7 @@ INTERPOSED int fsync(int file) {
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
 
 static void report(void) {
-    fprintf(stderr, "allocations: %ld\n", calls[OURS]);
+    fprintf(stderr, "allocations: %ld ours, %ld SQLite's\n", calls[OURS], calls[SQLITE]);
 }
 
 __attribute__((constructor)) static void set_up(void) {

@@ -18,6 +18,7 @@ SETTINGS = {"daemon.workers": 1, "ingest.bind": "off", "instrument.particles": 6
 CONFIG = "[instrument B*]\nseed = 2\n"
 TICKS = market(["A", "B"], 90)
 SAVED, JOURNALED, NEW = TICKS[:60], TICKS[60:120], TICKS[120:] + walk("C", 30)
+EXCUSES = {"ours": ["memory"], "sqlite": ["memory"], "write": ["I/O"], "crash": []}
 # A sanitizer's run takes ten times as long, so it tries a sample of the places.
 STRIDES = {"ours": 7, "sqlite": 53, "write": 5, "crash": 11} if SANITIZE else {}
 
@@ -73,16 +74,17 @@ def exercise(daemon, excuse, progress):
     progress.add("removed")
 
 
-def run_with_fault(daemon, kind, number):
+def check_refusal(daemon, kind):
+    daemon.wait(status=-signal.SIGKILL if kind == "crash" else 1)
+    assert "fault fired" in daemon.log()
+    assert kind == "crash" or any(word in daemon.log() for word in EXCUSES[kind]), daemon.log()
+
+
+def run_to_the_end(daemon, kind, number):
     """Returns how far it was acknowledged to have got."""
-    excuse = ("memory",) if kind in ("ours", "sqlite") else ("I/O", "Input/output")
     progress = set()
-    if not daemon.launch().came_up():
-        daemon.wait(status=-signal.SIGKILL if kind == "crash" else 1)
-        assert kind == "crash" or any(word in daemon.log() for word in excuse), daemon.log()
-        return progress
     try:
-        exercise(daemon, excuse, progress)
+        exercise(daemon, EXCUSES[kind], progress)
     except Died:
         assert kind == "crash", daemon.log()
     status = daemon.stop(signal.SIGKILL if kind == "write" and number % 2 else signal.SIGTERM, None)
@@ -90,28 +92,38 @@ def run_with_fault(daemon, kind, number):
     return progress
 
 
-@pytest.mark.parametrize("kind", ["ours", "sqlite", "write", "crash"])
+def check_store(daemon, progress, expected):
+    daemon.env["FAULT"] = ""
+    daemon.start()
+    if "fed" not in progress:
+        daemon.feed(NEW)
+    estimates = daemon.estimates()
+    if "removed" not in progress:
+        estimates.pop("GONE", None)
+    assert estimates == expected
+
+
+@pytest.mark.parametrize("kind", EXCUSES)
 def test_each_fault_in_turn(tmp_path, start, kind):
     store, expected = start
-    for number in itertools.count(1, STRIDES.get(kind, 1)):
-        folder = shutil.copytree(store, tmp_path / "run")
-        daemon = faulty(folder, SETTINGS, f"{kind}:{number}", config=CONFIG)
+    numbers = itertools.count(1, STRIDES.get(kind, 1))
+    fired = True
+    while fired:
+        daemon = faulty(shutil.copytree(store, tmp_path / "run"), SETTINGS, config=CONFIG)
         try:
-            progress = run_with_fault(daemon, kind, number)
+            # Failed starts share a store, which the first start to succeed then vouches for.
+            for number in numbers:
+                daemon.env["FAULT"] = f"{kind}:{number}"
+                print(daemon.env["FAULT"])
+                if daemon.launch().came_up():
+                    break
+                check_refusal(daemon, kind)
+            progress = run_to_the_end(daemon, kind, number)
             fired = "fault fired" in daemon.log()
-            daemon.env["FAULT"] = ""
-            daemon.start()
-            if "fed" not in progress:
-                daemon.feed(NEW)
-            estimates = daemon.estimates()
-            if "removed" not in progress:
-                estimates.pop("GONE", None)
-            assert estimates == expected, f"after {kind}:{number}"
+            check_store(daemon, progress, expected)
         finally:
             daemon.close()
-        shutil.rmtree(folder)
-        if not fired:
-            break
+        shutil.rmtree(daemon.folder)
     assert number > 20, "the faults are not being injected"
 
 
