@@ -61,7 +61,7 @@ typedef struct {
       "option price is above its arbitrage bound: the spot for a call, the discounted strike "     \
       "for a put")                                                                                 \
     X(TV_TOO_MANY_SYMBOLS, "too_many_symbols",                                                     \
-      "no room for a new symbol: remove some, or raise limits.symbols")                            \
+      "no room for a new symbol: remove some, or raise limits.symbols or limits.memory")           \
     X(TV_NOT_ALLOWED, "not_allowed", "a new symbol must match one of the globs in limits.allow")   \
     X(TV_NO_MEMORY, "no_memory", "the daemon is out of memory: send it again later")
 

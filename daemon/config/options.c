@@ -111,6 +111,10 @@ static const tv_option table[] = {
     {"limits.symbols", FIELD(limits.symbols, COUNT), TV_ON_RELOAD, "100000",
      "The most symbols. Past it new ones are refused; none is ever pushed out.", .low = 1,
      .high = 1e8},
+    {"limits.memory", FIELD(limits.memory_bytes, BYTES), TV_ON_RELOAD, "auto",
+     "New symbols are refused once three quarters of this is in use; auto is the machine's memory, "
+     "or the cgroup's cap.",
+     .low = 1 << 20, .high = 1e15, .words = "auto"},
     {"limits.allow", FIELD(limits.allow, WORDS), TV_ON_RELOAD, "all",
      "Globs, one of which a new symbol must match, so that junk cannot use up limits.symbols.",
      .words = "all"},

@@ -55,7 +55,7 @@ typedef struct {
         bool jumps, stale;
     } alert;
     struct {
-        uint64_t message_bytes, batch, depth, symbols, particles;
+        uint64_t message_bytes, batch, depth, symbols, memory_bytes, particles;
         tv_words allow;
     } limits;
     struct {

@@ -73,6 +73,9 @@ static bool admit(tv_request *request, const tv_command *command) {
     if (command != &tv_status_command && request->core->errands > UNDER_WAY_MAX)
         return TV_FAIL(&request->error, TV_ERR_BUSY,
                        "too many commands are under way: try again when they have been answered");
+    /* A short reply now has its room, so a change that is made is never reported as failed. */
+    if (request->reply.failed)
+        return TV_FAIL_MEMORY(&request->error);
     return (!command->needs_symbol || read_symbol(request)) &&
            (!command->needs_store || !tv_store_failing(request->core->store, &request->error));
 }

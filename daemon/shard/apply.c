@@ -3,6 +3,7 @@
 
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
+#include "daemon/runtime/memory.h"
 #include "daemon/shard/thresholds.h"
 
 #include <string.h>
@@ -18,8 +19,12 @@ typedef struct {
     tv_entry *last_entry;
 } slice;
 
-/* Takes one of the places that limits.symbols allows to all shards together. */
+/* Takes one of the places that limits.symbols allows to all shards together. What a removed
+ * symbol freed still counts as in use, so memory is asked about only at a new high. */
 static bool take_place(const tv_shard *shard) {
+    if (shard->roster.table.count == shard->roster.place_count &&
+        tv_memory_is_short(shard->config->options.limits.memory_bytes))
+        return false;
     size_t taken = *shard->places_taken;
     while (taken < shard->config->options.limits.symbols)
         if (atomic_compare_exchange_weak(shard->places_taken, &taken, taken + 1))

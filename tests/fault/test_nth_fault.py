@@ -70,7 +70,7 @@ def exercise(daemon, excuse, progress):
                     {"command": "history", "symbol": "A"}, {"command": "reload"},
                     {"command": "snapshot"}):
         insist(daemon, control, request, excuse)
-    insist(daemon, control, {"command": "remove", "symbol": "GONE"}, (*excuse, "unknown symbol"))
+    insist(daemon, control, {"command": "remove", "symbol": "GONE"}, excuse)
     progress.add("removed")
 
 

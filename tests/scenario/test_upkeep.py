@@ -1,0 +1,119 @@
+"""list, history, reset, remove and backup, and a store that stops growing."""
+import shutil
+import sqlite3
+import stat
+
+import zmq
+
+from support.daemon import Daemon, encode, market, wait_until, walk
+from support.state import batches, filtered, sql, unbroken
+
+TICKS = market(["A", "B", "C"], 1000)
+
+
+def rows(daemon, table):
+    return sql(daemon.store, f"SELECT count(*) FROM {table}")[0][0]
+
+
+def test_list_pages_and_matches(tmp_path):
+    symbols = sorted(f"{letter}{i}" for letter in "XY" for i in range(15))
+    with Daemon(tmp_path) as daemon:
+        daemon.feed(market(symbols, 40) + walk("Z", 1))
+        page = daemon.command("list", match="Y*", after="Y11", limit=3)
+        assert page["total"] == 15
+        assert [row["symbol"] for row in page["symbols"]] == ["Y12", "Y13", "Y14"]
+        *listed, newcomer = daemon.command("list")["symbols"]
+        assert [row["symbol"] for row in listed] == symbols
+        estimate = daemon.get("X0")
+        for field in "state", "model", "vol", "vol_lo", "vol_hi", "ticks", "seq":
+            assert listed[0][field] == estimate[field]
+        assert newcomer["state"] == "warming" and "vol" not in newcomer
+        assert "vol" not in daemon.command("list", brief=True)["symbols"][0]
+
+
+def test_history_is_the_first_update_of_each_interval(tmp_path):
+    ticks, settings = walk("A", 1000), {"input": "raw", "model": "ewma"}
+    firsts = {}
+    for row in filtered(tmp_path, ticks, settings):
+        firsts.setdefault(row["time"] // 60, row)
+    with Daemon(tmp_path, {f"instrument.{key}": value for key, value in settings.items()}) as daemon:
+        daemon.publisher().send(encode(ticks))
+        daemon.await_count("accepted", 1000)
+        points = daemon.command("history", symbol="A")["history"]
+        assert len(points) > 10 and set(points[0]) >= {"time", "var", "vol", "vol_hi", "price"}
+        assert points == [{key: row[key] for key in points[0]} for row in firsts.values()]
+        span = {"from": points[2]["time"], "to": points[7]["time"]}
+        daemon.restart(kill=True)
+        assert daemon.command("history", symbol="A", **span)["history"] == points[2:8]
+        assert daemon.command("history", symbol="A", limit=2, **span)["history"] == points[6:8]
+
+
+def test_reset_and_remove_are_durable_and_touch_no_other(tmp_path):
+    fresh = walk("A", 100, seed=2)
+    expected = unbroken(tmp_path, fresh + walk("C", 1000))
+    with Daemon(tmp_path) as daemon:
+        daemon.feed(TICKS)
+        daemon.command("snapshot")
+        daemon.command("reset", symbol="A")
+        daemon.command("remove", symbol="B")
+        assert daemon.restart(kill=True).estimates() == {"A": None, "C": expected["C"]}
+        daemon.feed(fresh)
+        for kill in True, False, False:
+            assert daemon.restart(kill).estimates() == expected
+        assert sql(daemon.store, "SELECT symbol FROM history UNION SELECT symbol FROM snapshots") == [
+            ("A",), ("C",)]
+
+
+def test_a_backup_under_load_restores_to_a_consistent_state(tmp_path):
+    copy = tmp_path / "copy.db"
+    with Daemon(tmp_path / "live", {"store.snapshot_interval": "1ms"}) as daemon:
+        daemon.feed(TICKS[:900])
+        dealer = daemon.socket(zmq.DEALER, "feed")
+        for batch in batches(TICKS[900:], 10):
+            dealer.send(encode(batch))
+        assert daemon.command("backup", path=str(copy))["bytes"] == copy.stat().st_size
+        assert "exists" in daemon.control("backup", path=str(daemon.store))["error"]
+    assert stat.S_IMODE(copy.stat().st_mode) == 0o600
+    restored = Daemon(tmp_path / "restored")
+    shutil.copy(copy, restored.store)
+    with restored:
+        assert sum(each["ticks"] for each in restored.estimates().values()) >= 900
+        restored.feed(TICKS)
+        assert restored.estimates() == unbroken(tmp_path, TICKS)
+
+
+def test_the_store_stops_growing(tmp_path):
+    settings = {"store.snapshot_interval": "5ms", "history.interval": "1s", "history.points": 80,
+                "instrument.model": "ewma"}
+    sizes = []
+    with Daemon(tmp_path, settings) as daemon:
+        for lap in range(12):
+            daemon.feed(market(["A", "B", "C"], 1500, start=1_700_000_000 + 3000 * lap))
+            wait_until(lambda: rows(daemon, "journal") == 0 and rows(daemon, "history") <= 3 * 90)
+            sizes.append(sql(daemon.store, "PRAGMA page_count")[0][0])
+        assert rows(daemon, "snapshots") == 6
+        assert daemon.command("history", symbol="A")["history"][-1]["time"] > 1_700_033_000
+    assert sizes[-1] < 2 * sizes[0]
+
+
+def test_history_expires(tmp_path):
+    with Daemon(tmp_path, {"history.retention": "1s"}) as daemon:
+        daemon.feed(TICKS)
+        wait_until(lambda: rows(daemon, "history") == 0)
+        assert daemon.get("A")["ticks"] == 1000
+
+
+def test_the_wal_shrinks_after_a_reader_has_held_it(tmp_path):
+    with Daemon(tmp_path, {"instrument.particles": 65536, "instrument.model": "logsv"}) as daemon:
+        wal = tmp_path / "tickvol.db-wal"
+        laps = iter(batches(market("ABCDEFGH", 4000), 40))
+
+        def churn():
+            daemon.feed(next(laps))
+            daemon.command("snapshot")
+            return wal.stat().st_size
+        reader = sqlite3.connect(daemon.store, isolation_level=None)
+        reader.execute("BEGIN").execute("SELECT * FROM progress").fetchall()
+        wait_until(lambda: churn() > 40 << 20)
+        reader.close()
+        wait_until(lambda: churn() <= 32 << 20)
