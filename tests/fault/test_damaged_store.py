@@ -17,13 +17,16 @@ def flip_a_bit(store, table, column, where):
         blob[:middle] + bytes([blob[middle] ^ 4]) + blob[middle + 1:])
 
 
+def update(assignment):
+    return lambda store: sql(store, f"UPDATE snapshots SET {assignment} {NEWEST}")
+
+
 DAMAGE = {
     "a bit": lambda store: flip_a_bit(store, "snapshots", "state", NEWEST),
-    "cut short": lambda store: sql(store, f"UPDATE snapshots SET state = substr(state, 1, 99) {NEWEST}"),
-    "empty": lambda store: sql(store, f"UPDATE snapshots SET state = x'' {NEWEST}"),
-    "position": lambda store: sql(store, f"UPDATE snapshots SET position = position + 1 {NEWEST}"),
-    "another's": lambda store: sql(store, "UPDATE snapshots SET state = (SELECT state FROM snapshots "
-                                          f"WHERE symbol = 'A') {NEWEST}"),
+    "cut short": update("state = substr(state, 1, 99)"),
+    "empty": update("state = x''"),
+    "position": update("position = position + 1"),
+    "another's": update("state = (SELECT state FROM snapshots WHERE symbol = 'A')"),
 }
 
 

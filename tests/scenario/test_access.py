@@ -32,7 +32,7 @@ def guarded(tmp_path):
                 "control.bind": f"{tcp},auto", **write_keys(tmp_path)}
     with Daemon(tmp_path, settings) as daemon:
         daemon.settings["control.bind"] = f"ipc://{daemon.runtime}/tickvol/control.sock"
-        daemon.tcp = {name: bound[-1] for name, bound in daemon.status()["endpoints"].items() if bound}
+        daemon.tcp = {name: daemon.status()["endpoints"][name][-1] for name in ROLES}
         yield daemon
 
 

@@ -67,7 +67,7 @@ def test_the_heartbeat_goes_on_in_a_quiet_market_and_counts_stale_symbols(tmp_pa
         subscriber = daemon.subscribe("heartbeat")
         beats = subscriber.until(lambda beat: beat["stale"] == 1) + [subscriber.receive()]
         assert beats[-1]["seq"] == beats[0]["seq"] + len(beats) - 1
-        assert (beats[-1]["symbols"], beats[-1]["healthy"], beats[-1]["interval"]) == (2, True, 0.02)
+        assert [beats[-1][key] for key in ("symbols", "healthy", "interval")] == [2, True, 0.02]
         assert [row["stale"] for row in daemon.command("list")["symbols"]] == [True, False]
 
         daemon.config_path.write_text("[idle]\nstale_after = 1h\n")

@@ -31,7 +31,8 @@ def test_a_restart_half_way_changes_nothing(tmp_path, name, kill):
     with Daemon(tmp_path, {"publish.interval": 0}) as daemon, watched.open("w") as out:
         assert daemon.status()["cpu"] != "plain"
         to = ["--symbol", "X", "--to", daemon.endpoints["feed"]]
-        watch = subprocess.Popen([TICKVOL, "watch", "--from", daemon.endpoints["publish"]], stdout=out)
+        watch = subprocess.Popen([TICKVOL, "watch", "--from", daemon.endpoints["publish"]],
+                                 stdout=out)
         feed = subprocess.Popen([TICKVOL, "feed", "-", *to], stdin=subprocess.PIPE)
         try:
             daemon.await_count("subscriptions", 1)

@@ -36,7 +36,7 @@ def test_history_is_the_first_update_of_each_interval(tmp_path):
     firsts = {}
     for row in filtered(tmp_path, ticks, settings):
         firsts.setdefault(row["time"] // 60, row)
-    with Daemon(tmp_path, {f"instrument.{key}": value for key, value in settings.items()}) as daemon:
+    with Daemon(tmp_path, {f"instrument.{key}": settings[key] for key in settings}) as daemon:
         daemon.publisher().send(encode(ticks))
         daemon.await_count("accepted", 1000)
         points = daemon.command("history", symbol="A")["history"]
@@ -60,8 +60,8 @@ def test_reset_and_remove_are_durable_and_touch_no_other(tmp_path):
         daemon.feed(fresh)
         for kill in True, False, False:
             assert daemon.restart(kill).estimates() == expected
-        assert sql(daemon.store, "SELECT symbol FROM history UNION SELECT symbol FROM snapshots") == [
-            ("A",), ("C",)]
+        stored = sql(daemon.store, "SELECT symbol FROM history UNION SELECT symbol FROM snapshots")
+        assert stored == [("A",), ("C",)]
 
 
 def test_a_backup_under_load_restores_to_a_consistent_state(tmp_path):
