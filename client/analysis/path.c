@@ -52,16 +52,11 @@ static void move(tv_path *path, const tv_world *world, double days, double shock
     tv_step step = tv_model_step(model, world->scaled, days, world->gap_days);
     step.coupling = tv_model_has_leverage(model);
     step.z = model->is_log ? 0 : (float)(sqrt(path->state) * shock);
-    tv_motion motion;
-    model->motion[TV_CPU_PLAIN]->fill(&step, 0, 1, &motion);
-    const double x = path->state, rho = motion.rho[0];
-    const tv_state_law law = {
-        .mean = x + motion.base[0] - motion.pull[0] * x,
-        .sd =
-            model->has_root_noise ? sqrt(motion.spread[0] + motion.slope[0] * x) : motion.spread[0],
-    };
-    path->state = tv_state_law_at(
-        model, law, rho * shock + sqrt(1 - rho * rho) * tv_random_normal(&path->random));
+    float shift, sd;
+    tv_steps_at(TV_CPU_PLAIN)
+        ->law(&step, &(float){(float)path->state}, &(float){(float)shock}, &shift, &sd, 1);
+    path->state = tv_state_law_at(model, (tv_state_law){path->state + shift, sd, false},
+                                  tv_random_normal(&path->random));
 }
 
 double tv_path_advance(tv_path *path, const tv_world *world, double dt_days, double boost) {

@@ -43,6 +43,14 @@ def test_parameters_set_the_law_of_the_variance():
     assert np.corrcoef(moves, numbers(table, "return")[1:])[0, 1] == pytest.approx(-0.6, abs=0.02)
 
 
+@pytest.mark.parametrize("kappa, xi", [(0.1, 0.009), (0.1, 0.02), (5, 0.03), (5, 0.1)])
+def test_heston_keeps_its_mean_when_feller_fails_or_gaps_are_long(kappa, xi):
+    variance = numbers(rows("--model", "heston", "--gap", "1d", "--count", 40000, "--set",
+                            f"param.kappa={kappa}", "--set", f"param.xi={xi}"), "true_var")
+    assert variance.min() > 0
+    assert variance.mean() == pytest.approx(1e-4, rel=0.1)
+
+
 def test_a_burst_multiplies_the_variance_for_its_share_of_the_run():
     flags = ("--count", 1000, "--spacing", "regular")
     calm, wild = rows(*flags), rows(*flags, "--burst", 4, "--burst-at", 0.25, "--burst-for", 0.5)

@@ -57,7 +57,7 @@ struct tv_step {
     float z, root_exposure, ito, noise, tails;
 };
 
-/* Arrays have `padded` elements. */
+/* Arrays have `padded` elements, which at the plain level may be any number. */
 typedef struct {
     /* The return's log density at each state, less a constant. `shocks`, unless NULL, gets the
      * standardised returns that leverage needs. */

@@ -112,12 +112,25 @@ typedef struct {
     tv_vec shift, sd;
 } move_law;
 
+/* Reflection raises a move's mean, which would multiply the long-run variance where the Feller
+ * condition fails. So a move that can reach zero is scaled down by as much. The polynomial fits
+ * E|t + e| - t, for t = mean / sd, to within 0.0002. */
+TV_INLINE move_law keep_mean(move_law law, tv_vec x) {
+    const tv_vec mean = tv_max(x + law.shift, tv_splat(TV_STATE_MIN));
+    const tv_vec near = tv_max(1.0f - mean / (3.6f * law.sd), tv_splat(0)), w = near * near;
+    const tv_vec raised = law.sd * w * (0.02425f + w * (0.10958f + w * (1.10617f - w * 0.44227f)));
+    const tv_vec scale = mean / (mean + raised);
+    return (move_law){law.shift - raised * scale, law.sd * scale};
+}
+
 TV_INLINE move_law law_at(const tv_motion *motion, size_t m, tv_vec x, bool has_root_noise,
                           const float *shocks, size_t i) {
     move_law law = {tv_load(motion->base + m) - tv_load(motion->pull + m) * x,
                     tv_load(motion->spread + m)};
-    if (has_root_noise)
+    if (has_root_noise) {
         law.sd = tv_sqrt(law.sd + tv_load(motion->slope + m) * x);
+        law = keep_mean(law, x);
+    }
     if (shocks) {
         const tv_vec rho = tv_load(motion->rho + m);
         law.shift += law.sd * rho * tv_load(shocks + i);
