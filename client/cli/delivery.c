@@ -161,7 +161,7 @@ bool cli_delivery_is_pending(const cli_delivery *delivery) {
 }
 
 bool cli_delivery_report(const cli_delivery *delivery, bool quiet) {
-    const uint64_t known = delivery->known + count(delivery, TICKVOL_COUNT_REPEATED);
+    const uint64_t known = delivery->known, repeated = count(delivery, TICKVOL_COUNT_REPEATED);
     const uint64_t pending = count(delivery, TICKVOL_COUNT_PENDING);
     const double elapsed_s = (double)(tv_monotonic_now_ns() - delivery->started_ns) / TV_NS_PER_S;
     if (!count(delivery, TICKVOL_COUNT_CONNECTIONS))
@@ -171,6 +171,9 @@ bool cli_delivery_report(const cli_delivery *delivery, bool quiet) {
                    count(delivery, TICKVOL_COUNT_ACCEPTED), delivery->added, elapsed_s);
     if (!quiet && known)
         cli_remark("%" PRIu64 " were late or duplicate: the daemon was already past them", known);
+    if (!quiet && repeated)
+        cli_remark("%" PRIu64 " more had reached the daemon before a connection was lost",
+                   repeated);
     if (pending)
         cli_fail("%" PRIu64 " ticks were not acknowledged; it is safe to feed them again", pending);
     if (delivery->no_room)

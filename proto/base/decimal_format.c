@@ -1,5 +1,5 @@
-/* From numbers to decimal text. Doubles go by Giulietti's Schubfach method, which is some twenty
- * times as fast as trying printf at rising precisions; Debian packages no C library for it. */
+/* From numbers to decimal text. Doubles go by Giulietti's Schubfach method, since printf has no
+ * shortest form, and the packaged libraries that do are C++. */
 #include "proto/base/decimal.h"
 
 #include <math.h>
@@ -12,7 +12,6 @@ enum {
     POWER_MIN = -292,
     POWER_MAX = 324,
     LIMBS = 37, /* of 32 bits: room for 10^324, and for 128 bits of 2^1152 / 10^292 */
-    U64_DIGITS = 20,
     /* Outside these positions of the point, a number is written with an exponent. */
     POINT_MIN = -3,
     POINT_MAX = 15,
@@ -102,14 +101,15 @@ static tv_decimal shortest(double value) {
     return (tv_decimal){.digits = below + up, .exponent = tens};
 }
 
-/* Eight digits as the bytes of a word, by halving in all lanes at once. */
-static void put_eight(char *text, uint64_t value) {
+/* Writes the last `count` of eight digits, and spoils the rest of eight bytes. The digits are the
+ * bytes of one word, found by halving in all lanes at once. */
+static inline void put_eight(char *text, uint64_t value, size_t count) {
     const uint64_t fours = value / 10000 | value % 10000 << 32;
     const uint64_t hundreds = (fours * 10486 >> 20) & UINT64_C(0x0000007F0000007F);
     const uint64_t pairs = hundreds | (fours - 100 * hundreds) << 16;
     const uint64_t tens = (pairs * 103 >> 10) & UINT64_C(0x000F000F000F000F);
     const uint64_t digits = (tens | (pairs - 10 * tens) << 8) + UINT64_C(0x3030303030303030);
-    memcpy(text, &digits, sizeof digits);
+    memcpy(text, &(uint64_t){digits >> 8 * (8 - count)}, sizeof digits);
 }
 
 static size_t count_digits(uint64_t value) {
@@ -117,18 +117,18 @@ static size_t count_digits(uint64_t value) {
     return guess + ((value | 1) >= tv_powers_of_ten[guess]);
 }
 
-/* Writes U64_DIGITS bytes, of which the number's own come first. Copies of a fixed size are what
- * keeps this file fast. */
+/* Spoils up to seven bytes after the number. */
 static size_t put_digits(char *text, uint64_t value) {
-    enum { EIGHT = 100000000, WIDTH = 24 };
-    char padded[WIDTH + U64_DIGITS] = {0};
-    const size_t count = count_digits(value);
-    put_eight(padded + 16, value % EIGHT);
-    if (count > 8) {
-        put_eight(padded + 8, value / EIGHT % EIGHT);
-        put_eight(padded, value / EIGHT / EIGHT);
+    enum { EIGHT = 100000000 };
+    const size_t count = count_digits(value), leading = (count - 1) % 8 + 1;
+    if (count > 16) {
+        put_eight(text, value / EIGHT / EIGHT, leading);
+        put_eight(text + leading, value / EIGHT % EIGHT, 8);
+    } else {
+        put_eight(text, count > 8 ? value / EIGHT : value, leading);
     }
-    memcpy(text, padded + WIDTH - count, U64_DIGITS);
+    if (count > 8)
+        put_eight(text + count - 8, value % EIGHT, 8);
     return count;
 }
 
@@ -177,16 +177,14 @@ static size_t put_positive(char *text, double value) {
         text[1] = '.';
         return (size_t)(2 - point) + put_digits(text + 2 - point, number.digits);
     }
-    const size_t count = put_digits(text, number.digits);
-    if (number.exponent >= 0) {
-        memset(text + count, '0', POINT_MAX + 1);
-        return (size_t)point;
-    }
-    char fraction[16];
-    memcpy(fraction, text + point, sizeof fraction);
-    memcpy(text + point + 1, fraction, sizeof fraction);
+    if (number.exponent >= 0)
+        return put_digits(text, number.digits * tv_powers_of_ten[number.exponent]);
+    /* A leading 1 keeps the fraction's zeros, and then gives way to the point. */
+    const uint64_t one = tv_powers_of_ten[-number.exponent];
+    put_digits(text, number.digits / one);
+    const size_t length = (size_t)point + put_digits(text + point, one + number.digits % one);
     text[point] = '.';
-    return count + 1;
+    return length;
 }
 
 size_t tv_format_double(char *text, double value) {
