@@ -3,8 +3,8 @@
 It runs the real daemon on sockets and a store in a folder of its own, so it disturbs no other.
 """
 import contextlib
+import json
 import signal
-import socket
 import subprocess
 import sys
 import tempfile
@@ -37,18 +37,15 @@ class Demo:
         return [str(self.programs / "tickvol"), *arguments, "--control", self.control]
 
     def start_daemon(self) -> None:
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            address = f"127.0.0.1:{probe.getsockname()[1]}"
         settings = {"ingest.bind": "off", "ingest.feed": f"ipc://{self.folder}/feed",
                     "publish.bind": f"ipc://{self.folder}/publish", "control.bind": self.control,
-                    "http.bind": address, "store.path": self.folder / "demo.db",
+                    "http.bind": "127.0.0.1:*", "store.path": self.folder / "demo.db",
                     "daemon.log_level": "warning"}
         self.start([str(self.programs / "tickvold"),
                     *(word for key, value in settings.items()
                       for word in ("--set", f"{key}={value}"))])
-        subprocess.run(self.client("status"), stdout=subprocess.DEVNULL, check=True)
-        print(f"Dashboard: http://{address}/\n", flush=True)
+        status = json.loads(subprocess.check_output(self.client("status")))
+        print(f"Dashboard: {status['endpoints']['http'][0]}\n", flush=True)
 
     def replay(self, path: Path, show: Callable[[], None]) -> None:
         """Feeds a file of JSON Lines at an even pace, so that a night or a weekend is no wait."""

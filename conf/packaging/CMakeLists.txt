@@ -21,6 +21,8 @@ install(FILES ${here}/tickvol.bash RENAME tickvol
 install(FILES ${PROJECT_SOURCE_DIR}/systemd/tickvol.sysusers RENAME tickvol.conf
         DESTINATION lib/sysusers.d)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC OPTIONAL)
+# The daemon embeds dygraphs, whose MIT licence asks that its notice go with it.
+install(FILES /usr/share/doc/libjs-dygraphs/copyright RENAME copyright.dygraphs TYPE DOC OPTIONAL)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC PATTERN __pycache__ EXCLUDE)
 
 set(cmake_folder ${CMAKE_INSTALL_LIBDIR}/cmake/tickvol)

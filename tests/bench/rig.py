@@ -67,8 +67,6 @@ class Daemon:
                          "publish.bind": FREE_PORT, "control.bind": f"ipc://{sockets}/control",
                          "http.bind": "off", "store.path": rig.folder() / "bench.db",
                          "daemon.log_level": "warning", **(settings or {})}
-        if b"http.bind" not in subprocess.check_output([rig.build / "bin/tickvold", "--help"]):
-            del self.settings["http.bind"]
         self.start()
 
     def start(self) -> None:
