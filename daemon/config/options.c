@@ -66,7 +66,7 @@ static const tv_option table[] = {
      "The longest that a publisher's tick waits before it is committed. Ticks from the feed "
      "socket do not wait.",
      .high = 60},
-    {"store.snapshot_interval", FIELD(store.snapshot_interval_ns, DURATION), TV_ON_RELOAD, "60s",
+    {"store.snapshot_interval", FIELD(store.snapshot_interval_ns, DURATION), TV_ON_RELOAD, "5m",
      "The longest time between snapshots of a symbol that has changed. Under heavy load they come "
      "sooner, to keep restarts short.",
      .low = 0.001, .high = 86400},

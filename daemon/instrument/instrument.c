@@ -178,6 +178,12 @@ tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bo
     return TV_ACCEPTED;
 }
 
+void tv_instrument_prefetch(const tv_instrument *instrument) {
+    const size_t line = 64, end = offsetof(tv_instrument, state.robust.profile) + line;
+    for (size_t offset = 0; offset < end; offset += line)
+        __builtin_prefetch((const char *)instrument + offset, 1);
+}
+
 tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument) {
     const tv_state *state = &instrument->state;
     const tv_pace *pace = &state->clock.pace;

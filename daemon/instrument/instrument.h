@@ -22,6 +22,9 @@ tv_verdict tv_tick_screen(const tv_settings *settings, const tv_tick *tick);
  * `updated`. Never allocates. */
 tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bool *updated);
 
+/* Starts fetching what a push will touch into the cache. */
+void tv_instrument_prefetch(const tv_instrument *instrument);
+
 /* The estimate as of the latest update, the same whenever it is asked for. False before the first
  * update. This is where quantiles and forecasts are computed: call it only for what goes out. */
 bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estimate);

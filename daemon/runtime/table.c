@@ -42,6 +42,21 @@ const char *tv_table_find(const tv_table *table, tv_name name) {
     return table->count ? probe(table, name)->text : NULL;
 }
 
+void tv_table_prefetch(const tv_table *table, uint32_t hash) {
+    if (table->count)
+        __builtin_prefetch(&table->slots[hash & (table->capacity - 1)]);
+}
+
+const char *tv_table_guess(const tv_table *table, uint32_t hash) {
+    if (!table->count)
+        return NULL;
+    const size_t mask = table->capacity - 1;
+    size_t i = hash & mask;
+    while (table->slots[i].text && table->slots[i].hash != hash)
+        i = (i + 1) & mask;
+    return table->slots[i].text;
+}
+
 static bool grow(tv_table *table) {
     tv_table larger = {.count = table->count,
                        .capacity = table->capacity ? 2 * table->capacity : FIRST_CAPACITY};

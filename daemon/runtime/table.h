@@ -24,6 +24,10 @@ typedef struct {
 void tv_table_free(tv_table *table); /* but not its items */
 
 const char *tv_table_find(const tv_table *table, tv_name name); /* the text as added, or NULL */
+/* For fetching ahead. A guess compares only hashes, so it does not touch the item. */
+void tv_table_prefetch(const tv_table *table, uint32_t hash);
+const char *tv_table_guess(const tv_table *table, uint32_t hash);
+
 /* The name is not there yet, and its text stays put until removed. False when out of memory. */
 bool tv_table_add(tv_table *table, tv_name name);
 void tv_table_remove(tv_table *table, tv_name name); /* it is there */

@@ -140,20 +140,37 @@ static void account(const slice *s, int64_t start_ns) {
         (7 * cost_ns + tv_earlier(spent_ns / (int64_t)s->ticks, 4 * cost_ns + 1000)) / 8;
 }
 
+/* Applies the shard's next few ticks from `*next` on. False if the slice ran out. */
+static bool apply_group(slice *s, size_t *next) {
+    const tv_parcel *parcel = s->parcel;
+    tv_parcel_item *items[TV_GROUP_TICKS];
+    tv_tick_group group;
+    size_t count = 0;
+    for (; *next < parcel->count && count < TV_GROUP_TICKS; ++*next) {
+        items[count] = &parcel->items[*next];
+        count += parcel->routes.data[*next] == s->shard->index;
+    }
+    for (group.count = 0; group.count < count; group.count++)
+        group.hashes[group.count] = items[group.count]->symbol_hash;
+    tv_roster_warm(&s->shard->roster, &group);
+    for (size_t i = 0; i < count; i++) {
+        tv_tick_group_step(&group, i);
+        const bool was_slow = apply_item(s, items[i]);
+        if ((++s->ticks % CLOCK_EVERY == 0 || was_slow) && tv_shard_out_of_time(s->shard)) {
+            *next = (size_t)(items[i] - parcel->items) + 1;
+            return false;
+        }
+    }
+    return true;
+}
+
 bool tv_shard_apply(tv_task *task, tv_shard *shard) {
-    tv_parcel *parcel = TV_OWNER(task, tv_parcel, task);
-    slice s = {.shard = shard, .parcel = parcel};
+    slice s = {.shard = shard, .parcel = TV_OWNER(task, tv_parcel, task)};
     const int64_t start_ns = shard->now_ns;
     size_t next = shard->part->cursor;
-    while (next < parcel->count) {
-        const size_t i = next++;
-        if (parcel->routes.data[i] != shard->index)
-            continue;
-        const bool was_slow = apply_item(&s, &parcel->items[i]);
-        if ((++s.ticks % CLOCK_EVERY == 0 || was_slow) && tv_shard_out_of_time(shard))
-            break;
-    }
+    while (next < s.parcel->count && apply_group(&s, &next))
+        continue;
     shard->part->cursor = next;
     account(&s, start_ns);
-    return next == parcel->count;
+    return next == s.parcel->count;
 }

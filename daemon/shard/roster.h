@@ -8,7 +8,7 @@
 
 /* Each group of fields is written by the part that it names. */
 typedef struct tv_entry {
-    tv_instrument *instrument;
+    tv_instrument *instrument; /* NULL at a place that is free */
 
     /* The patrol. */
     int64_t seen_ns; /* monotonic, at its last accepted tick */
@@ -37,14 +37,14 @@ typedef struct tv_entry {
     /* The roster. */
     size_t place;
     uint8_t length;
-    char symbol[];
+    char symbol[TV_SYMBOL_MAX + 1];
 } tv_entry;
 
 /* Starts zeroed. An entry keeps its place, so a walk can pause while others come and go. */
 typedef struct {
     tv_table table;
-    tv_entry **places;
-    size_t place_count, capacity, first_free;
+    tv_entry **blocks; /* entries lie together, on few pages of memory */
+    size_t place_count, first_free;
 } tv_roster;
 
 void tv_roster_free(tv_roster *roster); /* with its entries */
@@ -53,6 +53,19 @@ tv_entry *tv_roster_find(const tv_roster *roster, tv_name name);
 /* The entry at or after `*cursor`, which starts at 0 and is moved past it. NULL at the end. */
 tv_entry *tv_roster_next(const tv_roster *roster, size_t *cursor);
 
+/* With thousands of symbols, each tick would wait for memory three times over: for its slot in
+ * the table, its entry and its instrument. So ticks are taken in groups, whose waits overlap.
+ * Fill in `hashes` and `count`, warm the group, and step before each tick is applied. */
+enum { TV_GROUP_TICKS = 32 };
+typedef struct {
+    size_t count;
+    uint32_t hashes[TV_GROUP_TICKS];
+    const tv_entry *guesses[TV_GROUP_TICKS];
+} tv_tick_group;
+
+void tv_roster_warm(const tv_roster *roster, tv_tick_group *group);
+void tv_tick_group_step(const tv_tick_group *group, size_t index);
+
 /* Takes over the instrument, unless it gives NULL for want of memory. */
 tv_entry *tv_roster_add(tv_roster *roster, tv_name name, tv_instrument *instrument);
-void tv_roster_remove(tv_roster *roster, tv_entry *entry); /* and frees it */
+void tv_roster_remove(tv_roster *roster, tv_entry *entry); /* and destroys its instrument */

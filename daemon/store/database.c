@@ -136,7 +136,7 @@ static sqlite3 *open_connection(const char *path, int flags, tv_error *error) {
 static bool migrate(sqlite3 *db, int64_t version, tv_error *error) {
     if (version == (int64_t)TV_COUNT(migrations))
         return true;
-    if (!tv_database_exec(db, "PRAGMA page_size = 8192; BEGIN IMMEDIATE", error))
+    if (!tv_database_exec(db, "PRAGMA page_size = 16384; BEGIN IMMEDIATE", error))
         return false;
     for (size_t step = (size_t)version; step < TV_COUNT(migrations); step++)
         if (!tv_database_exec(db, migrations[step], error))

@@ -103,10 +103,11 @@ static bool put_pending(tv_store *store, size_t *count, tv_tally *tally, tv_erro
         bytes += tv_write_size(write);
     }
     store->pruner.points_since_sweep += tally->points;
-    if (bytes == 0)
-        return true;
-    store->pruner.last_position = store->last_position;
-    return tv_tables_put_position(&store->tables, store->pruner.last_position, error);
+    if (bytes)
+        store->pruner.last_position = store->last_position;
+    /* Otherwise the journal's last row tells as much, and a commit is a page shorter. */
+    return !tally->snapshots ||
+           tv_tables_put_position(&store->tables, store->pruner.last_position, error);
 }
 
 /* A transaction that changes nothing, as for a message of duplicates, costs no sync. */
@@ -191,7 +192,11 @@ static bool connect_writer(tv_store *store, size_t shard_count, tv_error *error)
     store->db = tv_database_open_writer(store->path, error);
     if (!store->db ||
         !tv_database_exec(store->db, "UPDATE progress SET starts = starts + 1", error) ||
-        !tv_database_number(store->db, "SELECT position FROM progress", &position, error))
+        !tv_database_number(
+            store->db,
+            "SELECT max(position, (SELECT coalesce(max(position), 0) FROM journal)) "
+            "FROM progress",
+            &position, error))
         return false;
     store->last_position = (uint64_t)position;
     return tv_tables_prepare(&store->tables, store->db, error) &&
