@@ -10,12 +10,13 @@ add_subdirectory(control)
 add_subdirectory(net)
 add_subdirectory(alert)
 add_subdirectory(http)
+add_subdirectory(cluster)
 
 pkg_check_modules(SYSTEMD REQUIRED IMPORTED_TARGET libsystemd)
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 # Objects, so that the fault tests can link the same program with failing system calls.
 add_library(tv_daemon OBJECT ${sources})
-target_link_libraries(tv_daemon PUBLIC tv_http tv_net PkgConfig::SYSTEMD)
+target_link_libraries(tv_daemon PUBLIC tv_cluster tv_http tv_net PkgConfig::SYSTEMD)
 set_target_properties(tv_daemon PROPERTIES COMPILE_WARNING_AS_ERROR ${TICKVOL_WERROR})
 
 add_executable(tickvold)

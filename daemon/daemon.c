@@ -1,5 +1,6 @@
 #include "daemon/daemon.h"
 
+#include "daemon/cluster/cluster.h"
 #include "daemon/control/commands.h"
 #include "daemon/filter/vector/cpu.h"
 #include "daemon/http/http.h"
@@ -25,6 +26,7 @@ typedef struct {
     tv_net *net;
     tv_alerts alerts;
     tv_http *http;
+    tv_cluster *cluster; /* or NULL */
     tv_supervisor supervisor;
     uv_signal_t signals[TV_COUNT(signal_numbers)];
     enum { RESTORING, SERVING, STOPPING } phase;
@@ -81,6 +83,7 @@ static void begin_stop(tv_daemon *daemon) {
     daemon->last_save.timing = TV_SAVING;
     daemon->core.errands++;
     tv_shards_run(daemon->core.shards, &daemon->last_save, NULL);
+    tv_cluster_leave(daemon->cluster);
     uv_timer_init(&daemon->core.loop.uv, &daemon->stop_poll);
     daemon->stop_poll.data = daemon;
     uv_timer_start(&daemon->stop_poll, poll_stop, STOP_POLL_MS, STOP_POLL_MS);
@@ -136,6 +139,8 @@ static void on_restored(void *context, const tv_error *error) {
         uv_stop(&core->loop.uv);
         return;
     }
+    if (daemon->cluster)
+        tv_cluster_start(daemon->cluster);
     set_serving(daemon, true);
     TV_LOG(TV_LOG_INFO,
            "tickvold " TV_VERSION " is ready: %" PRIu64 " symbols from %s, %" PRIu64
@@ -150,10 +155,12 @@ static void on_restored(void *context, const tv_error *error) {
 /* The store and the sockets are claimed before the restore, which may take a while. */
 bool tv_daemon_run(const tv_config *config, tv_error *error) {
     tv_daemon daemon = {.error = error};
+    const bool alone = config->options.cluster.servers.count == 0;
     hold_signals(true);
-    if (tv_core_open(&daemon.core, config, error) && catch_signals(&daemon, error) &&
+    if (tv_core_open(&daemon.core, config, alone, error) && catch_signals(&daemon, error) &&
         tv_net_open(&daemon.net, &daemon.core, error) &&
-        tv_http_open(&daemon.http, &daemon.core, &daemon.alerts, error)) {
+        tv_http_open(&daemon.http, &daemon.core, &daemon.alerts, error) &&
+        (alone || tv_cluster_open(&daemon.cluster, &daemon.core, TV_CLUSTER_MEMBER, error))) {
         tv_alerts_open(&daemon.alerts, &daemon.core, daemon.net);
         tv_supervisor_open(&daemon.supervisor, &daemon.core);
         tv_shards_restore(daemon.core.shards, on_restored, &daemon);
@@ -162,6 +169,7 @@ bool tv_daemon_run(const tv_config *config, tv_error *error) {
         hold_signals(true);
     }
     tv_core_stop(&daemon.core);
+    tv_cluster_close(daemon.cluster);
     tv_http_close(daemon.http);
     tv_alerts_close(&daemon.alerts);
     tv_net_close(daemon.net);

@@ -13,6 +13,8 @@
 
 enum { EXIT_MISUSE = 2, GO_ON = -1 };
 
+typedef enum { SERVE, CHECK, IMPORT } job;
+
 static void put_help(tv_bytes *out) {
     TV_PUT_LITERAL(
         out, "Usage: tickvold [--config FILE] [--set SECTION.KEY=VALUE]... [--check-config]\n"
@@ -24,6 +26,7 @@ static void put_help(tv_bytes *out) {
              "  -c, --config FILE             read this INI file\n"
              "  -s, --set SECTION.KEY=VALUE   override a key; may be repeated\n"
              "      --check-config            check the configuration, and exit\n"
+             "      --import                  send the store's symbols to the cluster, and exit\n"
              "      --sample-config           print a file with every key at its default\n"
              "      --list-keys               print the daemon's keys as a Markdown table\n"
              "  -h, --help                    print this help\n"
@@ -57,12 +60,16 @@ static int misuse(void) {
 
 /* Returns an exit status, or GO_ON. `arguments` has room for all of argv. */
 static int read_flags(int argc, char **argv, tv_config_source *source, char **arguments,
-                      bool *only_check) {
-    static const struct option flags[] = {
-        {"config", required_argument, NULL, 'c'}, {"set", required_argument, NULL, 's'},
-        {"check-config", no_argument, NULL, 'C'}, {"sample-config", no_argument, NULL, 'S'},
-        {"list-keys", no_argument, NULL, 'L'},    {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'V'},      {0}};
+                      job *wanted) {
+    static const struct option flags[] = {{"config", required_argument, NULL, 'c'},
+                                          {"set", required_argument, NULL, 's'},
+                                          {"check-config", no_argument, NULL, 'C'},
+                                          {"sample-config", no_argument, NULL, 'S'},
+                                          {"list-keys", no_argument, NULL, 'L'},
+                                          {"help", no_argument, NULL, 'h'},
+                                          {"version", no_argument, NULL, 'V'},
+                                          {"import", no_argument, NULL, 'I'},
+                                          {0}};
     source->arguments = arguments;
     for (int flag; (flag = getopt_long(argc, argv, "c:s:h", flags, NULL)) != -1;) {
         switch (flag) {
@@ -73,7 +80,10 @@ static int read_flags(int argc, char **argv, tv_config_source *source, char **ar
             arguments[source->argument_count++] = optarg;
             break;
         case 'C':
-            *only_check = true;
+            *wanted = CHECK;
+            break;
+        case 'I':
+            *wanted = IMPORT;
             break;
         case 'S':
             return print(tv_put_sample_config);
@@ -93,11 +103,11 @@ static int read_flags(int argc, char **argv, tv_config_source *source, char **ar
     return misuse();
 }
 
-static bool run(const tv_config_source *source, bool only_check, tv_error *error) {
+static bool run(const tv_config_source *source, job wanted, tv_error *error) {
     const tv_config *config = tv_cpu_check(error) ? tv_config_load(source, error) : NULL;
     if (!config)
         return false;
-    if (only_check) {
+    if (wanted == CHECK) {
         tv_config_release(config);
         puts("The configuration is valid.");
         return true;
@@ -106,17 +116,17 @@ static bool run(const tv_config_source *source, bool only_check, tv_error *error
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     umask(0077);
-    return tv_daemon_run(config, error);
+    return wanted == IMPORT ? tv_daemon_import(config, error) : tv_daemon_run(config, error);
 }
 
 int main(int argc, char **argv) {
     tv_log_open();
     tv_config_source source = {0};
     tv_error error = {TV_ERR_MEMORY, "out of memory"};
-    bool only_check = false;
+    job wanted = SERVE;
     char **arguments = calloc((size_t)argc + 1, sizeof *arguments);
-    int status = arguments ? read_flags(argc, argv, &source, arguments, &only_check) : GO_ON;
-    if (status == GO_ON && arguments && run(&source, only_check, &error)) {
+    int status = arguments ? read_flags(argc, argv, &source, arguments, &wanted) : GO_ON;
+    if (status == GO_ON && arguments && run(&source, wanted, &error)) {
         status = EXIT_SUCCESS;
     } else if (status == GO_ON) {
         TV_LOG(TV_LOG_ERROR, "%s", error.message);

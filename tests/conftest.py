@@ -1,4 +1,8 @@
 """Tells ctest when a whole file was skipped. Being here also puts tests/ on the import path."""
+import sys
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "client" / "demo"))  # for nats_servers
 
 SKIPPED = 77
 

@@ -16,6 +16,7 @@ static void print_usage(void) {
     cli_roff_entry("--config FILE", "Reads this INI file. With none, the defaults apply.", NULL);
     cli_roff_entry("--set SECTION.KEY=VALUE", "Overrides the file. May be repeated.", NULL);
     cli_roff_entry("--check-config", "Checks the configuration, and exits.", NULL);
+    cli_roff_entry("--import", "Sends the store's symbols to the cluster, and exits.", NULL);
 }
 
 static void print_configuration(void) {
@@ -35,6 +36,7 @@ int main(void) {
     puts(".SH SIGNALS");
     cli_roff_entry("SIGHUP", "Reloads the configuration. An invalid one changes nothing.", NULL);
     cli_roff_entry("SIGTERM, SIGINT", "Saves the state, and exits.", NULL);
+    cli_roff_entry("--import", "Sends the store's symbols to the cluster, and exits.", NULL);
     puts(".SH FILES");
     cli_roff_entry("/etc/tickvol/tickvold.conf", "The configuration of tickvold.service.", NULL);
     cli_roff_entry("/var/lib/tickvol/tickvol.db", "Its store.", NULL);

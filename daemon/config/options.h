@@ -8,7 +8,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { TV_WORKERS_MAX = 64 };
+enum { TV_WORKERS_MAX = 64, TV_PARTITIONS_MAX = 128 };
 
 typedef struct {
     const char **items;
@@ -63,6 +63,12 @@ typedef struct {
         tv_words keys[TV_ROLE_COUNT];
         bool insecure;
     } security;
+    struct {
+        tv_words servers;
+        const char *name, *credentials, *tls_ca, *tls_certificate, *tls_key;
+        uint64_t partitions, replicas;
+        int64_t lease_ns;
+    } cluster;
     struct {
         uint64_t workers;
         int log_level; /* an index into error, warning, info, debug */

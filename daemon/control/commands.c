@@ -27,8 +27,7 @@ static void refuse(const tv_error *error, tv_reply_fn *reply, void *context) {
     tv_bytes_free(&out);
 }
 
-void tv_request_finish(tv_request *request) {
-    tv_close_object(&request->reply);
+static void send_reply(tv_request *request) {
     if (request->task.lost)
         tv_error_set(&request->error, TV_ERR_IO, "the daemon stopped before its store was mended");
     if (request->error.code == TV_OK && request->reply.failed)
@@ -42,6 +41,27 @@ void tv_request_finish(tv_request *request) {
     json_decref(request->arguments);
     tv_bytes_free(&request->reply);
     free(request);
+}
+
+void tv_request_finish(tv_request *request) {
+    tv_close_object(&request->reply);
+    send_reply(request);
+}
+
+static void on_forwarded(void *context, const tv_bytes *reply, const tv_error *error) {
+    tv_request *request = context;
+    tv_bytes_clear(&request->reply);
+    if (error)
+        request->error = *error;
+    else
+        tv_put_raw(&request->reply, reply->data, reply->size);
+    send_reply(request);
+}
+
+static bool forward(tv_peers *peers, tv_request *request, const char *name, const char *json,
+                    size_t size) {
+    return peers && peers->forward(peers, &(tv_peer_command){name, request->symbol, json, size,
+                                                             on_forwarded, request});
 }
 
 static const tv_command *find(const json_t *arguments, tv_error *error) {
@@ -87,8 +107,8 @@ static json_t *parse(const char *json, size_t size, tv_error *error) {
     return NULL;
 }
 
-void tv_command_run(tv_core *core, const char *json, size_t size, tv_reply_fn *reply,
-                    void *context) {
+static void run(tv_core *core, tv_peers *peers, const char *json, size_t size, tv_reply_fn *reply,
+                void *context) {
     tv_count(TV_COMMANDS, 1);
     tv_error error = {TV_ERR_MEMORY, "out of memory"};
     json_t *arguments = parse(json, size, &error);
@@ -106,6 +126,17 @@ void tv_command_run(tv_core *core, const char *json, size_t size, tv_reply_fn *r
     core->errands++;
     tv_open_object(&request->reply, NULL);
     tv_member_flag(&request->reply, "ok", true);
-    if (!admit(request, command) || !command->start(request))
+    if (!admit(request, command) ||
+        !(forward(peers, request, command->name, json, size) || command->start(request)))
         tv_request_finish(request);
+}
+
+void tv_command_run(tv_core *core, const char *json, size_t size, tv_reply_fn *reply,
+                    void *context) {
+    run(core, core->peers, json, size, reply, context);
+}
+
+void tv_command_run_here(tv_core *core, const char *json, size_t size, tv_reply_fn *reply,
+                         void *context) {
+    run(core, NULL, json, size, reply, context);
 }

@@ -13,3 +13,6 @@ typedef void tv_reply_fn(void *context, const char *json, size_t size, const tv_
  * stop waits for that. */
 void tv_command_run(tv_core *core, const char *json, size_t size, tv_reply_fn *reply,
                     void *context);
+/* The same, but never forwarded: in a cluster, it sees only the symbols that this daemon owns. */
+void tv_command_run_here(tv_core *core, const char *json, size_t size, tv_reply_fn *reply,
+                         void *context);

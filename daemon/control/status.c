@@ -54,6 +54,8 @@ static bool start_status(tv_request *request) {
     tv_core_put_addresses(core, out);
     put_limits(out, &core->config->options);
     put_store(out, core->store);
+    if (core->peers)
+        core->peers->put_status(core->peers, out);
     put_counts(out);
     tv_request_finish(request);
     return true;

@@ -29,12 +29,13 @@ void tv_core_set_config(tv_core *core, const tv_config *config) {
     static const tv_log_level levels[] = {TV_LOG_ERROR, TV_LOG_WARNING, TV_LOG_INFO, TV_LOG_DEBUG};
     tv_config_release(core->config);
     core->config = config;
+    core->configurations++;
     const tv_options *options = &config->options;
     tv_log_set_level(levels[options->daemon.log_level]);
     tv_store_limit_history(core->store, options->history.retention_ns, options->history.points);
 }
 
-bool tv_core_open(tv_core *core, const tv_config *config, tv_error *error) {
+bool tv_core_open(tv_core *core, const tv_config *config, bool journaling, tv_error *error) {
     core->config = config;
     core->started_ns = tv_monotonic_now_ns();
     char default_path[TV_PLACE_SIZE];
@@ -42,13 +43,17 @@ bool tv_core_open(tv_core *core, const tv_config *config, tv_error *error) {
     if (!path && !tv_default_store_path(default_path, error))
         return false;
     const size_t count = worker_count(&config->options);
-    core->store = tv_store_open(path ? path : default_path, count, error);
+    path = tv_arena_format(&core->arena, "%s%s", path ? path : default_path,
+                           journaling ? "" : "-history");
+    if (!path)
+        return TV_FAIL_MEMORY(error);
+    core->store = tv_store_open(path, count, error);
     core->has_loop = core->store && tv_loop_open(&core->loop, error);
     if (!core->has_loop)
         return false;
     tv_core_set_config(core, tv_config_retain(config));
     core->shards = tv_shards_start(
-        &(tv_shards_options){&core->loop, config, core->store, count, .journaling = true}, error);
+        &(tv_shards_options){&core->loop, config, core->store, count, journaling}, error);
     if (core->shards)
         core->sink = tv_shards_sink(core->shards);
     return core->shards != NULL;
@@ -73,7 +78,8 @@ bool tv_core_stuck(const tv_core *core) {
 }
 
 bool tv_core_healthy(const tv_core *core, tv_error *why) {
-    if (tv_store_failing(core->store, why))
+    if (tv_store_failing(core->store, why) ||
+        (core->peers && !core->peers->healthy(core->peers, why)))
         return false;
     const int64_t lag_ns = tv_store_lag_ns(core->store);
     if (lag_ns > SLOW_DISK_S * TV_NS_PER_S + core->config->options.store.commit_interval_ns)

@@ -2,6 +2,7 @@
  * Everything that faces outwards is built on this, and uses it from the main thread. */
 #pragma once
 
+#include "daemon/core/peers.h"
 #include "daemon/shard/shards.h"
 
 typedef struct {
@@ -9,7 +10,9 @@ typedef struct {
     const tv_config *config; /* a reload replaces it, so keep no pointer into it */
     tv_store *store;
     tv_shards *shards;
-    tv_sink *sink; /* where the sockets send ticks: the shards, unless it is replaced */
+    tv_sink *sink;           /* where the sockets send ticks: the shards, unless it is replaced */
+    tv_peers *peers;         /* NULL outside a cluster */
+    uint64_t configurations; /* how many it has had */
     int64_t started_ns;
     /* Work that a clean stop must wait for, such as a command under way. */
     size_t errands;
@@ -20,8 +23,9 @@ typedef struct {
     struct tv_address *addresses;
 } tv_core;
 
-/* `core` starts zeroed, and takes over the reference to `config`. Stop and free it either way. */
-bool tv_core_open(tv_core *core, const tv_config *config, tv_error *error);
+/* `core` starts zeroed, and takes over the reference to `config`. Stop and free it either way.
+ * Without `journaling` only history is stored, in a file beside the store, which is left alone. */
+bool tv_core_open(tv_core *core, const tv_config *config, bool journaling, tv_error *error);
 /* Ends the threads, runs what they left behind, and closes every handle on the loop. */
 void tv_core_stop(tv_core *core);
 void tv_core_free(tv_core *core);

@@ -70,6 +70,12 @@ static void ask_for_replay(tv_publisher *publisher, const char *prefix, size_t l
     if (memcmp(prefix, TV_TOPIC_ESTIMATE, shared) != 0 || length >= TV_TOPIC_SIZE ||
         memchr(prefix, '\0', length))
         return;
+    tv_peers *peers = publisher->socket.core->peers;
+    if (peers) {
+        char rest[TV_TOPIC_SIZE] = "";
+        memcpy(rest, prefix + shared, length - shared);
+        peers->replay(peers, rest);
+    }
     tv_put_raw(&publisher->to_replay, prefix + shared, length - shared);
     tv_put_u8(&publisher->to_replay, 0);
     publisher->to_replay.failed |= publisher->to_replay.size > REPLAY_LIST_BYTES;

@@ -14,7 +14,7 @@ typedef struct tv_link {
 
 /* For one thread. Starts zeroed. */
 typedef struct {
-    tv_link *first, *last;
+    tv_link *first, *last; /* `last` means nothing while the chain is empty */
     size_t count;
 } tv_chain;
 

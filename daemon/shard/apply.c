@@ -87,10 +87,14 @@ static tv_verdict push(slice *s, tv_parcel_item *item, bool *updated) {
                          : push_first(s, item, name, updated);
 }
 
-static void spread_update(tv_shard *shard, tv_entry *entry) {
+static void spread_update(tv_shard *shard, tv_entry *entry, bool quietly) {
     const tv_instrument_facts facts = tv_instrument_describe(entry->instrument);
     const bool jumped = facts.jumps > entry->jumps;
     entry->jumps = facts.jumps;
+    if (quietly) {
+        entry->high = 0; /* to be recalled before its next tick */
+        return;
+    }
     tv_outlet_updated(&shard->outlet, entry, shard->now_ns);
     if (jumped)
         tv_outlet_announce(&shard->outlet, entry, TV_NEWS_JUMP);
@@ -114,7 +118,7 @@ static bool apply_item(slice *s, tv_parcel_item *item) {
     tv_patrol_saw_tick(s->shard, s->last_entry);
     if (updated) {
         s->updates++;
-        spread_update(s->shard, s->last_entry);
+        spread_update(s->shard, s->last_entry, s->parcel->quiet);
     }
     return updated || s->shard->roster.table.count != symbols_before;
 }

@@ -77,6 +77,13 @@ void tv_interest_watch(tv_interest *interest, const char *prefix, size_t length,
     change(interest, prefix, length, TV_WATCHED, on);
 }
 
+void tv_interest_relay_all(tv_interest *interest) {
+    pthread_mutex_lock(&interest->lock);
+    interest->everything |= TV_RELAYED;
+    interest->generation++;
+    pthread_mutex_unlock(&interest->lock);
+}
+
 unsigned tv_interest_in(tv_interest *interest, const char *topic, size_t length) {
     pthread_mutex_lock(&interest->lock);
     unsigned kinds = interest->everything;

@@ -12,6 +12,7 @@
 enum {
     TV_SUBSCRIBED = 1, /* on the publishing socket, which needs text */
     TV_WATCHED = 2,    /* inside the daemon, which needs the numbers */
+    TV_RELAYED = 4,    /* by the other daemons of a cluster, which need text */
 };
 
 typedef struct {
@@ -29,5 +30,6 @@ void tv_interest_close(tv_interest *interest);
 void tv_interest_subscribe(tv_interest *interest, const char *prefix, size_t length, bool on);
 /* Watches are counted. */
 void tv_interest_watch(tv_interest *interest, const char *prefix, size_t length, bool on);
+void tv_interest_relay_all(tv_interest *interest);
 
 unsigned tv_interest_in(tv_interest *interest, const char *topic, size_t length);

@@ -32,6 +32,11 @@ void tv_newsroom_close(tv_newsroom *room) {
         free_bulletin(TV_OWNER(link, tv_bulletin, job.link));
 }
 
+void tv_newsroom_tell(const tv_newsroom *room, const tv_news *news) {
+    for (tv_listener *listener = room->listeners; listener; listener = listener->next)
+        listener->hear(listener, news);
+}
+
 static void deliver_item(const tv_newsroom *room, tv_cursor *in) {
     item_header header;
     tv_estimate estimate;
@@ -42,8 +47,7 @@ static void deliver_item(const tv_newsroom *room, tv_cursor *in) {
         news.estimate = memcpy(&estimate, tv_get_raw(in, sizeof estimate), sizeof estimate);
     if (header.text_size)
         news.text = (const char *)tv_get_raw(in, header.text_size);
-    for (tv_listener *listener = room->listeners; listener; listener = listener->next)
-        listener->hear(listener, &news);
+    tv_newsroom_tell(room, &news);
 }
 
 static void deliver(tv_job *job) {
@@ -78,7 +82,7 @@ static bool put_item(tv_bytes *out, tv_news_kind kind, const char *symbol,
     if (header.has_estimate)
         tv_put_raw(out, estimate, sizeof *estimate);
     const size_t text_start = out->size;
-    if (interest & TV_SUBSCRIBED)
+    if (interest & (TV_SUBSCRIBED | TV_RELAYED))
         tv_encode_estimate(out, symbol, estimate);
     if (out->failed) {
         out->size = start;

@@ -18,6 +18,7 @@ typedef enum {
     TV_NEWS_LOW,
     TV_NEWS_NOT_LOW,
 } tv_news_kind;
+enum { TV_NEWS_KINDS = TV_NEWS_NOT_LOW + 1 };
 
 /* Its pointers last as long as the call that it is passed to. */
 typedef struct {
@@ -42,6 +43,7 @@ typedef struct {
     atomic_size_t undelivered; /* bulletins */
 } tv_newsroom;
 
+void tv_newsroom_tell(const tv_newsroom *room, const tv_news *news); /* on the main thread */
 void tv_newsroom_close(tv_newsroom *room);
 
 typedef struct tv_bulletin tv_bulletin;

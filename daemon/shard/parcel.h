@@ -21,6 +21,7 @@ typedef struct tv_parcel {
     tv_bytes symbols;
     int64_t arrival_ns; /* monotonic */
     bool acknowledged;  /* somebody waits to hear that it is durable */
+    bool quiet;         /* its updates have been published before, by another daemon */
     /* On the main thread, when the verdicts are final. `kept` is false if the daemon is stopping
      * without having made them durable. */
     void (*finish)(struct tv_parcel *parcel, bool kept);

@@ -192,3 +192,7 @@ void tv_shards_listen(tv_shards *shards, tv_listener *listener) {
     listener->next = NULL;
     *last = listener;
 }
+
+void tv_shards_tell(const tv_shards *shards, const tv_news *news) {
+    tv_newsroom_tell(&shards->room, news);
+}

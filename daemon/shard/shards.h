@@ -37,3 +37,5 @@ void tv_shards_run(tv_shards *shards, tv_task *task, const char *symbol);
 tv_interest *tv_shards_interest(tv_shards *shards);
 /* The listener stays for as long as the shards do. */
 void tv_shards_listen(tv_shards *shards, tv_listener *listener);
+/* Gives the listeners news that did not come from these shards. */
+void tv_shards_tell(const tv_shards *shards, const tv_news *news);

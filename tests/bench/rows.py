@@ -9,6 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import Iterator, NamedTuple
 
+from cluster_rows import cluster
 from rig import Daemon, Rig, read_line
 from table import Row
 
@@ -201,4 +202,4 @@ def idle(rig: Rig) -> Iterator[Row]:
 
 BENCHMARKS = {"particles": particles, "json": json_ticks, "binary": binary, "latency": latency,
               "workers": workers, "files": files, "memory": memory, "restart": restart,
-              "scaling": scaling, "idle": idle}
+              "scaling": scaling, "idle": idle, "cluster": cluster}

@@ -1,0 +1,10 @@
+option(TICKVOL_CLUSTER "Build clustering, if libnats is installed" ON)
+if(TICKVOL_CLUSTER)
+  pkg_check_modules(NATS IMPORTED_TARGET libnats>=3.4)
+endif()
+
+if(TICKVOL_CLUSTER AND NATS_FOUND)
+  tv_folder_library(tv_cluster tv_control PkgConfig::NATS)
+else()
+  add_subdirectory(absent)
+endif()

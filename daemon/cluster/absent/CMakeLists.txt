@@ -1,0 +1,1 @@
+tv_folder_library(tv_cluster tv_core)

@@ -1,0 +1,169 @@
+#include "daemon/cluster/appender.h"
+
+#include "daemon/cluster/log.h"
+#include "daemon/instrument/instrument.h"
+#include "daemon/runtime/counters.h"
+#include "daemon/runtime/log.h"
+#include "proto/batch.h"
+#include "proto/times.h"
+
+#include <stdlib.h>
+
+enum { BUNDLE_BYTES = 256 << 10 };
+/* The least time between a partition's appends, so that a trickle of ticks still makes batches. */
+#define SPACING_NS (2 * TV_NS_PER_MS)
+
+/* A parcel whose ticks are on their way. */
+typedef struct {
+    tv_job job;
+    tv_parcel *parcel;
+    atomic_size_t unfinished;
+    atomic_bool lost;
+} ticket;
+
+/* One message of the log, and the parcels that wait for it. */
+typedef struct {
+    tv_link link;
+    tv_batch batch;
+    tv_bytes tickets; /* pointers */
+    const ticket *newest;
+    int64_t opened_ns;
+    bool sealed;
+} bundle;
+
+static void finish_ticket(tv_job *job) {
+    ticket *done = TV_OWNER(job, ticket, job);
+    done->parcel->finish(done->parcel, !done->lost);
+    free(done);
+}
+
+static void punch(tv_core *core, ticket *t, bool kept) {
+    if (!kept)
+        t->lost = true;
+    if (--t->unfinished == 0)
+        tv_loop_post(&core->loop, &t->job);
+}
+
+static bundle *open_bundle(tv_partition *p) {
+    const size_t most =
+        BUNDLE_BYTES < p->nats->payload_max / 2 ? BUNDLE_BYTES : p->nats->payload_max / 2;
+    bundle *last = p->bundles.count ? TV_OWNER(p->bundles.last, bundle, link) : NULL;
+    if (last && !last->sealed && last->batch.frame.size < most)
+        return last;
+    if ((last = calloc(1, sizeof *last))) {
+        last->opened_ns = tv_monotonic_now_ns();
+        tv_chain_push(&p->bundles, &last->link);
+    }
+    return last;
+}
+
+/* Makes room first, so that running out of memory spoils nothing that is in the bundle. */
+static bool has_room(tv_bytes *bytes, size_t size) {
+    const size_t used = bytes->size;
+    const bool ok = tv_bytes_extend(bytes, size);
+    bytes->size = used;
+    bytes->failed = false;
+    return ok;
+}
+
+static bool add_tick(tv_partition *p, ticket *t, const char *symbol, const tv_tick *tick) {
+    bundle *into = open_bundle(p);
+    if (!into || !has_room(&into->tickets, sizeof(ticket *)) ||
+        !has_room(&into->batch.frame,
+                  TV_BATCH_HEADER_SIZE + 1 + TV_SYMBOL_MAX + TV_TICK_RECORD_MAX))
+        return false;
+    if (into->newest != t) {
+        tv_put_raw(&into->tickets, &t, sizeof(ticket *));
+        into->newest = t;
+        t->unfinished++;
+    }
+    tv_batch_add(&into->batch, symbol, tick);
+    return true;
+}
+
+/* Whether a tick is late or a duplicate is for its owner to find, after the acknowledgement. */
+static tv_verdict screen(const tv_config *config, const char *symbol, const tv_tick *tick) {
+    const tv_verdict verdict = tv_tick_screen(tv_config_settings(config, symbol), tick);
+    return verdict == TV_ACCEPTED && !tv_config_allows(config, symbol) ? TV_NOT_ALLOWED : verdict;
+}
+
+static void take(tv_sink *sink, tv_parcel *parcel) {
+    tv_partition *partitions = TV_OWNER(sink, tv_appender, sink)->partitions;
+    tv_core *core = partitions->core;
+    bool touched[TV_PARTITIONS_MAX] = {0};
+    ticket *t = malloc(sizeof *t);
+    if (t)
+        *t = (ticket){.job.run = finish_ticket, .parcel = parcel, .unfinished = 1};
+    bool has_memory = t; /* once it runs out, no later tick may overtake the one refused */
+    for (tv_parcel_item *item = parcel->items; item < parcel->items + parcel->count; item++) {
+        if (item->verdict != TV_ACCEPTED)
+            continue;
+        const char *symbol = tv_parcel_symbol(parcel, item);
+        tv_verdict verdict = screen(core->config, symbol, &item->tick);
+        tv_partition *p = &partitions[tv_partition_of(partitions->nats, symbol)];
+        touched[p->index] = true;
+        uv_mutex_lock(&p->lock);
+        if (verdict == TV_ACCEPTED &&
+            !(has_memory = has_memory && add_tick(p, t, symbol, &item->tick)))
+            verdict = TV_NO_MEMORY;
+        uv_mutex_unlock(&p->lock);
+        item->verdict = (uint8_t)verdict;
+        if (verdict != TV_ACCEPTED) {
+            tv_count_ticks(verdict, 1);
+            TV_LOG(TV_LOG_WARNING, "refused a tick of \"%s\": %s", symbol,
+                   tv_verdict_reason(verdict));
+        }
+    }
+    for (unsigned i = 0; i < partitions->nats->partitions; i++)
+        if (touched[i])
+            uv_cond_broadcast(&partitions[i].changed);
+    if (t)
+        punch(core, t, true);
+    else
+        tv_shards_sink(core->shards)->take(tv_shards_sink(core->shards), parcel); /* all refused */
+}
+
+void tv_appender_open(tv_appender *appender, tv_partition *partitions) {
+    appender->sink.take = take;
+    appender->partitions = partitions;
+    appender->give_up_ns = TV_NEVER;
+}
+
+int64_t tv_appender_oldest_ns(const tv_partition *p) {
+    return p->bundles.first ? TV_OWNER(p->bundles.first, bundle, link)->opened_ns : TV_NEVER;
+}
+
+static bundle *seal_oldest(tv_partition *p, int64_t not_before_ns) {
+    uv_mutex_lock(&p->lock);
+    while (!p->bundles.first && !*p->leaving)
+        tv_partition_wait(p, TV_NEVER);
+    while (p->bundles.count == 1 && tv_partition_wait(p, not_before_ns)) {
+    }
+    bundle *oldest = p->bundles.first ? TV_OWNER(p->bundles.first, bundle, link) : NULL;
+    if (oldest)
+        oldest->sealed = true;
+    uv_mutex_unlock(&p->lock);
+    return oldest;
+}
+
+void tv_appender_work(tv_appender *appender, tv_partition *p) {
+    bool kept = true; /* after one is given up, a later one would make its resending late */
+    int64_t next_ns = 0;
+    for (bundle *oldest; (oldest = seal_oldest(p, next_ns));) {
+        const tv_bytes *frame = &oldest->batch.frame;
+        tv_error error;
+        next_ns = tv_monotonic_now_ns() + SPACING_NS;
+        kept =
+            kept && (frame->size == 0 || tv_log_append(p, TV_ENTRY_TICKS, frame->data, frame->size,
+                                                       &appender->give_up_ns, &error));
+        uv_mutex_lock(&p->lock);
+        tv_chain_pop(&p->bundles);
+        uv_mutex_unlock(&p->lock);
+        ticket **tickets = (ticket **)(void *)oldest->tickets.data;
+        for (size_t i = 0; i < oldest->tickets.size / sizeof(ticket *); i++)
+            punch(p->core, tickets[i], kept);
+        tv_bytes_free(&oldest->tickets);
+        tv_bytes_free(&oldest->batch.frame);
+        free(oldest);
+    }
+}

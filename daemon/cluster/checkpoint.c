@@ -1,0 +1,93 @@
+#include "daemon/cluster/checkpoint.h"
+
+#include "daemon/cluster/holdings.h"
+#include "daemon/cluster/lease.h"
+#include "daemon/runtime/counters.h"
+#include "daemon/runtime/log.h"
+
+#include <inttypes.h>
+
+enum { PART_BYTES = 512 << 10 };
+
+static tv_subject part_subject(const tv_partition *p, uint64_t id, uint64_t part) {
+    return tv_nats_name(p->nats, ".checkpoint.%u.%" PRIx64 ".%" PRIu64, p->index, id, part);
+}
+
+static bool put_parts(const tv_partition *p, const tv_bytes *records, tv_checkpoint *checkpoint,
+                      tv_error *error) {
+    const size_t most = PART_BYTES < p->nats->payload_max ? PART_BYTES : p->nats->payload_max;
+    for (size_t at = 0; at < records->size || checkpoint->parts == 0; at += most) {
+        const tv_subject subject = part_subject(p, checkpoint->id, checkpoint->parts);
+        uint64_t place;
+        if (!tv_nats_store(p->nats, subject.text, NULL, records->data + at,
+                           records->size - at < most ? records->size - at : most, &place, error))
+            return false;
+        if (checkpoint->parts++ == 0)
+            checkpoint->first_place = place;
+    }
+    return true;
+}
+
+bool tv_checkpoint_save(tv_partition *p, uint64_t position, uint64_t *symbols, tv_error *error) {
+    tv_checkpoint checkpoint = {.id = tv_unique_number() | 1, .position = position};
+    tv_bytes records = {0};
+    const bool ok = (tv_holdings_save(p, &records, symbols) || TV_FAIL_MEMORY(error)) &&
+                    put_parts(p, &records, &checkpoint, error) &&
+                    tv_lease_add_checkpoint(p, &checkpoint, error);
+    tv_bytes_free(&records);
+    if (!ok)
+        return false;
+    tv_count(TV_SNAPSHOTS, *symbols);
+    const tv_checkpoint older = tv_partition_lease(p).checkpoints[1];
+    tv_nats_trim(p->nats, tv_log_stream(p->nats, p->index).text, older.position + 1);
+    tv_nats_trim(p->nats, tv_checkpoint_stream(p->nats, p->index).text, older.first_place);
+    return true;
+}
+
+static bool get_parts(const tv_partition *p, const tv_checkpoint *checkpoint, tv_bytes *records,
+                      tv_error *error) {
+    const tv_subject stream = tv_checkpoint_stream(p->nats, p->index);
+    for (uint64_t part = 0; part < checkpoint->parts; part++) {
+        natsMsg *message = NULL;
+        const natsStatus status =
+            js_GetLastMsg(&message, p->nats->streams, stream.text,
+                          part_subject(p, checkpoint->id, part).text, NULL, NULL);
+        if (status == NATS_NOT_FOUND)
+            return TV_FAIL(error, TV_ERR_CORRUPT, "a part of its checkpoint is missing");
+        if (!tv_nats_check(status, "read a checkpoint", error))
+            return false;
+        tv_put_raw(records, natsMsg_GetData(message), (size_t)natsMsg_GetDataLength(message));
+        natsMsg_Destroy(message);
+    }
+    return !records->failed || TV_FAIL_MEMORY(error);
+}
+
+/* With `salvage`, damage is no failure. */
+static bool load(tv_partition *p, const tv_checkpoint *checkpoint, bool salvage, tv_error *error) {
+    tv_bytes records = {0};
+    bool ok =
+        get_parts(p, checkpoint, &records, error) || (salvage && error->code == TV_ERR_CORRUPT);
+    ok = ok && (tv_holdings_load(p, records.data, records.size, error) ||
+                (salvage && error->code == TV_ERR_CORRUPT));
+    tv_bytes_free(&records);
+    if (!ok)
+        tv_holdings_drop(p);
+    return ok;
+}
+
+/* The checkpoint before the first is the empty one at position 0, so it too has a fallback. */
+bool tv_checkpoint_load(tv_partition *p, bool salvage, uint64_t *position, tv_error *error) {
+    const tv_lease lease = tv_partition_lease(p);
+    for (size_t i = 0; i < TV_CHECKPOINTS_KEPT; i++) {
+        *position = lease.checkpoints[i].position;
+        if (load(p, &lease.checkpoints[i], false, error))
+            return true;
+        if (error->code != TV_ERR_CORRUPT)
+            return false;
+        tv_count(TV_SNAPSHOTS_DAMAGED, 1);
+        TV_LOG(TV_LOG_ERROR, "a checkpoint of partition %u is damaged: %s", p->index,
+               error->message);
+    }
+    *position = lease.checkpoints[0].position;
+    return salvage && load(p, &lease.checkpoints[0], true, error);
+}

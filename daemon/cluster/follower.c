@@ -1,0 +1,241 @@
+#include "daemon/cluster/follower.h"
+
+#include "daemon/cluster/checkpoint.h"
+#include "daemon/cluster/holdings.h"
+#include "daemon/cluster/lease.h"
+#include "daemon/cluster/log.h"
+#include "daemon/runtime/counters.h"
+#include "daemon/runtime/log.h"
+#include "proto/times.h"
+
+#include <inttypes.h>
+
+#define LOOK_EVERY_NS TV_NS_PER_S
+#define RETRY_NS (200 * TV_NS_PER_MS)
+/* A successor replays what has been applied since the checkpoint. That is held to this long, or to
+ * a few times a checkpoint's own cost. */
+#define REPLAY_NS (2 * TV_NS_PER_S)
+enum { REPLAY_PER_CHECKPOINT = 5, LOADS_BEFORE_SALVAGE = 10 };
+
+/* One spell of ownership. */
+typedef struct {
+    tv_partition *partition;
+    tv_subject stream;
+    tv_log_applier applier;
+    uint64_t position;
+    uint64_t published_to; /* earlier owners have told the subscribers this much */
+
+    uint64_t saved_position, saved_changes;
+    int64_t saved_ns, checkpoint_cost_ns, replay_cost_ns;
+    int64_t looked_ns;
+    uint64_t changes; /* made outside the log: by reloads and expiry */
+    int64_t interval_ns;
+    tv_visit visit;
+} tenure;
+
+static bool goes_on(const tv_partition *p) {
+    return p->held && !p->giving_up && !*p->leaving;
+}
+
+/* Notes the outcome, and after a failure pauses. False if this daemon should no longer own it. */
+static bool carry_on(tv_partition *p, bool ok, const tv_error *error) {
+    if (!ok)
+        TV_LOG(TV_LOG_WARNING, "partition %u: %s", p->index, error->message);
+    uv_mutex_lock(&p->lock);
+    if (ok)
+        p->trouble.code = TV_OK;
+    else
+        p->trouble = *error;
+    const int64_t until_ns = ok ? 0 : tv_monotonic_now_ns() + RETRY_NS;
+    while (goes_on(p) && tv_partition_wait(p, until_ns)) {
+    }
+    const bool going = goes_on(p);
+    uv_mutex_unlock(&p->lock);
+    return going;
+}
+
+static void report_position(const tenure *t, bool serving) {
+    uv_mutex_lock(&t->partition->lock);
+    t->partition->applied = t->position;
+    t->partition->serving = serving;
+    if (t->position > t->partition->last)
+        t->partition->last = t->position;
+    tv_partition_unlock_changed(t->partition);
+}
+
+static void read_core(tv_visit *visit) {
+    tenure *t = TV_OWNER(visit, tenure, visit);
+    t->interval_ns = visit->core->config->options.store.snapshot_interval_ns;
+    t->changes = visit->core->configurations + tv_counter_read(TV_SYMBOLS_EXPIRED).value;
+    tv_visit_end(visit);
+}
+
+static bool load(tenure *t) {
+    tv_partition *p = t->partition;
+    tv_error error;
+    tv_visit_main(&t->visit, p->core, read_core);
+    for (int damaged = 0;
+         !tv_checkpoint_load(p, damaged >= LOADS_BEFORE_SALVAGE, &t->position, &error);) {
+        damaged += error.code == TV_ERR_CORRUPT; /* a new leader may only be slow to find it */
+        if (!carry_on(p, false, &error))
+            return false;
+    }
+    t->saved_position = t->position;
+    t->saved_changes = t->changes;
+    t->saved_ns = tv_monotonic_now_ns();
+    t->replay_cost_ns = 0;
+    report_position(t, true);
+    if (t->position >= t->published_to)
+        tv_holdings_announce(p);
+    return true;
+}
+
+static bool has_changed(const tenure *t) {
+    return t->position != t->saved_position || t->changes != t->saved_changes;
+}
+
+static bool checkpoint_is_due(const tenure *t, int64_t now_ns) {
+    return t->changes != t->saved_changes ||
+           (has_changed(t) && now_ns - t->saved_ns >= t->interval_ns) ||
+           t->replay_cost_ns > REPLAY_NS + REPLAY_PER_CHECKPOINT * t->checkpoint_cost_ns;
+}
+
+/* `asked` is how many requests for a checkpoint this one answers. */
+static bool checkpoint(tenure *t, uint64_t asked, tv_error *error) {
+    tv_partition *p = t->partition;
+    const int64_t start_ns = tv_monotonic_now_ns();
+    uint64_t symbols;
+    const bool ok = tv_checkpoint_save(p, t->position, &symbols, error);
+    t->saved_ns = tv_monotonic_now_ns(); /* a failure, too, waits its turn: ticks come first */
+    t->checkpoint_cost_ns = t->saved_ns - start_ns;
+    t->replay_cost_ns = 0;
+    t->saved_changes = t->changes;
+    if (!ok)
+        return false;
+    t->saved_position = t->position;
+    uv_mutex_lock(&p->lock);
+    p->checkpoints_answered = asked;
+    p->symbols_saved = symbols;
+    tv_partition_unlock_changed(p);
+    return true;
+}
+
+/* Finds where the log ends, and whether NATS has lost what should come next. */
+static bool look_at_log(tenure *t, tv_error *error) {
+    tv_partition *p = t->partition;
+    uint64_t first, last;
+    t->looked_ns = tv_monotonic_now_ns();
+    tv_visit_main(&t->visit, p->core, read_core);
+    if (!tv_nats_extent(p->nats, t->stream.text, &first, &last, error))
+        return false;
+    tv_partition_hear_of(p, last);
+    if (last < t->position)
+        return TV_FAIL(error, TV_ERR_CORRUPT,
+                       "NATS has lost the end of its log, from %" PRIu64 " to %" PRIu64, last + 1,
+                       t->position);
+    /* A successor may have trimmed it, and a renewal is the way to be sure that there is none. */
+    if (first > t->position + 1 && tv_lease_refresh(p, error) && carry_on(p, true, NULL)) {
+        TV_LOG(TV_LOG_ERROR,
+               "partition %u: messages %" PRIu64 " to %" PRIu64 " are gone from its log", p->index,
+               t->position + 1, first - 1);
+        tv_count(TV_JOURNAL_ROWS_DAMAGED, first - 1 - t->position);
+        t->position = first - 1;
+        report_position(t, true);
+    }
+    return true;
+}
+
+/* `*spoiled` says that the symbols are left in a state that the log does not lead to. */
+static bool apply_next(tenure *t, bool *spoiled, tv_error *error) {
+    tv_partition *p = t->partition;
+    const int64_t start_ns = tv_monotonic_now_ns();
+    natsMsg *message = NULL;
+    if (!tv_nats_check(
+            js_GetMsg(&message, p->nats->streams, t->stream.text, t->position + 1, NULL, NULL),
+            "read its log", error)) {
+        t->looked_ns = 0;
+        return false;
+    }
+    *spoiled = !tv_log_apply(&t->applier, p, message, t->position < t->published_to, error);
+    natsMsg_Destroy(message);
+    t->position += !*spoiled;
+    t->replay_cost_ns += tv_monotonic_now_ns() - start_ns;
+    report_position(t, !*spoiled);
+    if (!*spoiled && t->position == t->published_to)
+        tv_holdings_announce(p);
+    return !*spoiled;
+}
+
+typedef enum { STOP, LOOK, CHECKPOINT, APPLY } step;
+
+/* A daemon that cannot be sure of its lease, as after a freeze, waits until it is. */
+static step next_step(const tenure *t, uint64_t *asked) {
+    tv_partition *p = t->partition;
+    step next = STOP;
+    uv_mutex_lock(&p->lock);
+    while (next == STOP && goes_on(p)) {
+        const int64_t now_ns = tv_monotonic_now_ns(), look_ns = t->looked_ns + LOOK_EVERY_NS;
+        if (now_ns >= p->sure_until_ns)
+            tv_partition_wait(p, TV_NEVER);
+        else if (now_ns >= look_ns)
+            next = LOOK;
+        else if (p->checkpoints_asked != p->checkpoints_answered || checkpoint_is_due(t, now_ns))
+            next = CHECKPOINT;
+        else if (p->last > t->position)
+            next = APPLY;
+        else
+            tv_partition_wait(p, look_ns);
+    }
+    *asked = p->checkpoints_asked;
+    uv_mutex_unlock(&p->lock);
+    return next;
+}
+
+/* False if the symbols were spoiled, and so must be loaded again. */
+static bool serve(tenure *t) {
+    bool spoiled = false;
+    uint64_t asked;
+    tv_error error;
+    for (step next; !spoiled && (next = next_step(t, &asked)) != STOP;) {
+        const bool ok = next == LOOK         ? look_at_log(t, &error)
+                        : next == CHECKPOINT ? checkpoint(t, asked, &error)
+                                             : apply_next(t, &spoiled, &error);
+        carry_on(t->partition, ok, &error);
+    }
+    if (!spoiled && has_changed(t) && tv_lease_refresh(t->partition, &error))
+        checkpoint(t, asked, &error); /* only to spare the successor a replay */
+    return !spoiled;
+}
+
+static void own(tv_partition *p) {
+    tenure t = {.partition = p,
+                .stream = tv_log_stream(p->nats, p->index),
+                .published_to = tv_partition_lease(p).applied};
+    TV_LOG(TV_LOG_INFO, "took partition %u", p->index);
+    for (bool done = false; !done && load(&t);) {
+        done = serve(&t);
+        t.published_to = t.position > t.published_to ? t.position : t.published_to;
+        report_position(&t, false);
+        tv_holdings_drop(p);
+    }
+    tv_lease_release(p);
+    tv_log_applier_free(&t.applier);
+    TV_LOG(TV_LOG_INFO, "let go of partition %u", p->index);
+}
+
+void tv_follow(tv_partition *p) {
+    uv_mutex_lock(&p->lock);
+    while (p->following || !*p->leaving) {
+        if (!p->following) {
+            tv_partition_wait(p, TV_NEVER);
+            continue;
+        }
+        uv_mutex_unlock(&p->lock);
+        own(p);
+        uv_mutex_lock(&p->lock);
+        p->following = p->giving_up = false;
+        p->applied = 0;
+        p->trouble.code = TV_OK;
+    }
+    uv_mutex_unlock(&p->lock);
+}

@@ -1,0 +1,166 @@
+#include "daemon/cluster/holdings.h"
+
+#include "daemon/cluster/visit.h"
+#include "daemon/runtime/log.h"
+#include "daemon/shard/shard.h"
+
+#include <stdio.h>
+#include <string.h>
+
+typedef struct chore chore;
+typedef void entry_fn(chore *work, tv_shard *shard, tv_entry *entry);
+
+struct chore {
+    tv_visit visit;
+    const tv_partition *partition;
+    entry_fn *each;
+    const char *symbol;
+    tv_cursor records;
+    tv_bytes saved[TV_WORKERS_MAX];
+    atomic_size_t count;
+    atomic_bool failed;
+    tv_error error; /* written by whoever sets `failed` first */
+};
+
+#define CHORE(task_pointer) TV_OWNER(task_pointer, chore, visit.task)
+
+static bool walk(tv_task *task, tv_shard *shard) {
+    chore *work = CHORE(task);
+    for (tv_entry *entry; (entry = tv_shard_next(shard));) {
+        if (tv_partition_of(work->partition->nats, entry->symbol) != work->partition->index)
+            continue;
+        work->each(work, shard, entry);
+        if (tv_shard_out_of_time(shard))
+            return false;
+    }
+    return true;
+}
+
+static void for_each(chore *work, const tv_partition *partition, entry_fn *each) {
+    work->partition = partition;
+    work->each = each;
+    tv_visit_shards(&work->visit, partition->core, walk);
+}
+
+static void save_entry(chore *work, tv_shard *shard, tv_entry *entry) {
+    tv_bytes *out = &work->saved[tv_shard_index(shard)];
+    tv_put_text(out, entry->symbol);
+    tv_put_u32(out, 0);
+    const size_t start = out->size;
+    tv_instrument_save(entry->instrument, out);
+    const uint32_t size = (uint32_t)(out->size - start);
+    if (!out->failed)
+        memcpy(out->data + start - sizeof size, &size, sizeof size);
+    work->count++;
+}
+
+bool tv_holdings_save(const tv_partition *partition, tv_bytes *out, uint64_t *count) {
+    chore work = {0};
+    for_each(&work, partition, save_entry);
+    for (tv_bytes *part = work.saved; part < work.saved + TV_WORKERS_MAX; part++) {
+        out->failed |= part->failed;
+        tv_put_raw(out, part->data, part->size);
+        tv_bytes_free(part);
+    }
+    *count = work.count;
+    return !out->failed;
+}
+
+bool tv_next_record(tv_cursor *in, char symbol[TV_SYMBOL_MAX + 1], tv_cursor *snapshot) {
+    if (in->left == 0)
+        return false;
+    tv_get_text(in, symbol, TV_SYMBOL_MAX + 1);
+    const size_t size = tv_get_u32(in);
+    *snapshot = (tv_cursor){.next = tv_get_raw(in, size), .left = size};
+    return !in->failed;
+}
+
+static void note_failure(chore *work, const char *symbol, const tv_error *error) {
+    if (!atomic_exchange(&work->failed, true))
+        tv_error_set(&work->error, error->code, "cannot load \"%s\": %.400s", symbol,
+                     error->message);
+}
+
+static void load_one(chore *work, tv_shard *shard, const char *symbol, tv_cursor snapshot) {
+    if (tv_shard_find(shard, symbol)) {
+        TV_LOG(TV_LOG_WARNING, "did not import \"%s\": the cluster has it already", symbol);
+        return;
+    }
+    tv_error error = {TV_ERR_MEMORY, "out of memory"};
+    tv_entry *entry = tv_shard_load(shard, symbol, snapshot.next, snapshot.left, &error);
+    bool changed;
+    const char *lost = NULL;
+    if (!entry || !tv_shard_reconfigure(shard, entry, &changed, &lost))
+        note_failure(work, symbol, &error);
+    if (lost)
+        TV_LOG(TV_LOG_WARNING, "this daemon has other settings for \"%s\", and starts afresh: %s",
+               symbol, lost);
+}
+
+static bool load(tv_task *task, tv_shard *shard) {
+    chore *work = CHORE(task);
+    size_t *done = tv_shard_cursor(shard);
+    tv_cursor in = work->records, snapshot;
+    tv_get_raw(&in, *done);
+    for (char symbol[TV_SYMBOL_MAX + 1]; tv_next_record(&in, symbol, &snapshot);) {
+        *done = work->records.left - in.left;
+        if (tv_shard_owns(shard, symbol))
+            load_one(work, shard, symbol, snapshot);
+        if (tv_shard_out_of_time(shard))
+            return false;
+    }
+    if (in.failed)
+        note_failure(work, "", &(tv_error){TV_ERR_CORRUPT, "its record is cut short"});
+    return true;
+}
+
+bool tv_holdings_load(const tv_partition *partition, const void *records, size_t size,
+                      tv_error *error) {
+    chore work = {.records = {.next = records, .left = size}};
+    tv_visit_shards(&work.visit, partition->core, load);
+    return !work.failed || TV_FAIL(error, work.error.code, "%s", work.error.message);
+}
+
+static void drop_entry(chore *work, tv_shard *shard, tv_entry *entry) {
+    (void)work;
+    tv_shard_drop(shard, entry);
+}
+
+void tv_holdings_drop(const tv_partition *partition) {
+    chore work = {0};
+    for_each(&work, partition, drop_entry);
+}
+
+static void announce_entry(chore *work, tv_shard *shard, tv_entry *entry) {
+    (void)work;
+    char exactly[TV_SYMBOL_MAX + 2];
+    snprintf(exactly, sizeof exactly, "%s|", entry->symbol);
+    tv_shard_replay(shard, exactly);
+}
+
+void tv_holdings_announce(const tv_partition *partition) {
+    chore work = {0};
+    for_each(&work, partition, announce_entry);
+}
+
+static bool forget(tv_task *task, tv_shard *shard, bool (*how)(tv_shard *, tv_entry *)) {
+    chore *work = CHORE(task);
+    tv_entry *entry = tv_shard_find(shard, work->symbol);
+    if (entry && !how(shard, entry))
+        work->failed = true;
+    return true;
+}
+
+static bool reset_symbol(tv_task *task, tv_shard *shard) {
+    return forget(task, shard, tv_shard_reset);
+}
+
+static bool remove_symbol(tv_task *task, tv_shard *shard) {
+    return forget(task, shard, tv_shard_remove);
+}
+
+bool tv_holdings_forget(const tv_partition *partition, const char *symbol, bool remove) {
+    chore work = {.symbol = symbol};
+    tv_visit_shards(&work.visit, partition->core, remove ? remove_symbol : reset_symbol);
+    return !work.failed;
+}

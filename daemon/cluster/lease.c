@@ -1,0 +1,161 @@
+#include "daemon/cluster/lease.h"
+
+#include "daemon/runtime/log.h"
+#include "proto/times.h"
+
+#include <inttypes.h>
+#include <jansson.h>
+#include <stdio.h>
+#include <string.h>
+
+/* The holder stops this much early, in case its clock runs slower than a challenger's. */
+#define SURE_SHARE 0.9
+enum { KEY_SIZE = 32, TEXT_SIZE = 512 };
+
+#define CHECKPOINT_TEXT                                                                            \
+    "{\"id\":%" PRIu64 ",\"position\":%" PRIu64 ",\"parts\":%" PRIu64 ",\"first\":%" PRIu64 "}"
+#define CHECKPOINT_VALUES(c) (c).id, (c).position, (c).parts, (c).first_place
+
+static int encode(const tv_lease *lease, char text[TEXT_SIZE]) {
+    return snprintf(text, TEXT_SIZE,
+                    "{\"owner\":\"%s\",\"applied\":%" PRIu64 ",\"checkpoints\":[" CHECKPOINT_TEXT
+                    "," CHECKPOINT_TEXT "]}",
+                    lease->owner, lease->applied, CHECKPOINT_VALUES(lease->checkpoints[0]),
+                    CHECKPOINT_VALUES(lease->checkpoints[1]));
+}
+
+static bool read_count(const json_t *object, const char *name, uint64_t *count) {
+    const json_t *value = json_object_get(object, name);
+    *count = (uint64_t)json_integer_value(value);
+    return json_is_integer(value) && json_integer_value(value) >= 0;
+}
+
+static bool decode(kvEntry *entry, tv_lease *lease) {
+    json_t *root = json_loadb(kvEntry_Value(entry), (size_t)kvEntry_ValueLen(entry), 0, NULL);
+    const char *owner = json_string_value(json_object_get(root, "owner"));
+    bool ok = owner && read_count(root, "applied", &lease->applied);
+    if (ok)
+        snprintf(lease->owner, sizeof lease->owner, "%s", owner);
+    for (size_t i = 0; ok && i < TV_CHECKPOINTS_KEPT; i++) {
+        const json_t *item = json_array_get(json_object_get(root, "checkpoints"), i);
+        tv_checkpoint *c = &lease->checkpoints[i];
+        ok = read_count(item, "id", &c->id) && read_count(item, "position", &c->position) &&
+             read_count(item, "parts", &c->parts) && read_count(item, "first", &c->first_place);
+    }
+    json_decref(root);
+    return ok;
+}
+
+static bool is_ours(const tv_partition *p, const tv_lease *lease) {
+    return strcmp(lease->owner, p->nats->member) == 0;
+}
+
+static void adopt(tv_partition *p, const tv_lease *lease, uint64_t revision) {
+    p->lease = *lease;
+    p->revision = revision;
+    p->revised_ns = tv_monotonic_now_ns();
+    if (lease->applied > p->last)
+        p->last = lease->applied;
+}
+
+/* With the turn held. A replica may answer with an old revision, which is passed over. */
+static bool read_lease(tv_partition *p, const char *key, tv_error *error) {
+    kvEntry *entry = NULL;
+    tv_lease lease;
+    const natsStatus status = kvStore_Get(&entry, p->nats->leases, key);
+    const bool ok = status == NATS_NOT_FOUND ||
+                    (tv_nats_check(status, "read a lease", error) &&
+                     (decode(entry, &lease) ||
+                      TV_FAIL(error, TV_ERR_CORRUPT, "the lease %s cannot be understood", key)));
+    uv_mutex_lock(&p->lock);
+    if (!ok) /* its holder could not have renewed it either */
+        p->revised_ns = tv_monotonic_now_ns();
+    else if (entry && kvEntry_Revision(entry) > p->revision)
+        adopt(p, &lease, kvEntry_Revision(entry));
+    if (p->held && !is_ours(p, &p->lease)) {
+        p->held = false;
+        TV_LOG(TV_LOG_WARNING, "lost partition %u to another daemon", p->index);
+    }
+    tv_partition_unlock_changed(p);
+    kvEntry_Destroy(entry);
+    return ok;
+}
+
+/* With the turn held. A write that seemed to fail may have been made, so it is then read back. */
+static bool write_lease(tv_partition *p, const char *key, const tv_lease *lease, tv_error *error) {
+    char text[TEXT_SIZE];
+    const int size = encode(lease, text);
+    const int64_t sent_ns = tv_monotonic_now_ns();
+    uint64_t revision = 0;
+    const natsStatus status =
+        p->revision ? kvStore_Update(&revision, p->nats->leases, key, text, size, p->revision)
+                    : kvStore_Create(&revision, p->nats->leases, key, text, size);
+    if (!tv_nats_check(status, "write a lease", error)) {
+        read_lease(p, key, NULL);
+        return false;
+    }
+    uv_mutex_lock(&p->lock);
+    adopt(p, lease, revision);
+    p->held = is_ours(p, lease);
+    p->following |= p->held;
+    p->sure_until_ns = sent_ns + (int64_t)(SURE_SHARE * (double)p->nats->lease_ns);
+    tv_partition_unlock_changed(p);
+    return true;
+}
+
+typedef enum { REFRESH, TAKE, RELEASE, ADD_CHECKPOINT } intent;
+
+static bool call(tv_partition *p, intent what, const tv_checkpoint *checkpoint, tv_error *error) {
+    char key[KEY_SIZE];
+    snprintf(key, sizeof key, "partition.%u", p->index);
+    uv_mutex_lock(&p->lease_turn);
+    uv_mutex_lock(&p->lock);
+    tv_lease lease = p->lease;
+    const bool held = p->held;
+    if (held && p->applied > lease.applied)
+        lease.applied = p->applied;
+    if (what == RELEASE)
+        p->held = false; /* whether or not the others come to hear of it */
+    uv_mutex_unlock(&p->lock);
+
+    snprintf(lease.owner, sizeof lease.owner, "%s", what == RELEASE ? "" : p->nats->member);
+    if (checkpoint) {
+        lease.checkpoints[1] = lease.checkpoints[0];
+        lease.checkpoints[0] = *checkpoint;
+    }
+    bool ok;
+    if (held || what == TAKE)
+        ok = write_lease(p, key, &lease, error);
+    else if (what == REFRESH)
+        ok = read_lease(p, key, error);
+    else
+        ok = TV_FAIL(error, TV_ERR_BUSY, "partition %u has passed to another daemon", p->index);
+    uv_mutex_unlock(&p->lease_turn);
+    return ok;
+}
+
+bool tv_lease_refresh(tv_partition *p, tv_error *error) {
+    return call(p, REFRESH, NULL, error);
+}
+
+int64_t tv_lease_vacant_ns(tv_partition *p) {
+    uv_mutex_lock(&p->lock);
+    const bool is_free = !*p->lease.owner || is_ours(p, &p->lease);
+    const int64_t vacant_ns =
+        p->following ? -1
+                     : tv_monotonic_now_ns() - p->revised_ns - (is_free ? 0 : p->nats->lease_ns);
+    uv_mutex_unlock(&p->lock);
+    return vacant_ns;
+}
+
+bool tv_lease_take(tv_partition *p) {
+    return call(p, TAKE, NULL, NULL);
+}
+
+bool tv_lease_add_checkpoint(tv_partition *p, const tv_checkpoint *checkpoint, tv_error *error) {
+    return call(p, ADD_CHECKPOINT, checkpoint, error);
+}
+
+void tv_lease_release(tv_partition *p) {
+    call(p, RELEASE, NULL, NULL);
+}

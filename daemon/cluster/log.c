@@ -1,0 +1,102 @@
+#include "daemon/cluster/log.h"
+
+#include "daemon/cluster/holdings.h"
+#include "daemon/runtime/counters.h"
+#include "daemon/runtime/log.h"
+#include "proto/times.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { RETRY_MS = 100, NUMBER_SIZE = 24 };
+
+bool tv_log_append(tv_partition *p, const char *kind, const void *payload, size_t size,
+                   const _Atomic int64_t *deadline_ns, tv_error *error) {
+    const tv_subject subject = tv_nats_name(p->nats, ".log.%u.%s", p->index, kind);
+    char text[NUMBER_SIZE];
+    snprintf(text, sizeof text, "%" PRIx64, tv_unique_number());
+    uint64_t position;
+    while (!tv_nats_store(p->nats, subject.text, text, payload, size, &position, error)) {
+        tv_count(TV_COMMIT_FAILURES, 1);
+        TV_LOG(TV_LOG_WARNING, "partition %u: %s", p->index, error->message);
+        if (tv_monotonic_now_ns() > *deadline_ns)
+            return false;
+        nats_Sleep(RETRY_MS);
+    }
+    tv_count(TV_COMMITS, 1);
+    /* A notice may be lost: the owner also looks by itself, now and then. */
+    snprintf(text, sizeof text, "%" PRIu64, position);
+    natsConnection_PublishString(p->nats->connection,
+                                 tv_nats_name(p->nats, ".peer.appended.%u", p->index).text, text);
+    tv_partition_hear_of(p, position);
+    return true;
+}
+
+static void on_applied(tv_parcel *parcel, bool kept) {
+    (void)kept;
+    tv_visit_end(&TV_OWNER(parcel, tv_log_applier, parcel)->visit);
+}
+
+static void give_to_shards(tv_visit *visit) {
+    tv_sink *shards = tv_shards_sink(visit->core->shards);
+    shards->take(shards, &TV_OWNER(visit, tv_log_applier, visit)->parcel);
+}
+
+static bool apply_ticks(tv_log_applier *applier, const tv_partition *p, const char *data,
+                        size_t size, bool quietly, tv_error *error) {
+    const tv_message message = {.payload = data, .payload_size = size};
+    tv_parcel *parcel = &applier->parcel;
+    tv_parcel_clear(parcel);
+    if (!tv_message_decode(&message, &(tv_decode_options){.max_batch = size + 1}, 0,
+                           &applier->ticks, error))
+        return false;
+    if (!tv_parcel_add(parcel, applier->ticks.ticks, applier->ticks.count))
+        return TV_FAIL_MEMORY(error);
+    parcel->finish = on_applied;
+    parcel->quiet = quietly;
+    parcel->arrival_ns = tv_monotonic_now_ns();
+    tv_visit_main(&applier->visit, p->core, give_to_shards);
+    for (size_t i = 0; i < parcel->count; i++)
+        if (parcel->items[i].verdict == TV_NO_MEMORY)
+            return TV_FAIL_MEMORY(error);
+    tv_count(TV_TICKS_REPLAYED, quietly ? parcel->count : 0);
+    return true;
+}
+
+static bool apply(tv_log_applier *applier, tv_partition *p, natsMsg *message, bool quietly,
+                  tv_error *error) {
+    const char *kind = strrchr(natsMsg_GetSubject(message), '.') + 1;
+    const char *data = natsMsg_GetData(message) ? natsMsg_GetData(message) : "";
+    const size_t size = (size_t)natsMsg_GetDataLength(message);
+    const bool removes = strcmp(kind, TV_ENTRY_REMOVE) == 0;
+    if (strcmp(kind, TV_ENTRY_TICKS) == 0)
+        return apply_ticks(applier, p, data, size, quietly, error);
+    if (strcmp(kind, TV_ENTRY_IMPORT) == 0)
+        return tv_holdings_load(p, data, size, error);
+    if (removes || strcmp(kind, TV_ENTRY_RESET) == 0) {
+        char symbol[TV_SYMBOL_MAX + 1];
+        snprintf(symbol, sizeof symbol, "%.*s", (int)size, data);
+        return tv_holdings_forget(p, symbol, removes) || TV_FAIL_MEMORY(error);
+    }
+    return TV_FAIL(error, TV_ERR_VERSION,
+                   "its log has a \"%.32s\" from a newer tickvold: upgrade this one", kind);
+}
+
+/* A message that no daemon could ever read must not stop the partition for good. */
+bool tv_log_apply(tv_log_applier *applier, tv_partition *p, natsMsg *message, bool quietly,
+                  tv_error *error) {
+    if (apply(applier, p, message, quietly, error))
+        return true;
+    if (error->code == TV_ERR_MEMORY || error->code == TV_ERR_VERSION)
+        return false;
+    tv_count(TV_JOURNAL_ROWS_DAMAGED, 1);
+    TV_LOG(TV_LOG_ERROR, "partition %u: passed over a damaged message: %s", p->index,
+           error->message);
+    return true;
+}
+
+void tv_log_applier_free(tv_log_applier *applier) {
+    tv_tick_list_free(&applier->ticks);
+    tv_parcel_free(&applier->parcel);
+}

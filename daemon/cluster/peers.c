@@ -1,0 +1,141 @@
+/* Commands to and from the other daemons. Each may wait for seconds, so each has a thread. */
+#include "daemon/cluster/state.h"
+
+#include "daemon/cluster/forward.h"
+#include "daemon/cluster/question.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { GUESTS_MAX = 128, POLL_MS = 250 };
+
+typedef struct guest {
+    tv_cluster *cluster;
+    void (*work)(struct guest *guest);
+} guest;
+
+static void *run_guest(void *context) {
+    guest *g = context;
+    tv_cluster *cluster = g->cluster;
+    g->work(g);
+    nats_ReleaseThreadMemory();
+    cluster->guests--;
+    return NULL;
+}
+
+static bool admit(guest *g) {
+    pthread_t thread;
+    if (++g->cluster->guests > GUESTS_MAX || pthread_create(&thread, NULL, run_guest, g) != 0) {
+        g->cluster->guests--;
+        return false;
+    }
+    pthread_detach(thread);
+    return true;
+}
+
+/* One of ours, on its way to the owners. */
+typedef struct {
+    guest guest;
+    tv_job job;
+    tv_forward_fn *forward;
+    tv_peer_command command;
+    bool ok;
+    tv_bytes reply;
+    tv_error error;
+    char json[];
+} outbound;
+
+static void deliver(tv_job *job) {
+    outbound *out = TV_OWNER(job, outbound, job);
+    out->command.done(out->command.context, &out->reply, out->ok ? NULL : &out->error);
+    tv_bytes_free(&out->reply);
+    free(out);
+}
+
+static void send_out(guest *g) {
+    outbound *out = TV_OWNER(g, outbound, guest);
+    const tv_forwarded command = {g->cluster->partitions, out->command.symbol, out->json,
+                                  out->command.size};
+    out->ok = out->forward(&command, &out->reply, &out->error) &&
+              (!out->reply.failed || TV_FAIL_MEMORY(&out->error));
+    tv_loop_post(&g->cluster->core->loop, &out->job);
+}
+
+static bool forward(tv_peers *peers, const tv_peer_command *command) {
+    tv_forward_fn *forwarder = tv_forwarder_of(command->name);
+    if (!forwarder)
+        return false;
+    outbound *out = malloc(sizeof *out + command->size);
+    if (out) {
+        *out = (outbound){.guest = {TV_OWNER(peers, tv_cluster, peers), send_out},
+                          .job.run = deliver,
+                          .forward = forwarder,
+                          .command = *command};
+        memcpy(out->json, command->json, command->size);
+    }
+    if (!out || !admit(&out->guest)) {
+        free(out);
+        command->done(command->context, NULL,
+                      &(tv_error){TV_ERR_BUSY, "too many commands are under way: try again"});
+    }
+    return true;
+}
+
+static void ask_replay(tv_peers *peers, const char *prefix) {
+    tv_relay_ask_replay(&TV_OWNER(peers, tv_cluster, peers)->relay, prefix);
+}
+
+bool tv_peers_open(tv_cluster *cluster, tv_error *error) {
+    cluster->peers = (tv_peers){forward, ask_replay, tv_cluster_put_status, tv_cluster_healthy};
+    return tv_nats_check(natsConnection_SubscribeSync(&cluster->peer_calls,
+                                                      cluster->nats.connection,
+                                                      tv_nats_name(&cluster->nats, ".peer.>").text),
+                         "listen to the other daemons", error);
+}
+
+typedef struct {
+    guest guest;
+    natsMsg *question;
+} inbound;
+
+static void answer(guest *g) {
+    inbound *in = TV_OWNER(g, inbound, guest);
+    tv_answer(g->cluster->partitions, in->question);
+    natsMsg_Destroy(in->question);
+    free(in);
+}
+
+/* True if it has taken the message over. A question that finds no room is asked again. */
+static bool take_question(tv_cluster *cluster, natsMsg *question) {
+    inbound *in = natsMsg_GetReply(question) ? malloc(sizeof *in) : NULL;
+    if (in)
+        *in = (inbound){{cluster, answer}, question};
+    if (in && admit(&in->guest))
+        return true;
+    free(in);
+    return false;
+}
+
+void tv_peers_listen(tv_cluster *cluster) {
+    const tv_subject ours = tv_nats_name(&cluster->nats, ".peer.ask.%s", cluster->nats.member);
+    const tv_subject appended = tv_nats_name(&cluster->nats, ".peer.appended.");
+    while (!cluster->stopping) {
+        natsMsg *message = NULL;
+        const natsStatus status = natsSubscription_NextMsg(&message, cluster->peer_calls, POLL_MS);
+        if (status != NATS_OK && status != NATS_TIMEOUT)
+            nats_Sleep(1);
+        if (status != NATS_OK)
+            continue;
+        const char *subject = natsMsg_GetSubject(message);
+        if (strcmp(subject, ours.text) == 0 && take_question(cluster, message))
+            continue;
+        if (strncmp(subject, appended.text, strlen(appended.text)) == 0 &&
+            natsMsg_GetData(message)) {
+            const unsigned long index = strtoul(subject + strlen(appended.text), NULL, 10);
+            if (index < cluster->nats.partitions)
+                tv_partition_hear_of(&cluster->partitions[index],
+                                     strtoull(natsMsg_GetData(message), NULL, 10));
+        }
+        natsMsg_Destroy(message);
+    }
+}

@@ -1,0 +1,219 @@
+#include "daemon/cluster/relay.h"
+
+#include "daemon/cluster/visit.h"
+#include "daemon/runtime/counters.h"
+#include "daemon/runtime/members.h"
+#include "daemon/shard/shard.h"
+#include "proto/base/array.h"
+#include "proto/encode.h"
+#include "proto/estimate_decode.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAILBAG_BYTES = 64 << 20, POLL_MS = 250 };
+#define REPLAY "replay"
+
+static const char *const kinds[] = {
+    [TV_NEWS_ESTIMATE] = "vol",      [TV_NEWS_JUMP] = "jump",       [TV_NEWS_STALE] = "stale",
+    [TV_NEWS_FRESH] = "fresh",       [TV_NEWS_REMOVED] = "removed", [TV_NEWS_HIGH] = "high",
+    [TV_NEWS_NOT_HIGH] = "not-high", [TV_NEWS_LOW] = "low",         [TV_NEWS_NOT_LOW] = "not-low"};
+_Static_assert(TV_COUNT(kinds) == TV_NEWS_KINDS, "every kind of news has a subject");
+
+/* A symbol as one token of a subject, where a dot would split it and * or > would match others. */
+static void escape(const char *symbol, char token[3 * TV_SYMBOL_MAX + 1]) {
+    for (const unsigned char *c = (const unsigned char *)symbol; *c; c++)
+        if ((*c < 0x80 && isalnum(*c)) || strchr("-_/", *c))
+            *token++ = (char)*c;
+        else
+            token += sprintf(token, "%%%02X", *c);
+    *token = '\0';
+}
+
+static bool unescape(const char *token, char symbol[TV_SYMBOL_MAX + 1]) {
+    size_t length = 0;
+    for (; *token && length < TV_SYMBOL_MAX; token++) {
+        const bool escaped = token[0] == '%' && token[1] && token[2];
+        symbol[length++] =
+            escaped ? (char)strtol((char[]){token[1], token[2], 0}, NULL, 16) : *token;
+        token += escaped ? 2 : 0;
+    }
+    symbol[length] = '\0';
+    return !*token && !tv_symbol_fault(symbol, length);
+}
+
+/* True if the bag was empty, so that its reader needs waking. */
+static bool post(tv_mailbag *bag, const char *subject, const void *payload, size_t size) {
+    uv_mutex_lock(&bag->lock);
+    tv_bytes *out = &bag->waiting;
+    const size_t before = out->size;
+    out->failed = before > MAILBAG_BYTES;
+    tv_put_text(out, subject);
+    tv_put_u32(out, (uint32_t)size);
+    tv_put_raw(out, payload, size);
+    const bool failed = out->failed;
+    if (failed)
+        out->size = before;
+    uv_mutex_unlock(&bag->lock);
+    tv_count(TV_NEWS_DROPPED, failed);
+    return before == 0 && !failed;
+}
+
+typedef void letter_fn(tv_relay *relay, const char *subject, const char *payload, size_t size);
+
+static void empty_bag(tv_relay *relay, tv_mailbag *bag, letter_fn *each) {
+    tv_bytes_clear(&bag->taken);
+    uv_mutex_lock(&bag->lock);
+    const tv_bytes letters = bag->waiting;
+    bag->waiting = bag->taken;
+    uv_mutex_unlock(&bag->lock);
+    bag->taken = letters;
+    for (tv_cursor in = {letters.data, letters.size, false}; in.left;) {
+        tv_subject subject;
+        tv_get_text(&in, subject.text, sizeof subject.text);
+        const size_t size = tv_get_u32(&in);
+        each(relay, subject.text, (const char *)tv_get_raw(&in, size), size);
+    }
+}
+
+static void hear(tv_listener *listener, const tv_news *news) {
+    tv_relay *relay = TV_OWNER(listener, tv_relay, listener);
+    if (relay->is_telling)
+        return;
+    tv_bytes *text = &relay->text;
+    tv_bytes_clear(text);
+    if (news->text) {
+        tv_put_raw(text, news->text, news->text_size);
+    } else if (news->estimate) {
+        tv_encode_estimate(text, news->symbol, news->estimate);
+    } else {
+        tv_open_object(text, NULL);
+        tv_member_text(text, "symbol", news->symbol);
+        tv_close_object(text);
+    }
+    char token[3 * TV_SYMBOL_MAX + 1];
+    escape(news->symbol, token);
+    const tv_subject subject = tv_nats_name(relay->nats, ".news.%s.%s", kinds[news->kind], token);
+    if (!text->failed && post(&relay->outgoing, subject.text, text->data, text->size))
+        tv_relay_wake(relay);
+}
+
+void tv_relay_ask_replay(tv_relay *relay, const char *prefix) {
+    if (post(&relay->outgoing, tv_nats_name(relay->nats, ".news." REPLAY).text, prefix,
+             strlen(prefix)))
+        tv_relay_wake(relay);
+}
+
+static void publish(tv_relay *relay, const char *subject, const char *payload, size_t size) {
+    if (natsConnection_Publish(relay->nats->news, subject, payload, (int)size) != NATS_OK)
+        tv_count(TV_NEWS_DROPPED, 1);
+}
+
+void tv_relay_wake(tv_relay *relay) {
+    uv_sem_post(&relay->has_outgoing);
+}
+
+void tv_relay_send(tv_relay *relay, const atomic_bool *stopping) {
+    for (bool last = false; !last;) {
+        uv_sem_wait(&relay->has_outgoing);
+        last = *stopping;
+        empty_bag(relay, &relay->outgoing, publish);
+    }
+}
+
+/* `subject` is what follows "N.news.". Estimates are decoded only for those who need numbers. */
+static void tell(tv_relay *relay, const char *subject, const char *payload, size_t size) {
+    const size_t length = strcspn(subject, ".");
+    size_t kind = 0;
+    while (kind < TV_COUNT(kinds) &&
+           (strlen(kinds[kind]) != length || memcmp(kinds[kind], subject, length) != 0))
+        kind++;
+    char symbol[TV_SYMBOL_MAX + 1], topic[TV_TOPIC_SIZE];
+    if (kind == TV_COUNT(kinds) || !subject[length] || !unescape(subject + length + 1, symbol))
+        return;
+    tv_news news = {.kind = (tv_news_kind)kind, .symbol = symbol};
+    unsigned interest = TV_WATCHED; /* other news has an estimate, or only the symbol */
+    if (kind == TV_NEWS_ESTIMATE)
+        interest = tv_interest_in(tv_shards_interest(relay->core->shards), topic,
+                                  tv_topic_make(topic, TV_TOPIC_ESTIMATE, symbol));
+    tv_decoded_estimate decoded;
+    if ((interest & TV_WATCHED) && tv_decode_estimate(payload, size, &decoded, NULL))
+        news.estimate = &decoded.estimate;
+    if (interest & TV_SUBSCRIBED) {
+        news.text = payload;
+        news.text_size = size;
+    }
+    if (kind == TV_NEWS_ESTIMATE && !news.estimate && !news.text)
+        return;
+    relay->is_telling = true;
+    tv_shards_tell(relay->core->shards, &news);
+    relay->is_telling = false;
+}
+
+static void deliver(tv_job *job) {
+    tv_relay *relay = TV_OWNER(job, tv_relay, delivery);
+    empty_bag(relay, &relay->incoming, tell);
+}
+
+typedef struct {
+    tv_visit visit;
+    char prefix[TV_TOPIC_SIZE];
+} replay;
+
+static bool replay_on_shard(tv_task *task, tv_shard *shard) {
+    tv_shard_replay(shard, TV_OWNER(task, replay, visit.task)->prefix);
+    return true;
+}
+
+void tv_relay_receive(tv_relay *relay, const atomic_bool *stopping) {
+    const size_t stem = strlen(tv_nats_name(relay->nats, ".news.").text);
+    while (!*stopping) {
+        natsMsg *message = NULL;
+        const natsStatus status = natsSubscription_NextMsg(&message, relay->subscription, POLL_MS);
+        if (status != NATS_OK && status != NATS_TIMEOUT)
+            nats_Sleep(1);
+        if (status != NATS_OK)
+            continue;
+        const char *subject = natsMsg_GetSubject(message) + stem, *data = natsMsg_GetData(message);
+        const int size = natsMsg_GetDataLength(message);
+        if (strcmp(subject, REPLAY) == 0) {
+            replay wanted = {0};
+            snprintf(wanted.prefix, sizeof wanted.prefix, "%.*s", size, data ? data : "");
+            tv_visit_shards(&wanted.visit, relay->core, replay_on_shard);
+        } else if (strlen(subject) < TV_SUBJECT_SIZE &&
+                   post(&relay->incoming, subject, data, (size_t)size)) {
+            tv_loop_post(&relay->core->loop, &relay->delivery);
+        }
+        natsMsg_Destroy(message);
+    }
+}
+
+bool tv_relay_open(tv_relay *relay, tv_core *core, const tv_nats *nats, tv_error *error) {
+    relay->core = core;
+    relay->nats = nats;
+    relay->listener.hear = hear;
+    relay->delivery.run = deliver;
+    uv_mutex_init(&relay->outgoing.lock);
+    uv_mutex_init(&relay->incoming.lock);
+    uv_sem_init(&relay->has_outgoing, 0);
+    tv_shards_listen(core->shards, &relay->listener);
+    tv_interest_relay_all(tv_shards_interest(core->shards));
+    return tv_nats_check(natsConnection_SubscribeSync(&relay->subscription, nats->news,
+                                                      tv_nats_name(nats, ".news.>").text),
+                         "subscribe to the others' news", error) &&
+           tv_nats_check(natsSubscription_SetPendingLimits(relay->subscription, -1, MAILBAG_BYTES),
+                         "size a subscription", error) &&
+           tv_nats_check(natsConnection_FlushTimeout(nats->news, TV_REQUEST_MS), "reach NATS",
+                         error);
+}
+
+void tv_relay_close(tv_relay *relay) {
+    natsSubscription_Destroy(relay->subscription);
+    tv_bytes_free(&relay->text);
+    tv_bytes_free(&relay->outgoing.waiting);
+    tv_bytes_free(&relay->outgoing.taken);
+    tv_bytes_free(&relay->incoming.waiting);
+    tv_bytes_free(&relay->incoming.taken);
+}

@@ -1,0 +1,50 @@
+/* The inside of tv_cluster, for cluster.c and the files that finish its work. */
+#pragma once
+
+#include "daemon/cluster/appender.h"
+#include "daemon/cluster/cluster.h"
+#include "daemon/cluster/keeper.h"
+#include "daemon/cluster/relay.h"
+
+typedef struct {
+    tv_cluster *cluster;
+    tv_partition *partition; /* or NULL */
+    void (*work)(tv_cluster *cluster, tv_partition *partition);
+    pthread_t id;
+    bool running;
+} tv_cluster_thread;
+
+enum { TV_SHARED_THREADS = 4 };
+
+struct tv_cluster {
+    tv_peers peers;
+    tv_core *core;
+    tv_nats nats;
+    tv_partition partitions[TV_PARTITIONS_MAX];
+    unsigned opened_partitions;
+    tv_appender appender;
+    tv_keeper keeper;
+    tv_relay relay;
+    natsSubscription *peer_calls;
+
+    uv_sem_t gate; /* threads wait here until the loop runs */
+    uv_sem_t keeper_bell;
+    bool started;
+    atomic_bool leaving, stopping;
+    atomic_size_t guests; /* threads that each see one command through */
+    size_t thread_count;
+    tv_cluster_thread threads[2 * TV_PARTITIONS_MAX + TV_SHARED_THREADS];
+
+    uv_work_t errand; /* leaving, or importing */
+    tv_cluster_done_fn *done;
+    void *context;
+    tv_error error;
+};
+
+/* peers.c: fills in `peers`, and is the thread that listens to the other daemons. */
+bool tv_peers_open(tv_cluster *cluster, tv_error *error);
+void tv_peers_listen(tv_cluster *cluster);
+
+/* status.c */
+void tv_cluster_put_status(tv_peers *peers, tv_bytes *out);
+bool tv_cluster_healthy(tv_peers *peers, tv_error *why);

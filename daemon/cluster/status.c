@@ -1,0 +1,54 @@
+/* The cluster as `status` shows it, from what the threads last saw. It never waits for NATS. */
+#include "daemon/cluster/state.h"
+
+#include "daemon/runtime/members.h"
+#include "proto/times.h"
+
+static void put_partition(tv_bytes *out, tv_partition *p, int64_t now_ns) {
+    uv_mutex_lock(&p->lock);
+    const bool is_owned = *p->lease.owner && now_ns - p->revised_ns <= p->nats->lease_ns;
+    const uint64_t applied = p->serving ? p->applied : p->lease.applied;
+    tv_open_object(out, NULL);
+    tv_member_count(out, "partition", p->index);
+    tv_member_text(out, "owner", is_owned ? p->lease.owner : "");
+    tv_member_count(out, "position", applied);
+    tv_member_count(out, "lag", p->last > applied ? p->last - applied : 0);
+    tv_member_count(out, "checkpoint", p->lease.checkpoints[0].position);
+    tv_close_object(out);
+    uv_mutex_unlock(&p->lock);
+}
+
+void tv_cluster_put_status(tv_peers *peers, tv_bytes *out) {
+    tv_cluster *cluster = TV_OWNER(peers, tv_cluster, peers);
+    tv_open_object(out, "cluster");
+    tv_member_text(out, "name", cluster->nats.name);
+    tv_member_text(out, "member", cluster->nats.member);
+    tv_member_count(out, "members", cluster->keeper.members);
+    tv_open_array(out, "partitions");
+    for (unsigned i = 0; i < cluster->nats.partitions; i++)
+        put_partition(out, &cluster->partitions[i], tv_monotonic_now_ns());
+    tv_close_array(out);
+    tv_close_object(out);
+}
+
+bool tv_cluster_healthy(tv_peers *peers, tv_error *why) {
+    tv_cluster *cluster = TV_OWNER(peers, tv_cluster, peers);
+    const int64_t long_ago_ns = tv_monotonic_now_ns() - cluster->nats.lease_ns;
+    if (cluster->keeper.last_round_ns < long_ago_ns)
+        return TV_FAIL(why, TV_ERR_IO,
+                       "NATS has not answered for over cluster.lease: acknowledgements and "
+                       "estimates wait until most of its servers are back");
+    bool healthy = true;
+    for (tv_partition *p = cluster->partitions;
+         healthy && p < cluster->partitions + cluster->nats.partitions; p++) {
+        uv_mutex_lock(&p->lock);
+        if (p->trouble.code != TV_OK)
+            healthy =
+                TV_FAIL(why, p->trouble.code, "partition %u: %.400s", p->index, p->trouble.message);
+        else if (tv_appender_oldest_ns(p) < long_ago_ns)
+            healthy = TV_FAIL(why, TV_ERR_IO,
+                              "NATS is not taking partition %u's ticks: see the log", p->index);
+        uv_mutex_unlock(&p->lock);
+    }
+    return healthy;
+}

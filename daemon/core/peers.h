@@ -1,0 +1,24 @@
+/* The other daemons of a cluster, as this one's sockets and commands see them. Main thread only. */
+#pragma once
+
+#include "proto/base/bytes.h"
+#include "proto/base/error.h"
+
+typedef struct {
+    const char *name;
+    const char *symbol; /* checked, and lasts until `done`; NULL if the command has none */
+    const char *json;   /* lasts as long as the call */
+    size_t size;
+    /* Gets the whole reply, or else an error. */
+    void (*done)(void *context, const tv_bytes *reply, const tv_error *error);
+    void *context;
+} tv_peer_command;
+
+typedef struct tv_peers {
+    /* False if the command is for this daemon alone. Otherwise `done` is called, now or later. */
+    bool (*forward)(struct tv_peers *peers, const tv_peer_command *command);
+    /* Has them send again the latest estimate of each symbol whose topic goes on with `prefix`. */
+    void (*replay)(struct tv_peers *peers, const char *prefix);
+    void (*put_status)(struct tv_peers *peers, tv_bytes *out); /* a member of an open object */
+    bool (*healthy)(struct tv_peers *peers, tv_error *why);
+} tv_peers;
