@@ -1,4 +1,5 @@
 #include "client/cli/commands.h"
+#include "client/cli/filter_batch.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/settings.h"
 #include "client/cli/frame/text.h"
@@ -45,6 +46,7 @@ typedef struct {
     tv_bytes all; /* of series, by symbol_index */
     tv_bytes out;
     uint64_t updates;
+    int status;
 } job;
 
 static size_t count_series(const job *work) {
@@ -98,23 +100,33 @@ static void put_csv_row(tv_bytes *out, const char *symbol, const tv_estimate *es
     tv_put_u8(out, '\n');
 }
 
-static void report_update(job *work, const series *one) {
-    tv_estimate estimate;
-    if (!tv_instrument_estimate(one->instrument, &estimate))
-        return;
+static void report_update(job *work, const series *one, const cli_batch_update *update) {
+    const tv_estimate *estimate = &update->estimate;
     if (work->options->format == AS_JSON) {
-        tv_encode_estimate(&work->out, one->symbol, &estimate);
+        tv_encode_estimate(&work->out, one->symbol, estimate);
         tv_put_u8(&work->out, '\n');
     } else {
         if (!work->updates)
-            put_csv_header(&work->out, &estimate);
-        put_csv_row(&work->out, one->symbol, &estimate);
+            put_csv_header(&work->out, estimate);
+        put_csv_row(&work->out, one->symbol, estimate);
     }
     work->updates++;
     if (one->trace)
-        tv_trace_add(one->trace, &estimate,
-                     estimate.jump ? estimate.jump_size
-                                   : tv_instrument_observation(one->instrument)->log_return);
+        tv_trace_add(one->trace, estimate, update->change);
+}
+
+/* Prints a finished batch, and empties it. */
+static void report_batch(job *work, cli_input *input, cli_batch *batch) {
+    const cli_batch_update *update = batch->updates;
+    for (const cli_batch_tick *done = batch->ticks; done < batch->ticks + batch->count; done++) {
+        if (done->verdict != TV_ACCEPTED)
+            cli_input_refuse(input, done->line, tv_verdict_reason(done->verdict));
+        else if (done->updated)
+            report_update(work, series_at(work, done->symbol_index), update++);
+    }
+    batch->count = 0;
+    if (work->out.size >= CLI_PRINTED_SIZE)
+        cli_input_print(input, &work->out);
 }
 
 static bool add_series(job *work, const char *symbol) {
@@ -126,21 +138,46 @@ static bool add_series(job *work, const char *symbol) {
     return added && added->instrument && (added->trace || !plotted);
 }
 
-static int filter_ticks(job *work, cli_input *input) {
-    tv_row row;
-    while (cli_input_next_printing(input, &row, &work->out)) {
-        if (row.symbol_index == count_series(work) && !add_series(work, row.symbol))
-            return cli_fail("out of memory after %zu symbols: pick one with --symbol",
-                            (size_t)row.symbol_index);
-        const series *one = series_at(work, row.symbol_index);
-        bool updated;
-        const tv_verdict verdict = tv_instrument_push(one->instrument, &row.tick, &updated);
-        if (verdict != TV_ACCEPTED)
-            cli_input_refuse(input, row.line, tv_verdict_reason(verdict));
-        else if (updated)
-            report_update(work, one);
+/* TICK when the batch is full. Under --strict that is one tick, so that nothing is read past the
+ * first refusal. */
+static tv_read_status fill_batch(job *work, cli_input *input, cli_batch *batch, bool wait) {
+    while (batch->count < (work->options->input.strict ? 1 : CLI_BATCH_TICKS)) {
+        tv_row row;
+        const tv_read_status status = cli_input_next(input, &row, wait && !batch->count ? -1 : 0);
+        if (status != TV_READ_TICK)
+            return status;
+        if (row.symbol_index == count_series(work) && !add_series(work, row.symbol)) {
+            work->status = cli_fail("out of memory after %zu symbols: pick one with --symbol",
+                                    (size_t)row.symbol_index);
+            return TV_READ_FAILED;
+        }
+        batch->ticks[batch->count++] =
+            (cli_batch_tick){.instrument = series_at(work, row.symbol_index)->instrument,
+                             .tick = row.tick,
+                             .line = row.line,
+                             .symbol_index = row.symbol_index};
     }
-    return CLI_SUCCESS;
+    return TV_READ_TICK;
+}
+
+static int filter_ticks(job *work, cli_input *input) {
+    cli_batch *batches = calloc(2, sizeof *batches);
+    if (!batches)
+        return cli_fail("out of memory");
+    tv_read_status status = TV_READ_TICK;
+    for (size_t turn = 0; status == TV_READ_TICK || status == TV_READ_IDLE; turn ^= 1) {
+        cli_batch *next = &batches[turn], *last = &batches[turn ^ 1];
+        status = fill_batch(work, input, next, status == TV_READ_IDLE);
+        cli_batch_finish(last);
+        cli_batch_start(next);
+        report_batch(work, input, last);
+        if (!next->running)
+            report_batch(work, input, next);
+        if (status != TV_READ_TICK)
+            cli_input_print(input, &work->out);
+    }
+    free(batches);
+    return work->status;
 }
 
 static int write_plot(const job *work) {

@@ -44,7 +44,6 @@ enum {
     LINES_LISTED = 10,
     REASON_SIZE = 256,
     PROGRESS_ROWS = 4096,
-    PRINTED_SIZE = 1 << 16,
     REMARK_WAIT_MS = 250, /* a remark about a quiet pipe waits no longer to be shown */
 };
 
@@ -58,7 +57,7 @@ typedef struct {
 struct cli_input {
     tv_reader *reader;
     const char *name;
-    bool strict, shares_terminal, failed, ended;
+    bool strict, shares_terminal, unprintable, failed, ended;
     uint64_t rows, ticks, refused;
     skipped kinds[KINDS_MAX], missing;
     size_t kind_count;
@@ -177,23 +176,13 @@ tv_read_status cli_input_next(cli_input *input, tv_row *row, int timeout_ms) {
     return TV_READ_FAILED;
 }
 
-static bool print(cli_input *input, tv_bytes *out) {
-    if (!out->size && !out->failed)
-        return true;
+void cli_input_print(cli_input *input, tv_bytes *out) {
+    if (input->unprintable || (!out->size && !out->failed))
+        return;
     if (input->shares_terminal)
         cli_progress_end();
-    const bool written = cli_flush_bytes(out);
-    input->failed |= !written;
-    return written;
-}
-
-bool cli_input_next_printing(cli_input *input, tv_row *row, tv_bytes *out) {
-    if (out->size >= PRINTED_SIZE && !print(input, out))
-        return false;
-    tv_read_status status = cli_input_next(input, row, 0);
-    if (status != TV_READ_TICK && print(input, out) && status == TV_READ_IDLE)
-        status = cli_input_next(input, row, -1);
-    return status == TV_READ_TICK;
+    input->unprintable = !cli_flush_bytes(out);
+    input->failed |= input->unprintable;
 }
 
 static void summarise(const cli_input *input, const skipped *kind, const char *verb) {

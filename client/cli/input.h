@@ -23,9 +23,11 @@ int cli_input_open(const char *path, const cli_input_options *options, cli_input
 /* TICK, IDLE (only if `timeout_ms` is not negative), END, or FAILED, which has been reported. */
 tv_read_status cli_input_next(cli_input *input, tv_row *row, int timeout_ms);
 
-/* For a command that prints as it reads. Waits for the next tick, having written `out` to standard
- * output if that is large or if the input is quiet. False at the end, with all of it written. */
-bool cli_input_next_printing(cli_input *input, tv_row *row, tv_bytes *out);
+/* For a command that prints as it reads: writes `out` to standard output, clear of the progress
+ * bar, and empties it. Call it at this size, and whenever the input gives no tick. A failure is
+ * reported, and ends the input. */
+enum { CLI_PRINTED_SIZE = 1 << 16 };
+void cli_input_print(cli_input *input, tv_bytes *out);
 
 /* Counts a tick that an instrument or the daemon refused; `reason` is copied. False, having
  * reported it, when --strict says to stop. */

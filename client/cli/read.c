@@ -19,17 +19,26 @@ static tv_verdict screen(const tv_settings *settings, const tv_tick *tick) {
     return verdict == TV_NEEDS_IMPLIED ? TV_ACCEPTED : verdict;
 }
 
+static void put_tick(cli_input *input, const tv_settings *settings, const tv_row *row,
+                     tv_bytes *out) {
+    const tv_verdict verdict = screen(settings, &row->tick);
+    if (verdict != TV_ACCEPTED) {
+        cli_input_refuse(input, row->line, tv_verdict_reason(verdict));
+        return;
+    }
+    tv_encode_tick(out, row->symbol, &row->tick);
+    tv_put_u8(out, '\n');
+}
+
 static void print_ticks(cli_input *input, const tv_settings *settings) {
     tv_bytes out = {0};
-    tv_row row;
-    while (cli_input_next_printing(input, &row, &out)) {
-        const tv_verdict verdict = screen(settings, &row.tick);
-        if (verdict != TV_ACCEPTED) {
-            cli_input_refuse(input, row.line, tv_verdict_reason(verdict));
-            continue;
-        }
-        tv_encode_tick(&out, row.symbol, &row.tick);
-        tv_put_u8(&out, '\n');
+    for (tv_read_status status = TV_READ_TICK; status == TV_READ_TICK || status == TV_READ_IDLE;) {
+        tv_row row;
+        status = cli_input_next(input, &row, status == TV_READ_IDLE ? -1 : 0);
+        if (status == TV_READ_TICK)
+            put_tick(input, settings, &row, &out);
+        if (status != TV_READ_TICK || out.size >= CLI_PRINTED_SIZE)
+            cli_input_print(input, &out);
     }
     tv_bytes_free(&out);
 }

@@ -47,6 +47,20 @@ def test_a_symbol_gives_the_same_estimates_alone_as_among_others(ticks):
     assert alone and alone == [row for row in estimates(ticks) if row["symbol"] == "<b>&"]
 
 
+def test_ticks_in_batches_give_what_they_give_one_at_a_time(ticks):
+    assert estimates(ticks) == estimates(ticks, "--strict")
+
+
+def test_each_update_of_a_live_pipe_is_printed_at_once():
+    with subprocess.Popen([TICKVOL, "filter", "-", "--format", "json", "--set", "input=raw"],
+                          stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as child:
+        child.stdin.write(b"time,price\n1700000000,5.5\n")
+        for seq in range(1, 4):
+            child.stdin.write(f"{1700000000 + seq},5.5{seq}\n".encode())
+            assert select.select([child.stdout], [], [], 120)[0]
+            assert json.loads(child.stdout.readline())["seq"] == seq
+
+
 def test_refused_ticks_are_reported_with_their_lines():
     text = "date,close\n2024-01-02,5\n2024-01-03,-1\n2024-01-04,6\n2024-01-01,7\n2024-01-05,6.1\n"
     stderr = tickvol("filter", "-", input=text).stderr

@@ -1,0 +1,31 @@
+#include "client/cli/filter_batch.h"
+
+static void *run_batch(void *context) {
+    cli_batch *batch = context;
+    cli_batch_update *update = batch->updates;
+    for (cli_batch_tick *next = batch->ticks; next < batch->ticks + batch->count; next++) {
+        bool updated = false;
+        next->verdict = (uint8_t)tv_instrument_push(next->instrument, &next->tick, &updated);
+        next->updated = updated && tv_instrument_estimate(next->instrument, &update->estimate);
+        if (!next->updated)
+            continue;
+        update->change = update->estimate.jump
+                             ? update->estimate.jump_size
+                             : tv_instrument_observation(next->instrument)->log_return;
+        update++;
+    }
+    return NULL;
+}
+
+void cli_batch_start(cli_batch *batch) {
+    batch->running = batch->count == CLI_BATCH_TICKS &&
+                     pthread_create(&batch->thread, NULL, run_batch, batch) == 0;
+    if (!batch->running)
+        run_batch(batch);
+}
+
+void cli_batch_finish(cli_batch *batch) {
+    if (batch->running)
+        pthread_join(batch->thread, NULL);
+    batch->running = false;
+}
