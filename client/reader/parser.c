@@ -18,7 +18,7 @@ bool tv_parser_open(tv_parser *parser, tv_context *context, tv_error *error) {
 }
 
 void tv_parser_close(tv_parser *parser) {
-    tv_table_destroy(parser->table);
+    tv_sheet_destroy(parser->table);
     tv_messages_destroy(parser->messages);
     tv_lines_destroy(parser->lines);
 }
@@ -35,8 +35,8 @@ static bool is_preface(const tv_parser *parser, tv_span line) {
     while (first_cell.size < line.size && !strchr(",;\t|", line.at[first_cell.size]))
         first_cell.size++;
     return tv_is_comment(line) && parser->context->choices.header_line <= 0 &&
-           (first_cell.size == line.size ? tv_name_read(line).role != TV_ROLE_TIME
-                                         : !tv_name_read(first_cell).exact);
+           (first_cell.size == line.size ? tv_heading_read(line).role != TV_MEANS_TIME
+                                         : !tv_heading_read(first_cell).exact);
 }
 
 static bool names_columns(const tv_reader_options *text) {
@@ -50,7 +50,7 @@ static bool choose(tv_parser *parser, tv_span first_line, tv_error *error) {
                        "this is a web page or XML, perhaps an error page from the download: get "
                        "the data as CSV");
     if (!tv_looks_like_json(first_line)) {
-        parser->table = tv_table_create(parser->context, parser->lines);
+        parser->table = tv_sheet_create(parser->context, parser->lines);
         return parser->table || TV_FAIL_MEMORY(error);
     }
     if (names_columns(&parser->context->choices.text))
@@ -75,6 +75,6 @@ tv_read_status tv_parser_next(tv_parser *parser, tv_record *record, int timeout_
             return TV_READ_FAILED;
         tv_lines_repeat(parser->lines);
     }
-    return parser->table ? tv_table_next(parser->table, record, timeout_ms, error)
+    return parser->table ? tv_sheet_next(parser->table, record, timeout_ms, error)
                          : tv_messages_next(parser->messages, record, timeout_ms, error);
 }

@@ -2,12 +2,12 @@
 #pragma once
 
 #include "client/reader/json/messages.h"
-#include "client/reader/table/table.h"
+#include "client/reader/table/sheet.h"
 
 typedef struct {
     tv_context *context;
     tv_lines *lines;
-    tv_table *table;
+    tv_sheet *table;
     tv_messages *messages;
 } tv_parser;
 

@@ -7,8 +7,8 @@
 
 /* The one key that has each role; NULL if there is none, or more than one. */
 typedef struct {
-    const char *key[TV_ROLE_SYMBOL + 1];
-    bool doubtful[TV_ROLE_SYMBOL + 1];
+    const char *key[TV_MEANS_SYMBOL + 1];
+    bool doubtful[TV_MEANS_SYMBOL + 1];
 } roles;
 
 static roles read_keys(json_t *object) {
@@ -16,16 +16,16 @@ static roles read_keys(json_t *object) {
     const char *key;
     json_t *value;
     json_object_foreach(object, key, value) {
-        tv_name name = tv_name_read(tv_span_of(key));
-        if (name.role == TV_ROLE_NO_PRICE && (name.words & (TV_WORD_TICKER | TV_WORD_INSTRUMENT)))
-            name.role = TV_ROLE_SYMBOL; /* product_id */
+        tv_heading name = tv_heading_read(tv_span_of(key));
+        if (name.role == TV_MEANS_NO_PRICE && (name.words & (TV_WORD_TICKER | TV_WORD_INSTRUMENT)))
+            name.role = TV_MEANS_SYMBOL; /* product_id */
         const bool vague_symbol =
-            name.role == TV_ROLE_SYMBOL && (!json_is_string(value) || (name.words & TV_WORD_GROUP));
+            name.role == TV_MEANS_SYMBOL && (!json_is_string(value) || (name.words & TV_WORD_GROUP));
         if (!name.exact || vague_symbol || strpbrk(key, " .,'=$@") ||
-            (name.role == TV_ROLE_TIME && (name.words & (TV_WORD_SECONDARY | TV_WORD_CLOSE))) ||
+            (name.role == TV_MEANS_TIME && (name.words & (TV_WORD_SECONDARY | TV_WORD_CLOSE))) ||
             !(json_is_string(value) || json_is_number(value)))
             continue;
-        found.doubtful[name.role] |= found.key[name.role] && name.role < TV_ROLE_TIME;
+        found.doubtful[name.role] |= found.key[name.role] && name.role < TV_MEANS_TIME;
         if (!found.key[name.role] || tv_word_in(key, "time symbol"))
             found.key[name.role] = key;
     }
@@ -62,21 +62,21 @@ bool tv_mapping_from_keys(json_t *message, tv_bytes *mapping) {
     if (!json_is_object(object) || json_object_get(object, "strike"))
         return false;
     const roles found = read_keys(object);
-    const char *time = found.key[TV_ROLE_TIME], *symbol = found.key[TV_ROLE_SYMBOL];
+    const char *time = found.key[TV_MEANS_TIME], *symbol = found.key[TV_MEANS_SYMBOL];
     const bool own_value = json_object_get(object, "price") || json_object_get(object, "bid") ||
                            json_object_get(object, "return");
     if (own_value && !nested && is_own(time, "time") && (!time || is_own(symbol, "symbol")))
         return false;
-    tv_role role = TV_ROLE_ADJUSTED;
-    while (role <= TV_ROLE_VALUE && !found.key[role])
+    tv_meaning role = TV_MEANS_ADJUSTED;
+    while (role <= TV_MEANS_VALUE && !found.key[role])
         role++;
-    if (role == TV_ROLE_BID && found.key[TV_ROLE_ASK])
-        tv_put_format(mapping, "bid=%s ask=%s", found.key[role], found.key[TV_ROLE_ASK]);
-    else if (role <= TV_ROLE_VALUE)
+    if (role == TV_MEANS_BID && found.key[TV_MEANS_ASK])
+        tv_put_format(mapping, "bid=%s ask=%s", found.key[role], found.key[TV_MEANS_ASK]);
+    else if (role <= TV_MEANS_VALUE)
         tv_put_format(mapping, "price=%s", found.key[role]);
     else if (own_value)
         tv_put_format(mapping, "return=return dt=dt");
-    if ((role > TV_ROLE_VALUE && !own_value) || found.doubtful[role] || !time)
+    if ((role > TV_MEANS_VALUE && !own_value) || found.doubtful[role] || !time)
         return false;
     tv_put_format(mapping, " time=%s", time);
     if (symbol && !named_outside)

@@ -12,7 +12,7 @@ enum { DELIMITER_LINES = 400, COLUMNS_MAX = 100000, LISTED_SIZE = 300 };
 
 tv_content tv_cell_content(tv_span cell) {
     tv_date date;
-    tv_clock clock;
+    tv_daytime clock;
     if (tv_is_missing(cell))
         return TV_HOLDS_NOTHING;
     if (tv_span_is_digits(cell))
@@ -21,7 +21,7 @@ tv_content tv_cell_content(tv_span cell) {
         return TV_HOLDS_DATE;
     if (tv_number_mark(cell) != TV_MARK_NOT_A_NUMBER)
         return TV_HOLDS_NUMBER;
-    return tv_clock_read(cell, 0, &clock) ? TV_HOLDS_CLOCK : TV_HOLDS_TEXT;
+    return tv_daytime_read(cell, 0, &clock) ? TV_HOLDS_CLOCK : TV_HOLDS_TEXT;
 }
 
 /* How many cells are numbers or times, counting no further than 2. */
@@ -202,7 +202,7 @@ bool tv_grid_find(const tv_grid *grid, const char *flag, const char *wanted, siz
     if (tv_parse_count(wanted, &number) && number >= 1 && number <= grid->column_count)
         *column = (size_t)number - 1;
     else
-        *column = tv_grid_keyed(grid, tv_name_read(tv_span_of(wanted)).key);
+        *column = tv_grid_keyed(grid, tv_heading_read(tv_span_of(wanted)).key);
     if (*column != TV_NO_COLUMN)
         return true;
     char listed[LISTED_SIZE] = "";

@@ -32,7 +32,7 @@ typedef struct {
     tv_content content; /* of most of its cells */
     size_t marks[TV_MARK_COUNT];
     tv_span title; /* empty without a header */
-    tv_name name;
+    tv_heading name;
 } tv_column;
 
 typedef struct {

@@ -8,8 +8,8 @@ enum { FALSE_STARTS_MAX = 4, NEARBY_ROWS = 3, SCORED_COLUMNS_MAX = 64 };
 /* What speaks for a row being the header. */
 enum { FOR_FILLED = 1, FOR_BLANK_CORNER = 1, FOR_TICKERS = 2, FOR_TIME = 4, FOR_PRICE = 6 };
 
-static bool names_price(tv_role role) {
-    return role >= TV_ROLE_ADJUSTED && role <= TV_ROLE_OTHER_PRICE;
+static bool names_price(tv_meaning role) {
+    return role >= TV_MEANS_ADJUSTED && role <= TV_MEANS_OTHER_PRICE;
 }
 
 static bool is_value_column(const tv_grid *grid, size_t column) {
@@ -19,8 +19,8 @@ static bool is_value_column(const tv_grid *grid, size_t column) {
 bool tv_header_is_plain(const tv_cells *cells) {
     bool time = false, price = false;
     for (size_t i = 0; i < cells->count && i < SCORED_COLUMNS_MAX; i++) {
-        const tv_name name = tv_name_read(cells->cell[i]);
-        time |= name.exact && name.role == TV_ROLE_TIME;
+        const tv_heading name = tv_heading_read(cells->cell[i]);
+        time |= name.exact && name.role == TV_MEANS_TIME;
         price |= name.exact && names_price(name.role);
     }
     return time && price;
@@ -32,12 +32,12 @@ static size_t shift_of(const tv_grid *grid, const tv_grid_row *row) {
     if (next == grid->rows + grid->row_count || !next->conforms ||
         row->cells.count + 1 != tv_cells_filled(&next->cells))
         return 0;
-    const tv_name first = tv_name_read(tv_cell(&row->cells, 0));
+    const tv_heading first = tv_heading_read(tv_cell(&row->cells, 0));
     if (grid->columns[0].content == TV_HOLDS_DATE)
-        return first.role != TV_ROLE_TIME && first.role != TV_ROLE_UNKNOWN &&
-               first.role <= TV_ROLE_NO_PRICE;
+        return first.role != TV_MEANS_TIME && first.role != TV_MEANS_UNKNOWN &&
+               first.role <= TV_MEANS_NO_PRICE;
     return grid->anchor > 0 &&
-           tv_name_read(tv_cell(&row->cells, grid->anchor - 1)).role == TV_ROLE_TIME;
+           tv_heading_read(tv_cell(&row->cells, grid->anchor - 1)).role == TV_MEANS_TIME;
 }
 
 static tv_span title_in(const tv_grid_row *row, size_t shift, size_t column) {
@@ -51,8 +51,8 @@ static unsigned score(const tv_grid *grid, const tv_grid_row *row) {
     unsigned total = 0;
     for (size_t i = 0; i < grid->column_count && values < SCORED_COLUMNS_MAX; i++) {
         const tv_span title = title_in(row, shift, i);
-        const tv_role role = tv_name_read(title).role;
-        if (role == TV_ROLE_TIME && grid->columns[i].content >= TV_HOLDS_CLOCK)
+        const tv_meaning role = tv_heading_read(title).role;
+        if (role == TV_MEANS_TIME && grid->columns[i].content >= TV_HOLDS_CLOCK)
             total |= FOR_TIME;
         if (grid->columns[i].content != TV_HOLDS_NUMBER)
             continue;
@@ -65,7 +65,7 @@ static unsigned score(const tv_grid *grid, const tv_grid_row *row) {
     for (size_t i = 0; i < grid->column_count && !priced; i++)
         priced = grid->columns[i].content != TV_HOLDS_DATE &&
                  (i != 0 || values == 1 || shift || grid->columns[0].content == TV_HOLDS_NUMBER) &&
-                 names_price(tv_name_read(title_in(row, shift, i)).role);
+                 names_price(tv_heading_read(title_in(row, shift, i)).role);
     const bool blank_corner = !title_in(row, shift, grid->anchor).size;
     if (!values)
         return total;
@@ -143,7 +143,7 @@ static void name_by_letter(tv_grid *grid) {
         const char *letter = key && column->title.size == 1 ? strchr(letters, key) : NULL;
         if (!letter || (!bars && (column->title.at[0] != key || key == 'c')))
             continue;
-        const tv_name meant = tv_name_read(tv_span_of(words[letter - letters]));
+        const tv_heading meant = tv_heading_read(tv_span_of(words[letter - letters]));
         column->name.role = meant.role;
         column->name.words = meant.words;
         column->name.exact = true;
@@ -154,14 +154,14 @@ static void name_columns(tv_grid *grid) {
     const size_t shift = shift_of(grid, grid->header);
     for (size_t i = 0; i < grid->column_count; i++) {
         grid->columns[i].title = title_in(grid->header, shift, i);
-        grid->columns[i].name = tv_name_read(grid->columns[i].title);
+        grid->columns[i].name = tv_heading_read(grid->columns[i].title);
     }
     /* Under several header rows, the time's name may be in the last of them. */
     const tv_span below = tv_cell(&grid->rows[grid->first_data - 1].cells, grid->anchor);
     tv_column *anchor = &grid->columns[grid->anchor];
-    if (!shift && anchor->name.role != TV_ROLE_TIME && tv_name_read(below).role == TV_ROLE_TIME) {
+    if (!shift && anchor->name.role != TV_MEANS_TIME && tv_heading_read(below).role == TV_MEANS_TIME) {
         anchor->title = below;
-        anchor->name = tv_name_read(below);
+        anchor->name = tv_heading_read(below);
     }
     name_by_letter(grid);
 }
@@ -193,7 +193,7 @@ static bool lists_tickers(const tv_grid *grid, const tv_grid_row *row) {
         if (!cell.size || (i == grid->anchor && !tv_looks_like_ticker(cell)))
             continue;
         if (!tv_looks_like_ticker(cell) ||
-            (tv_name_read(cell).words & TV_WORD_CURRENCY && cell.size == 3))
+            (tv_heading_read(cell).words & TV_WORD_CURRENCY && cell.size == 3))
             return false;
         tickers++;
     }
@@ -208,7 +208,7 @@ const tv_grid_row *tv_header_symbol_row(const tv_grid *grid, bool *labelled) {
         if (row == grid->header || row - grid->header > NEARBY_ROWS ||
             grid->header - row > NEARBY_ROWS)
             continue;
-        const tv_name corner = tv_name_read(tv_cell(&row->cells, grid->anchor));
+        const tv_heading corner = tv_heading_read(tv_cell(&row->cells, grid->anchor));
         if (corner.exact && (corner.words & TV_WORD_TICKER) && tv_cells_filled(&row->cells) > 1) {
             *labelled = true;
             return row;

@@ -64,7 +64,7 @@ static bool holds_tickers(const tv_grid *grid, size_t column) {
     size_t tickers = 0;
     for (size_t row = 0; row < grid->body_count; row++) {
         const tv_span cell = tv_grid_cell(grid, row, column);
-        char word[TV_NAME_KEY_SIZE];
+        char word[TV_HEADING_KEY_SIZE];
         tv_span_fold(cell, word, sizeof word);
         tickers += tv_looks_like_ticker(cell) && !tv_word_in(word, sides);
     }
@@ -81,7 +81,7 @@ static unsigned rate_name(const tv_grid *grid, size_t place) {
     const tv_column *column = &grid->columns[place];
     const uint32_t words = column->name.words;
     const bool text = column->content == TV_HOLDS_TEXT;
-    const bool code = column->content == TV_HOLDS_NUMBER && column->name.role == TV_ROLE_SYMBOL &&
+    const bool code = column->content == TV_HOLDS_NUMBER && column->name.role == TV_MEANS_SYMBOL &&
                       column->name.exact && tv_span_is_digits(tv_grid_cell(grid, 0, place));
     if (!text && !code)
         return 0;

@@ -39,7 +39,7 @@ static void survey_number(survey *found, double value) {
 
 static void survey_text(survey *found, tv_span cell) {
     tv_date date;
-    tv_clock clock;
+    tv_daytime clock;
     if (tv_date_scan(cell, &date)) {
         found->dates++;
         found->timed += date.clock.second != 0;
@@ -50,7 +50,7 @@ static void survey_text(survey *found, tv_span cell) {
         found->digits_max = cell.size > found->digits_max ? cell.size : found->digits_max;
         found->digits_min = cell.size < found->digits_min ? cell.size : found->digits_min;
     } else {
-        found->clocks += tv_clock_read(cell, 0, &clock);
+        found->clocks += tv_daytime_read(cell, 0, &clock);
         found->rounded += cell.size <= strlen("1.67521E+12") && memmem(cell.at, cell.size, "E+", 2);
     }
 }
@@ -93,7 +93,7 @@ static bool find_form(const tv_column *column, const survey *cells, bool named,
     else if (!numbers)
         return false;
     else if (!named)
-        return column->name.role == TV_ROLE_UNKNOWN && nearly_all(cells->unix_times, cells) &&
+        return column->name.role == TV_MEANS_UNKNOWN && nearly_all(cells->unix_times, cells) &&
                is_steady(cells);
     else if (dated && nearly_all(cells->periods, cells))
         *form = TV_TIME_PERIODS;
@@ -102,7 +102,7 @@ static bool find_form(const tv_column *column, const survey *cells, bool named,
         *form = TV_TIME_EXCEL;
     else
         return !dated || nearly_all(cells->unix_times, cells);
-    return *form != TV_TIME_DATES || !numbers || named || column->name.role == TV_ROLE_UNKNOWN;
+    return *form != TV_TIME_DATES || !numbers || named || column->name.role == TV_MEANS_UNKNOWN;
 }
 
 static bool set_clock(tv_time_layout *time, const tv_grid *grid, size_t column) {
@@ -110,9 +110,9 @@ static bool set_clock(tv_time_layout *time, const tv_grid *grid, size_t column) 
     const size_t digits = cells.digits_max;
     time->clock_width = digits <= 4 ? 4 : digits <= 6 ? 6 : (digits + 2) / 3 * 3;
     size_t readable = 0;
-    tv_clock clock;
+    tv_daytime clock;
     for (size_t row = 0; row < grid->body_count; row++)
-        readable += tv_clock_read(tv_grid_cell(grid, row, column), time->clock_width, &clock);
+        readable += tv_daytime_read(tv_grid_cell(grid, row, column), time->clock_width, &clock);
     if (cells.fine && cells.fractions == cells.filled)
         time->clock_form = TV_CLOCK_DAY_FRACTION;
     else if (tv_word_in(grid->columns[column].name.key, "hour hours stunde") && digits &&
@@ -126,7 +126,7 @@ static bool set_clock(tv_time_layout *time, const tv_grid *grid, size_t column) 
     return true;
 }
 
-static bool is_main_time(const tv_name *name) {
+static bool is_main_time(const tv_heading *name) {
     const uint32_t other = TV_WORD_SECONDARY | TV_WORD_CLOSE | TV_WORD_EXTREME | TV_WORD_DERIVED |
                            TV_WORD_LAST | TV_WORD_MID;
     return !(name->words & other);
@@ -135,7 +135,7 @@ static bool is_main_time(const tv_name *name) {
 /* Bare digits with no name are a time of day when they follow a date that stays the same. */
 static bool looks_like_clock(const tv_grid *grid, size_t column, const survey *dates) {
     const survey cells = survey_column(grid, column);
-    return grid->columns[column].name.role == TV_ROLE_UNKNOWN && cells.digits_max >= 4 &&
+    return grid->columns[column].name.role == TV_MEANS_UNKNOWN && cells.digits_max >= 4 &&
            !cells.fine && is_steady(&cells) && column + 1 < grid->column_count &&
            (2 * dates->repeats >= dates->filled ||
             (cells.digits_min == 6 && tv_grid_cell(grid, 0, column).at[0] == '0'));
@@ -167,7 +167,7 @@ static unsigned rate_column(const tv_grid *grid, size_t place, bool chosen,
     const tv_column *column = &grid->columns[place];
     if (column->content < TV_HOLDS_NUMBER || ((column->name.words & TV_WORD_EXPIRY) && !chosen))
         return 0;
-    const bool named = chosen || column->name.role == TV_ROLE_TIME;
+    const bool named = chosen || column->name.role == TV_MEANS_TIME;
     const survey cells = survey_column(grid, place);
     *time = in_column(place);
     if (!find_form(column, &cells, named, choices, &time->form))
@@ -230,7 +230,7 @@ static bool explain_absence(const tv_grid *grid, tv_error *error) {
     for (size_t i = 0; i < grid->column_count; i++) {
         const tv_column *column = &grid->columns[i];
         if (!column->content ||
-            (column->content != TV_HOLDS_CLOCK && column->name.role != TV_ROLE_TIME))
+            (column->content != TV_HOLDS_CLOCK && column->name.role != TV_MEANS_TIME))
             continue;
         return TV_FAIL(error, TV_ERR_INVALID, "%s holds \"%s\", %s", tv_grid_label(grid, i).text,
                        tv_span_excerpt(tv_grid_cell(grid, 0, i)).text,

@@ -32,7 +32,7 @@ static bool holds_values(const tv_grid *grid, size_t column) {
     return false;
 }
 
-static bool has_role(const search *s, size_t place, tv_role role, round_kind round) {
+static bool has_role(const search *s, size_t place, tv_meaning role, round_kind round) {
     const tv_column *column = &s->grid->columns[place];
     if (column->name.role != role || tv_layout_is_time(s->layout, place) ||
         column->content == TV_HOLDS_DATE || column->content == TV_HOLDS_CLOCK)
@@ -59,7 +59,7 @@ static bool same_cells(const tv_grid *grid, size_t a, size_t b) {
     return true;
 }
 
-static bool collect(search *s, tv_role role, round_kind round) {
+static bool collect(search *s, tv_meaning role, round_kind round) {
     s->count = 0;
     for (size_t i = 0; i < s->grid->column_count; i++)
         if (has_role(s, i, role, round) &&
@@ -122,7 +122,7 @@ static bool are_symbols(const search *s) {
     bool any_long = false;
     for (size_t i = 0; i < s->count; i++) {
         const tv_span symbol = symbol_of(s, s->found[i]);
-        const tv_name *name = &s->grid->columns[s->found[i]].name;
+        const tv_heading *name = &s->grid->columns[s->found[i]].name;
         const bool other_currency = name->rest.size && name->exact && !s->symbol_row;
         if (!symbol.size || !(s->context->choices.text.wide || s->labelled ||
                               (tv_looks_like_ticker(symbol) && !other_currency)))
@@ -140,7 +140,7 @@ static size_t ask_for(const search *s, size_t bid, round_kind round) {
     if (s->layout->kind != TV_TICK_QUOTE)
         return TV_NO_COLUMN;
     for (size_t i = 0; i < s->grid->column_count; i++)
-        if (has_role(s, i, TV_ROLE_ASK, round) &&
+        if (has_role(s, i, TV_MEANS_ASK, round) &&
             (s->count == 1 || tv_span_equal(symbol_of(s, i), symbol_of(s, bid))))
             return i;
     return TV_NO_COLUMN;
@@ -173,15 +173,15 @@ static bool take_candidates(search *s, round_kind round) {
 
 static bool find_by_name(search *s, round_kind round) {
     /* A vague "value" or a return does not outrank a close that has more words to its name. */
-    const tv_role last = round == EXACT_NAMES ? TV_ROLE_MID : TV_ROLE_RETURN;
-    for (tv_role role = TV_ROLE_ADJUSTED; role <= last; role++) {
-        if (!(role > TV_ROLE_MID && round == ANY_NAMES && collect(s, role, EXACT_NAMES)) &&
+    const tv_meaning last = round == EXACT_NAMES ? TV_MEANS_MID : TV_MEANS_RETURN;
+    for (tv_meaning role = TV_MEANS_ADJUSTED; role <= last; role++) {
+        if (!(role > TV_MEANS_MID && round == ANY_NAMES && collect(s, role, EXACT_NAMES)) &&
             !collect(s, role, round))
             continue;
-        s->layout->kind = role == TV_ROLE_BID      ? TV_TICK_QUOTE
-                          : role == TV_ROLE_RETURN ? TV_TICK_RETURN
+        s->layout->kind = role == TV_MEANS_BID      ? TV_TICK_QUOTE
+                          : role == TV_MEANS_RETURN ? TV_TICK_RETURN
                                                    : TV_TICK_PRICE;
-        if (role == TV_ROLE_BID && ask_for(s, s->found[0], round) == TV_NO_COLUMN)
+        if (role == TV_MEANS_BID && ask_for(s, s->found[0], round) == TV_NO_COLUMN)
             s->layout->kind = TV_TICK_PRICE;
         return true;
     }
@@ -190,8 +190,8 @@ static bool find_by_name(search *s, round_kind round) {
 
 /* A ticker may be spelled as a word: CAP, ID. */
 static bool is_no_price(const tv_column *column) {
-    const tv_name *name = &column->name;
-    return name->role >= TV_ROLE_NO_PRICE && name->role != TV_ROLE_SYMBOL &&
+    const tv_heading *name = &column->name;
+    return name->role >= TV_MEANS_NO_PRICE && name->role != TV_MEANS_SYMBOL &&
            (name->exact || !tv_looks_like_ticker(column->title));
 }
 
@@ -199,7 +199,7 @@ static bool is_no_price(const tv_column *column) {
 static bool starts_late(const search *s, size_t place) {
     const tv_column *column = &s->grid->columns[place];
     return s->count > 0 && tv_looks_like_ticker(column->title) &&
-           column->name.role == TV_ROLE_UNKNOWN && !strstr(column->name.key, "flag") &&
+           column->name.role == TV_MEANS_UNKNOWN && !strstr(column->name.key, "flag") &&
            !holds_values(s->grid, place);
 }
 
@@ -265,7 +265,7 @@ static bool find_by_shape(search *s) {
         return take_lone_column(s);
     size_t unknown = 0;
     for (size_t i = 0; i < s->count; i++)
-        unknown += s->grid->columns[s->found[i]].name.role != TV_ROLE_OTHER_PRICE;
+        unknown += s->grid->columns[s->found[i]].name.role != TV_MEANS_OTHER_PRICE;
     if (s->grid->header && unknown > 1 && are_symbols(s)) {
         if (tv_shape_is_returns(s->grid, s->found[0]) && !s->context->choices.return_unit)
             return TV_FAIL(s->error, TV_ERR_INVALID,

@@ -36,11 +36,11 @@ static bool read_whole(tv_span cell, int limit, int *value) {
 }
 
 /* A spreadsheet keeps about ten digits, so a time close to a whole second is that second. */
-static tv_clock clock_of_fraction(double of_day) {
+static tv_daytime clock_of_fraction(double of_day) {
     double seconds = round(of_day * DAY_S * 1e3) / 1e3;
     if (fabs(seconds - round(seconds)) < 0.05)
         seconds = round(seconds);
-    return (tv_clock){.second = (int32_t)seconds,
+    return (tv_daytime){.second = (int32_t)seconds,
                       .fraction_ns = (uint32_t)round((seconds - floor(seconds)) * 1e9)};
 }
 
@@ -55,7 +55,7 @@ static bool read_parts(const tv_time_layout *time, const tv_cells *cells, int64_
 }
 
 static bool read_date(const tv_row_reader *reader, tv_span cell, int last_year, int64_t *days,
-                      tv_clock *clock) {
+                      tv_daytime *clock) {
     tv_date date;
     if (!tv_date_scan(cell, &date) || (date.lone_pair && reader->notation.order != TV_ORDER_YMD))
         return false;
@@ -64,7 +64,7 @@ static bool read_date(const tv_row_reader *reader, tv_span cell, int last_year, 
 }
 
 static bool read_day(tv_row_reader *reader, const tv_cells *cells, tv_span cell, int64_t *days,
-                     tv_clock *clock) {
+                     tv_daytime *clock) {
     tv_number serial;
     int period;
     switch (reader->layout.time.form) {
@@ -87,7 +87,7 @@ static bool read_day(tv_row_reader *reader, const tv_cells *cells, tv_span cell,
     }
 }
 
-static bool read_clock(const tv_time_layout *time, const tv_cells *cells, tv_clock *clock) {
+static bool read_clock(const tv_time_layout *time, const tv_cells *cells, tv_daytime *clock) {
     const tv_span cell = tv_cell(cells, time->clock);
     double of_day;
     int hour, minute = 0;
@@ -102,14 +102,14 @@ static bool read_clock(const tv_time_layout *time, const tv_cells *cells, tv_clo
             (time->minute != TV_NO_COLUMN &&
              !read_whole(tv_cell(cells, time->minute), 59, &minute)))
             return false;
-        *clock = (tv_clock){.second = hour * 3600 + minute * 60};
+        *clock = (tv_daytime){.second = hour * 3600 + minute * 60};
         return true;
     default:
-        return tv_clock_read(cell, time->clock_width, clock);
+        return tv_daytime_read(cell, time->clock_width, clock);
     }
 }
 
-static bool join(int64_t days, const tv_clock *clock, int64_t *time_ns) {
+static bool join(int64_t days, const tv_daytime *clock, int64_t *time_ns) {
     return tv_time_from_parts(days * DAY_S + clock->second - clock->offset_s, clock->fraction_ns,
                               time_ns);
 }
@@ -138,7 +138,7 @@ bool tv_row_read_time(tv_row_reader *reader, const tv_cells *cells, const tv_ser
         record->stamp = TV_STAMP_ARRIVAL;
         return tv_time_round(tv_time_now_ns(), time_ns);
     }
-    tv_clock clock = {0};
+    tv_daytime clock = {0};
     if (!read_day(reader, cells, cell, &days, &clock))
         return time->clock == TV_NO_COLUMN && is_unix_among_dates(cell) &&
                read_unix(cell, choices->time_unit, time_ns);
@@ -217,7 +217,7 @@ static tv_read_status read_option(tv_row_reader *reader, const tv_cells *cells,
     const tv_span expiry = tv_cell(cells, layout->expiry), type = tv_cell(cells, layout->type);
     const int longest_life_years = 40;
     int64_t days;
-    tv_clock clock;
+    tv_daytime clock;
     if (!(read_date(reader, expiry, reader->last_year + longest_life_years, &days, &clock)
               ? join(days, &clock, &tick->option.expiry_ns)
               : read_unix(expiry, reader->context->choices.time_unit, &tick->option.expiry_ns)))

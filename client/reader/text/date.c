@@ -45,7 +45,7 @@ static bool take_number(tv_span *text, pieces *found, tv_date *date) {
     if (is_complete(found) || (digits <= 2 && rest.size && rest.at[0] == ':')) {
         const bool first = !date->has_clock;
         date->has_clock = true;
-        return first && tv_clock_take(text, &date->clock);
+        return first && tv_daytime_take(text, &date->clock);
     }
     if (digits >= 8 && !found->count && !found->month)
         return take_compact(text, digits, found);
@@ -89,7 +89,7 @@ static bool take_word(tv_span *text, pieces *found, tv_date *date) {
         return true;
     *text = before;
     if (is_complete(found))
-        tv_clock_take_zone(text, &date->clock);
+        tv_daytime_take_zone(text, &date->clock);
     return text->size < before.size;
 }
 
@@ -101,7 +101,7 @@ static bool take_piece(tv_span *text, pieces *found, tv_date *date) {
         return take_word(text, found, date);
     const bool offset_follows = c == '+' || (c == '-' && text->size == 6 && text->at[3] == ':');
     if (offset_follows && is_complete(found) && !date->has_clock) {
-        tv_clock_take_zone(text, &date->clock);
+        tv_daytime_take_zone(text, &date->clock);
         return !text->size;
     }
     *text = tv_span_after(*text, 1);

@@ -1,7 +1,7 @@
 /* Dates in the usual spellings, with or without a time of day. */
 #pragma once
 
-#include "client/reader/text/clock.h"
+#include "client/reader/text/daytime.h"
 
 typedef enum { TV_ORDER_UNKNOWN, TV_ORDER_DMY, TV_ORDER_MDY, TV_ORDER_YMD } tv_date_order;
 
@@ -13,7 +13,7 @@ typedef struct {
     bool dotted;    /* 01.02.2024 */
     bool lone_pair; /* Jan 24: a month of 2024, or a day in some January */
     bool has_clock;
-    tv_clock clock;
+    tv_daytime clock;
 } tv_date;
 
 /* Bare digits are a date if they spell one: 20240102, 202401021430, 20240102143005. */

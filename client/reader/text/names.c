@@ -1,6 +1,6 @@
 #include "client/reader/text/names.h"
 
-#include "client/reader/text/clock.h"
+#include "client/reader/text/daytime.h"
 #include "proto/base/array.h"
 #include "proto/base/utf8.h"
 
@@ -117,26 +117,26 @@ static bool take_word(tv_span *text, tv_span *word) {
     return word->size > 0;
 }
 
-static tv_role role_of(uint32_t words) {
+static tv_meaning role_of(uint32_t words) {
     static const struct {
         uint32_t kinds;
-        tv_role role;
+        tv_meaning role;
     } precedence[] = {
-        {TV_WORD_TIME, TV_ROLE_TIME},
-        {TV_WORD_AMOUNT, TV_ROLE_NO_PRICE},
-        {TV_WORD_RETURN, TV_ROLE_RETURN},
-        {TV_WORD_CHANGE, TV_ROLE_NO_PRICE},
-        {TV_WORD_OPEN | TV_WORD_EXTREME | TV_WORD_DERIVED | TV_WORD_LOG, TV_ROLE_OTHER_PRICE},
-        {TV_WORD_BID, TV_ROLE_BID},
-        {TV_WORD_ASK, TV_ROLE_ASK},
-        {TV_WORD_MID, TV_ROLE_MID},
-        {TV_WORD_ADJUSTED, TV_ROLE_ADJUSTED},
-        {TV_WORD_CLOSE, TV_ROLE_CLOSE},
-        {TV_WORD_LAST, TV_ROLE_LAST},
-        {TV_WORD_PRICE, TV_ROLE_PRICE},
-        {TV_WORD_VALUE, TV_ROLE_VALUE},
-        {TV_WORD_DATE, TV_ROLE_TIME},
-        {TV_WORD_TICKER | TV_WORD_INSTRUMENT | TV_WORD_GROUP, TV_ROLE_SYMBOL},
+        {TV_WORD_TIME, TV_MEANS_TIME},
+        {TV_WORD_AMOUNT, TV_MEANS_NO_PRICE},
+        {TV_WORD_RETURN, TV_MEANS_RETURN},
+        {TV_WORD_CHANGE, TV_MEANS_NO_PRICE},
+        {TV_WORD_OPEN | TV_WORD_EXTREME | TV_WORD_DERIVED | TV_WORD_LOG, TV_MEANS_OTHER_PRICE},
+        {TV_WORD_BID, TV_MEANS_BID},
+        {TV_WORD_ASK, TV_MEANS_ASK},
+        {TV_WORD_MID, TV_MEANS_MID},
+        {TV_WORD_ADJUSTED, TV_MEANS_ADJUSTED},
+        {TV_WORD_CLOSE, TV_MEANS_CLOSE},
+        {TV_WORD_LAST, TV_MEANS_LAST},
+        {TV_WORD_PRICE, TV_MEANS_PRICE},
+        {TV_WORD_VALUE, TV_MEANS_VALUE},
+        {TV_WORD_DATE, TV_MEANS_TIME},
+        {TV_WORD_TICKER | TV_WORD_INSTRUMENT | TV_WORD_GROUP, TV_MEANS_SYMBOL},
     };
     /* A change is a return only when it is relative. */
     if ((words & TV_WORD_CHANGE) && (words & (TV_WORD_PERCENT | TV_WORD_PCT | TV_WORD_LOG)))
@@ -144,14 +144,14 @@ static tv_role role_of(uint32_t words) {
     for (size_t i = 0; i < TV_COUNT(precedence); i++)
         if (words & precedence[i].kinds)
             return precedence[i].role;
-    return TV_ROLE_UNKNOWN;
+    return TV_MEANS_UNKNOWN;
 }
 
-static void make_key(tv_span text, char key[TV_NAME_KEY_SIZE]) {
+static void make_key(tv_span text, char key[TV_HEADING_KEY_SIZE]) {
     size_t length = 0;
     key[0] = '\0';
     for (tv_span word; take_word(&text, &word);)
-        length += tv_span_fold(word, key + length, TV_NAME_KEY_SIZE - length);
+        length += tv_span_fold(word, key + length, TV_HEADING_KEY_SIZE - length);
 }
 
 static size_t count_words(tv_span text) {
@@ -170,11 +170,11 @@ static tv_span strip_punctuation(tv_span text) {
     return text;
 }
 
-tv_name tv_name_read(tv_span text) {
+tv_heading tv_heading_read(tv_span text) {
     const uint32_t of_price = TV_WORD_ADJUSTED | TV_WORD_CLOSE | TV_WORD_LAST | TV_WORD_PRICE |
                               TV_WORD_BID | TV_WORD_ASK | TV_WORD_MID | TV_WORD_VALUE |
                               TV_WORD_RETURN | TV_WORD_LOG;
-    tv_name name = {.exact = true};
+    tv_heading name = {.exact = true};
     make_key(text, name.key);
     const bool description = count_words(text) > NAME_WORDS_MAX;
     const char *first = NULL, *end = NULL; /* of the words that name a price */
@@ -190,10 +190,10 @@ tv_name tv_name_read(tv_span text) {
     }
     if (memchr(text.at, '%', text.size))
         name.words |= TV_WORD_PERCENT;
-    name.role = description && !name.exact ? TV_ROLE_UNKNOWN : role_of(name.words);
+    name.role = description && !name.exact ? TV_MEANS_UNKNOWN : role_of(name.words);
     if (first) {
         name.exact &=
-            name.role >= TV_ROLE_NO_PRICE || !(name.words & TV_WORD_GROUP); /* index_price */
+            name.role >= TV_MEANS_NO_PRICE || !(name.words & TV_WORD_GROUP); /* index_price */
         name.rest = strip_punctuation((tv_span){text.at, (size_t)(first - text.at)});
         if (!name.rest.size)
             name.rest = strip_punctuation(tv_span_after(text, (size_t)(end - text.at)));

@@ -6,22 +6,22 @@
 #include <stdint.h>
 
 typedef enum {
-    TV_ROLE_UNKNOWN,
+    TV_MEANS_UNKNOWN,
     /* Prices, best first. */
-    TV_ROLE_ADJUSTED,
-    TV_ROLE_CLOSE,
-    TV_ROLE_LAST,
-    TV_ROLE_PRICE,
-    TV_ROLE_BID,
-    TV_ROLE_ASK,
-    TV_ROLE_MID,
-    TV_ROLE_VALUE,
-    TV_ROLE_RETURN,
-    TV_ROLE_OTHER_PRICE, /* open, high, previous close: taken only when alone */
-    TV_ROLE_NO_PRICE,    /* volume, id */
-    TV_ROLE_TIME,
-    TV_ROLE_SYMBOL,
-} tv_role;
+    TV_MEANS_ADJUSTED,
+    TV_MEANS_CLOSE,
+    TV_MEANS_LAST,
+    TV_MEANS_PRICE,
+    TV_MEANS_BID,
+    TV_MEANS_ASK,
+    TV_MEANS_MID,
+    TV_MEANS_VALUE,
+    TV_MEANS_RETURN,
+    TV_MEANS_OTHER_PRICE, /* open, high, previous close: taken only when alone */
+    TV_MEANS_NO_PRICE,    /* volume, id */
+    TV_MEANS_TIME,
+    TV_MEANS_SYMBOL,
+} tv_meaning;
 
 /* The kinds of word in a name. */
 enum {
@@ -55,17 +55,17 @@ enum {
     TV_WORD_NEUTRAL = 1 << 27,
 };
 
-enum { TV_NAME_KEY_SIZE = 64 };
+enum { TV_HEADING_KEY_SIZE = 64 };
 
 typedef struct {
-    tv_role role;
+    tv_meaning role;
     uint32_t words;
     bool exact;                 /* every word is known */
     tv_span rest;               /* what is left without the words of its role: AAPL in AAPL.Close */
-    char key[TV_NAME_KEY_SIZE]; /* folded, with only its letters and digits */
-} tv_name;
+    char key[TV_HEADING_KEY_SIZE]; /* folded, with only its letters and digits */
+} tv_heading;
 
-tv_name tv_name_read(tv_span text);
+tv_heading tv_heading_read(tv_span text);
 
 /* Spelled as tickers and series codes are: AAPL, ^GSPC, EUR/USD, 7203.T, SPX Index. */
 bool tv_looks_like_ticker(tv_span text);

@@ -1,4 +1,4 @@
-#include "client/reader/text/clock.h"
+#include "client/reader/text/daytime.h"
 
 #include "proto/base/array.h"
 
@@ -86,7 +86,7 @@ static tv_span peek_word(tv_span text, char word[WORD_SIZE]) {
     return text;
 }
 
-static void take_offset(tv_span *text, tv_clock *clock) {
+static void take_offset(tv_span *text, tv_daytime *clock) {
     tv_span rest = tv_span_trim(*text);
     const bool west = rest.size && rest.at[0] == '-';
     if (!take_mark(&rest, "+-"))
@@ -107,7 +107,7 @@ static void take_offset(tv_span *text, tv_clock *clock) {
 }
 
 /* After an offset, a zone's name adds nothing: +01:00[Europe/Paris], GMT-0500 (Eastern Time). */
-static void take_zone_name(tv_span *text, tv_clock *clock) {
+static void take_zone_name(tv_span *text, tv_daytime *clock) {
     char word[WORD_SIZE];
     const tv_span rest = peek_word(*text, word);
     const bool bracketed = !word[0] && rest.size && (rest.at[0] == '(' || rest.at[0] == '[');
@@ -122,7 +122,7 @@ static void take_zone_name(tv_span *text, tv_clock *clock) {
         clock->zone = TV_ZONE_VAGUE;
 }
 
-void tv_clock_take_zone(tv_span *text, tv_clock *clock) {
+void tv_daytime_take_zone(tv_span *text, tv_daytime *clock) {
     if (text->size == 1 && tv_span_take_prefix(text, "Z"))
         clock->zone = TV_ZONE_OFFSET;
     if (text->size)
@@ -196,7 +196,7 @@ static bool take_separated(tv_span *text, reading *time) {
     return true;
 }
 
-bool tv_clock_take(tv_span *text, tv_clock *clock) {
+bool tv_daytime_take(tv_span *text, tv_daytime *clock) {
     size_t digits = 0;
     while (digits < text->size && tv_is_digit(text->at[digits]))
         digits++;
@@ -208,17 +208,17 @@ bool tv_clock_take(tv_span *text, tv_clock *clock) {
     const int64_t second = time.hour * 3600 + time.minute * 60 + time.second;
     if (time.minute > 59 || time.second > 60 || second > 86400)
         return false;
-    *clock = (tv_clock){.second = (int32_t)second, .fraction_ns = time.fraction_ns};
-    tv_clock_take_zone(text, clock);
+    *clock = (tv_daytime){.second = (int32_t)second, .fraction_ns = time.fraction_ns};
+    tv_daytime_take_zone(text, clock);
     return true;
 }
 
-bool tv_clock_read(tv_span cell, size_t width, tv_clock *clock) {
+bool tv_daytime_read(tv_span cell, size_t width, tv_daytime *clock) {
     char padded[COMPACT_MAX];
     if (cell.size < width && width <= sizeof padded && tv_span_is_digits(cell)) {
         memset(padded, '0', width);
         memcpy(padded + width - cell.size, cell.at, cell.size);
         cell = (tv_span){padded, width};
     }
-    return tv_clock_take(&cell, clock) && !cell.size;
+    return tv_daytime_take(&cell, clock) && !cell.size;
 }

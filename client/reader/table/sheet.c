@@ -1,4 +1,4 @@
-#include "client/reader/table/table.h"
+#include "client/reader/table/sheet.h"
 
 #include "client/reader/table/header.h"
 #include "client/reader/table/sample.h"
@@ -16,7 +16,7 @@ static const char summaries[] = "total totals totale sum summe somme suma gesamt
                                 "min max minimum maximum high low highest lowest count rows";
 static const char unreadable_time[] = "the time cannot be read";
 
-struct tv_table {
+struct tv_sheet {
     tv_lines *lines;
     tv_row_reader reader;
     tv_sample sample;
@@ -33,8 +33,8 @@ struct tv_table {
     uint64_t other_header_line;
 };
 
-tv_table *tv_table_create(tv_context *context, tv_lines *lines) {
-    tv_table *table = calloc(1, sizeof *table);
+tv_sheet *tv_sheet_create(tv_context *context, tv_lines *lines) {
+    tv_sheet *table = calloc(1, sizeof *table);
     if (!table)
         return NULL;
     const int64_t year_ns = INT64_C(31556952) * TV_NS_PER_S;
@@ -44,7 +44,7 @@ tv_table *tv_table_create(tv_context *context, tv_lines *lines) {
     return table;
 }
 
-void tv_table_destroy(tv_table *table) {
+void tv_sheet_destroy(tv_sheet *table) {
     if (!table)
         return;
     tv_layout_free(&table->reader.layout);
@@ -53,7 +53,7 @@ void tv_table_destroy(tv_table *table) {
     free(table);
 }
 
-static void describe(const tv_table *table) {
+static void describe(const tv_sheet *table) {
     static const char delimiters[] = ",;\t| ";
     static const char *const names[] = {"comma", "semicolon", "tab", "bar", "space"};
     const tv_row_reader *reader = &table->reader;
@@ -65,7 +65,7 @@ static void describe(const tv_table *table) {
 }
 
 /* Moves to the next row that holds anything. */
-static tv_flow advance(tv_table *table, int timeout_ms, tv_error *error) {
+static tv_flow advance(tv_sheet *table, int timeout_ms, tv_error *error) {
     tv_row_reader *reader = &table->reader;
     do {
         if (!tv_sample_replay(&table->sample, &table->line)) {
@@ -84,7 +84,7 @@ static tv_flow advance(tv_table *table, int timeout_ms, tv_error *error) {
 }
 
 /* The first rows may not have needed a decimal mark or an order of day and month. */
-static bool keep_notation(tv_table *table, tv_error *error) {
+static bool keep_notation(tv_sheet *table, tv_error *error) {
     tv_notation *notation = &table->reader.notation;
     const tv_layout *layout = &table->reader.layout;
     if (notation->decimal && (notation->order || !notation->open_dates))
@@ -94,18 +94,18 @@ static bool keep_notation(tv_table *table, tv_error *error) {
 }
 
 /* For a row with no readable time: whether it is prose or a summary, and not damaged data. */
-static bool is_note(const tv_table *table, const tv_series *series) {
+static bool is_note(const tv_sheet *table, const tv_series *series) {
     const tv_span time = tv_cell(&table->cells, series->time);
     const bool numbered = tv_cell_content(tv_cell(&table->cells, series->value)) == TV_HOLDS_NUMBER;
     if (time.size && tv_is_digit(time.at[0]))
         return !numbered && tv_cells_filled(&table->cells) == 1 &&
                memchr(time.at, ' ', time.size) && !memchr(time.at, ':', time.size);
     const bool set_apart = table->note_count || table->line.number > table->last_data_line + 1;
-    return !numbered || set_apart || tv_word_in(tv_name_read(time).key, summaries) ||
-           tv_word_in(tv_name_read(table->cells.cell[0]).key, summaries);
+    return !numbered || set_apart || tv_word_in(tv_heading_read(time).key, summaries) ||
+           tv_word_in(tv_heading_read(table->cells.cell[0]).key, summaries);
 }
 
-static void keep_note(tv_table *table) {
+static void keep_note(tv_sheet *table) {
     const tv_excerpt text = tv_span_excerpt(table->line.text);
     if (strcmp(text.text, table->sample.header.text) == 0) { /* downloads joined end to end */
         table->note_count = 0;
@@ -118,7 +118,7 @@ static void keep_note(tv_table *table) {
 }
 
 /* Gives one of the waiting notes as a bad row. */
-static tv_read_status refuse_note(tv_table *table, tv_record *record) {
+static tv_read_status refuse_note(tv_sheet *table, tv_record *record) {
     const size_t i = table->notes_refused++;
     record->line = table->notes[i].line;
     table->reader.context->fault = (tv_fault){unreadable_time, table->notes[i].text};
@@ -127,7 +127,7 @@ static tv_read_status refuse_note(tv_table *table, tv_record *record) {
     return TV_READ_BAD;
 }
 
-static tv_read_status read_dated_row(tv_table *table, const tv_series *series, tv_record *record,
+static tv_read_status read_dated_row(tv_sheet *table, const tv_series *series, tv_record *record,
                                      tv_error *error) {
     tv_row_reader *reader = &table->reader;
     const tv_cells *cells = &table->cells;
@@ -151,7 +151,7 @@ static tv_read_status read_dated_row(tv_table *table, const tv_series *series, t
 }
 
 /* IDLE for a series of this row that gives nothing. */
-static tv_read_status read_series(tv_table *table, tv_record *record, tv_error *error) {
+static tv_read_status read_series(tv_sheet *table, tv_record *record, tv_error *error) {
     tv_row_reader *reader = &table->reader;
     const tv_layout *layout = &reader->layout;
     const tv_series *series = &layout->series[table->next_series];
@@ -179,14 +179,14 @@ static tv_read_status read_series(tv_table *table, tv_record *record, tv_error *
     return tv_context_refuse(reader->context, unreadable_time, table->line.text);
 }
 
-static void remark_on_footer(tv_table *table) {
+static void remark_on_footer(tv_sheet *table) {
     if (table->note_count)
         tv_remark(table->reader.context, "passed over a footer from line %" PRIu64 ": \"%s\"",
                   table->notes[0].line, table->notes[0].text.text);
     table->note_count = 0;
 }
 
-tv_read_status tv_table_next(tv_table *table, tv_record *record, int timeout_ms, tv_error *error) {
+tv_read_status tv_sheet_next(tv_sheet *table, tv_record *record, int timeout_ms, tv_error *error) {
     const tv_layout *layout = &table->reader.layout;
     if (!table->studied) {
         const tv_flow flow =

@@ -16,15 +16,15 @@ typedef struct {
     uint32_t fraction_ns;
     int32_t offset_s; /* east of UTC */
     tv_zone_kind zone;
-} tv_clock;
+} tv_daytime;
 
 /* Reads from the start of the text, and leaves what follows. */
-bool tv_clock_take(tv_span *text, tv_clock *clock);
-void tv_clock_take_zone(tv_span *text, tv_clock *clock);
+bool tv_daytime_take(tv_span *text, tv_daytime *clock);
+void tv_daytime_take_zone(tv_span *text, tv_daytime *clock);
 
 /* A whole cell. Bare digits are padded on the left to `width`, since a spreadsheet turns 093000
  * into 93000. */
-bool tv_clock_read(tv_span cell, size_t width, tv_clock *clock);
+bool tv_daytime_read(tv_span cell, size_t width, tv_daytime *clock);
 
 /* Whether a folded word is the short name of a zone other than UTC. */
 bool tv_is_zone_word(const char *word);
