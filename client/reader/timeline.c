@@ -157,7 +157,7 @@ static tv_read_status place_exchange_tick(tv_timeline *timeline, tv_track *track
         return TV_READ_TICK;
     }
     if (!track->fingerprints &&
-        !(track->fingerprints = malloc(FINGERPRINTS_KEPT * sizeof *track->fingerprints)))
+        !(track->fingerprints = calloc(FINGERPRINTS_KEPT, sizeof *track->fingerprints)))
         return tv_read_out_of_memory(error);
     if (is_replay(track, record, as_recorded)) {
         timeline->replays++;

@@ -69,7 +69,8 @@ def test_from_the_empty_state_to_live_charts_and_through_a_restart(browser, tmp_
     ticks = walk("AAA", 6000)
     for tick in ticks[2500:]:
         tick["price"] *= 0.98
-    with WebDaemon(tmp_path, {"idle.stale_after": "1h"}) as daemon, showing(browser, daemon) as page:
+    settings = {"idle.stale_after": "1h"}
+    with WebDaemon(tmp_path, settings) as daemon, showing(browser, daemon) as page:
         page.expect("#empty h1", ["No ticks yet"])
         page.expect("#empty pre", [f"tickvol feed prices.csv --to {daemon.endpoints['feed']}"])
         daemon.feed(ticks[:4000])

@@ -19,8 +19,8 @@ static roles read_keys(json_t *object) {
         tv_heading name = tv_heading_read(tv_span_of(key));
         if (name.role == TV_MEANS_NO_PRICE && (name.words & (TV_WORD_TICKER | TV_WORD_INSTRUMENT)))
             name.role = TV_MEANS_SYMBOL; /* product_id */
-        const bool vague_symbol =
-            name.role == TV_MEANS_SYMBOL && (!json_is_string(value) || (name.words & TV_WORD_GROUP));
+        const bool vague_symbol = name.role == TV_MEANS_SYMBOL &&
+                                  (!json_is_string(value) || (name.words & TV_WORD_GROUP));
         if (!name.exact || vague_symbol || strpbrk(key, " .,'=$@") ||
             (name.role == TV_MEANS_TIME && (name.words & (TV_WORD_SECONDARY | TV_WORD_CLOSE))) ||
             !(json_is_string(value) || json_is_number(value)))

@@ -159,7 +159,8 @@ static void name_columns(tv_grid *grid) {
     /* Under several header rows, the time's name may be in the last of them. */
     const tv_span below = tv_cell(&grid->rows[grid->first_data - 1].cells, grid->anchor);
     tv_column *anchor = &grid->columns[grid->anchor];
-    if (!shift && anchor->name.role != TV_MEANS_TIME && tv_heading_read(below).role == TV_MEANS_TIME) {
+    if (!shift && anchor->name.role != TV_MEANS_TIME &&
+        tv_heading_read(below).role == TV_MEANS_TIME) {
         anchor->title = below;
         anchor->name = tv_heading_read(below);
     }

@@ -180,7 +180,7 @@ static bool find_by_name(search *s, round_kind round) {
             continue;
         s->layout->kind = role == TV_MEANS_BID      ? TV_TICK_QUOTE
                           : role == TV_MEANS_RETURN ? TV_TICK_RETURN
-                                                   : TV_TICK_PRICE;
+                                                    : TV_TICK_PRICE;
         if (role == TV_MEANS_BID && ask_for(s, s->found[0], round) == TV_NO_COLUMN)
             s->layout->kind = TV_TICK_PRICE;
         return true;

@@ -41,7 +41,7 @@ static tv_daytime clock_of_fraction(double of_day) {
     if (fabs(seconds - round(seconds)) < 0.05)
         seconds = round(seconds);
     return (tv_daytime){.second = (int32_t)seconds,
-                      .fraction_ns = (uint32_t)round((seconds - floor(seconds)) * 1e9)};
+                        .fraction_ns = (uint32_t)round((seconds - floor(seconds)) * 1e9)};
 }
 
 static bool read_parts(const tv_time_layout *time, const tv_cells *cells, int64_t *days) {

@@ -188,7 +188,7 @@ tv_heading tv_heading_read(tv_span text) {
             end = rest.at;
         }
     }
-    if (memchr(text.at, '%', text.size))
+    if (text.size && memchr(text.at, '%', text.size))
         name.words |= TV_WORD_PERCENT;
     name.role = description && !name.exact ? TV_MEANS_UNKNOWN : role_of(name.words);
     if (first) {

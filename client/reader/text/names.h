@@ -60,8 +60,8 @@ enum { TV_HEADING_KEY_SIZE = 64 };
 typedef struct {
     tv_meaning role;
     uint32_t words;
-    bool exact;                 /* every word is known */
-    tv_span rest;               /* what is left without the words of its role: AAPL in AAPL.Close */
+    bool exact;   /* every word is known */
+    tv_span rest; /* what is left without the words of its role: AAPL in AAPL.Close */
     char key[TV_HEADING_KEY_SIZE]; /* folded, with only its letters and digits */
 } tv_heading;
 
