@@ -57,7 +57,10 @@ class Demo:
 
     def replay(self, path: Path, show: Callable[[], None]) -> None:
         """Feeds a file of JSON Lines at an even pace, so that a night or a weekend is no wait."""
-        feed = self.start(self.client("feed", "-", "--quiet"), stdin=subprocess.PIPE)
+        with (self.folder / "feed.log").open("w") as log:
+            feed = self.start(self.client("feed", "-", "--quiet"), stdin=subprocess.PIPE,
+                              stderr=log)
+        self.cleanup.callback(self.show_feed_remarks)
         assert feed.stdin
         with feed.stdin:
             for lines in slices(path, round(REPLAY_S / STEP_S)):
@@ -68,6 +71,10 @@ class Demo:
         if feed.wait():
             raise subprocess.CalledProcessError(feed.returncode, feed.args)
         time.sleep(3 * STEP_S)  # the last estimates are published within publish.interval
+
+    def show_feed_remarks(self) -> None:
+        """They wait for the end, so as not to tear the table. The first only names the format."""
+        sys.stderr.write((self.folder / "feed.log").read_text().partition("\n")[2])
 
     def show_simulation(self) -> None:
         ticks = self.folder / "ticks.jsonl"

@@ -16,6 +16,8 @@ from typing import IO, Any
 INSTRUMENTS = {"COIN": (40000, 0.03, 0.3), "FOREX": (1.1, 0.005, 0.65), "STOCK": (100, 0.01, 0.5)}
 TICKS = 14400
 GAP_S = 0.5
+BURST = 4
+WANDERING = ["--set=param.kappa=12", "--set=param.xi=2"]  # gently, so that a burst stands out
 PLAIN_REDRAW_S = 2.0
 
 Estimate = dict[str, Any]
@@ -27,10 +29,11 @@ def simulate(tickvol: Path, path: Path) -> Truth:
     series = []
     for seed, (symbol, (price, daily_vol, burst_at)) in enumerate(INSTRUMENTS.items()):
         options = {"symbol": symbol, "seed": seed, "price": price, "spread": price * 5e-5,
-                   "daily-vol": daily_vol, "burst": 4, "burst-at": burst_at, "count": TICKS,
+                   "daily-vol": daily_vol, "burst": BURST, "burst-at": burst_at, "count": TICKS,
                    "gap": GAP_S, "start": round(time.time() - TICKS * GAP_S), "format": "json"}
         lines = subprocess.check_output(
-            [tickvol, "simulate", *(f"--{name}={value}" for name, value in options.items())])
+            [tickvol, "simulate", *WANDERING,
+             *(f"--{name}={value}" for name, value in options.items())])
         series.append([json.loads(line) for line in lines.splitlines()])
     truth: Truth = {symbol: [] for symbol in INSTRUMENTS}
     with path.open("w") as out:
@@ -43,7 +46,8 @@ def simulate(tickvol: Path, path: Path) -> Truth:
 def sparkline(values: list[float], width: int, top: float) -> str:
     levels = "▁▂▃▄▅▆▇█" if sys.stdout.encoding.lower() == "utf-8" else "_.,-~=*#"
     count = min(width, len(values))
-    return "".join(levels[round(7 * values[i * len(values) // count] / top)] for i in range(count))
+    return "".join(levels[round(7 * min(values[i * len(values) // count] / top, 1))]
+                   for i in range(count))
 
 
 class TruthTable:
@@ -66,7 +70,8 @@ class TruthTable:
         if not seen:
             return [f"{symbol:7}waiting", ""]
         now = seen[-1]
-        top = max(max(estimate["vol"], estimate["true_vol"]) for estimate in seen)
+        _, daily_vol, _ = INSTRUMENTS[symbol]
+        top = BURST * daily_vol * math.sqrt(now["annual_factor"])
         width = math.ceil(width * now["ticks"] / TICKS)
         estimated, true = (sparkline([estimate[name] for estimate in seen], width, top)
                            for name in ("vol", "true_vol"))
