@@ -11,4 +11,5 @@ target_link_options(libtickvol PRIVATE LINKER:--as-needed
 target_include_directories(libtickvol INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
                            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(libtickvol PROPERTIES OUTPUT_NAME tickvol EXPORT_NAME tickvol
-                      VERSION ${PROJECT_VERSION} SOVERSION 1 PUBLIC_HEADER tickvol.h)
+                      VERSION ${PROJECT_VERSION} SOVERSION 1
+                      PUBLIC_HEADER ${CMAKE_CURRENT_SOURCE_DIR}/tickvol.h)
