@@ -15,18 +15,21 @@
 
 enum { MU, KAPPA, XI, DRAWN, MIXANDS = 10 };
 
-/* Fitted by EM to the logarithm of a squared normal; the densities differ by under 0.0003. */
-static const struct {
+typedef struct {
     double share, mean, variance;
-} mixture[MIXANDS] = {
+} mixand;
+
+/* Fitted by EM to the logarithm of a squared normal; the densities differ by under 0.0003. */
+static const mixand mixture[MIXANDS] = {
     {0.001572, -11.85294, 16.10961}, {0.013701, -8.28377, 7.46440}, {0.050741, -5.59898, 3.93549},
     {0.116259, -3.58249, 2.18543},   {0.182053, -2.10496, 1.22211}, {0.211372, -1.01178, 0.69352},
     {0.193765, -0.16160, 0.41240},   {0.141295, 0.54613, 0.26623},  {0.074555, 1.17864, 0.19359},
     {0.014687, 1.75348, 0.14319},
 };
 
-#define ZERO_OFFSET 1e-4 /* of the mean variance, added to each square so that 0 has a logarithm   \
-                          */
+#define ZERO_OFFSET                                                                                \
+    1e-4 /* of the mean variance, added to each square so that 0 has a logarithm                   \
+          */
 #define ACCEPTED_SHARE 0.44
 
 typedef struct {

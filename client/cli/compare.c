@@ -96,7 +96,7 @@ static int settings_for(job *work, const char *words, double horizon_s,
 
 /* A combination that makes no sense is left out, unless the user spelled it out in `words`. */
 static int enter(job *work, const char *words, bool is_spelled_out) {
-    const tv_settings *settings;
+    const tv_settings *settings = NULL;
     const int status =
         work->count < ENTRANTS_MAX ? settings_for(work, words, 0, &settings) : too_many();
     if (status || !settings)

@@ -6,6 +6,7 @@
 #include "daemon/filter/vector/resample.h"
 #include "proto/base/array.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 static const tv_engine *const engines[] = {
@@ -76,6 +77,7 @@ tv_filter *tv_filter_create(const tv_filter_spec *spec, uint64_t stream) {
     if (!filter)
         return NULL;
     *filter = find(spec->model);
+    assert(filter->engine);
     filter->state = filter->engine->create(spec, stream);
     if (!filter->state) {
         free(filter);

@@ -21,8 +21,8 @@ typedef struct {
     char learn[TV_SPEC_NAME_SIZE];
     char pricing[TV_SPEC_NAME_SIZE]; /* for `implied`: heston or black-scholes */
     uint32_t particles;
-    double tails;  /* Student-t degrees of freedom of returns, above 2; 0 for Gaussian */
     bool absolute; /* returns are price changes and not logarithms, so their mean has no Ito term */
+    double tails;  /* Student-t degrees of freedom of returns, above 2; 0 for Gaussian */
     size_t param_count;
     struct {
         char name[TV_SPEC_NAME_SIZE];

@@ -23,9 +23,9 @@ typedef enum { AGAINST_FLOOR, AGAINST_SIR } baseline;
 typedef struct {
     const char *model, *method, *learn;
     baseline against;
+    uint32_t particles;
     double target; /* the ratio allowed, or 0 for a row that is only reported */
     double rho, tails;
-    uint32_t particles;
     const char *resample, *pricing;
     bool is_plain, estimates;
 } row;

@@ -14,8 +14,8 @@ GARCH = fixed("garch", omega=2e-6, alpha=0.08, beta=0.9)
 
 def ljung_box(values):
     values, count = values - values.mean(), len(values)
-    return count * (count + 2) * sum(
-        (values[lag:] @ values[:-lag] / (values @ values)) ** 2 / (count - lag) for lag in range(1, 31))
+    return count * (count + 2) / (values @ values) ** 2 * sum(
+        (values[lag:] @ values[:-lag]) ** 2 / (count - lag) for lag in range(1, 31))
 
 
 def qlike(forecast, target):
@@ -40,9 +40,10 @@ def test_likelihood_and_diagnostics(daily):
     residuals = returns[100:] / np.sqrt(column(estimates, "var")[99:-1])
     standard = (residuals - residuals.mean()) / residuals.std()
     assert (row["model"], row["updates"]) == ("garch", 900) and row["update_us"] > 0
-    assert [row[key] for key in ("loglik", "skewness", "kurtosis", "ljung_box", "ljung_box_squares")] \
-        == pytest.approx([estimates[-1]["loglik"] - estimates[99]["loglik"], np.mean(standard**3),
-                          np.mean(standard**4), ljung_box(standard), ljung_box(standard**2)], rel=1e-5)
+    expected = {"loglik": estimates[-1]["loglik"] - estimates[99]["loglik"],
+                "skewness": np.mean(standard**3), "kurtosis": np.mean(standard**4),
+                "ljung_box": ljung_box(standard), "ljung_box_squares": ljung_box(standard**2)}
+    assert {key: row[key] for key in expected} == pytest.approx(expected, rel=1e-5)
 
 
 def test_daily_loss(daily):
@@ -59,7 +60,7 @@ def test_daily_loss(daily):
 
 def test_intraday_loss_with_no_flags(tmp_path):
     path = tmp_path / "bars.csv"
-    path.write_text(tickvol("simulate", "--gap", "1m", "--spacing", "regular", "--count", 3000).stdout)
+    path.write_text(tickvol("simulate", "--gap=1m", "--spacing=regular", "--count=3000").stdout)
     rows = {row["name"]: row for row in json_lines("compare", path, {})}
     assert list(rows) == ["auto", "baili", "logsv", "hull-white", "heston", "garch", "ewma",
                           "RiskMetrics EWMA", "hindsight GARCH"]

@@ -64,7 +64,8 @@ def test_leverage(case, tmp_path):
 @pytest.mark.parametrize("case", CASES)
 def test_the_grid(case, tmp_path):
     """Heston's is held to Euler's step, from which it differs by terms in (kappa dt)^2."""
-    check(case, tmp_path, {"filter": "grid"}, *((0.005, 0.2) if case == "heston" else (0.002, 0.05)))
+    limits = (0.005, 0.2) if case == "heston" else (0.002, 0.05)
+    check(case, tmp_path, {"filter": "grid"}, *limits)
 
 
 def test_the_grid_keeps_its_accuracy_when_a_move_is_far_narrower_than_its_spacing(tmp_path):
@@ -84,7 +85,7 @@ def test_bailis_exact_step_is_the_limit_of_the_papers_euler_steps(tmp_path):
     x = generator.choice(x, 40_000, p=weights / weights.sum())
     total = 0
     for _ in range(500):
-        x = np.abs(x - alpha * x / 100 + math.sqrt(2 * d * alpha / 100) * generator.normal(size=len(x)))
+        x = np.abs(generator.normal(x - alpha * x / 100, math.sqrt(2 * d * alpha / 100)))
         total += x.mean() / 100
     estimate, = offline(write_returns(tmp_path / "x.jsonl", [0.003]), {
         **TIMED, **fixed("baili", alpha=alpha, d=d), "filter": "grid", "horizons": 5 * 86400})

@@ -45,4 +45,5 @@ def test_an_option_outside_its_bounds_is_refused_with_the_reason(tmp_path):
     with Daemon(tmp_path, {"instrument.model": "implied"}) as daemon:
         answer = daemon.feed([{**quote, "price": price} for price in (10.5, 101, 12)])
     assert answer["accepted"] == 1
-    assert ["below" in answer["rejected"][0]["reason"], "above" in answer["rejected"][1]["reason"]] == [True] * 2
+    assert "below" in answer["rejected"][0]["reason"]
+    assert "above" in answer["rejected"][1]["reason"]

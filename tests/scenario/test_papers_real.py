@@ -1,6 +1,4 @@
-"""The papers' experiments on their own markets. With pytest's -s it prints docs/papers.md's figures."""
-import datetime
-
+"""The papers' experiments on their own markets. Prints docs/papers.md's figures."""
 import numpy as np
 import pytest
 
@@ -14,7 +12,7 @@ STERLING = fixed("logsv", mu=2 * np.log(0.64979), **exact.discrete(0.97611, 0.16
 
 
 def date_of(estimate):
-    return datetime.datetime.fromtimestamp(estimate["time"], datetime.timezone.utc).date().isoformat()
+    return str(np.datetime64(int(estimate["time"]), "s"))[:10]
 
 
 @pytest.mark.parametrize("lags, alpha", [(10, 0.122), (20, 0.071), (30, 0.048)])
@@ -82,8 +80,8 @@ def test_sterling_by_gibbs_and_by_likelihood(returns, tmp_path):
 
 
 def test_nikolaev_and_smirnovs_tables_3_and_4(returns, tmp_path):
-    """Their parameters and particle counts; trained on all but the last 50 days, and tested on those."""
-    rates = " ".join(f"param.{key}={value}" for key, value in exact.discrete(0.9811, 0.1628).items())
+    """Their parameters and particle counts. The last 50 days are held out."""
+    rates = "param.kappa={kappa} param.xi={xi}".format(**exact.discrete(0.9811, 0.1628))
     logsv = f"model=logsv param.mu={2 * np.log(0.7186)} {rates}"
     training = write_returns(tmp_path / "training.jsonl", returns[:-50])
     refit = json_lines("fit", training, PAPER, "--model", "garch")[0]["params"]
@@ -111,7 +109,8 @@ def test_heston_on_the_aex():
     fit, = json_lines("fit", path, PAPER, "--model", "heston")
     estimates = offline(path, {**PAPER, "model": "heston", "particles": 4096})
     peak = max(estimates, key=lambda one: one["var"])
-    print(fit, estimates[-1], date_of(peak), peak["vol"], np.median(column(estimates, "vol")), sep="\n")
+    print(fit, *(estimates[-1][key] for key in ("loglik", "params", "param_bands")), sep="\n")
+    print(date_of(peak), peak["vol"], np.median(column(estimates, "vol")))
     assert date_of(peak)[:7] in ("2008-10", "2020-03")
     assert estimates[-1]["loglik"] > fit["loglik"] - 60
     for key in ("kappa", "theta", "xi", "rho"):

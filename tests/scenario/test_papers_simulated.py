@@ -1,4 +1,4 @@
-"""The papers' experiments on simulated data. With pytest's -s it prints docs/papers.md's figures."""
+"""The papers' experiments on simulated data. Prints docs/papers.md's figures."""
 import csv
 import json
 
@@ -97,8 +97,8 @@ def test_the_optimal_importance_function_at_strong_leverage(tmp_path):
 @pytest.mark.parametrize("pricing, moneyness, noise", [
     ("heston", 1, 0.1), ("black-scholes", 1, 0.1), ("black-scholes", 1.25, 0.02)])
 def test_javaheris_experiment(pricing, moneyness, noise, tmp_path):
-    """Daily quotes of a three-month option. At the money, as the paper proposes, its price is nearly
-    linear in the variance; far out of the money it is not."""
+    """Daily quotes of a three-month option. At the money, as the paper proposes, its price is
+    nearly linear in the variance; far out of the money it is not."""
     settings = {**exact.fixed("implied", kappa=0.02, theta=1.6e-4, xi=1.5e-3, noise=noise),
                 "pricing": pricing}
     path = tmp_path / "quotes.csv"

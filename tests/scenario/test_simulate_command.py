@@ -43,12 +43,13 @@ def test_parameters_set_the_law_of_the_variance():
     assert np.corrcoef(moves, numbers(table, "return")[1:])[0, 1] == pytest.approx(-0.6, abs=0.02)
 
 
-@pytest.mark.parametrize("kappa, xi", [(0.1, 0.009), (0.1, 0.02), (5, 0.03), (5, 0.1)])
+@pytest.mark.parametrize("kappa, xi", [(0.3, 0.016), (0.3, 0.035), (5, 0.03), (5, 0.1)])
 def test_heston_keeps_its_mean_when_feller_fails_or_gaps_are_long(kappa, xi):
     variance = numbers(rows("--model", "heston", "--gap", "1d", "--count", 40000, "--set",
                             f"param.kappa={kappa}", "--set", f"param.xi={xi}"), "true_var")
     assert variance.min() > 0
-    assert variance.mean() == pytest.approx(1e-4, rel=0.1)
+    standard_error = (1e-4 * xi**2 / (2 * kappa) * (1 + 2 / kappa) / 40000) ** 0.5
+    assert variance.mean() == pytest.approx(1e-4, abs=3 * standard_error)
 
 
 def test_a_burst_multiplies_the_variance_for_its_share_of_the_run():
@@ -62,14 +63,16 @@ def test_symbols_are_merged_in_time_order_and_repeat_by_seed():
     table = rows("--symbols", 5, "--count", 50)
     assert sorted(row["symbol"] for row in table) == sorted([f"SIM{n}" for n in range(1, 6)] * 50)
     assert np.all(np.diff(numbers(table, "time")) >= 0)
-    assert table == rows("--symbols", 5, "--count", 50) != rows("--symbols", 5, "--count", 50, "--seed", 2)
+    assert table == rows("--symbols", 5, "--count", 50)
+    assert table != rows("--symbols", 5, "--count", 50, "--seed", 2)
 
 
 @pytest.mark.parametrize("flags", [("--symbol", "A,B", "--symbol", "C"), ("--kind", "return"),
                                    ("--model", "implied", "--type", "put", "--rate", 0.05)])
 def test_both_formats_read_back_as_the_same_ticks(flags):
-    read = [tickvol("read", "-", "--strict", input=tickvol(
-        "simulate", "--count", 100, "--format", form, *flags).stdout).stdout for form in ("csv", "json")]
+    made = [tickvol("simulate", "--count", 100, "--format", form, *flags).stdout
+            for form in ("csv", "json")]
+    read = [tickvol("read", "-", "--strict", input=text).stdout for text in made]
     assert read[0] == read[1]
     assert len([json.loads(line) for line in read[0].splitlines()]) in (100, 200)
 

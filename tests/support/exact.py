@@ -1,4 +1,4 @@
-"""The models, simulated and filtered in numpy from their equations, sharing no code with tickvol."""
+"""The models, simulated and filtered in numpy from their equations alone."""
 import json
 
 import numpy as np

@@ -117,9 +117,9 @@ static void check_costs(const char *words) {
         o.log_return *= step % 20 == 19 ? 30 : step % 4 != 0;
         feclearexcept(FE_UNDERFLOW);
         tv_filter_update(filter, &o);
-        assert_sound(filter, words);
         if (fetestexcept(FE_UNDERFLOW))
             fail_msg("%s underflows at step %zu", words, step);
+        assert_sound(filter, words);
     }
     assert_int_equal(heap_in_use(), held);
     tv_filter_destroy(filter);
@@ -127,7 +127,8 @@ static void check_costs(const char *words) {
 
 static void a_filter_is_small_and_never_grows_or_underflows(void **state) {
     (void)state;
-    for_each_combination(check_costs);
+    for (tv_cpu level = TV_CPU_PORTABLE; use_level(level); level++)
+        for_each_combination(check_costs);
 }
 
 int main(void) {

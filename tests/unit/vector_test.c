@@ -17,7 +17,7 @@ static void exp_keeps_its_bound(void **state) {
                 x[i] = (float)(part - 80) + (float)i / COUNT;
             tv_arrays()->exp(x, y, COUNT);
             for (size_t i = 0; i < COUNT; i++)
-                assert_near(y[i] / exp(x[i]), 1, 2.5e-7 + 1e-7 * fabs(x[i]));
+                assert_near(y[i] / exp((double)x[i]), 1, 2.5e-7 + 1e-7 * fabsf(x[i]));
         }
 }
 
@@ -41,7 +41,7 @@ static void log_keeps_its_bound(void **state) {
                 x[i] = ldexpf(1 + (float)i / COUNT + (float)(i % 7) * 0x1p-23f, octave);
             tv_arrays()->log(x, y, COUNT);
             for (size_t i = 0; i < COUNT; i++)
-                assert_near(y[i], log(x[i]), 4e-7 * fabs(log(x[i])));
+                assert_near(y[i], log((double)x[i]), 4e-7 * fabs(log((double)x[i])));
         }
 }
 
@@ -49,7 +49,7 @@ static void decay_and_quarter_turns_keep_their_bounds(void **state) {
     (void)state;
     for (int i = 0; i < 40000; i++) {
         const float x = (float)(1e-14 * pow(1.001, i)), turn = (float)i / 20000 - 1;
-        assert_near(tv_decay(tv_splat(x))[0] / -expm1(-x), 1, 5e-6);
+        assert_near(tv_decay(tv_splat(x))[0] / -expm1(-(double)x), 1, 5e-6);
         tv_vec sine, cosine;
         tv_quarter_turn(tv_splat(turn), &sine, &cosine);
         assert_near(sine[0], sin(turn * M_PI_2), 1e-6);

@@ -71,6 +71,11 @@ double tv_implied_variance(const tv_option_quote *option) {
     return exp(guess) / option->days_to_expiry;
 }
 
+/* exp(x), and 0 well short of the denormals, which are slow. */
+static double faded(double x) {
+    return x < -100 ? 0 : exp(x);
+}
+
 /* The characteristic function of the log price at u - i/2 is exp(constant + slope v). This form
  * takes no logarithm across its branch cut at long expiries, and none of its terms cancel as xi
  * goes to zero. */
@@ -93,7 +98,7 @@ static exponent exponent_at(const tv_heston_params *p, double days, double u) {
 static exponent real_exponent_at(const tv_heston_params *p, double days, double u) {
     const double size = u * u + 0.25, xi2 = p->xi * p->xi;
     const double d = sqrt(p->kappa * p->kappa + xi2 * size), root = -size / (p->kappa + d);
-    const double span = (d * days < 0.1 ? -expm1(-d * days) : 1 - exp(-d * days)) / (2 * d);
+    const double span = (d * days < 0.1 ? -expm1(-d * days) : 1 - faded(-d * days)) / (2 * d);
     const double small = root * span, z = xi2 * small, sum = 1 + z;
     const double ratio = sum == 1 ? 1 : log(sum) / (sum - 1);
     return (exponent){p->kappa * p->theta * (root * days - 2 * small * ratio), -size * span / sum};
@@ -127,7 +132,7 @@ static void price_batch(const tv_option_quote *option, const tv_heston_params *p
             if (done[i])
                 continue;
             const double complex power = e.constant + e.slope * var[i];
-            const double heston = exp(creal(power));
+            const double heston = faded(creal(power));
             const double phase = p->rho == 0 ? level_turn : cos(turn + cimag(power));
             sum[i] += (normal[i] * level_turn - heston * phase) / size;
             done[i] = !(normal[i] + heston > TERM_MIN * size / spacing);
