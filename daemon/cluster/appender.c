@@ -117,11 +117,11 @@ static void take(tv_sink *sink, tv_parcel *parcel) {
     for (unsigned i = 0; i < partitions->nats->partitions; i++)
         if (touched[i])
             uv_cond_broadcast(&partitions[i].changed);
-    if (t)
-        punch(core, t, true);
+    if (!t) /* every tick is refused, and the shards need no memory to say so */
+        tv_shards_sink(core->shards)->take(tv_shards_sink(core->shards), parcel);
     else
-        tv_shards_sink(core->shards)->take(tv_shards_sink(core->shards), parcel); /* all refused */
-}
+        punch(core, t, true);
+} /* NOLINT(clang-analyzer-unix.Malloc): the bundles hold the ticket */
 
 void tv_appender_open(tv_appender *appender, tv_partition *partitions) {
     appender->sink.take = take;

@@ -103,9 +103,9 @@ void tv_keeper_round(tv_keeper *keeper, bool leaving) {
         strike_off(nats);
     bool ok = true;
     for (unsigned i = 0; i < nats->partitions && ok; i++) {
-        tv_partition *p = &keeper->partitions[i];
-        /* A lease that is lost is no failure of the round. */
-        ok = tv_lease_refresh(p, &error) || tv_lease_refresh(p, &error);
+        ok = tv_lease_refresh(&keeper->partitions[i], &error);
+        if (!ok) /* a renewal that finds the lease lost is no failure of NATS */
+            ok = tv_lease_refresh(&keeper->partitions[i], &error);
     }
     if (!ok || (!leaving && !call_roll(nats, &members, &error))) {
         TV_LOG(TV_LOG_WARNING, "%s", error.message);

@@ -61,7 +61,7 @@ static void adopt(tv_partition *p, const tv_lease *lease, uint64_t revision) {
 /* With the turn held. A replica may answer with an old revision, which is passed over. */
 static bool read_lease(tv_partition *p, const char *key, tv_error *error) {
     kvEntry *entry = NULL;
-    tv_lease lease;
+    tv_lease lease = {0};
     const natsStatus status = kvStore_Get(&entry, p->nats->leases, key);
     const bool ok = status == NATS_NOT_FOUND ||
                     (tv_nats_check(status, "read a lease", error) &&

@@ -35,7 +35,7 @@ static bool measured_today(const tv_profile *p, int bin) {
 }
 
 static double today_log(const tv_profile *p, int bin) {
-    return log(p->today_variance[bin]) - log(p->today_s[bin]);
+    return log(p->today_variance[bin]) - logf(p->today_s[bin]);
 }
 
 /* Today's level is taken against what is known of the same bins, so a partial day is no bias. */

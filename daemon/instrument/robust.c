@@ -183,7 +183,9 @@ static void judge(tv_robust *r, const tv_difference *difference, double variance
         return;
     const double standard_score = difference->move / sqrt(total);
     const bool shifted = r->shift_age_s > 0 && r->age_s - r->shift_age_s <= 2 * difference->span_s;
-    if (is_settled(r) && !shifted && fabs(standard_score) > FLAGGED_SDS)
+    /* A window that a small move cut very short must not make a jump of it. */
+    const double usual_sd = sqrt(tv_greater(total, variance * r->window_s.mean));
+    if (is_settled(r) && !shifted && fabs(difference->move) > FLAGGED_SDS * usual_sd)
         flag_jump(r, difference->move);
     tv_persistence_add(&r->persistence, standard_score,
                        r->window_s.count > 0 ? difference->span_s / r->window_s.mean : 1);

@@ -9,7 +9,7 @@
 #include <cmocka.h>
 
 /* The parameter of a test that has no fixture. */
-#define UNUSED_STATE __attribute__((unused)) void **state
+#define UNUSED_STATE __attribute__((unused)) void **state /* NOLINT(bugprone-macro-parentheses) */
 
 /* Both fail on NaN, and print the value. */
 #define assert_between(value, low, high) check_between(value, low, high, #value, __FILE__, __LINE__)

@@ -16,7 +16,7 @@ typedef struct {
 } outcome;
 
 /* Judges the last hour: its mean and, for the defaults, nine estimates in ten. */
-static outcome settle(const char *settings, unsigned short seed, spoiler *spoil) {
+static outcome settle(const char *settings, int seed, spoiler *spoil) {
     market m = market_open(seed);
     tv_instrument *instrument = instrument_with(settings);
     double sum = 0, forecasts = 0, near = 0, count = 0;
@@ -43,7 +43,7 @@ static outcome settle(const char *settings, unsigned short seed, spoiler *spoil)
 /* A forecast leans on an hour's few dozen long returns, so it is judged over all the seeds. */
 static void settle_each_seed(spoiler *spoil, uint64_t jumps) {
     double forecasts = 0;
-    for (unsigned short seed = 1; seed <= SEEDS; seed++) {
+    for (int seed = 1; seed <= SEEDS; seed++) {
         const outcome result = settle("", seed, spoil);
         assert_int_equal(result.last.jumps, jumps);
         forecasts += result.forecast;
@@ -164,12 +164,12 @@ SETTLES(equal_start, 0)
 SETTLES(bad_quotes, 0)
 
 static void recovers_from_a_frozen_feed(UNUSED_STATE) {
-    for (unsigned short seed = 1; seed <= SEEDS; seed++)
+    for (int seed = 1; seed <= SEEDS; seed++)
         settle("seed=1", seed, frozen_for_an_hour);
 }
 
 static void follows_daily_history_with_ticks(UNUSED_STATE) {
-    for (unsigned short seed = 1; seed <= SEEDS; seed++)
+    for (int seed = 1; seed <= SEEDS; seed++)
         settle("", seed, after_daily_history);
 }
 

@@ -6,9 +6,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-market market_open(unsigned short seed) {
-    return (market){
-        {0x330e, seed, (unsigned short)(seed * 40503U)}, MARKET_START_S, log(100), 0.01, 5, 0.01};
+market market_open(int seed) {
+    return (market){{0x330e, (unsigned short)seed, (unsigned short)(seed * 40503)},
+                    MARKET_START_S,
+                    log(100),
+                    0.01,
+                    5,
+                    0.01};
 }
 
 double market_uniform(market *m) {

@@ -14,7 +14,7 @@ typedef struct {
 } market;
 
 /* A walk near 100 with 1% daily volatility, five trades a second and a one-cent bounce. */
-market market_open(unsigned short seed);
+market market_open(int seed);
 double market_uniform(market *m);
 double market_normal(market *m);
 void market_walk(market *m, double gap_s);

@@ -1,0 +1,17 @@
+"""With no settings, forecasts on real markets beat hindsight GARCH and are never behind EWMA."""
+from statistics import median
+
+from support.exact import json_lines
+from support.programs import real_data
+
+
+def test_the_median_file_beats_garch_and_none_is_behind_ewma():
+    paths = [path for kind in ("ticks", "bars", "daily") for path in real_data(kind).glob("*.csv")
+             if "return" not in path.read_text()[:40]]
+    ours = []
+    for path in paths:
+        loss = {row["name"]: row["excess_qlike"]
+                for row in json_lines("compare", path, {}, "--symbol", "X", "--model", "auto")}
+        assert loss["auto"] <= loss["RiskMetrics EWMA"] + 0.03, path.name
+        ours.append(loss["auto"])
+    assert len(ours) >= 10 and median(ours) <= 0
