@@ -27,7 +27,7 @@ typedef struct {
 
 /* Each keeps the parameters that the spec gives. False means out of memory. */
 
-/* Where `learn = moments` ends up. */
+/* Where `learn = moments` ends up, but with the whole sample's drift. */
 void tv_fit_online(const tv_fit_task *task, tv_fitted *fitted);
 
 /* Section 4 of Baili's paper, for model baili, on `lags` lags. Notes the paper's C. */

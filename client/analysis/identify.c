@@ -19,6 +19,7 @@ void tv_fit_online(const tv_fit_task *task, tv_fitted *fitted) {
         else
             tv_moments_add_return(&moments, &task->sample->items[i], model->identified_by_squares);
     tv_traits traits = tv_moments_traits(&moments);
+    traits.drift = task->scale.drift;
     if (model->has_ito_term && !task->spec->absolute)
         traits.drift += traits.level / 2;
     *fitted = (tv_fitted){0};
@@ -81,11 +82,10 @@ void tv_fit_baili(const tv_fit_task *task, size_t lags, tv_fitted *fitted) {
     const tv_sample *sample = task->sample;
     correlations c = {.sample = sample,
                       .lags = lags < sample->count / 2 ? lags : sample->count / 2};
-    double net = 0, change = 0;
+    double net = 0;
     for (size_t i = 0; i < sample->count; i++) {
         const tv_observation *o = &sample->items[i];
         net += square_a_day(o) * o->exposure_days;
-        change += o->log_return;
         for (size_t k = 0; k < c.lags && k < i; k++)
             c.seen[k] +=
                 square_a_day(o) * square_a_day(o - k - 1) / (double)(sample->count - k - 1);
@@ -98,6 +98,6 @@ void tv_fit_baili(const tv_fit_task *task, size_t lags, tv_fitted *fitted) {
     if (isnan(params[alpha]))
         params[alpha] = best_alpha(&c, task);
     misfit(&c, params[alpha], &fitted->notes[0].value);
-    const double drift = change / task->scale.days + (task->spec->absolute ? 0 : level / 2);
+    const double drift = task->scale.drift + (task->spec->absolute ? 0 : level / 2);
     tv_model_complete(&tv_baili, &(tv_traits){.level = level, .drift = drift}, params);
 }

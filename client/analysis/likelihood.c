@@ -47,6 +47,8 @@ typedef struct {
     size_t count, slot[TV_SLOTS]; /* of the parameters being fitted */
     double origin[TV_SLOTS], unit[TV_SLOTS];
     size_t steps;
+    bool is_fenced; /* the last parameter being fitted is a share of what GARCH's other leaves */
+    bool strayed;   /* to where the model lost its long-run level */
     bool out_of_memory;
 } search;
 
@@ -54,9 +56,23 @@ static double param_at(const search *s, size_t k, double place) {
     return tv_param_bind(s->model->params[s->slot[k]].domain, s->origin[k] + s->unit[k] * place);
 }
 
-static double height(search *s, const double *point) {
+static double room_for_last(const search *s) {
+    const size_t alpha = tv_model_slot(&tv_garch, "alpha"), beta = tv_model_slot(&tv_garch, "beta");
+    return 0.9999 * (1 - s->params[s->slot[s->count - 1] == beta ? alpha : beta]);
+}
+
+/* The fence keeps GARCH's alpha + beta below 1. Past that a filter starts from the data and not
+ * from the long-run level, and the jump in likelihood would trap the search. */
+static void set_params(search *s, const double *point) {
     for (size_t k = 0; k < s->count; k++)
         s->params[s->slot[k]] = param_at(s, k, point[k]);
+    if (s->is_fenced)
+        s->params[s->slot[s->count - 1]] *= room_for_last(s);
+    s->strayed |= s->model == &tv_garch && isnan(s->model->level(s->params));
+}
+
+static double height(search *s, const double *point) {
+    set_params(s, point);
     const double usual = USUAL_STEPS_A_PARAM * (double)s->count;
     tv_progress_report(s->task->progress, -expm1(-(double)s->steps++ / usual));
     const double loglik = tv_fit_loglik(s->task, s->params, SEARCH_NODES);
@@ -79,8 +95,7 @@ static void lay_out(search *s, const double *start) {
             continue;
         const bool is_rate = param->domain == TV_REAL && param->dimension == TV_PURE;
         /* Exactly 0 would be the model without leverage, whose likelihood differs a little. */
-        const double value = param->domain == TV_CORRELATION ? -0.05 : start[slot];
-        s->origin[s->count] = tv_param_free(param->domain, value);
+        s->params[slot] = param->domain == TV_CORRELATION ? -0.05 : start[slot];
         s->unit[s->count] = slot == TV_DRIFT ? 4 * sqrt(task->scale.level / task->scale.days)
                             : is_rate        ? param->doubt * s->model->pace(start)
                                              : param->doubt;
@@ -142,18 +157,20 @@ static bool invert(double matrix[TV_SLOTS][TV_SLOTS], size_t count) {
 /* Each step is sized to lose about `wanted_fall` of likelihood. False if the peak, seen so, is flat
  * or ragged. */
 static bool find_bands(search *s, const double *peak, double wanted_fall, tv_fitted *fitted) {
+    s->strayed = false;
     const double top = height(s, peak);
+    const double probe = wanted_fall / 2;
     double step[TV_SLOTS], curvature[TV_SLOTS][TV_SLOTS];
     for (size_t k = 0; k < s->count; k++) {
-        step[k] = tv_within(0.1 / sqrt(fmax(fall(s, peak, top, k, 0.1, k, 0), 1e-3) / wanted_fall),
-                            1e-3, 1);
+        step[k] = tv_within(
+            probe * sqrt(wanted_fall / fmax(fall(s, peak, top, k, probe, k, 0), 1e-4)), 1e-4, 1);
         curvature[k][k] = fall(s, peak, top, k, step[k], k, 0);
         for (size_t j = 0; j < k; j++)
             curvature[j][k] = curvature[k][j] = (fall(s, peak, top, j, step[j], k, step[k]) -
                                                  fall(s, peak, top, j, step[j], k, -step[k])) /
                                                 4;
     }
-    if (!invert(curvature, s->count))
+    if (s->strayed || !invert(curvature, s->count))
         return false;
     for (size_t k = 0; k < s->count; k++) {
         const double reach = NORMAL_95 * step[k] * sqrt(curvature[k][k]);
@@ -164,6 +181,16 @@ static bool find_bands(search *s, const double *peak, double wanted_fall, tv_fit
     return true;
 }
 
+/* Takes the present parameters as the origin, on the scale that goes with `is_fenced`. */
+static void recentre(search *s, bool is_fenced) {
+    s->is_fenced = is_fenced;
+    for (size_t k = 0; k < s->count; k++) {
+        const double room = is_fenced && k + 1 == s->count ? room_for_last(s) : 1;
+        s->origin[k] =
+            tv_param_free(s->model->params[s->slot[k]].domain, s->params[s->slot[k]] / room);
+    }
+}
+
 bool tv_fit_likelihood(const tv_fit_task *task, tv_fitted *fitted) {
     search s = {.task = task, .model = tv_model_find(task->spec->model)};
     double peak[TV_SLOTS] = {0};
@@ -171,10 +198,15 @@ bool tv_fit_likelihood(const tv_fit_task *task, tv_fitted *fitted) {
     lay_out(&s, fitted->params);
     if (s.count == 0)
         return true;
+    recentre(&s, s.model->params[s.slot[s.count - 1]].domain == TV_SHARE && s.model == &tv_garch);
     if (!climb(&s, peak, &fitted->ran_out))
         return false;
-    for (size_t k = 0; k < s.count; k++)
-        fitted->params[s.slot[k]] = param_at(&s, k, peak[k]);
+    set_params(&s, peak);
+    recentre(&s, false);
+    for (size_t k = 0; k < s.count; k++) {
+        fitted->params[s.slot[k]] = s.params[s.slot[k]];
+        peak[k] = 0;
+    }
     /* The larger fall is well above the grid's rounding; the smaller suits a curved ridge. */
     if (!find_bands(&s, peak, 0.2, fitted))
         find_bands(&s, peak, 0.01, fitted);

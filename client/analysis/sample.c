@@ -50,8 +50,10 @@ bool tv_sample_measure(const tv_sample *sample, tv_sample_scale *scale) {
         const tv_observation *o = &sample->items[i];
         gaps[i] = o->dt_days;
         scale->days += o->exposure_days;
+        scale->drift += o->log_return;
         scale->level += o->log_return * o->log_return;
     }
+    scale->drift = scale->days > 0 ? scale->drift / scale->days : 0;
     scale->level = scale->days > 0 ? scale->level / scale->days : 0;
     scale->gap_days = tv_quantile(gaps, sample->count, 0.5);
     free(gaps);

@@ -41,6 +41,7 @@ bool tv_sample_collect(const tv_series *series, const tv_settings *settings, tv_
 typedef struct {
     double gap_days; /* the median */
     double days;     /* of exposure in all */
+    double drift;    /* the mean return per day */
     double level;    /* the mean squared return per day; 0 if nothing moved */
 } tv_sample_scale;
 

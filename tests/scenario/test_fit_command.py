@@ -33,7 +33,8 @@ def test_maximum_likelihood_at_irregular_gaps(model, tmp_path):
     path = simulate(tmp_path / "x.csv", "--count", 2500, *set_flags(settings))
     fit, = json_lines("fit", path, TIMED, "--model", model)
     assert_recovered(fit["params"], TRUTHS[model])
-    at_truth, = json_lines("fit", path, {**TIMED, **settings}, "--method", "moments")
+    no_drift = params(drift=0) if "drift" in fit["params"] else {}
+    at_truth, = json_lines("fit", path, {**TIMED, **settings, **no_drift}, "--method", "moments")
     assert 0 < fit["loglik"] - at_truth["loglik"] < 10
 
 
@@ -53,6 +54,13 @@ def test_gibbs_at_irregular_gaps_agrees_with_maximum_likelihood(tails, tmp_path)
         width = best[key + "_hi"] - best[key + "_lo"]
         assert gibbs[key] == pytest.approx(best[key], abs=width / 3)
         assert gibbs[key + "_hi"] - gibbs[key + "_lo"] == pytest.approx(width, rel=0.35)
+
+
+def test_garch_stays_stationary_when_the_data_are_not(tmp_path):
+    returns = np.random.default_rng(1).normal(size=2000) * np.geomspace(0.001, 0.1, 2000)
+    found = json_lines("fit", write_returns(tmp_path / "x.jsonl", returns), TIMED,
+                       "--model", "garch")[0]["params"]
+    assert 0.99 < found["alpha"] + found["beta"] < 1
 
 
 def test_the_sections_paste_into_a_configuration(tmp_path):
