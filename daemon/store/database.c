@@ -41,9 +41,12 @@ bool tv_database_fail(sqlite3 *db, tv_error *error) {
     const int code = sqlite3_errcode(db) & 0xFF;
     if (code == SQLITE_NOMEM || sqlite3_extended_errcode(db) == SQLITE_IOERR_NOMEM)
         return TV_FAIL_MEMORY(error);
+    if (code == SQLITE_CORRUPT)
+        return TV_FAIL(error, TV_ERR_CORRUPT, "the file is damaged (%s): restore a backup",
+                       sqlite3_errmsg(db));
     const int cause =
         code == SQLITE_IOERR || code == SQLITE_CANTOPEN ? sqlite3_system_errno(db) : 0;
-    return TV_FAIL(error, code == SQLITE_CORRUPT ? TV_ERR_CORRUPT : TV_ERR_IO, "%s%s%s",
+    return TV_FAIL(error, TV_ERR_IO, "%s%s%s",
                    sqlite3_errmsg(db), cause ? ": " : "", cause ? strerror(cause) : "");
 }
 

@@ -66,7 +66,10 @@ def test_seeded_kills_end_as_an_unbroken_run(tmp_path, truth, seed):
             moment = dice.choice(["feeding", "feeding", "snapshot", "stopping", "recovery"])
             if moment == "recovery":
                 daemon.launch()
-                time.sleep(dice.uniform(0.004, 0.03))
+                while "ingest: " not in daemon.log():  # the last socket, bound just before it
+                    assert daemon.process.poll() is None
+                    time.sleep(0.0002)
+                time.sleep(dice.uniform(0, 0.002))
                 daemon.kill()
                 continue
             check_is_a_prefix(daemon.start(), truth, BATCHES[:done])
