@@ -11,6 +11,7 @@ BUILD = Path(os.environ.get("TICKVOL_BUILD", SOURCE / "build"))
 TICKVOL = BUILD / "bin" / "tickvol"
 TICKVOLD = BUILD / "bin" / "tickvold"
 SANITIZE = os.environ.get("TICKVOL_SANITIZE", "")
+os.environ.setdefault("TSAN_OPTIONS", f"suppressions={SOURCE}/tests/support/tsan.supp")
 
 
 def real_data(name):
