@@ -10,7 +10,7 @@ static const double UNIX_MIN_S = 3e8, UNIX_MAX_S = 4e9, EXCEL_MIN = 3000, EXCEL_
 
 /* What the cells of a column have in common. */
 typedef struct {
-    size_t filled, dates, clocks, timed, vague, lone_pairs;
+    size_t filled, dates, clocks, clocked, timed, vague, lone_pairs;
     size_t unix_times, excel_days, periods, fractions, fine, rounded;
     size_t on_second, long_decimals; /* as days */
     size_t ups, downs, unit_steps, repeats;
@@ -42,6 +42,7 @@ static void survey_text(survey *found, tv_span cell) {
     tv_daytime clock;
     if (tv_date_scan(cell, &date)) {
         found->dates++;
+        found->clocked += date.has_clock;
         found->timed += date.clock.second != 0;
         found->vague += date.clock.zone == TV_ZONE_VAGUE;
         found->lone_pairs += date.lone_pair;
@@ -136,7 +137,8 @@ static bool is_main_time(const tv_heading *name) {
 static bool looks_like_clock(const tv_grid *grid, size_t column, const survey *dates) {
     const survey cells = survey_column(grid, column);
     return grid->columns[column].name.role == TV_MEANS_UNKNOWN && cells.digits_max >= 4 &&
-           !cells.fine && is_steady(&cells) && column + 1 < grid->column_count &&
+           cells.ups + cells.downs > 0 && !cells.fine && is_steady(&cells) &&
+           column + 1 < grid->column_count &&
            (2 * dates->repeats >= dates->filled ||
             (cells.digits_min == 6 && tv_grid_cell(grid, 0, column).at[0] == '0'));
 }
@@ -179,7 +181,8 @@ static unsigned rate_column(const tv_grid *grid, size_t place, bool chosen,
     const bool credible = !is_unix || nearly_all(cells.unix_times, &cells);
     const bool varies = has_clock || cells.repeats + 1 < cells.filled;
     const bool counter = is_unix && !named && !cells.fine && cells.unit_steps + 1 == cells.filled;
-    const bool fine = has_clock || cells.timed || (is_unix && (named || cells.fine));
+    const bool fine = has_clock || cells.timed || (cells.clocked && !cells.repeats) ||
+                      (is_unix && (named || cells.fine));
     return 1 + 32U * credible + 16U * !counter + 8U * varies + 4U * is_main_time(&column->name) +
            2U * fine + (named || !is_unix);
 }

@@ -276,7 +276,7 @@ static bool find_by_shape(search *s) {
     }
     if (s->count > SHAPED_MAX || !unknown)
         return refuse_to_choose(s);
-    const size_t close = tv_shape_find_close(s->grid, s->found, s->count);
+    const size_t close = tv_shape_find_close(s->grid, s->layout->time.column, s->found, s->count);
     if (close != TV_NO_COLUMN) {
         s->count = 1;
         return take_one(s, close, TV_NO_COLUMN);

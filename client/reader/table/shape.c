@@ -7,6 +7,7 @@
 static const double PRICE_STEP_MAX = 0.12, SPREAD_MAX = 0.02, BAR_RANGE_MAX = 0.7;
 /* Whole numbers that are this much rougher than another column are sizes. */
 static const double ROUGHER = 5;
+enum { CONVINCING_ROWS = 10 }; /* to overrule the usual order of a bar's columns */
 
 static bool mostly(size_t count, size_t total) {
     return count && 10 * count >= (total < 20 ? 7 : 9) * total;
@@ -35,31 +36,38 @@ static bool stays_below(const tv_grid *grid, size_t low, size_t high) {
     return mostly(below, total);
 }
 
-/* Whether the rows that the anchor column orders run backwards. */
-static bool runs_backwards(const tv_grid *grid) {
-    int64_t ends[2];
-    for (size_t i = 0; i < 2; i++) {
-        const size_t row = i * (grid->body_count - 1);
-        tv_date date;
-        const double number = tv_grid_number(grid, row, grid->anchor);
-        if (!tv_date_scan(tv_grid_cell(grid, row, grid->anchor), &date))
-            ends[i] = fabs(number) < 9e18 ? (int64_t)number : 0;
-        else if (tv_date_days(&date, TV_ORDER_UNKNOWN, 2100, &ends[i]))
-            ends[i] = ends[i] * 86400 + date.clock.second;
-        else
-            return false;
-    }
-    return ends[1] < ends[0];
+static double moment_of(const tv_grid *grid, size_t row, size_t column, tv_date_order order) {
+    const int any_century = 2050;
+    tv_date date;
+    int64_t days;
+    if (!tv_date_scan(tv_grid_cell(grid, row, column), &date))
+        return tv_grid_number(grid, row, column);
+    return tv_date_days(&date, order, any_century, &days) ? (double)days * 86400 + date.clock.second
+                                                          : (double)NAN;
 }
 
-/* The close usually comes after the open, and a bar opens where the one before it closed. */
-static size_t pick_close(const tv_grid *grid, size_t first, size_t second, bool usual_order) {
-    if (usual_order || grid->body_count < 3)
+/* 1 if time runs forwards and -1 if backwards, whether the day or the month is first; else 0. */
+static int direction_of(const tv_grid *grid, size_t time) {
+    int votes = 0;
+    for (tv_date_order order = TV_ORDER_DMY; order <= TV_ORDER_MDY; order++) {
+        const double span =
+            moment_of(grid, grid->body_count - 1, time, order) - moment_of(grid, 0, time, order);
+        votes += (span > 0) - (span < 0);
+    }
+    return (votes > 0) - (votes < 0);
+}
+
+/* The close usually comes after the open, but a bar opens where the one before it closed. */
+static size_t pick_close(const tv_grid *grid, size_t time, size_t first, size_t second,
+                         bool usual_order) {
+    const int direction = direction_of(grid, time);
+    if (!direction || grid->body_count < (usual_order ? CONVINCING_ROWS : 3))
         return second;
-    double as_usual = distance(grid, second, first, 1), swapped = distance(grid, first, second, 1);
-    if (runs_backwards(grid))
-        return as_usual < swapped / 2 ? first : second;
-    return swapped < as_usual / 2 ? first : second;
+    const double second_leads = distance(grid, second, first, 1);
+    const double first_leads = distance(grid, first, second, 1);
+    const bool swapped =
+        direction > 0 ? first_leads < second_leads / 2 : second_leads < first_leads / 2;
+    return swapped ? first : second;
 }
 
 static bool is_bar(const tv_grid *grid, size_t high, size_t low, size_t first, size_t second) {
@@ -84,7 +92,7 @@ static bool is_adjustment(const tv_grid *grid, size_t close, size_t column) {
     return total > 1 && mostly(kept, total);
 }
 
-size_t tv_shape_find_close(const tv_grid *grid, const size_t *columns, size_t count) {
+size_t tv_shape_find_close(const tv_grid *grid, size_t time, const size_t *columns, size_t count) {
     /* Where the high, the low and the other two may stand, the usual order first. */
     static const size_t orders[][4] = {{1, 2, 0, 3}, {2, 1, 0, 3}, {2, 3, 0, 1},
                                        {3, 2, 0, 1}, {1, 0, 2, 3}, {0, 1, 2, 3}};
@@ -94,7 +102,7 @@ size_t tv_shape_find_close(const tv_grid *grid, const size_t *columns, size_t co
             const size_t first = four[orders[i][2]], second = four[orders[i][3]];
             if (!is_bar(grid, four[orders[i][0]], four[orders[i][1]], first, second))
                 continue;
-            const size_t close = pick_close(grid, first, second, i == 0 && start == 0);
+            const size_t close = pick_close(grid, time, first, second, i == 0 && start == 0);
             return start + 4 < count && is_adjustment(grid, close, four[4]) ? four[4] : close;
         }
     }

@@ -6,7 +6,7 @@
 /* Each looks among `count` columns, given in order. */
 
 /* The close of open, high, low and close in any order; adjusted, if that follows. Else none. */
-size_t tv_shape_find_close(const tv_grid *grid, const size_t *columns, size_t count);
+size_t tv_shape_find_close(const tv_grid *grid, size_t time, const size_t *columns, size_t count);
 
 /* Keeps those that move as prices do, unlike sizes, flags and counters. Returns how many. */
 size_t tv_shape_keep_prices(const tv_grid *grid, size_t *columns, size_t count);

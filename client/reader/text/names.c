@@ -170,6 +170,15 @@ static tv_span strip_punctuation(tv_span text) {
     return text;
 }
 
+/* The last letter of mid_c or bid_h is a part of a bar. */
+static uint32_t kinds_of_suffix(tv_span word) {
+    if (word.size != 1)
+        return 0;
+    if (word.at[0] == 'c')
+        return TV_WORD_CLOSE;
+    return word.at[0] == 'o' || word.at[0] == 'h' || word.at[0] == 'l' ? TV_WORD_EXTREME : 0;
+}
+
 tv_heading tv_heading_read(tv_span text) {
     const uint32_t of_price = TV_WORD_ADJUSTED | TV_WORD_CLOSE | TV_WORD_LAST | TV_WORD_PRICE |
                               TV_WORD_BID | TV_WORD_ASK | TV_WORD_MID | TV_WORD_VALUE |
@@ -177,27 +186,27 @@ tv_heading tv_heading_read(tv_span text) {
     tv_heading name = {.exact = true};
     make_key(text, name.key);
     const bool description = count_words(text) > NAME_WORDS_MAX;
-    const char *first = NULL, *end = NULL; /* of the words that name a price */
+    size_t first = 0, end = 0; /* of the words that name a price */
     tv_span rest = text, word;
     for (size_t i = 0; (!description || i < DESCRIPTION_WORDS) && take_word(&rest, &word); i++) {
-        const uint32_t kinds = kinds_of(word);
+        const uint32_t kinds = kinds_of(word) | (end && !rest.size ? kinds_of_suffix(word) : 0);
         name.words |= kinds;
         name.exact &= kinds != 0;
         if (kinds & of_price) {
-            first = first ? first : word.at;
-            end = rest.at;
+            first = end ? first : (size_t)(word.at - text.at);
+            end = text.size - rest.size;
         }
     }
     if (text.size && memchr(text.at, '%', text.size))
         name.words |= TV_WORD_PERCENT;
     name.role = description && !name.exact ? TV_MEANS_UNKNOWN : role_of(name.words);
-    if (first) {
-        name.exact &=
-            name.role >= TV_MEANS_NO_PRICE || !(name.words & TV_WORD_GROUP); /* index_price */
-        name.rest = strip_punctuation((tv_span){text.at, (size_t)(first - text.at)});
-        if (!name.rest.size)
-            name.rest = strip_punctuation(tv_span_after(text, (size_t)(end - text.at)));
-    }
+    if (!end)
+        return name;
+    /* An index_price or a market_value is not the price itself. */
+    name.exact &= name.role >= TV_MEANS_NO_PRICE || !(name.words & TV_WORD_GROUP);
+    name.rest = strip_punctuation((tv_span){text.at, first});
+    if (!name.rest.size)
+        name.rest = strip_punctuation(tv_span_after(text, end));
     return name;
 }
 
