@@ -49,9 +49,9 @@ void tickvol_keys_free(tickvol_keys *keys); /* a handle keeps its own copy */
 
 typedef struct tickvol_feed tickvol_feed;
 
-#define TICKVOL_FEED_WINDOW 65536 /* the most ticks that await an answer */
-#define TICKVOL_NOW INT64_MIN     /* as a time: this machine's clock */
-#define TICKVOL_NEXT_SEQ (-1)     /* as a seq: the tick's number in this feed */
+#define TICKVOL_FEED_WINDOW 262144 /* the most ticks that await an answer */
+#define TICKVOL_NOW INT64_MIN      /* as a time: this machine's clock */
+#define TICKVOL_NEXT_SEQ (-1)      /* as a seq: the tick's number in this feed */
 
 tickvol_status tickvol_feed_open(const char *endpoint, const tickvol_keys *keys,
                                  tickvol_feed **feed);

@@ -40,7 +40,7 @@ const tv_config *tv_config_reload(const tv_config *running, tv_error *error);
 const tv_config *tv_config_parse_text(const char *text, size_t size, tv_error *error);
 
 const tv_config *tv_config_retain(const tv_config *config);
-void tv_config_release(const tv_config *config); /* NULL is fine */
+void tv_config_release(const tv_config *shared); /* NULL is fine */
 
 /* A symbol gets the plain section, changed by the last section whose glob matches it. */
 const tv_settings *tv_config_settings(const tv_config *config, const char *symbol);

@@ -17,10 +17,10 @@ enum {
     /* The allowances. The feed's must span a sync of the disk. A publisher's is kept short,
      * since the feed's ticks queue behind it. */
     FEED_PARCELS = 256,
-    FEED_TICKS = 128 << 10,
+    FEED_TICKS = 256 << 10,
     PUBLISHER_PARCELS = 64,
     PUBLISHER_TICKS = 8 << 10,
-    SPARE_DELIVERIES = 64,
+    SPARE_DELIVERIES = 80,
     SPARE_CAPACITY_TICKS = 16 << 10,
     /* libzmq hangs up without a word, so it is told a limit well above the one that we explain. */
     FRAME_LIMIT_FACTOR = 16,

@@ -56,7 +56,7 @@ static void look_at_machine(void) {
     }
 }
 
-static uint64_t resource_limit(int resource) {
+static uint64_t resource_limit(unsigned resource) {
     struct rlimit limit;
     return getrlimit(resource, &limit) == 0 ? limit.rlim_cur : RLIM_INFINITY;
 }

@@ -152,10 +152,10 @@ static bool apply_group(slice *s, size_t *next) {
     size_t count = 0;
     for (; *next < parcel->count && count < TV_GROUP_TICKS; ++*next) {
         items[count] = &parcel->items[*next];
-        count += parcel->routes.data[*next] == s->shard->index;
+        if (parcel->routes.data[*next] == s->shard->index)
+            group.hashes[count++] = parcel->items[*next].symbol_hash;
     }
-    for (group.count = 0; group.count < count; group.count++)
-        group.hashes[group.count] = items[group.count]->symbol_hash;
+    group.count = count;
     tv_roster_warm(&s->shard->roster, &group);
     for (size_t i = 0; i < count; i++) {
         tv_tick_group_step(&group, i);

@@ -45,7 +45,7 @@ static inline size_t tv_route(uint32_t hash, size_t shard_count) {
 }
 
 /* lanes.c */
-int64_t tv_shard_step(void *shard);
+int64_t tv_shard_step(void *context);
 /* `here`: the part is small, so the caller runs it itself if the shard is idle. */
 void tv_shard_submit(tv_shard *shard, tv_task *task, bool here);
 

@@ -90,13 +90,13 @@ def test_the_feed_socket_is_slowed_and_its_queue_is_bounded(tmp_path):
         (tmp_path / "stalled").touch()
         dealer = daemon.socket(zmq.DEALER, "feed", sndhwm=0)
         message = encode([{"symbol": "A", "time": 1, "price": 1}] * 5000)
-        for _ in range(60):
+        for _ in range(80):
             dealer.send(message)
         daemon.await_count("pauses", 1)
         assert is_silent(daemon, dealer)
-        assert daemon.count("feed_queue_ticks") <= 128 * 1024 + 5000
+        assert daemon.count("feed_queue_ticks") <= 256 * 1024 + 5000
         (tmp_path / "stalled").unlink()
-        assert sum(dealer.recv_json()["accepted"] for _ in range(60)) == 300_000
+        assert sum(dealer.recv_json()["accepted"] for _ in range(80)) == 400_000
 
 
 def test_a_stop_does_not_wait_for_ever_or_acknowledge_what_it_lost(tmp_path):
