@@ -104,20 +104,20 @@ static bool checkpoint_is_due(const tenure *t, int64_t now_ns) {
 static bool checkpoint(tenure *t, uint64_t asked, tv_error *error) {
     tv_partition *p = t->partition;
     const int64_t start_ns = tv_monotonic_now_ns();
-    uint64_t symbols;
+    uint64_t symbols = 0;
     const bool ok = tv_checkpoint_save(p, t->position, &symbols, error);
     t->saved_ns = tv_monotonic_now_ns(); /* a failure, too, waits its turn: ticks come first */
     t->checkpoint_cost_ns = t->saved_ns - start_ns;
     t->replay_cost_ns = 0;
     t->saved_changes = t->changes;
-    if (!ok)
-        return false;
-    t->saved_position = t->position;
+    if (ok)
+        t->saved_position = t->position;
     uv_mutex_lock(&p->lock);
     p->checkpoints_answered = asked;
+    p->checkpoint_failed = !ok;
     p->symbols_saved = symbols;
     tv_partition_unlock_changed(p);
-    return true;
+    return ok;
 }
 
 /* Finds where the log ends, and whether NATS has lost what should come next. */

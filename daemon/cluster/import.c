@@ -46,7 +46,11 @@ static void import_all(uv_work_t *errand) {
     bool ok = true;
     for (unsigned i = 0; ok && i < cluster->nats.partitions; i++, total += count)
         ok = import_partition(&cluster->partitions[i], &count, &cluster->error);
-    if (ok) {
+    if (ok && total == 0) {
+        tv_error_set(&cluster->error, TV_ERR_NOT_FOUND,
+                     "%.300s has no symbols to import: set store.path to the single daemon's store",
+                     tv_store_path(cluster->core->store));
+    } else if (ok) {
         cluster->error.code = TV_OK;
         TV_LOG(TV_LOG_INFO, "sent %" PRIu64 " symbols to cluster %s", total, cluster->nats.name);
     }

@@ -45,6 +45,7 @@ typedef struct {
     uint64_t applied; /* the position of those symbols */
     uint64_t last;    /* the log's last position, as far as is known here */
     uint64_t checkpoints_asked, checkpoints_answered, symbols_saved;
+    bool checkpoint_failed;
     tv_error trouble; /* what keeps its owner from going on, if anything */
 } tv_partition;
 

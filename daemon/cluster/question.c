@@ -126,7 +126,7 @@ static bool checkpoint_now(tv_partition *p, uint32_t *symbols, tv_error *error) 
     uv_cond_broadcast(&p->changed);
     while (p->held && p->checkpoints_answered < ours)
         tv_partition_wait(p, TV_NEVER);
-    const bool done = p->checkpoints_answered >= ours;
+    const bool done = p->checkpoints_answered >= ours && !p->checkpoint_failed;
     *symbols = (uint32_t)p->symbols_saved;
     uv_mutex_unlock(&p->lock);
     return done || not_ready(p, error);

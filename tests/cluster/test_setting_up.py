@@ -21,6 +21,9 @@ def test_a_single_machines_store_goes_on_in_a_cluster(tmp_path, ticks, expected)
         cluster.daemons[0].feed(ticks[half:])
         subprocess.run(command, check=True)  # again, which must not set it back
         assert estimates(cluster.daemons[0], expected) == expected
+        wrong = subprocess.run([*command, "--set", f"store.path={tmp_path}/typo.db"],
+                               capture_output=True, text=True)
+        assert wrong.returncode == 1 and "store.path" in wrong.stderr
 
 
 def test_a_damaged_checkpoint_falls_back_to_the_one_before(tmp_path, ticks, expected):
