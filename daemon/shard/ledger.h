@@ -32,7 +32,7 @@ void tv_ledger_settings(tv_ledger *ledger, tv_entry *entry, tv_record_kind kind)
 /* Comes before the removal, which must not go ahead if this fails for want of memory. */
 bool tv_ledger_removal(tv_ledger *ledger, const tv_entry *entry);
 
-/* For a restore: this row holds a record of the symbol, which its snapshot lacks or not. */
+/* For a restore: the symbol's older snapshot needs this row, and if `unsaved`, its newer too. */
 void tv_ledger_found(tv_ledger *ledger, tv_entry *entry, uint64_t position, bool unsaved);
 /* Adds a snapshot to the write. False when out of memory. `scratch` is any reusable buffer. */
 bool tv_ledger_save(tv_ledger *ledger, tv_entry *entry, tv_bytes *scratch);

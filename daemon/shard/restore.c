@@ -18,7 +18,8 @@ typedef struct {
     tv_shard *shard;
     tv_store_reader *reader;
     int64_t wall_ns;
-    tv_bytes positions; /* of the snapshot loaded at each place in the roster, as uint64_t */
+    tv_journal_extent journal; /* saved_before drops to 0 if a newest snapshot may be missing */
+    tv_bytes positions;        /* of the snapshot loaded at each place in the roster, as uint64_t */
     const tv_settings *old_settings; /* the last that were not today's */
     uint64_t ticks;
 } restorer;
@@ -84,10 +85,16 @@ static bool load_symbol(void *context, const char *symbol, tv_error *error) {
             return false;
         entry->next_slot = (uint8_t)(label->slot ^ 1);
         set_seen(r, entry, label->seen_ns);
-        if (damaged) /* so that the next round mends it */
+        if (damaged || (count < TV_SLOTS && label->position + 1 < r->journal.saved_before))
+            r->journal.saved_before = 0;
+        /* Its other snapshot may need any row up to this one, or need mending. */
+        if (r->journal.first <= label->position)
+            tv_ledger_found(&r->shard->ledger, entry, r->journal.first, false);
+        else if (damaged)
             tv_ledger_found(&r->shard->ledger, entry, label->position + 1, false);
         return set_position(r, entry, label->position, error);
     }
+    r->journal.saved_before = 0;
     TV_LOG(TV_LOG_ERROR, "\"%s\" has no sound snapshot: it keeps only what the journal holds",
            symbol);
     return true;
@@ -129,10 +136,8 @@ static bool replay_record(restorer *r, const tv_journal_row *row, const tv_recor
     if (tv_route(name.hash, shard->count) != shard->index)
         return true;
     tv_entry *entry = tv_roster_find(&shard->roster, name);
-    if (entry && row->position <= position_of(r, entry)) {
-        tv_ledger_found(&shard->ledger, entry, row->position, false);
+    if (entry && row->position <= position_of(r, entry))
         return true;
-    }
     if (record->kind == TV_RECORD_REMOVE) {
         if (entry)
             tv_shard_drop(shard, entry);
@@ -168,7 +173,7 @@ static bool replay_row(void *context, const tv_journal_row *row, tv_error *error
 
 static bool replay_journal(restorer *r, tv_error *error) {
     const int64_t start_ns = tv_monotonic_now_ns();
-    const bool ok = tv_store_each_row(r->reader, replay_row, r, error);
+    const bool ok = tv_store_each_row(r->reader, r->journal.saved_before, replay_row, r, error);
     r->shard->saver.replay_cost_ns = tv_monotonic_now_ns() - start_ns;
     tv_count(TV_TICKS_REPLAYED, r->ticks);
     return ok;
@@ -192,7 +197,8 @@ static bool move_to_today(tv_shard *shard, tv_error *error) {
 bool tv_shard_restore(tv_shard *shard, tv_error *error) {
     restorer r = {.shard = shard, .wall_ns = tv_time_now_ns()};
     r.reader = tv_store_reader_open(tv_store_path(shard->ledger.store), error);
-    shard->broken = !(r.reader && tv_store_each_saved_symbol(r.reader, load_symbol, &r, error) &&
+    shard->broken = !(r.reader && tv_store_read_extent(r.reader, &r.journal, error) &&
+                      tv_store_each_saved_symbol(r.reader, load_symbol, &r, error) &&
                       replay_journal(&r, error) && move_to_today(shard, error));
     tv_store_reader_close(r.reader);
     tv_settings_release(r.old_settings);

@@ -40,6 +40,7 @@ static bool end_round(tv_saver *saver, int64_t now_ns) {
         saver->keep_from = saver->first_new_position;
     ledger->needs_rows_since_ns = saver->keep_from == TV_NO_POSITION ? 0 : now_ns;
     ledger->write->keep_from = saver->keep_from;
+    ledger->write->saved_before = saver->first_new_position;
     tv_ledger_submit(ledger);
     tv_chain_move(&ledger->waiters, &saver->waiters);
     saver->running = false;

@@ -33,8 +33,9 @@ static const char *const migrations[] = {
     "  symbol TEXT NOT NULL, time_ns INTEGER NOT NULL, stored_s INTEGER NOT NULL,"
     "  seq INTEGER NOT NULL, jumps INTEGER NOT NULL, var REAL, vol REAL, vol_lo REAL,"
     "  vol_hi REAL, price REAL, PRIMARY KEY (symbol, time_ns)) WITHOUT ROWID;"
-    "CREATE TABLE progress (starts INTEGER NOT NULL, position INTEGER NOT NULL);"
-    "INSERT INTO progress VALUES (0, 0);",
+    "CREATE TABLE progress ("
+    "  starts INTEGER NOT NULL, position INTEGER NOT NULL, saved_before INTEGER NOT NULL);"
+    "INSERT INTO progress VALUES (0, 0, 0);",
 };
 
 bool tv_database_fail(sqlite3 *db, tv_error *error) {
@@ -46,8 +47,8 @@ bool tv_database_fail(sqlite3 *db, tv_error *error) {
                        sqlite3_errmsg(db));
     const int cause =
         code == SQLITE_IOERR || code == SQLITE_CANTOPEN ? sqlite3_system_errno(db) : 0;
-    return TV_FAIL(error, TV_ERR_IO, "%s%s%s",
-                   sqlite3_errmsg(db), cause ? ": " : "", cause ? strerror(cause) : "");
+    return TV_FAIL(error, TV_ERR_IO, "%s%s%s", sqlite3_errmsg(db), cause ? ": " : "",
+                   cause ? strerror(cause) : "");
 }
 
 bool tv_database_exec(sqlite3 *db, const char *sql, tv_error *error) {

@@ -99,12 +99,24 @@ bool tv_store_read_snapshot(tv_store_reader *reader, const tv_snapshot_label *la
     return find_slot(reader->state, label, error) && read_blob(reader->state, 0, state, error);
 }
 
-bool tv_store_each_row(tv_store_reader *reader, tv_row_visitor *visit, void *context,
+bool tv_store_read_extent(tv_store_reader *reader, tv_journal_extent *extent, tv_error *error) {
+    int64_t first = 0, saved_before = 0;
+    const bool ok =
+        tv_database_number(reader->db, "SELECT min(position) FROM journal", &first, error) &&
+        tv_database_number(reader->db, "SELECT saved_before FROM progress", &saved_before, error);
+    *extent = (tv_journal_extent){first ? (uint64_t)first : TV_NO_POSITION, (uint64_t)saved_before};
+    return ok;
+}
+
+bool tv_store_each_row(tv_store_reader *reader, uint64_t from, tv_row_visitor *visit, void *context,
                        tv_error *error) {
     sqlite3_stmt *statement = NULL;
-    bool ok = tv_database_prepare(
-        reader->db, "SELECT position, stored_ns, checksum, records FROM journal ORDER BY position",
-        &statement, error);
+    bool ok = tv_database_prepare(reader->db,
+                                  "SELECT position, stored_ns, checksum, records FROM journal "
+                                  "WHERE position >= ? ORDER BY position",
+                                  &statement, error);
+    if (ok)
+        sqlite3_bind_int64(statement, 1, (int64_t)from);
     tv_journal_row row;
     while (next_row(statement, &ok, error) && (ok = read_blob(statement, 3, &row.records, error))) {
         row.position = (uint64_t)sqlite3_column_int64(statement, 0);

@@ -24,13 +24,20 @@ bool tv_store_read_snapshot(tv_store_reader *reader, const tv_snapshot_label *la
                             tv_cursor *state, tv_error *error);
 
 typedef struct {
+    uint64_t first;        /* the oldest row; TV_NO_POSITION if there is none */
+    uint64_t saved_before; /* the newest snapshots hold every record in the rows before this */
+} tv_journal_extent;
+
+bool tv_store_read_extent(tv_store_reader *reader, tv_journal_extent *extent, tv_error *error);
+
+typedef struct {
     uint64_t position;
     int64_t stored_ns;
     tv_cursor records; /* `failed` if the row is damaged */
 } tv_journal_row;
 
 typedef bool tv_row_visitor(void *context, const tv_journal_row *row, tv_error *error);
-bool tv_store_each_row(tv_store_reader *reader, tv_row_visitor *visit, void *context,
+bool tv_store_each_row(tv_store_reader *reader, uint64_t from, tv_row_visitor *visit, void *context,
                        tv_error *error);
 
 typedef struct {

@@ -40,6 +40,7 @@ struct tv_store {
     tv_pruner pruner;
     tv_chain pending;
     int64_t retry_ns, backoff_ms;
+    uint64_t saved_before[]; /* as each shard last said */
 };
 
 static void free_write(tv_write *write) {
@@ -92,22 +93,36 @@ static void retire(tv_store *store, size_t count, bool durable) {
     }
 }
 
+static uint64_t all_saved_before(const tv_store *store) {
+    uint64_t first = TV_NO_POSITION;
+    for (size_t i = 0; i < store->pruner.shard_count; i++)
+        if (store->saved_before[i] < first)
+            first = store->saved_before[i];
+    return first;
+}
+
 /* Puts the oldest writes into the open transaction, and says how many. */
 static bool put_pending(tv_store *store, size_t *count, tv_tally *tally, tv_error *error) {
     size_t bytes = 0;
+    bool ends_round = false;
     for (tv_link *link = store->pending.first; link && bytes < TRANSACTION_BYTES;
          link = link->next, ++*count) {
         const tv_write *write = TV_OWNER(link, tv_write, link);
         if (!tv_tables_put(&store->tables, write, tally, error))
             return false;
         bytes += tv_write_size(write);
+        if (write->saved_before) { /* a rollback need not undo this: the write comes again */
+            store->saved_before[write->shard] = write->saved_before;
+            ends_round = true;
+        }
     }
     store->pruner.points_since_sweep += tally->points;
     if (bytes)
         store->pruner.last_position = store->last_position;
     /* Otherwise the journal's last row tells as much, and a commit is a page shorter. */
-    return !tally->snapshots ||
-           tv_tables_put_position(&store->tables, store->pruner.last_position, error);
+    return (!tally->snapshots && !ends_round) ||
+           tv_tables_put_position(&store->tables, store->last_position, all_saved_before(store),
+                                  error);
 }
 
 /* A transaction that changes nothing, as for a message of duplicates, costs no sync. */
@@ -204,7 +219,7 @@ static bool connect_writer(tv_store *store, size_t shard_count, tv_error *error)
 }
 
 tv_store *tv_store_open(const char *path, size_t shard_count, tv_error *error) {
-    tv_store *store = malloc(sizeof *store);
+    tv_store *store = calloc(1, sizeof *store + shard_count * sizeof *store->saved_before);
     if (!store) {
         (void)TV_FAIL_MEMORY(error);
         return NULL;

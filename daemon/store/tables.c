@@ -17,8 +17,9 @@ bool tv_tables_prepare(tv_tables *tables, sqlite3 *db, tv_error *error) {
            tv_database_prepare(
                db, "INSERT OR REPLACE INTO history VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
                &tables->put_point, error) &&
-           tv_database_prepare(db, "UPDATE progress SET position = ?", &tables->put_position,
-                               error) &&
+           tv_database_prepare(
+               db, "UPDATE progress SET position = ?, saved_before = max(saved_before, ?)",
+               &tables->put_position, error) &&
            tv_database_prepare(db, "DELETE FROM snapshots WHERE symbol = ?",
                                &tables->drop_snapshots, error) &&
            tv_database_prepare(db, "DELETE FROM history WHERE symbol = ?", &tables->drop_history,
@@ -104,7 +105,9 @@ bool tv_tables_put(const tv_tables *tables, const tv_write *write, tv_tally *tal
     return put_rows(tables->put_row, &write->rows, now_ns, error);
 }
 
-bool tv_tables_put_position(const tv_tables *tables, uint64_t position, tv_error *error) {
-    sqlite3_bind_int64(tables->put_position, 1, (int64_t)position);
+bool tv_tables_put_position(const tv_tables *tables, uint64_t position, uint64_t saved_before,
+                            tv_error *error) {
+    bind_integers(tables->put_position, 1, (int64_t[]){(int64_t)position, (int64_t)saved_before},
+                  2);
     return tv_database_run(tables->put_position, NULL, error);
 }

@@ -18,5 +18,6 @@ bool tv_tables_prepare(tv_tables *tables, sqlite3 *db, tv_error *error);
 /* Putting a write twice does no harm, so a commit whose fate is unknown can be tried again. */
 bool tv_tables_put(const tv_tables *tables, const tv_write *write, tv_tally *tally,
                    tv_error *error);
-/* Notes that positions up to this one have been given out. */
-bool tv_tables_put_position(const tv_tables *tables, uint64_t position, tv_error *error);
+/* Notes the last position given out, and the first row that a sound store has to replay. */
+bool tv_tables_put_position(const tv_tables *tables, uint64_t position, uint64_t saved_before,
+                            tv_error *error);

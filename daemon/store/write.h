@@ -40,6 +40,8 @@ typedef struct {
     tv_chain waiters;
     /* If not 0: after this write the shard needs no row before this one, or none at all. */
     uint64_t keep_from;
+    /* If not 0: the shard's newest snapshots hold all its records in the rows before this one. */
+    uint64_t saved_before;
     uint64_t row_position; /* of the open row; 0 if there is none */
 
     /* Private to this folder. */

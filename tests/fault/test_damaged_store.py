@@ -48,6 +48,17 @@ def test_a_damaged_snapshot_falls_back(tmp_path, damage, snapshots_at):
         assert daemon.count("snapshots_damaged") == 0
 
 
+def test_a_missing_snapshot_falls_back_too(tmp_path):
+    with Daemon(tmp_path) as daemon:
+        for batch in TICKS[:600], TICKS[600:]:
+            daemon.feed(batch)
+            daemon.command("snapshot")
+        expected = daemon.estimates()
+        daemon.kill()
+        sql(daemon.store, f"DELETE FROM snapshots {NEWEST}")
+        assert daemon.start().estimates() == expected
+
+
 def test_losing_both_snapshots_costs_only_that_symbol(tmp_path):
     with Daemon(tmp_path) as daemon:
         daemon.feed(TICKS)
@@ -68,9 +79,12 @@ def test_a_damaged_journal_row_is_reported_and_passed_over(tmp_path):
             daemon.feed(walk(symbol, 400))
         expected = daemon.estimates()
         daemon.kill()
-        flip_a_bit(daemon.store, "journal", "records", "WHERE position = 2")
-        assert daemon.start().estimates() == {"A": expected["A"], "C": expected["C"]}
-        assert daemon.count("journal_rows_damaged") == 1 and "row 2" in daemon.log()
+        (row,), = sql(daemon.store, "SELECT min(position) FROM journal WHERE instr(records, ?)",
+                      b"\x80\x01B")
+        flip_a_bit(daemon.store, "journal", "records", f"WHERE position = {row}")
+        estimates = daemon.start().estimates()
+        assert estimates.pop("B", None) != expected.pop("B") and estimates == expected
+        assert daemon.count("journal_rows_damaged") == 1 and f"row {row} " in daemon.log()
 
 
 def contents(folder):
