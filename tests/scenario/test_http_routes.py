@@ -1,13 +1,14 @@
 """The JSON routes, /metrics, /healthz, and who may ask for them."""
 import base64
 import re
+import resource
 import shutil
 import socket
 import subprocess
 
 import pytest
 
-from support.daemon import Daemon, market
+from support.daemon import Daemon, encode, market, wait_until
 from support.programs import TICKVOLD, set_flags
 from support.web import WebDaemon
 
@@ -109,6 +110,18 @@ def test_metrics_follow_the_conventions_of_prometheus(daemon):
     done = subprocess.run(["promtool", "check", "metrics"], input=metrics_of(daemon), text=True,
                           capture_output=True)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_healthz_fails_while_the_store_cannot_be_written(tmp_path):
+    ticks, unlimited = market(["A"], 200), resource.RLIM_INFINITY
+    with WebDaemon(tmp_path) as daemon:
+        daemon.feed(ticks[:100])
+        resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (16384, unlimited))
+        daemon.publisher().send(encode(ticks[100:]))
+        wait_until(lambda: status_of(daemon, "/healthz") == 503, "bad health")
+        assert "\ntickvol_healthy 0\n" in metrics_of(daemon)
+        resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
+        wait_until(lambda: status_of(daemon, "/healthz") == 200, "good health")
 
 
 def test_a_token_guards_all_but_healthz(tmp_path):
