@@ -160,6 +160,8 @@ tv_read_status cli_input_next(cli_input *input, tv_row *row, int timeout_ms) {
             count_line(&input->missing, row->line);
             break;
         case TV_READ_IDLE:
+            if (tv_reader_progress(input->reader) >= 0)
+                cli_progress("reversing", tv_reader_progress(input->reader));
             if (timeout_ms)
                 show_new_kinds(input);
             if (timeout_ms >= 0)

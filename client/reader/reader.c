@@ -147,6 +147,8 @@ static tv_read_status hold(tv_reader *reader, int timeout_ms, tv_error *error) {
                 return tv_read_out_of_memory(error);
             if (status == TV_READ_TICK)
                 tv_pick_observe(&reader->pick, &record);
+            if (reader->phase == COLLECTING && backlog->count % HELD_MAX == 0)
+                return TV_READ_IDLE; /* so that the caller can show the progress */
             if (reader->phase == COLLECTING || !has_seen_enough(reader))
                 continue;
         }

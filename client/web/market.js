@@ -104,7 +104,7 @@ export async function refresh(everything, changed) {
   if (reply.ok) {
     takeList(reply, brief, askedAt);
     changed();
-    const young = [...rows.values()].some((row) => row.seq > 1 && row.trail.length < 2);
+    const young = [...rows.values()].some((row) => row.state === 'live' && !row.trail.length);
     const pause = young || rows.size > known ? Math.max(3, rows.size / 500) : TRAILS_EVERY_S;
     if (now() - trailsAt >= pause) {
       await loadTrails();

@@ -13,6 +13,7 @@
 #include <string.h>
 
 enum { TRAIL_POINTS = 30, TRAIL_POINTS_MAX = 100 };
+enum { WARMING_UPDATES = 30 }; /* these show the prior more than the market */
 
 static enum MHD_Result ask(tv_exchange *exchange, const char *command, bool brief,
                            tv_reply_fn *reply, void *context) {
@@ -56,6 +57,8 @@ typedef struct {
 } trails;
 
 static void put_vol(void *context, const tv_history_point *point) {
+    if (point->seq < WARMING_UPDATES)
+        return;
     tv_member_name(context, NULL);
     tv_put_format(context, "%.4g", point->vol);
 }

@@ -27,6 +27,15 @@ def test_stray_rows_do_not_restart_the_count(tmp_path, strays):
     assert [seq for time, seq in ticks if time == T] == [0, 1, 2, 3]
 
 
+def test_a_long_newest_first_file_gives_the_ticks_of_its_reverse(tmp_path):
+    rows = [f"{T + i // 3},{i + 1}.5\n" for i in range(270_000)]
+    (tmp_path / "new").write_text("time,price\n" + "".join(reversed(rows)))
+    (tmp_path / "old").write_text("time,price\n" + "".join(rows))
+    new, old = (tickvol("read", tmp_path / name, "--symbol", "A").stdout for name in ["new", "old"])
+    assert new.count("\n") == len(rows)
+    assert hash(new) == hash(old)  # on failure, a diff of the texts would take too long
+
+
 def test_a_given_seq_is_kept(tmp_path):
     text = f"time,seq,price\n{T},9007199254740993,5\n"
     assert read(tmp_path, text).column("seq") == [9007199254740993]

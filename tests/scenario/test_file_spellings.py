@@ -97,6 +97,17 @@ def test_numbers(tmp_path, spelling, price):
     assert read(tmp_path, text, "--set", "changes=absolute").column("price") == [price]
 
 
+def test_a_header_may_give_the_order_of_day_and_month(tmp_path):
+    for pattern, day in [("dd/mm/yyyy", "2024-02-01"), ("MM/DD/YYYY", "2024-01-02")]:
+        text = f"Date ({pattern}),Close\n01/02/2024,5\n"
+        assert read(tmp_path, text).column("time") == [unix(day)]
+
+
+def test_unnamed_percentages_that_change_sign_are_returns(tmp_path):
+    text = "2024-03-12,1%\n2024-03-13,-2%\n2024-03-14,0.5%\n"
+    assert read(tmp_path, text).column("return") == [0.01, -0.02, 0.005]
+
+
 def test_missing_values_are_not_bad_rows(tmp_path):
     words = ["null", ".", "N/A", "", "NaN", "-", "#N/A N/A", "ND", "n.a.", "#NV", " $ - "]
     rows = [f"2024-03-{day + 1:02},{word}\n" for day, word in enumerate(["12.5", *words, "13"])]
@@ -117,6 +128,7 @@ def test_neighbours_settle_a_doubtful_mark(tmp_path, cells, prices):
     ("return", "0.015", [], 0.015), ("return", "1.5%", [], 0.015), ("Return (%)", "1.5", [], 0.015),
     ("return", "1.5", ["--return-unit", "percent"], 0.015),
     ("Change %", "1.5%", [], math.log(1.015)), ("pct_change", "0.015", [], math.log(1.015)),
+    ("Daily change", "1.5%", [], math.log(1.015)),
     ("Rendite", "0.015", ["--return-unit", "simple"], math.log(1.015))])
 def test_returns(tmp_path, name, cell, flags, expected):
     reading = read(tmp_path, f"date,{name}\n2024-03-13,{cell}\n", *flags)

@@ -7,7 +7,7 @@ typedef enum {
     TV_READ_TICK,
     TV_READ_BAD,     /* a row that cannot be understood */
     TV_READ_MISSING, /* a row that says it has no value, as on a holiday */
-    TV_READ_IDLE,    /* a pipe had nothing more within the timeout */
+    TV_READ_IDLE,    /* nothing yet: a pipe is quiet, or a long file is being reversed */
     TV_READ_END,
     TV_READ_FAILED,
 } tv_read_status;

@@ -256,8 +256,26 @@ static bool find_without_header(search *s) {
     return refuse_to_choose(s);
 }
 
+/* A column in percent is a return if it is named as a change, or if it keeps changing sign. */
+static size_t find_percent_changes(const search *s) {
+    const tv_grid *grid = s->grid;
+    for (size_t i = 0; i < grid->column_count && s->count <= 1; i++) {
+        const tv_span last = tv_grid_cell(grid, grid->body_count - 1, i);
+        if (grid->columns[i].content == TV_HOLDS_NUMBER && memchr(last.at, '%', last.size) &&
+            (s->count ? i == s->found[0] && tv_shape_is_returns(grid, i)
+                      : (grid->columns[i].name.words & TV_WORD_CHANGE) != 0))
+            return i;
+    }
+    return TV_NO_COLUMN;
+}
+
 static bool find_by_shape(search *s) {
     collect_unnamed(s);
+    const size_t changes = find_percent_changes(s);
+    if (changes != TV_NO_COLUMN) {
+        s->layout->kind = TV_TICK_RETURN;
+        return take_one(s, changes, TV_NO_COLUMN);
+    }
     if (!s->count)
         return TV_FAIL(s->error, TV_ERR_INVALID,
                        "no column holds prices, quotes or returns: name one with --price-column");

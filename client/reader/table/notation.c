@@ -1,10 +1,17 @@
 #include "client/reader/table/notation.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 void tv_notation_start(tv_notation *notation, const tv_layout *layout, const tv_grid *grid,
                        const tv_choices *choices) {
     *notation = (tv_notation){.order = choices->date_order, .decimal = choices->decimal};
+    if (!notation->order && layout->time.column != TV_NO_COLUMN) { /* "Date (dd/mm/yyyy)" */
+        const char *key = grid->columns[layout->time.column].name.key;
+        notation->order = strstr(key, "ddmmyy")   ? TV_ORDER_DMY
+                          : strstr(key, "mmddyy") ? TV_ORDER_MDY
+                                                  : TV_ORDER_UNKNOWN;
+    }
     size_t points = 0, commas = 0;
     for (size_t i = 0; i < grid->column_count; i++) {
         if (tv_layout_is_time(layout, i) || grid->columns[i].content != TV_HOLDS_NUMBER)
