@@ -4,7 +4,11 @@ const UNITS = [[86400, 'd'], [3600, 'h'], [60, 'min'], [1, 's']];
 
 const orDash = (format) => (value) => (Number.isFinite(value) ? format(value) : DASH);
 
-export const count = orDash((value) => Math.round(value).toLocaleString('en-US'));
+// By their number of decimals. Making one takes far longer than using it.
+const grouped = Array.from({length: 13}, (unused, decimals) => new Intl.NumberFormat('en-US',
+  {minimumFractionDigits: decimals, maximumFractionDigits: decimals}));
+
+export const count = orDash((value) => grouped[0].format(value));
 
 export const number = orDash((value) => {
   const size = Math.abs(value);
@@ -32,9 +36,7 @@ export const price = orDash((value) => {
   if (size < 1e-7 || size >= 1e12) {
     return number(value);
   }
-  const decimals = Math.max(2, 4 - Math.floor(Math.log10(size)));
-  return value.toLocaleString('en-US',
-    {minimumFractionDigits: decimals, maximumFractionDigits: decimals});
+  return grouped[Math.max(2, 4 - Math.floor(Math.log10(size)))].format(value);
 });
 
 function inUnits(seconds, round) {

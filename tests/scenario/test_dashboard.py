@@ -98,6 +98,22 @@ def test_from_the_empty_state_to_live_charts_and_through_a_restart(browser, tmp_
         wait_until(lambda: "unknown symbol" in "".join(page.texts("#absent")), "the removal")
 
 
+def test_dragging_one_chart_zooms_both(browser, tmp_path):
+    from selenium.webdriver import ActionChains
+    with WebDaemon(tmp_path) as daemon:
+        daemon.feed(walk("AAA", 6000))
+        with showing(browser, daemon, url=daemon.url + "#symbol=AAA") as page:
+            labels = "#price-chart .dygraph-axis-label-x"
+            page.expect("#ranges [aria-pressed=true]", ["All"])
+            whole = page.texts(labels)
+            ActionChains(browser).click_and_hold(page.find("#vol-chart")).move_by_offset(
+                80, 0).release().perform()
+            wait_until(lambda: page.texts(labels) != whole, "the zoom")
+            assert page.texts(labels) == page.texts("#vol-chart .dygraph-axis-label-x")
+            ActionChains(browser).double_click(page.find("#price-chart")).perform()
+            page.expect(labels, whole)
+
+
 def test_symbols_are_text(browser, tmp_path):
     with WebDaemon(tmp_path) as daemon:
         daemon.feed(market(MARKUP, 300))

@@ -32,19 +32,13 @@ static inline void add(tv_cells *cells, tv_span text) {
     cells->cell[cells->count++] = bare ? text : tidy(text);
 }
 
-/* False on meeting a quotation mark. */
-static bool split_plain(tv_cells *cells, tv_span line, char delimiter) {
-    size_t start = 0;
-    for (size_t at = 0; at < line.size; at++) {
-        if (line.at[at] == delimiter) {
-            add(cells, (tv_span){line.at + start, at - start});
-            start = at + 1;
-        } else if (line.at[at] == '"') {
-            return false;
-        }
+static void split_plain(tv_cells *cells, tv_span line, char delimiter) {
+    for (const char *end; (end = memchr(line.at, delimiter, line.size));) {
+        const size_t size = (size_t)(end - line.at);
+        add(cells, (tv_span){line.at, size});
+        line = tv_span_after(line, size + 1);
     }
-    add(cells, tv_span_after(line, start));
-    return true;
+    add(cells, line);
 }
 
 static void on_cell(void *text, size_t size, void *context) {
@@ -101,7 +95,9 @@ static void drop_empty(tv_cells *cells) {
 
 bool tv_cells_split(tv_cells *cells, tv_span line, char delimiter) {
     cells->count = 0;
-    if (!split_plain(cells, line, delimiter)) {
+    if (!memchr(line.at, '"', line.size)) {
+        split_plain(cells, line, delimiter);
+    } else {
         split_quoted(cells, line, delimiter);
         if (cells->count == 1 && memchr(cells->cell[0].at, delimiter, cells->cell[0].size))
             unwrap(cells, delimiter);

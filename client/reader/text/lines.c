@@ -100,6 +100,18 @@ static tv_span unread(const tv_lines *lines) {
     return tv_span_after(span_of_bytes(&lines->text), lines->start);
 }
 
+/* Passes, eight at a time, the bytes that are ASCII and come after the quotation mark. */
+static size_t skip_ordinary(tv_span text, size_t at) {
+    const uint64_t each_byte = UINT64_MAX / 0xff;
+    for (uint64_t word; at + sizeof word <= text.size; at += sizeof word) {
+        memcpy(&word, text.at + at, sizeof word);
+        const uint64_t unusual = ((word - each_byte * ('"' + 1)) | word) & each_byte * 0x80;
+        if (unusual)
+            return at + (size_t)__builtin_ctzll(unusual) / 8;
+    }
+    return at;
+}
+
 /* Advances `scanned` to the line's ending. False if that has not arrived. */
 static bool scan(tv_lines *lines) {
     static const uint8_t classes[128] = {['\n'] = ENDING, ['\r'] = ENDING, ['"'] = QUOTE};
@@ -110,7 +122,7 @@ static bool scan(tv_lines *lines) {
     const tv_span rest = unread(lines);
     size_t at = lines->scanned;
     unsigned seen = lines->seen;
-    for (; at < rest.size; at++) {
+    for (; (at = skip_ordinary(rest, at)) < rest.size; at++) {
         const signed char byte = (signed char)rest.at[at];
         if (byte > '"')
             continue;
