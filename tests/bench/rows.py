@@ -90,21 +90,24 @@ def probe_daemon(daemon: Daemon, count: int, rate: int) -> Delays:
 
 
 def latency(rig: Rig) -> Iterator[Row]:
-    """tick to estimate at half of full load, beside a bare libzmq relay"""
-    symbols, seconds, rate = 100, 2, 0
+    """tick to estimate at a half and a tenth of full load, beside a bare libzmq relay"""
+    symbols, seconds, full_rate = 100, 2, 0.0
     relay = rig.start("tests/bare", "relay")
     relay_endpoints = [read_line(relay), read_line(relay)]
-    for when, interval in (("", "1h"), (", snapshots every 0.2 s", "200ms")):
+    for when, share, interval in (("half load", 0.5, "1h"),
+                                  ("half load, snapshots every 0.2 s", 0.5, "200ms"),
+                                  ("a tenth of full load", 0.1, "1h")):
         daemon = Daemon(rig, symbols, {"instrument.input": "raw", "publish.interval": 0,
                                        "store.snapshot_interval": interval})
         daemon.feed(100 * symbols)
-        if not rate:
-            rate = round(probe_daemon(daemon, 200_000, 0).rate / 2)
-            yield Row("full load with an estimate for every tick", 2 * rate, "ticks/s")
+        if not full_rate:
+            full_rate = probe_daemon(daemon, 200_000, 0).rate
+            yield Row("full load with an estimate for every tick", full_rate, "ticks/s")
+        rate = round(share * full_rate)
         bare, ours = zip(*((probe(rig, relay_endpoints, symbols, 0, seconds * rate, rate),
                             probe_daemon(daemon, seconds * rate, rate)) for _ in range(ROUNDS)))
         for name, field, limit in (("median", "median_us", 2), ("99th percentile", "tail_us", 3)):
-            yield Row(f"tick to estimate at half load{when}, {name}",
+            yield Row(f"tick to estimate at {when}, {name}",
                       median(getattr(run, field) for run in ours), "µs",
                       median(getattr(run, field) for run in bare), "bare relay", at_most=limit)
 
