@@ -4,6 +4,7 @@ The daemon may refuse to start, or refuse a request and name the cause. It may n
 hang, or lose or repeat a tick."""
 import itertools
 import json
+import os
 import shutil
 import signal
 
@@ -19,8 +20,11 @@ CONFIG = "[instrument B*]\nseed = 2\n"
 TICKS = market(["A", "B"], 90)
 SAVED, JOURNALED, NEW = TICKS[:60], TICKS[60:120], TICKS[120:] + walk("C", 30)
 EXCUSES = {"ours": ["memory"], "sqlite": ["memory"], "write": ["I/O"], "crash": []}
-# A sanitizer's run takes ten times as long, so it tries a sample of the places.
-STRIDES = {"ours": 7, "sqlite": 53, "write": 5, "crash": 11} if SANITIZE else {}
+# Each place costs a start or two, and SQLite has two thousand, most of them in parsing. So those
+# are sampled unless TICKVOL_EVERY_FAULT is set, as is every kind under a slow sanitizer.
+STRIDES = {"ours": 7, "sqlite": 53, "write": 5, "crash": 11} if SANITIZE else {"sqlite": 7}
+if os.environ.get("TICKVOL_EVERY_FAULT"):
+    STRIDES = {}
 
 
 class Died(Exception):
