@@ -7,7 +7,7 @@ enum {
     /* A restart replays the work done since the last round. So a round is due when that work
      * passes a floor, and is several times what the round itself would cost. */
     REPLAY_FLOOR_MS = 1000,
-    REPLAY_PER_SYMBOL_US = 250,
+    REPLAY_PER_SYMBOL_US = 200,
     /* Acknowledgements queue behind snapshots, so few may wait for the disk at a time. */
     QUEUED_BYTES = 1 << 20,
     HURRIED_QUEUED_BYTES = 8 << 20,
