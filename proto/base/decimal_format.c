@@ -2,6 +2,7 @@
  * shortest form, and the packaged libraries that do are C++. */
 #include "proto/base/decimal.h"
 
+#include <assert.h>
 #include <math.h>
 #include <pthread.h>
 #include <string.h>
@@ -180,7 +181,9 @@ static size_t put_positive(char *text, double value) {
     if (number.exponent >= 0)
         return put_digits(text, number.digits * tv_powers_of_ten[number.exponent]);
     /* A leading 1 keeps the fraction's zeros, and then gives way to the point. */
-    const uint64_t one = tv_powers_of_ten[-number.exponent];
+    const size_t decimals = count_digits(number.digits) - (size_t)point;
+    assert(decimals < TV_DIGITS_MAX);
+    const uint64_t one = tv_powers_of_ten[decimals];
     put_digits(text, number.digits / one);
     const size_t length = (size_t)point + put_digits(text + point, one + number.digits % one);
     text[point] = '.';
