@@ -28,19 +28,21 @@ static bool put_parts(const tv_partition *p, const tv_bytes *records, tv_checkpo
     return true;
 }
 
-bool tv_checkpoint_save(tv_partition *p, uint64_t position, uint64_t *symbols, tv_error *error) {
-    tv_checkpoint checkpoint = {.id = tv_unique_number() | 1, .position = position};
+bool tv_checkpoint_save(tv_partition *p, tv_checkpoint now, tv_checkpoint *base, uint64_t *symbols,
+                        tv_error *error) {
+    tv_checkpoint kept[TV_CHECKPOINTS_KEPT] = {
+        {.id = tv_unique_number() | 1, .position = now.position, .stamp_ns = now.stamp_ns}, *base};
     tv_bytes records = {0};
     const bool ok = (tv_holdings_save(p, &records, symbols) || TV_FAIL_MEMORY(error)) &&
-                    put_parts(p, &records, &checkpoint, error) &&
-                    tv_lease_add_checkpoint(p, &checkpoint, error);
+                    put_parts(p, &records, &kept[0], error) &&
+                    tv_lease_set_checkpoints(p, kept, error);
     tv_bytes_free(&records);
     if (!ok)
         return false;
     tv_count(TV_SNAPSHOTS, *symbols);
-    const tv_checkpoint older = tv_partition_lease(p).checkpoints[1];
-    tv_nats_trim(p->nats, tv_log_stream(p->nats, p->index).text, older.position + 1);
-    tv_nats_trim(p->nats, tv_checkpoint_stream(p->nats, p->index).text, older.first_place);
+    tv_nats_trim(p->nats, tv_log_stream(p->nats, p->index).text, base->position + 1);
+    tv_nats_trim(p->nats, tv_checkpoint_stream(p->nats, p->index).text, base->first_place);
+    *base = kept[0];
     return true;
 }
 
@@ -76,10 +78,10 @@ static bool load(tv_partition *p, const tv_checkpoint *checkpoint, bool salvage,
 }
 
 /* The checkpoint before the first is the empty one at position 0, so it too has a fallback. */
-bool tv_checkpoint_load(tv_partition *p, bool salvage, uint64_t *position, tv_error *error) {
+bool tv_checkpoint_load(tv_partition *p, bool salvage, tv_checkpoint *loaded, tv_error *error) {
     const tv_lease lease = tv_partition_lease(p);
     for (size_t i = 0; i < TV_CHECKPOINTS_KEPT; i++) {
-        *position = lease.checkpoints[i].position;
+        *loaded = lease.checkpoints[i];
         if (load(p, &lease.checkpoints[i], false, error))
             return true;
         if (error->code != TV_ERR_CORRUPT)
@@ -88,6 +90,6 @@ bool tv_checkpoint_load(tv_partition *p, bool salvage, uint64_t *position, tv_er
         TV_LOG(TV_LOG_ERROR, "a checkpoint of partition %u is damaged: %s", p->index,
                error->message);
     }
-    *position = lease.checkpoints[0].position;
+    *loaded = lease.checkpoints[0];
     return salvage && load(p, &lease.checkpoints[0], true, error);
 }

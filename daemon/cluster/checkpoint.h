@@ -3,11 +3,13 @@
 
 #include "daemon/cluster/partition.h"
 
-/* The symbols stand at `position` throughout. Both streams are then trimmed behind the checkpoint
- * before this one, which stays in case this one is ever found damaged. */
-bool tv_checkpoint_save(tv_partition *partition, uint64_t position, uint64_t *symbols,
-                        tv_error *error);
+/* The symbols stand at `now`'s position and stamp throughout. `base` is the checkpoint that they
+ * came from or were last saved in: it stays, in case the new one is ever found damaged, and both
+ * streams are trimmed behind it. On success `base` becomes the new one. */
+bool tv_checkpoint_save(tv_partition *partition, tv_checkpoint now, tv_checkpoint *base,
+                        uint64_t *symbols, tv_error *error);
 
-/* Loads the newest checkpoint that is whole, and gives its position: 0 if there has been none.
- * With `salvage`, and none whole, it loads what it can of the newest. A failure loads nothing. */
-bool tv_checkpoint_load(tv_partition *partition, bool salvage, uint64_t *position, tv_error *error);
+/* Loads the newest checkpoint that is whole: all zero if there has been none. With `salvage`, and
+ * none whole, it loads what it can of the newest. A failure loads nothing. */
+bool tv_checkpoint_load(tv_partition *partition, bool salvage, tv_checkpoint *loaded,
+                        tv_error *error);

@@ -22,12 +22,14 @@ typedef struct {
     tv_partition *partition;
     tv_subject stream;
     tv_log_applier applier;
-    uint64_t position;
+    uint64_t position, stamp_ns; /* of the last message applied */
+    tv_checkpoint base;
     uint64_t published_to; /* earlier owners have told the subscribers this much */
 
-    uint64_t saved_position, saved_changes;
+    uint64_t saved_changes;
     int64_t saved_ns, checkpoint_cost_ns, replay_cost_ns;
     int64_t looked_ns;
+    size_t outages;   /* as of that look */
     uint64_t changes; /* made outside the log: by reloads and expiry */
     int64_t interval_ns;
     tv_visit visit;
@@ -75,12 +77,14 @@ static bool load(tenure *t) {
     tv_error error;
     tv_visit_main(&t->visit, p->core, read_core);
     for (int damaged = 0;
-         !tv_checkpoint_load(p, damaged >= LOADS_BEFORE_SALVAGE, &t->position, &error);) {
+         !tv_checkpoint_load(p, damaged >= LOADS_BEFORE_SALVAGE, &t->base, &error);) {
         damaged += error.code == TV_ERR_CORRUPT; /* a new leader may only be slow to find it */
         if (!carry_on(p, false, &error))
             return false;
     }
-    t->saved_position = t->position;
+    t->position = t->base.position;
+    t->stamp_ns = t->base.stamp_ns;
+    t->looked_ns = 0;
     t->saved_changes = t->changes;
     t->saved_ns = tv_monotonic_now_ns();
     t->replay_cost_ns = 0;
@@ -91,7 +95,7 @@ static bool load(tenure *t) {
 }
 
 static bool has_changed(const tenure *t) {
-    return t->position != t->saved_position || t->changes != t->saved_changes;
+    return t->position != t->base.position || t->changes != t->saved_changes;
 }
 
 static bool checkpoint_is_due(const tenure *t, int64_t now_ns) {
@@ -105,13 +109,13 @@ static bool checkpoint(tenure *t, uint64_t asked, tv_error *error) {
     tv_partition *p = t->partition;
     const int64_t start_ns = tv_monotonic_now_ns();
     uint64_t symbols = 0;
-    const bool ok = tv_checkpoint_save(p, t->position, &symbols, error);
+    const bool ok =
+        tv_checkpoint_save(p, (tv_checkpoint){.position = t->position, .stamp_ns = t->stamp_ns},
+                           &t->base, &symbols, error);
     t->saved_ns = tv_monotonic_now_ns(); /* a failure, too, waits its turn: ticks come first */
     t->checkpoint_cost_ns = t->saved_ns - start_ns;
     t->replay_cost_ns = 0;
     t->saved_changes = t->changes;
-    if (ok)
-        t->saved_position = t->position;
     uv_mutex_lock(&p->lock);
     p->checkpoints_answered = asked;
     p->checkpoint_failed = !ok;
@@ -120,19 +124,51 @@ static bool checkpoint(tenure *t, uint64_t asked, tv_error *error) {
     return ok;
 }
 
-/* Finds where the log ends, and whether NATS has lost what should come next. */
+/* NATS can lose the end of a log in a power cut, and then gives the same positions to new messages.
+ * Those show by being stored later than the last one applied. The symbols keep what they have. */
+static bool step_back_over_reused(tenure *t, uint64_t first, uint64_t last, tv_error *error) {
+    const uint64_t newest = last < t->position ? last : t->position;
+    uint64_t position = newest;
+    for (bool reused = true; reused && position > 0 && position >= first; position -= reused) {
+        natsMsg *message = NULL;
+        if (!tv_nats_check(js_GetMsg(&message, t->partition->nats->streams, t->stream.text,
+                                     position, NULL, NULL),
+                           "read its log", error))
+            return false;
+        reused = (uint64_t)natsMsg_GetTime(message) > t->stamp_ns;
+        natsMsg_Destroy(message);
+    }
+    if (position == newest)
+        return true;
+    TV_LOG(TV_LOG_ERROR,
+           "partition %u: NATS has lost its log's messages from %" PRIu64 " to %" PRIu64,
+           t->partition->index, position + 1, t->position);
+    t->position = t->published_to = position;
+    t->base = (tv_checkpoint){0};      /* its position is of the old numbering */
+    t->saved_changes = t->changes - 1; /* so a checkpoint comes next */
+    report_position(t, true);
+    return true;
+}
+
+/* Finds where the log ends, and whether NATS has lost any of it. Nothing is applied until that has
+ * succeeded, and it falls due within any outage of NATS. */
 static bool look_at_log(tenure *t, tv_error *error) {
     tv_partition *p = t->partition;
     uint64_t first, last;
-    t->looked_ns = tv_monotonic_now_ns();
+    const size_t outages = p->nats->outages;
     tv_visit_main(&t->visit, p->core, read_core);
-    if (!tv_nats_extent(p->nats, t->stream.text, &first, &last, error))
+    uv_mutex_lock(&p->lock);
+    const uint64_t heard = p->last;
+    uv_mutex_unlock(&p->lock);
+    if (!tv_nats_extent(p->nats, t->stream.text, &first, &last, error) ||
+        !step_back_over_reused(t, first, last, error))
         return false;
-    tv_partition_hear_of(p, last);
-    if (last < t->position)
-        return TV_FAIL(error, TV_ERR_CORRUPT,
-                       "NATS has lost the end of its log, from %" PRIu64 " to %" PRIu64, last + 1,
-                       t->position);
+    uv_mutex_lock(&p->lock);
+    if (p->last == heard || p->last < last) /* lower too, unless news has come meanwhile */
+        p->last = last;
+    uv_mutex_unlock(&p->lock);
+    t->looked_ns = tv_monotonic_now_ns();
+    t->outages = outages;
     /* A successor may have trimmed it, and a renewal is the way to be sure that there is none. */
     if (first > t->position + 1 && tv_lease_refresh(p, error) && carry_on(p, true, NULL)) {
         TV_LOG(TV_LOG_ERROR,
@@ -157,6 +193,7 @@ static bool apply_next(tenure *t, bool *spoiled, tv_error *error) {
         return false;
     }
     *spoiled = !tv_log_apply(&t->applier, p, message, t->position < t->published_to, error);
+    t->stamp_ns = (uint64_t)natsMsg_GetTime(message);
     natsMsg_Destroy(message);
     t->position += !*spoiled;
     t->replay_cost_ns += tv_monotonic_now_ns() - start_ns;
@@ -177,7 +214,7 @@ static step next_step(const tenure *t, uint64_t *asked) {
         const int64_t now_ns = tv_monotonic_now_ns(), look_ns = t->looked_ns + LOOK_EVERY_NS;
         if (now_ns >= p->sure_until_ns)
             tv_partition_wait(p, TV_NEVER);
-        else if (now_ns >= look_ns)
+        else if (now_ns >= look_ns || t->outages != p->nats->outages)
             next = LOOK;
         else if (p->checkpoints_asked != p->checkpoints_answered || checkpoint_is_due(t, now_ns))
             next = CHECKPOINT;

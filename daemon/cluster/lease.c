@@ -13,8 +13,9 @@
 enum { KEY_SIZE = 32, TEXT_SIZE = 512 };
 
 #define CHECKPOINT_TEXT                                                                            \
-    "{\"id\":%" PRIu64 ",\"position\":%" PRIu64 ",\"parts\":%" PRIu64 ",\"first\":%" PRIu64 "}"
-#define CHECKPOINT_VALUES(c) (c).id, (c).position, (c).parts, (c).first_place
+    "{\"id\":%" PRIu64 ",\"position\":%" PRIu64 ",\"stamp\":%" PRIu64 ",\"parts\":%" PRIu64        \
+    ",\"first\":%" PRIu64 "}"
+#define CHECKPOINT_VALUES(c) (c).id, (c).position, (c).stamp_ns, (c).parts, (c).first_place
 
 static int encode(const tv_lease *lease, char text[TEXT_SIZE]) {
     return snprintf(text, TEXT_SIZE,
@@ -30,8 +31,9 @@ static bool read_count(const json_t *object, const char *name, uint64_t *count) 
     return json_is_integer(value) && json_integer_value(value) >= 0;
 }
 
-static bool decode(kvEntry *entry, tv_lease *lease) {
-    json_t *root = json_loadb(kvEntry_Value(entry), (size_t)kvEntry_ValueLen(entry), 0, NULL);
+static bool decode(natsMsg *entry, tv_lease *lease) {
+    json_t *root =
+        json_loadb(natsMsg_GetData(entry), (size_t)natsMsg_GetDataLength(entry), 0, NULL);
     const char *owner = json_string_value(json_object_get(root, "owner"));
     bool ok = owner && read_count(root, "applied", &lease->applied);
     if (ok)
@@ -40,7 +42,8 @@ static bool decode(kvEntry *entry, tv_lease *lease) {
         const json_t *item = json_array_get(json_object_get(root, "checkpoints"), i);
         tv_checkpoint *c = &lease->checkpoints[i];
         ok = read_count(item, "id", &c->id) && read_count(item, "position", &c->position) &&
-             read_count(item, "parts", &c->parts) && read_count(item, "first", &c->first_place);
+             read_count(item, "stamp", &c->stamp_ns) && read_count(item, "parts", &c->parts) &&
+             read_count(item, "first", &c->first_place);
     }
     json_decref(root);
     return ok;
@@ -58,11 +61,15 @@ static void adopt(tv_partition *p, const tv_lease *lease, uint64_t revision) {
         p->last = lease->applied;
 }
 
-/* With the turn held. A replica may answer with an old revision, which is passed over. */
+/* With the turn held. It asks the bucket's leader, where the usual read may ask a replica that is
+ * behind, and believes even an older revision: NATS may have lost its newest writes. */
 static bool read_lease(tv_partition *p, const char *key, tv_error *error) {
-    kvEntry *entry = NULL;
+    char stream[TV_SUBJECT_SIZE], subject[TV_SUBJECT_SIZE];
+    snprintf(stream, sizeof stream, "KV_%s_leases", p->nats->name);
+    snprintf(subject, sizeof subject, "$KV.%s_leases.%s", p->nats->name, key);
+    natsMsg *entry = NULL;
     tv_lease lease = {0};
-    const natsStatus status = kvStore_Get(&entry, p->nats->leases, key);
+    const natsStatus status = js_GetLastMsg(&entry, p->nats->streams, stream, subject, NULL, NULL);
     const bool ok = status == NATS_NOT_FOUND ||
                     (tv_nats_check(status, "read a lease", error) &&
                      (decode(entry, &lease) ||
@@ -70,14 +77,16 @@ static bool read_lease(tv_partition *p, const char *key, tv_error *error) {
     uv_mutex_lock(&p->lock);
     if (!ok) /* its holder could not have renewed it either */
         p->revised_ns = tv_monotonic_now_ns();
-    else if (entry && kvEntry_Revision(entry) > p->revision)
-        adopt(p, &lease, kvEntry_Revision(entry));
+    else if (!entry)
+        p->revision = 0;
+    else if (natsMsg_GetSequence(entry) != p->revision)
+        adopt(p, &lease, natsMsg_GetSequence(entry));
     if (p->held && !is_ours(p, &p->lease)) {
         p->held = false;
         TV_LOG(TV_LOG_WARNING, "lost partition %u to another daemon", p->index);
     }
     tv_partition_unlock_changed(p);
-    kvEntry_Destroy(entry);
+    natsMsg_Destroy(entry);
     return ok;
 }
 
@@ -103,26 +112,24 @@ static bool write_lease(tv_partition *p, const char *key, const tv_lease *lease,
     return true;
 }
 
-typedef enum { REFRESH, TAKE, RELEASE, ADD_CHECKPOINT } intent;
+typedef enum { REFRESH, TAKE, RELEASE, SET_CHECKPOINTS } intent;
 
-static bool call(tv_partition *p, intent what, const tv_checkpoint *checkpoint, tv_error *error) {
+static bool call(tv_partition *p, intent what, const tv_checkpoint *checkpoints, tv_error *error) {
     char key[KEY_SIZE];
     snprintf(key, sizeof key, "partition.%u", p->index);
     uv_mutex_lock(&p->lease_turn);
     uv_mutex_lock(&p->lock);
     tv_lease lease = p->lease;
     const bool held = p->held;
-    if (held && p->applied > lease.applied)
+    if (held && (p->applied > lease.applied || (checkpoints && !checkpoints[1].id)))
         lease.applied = p->applied;
     if (what == RELEASE)
         p->held = false; /* whether or not the others come to hear of it */
     uv_mutex_unlock(&p->lock);
 
     snprintf(lease.owner, sizeof lease.owner, "%s", what == RELEASE ? "" : p->nats->member);
-    if (checkpoint) {
-        lease.checkpoints[1] = lease.checkpoints[0];
-        lease.checkpoints[0] = *checkpoint;
-    }
+    if (checkpoints)
+        memcpy(lease.checkpoints, checkpoints, sizeof lease.checkpoints);
     bool ok;
     if (held || what == TAKE)
         ok = write_lease(p, key, &lease, error);
@@ -152,8 +159,9 @@ bool tv_lease_take(tv_partition *p) {
     return call(p, TAKE, NULL, NULL);
 }
 
-bool tv_lease_add_checkpoint(tv_partition *p, const tv_checkpoint *checkpoint, tv_error *error) {
-    return call(p, ADD_CHECKPOINT, checkpoint, error);
+bool tv_lease_set_checkpoints(tv_partition *p, const tv_checkpoint checkpoints[TV_CHECKPOINTS_KEPT],
+                              tv_error *error) {
+    return call(p, SET_CHECKPOINTS, checkpoints, error);
 }
 
 void tv_lease_release(tv_partition *p) {

@@ -15,6 +15,7 @@ int64_t tv_lease_vacant_ns(tv_partition *partition);
 bool tv_lease_take(tv_partition *partition);
 
 /* For its holder. */
-bool tv_lease_add_checkpoint(tv_partition *partition, const tv_checkpoint *checkpoint,
-                             tv_error *error);
+bool tv_lease_set_checkpoints(tv_partition *partition,
+                              const tv_checkpoint checkpoints[TV_CHECKPOINTS_KEPT],
+                              tv_error *error);
 void tv_lease_release(tv_partition *partition);

@@ -80,6 +80,11 @@ static void on_trouble(natsConnection *connection, natsSubscription *subscriptio
     TV_LOG(TV_LOG_WARNING, "NATS: %s", natsStatus_GetText(status));
 }
 
+static void on_disconnected(natsConnection *connection, void *nats) {
+    (void)connection;
+    ((tv_nats *)nats)->outages++;
+}
+
 static bool secure(natsOptions *how, const tv_options *options, tv_error *error) {
     const char *ca = options->cluster.tls_ca, *certificate = options->cluster.tls_certificate;
     const char *key = options->cluster.tls_key ? options->cluster.tls_key : certificate;
@@ -95,7 +100,7 @@ static bool secure(natsOptions *how, const tv_options *options, tv_error *error)
                           "read cluster.credentials", error));
 }
 
-static bool connect_to(natsConnection **connection, const tv_nats *nats, const tv_options *options,
+static bool connect_to(natsConnection **connection, tv_nats *nats, const tv_options *options,
                        bool is_news, tv_error *error) {
     const tv_words *servers = &options->cluster.servers;
     natsOptions *how = NULL;
@@ -106,6 +111,7 @@ static bool connect_to(natsConnection **connection, const tv_nats *nats, const t
     if (ok) {
         natsOptions_SetName(how, nats->member);
         natsOptions_SetErrorHandler(how, on_trouble, NULL);
+        natsOptions_SetDisconnectedCB(how, on_disconnected, nats);
         natsOptions_SetMaxReconnect(how, -1);
         natsOptions_SetReconnectWait(how, RECONNECT_MS);
         natsOptions_SetPingInterval(how, PING_MS);

@@ -12,6 +12,7 @@
 #include "daemon/config/options.h"
 
 #include <nats/nats.h>
+#include <stdatomic.h>
 
 enum {
     TV_CLUSTER_FORMAT = 1,
@@ -26,7 +27,8 @@ typedef struct {
     char member[TV_MEMBER_SIZE]; /* this process, unlike any other before or after */
     unsigned partitions;
     int64_t lease_ns;
-    size_t payload_max; /* of one message, leaving room for headers */
+    size_t payload_max;    /* of one message, leaving room for headers */
+    atomic_size_t outages; /* times that the connection has been lost */
     natsConnection *connection;
     natsConnection *news; /* apart, so that a flood of estimates cannot delay a lease */
     jsCtx *streams;

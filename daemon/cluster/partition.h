@@ -8,6 +8,7 @@
 typedef struct {
     uint64_t id; /* 0 if there is none */
     uint64_t position;
+    uint64_t stamp_ns;           /* when NATS stored the message there */
     uint64_t parts, first_place; /* in the stream of checkpoints */
 } tv_checkpoint;
 

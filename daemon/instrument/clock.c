@@ -16,6 +16,13 @@ static void step_by_pace(const tv_pace *pace, tv_elapsed *step) {
     }
 }
 
+static bool is_over_a_closure(const tv_pace *pace, const tv_elapsed *step) {
+    if (step->open_s == 0)
+        return step->wall_s > 0;
+    return step->open_s < step->wall_s - ROUNDING_S && step->open_s < ORDINARY_OPEN_S &&
+           !tv_pace_is_daily(pace);
+}
+
 tv_elapsed tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_t time_ns) {
     const double wall_s = tv_seconds_between(clock->time_ns, time_ns);
     tv_elapsed step = {.open_s = wall_s, .wall_s = wall_s};
@@ -26,8 +33,7 @@ tv_elapsed tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_
         break;
     case TV_CLOCK_HOURS:
         step.open_s = tv_hours_open_s(&settings->hours, settings->zone, clock->time_ns, time_ns);
-        step.closed = step.open_s < ORDINARY_OPEN_S &&
-                      (step.open_s < wall_s - ROUNDING_S || (step.open_s == 0 && wall_s > 0));
+        step.closed = is_over_a_closure(&clock->pace, &step);
         break;
     case TV_CLOCK_CALENDAR:
         break;

@@ -153,7 +153,8 @@ tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bo
     tv_state *state = &instrument->state;
     const tv_settings *settings = instrument->settings;
     const int64_t waiting_ns = state->order.probation.time_ns;
-    const double plausible_s = settings->raw ? INFINITY : tv_pace_plausible_s(&state->clock.pace);
+    const double plausible_s =
+        settings->raw || !state->started ? INFINITY : tv_pace_plausible_s(&state->clock.pace);
     tv_turn turn;
     *updated = false;
     tv_verdict verdict = tv_tick_screen(settings, tick);

@@ -23,11 +23,27 @@
 #define PLAUSIBLE_GAPS 12.0
 #define PLAUSIBLE_MIN_S 60.0
 
-/* This many closures in a row are a new pace. So are this many far shorter gaps in a slow feed, as
- * when ticks follow daily history; in a fast one they are only a burst. */
+/* In a thin stock, even a night is only a few gaps long. It shows by standing apart from them. */
+#define SESSION_S (7.0 * TV_HOUR_S)
+#define NIGHT_S (14.0 * TV_HOUR_S)
+#define SESSION_SHARE_MIN 0.45
+#define BETWEEN_SHARE_MAX 0.03
+
+/* This many closures in a row are a new pace. So are this many more far shorter gaps than twice the
+ * others, in a slow feed, as when bars follow daily history; in a fast one they are only a burst.
+ */
 #define NEW_PACE_RUN 32.0
-#define FAR_SHORTER 0.01
+#define FAR_SHORTER 0.25
 #define SLOW_FEED_S 1800.0
+
+static bool keeps_sessions(const tv_pace *pace) {
+    return pace->session_share.mean >= SESSION_SHARE_MIN &&
+           pace->between_share.mean <= BETWEEN_SHARE_MAX;
+}
+
+static double trading_gap_s(const tv_pace *pace) {
+    return keeps_sessions(pace) ? pace->session_gap_s.mean : pace->gap_s.mean;
+}
 
 bool tv_pace_is_bars(const tv_pace *pace) {
     return pace->votes >= VOTES_FOR_BARS;
@@ -44,30 +60,41 @@ static void vote(tv_pace *pace, double gap_s) {
     }
 }
 
-bool tv_pace_add(tv_pace *pace, double gap_s) {
-    const double mean_s = pace->gap_s.mean;
-    const bool strange =
-        gap_s > tv_pace_closure_s(pace) || (mean_s > SLOW_FEED_S && gap_s < FAR_SHORTER * mean_s);
-    pace->strange_run = strange ? pace->strange_run + 1 : 0;
-    const bool changed = pace->strange_run >= NEW_PACE_RUN;
-    if (changed)
-        *pace = (tv_pace){0};
-    tv_average_add(&pace->gap_s, tv_lesser(gap_s, tv_pace_closure_s(pace)), MEMORY);
+static void learn(tv_pace *pace, double gap_s) {
+    const double closure_s = tv_pace_closure_s(pace), mean_s = trading_gap_s(pace);
+    const bool hurried = mean_s > SLOW_FEED_S && gap_s < FAR_SHORTER * mean_s;
+    pace->closure_run = gap_s > closure_s ? pace->closure_run + 1 : 0;
+    pace->hurry = hurried ? pace->hurry + 1 : tv_greater(pace->hurry - 2, 0);
+    tv_average_add(&pace->gap_s, tv_lesser(gap_s, closure_s), MEMORY);
+    if (gap_s < SESSION_S)
+        tv_average_add(&pace->session_gap_s, tv_lesser(gap_s, closure_s), MEMORY);
+    tv_average_add(&pace->session_share, gap_s < SESSION_S, MEMORY);
+    tv_average_add(&pace->between_share, gap_s >= SESSION_S && gap_s <= NIGHT_S, MEMORY);
     vote(pace, gap_s);
-    return changed;
+}
+
+bool tv_pace_add(tv_pace *pace, double gap_s) {
+    const bool was_daily = tv_pace_is_daily(pace);
+    learn(pace, gap_s);
+    if (pace->closure_run < NEW_PACE_RUN && pace->hurry < NEW_PACE_RUN &&
+        (!was_daily || tv_pace_is_daily(pace)))
+        return false;
+    *pace = (tv_pace){0};
+    learn(pace, gap_s);
+    return true;
 }
 
 double tv_pace_usual_s(const tv_pace *pace) {
-    return tv_pace_is_bars(pace) ? pace->period_s : pace->gap_s.mean;
+    return tv_pace_is_bars(pace) ? pace->period_s : trading_gap_s(pace);
 }
 
 double tv_pace_closure_s(const tv_pace *pace) {
     if (pace->gap_s.count == 0)
         return INFINITY;
-    const double ticks_s = tv_greater(CLOSURE_GAPS * pace->gap_s.mean, CLOSURE_MIN_S);
-    if (!tv_pace_is_bars(pace))
-        return ticks_s;
-    return tv_greater(CLOSURE_PERIODS * pace->period_s, tv_lesser(ticks_s, BAR_LULL_S));
+    const double ticks_s = tv_greater(CLOSURE_GAPS * trading_gap_s(pace), CLOSURE_MIN_S);
+    if (tv_pace_is_bars(pace))
+        return tv_greater(CLOSURE_PERIODS * pace->period_s, tv_lesser(ticks_s, BAR_LULL_S));
+    return keeps_sessions(pace) ? tv_lesser(ticks_s, NIGHT_S) : ticks_s;
 }
 
 double tv_pace_plausible_s(const tv_pace *pace) {

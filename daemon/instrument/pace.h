@@ -9,7 +9,10 @@ typedef struct {
     tv_average gap_s; /* between distinct times */
     double period_s;  /* the commonest recent gap, by majority vote */
     double votes;
-    double strange_run; /* gaps in a row that do not fit the pace */
+    /* Gaps that fit inside a session: their mean and their share. And the share of those too long
+     * for a session but too short for a night. */
+    tv_average session_gap_s, session_share, between_share;
+    double closure_run, hurry; /* evidence of a slower pace, and of a faster */
 } tv_pace;
 
 /* `gap_s` is positive. True if the feed has changed its pace, and the old one is forgotten. */
@@ -17,7 +20,7 @@ bool tv_pace_add(tv_pace *pace, double gap_s);
 
 /* Whether it comes at regular intervals. */
 bool tv_pace_is_bars(const tv_pace *pace);
-/* The period of bars, else the mean gap. 0 until there has been a gap. */
+/* The period of bars, else the mean gap while it trades. 0 until there has been a gap. */
 double tv_pace_usual_s(const tv_pace *pace);
 /* A longer silence is a closure. */
 double tv_pace_closure_s(const tv_pace *pace);

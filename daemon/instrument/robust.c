@@ -20,6 +20,7 @@
 /* A move that is surely an error before a feed's own are known: among ticks, among sparse ones. */
 #define FIRST_FAR 0.25
 #define FIRST_FAR_SPARSE 2.0
+#define FIRST_FAR_ABSOLUTE 8.0 /* times the price, or as many moves if the price is near zero */
 
 /* A level shift within so many windows of the last is part of a crash, and counts as volatility. */
 #define CRASH_WINDOWS 10.0
@@ -65,9 +66,17 @@ void tv_robust_start(tv_robust *r, const tv_point *point) {
     r->cleaner.level = point->level;
     r->cleaner.held_count = 0;
     r->price = point->price;
-    r->level = r->untrusted_s = r->closure_move = 0;
+    r->level = r->untrusted_s = r->closure_move = r->closure_open_s = 0;
     r->closed = r->in_closure = false;
     tv_window_start(&r->window, 0);
+}
+
+static double first_far(const tv_robust *r, bool absolute, bool sparse) {
+    if (!absolute)
+        return sparse ? FIRST_FAR_SPARSE : FIRST_FAR;
+    const double scale =
+        tv_greater(fabs(r->cleaner.level), FIRST_FAR_ABSOLUTE * r->cleaner.move.mean);
+    return scale > 0 ? FIRST_FAR_ABSOLUTE * scale : INFINITY;
 }
 
 static tv_expectation expect(const tv_robust *r, const tv_clock *clock,
@@ -78,20 +87,18 @@ static tv_expectation expect(const tv_robust *r, const tv_clock *clock,
     return (tv_expectation){
         .gap_sd = sqrt(r->variance * r->untrusted_s),
         .window_sd = sqrt(r->variance * window_s + 2 * tick_noise(r, clock)),
-        .first_far = settings->absolute ? INFINITY
-                     : sparse           ? FIRST_FAR_SPARSE
-                                        : FIRST_FAR,
+        .first_far = first_far(r, settings->absolute, sparse),
         .sparse = sparse,
     };
 }
 
 /* The net move while the market was shut is one gap, however many ticks it came in. */
 static void end_closure(tv_robust *r, tv_clock *clock, double window_sd) {
-    tv_year_add_closed_move(&clock->year, r->closure_move);
+    tv_year_add_closed_move(&clock->year, r->closure_move, r->variance * r->closure_open_s);
     if (is_settled(r) && fabs(r->closure_move) > FLAGGED_SDS * window_sd)
         flag_jump(r, r->closure_move);
     r->in_closure = false;
-    r->closure_move = 0;
+    r->closure_move = r->closure_open_s = 0;
 }
 
 /* The part of a trusted move that is volatility. */
@@ -147,6 +154,7 @@ bool tv_robust_add(tv_robust *r, const tv_point *point, tv_elapsed step, tv_cloc
 
     if (r->closed) {
         r->closure_move += cleaned.move;
+        r->closure_open_s += r->untrusted_s;
         r->in_closure = true;
         r->closed = false;
         r->untrusted_s = 0;

@@ -25,8 +25,8 @@ typedef struct {
     double untrusted_s; /* open time since then */
     bool closed;        /* and whether there was a closure in it */
     bool in_closure;
-    double closure_move;
-    double wall_s; /* since the last update */
+    double closure_move, closure_open_s; /* the move may take in some trading, such as a bar */
+    double wall_s;                       /* since the last update */
 
     double age_s;          /* all open time */
     tv_average tick_gap_s; /* equal times included */

@@ -59,14 +59,16 @@ void tv_year_add_open_variance(tv_year *year, double variance, double wall_s) {
     }
 }
 
-void tv_year_add_closed_move(tv_year *year, double move) {
-    const double day = year->open_variance / tv_greater(year->variance_days, 1);
-    if (move * move < CLOSED_MOVE_SPLIT * day)
-        year->closed_variance += tv_lesser(move * move, CLOSED_MOVE_CAP * day);
+void tv_year_add_closed_move(tv_year *year, double move, double open_variance) {
+    const double day = (year->open_variance + open_variance) / tv_greater(year->variance_days, 1);
+    if (move * move >= CLOSED_MOVE_SPLIT * day)
+        return;
+    year->closed_variance += tv_lesser(move * move, CLOSED_MOVE_CAP * day) - open_variance;
+    year->open_variance += open_variance;
 }
 
 double tv_year_closure_ratio(const tv_year *year) {
     if (year->open_variance <= 0)
         return 1;
-    return tv_lesser(1 + year->closed_variance / year->open_variance, CLOSURE_RATIO_MAX);
+    return tv_within(1 + year->closed_variance / year->open_variance, 1, CLOSURE_RATIO_MAX);
 }

@@ -16,6 +16,7 @@ void tv_year_add_time(tv_year *year, double open_s, double wall_s);
 double tv_year_days(const tv_year *year, bool daily);
 
 void tv_year_add_open_variance(tv_year *year, double variance, double wall_s);
-void tv_year_add_closed_move(tv_year *year, double move);
+/* `open_variance` is what the trading inside that move would have added by itself. */
+void tv_year_add_closed_move(tv_year *year, double move, double open_variance);
 /* All variance over the variance of open hours: 1 or more. */
 double tv_year_closure_ratio(const tv_year *year);

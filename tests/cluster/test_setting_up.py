@@ -1,4 +1,5 @@
 """Bringing a store in, passwords and TLS, and what a daemon refuses to join."""
+import shutil
 import subprocess
 
 from support.cluster import Cluster, estimates, need_nats
@@ -39,6 +40,12 @@ def test_a_damaged_checkpoint_falls_back_to_the_one_before(tmp_path, ticks, expe
                                     {"seq": newest})["success"]
         assert estimates(daemon.start(), expected) == expected
         assert daemon.count("snapshots_damaged") == 1
+        daemon.command("snapshot")  # which must not keep the damaged one as its fallback
+        daemon.stop()
+        newest = cluster.stream("checkpoints_0")["state"]["last_seq"]
+        assert cluster.client().ask("$JS.API.STREAM.MSG.DELETE.tickvol_checkpoints_0",
+                                    {"seq": newest})["success"]
+        assert estimates(daemon.start(), expected) == expected
 
 
 def test_without_nats_it_is_unhealthy_and_then_recovers(tmp_path):
@@ -51,6 +58,30 @@ def test_without_nats_it_is_unhealthy_and_then_recovers(tmp_path):
         cluster.servers.start()
         wait_until(lambda: estimates(daemon, ["A"])["A"]["ticks"] == 40 and
                    daemon.status()["healthy"], "it to recover")
+
+
+def test_when_nats_loses_its_newest_writes_later_ticks_still_count(tmp_path):
+    settings = {**ONE_SERVER, "store.snapshot_interval": "1h"}
+    with Cluster(tmp_path, daemons=1, settings=settings, count=1) as cluster:
+        daemon, ticks, store = cluster.daemons[0], walk("A", 100), tmp_path / "nats" / "n0"
+
+        def feed(start, end):
+            for first in range(start, end, 10):
+                daemon.feed(ticks[first:first + 10])
+            wait_until(lambda: estimates(daemon, ["A"])["A"]["ticks"] == end, f"{end} ticks")
+
+        feed(0, 20)
+        cluster.servers.stop()
+        shutil.copytree(store, tmp_path / "before")
+        cluster.servers.start()
+        feed(20, 50)
+        cluster.servers.stop()
+        shutil.rmtree(store)
+        (tmp_path / "before").rename(store)
+        cluster.servers.start()
+        feed(50, 100)
+        assert "NATS has lost" in daemon.log()
+        assert estimates(daemon.restart(kill=True), ["A"])["A"]["ticks"] == 100
 
 
 def test_a_password_and_tls(tmp_path):

@@ -111,6 +111,46 @@ static void variance_across_closures_raises_the_factor(UNUSED_STATE) {
     assert_near(annual_factor("hours=Mon-Fri 09:30-16:00", stocks, 400) / expected, 1, 0.08);
 }
 
+/* Two years of a 6.5-hour market with no overnight moves, after `history_days` of its closes. Gaps
+ * are regular if `bars`. Gives the mean `vol` of the second year over the truth. */
+static double annual_vol(const char *settings, int history_days, double gap_s, bool bars) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with(settings);
+    const double session_s = 6.5 * HOUR;
+    double sum = 0, count = 0;
+    for (int day = -history_days; day < 730; day++) {
+        if ((day % 7 + 7) % 7 >= 5)
+            continue;
+        const double close_s = MONDAY_S + day * DAY + 16 * HOUR;
+        for (m.time_s = close_s - session_s; m.time_s < close_s - 1e-3;) {
+            const double step_s = day < 0 ? session_s
+                                  : bars  ? gap_s
+                                          : -gap_s * log(market_uniform(&m));
+            const bool trades = m.time_s + step_s < close_s + 1e-3;
+            market_walk(&m, trades ? step_s : close_s - m.time_s);
+            if (trades && take(instrument, price_at(m.time_s, exp(m.log_price))) && day >= 365) {
+                sum += estimate_of(instrument).vol;
+                count++;
+            }
+        }
+    }
+    tv_instrument_destroy(instrument);
+    return sum / count / (0.01 * sqrt(365.25 * 5 / 7 * 6.5 / 24));
+}
+
+static void annual_volatility_is_right_at_any_pace(UNUSED_STATE) {
+    const double gaps_s[] = {390, 900, 1950, 3900, 7800};
+    const int histories[] = {0, 1, 20, 700};
+    for (size_t g = 0; g < sizeof gaps_s / sizeof *gaps_s; g++)
+        for (size_t h = 0; h < sizeof histories / sizeof *histories; h++) {
+            assert_near(annual_vol("", histories[h], gaps_s[g], true), 1, 0.2);
+            assert_near(annual_vol("", histories[h], gaps_s[g], false), 1, 0.2);
+        }
+    assert_near(annual_vol("", 0, 11700, true), 1, 0.2);
+    assert_near(annual_vol("hours=Mon-Fri 09:30-16:00", 0, 3900, true), 1, 0.1);
+    assert_near(annual_vol("hours=Mon-Fri 15:00-16:00", 0, 23400, true), 1, 0.1);
+}
+
 /* Every third day ends at noon, and the last is judged as it opens and after lunch. */
 static void the_profile_foresees_a_busy_open(UNUSED_STATE) {
     const calendar stocks = {9.5, 16, 60, 7, 0, 3};
@@ -166,6 +206,7 @@ int main(void) {
         cmocka_unit_test(unreadable_hours_are_refused),
         cmocka_unit_test(days_in_a_year_follow_the_clock),
         cmocka_unit_test(variance_across_closures_raises_the_factor),
+        cmocka_unit_test(annual_volatility_is_right_at_any_pace),
         cmocka_unit_test(the_profile_foresees_a_busy_open),
         cmocka_unit_test(the_profile_copes_with_flat_hours),
         cmocka_unit_test(default_horizons_suit_the_pace),

@@ -68,6 +68,17 @@ static void a_change_keeps_what_it_can(UNUSED_STATE) {
     reconfigured("changes=absolute", true, 1);
 }
 
+static void new_units_and_then_a_silence_still_restart(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("");
+    trade_for(instrument, &m, 100);
+    const tv_settings *settings = tv_settings_from_text("changes=absolute", NULL);
+    assert_true(tv_instrument_reconfigure(instrument, settings, &(const char *){NULL}));
+    tv_settings_release(settings);
+    take(instrument, price_at(m.time_s + 86400, 100));
+    tv_instrument_destroy(restarted(instrument));
+}
+
 static tv_code load_code(const tv_bytes *saved, size_t size, const char *symbol) {
     tv_error error = {0};
     tv_instrument_destroy(tv_instrument_load(saved->data, size, symbol, NULL, &error));
@@ -101,6 +112,7 @@ int main(void) {
         cmocka_unit_test(refusals_name_the_remedy),
         cmocka_unit_test(equal_settings_have_equal_text),
         cmocka_unit_test(a_change_keeps_what_it_can),
+        cmocka_unit_test(new_units_and_then_a_silence_still_restart),
         cmocka_unit_test(a_damaged_or_newer_snapshot_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -140,6 +140,18 @@ static void absolute_changes_pass_through_zero(UNUSED_STATE) {
     tv_instrument_destroy(instrument);
 }
 
+static void absolute_changes_shrug_off_an_early_stray(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("changes=absolute");
+    for (int i = 0; i < 3000; i++) {
+        tv_tick tick = market_trade(&m);
+        tick.price *= i == 3 ? 100 : 1;
+        take(instrument, tick);
+    }
+    assert_between(daily_vol_of(instrument), 0.6, 1.5);
+    tv_instrument_destroy(instrument);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(doubles_within_a_minute_when_volatility_quadruples),
@@ -150,6 +162,7 @@ int main(void) {
         cmocka_unit_test(learns_leverage),
         cmocka_unit_test(is_warming_within_a_few_ticks),
         cmocka_unit_test(absolute_changes_pass_through_zero),
+        cmocka_unit_test(absolute_changes_shrug_off_an_early_stray),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
