@@ -29,8 +29,9 @@ typedef struct {
     uint64_t saved_changes;
     int64_t saved_ns, checkpoint_cost_ns, replay_cost_ns;
     int64_t looked_ns;
-    size_t outages;   /* as of that look */
-    uint64_t changes; /* made outside the log: by reloads and expiry */
+    size_t outages;     /* as of that look */
+    bool log_was_short; /* it ended before `position`, so positions may be given out again */
+    uint64_t changes;   /* made outside the log: by reloads and expiry */
     int64_t interval_ns;
     tv_visit visit;
 } tenure;
@@ -169,6 +170,7 @@ static bool look_at_log(tenure *t, tv_error *error) {
     uv_mutex_unlock(&p->lock);
     t->looked_ns = tv_monotonic_now_ns();
     t->outages = outages;
+    t->log_was_short = last < t->position;
     /* A successor may have trimmed it, and a renewal is the way to be sure that there is none. */
     if (first > t->position + 1 && tv_lease_refresh(p, error) && carry_on(p, true, NULL)) {
         TV_LOG(TV_LOG_ERROR,
@@ -219,7 +221,7 @@ static step next_step(const tenure *t, uint64_t *asked) {
         else if (p->checkpoints_asked != p->checkpoints_answered || checkpoint_is_due(t, now_ns))
             next = CHECKPOINT;
         else if (p->last > t->position)
-            next = APPLY;
+            next = t->log_was_short ? LOOK : APPLY;
         else
             tv_partition_wait(p, look_ns);
     }
