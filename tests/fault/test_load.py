@@ -148,6 +148,7 @@ def test_junk_symbols_cannot_push_out_real_ones_and_can_expire(tmp_path):
         reply = daemon.feed(walk("junk1", 1) + walk("REAL2", 5))
         assert reply["accepted"] == 5 and "limits.allow" in reply["rejected"][0]["reason"]
         daemon.config_path.write_text(config)
+        daemon.command("backup", path=str(tmp_path / "copy"))  # waits for every shard's commit
         assert sorted(daemon.restart(kill=True).estimates()) == ["REAL", "REAL2"]
 
 
