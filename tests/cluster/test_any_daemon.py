@@ -5,7 +5,7 @@ import urllib.request
 import pytest
 
 from support.cluster import Cluster, estimates, member, owners
-from support.daemon import wait_until, walk
+from support.daemon import PATIENCE, wait_until, walk
 from support.programs import tickvol
 
 
@@ -62,6 +62,28 @@ def test_estimates_go_out_on_nats_subjects(cluster):
         cluster.daemons[0].feed(tick)
     subject, estimate = client.next()
     assert (subject, estimate["symbol"]) == ("tickvol.news.vol.X%2EY", "X.Y")
+
+
+def test_alerts_and_live_events_come_from_every_owner(cluster):
+    daemon, symbols = cluster.daemons[2], {f"J{i}" for i in range(12)}
+    alerts = daemon.subscribe("alert.J")
+    address = daemon.status()["endpoints"]["http"][0]
+    with urllib.request.urlopen(address + "api/v1/events?brief=1", timeout=PATIENCE) as events:
+        events.readline()  # the stream is open once its first heartbeat comes
+        for symbol in symbols:
+            ticks = walk(symbol, 400)
+            cluster.daemons[0].feed(
+                ticks[:300] + [{**tick, "price": tick["price"] / 2} for tick in ticks[300:]])
+        unseen = set(symbols)
+        while unseen:
+            line = events.readline()
+            if line.startswith(b"data:") and b'"vol_lo"' in line:
+                unseen.discard(json.loads(line[5:])["symbol"])
+    while symbols:
+        alert = alerts.receive()
+        if alert["kind"] == "jump":
+            assert alert["size"] == pytest.approx(-0.693, abs=0.01)
+            symbols.discard(alert["symbol"])
 
 
 def test_bad_ticks_are_refused_by_the_daemon_that_reads_them(cluster):
