@@ -11,7 +11,7 @@
 enum { DEFAULT_PARTICLES = 512 };
 #define SD_MAX 3.0
 #define LEVERAGE_MAX 1.0
-#define LARGE 1e200
+#define LARGE 1e120 /* beyond any real value, and its square is finite */
 
 static const char *model_name(size_t index) {
     return index == 0 ? "auto" : NULL;

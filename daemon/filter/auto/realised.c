@@ -14,6 +14,8 @@
 #define RECENT_SHARE_DENSE 0.6
 #define LONG_RUN_SHARE 0.05
 
+#define VARIANCE_MAX 1e100
+
 static void fade_in(tv_fading_variance *mean, double var, double dt_days, double memory_days) {
     mean->days = tv_lesser(mean->days, memory_days) + dt_days;
     mean->var += (var - mean->var) * (dt_days / mean->days);
@@ -26,7 +28,8 @@ void tv_realised_add(tv_realised *realised, double log_return, double exposure_d
     const double keep = dt_days < 20 * SPAN_DAYS ? exp(-dt_days / SPAN_DAYS) : 0;
     realised->sum = (fabs(realised->sum) > 1e-100 ? keep * realised->sum : 0) + log_return;
     realised->exposure_days = keep * keep * realised->exposure_days + exposure_days;
-    const double var = realised->sum * realised->sum / realised->exposure_days;
+    const double var =
+        tv_lesser(realised->sum * realised->sum / realised->exposure_days, VARIANCE_MAX);
     const double unit_days = tv_greater(SPAN_DAYS, usual_gap_days);
     fade_in(&realised->recent, var, dt_days, RECENT_MEMORY * unit_days);
     fade_in(&realised->long_run, var, dt_days, LONG_MEMORY * unit_days);
