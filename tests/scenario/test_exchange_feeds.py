@@ -81,6 +81,15 @@ def test_a_snapshot_after_a_reconnect_adds_only_what_was_missed(tmp_path):
     assert read(tmp_path, text).column("price") == [10, 11, 12, 13, 14, 15]
 
 
+@pytest.mark.parametrize("seconds", [(0, 1, 2), (0, 0, 0)])
+def test_trades_listed_newest_first_are_turned_round(tmp_path, seconds):
+    trades = [{"trade_id": str(9 + i), "product_id": "AB", "price": 10 + i, "time": ISO(second)}
+              for i, second in enumerate(seconds)]
+    text = lines({"channel": "market_trades",
+                  "events": [{"type": "update", "trades": trades[::-1]}]})
+    assert read(tmp_path, text, "--strict").column("price") == [10, 11, 12]
+
+
 def test_a_quote_without_a_time_takes_the_exchanges(tmp_path):
     quote = {"u": 1, "s": "AB", "b": "10.4", "B": "1", "a": "10.6", "A": "1"}
     text = lines(quote, binance_trade(1, T * 1000), binance_trade(2, T * 1000 + 5000), quote)

@@ -88,6 +88,13 @@ static bool is_plainly_ours(const tv_messages *messages) {
            (first->verdict == TV_ACCEPTED || (messages->any_tick && !messages->any_exchange));
 }
 
+/* The fills of one order share a time, and only their ids tell their order. */
+static bool is_later(const tv_tick *a, const tv_tick *b) {
+    if (a->time_ns != b->time_ns)
+        return a->time_ns > b->time_ns;
+    return a->has_seq && b->has_seq && a->seq > b->seq;
+}
+
 static bool decode_dialect(tv_messages *messages, size_t number, tv_error *error) {
     tv_mapping **mapping = &messages->dialect_mappings[number];
     messages->list.count = 0;
@@ -99,7 +106,7 @@ static bool decode_dialect(tv_messages *messages, size_t number, tv_error *error
     const tv_tick_list *list = &messages->list;
     messages->any_exchange |= list->count > 0;
     messages->backwards =
-        list->count > 1 && list->ticks[0].tick.time_ns > list->ticks[list->count - 1].tick.time_ns;
+        list->count > 1 && is_later(&list->ticks[0].tick, &list->ticks[list->count - 1].tick);
     return true;
 }
 
