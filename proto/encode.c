@@ -111,6 +111,8 @@ static void put_params(tv_bytes *out, const tv_estimate *estimate) {
 static void put_market(tv_bytes *out, const tv_estimate *estimate) {
     if (estimate->has_price)
         PUT_DOUBLE(out, "price", estimate->price);
+    if (estimate->absolute)
+        TV_PUT_LITERAL(out, ",\"changes\":\"absolute\"");
     PUT_DOUBLE(out, "noise", estimate->noise);
     PUT_COUNT(out, "jumps", estimate->jumps);
     if (estimate->jump)

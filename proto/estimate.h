@@ -25,6 +25,7 @@ typedef struct {
     const char *model; /* static */
     double var, vol, vol_lo, vol_hi, annual_factor;
     double ess, loglik;
+    bool absolute;    /* changes = absolute: sizes are in units of price, and not of its log */
     bool has_price;   /* a feed of returns has none */
     double price;     /* the last that was trusted */
     double noise;     /* standard deviation of one tick's error, in log price */

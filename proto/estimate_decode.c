@@ -40,6 +40,10 @@ static void read_params(const json_t *root, tv_decoded_estimate *decoded) {
     }
 }
 
+bool tv_estimate_is_absolute(const json_t *estimate) {
+    return strcmp(tv_json_text(estimate, "changes"), "absolute") == 0;
+}
+
 static bool read_estimate(const json_t *root, tv_decoded_estimate *decoded) {
     const char *symbol = tv_json_text(root, "symbol");
     *decoded =
@@ -54,6 +58,7 @@ static bool read_estimate(const json_t *root, tv_decoded_estimate *decoded) {
                                            .annual_factor = double_at(root, "annual_factor"),
                                            .ess = double_at(root, "ess"),
                                            .loglik = double_at(root, "loglik"),
+                                           .absolute = tv_estimate_is_absolute(root),
                                            .has_price = json_object_get(root, "price") != NULL,
                                            .price = double_at(root, "price"),
                                            .noise = double_at(root, "noise"),

@@ -5,6 +5,8 @@
 #include "proto/estimate.h"
 #include "proto/tick.h"
 
+#include <jansson.h>
+
 enum { TV_ESTIMATE_NAME_SIZE = 32 };
 
 /* The estimate's names point into this struct, so it must not be copied. */
@@ -18,3 +20,6 @@ typedef struct {
 /* Fields that a later version adds are ignored. */
 bool tv_decode_estimate(const char *json, size_t size, tv_decoded_estimate *decoded,
                         tv_error *error);
+
+/* Whether an estimate, an alert or a row of `list` is in units of price. */
+bool tv_estimate_is_absolute(const json_t *estimate);

@@ -135,11 +135,11 @@ static cli_cell cell_of(column which, const cli_board_row *row, const tv_estimat
     cli_cell cell = {""};
     switch (which) {
     case VOL:
-        return cli_percent(estimate->vol);
+        return cli_vol(estimate->vol, estimate->absolute);
     case LOW:
-        return cli_percent(estimate->vol_lo);
+        return cli_vol(estimate->vol_lo, estimate->absolute);
     case HIGH:
-        return cli_percent(estimate->vol_hi);
+        return cli_vol(estimate->vol_hi, estimate->absolute);
     case PRICE:
         return cli_price(estimate->has_price ? estimate->price : NAN);
     case AGE:

@@ -132,12 +132,18 @@ void cli_print_members(json_t *object) {
     }
 }
 
-cli_cell cli_percent(double share) {
+cli_cell cli_vol(double vol, bool absolute) {
     cli_cell cell = {"-"};
-    const double percent = 100 * share;
-    if (percent >= 1e5)
+    const double percent = 100 * vol;
+    if (isnan(vol))
+        return cell;
+    if (absolute && vol != 0 && (vol < 1e-3 || vol >= 1e6))
+        snprintf(cell.text, sizeof cell.text, "%.1e", vol);
+    else if (absolute)
+        snprintf(cell.text, sizeof cell.text, vol < 100 ? "%.3g" : "%.0f", vol);
+    else if (percent >= 1e5)
         snprintf(cell.text, sizeof cell.text, "%.0e%%", percent);
-    else if (!isnan(percent))
+    else
         snprintf(cell.text, sizeof cell.text, "%.*f%%", (percent < 1) + (percent < 1000), percent);
     return cell;
 }

@@ -28,7 +28,8 @@ typedef struct {
     char text[48];
 } cli_cell;
 
-cli_cell cli_percent(double share); /* 16.6%, or - for NaN */
+/* 16.6%, or 24.5 in units of price if `absolute`; - for NaN. */
+cli_cell cli_vol(double vol, bool absolute);
 cli_cell cli_span(double seconds);  /* 45s, 12m, 3h, 20d */
 cli_cell cli_price(double price);   /* in at most 12 columns, or - for NaN */
 cli_cell cli_moment(double unix_s); /* 2023-11-14 22:13:20, in UTC */

@@ -193,8 +193,7 @@ static int write_plot(const job *work) {
         cli_remark("%s shows the first %d symbols of %zu; pick another with --symbol", path,
                    PLOTTED_MAX, count_series(work));
     tv_bytes picture = {0};
-    tv_svg_draw(&picture, figures, count,
-                strstr(tv_settings_text(work->settings), "changes=absolute\n") != NULL);
+    tv_svg_draw(&picture, figures, count, tv_settings_filter_spec(work->settings)->absolute);
     errno = ENOMEM;
     FILE *file = picture.failed ? NULL : fopen(path, "we");
     bool written = file && fwrite(picture.data, picture.size, 1, file) == 1;

@@ -1,6 +1,7 @@
 #include "client/cli/commands.h"
 #include "client/cli/connection.h"
 #include "client/cli/display.h"
+#include "proto/estimate_decode.h"
 
 typedef struct {
     int format;
@@ -9,19 +10,21 @@ typedef struct {
 
 static const cli_flag flags[] = {CLI_FORMAT_FLAG(offsetof(get_options, format)), {0}};
 
-static void rewrite(json_t *object, const char *name, cli_cell (*format)(double)) {
-    const double value = json_number_value(json_object_get(object, name));
-    json_object_set_new(object, name, json_string(format(value).text));
+static void rewrite_vol(json_t *object, const char *name, bool absolute) {
+    const double vol = json_number_value(json_object_get(object, name));
+    json_object_set_new(object, name, json_string(cli_vol(vol, absolute).text));
 }
 
 static void print_table(json_t *reply, json_t *estimate) {
-    rewrite(estimate, "time", cli_moment);
-    rewrite(estimate, "vol", cli_percent);
-    rewrite(estimate, "vol_lo", cli_percent);
-    rewrite(estimate, "vol_hi", cli_percent);
+    const bool absolute = tv_estimate_is_absolute(estimate);
+    const double time_s = json_number_value(json_object_get(estimate, "time"));
+    json_object_set_new(estimate, "time", json_string(cli_moment(time_s).text));
+    rewrite_vol(estimate, "vol", absolute);
+    rewrite_vol(estimate, "vol_lo", absolute);
+    rewrite_vol(estimate, "vol_hi", absolute);
     const json_t *forecasts = json_object_get(estimate, "forecast");
     for (size_t i = 0; i < json_array_size(forecasts); i++)
-        rewrite(json_array_get(forecasts, i), "vol", cli_percent);
+        rewrite_vol(json_array_get(forecasts, i), "vol", absolute);
     json_object_set(estimate, "stale", json_object_get(reply, "stale"));
     cli_print_members(estimate);
 }

@@ -3,6 +3,7 @@
 #include "client/cli/display.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/text.h"
+#include "proto/estimate_decode.h"
 #include "proto/json_load.h"
 
 #include <math.h>
@@ -18,12 +19,16 @@ static double number_at(const json_t *row, const char *name) {
     return tv_json_number(json_object_get(row, name), NAN);
 }
 
+static cli_cell vol_at(const json_t *row, const char *name) {
+    return cli_vol(number_at(row, name), tv_estimate_is_absolute(row));
+}
+
 static void print_row(const json_t *row, int symbol_columns) {
     const bool stale = json_is_true(json_object_get(row, "stale"));
     cli_put_padded(stdout, tv_json_text(row, "symbol"), symbol_columns);
-    printf(" %7s %7s %7s %10.0f  %-19s  ", cli_percent(number_at(row, "vol")).text,
-           cli_percent(number_at(row, "vol_lo")).text, cli_percent(number_at(row, "vol_hi")).text,
-           number_at(row, "ticks"), cli_moment(number_at(row, "time")).text);
+    printf(" %7s %7s %7s %10.0f  %-19s  ", vol_at(row, "vol").text, vol_at(row, "vol_lo").text,
+           vol_at(row, "vol_hi").text, number_at(row, "ticks"),
+           cli_moment(number_at(row, "time")).text);
     cli_put_safe(stdout, stale ? "stale" : tv_json_text(row, "state"));
     putchar('\n');
 }

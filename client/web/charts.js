@@ -13,6 +13,7 @@ const HINT = 'Times are UTC. Drag to zoom; double-click to undo.';
 
 let charts = [];
 let points = [];
+let latest = {}; // the estimate, which gives the points their unit
 let jumps = [];
 let span = Infinity; // seconds before the newest point
 let zoom = null; // milliseconds, where the user has dragged
@@ -62,8 +63,8 @@ function readOut(event, time) {
   const point = points.find((candidate) => 1000 * candidate.time >= time);
   if (point) {
     const price = point.price === undefined ? '' : ` · price ${format.price(point.price)}`;
-    setText(byId('readout'), `${format.moment(point.time)} UTC · vol ${format.percent(point.vol)}` +
-      ` (${format.percent(point.vol_lo)} – ${format.percent(point.vol_hi)})${price}`);
+    setText(byId('readout'), `${format.moment(point.time)} UTC · ` +
+      `vol ${format.extent(point.vol, latest)} (${format.band(point, latest)})${price}`);
   }
 }
 
@@ -96,8 +97,9 @@ function create(id, formatValue, options) {
 function createCharts() {
   const short = (value) => Number(value.toPrecision(8)).toLocaleString('en-US',
     {maximumSignificantDigits: 8});
+  const vol = (value) => (format.isAbsolute(latest) ? short(value) : `${short(100 * value)}%`);
   charts = [
-    create('vol-chart', (value) => `${short(100 * value)}%`, {customBars: true, fillAlpha: 0.18}),
+    create('vol-chart', vol, {customBars: true, fillAlpha: 0.18}),
     create('price-chart', short, {}),
   ];
   setText(byId('readout'), HINT);
@@ -129,8 +131,9 @@ function volRange(view) {
 }
 
 // The charts must be on show: the library measures them.
-export function drawCharts(all) {
+export function drawCharts(all, estimate = latest) {
   points = all;
+  latest = estimate;
   if (points.length === 0) {
     return;
   }

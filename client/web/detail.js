@@ -13,34 +13,35 @@ const RELOAD_PAUSE_S = 3;
 // Replaced whole for another symbol, so that a late reply changes only the view that asked.
 let view = null;
 
-function describeAlert({kind, state, size, threshold}) {
+function describeAlert(alert) {
+  const {kind, state, size, threshold} = alert;
   const raised = state === 'raised';
   if (kind === 'jump') {
-    return `Jump of ${format.signed(size)}`;
+    return `Jump of ${format.signedExtent(size, alert)}`;
   }
   if (kind === 'stale') {
     return raised ? 'Went stale' : 'Ticking again';
   }
   const side = kind === 'vol_above' ? 'above' : 'below';
-  return `${raised ? 'Vol' : 'Not'} ${side} ${format.percent(threshold)}`;
+  return `${raised ? 'Vol' : 'Not'} ${side} ${format.extent(threshold, alert)}`;
 }
 
 function drawEstimate(estimate) {
   const texts = {
-    vol: format.percent(estimate.vol),
-    band: `${format.percent(estimate.vol_lo)} – ${format.percent(estimate.vol_hi)}`,
+    vol: format.extent(estimate.vol, estimate),
+    band: format.band(estimate),
     price: format.price(estimate.price),
     time: format.moment(estimate.time),
     jumps: format.count(estimate.jumps),
     'jump-size': estimate.jumps && estimate.jump_size !== undefined
-      ? `latest ${format.signed(estimate.jump_size)}` : '',
+      ? `latest ${format.signedExtent(estimate.jump_size, estimate)}` : '',
     ticks: format.count(estimate.ticks),
     updates: format.plural(estimate.seq, 'update'),
   };
   Object.entries(texts).forEach(([id, text]) => setText(byId(id), text));
   fillTable(byId('forecasts'), estimate.forecast.map((ahead) => [
-    `Next ${format.span(ahead.horizon)}`, format.percent(ahead.vol),
-    `±${format.percent(Math.sqrt(ahead.var))} move`]));
+    `Next ${format.span(ahead.horizon)}`, format.extent(ahead.vol, estimate),
+    `±${format.extent(Math.sqrt(ahead.var), estimate)} move`]));
   fillTable(byId('params'),
     Object.entries({...estimate.params, annual_factor: estimate.annual_factor})
       .map(([name, value]) => [name, format.number(value)]));
@@ -71,7 +72,7 @@ export const drawDetail = oncePerFrame(() => {
     drawAlerts(view.alerts);
     if (view.moved) {
       view.moved = false;
-      drawCharts(view.points);
+      drawCharts(view.points, estimate);
     }
   }
 });

@@ -16,7 +16,7 @@ export const number = orDash((value) => {
     ? value.toExponential(2) : String(Number(value.toPrecision(3)));
 });
 
-export const percent = orDash((share) => {
+const percent = orDash((share) => {
   const size = Math.abs(100 * share);
   if (size >= 1e5 || (size < 0.01 && size > 0)) {
     return `${number(100 * share)}%`;
@@ -24,7 +24,16 @@ export const percent = orDash((share) => {
   return `${(100 * share).toFixed(size < 1 ? 2 : size < 1000 ? 1 : 0)}%`;
 });
 
-export const signed = orDash((share) => (share < 0 ? '−' : '+') + percent(Math.abs(share)));
+export const isAbsolute = (source) => source.changes === 'absolute';
+
+// A volatility or a move, in the unit of the estimate, row or alert that it is from.
+export const extent = (value, source) => (isAbsolute(source) ? number : percent)(value);
+
+export const signedExtent = (value, source) =>
+  (value < 0 ? '−' : '+') + extent(Math.abs(value), source);
+
+export const band = (point, source = point) =>
+  `${extent(point.vol_lo, source)} – ${extent(point.vol_hi, source)}`;
 
 export const change = orDash((share) => {
   const size = Math.abs(100 * share);

@@ -42,7 +42,7 @@ export function takeEstimate(estimate) {
     row.trail.push(row.vol);
     row.trailAt = now();
   }
-  Object.assign(row, estimate, {seen: now(), heardAt: now()});
+  Object.assign(row, {changes: undefined}, estimate, {seen: now(), heardAt: now()});
   measureChange(row);
 }
 
@@ -75,7 +75,8 @@ function takeList(reply, brief, askedAt) {
       continue;
     }
     const forgotten = brief && entry.seq > 0 ? {}
-      : {state: 'warming', vol: undefined, vol_lo: undefined, vol_hi: undefined};
+      : {state: 'warming', vol: undefined, vol_lo: undefined, vol_hi: undefined,
+        changes: undefined};
     Object.assign(row, forgotten, entry);
     measureChange(row);
   }

@@ -74,10 +74,9 @@ function drawRow(element, row, chosen) {
   }
   element.className = [row.state, row.stale && 'stale', chosen && 'chosen'].filter(Boolean)
     .join(' ');
-  setText(vol, format.percent(row.vol));
+  setText(vol, format.extent(row.vol, row));
   vol.title = row.state === 'warming' ? 'Warming up: few updates so far' : '';
-  setText(band, row.vol === undefined ? 'warming up'
-    : `${format.percent(row.vol_lo)} – ${format.percent(row.vol_hi)}`);
+  setText(band, row.vol === undefined ? 'warming up' : format.band(row));
   setText(change, format.change(row.change));
   change.classList.toggle('up', row.change >= 0.01);
   change.classList.toggle('down', row.change <= -0.01);

@@ -46,8 +46,7 @@ static void encode(tv_bytes *out, const tv_news *news, meaning what) {
     if (estimate) {
         tv_member_count(out, "seq", estimate->seq);
         tv_member_number(out, "vol", estimate->vol);
-        if (estimate->has_price)
-            tv_member_number(out, "price", estimate->price);
+        tv_members_price(out, estimate);
         if (news->kind == TV_NEWS_JUMP)
             tv_member_number(out, "size", estimate->jump_size);
     }

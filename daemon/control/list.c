@@ -55,8 +55,7 @@ static void put_estimate_part(tv_bytes *out, const tv_entry *entry) {
     tv_member_number(out, "vol", estimate.vol);
     tv_member_number(out, "vol_lo", estimate.vol_lo);
     tv_member_number(out, "vol_hi", estimate.vol_hi);
-    if (estimate.has_price)
-        tv_member_number(out, "price", estimate.price);
+    tv_members_price(out, &estimate);
 }
 
 static void put_entry(tv_bytes *out, const tv_entry *entry, bool brief, row *place) {

@@ -57,8 +57,7 @@ static void put_brief(tv_bytes *out, const char *symbol, const tv_estimate *esti
     tv_member_number(out, "vol", estimate->vol);
     tv_member_number(out, "vol_lo", estimate->vol_lo);
     tv_member_number(out, "vol_hi", estimate->vol_hi);
-    if (estimate->has_price)
-        tv_member_number(out, "price", estimate->price);
+    tv_members_price(out, estimate);
     tv_close_object(out);
 }
 

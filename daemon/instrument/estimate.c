@@ -77,6 +77,7 @@ bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estima
         .annual_factor = moment->annual_factor,
         .ess = posterior.ess,
         .loglik = state->loglik,
+        .absolute = instrument->settings->absolute,
         .has_price = !isnan(moment->price),
         .price = isnan(moment->price) ? 0 : moment->price,
         .noise = sqrt(moment->error_variance),

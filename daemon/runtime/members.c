@@ -60,3 +60,10 @@ void tv_open_array(tv_bytes *out, const char *name) {
 void tv_close_array(tv_bytes *out) {
     TV_PUT_LITERAL(out, "]");
 }
+
+void tv_members_price(tv_bytes *out, const tv_estimate *estimate) {
+    if (estimate->has_price)
+        tv_member_number(out, "price", estimate->price);
+    if (estimate->absolute)
+        tv_member_text(out, "changes", "absolute");
+}

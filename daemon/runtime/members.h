@@ -3,6 +3,7 @@
 #pragma once
 
 #include "proto/base/bytes.h"
+#include "proto/estimate.h"
 
 void tv_member_name(tv_bytes *out, const char *name); /* the caller writes the value */
 
@@ -11,6 +12,8 @@ void tv_member_count(tv_bytes *out, const char *name, uint64_t count);
 void tv_member_number(tv_bytes *out, const char *name, double number);
 void tv_member_flag(tv_bytes *out, const char *name, bool flag);
 void tv_member_time(tv_bytes *out, const char *name, int64_t time_ns); /* Unix seconds */
+/* `price` and `changes`, where the published estimate has them. */
+void tv_members_price(tv_bytes *out, const tv_estimate *estimate);
 
 void tv_open_object(tv_bytes *out, const char *name);
 void tv_close_object(tv_bytes *out);

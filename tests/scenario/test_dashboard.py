@@ -98,6 +98,22 @@ def test_from_the_empty_state_to_live_charts_and_through_a_restart(browser, tmp_
         wait_until(lambda: "unknown symbol" in "".join(page.texts("#absent")), "the removal")
 
 
+def test_volatility_of_absolute_changes_is_no_percentage(browser, tmp_path):
+    ticks = walk("AAA", 4000)
+    for tick in ticks[2500:]:
+        tick["price"] -= 2
+    with WebDaemon(tmp_path, {"instrument.changes": "absolute"}) as daemon:
+        daemon.feed(ticks[:3000])
+        with showing(browser, daemon, url=daemon.url + "#symbol=AAA") as page:
+            page.expect("#rows .vol, #vol", [f"{daemon.get('AAA')['vol']:.3g}"] * 2)
+            daemon.feed(ticks[3000:])
+            page.expect("#rows .vol, #vol", [f"{daemon.get('AAA')['vol']:.3g}"] * 2)
+            labels = "#vol-chart .dygraph-axis-label-y"
+            wait_until(lambda: page.texts(labels), "the chart")
+            shown = page.texts(f"#rows .band, #band, #jump-size, #forecasts, #alerts, {labels}")
+            assert "Jump of −" in "".join(shown) and "%" not in "".join(shown)
+
+
 def test_dragging_one_chart_zooms_both(browser, tmp_path):
     from selenium.webdriver import ActionChains
     with WebDaemon(tmp_path) as daemon:

@@ -82,3 +82,14 @@ def test_the_sparkline_follows_the_estimate_and_no_color_is_honoured(daemon):
         frame_with(terminal, "waiting for a daemon")
         process.send_signal(signal.SIGTERM)
         finish(process)
+
+
+@pytest.mark.parametrize("command", [["watch"], ["list"], ["get", "A"]])
+def test_volatility_of_absolute_changes_is_no_percentage(tmp_path, command):
+    with Daemon(tmp_path, {"instrument.changes": "absolute"}) as daemon:
+        daemon.feed(walk("A", 300))
+        estimate = daemon.get("A")
+        shown = tickvol(*command, "--format", "table", "--control", daemon.endpoints["control"],
+                        *(["--count", 1] if command == ["watch"] else [])).stdout
+    assert estimate["changes"] == "absolute" and 10 < estimate["vol"] < 100
+    assert f"{estimate['vol']:.3g}" in shown.split() and "%" not in shown
