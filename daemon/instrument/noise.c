@@ -8,6 +8,9 @@
 #define PRODUCT_CLIP (25.0 * TV_NOISE_LAG)
 /* The grid creeps up between its smallest moves, so one odd price is forgotten. */
 #define GRID_CREEP 1.001
+/* What a liquid market's tick error is worth, and the ticks over which a measure replaces that. */
+#define PRESUMED_S 2.0
+#define TICKS_TO_MEASURE 20.0
 
 /* Two adjoining returns share only the error of the tick between them, with opposite signs, so
  * minus their product has its variance for a mean. Returns over a few ticks also catch errors that
@@ -31,4 +34,9 @@ double tv_noise_grid_variance(const tv_noise *noise) {
 
 double tv_noise_variance(const tv_noise *noise) {
     return tv_greater(noise->reversal.mean, tv_noise_grid_variance(noise));
+}
+
+double tv_noise_unmeasured_s(const tv_noise *noise) {
+    const double share = tv_greater(1 - noise->reversal.count / TICKS_TO_MEASURE, 0);
+    return PRESUMED_S * share * share;
 }

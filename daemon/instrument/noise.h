@@ -18,3 +18,7 @@ void tv_noise_add(tv_noise *noise, double move, double weight, double usual_move
 
 double tv_noise_variance(const tv_noise *noise);
 double tv_noise_grid_variance(const tv_noise *noise);
+
+/* The error that the first ticks cannot show yet, as the seconds of trading that would move the
+ * price as much. Without it, one bounce within a millisecond reads as a huge volatility. */
+double tv_noise_unmeasured_s(const tv_noise *noise);

@@ -218,8 +218,10 @@ static double filter_variance(const tv_filter *filter, double horizon_s) {
 double tv_robust_update(tv_robust *r, tv_filter *filter, tv_clock *clock,
                         const tv_settings *settings, tv_observation *observation) {
     const double noise = tick_noise(r, clock);
-    const tv_difference difference =
+    tv_difference difference =
         tv_window_close(&r->window, r->variance, is_averaged(clock) ? noise : 0);
+    if (is_averaged(clock))
+        difference.exposure_s += difference.noise * tv_noise_unmeasured_s(&r->noise);
     const bool intraday = difference.span_s < PROFILE_WINDOW_MAX_S;
     const double from_s = time_of_day_s(settings, clock->time_ns) - difference.span_s;
     const double factor = intraday ? tv_profile_mean(&r->profile, from_s, difference.span_s) : 1;

@@ -126,6 +126,17 @@ static void is_warming_within_a_few_ticks(UNUSED_STATE) {
     tv_instrument_destroy(instrument);
 }
 
+/* Taken at face value, a cent in a millisecond is over a hundred times the true volatility. */
+static void a_first_bounce_is_no_storm(UNUSED_STATE) {
+    tv_instrument *instrument = instrument_with("");
+    take(instrument, price_at(MARKET_START_S, 100));
+    for (int i = 1; i < 10; i++) {
+        take(instrument, price_at(MARKET_START_S + 0.001 * i, 100 + 0.01 * (i % 2)));
+        assert_between(daily_vol_of(instrument), 0.001, 0.1);
+    }
+    tv_instrument_destroy(instrument);
+}
+
 static void absolute_changes_pass_through_zero(UNUSED_STATE) {
     market m = market_open(1);
     tv_instrument *instrument = instrument_with("changes=absolute");
@@ -161,6 +172,7 @@ int main(void) {
         cmocka_unit_test(daily_closes_shrug_off_a_split_and_a_stray),
         cmocka_unit_test(learns_leverage),
         cmocka_unit_test(is_warming_within_a_few_ticks),
+        cmocka_unit_test(a_first_bounce_is_no_storm),
         cmocka_unit_test(absolute_changes_pass_through_zero),
         cmocka_unit_test(absolute_changes_shrug_off_an_early_stray),
     };
