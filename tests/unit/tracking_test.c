@@ -54,14 +54,15 @@ static void band_holds_the_truth_nine_times_in_ten(UNUSED_STATE) {
     const double day = 86400;
     assert_between(coverage(600, 0.7, 0, day / 2), 0.85, 0.95);
     assert_between(coverage(3600, 0.7, 0, day), 0.85, 0.95);
+    assert_between(coverage(day, 1, 0, 3 * day), 0.85, 0.95);
     assert_between(coverage(day / 4, 0.8, 60, 10 * day), 0.85, 0.95);
     assert_between(coverage(40 * day, 0.8, day, 4000 * day), 0.85, 0.95);
 }
 
-/* When volatility barely moves from one window to the next, what is left of the fast factors keeps
- * the band wider than it need be. This holds the known excess from growing. */
-static void band_errs_wide_when_volatility_is_very_slow(UNUSED_STATE) {
-    assert_between(coverage(86400, 1, 0, 86400), 0.9, 0.98);
+/* It takes over a day of trades to learn that volatility barely moves from one window to the next.
+ * This holds the known excess until then from growing. */
+static void band_errs_wide_at_first_when_volatility_is_slow(UNUSED_STATE) {
+    assert_between(coverage(86400, 1, 0, 86400), 0.9, 0.965);
 }
 
 /* Each fall is far beyond what the cleaner allows a tick, and the first alone would be a jump. */
@@ -167,7 +168,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(doubles_within_a_minute_when_volatility_quadruples),
         cmocka_unit_test(band_holds_the_truth_nine_times_in_ten),
-        cmocka_unit_test(band_errs_wide_when_volatility_is_very_slow),
+        cmocka_unit_test(band_errs_wide_at_first_when_volatility_is_slow),
         cmocka_unit_test(follows_a_crash),
         cmocka_unit_test(daily_closes_shrug_off_a_split_and_a_stray),
         cmocka_unit_test(learns_leverage),

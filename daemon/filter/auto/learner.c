@@ -89,3 +89,7 @@ void tv_learner_update(tv_learner *learner, const tv_factor_move *move, const tv
     if (take && tails > 0)
         learn_tails(learner, lesson->tails_score);
 }
+
+double tv_learner_error(const tv_learner *learner, int factor) {
+    return 1 / sqrt(tv_auto_params[factor].prior + learner->information[factor]);
+}

@@ -39,3 +39,6 @@ typedef struct {
 /* `take` false follows the filter without moving a parameter. */
 void tv_learner_update(tv_learner *learner, const tv_factor_move *move, const tv_lesson *lesson,
                        bool take);
+
+/* The standard error of a factor's learned variance. */
+double tv_learner_error(const tv_learner *learner, int factor);

@@ -1,10 +1,25 @@
 /* What an `auto` filter believes now, and expects. */
 #include "daemon/filter/auto/state.h"
 #include "daemon/filter/vector/arrays.h"
+#include "proto/base/bounds.h"
 
 #include <math.h>
 
 enum { HORIZON_NODES = 4 };
+#define BAND_SHARE_MIN 0.5 /* of the particles' variance */
+
+/* The fast factor is hard to tell from none at all, and is learned as a variance that cannot go
+ * below zero, so a steady market leaves it some. Real ones come with a medium factor as large. What
+ * it has beyond that, up to its standard error, is kept from widening the band. */
+static double band_scale(const tv_auto *filter, double variance) {
+    if (!filter->learns || !(variance > 0))
+        return 1;
+    const tv_learner *learner = &filter->summary.learner;
+    const double fast = learner->value[TV_FAST], medium = learner->value[TV_MEDIUM];
+    const double doubtful =
+        tv_within(fast * fast - medium * medium, 0, tv_learner_error(learner, TV_FAST));
+    return sqrt(tv_greater(1 - doubtful / variance, BAND_SHARE_MIN));
+}
 
 void tv_auto_posterior(const void *state, tv_posterior *posterior) {
     const tv_auto *filter = state;
@@ -26,9 +41,12 @@ void tv_auto_posterior(const void *state, tv_posterior *posterior) {
         tv_arrays()->blend(1, k == 1 ? cloud->column[0] : log_variance, 1, cloud->column[k], 0,
                            log_variance, cloud->padded);
     double band[2];
-    tv_cloud_band(cloud, log_variance, tv_cloud_spread(cloud, log_variance), band);
-    posterior->var_lo = exp(s->log_anchor + s->push + band[0]);
-    posterior->var_hi = exp(s->log_anchor + s->push + band[1]);
+    const tv_spread spread = tv_cloud_spread(cloud, log_variance);
+    tv_cloud_band(cloud, log_variance, spread, band);
+    const double centre = s->log_anchor + s->push + spread.mean;
+    const double scale = band_scale(filter, spread.variance);
+    posterior->var_lo = exp(centre + scale * (band[0] - spread.mean));
+    posterior->var_hi = exp(centre + scale * (band[1] - spread.mean));
 }
 
 /* Expected variance after `gaps`, over the present one: factors revert, and new shocks add half
