@@ -48,6 +48,12 @@ def test_exposure_is_at_most_2():
     assert float(re.search(r"Overall exposure level for \S+ (\d+\.\d)", report)[1]) <= 2.0
 
 
+def test_nothing_can_be_saved_where_systemd_would_delete_it():
+    """PrivateTmp and RemoveIPC would take a backup that had been reported as made."""
+    closed = {path.lstrip("-") for value in values_of("ReadOnlyPaths") for path in value.split()}
+    assert closed >= {"/tmp", "/var/tmp", "/dev/shm"}
+
+
 def test_verify_has_nothing_to_say(tmp_path):
     """It exits with 0 on warnings, so its output is the verdict."""
     copy = tmp_path / UNIT.name
