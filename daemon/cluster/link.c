@@ -120,8 +120,13 @@ static bool connect_to(natsConnection **connection, tv_nats *nats, const tv_opti
         natsOptions_SetFailRequestsOnDisconnect(how, true);
         natsOptions_SetNoEcho(how, is_news);
         natsOptions_SetSendAsap(how, !is_news);
-        ok = tv_nats_check(natsConnection_Connect(connection, how),
-                           "connect to any of cluster.servers", error);
+        const natsStatus status = natsConnection_Connect(connection, how);
+        ok = tv_nats_check(status,
+                           status == NATS_CONNECTION_AUTH_FAILED
+                               ? "log in; check cluster.credentials, or the user and password in "
+                                 "cluster.servers"
+                               : "connect to any of cluster.servers",
+                           error);
     }
     natsOptions_Destroy(how);
     return ok;

@@ -1,9 +1,10 @@
-"""Bringing a store in, passwords and TLS, and what a daemon refuses to join."""
+"""Bringing a store in, passwords, credentials and TLS, and what a daemon refuses to join."""
 import shutil
 import subprocess
 
 from support.cluster import Cluster, estimates, need_nats
 from support.daemon import Daemon, wait_until, walk
+from support.nats_accounts import ACCOUNT, Key, server_config, write_credentials
 from support.programs import TICKVOLD, set_flags
 
 ONE_SERVER = {"cluster.replicas": 1, "cluster.partitions": 2}
@@ -107,3 +108,20 @@ def test_a_password_and_tls(tmp_path):
             assert "cluster.servers" in Daemon(tmp_path / "wrong", {**right, **wrong}).refusal()
         other = Daemon(tmp_path / "other", {**right, "cluster.partitions": 3})
         assert "cluster.partitions = 2" in other.refusal()
+
+
+def test_a_credentials_file(tmp_path):
+    account = Key(ACCOUNT)
+    with Cluster(tmp_path, daemons=0, settings=ONE_SERVER, count=1,
+                 extra=server_config(account)) as cluster:
+        def daemon_with(credentials):
+            return Daemon(tmp_path / "daemon",
+                          {**cluster.settings, "cluster.credentials": credentials})
+
+        with daemon_with(write_credentials(tmp_path / "desk.creds", account)) as daemon:
+            daemon.feed(walk("A", 20))
+            assert estimates(daemon, ["A"])["A"]["ticks"] == 20
+        stranger = write_credentials(tmp_path / "stranger.creds", Key(ACCOUNT))
+        for wrong in (None, stranger):
+            assert "check cluster.credentials" in daemon_with(wrong).refusal()
+        assert "typo.creds': No such file" in daemon_with(tmp_path / "typo.creds").refusal()
