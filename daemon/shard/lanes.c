@@ -4,7 +4,7 @@
 
 #include "proto/times.h"
 
-enum { TASK_SLICE_US = 1000, CHORE_SLICE_US = 200, BORROWED_SLICE_US = 200 };
+enum { TASK_SLICE_US = 1000, CHORE_SLICE_US = 200 };
 
 static void start_slice(tv_shard *shard, int64_t length_us) {
     shard->now_ns = tv_monotonic_now_ns();
@@ -83,7 +83,7 @@ static bool run_here(tv_shard *shard, tv_lane *lane, tv_part *part) {
     const bool is_next = !lane->unfinished && tv_queue_count(&lane->queue) == 0;
     int64_t due_ns = TV_NEVER;
     if (is_next) {
-        start_slice(shard, BORROWED_SLICE_US);
+        start_slice(shard, 2 * shard->small_work_us);
         if (!run_part(shard, part))
             lane->unfinished = part;
         due_ns = tv_earlier(settle(shard), lane->unfinished ? 0 : TV_NEVER);

@@ -8,8 +8,11 @@
 
 enum {
     NO_ROUTE = 0xFF,
-    /* A shard's share of a parcel is applied on the spot if it should take less than this. */
+    /* A parcel is applied on the spot if it should take less than this. With few cores, a woken
+     * shard has to queue for one behind the sockets' threads, so more is worth doing here. */
     SMALL_WORK_US = 100,
+    SMALL_WORK_ON_FEW_CORES_US = 400,
+    FEW_CORES = 2,
 };
 
 struct tv_shards {
@@ -74,7 +77,7 @@ static void take_parcel(tv_sink *sink, tv_parcel *parcel) {
         if (shares[i])
             tv_shard_submit(&shards->shard[i], task,
                             (int64_t)parcel->count * shards->shard[i].tick_cost_ns <
-                                SMALL_WORK_US * 1000);
+                                shards->shard[i].small_work_us * 1000);
 }
 
 static bool restore_shard(tv_task *task, tv_shard *shard) {
@@ -111,6 +114,8 @@ static void open_shard(tv_shards *shards, size_t index, const tv_shards_options 
         .at_once.queue = TV_QUEUE_EMPTY,
         .in_order.queue = TV_QUEUE_EMPTY,
         .tick_cost_ns = 1000,
+        .small_work_us =
+            uv_available_parallelism() <= FEW_CORES ? SMALL_WORK_ON_FEW_CORES_US : SMALL_WORK_US,
         .ledger = {.store = options->store, .shard = index, .journaling = options->journaling},
         .saver = {.ledger = &shard->ledger, .roster = &shard->roster},
         .chronicle = {.ledger = &shard->ledger, .roster = &shard->roster},

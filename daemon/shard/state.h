@@ -29,6 +29,7 @@ struct tv_shard {
     tv_part *part; /* the one being run */
     int64_t now_ns, slice_end_ns;
     _Atomic int64_t tick_cost_ns; /* of late */
+    int64_t small_work_us;        /* the most that the main thread does in its place */
     bool broken;                  /* its restore failed, so it must save nothing */
 
     const tv_config *config;
