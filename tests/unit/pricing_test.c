@@ -1,7 +1,7 @@
 /* Option prices against published values, parity and limits. */
 #include "daemon/filter/model/pricing.h"
 #include "proto/base/array.h"
-#include "tests/unit/check.h"
+#include "tests/unit/filters.h"
 
 #include <math.h>
 
@@ -79,12 +79,37 @@ static void a_still_variance_gives_black_and_scholes_and_inverts(void **state) {
         }
 }
 
+/* From a day to decades, and from a still variance to one that often touches zero. */
+static void rough_prices_keep_their_bound_on_every_level(void **state) {
+    (void)state;
+    static const double var[8] = {1e-4, 0.002, 0.01, 0.03, 0.06, 0.15, 0.5, 2};
+    static const tv_heston_params models[] = {{2, 0.04, 0.3, 0},  {0.05, 0.09, 1, 0},
+                                              {40, 0.01, 2, 0},   {1, 0.6, 0.01, 0},
+                                              {2, 0.04, 1e-9, 0}, {2, 0.04, 0.3, -0.7}};
+    double worst = 0;
+    for (tv_cpu level = TV_CPU_PLAIN; use_level(level); level++)
+        for (size_t m = 0; m < TV_COUNT(models); m++)
+            for (size_t k = 0; k < TV_COUNT(strikes); k++)
+                for (size_t t = 0; t < TV_COUNT(years); t++) {
+                    const tv_option_quote option = option_of(strikes[k], 0.03, years[t], k % 2);
+                    double exact[8], rough[8];
+                    tv_heston_prices(&option, &models[m], var, 8, exact);
+                    tv_heston_rough_prices(&option, &models[m], var, 8, rough);
+                    for (size_t i = 0; i < 8; i++) {
+                        assert_near(rough[i], exact[i], 1e-6 * fmax(100, strikes[k]));
+                        worst = fmax(worst, fabs(rough[i] - exact[i]));
+                    }
+                }
+    print_message("worst: %.2g\n", worst);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(black_and_scholes_match_the_textbook),
         cmocka_unit_test(heston_matches_published_values),
         cmocka_unit_test(calls_and_puts_keep_parity_and_symmetry),
         cmocka_unit_test(a_still_variance_gives_black_and_scholes_and_inverts),
+        cmocka_unit_test(rough_prices_keep_their_bound_on_every_level),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

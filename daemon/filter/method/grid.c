@@ -179,7 +179,7 @@ void tv_grid_misses(const tv_run *run, const tv_option_quote *option, float *mis
         double price[PRICE_BATCH];
         for (size_t k = 0; k < count; k++)
             price[k] = cloud->column[0][i + k];
-        tv_run_prices(run, run->scaled, option, price, count, price);
+        tv_run_prices(run, run->scaled, option, price, count, false, price);
         for (size_t k = 0; k < count; k++)
             misses[i + k] =
                 (float)tv_within((price[k] - option->price) / run->scaled[TV_NOISE], -1e9, 1e9);

@@ -67,7 +67,7 @@ static double update(tv_run *run, const tv_plan *plan, bool unscented) {
         unscented ? tv_within(sqrt(3 * prior.variance), 1e-4 * prior.mean, 0.95 * prior.mean)
                   : 1e-4 * prior.mean;
     double price[3] = {prior.mean - reach, prior.mean, prior.mean + reach};
-    tv_run_prices(run, run->scaled, plan->option, price, 3, price);
+    tv_run_prices(run, run->scaled, plan->option, price, 3, false, price);
     const double slope = (price[2] - price[0]) / (2 * reach);
     const double bend =
         unscented ? (price[0] - 2 * price[1] + price[2]) / (reach * reach) * prior.variance : 0;

@@ -54,13 +54,13 @@ tv_belief tv_cloud_belief(const tv_run *run, double *band) {
 }
 
 void tv_run_prices(const tv_run *run, const double *scaled, const tv_option_quote *option,
-                   const double *x, size_t count, double *price) {
+                   const double *x, size_t count, bool roughly, double *price) {
     for (size_t i = 0; i < count; i++)
         price[i] =
             run->prices_by_heston ? x[i] * run->unit : tv_black_scholes(option, x[i] * run->unit);
     if (run->prices_by_heston) {
         const tv_heston_params params = {scaled[0], scaled[1] * run->unit,
                                          scaled[2] * sqrt(run->unit), 0};
-        tv_heston_prices(option, &params, price, count, price);
+        (roughly ? tv_heston_rough_prices : tv_heston_prices)(option, &params, price, count, price);
     }
 }

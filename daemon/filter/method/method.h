@@ -64,6 +64,7 @@ tv_step tv_plan_lead(const tv_plan *plan);
 /* `believe` for any cloud of weighted states. */
 tv_belief tv_cloud_belief(const tv_run *run, double *band);
 
-/* The option's price at each of `count` scaled variances, under the scaled parameters. */
+/* The option's price at each of `count` scaled variances, under the scaled parameters. `roughly`
+ * is for weights that are floats anyway. */
 void tv_run_prices(const tv_run *run, const double *scaled, const tv_option_quote *option,
-                   const double *x, size_t count, double *price);
+                   const double *x, size_t count, bool roughly, double *price);

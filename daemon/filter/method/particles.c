@@ -136,7 +136,7 @@ static tv_price_curve fit_curve(const tv_run *run, const tv_option_quote *option
         const double root = (low + high) / 2 + (high - low) / 2 * place[j];
         price[j] = theta + (root * root - theta) / kept;
     }
-    tv_run_prices(run, scaled, option, price, TV_CURVE_TERMS, price);
+    tv_run_prices(run, scaled, option, price, TV_CURVE_TERMS, true, price);
     for (size_t j = 0; j < TV_CURVE_TERMS; j++) {
         double before = place[j], now = 1;
         for (size_t k = 0; k < TV_CURVE_TERMS; k++) {

@@ -1,5 +1,6 @@
 #include "daemon/filter/model/pricing.h"
 
+#include "daemon/filter/model/lewis.h"
 #include "daemon/filter/model/model.h"
 
 #include <complex.h>
@@ -106,27 +107,46 @@ static exponent real_exponent_at(const tv_heston_params *p, double days, double 
 
 /* Lewis's integral, less that of Black and Scholes at the same mean variance. The difference has no
  * poles, so the midpoint rule converges geometrically once its period spans the log price's law. */
-static void price_batch(const tv_option_quote *option, const tv_heston_params *p, const double *var,
-                        size_t count, double *price) {
-    const terms t = terms_of(option);
-    const double days = option->days_to_expiry, kept = tv_mean_decay(p->kappa, days);
-    double total[BATCH], sum[BATCH] = {0}, widest = 0;
+typedef struct {
+    terms terms;
+    const tv_heston_params *params;
+    const double *var;
+    size_t count;
+    double days, spacing, total[BATCH];
+} integral;
+
+static void set_up(integral *in, const tv_option_quote *option, const tv_heston_params *p,
+                   const double *var, size_t count) {
+    in->terms = terms_of(option);
+    in->params = p;
+    in->var = var;
+    in->count = count;
+    in->days = option->days_to_expiry;
+    const double kept = tv_mean_decay(p->kappa, in->days);
+    double widest = 0;
     for (size_t i = 0; i < count; i++) {
-        total[i] = total_of(option, p->theta + (var[i] - p->theta) * kept);
-        widest = fmax(widest, total[i]);
+        in->total[i] = total_of(option, p->theta + (var[i] - p->theta) * kept);
+        widest = fmax(widest, in->total[i]);
     }
-    const double tail = p->xi * days * kept * (1 + fabs(p->rho));
-    const double spacing = 2 * M_PI / (fabs(t.moneyness) + 8 * sqrt(widest) + 10 * tail);
+    const double tail = p->xi * in->days * kept * (1 + fabs(p->rho));
+    in->spacing = 2 * M_PI / (fabs(in->terms.moneyness) + 8 * sqrt(widest) + 10 * tail);
+}
+
+static void sum_in_doubles(const integral *in, double *sum) {
+    const tv_heston_params *p = in->params;
+    const double *var = in->var, *total = in->total, days = in->days, spacing = in->spacing;
+    const size_t count = in->count;
     bool done[BATCH] = {false};
     /* From node to node Black and Scholes's term is multiplied by a ratio, and that by a factor. */
     double normal[BATCH], ratio[BATCH], factor[BATCH];
     for (size_t i = 0; i < count; i++) {
+        sum[i] = 0;
         normal[i] = exp(-(spacing * spacing + 1) * total[i] / 8);
         ratio[i] = factor[i] = exp(-spacing * spacing * total[i]);
     }
     for (size_t node = 0, left = count; node < NODES_MAX && left; node++) {
         const double u = ((double)node + 0.5) * spacing, size = u * u + 0.25;
-        const double turn = u * t.moneyness, level_turn = cos(turn);
+        const double turn = u * in->terms.moneyness, level_turn = cos(turn);
         const exponent e = (p->rho == 0 ? real_exponent_at : exponent_at)(p, days, u);
         for (size_t i = 0; i < count; i++) {
             if (done[i])
@@ -141,14 +161,56 @@ static void price_batch(const tv_option_quote *option, const tv_heston_params *p
             left -= done[i];
         }
     }
-    const double scale = sqrt(t.spot) * sqrt(t.strike) * spacing / M_PI;
-    for (size_t i = 0; i < count; i++)
-        price[i] = t.intrinsic +
-                   tv_within(time_value(&t, total[i]) + scale * sum[i], 0, fmin(t.spot, t.strike));
+}
+
+static bool suits_floats(double value) {
+    return value > 1e-6 && value < 1e4;
+}
+
+/* False, having done nothing, where floats would not serve. */
+static bool sum_in_floats(const integral *in, double *sum) {
+    static const tv_lewis_kernels *const levels[TV_CPU_LEVELS] = TV_KERNEL_LEVELS(tv_lewis);
+    const double kappa = in->params->kappa * in->days, theta = in->params->theta * in->days;
+    const double xi = in->params->xi * in->days;
+    if (in->params->rho != 0 || in->count > TV_LEWIS_POINTS_MAX || !suits_floats(kappa) ||
+        !suits_floats(theta) || !suits_floats(xi) || !suits_floats(in->spacing))
+        return false;
+    tv_lewis lewis = {.kappa = (float)kappa,
+                      .theta = (float)theta,
+                      .xi_squared = (float)(xi * xi),
+                      .spacing = in->spacing,
+                      .moneyness = in->terms.moneyness,
+                      .count = in->count};
+    for (size_t i = 0; i < in->count; i++) {
+        lewis.var[i] = (float)tv_within(in->var[i] * in->days, -1e12, 1e12);
+        lewis.total[i] = (float)in->total[i];
+    }
+    levels[tv_cpu_level()]->sum(&lewis, sum);
+    return true;
+}
+
+static void price_all(const tv_option_quote *option, const tv_heston_params *params,
+                      const double *var, size_t count, bool roughly, double *price) {
+    for (size_t first = 0; first < count; first += BATCH) {
+        integral in;
+        double sum[BATCH];
+        set_up(&in, option, params, var + first, count - first < BATCH ? count - first : BATCH);
+        if (!roughly || !sum_in_floats(&in, sum))
+            sum_in_doubles(&in, sum);
+        const terms *t = &in.terms;
+        const double scale = sqrt(t->spot) * sqrt(t->strike) * in.spacing / M_PI;
+        for (size_t i = 0; i < in.count; i++)
+            price[first + i] = t->intrinsic + tv_within(time_value(t, in.total[i]) + scale * sum[i],
+                                                        0, fmin(t->spot, t->strike));
+    }
 }
 
 void tv_heston_prices(const tv_option_quote *option, const tv_heston_params *params,
                       const double *var, size_t count, double *price) {
-    for (size_t i = 0; i < count; i += BATCH)
-        price_batch(option, params, var + i, count - i < BATCH ? count - i : BATCH, price + i);
+    price_all(option, params, var, count, false, price);
+}
+
+void tv_heston_rough_prices(const tv_option_quote *option, const tv_heston_params *params,
+                            const double *var, size_t count, double *price) {
+    price_all(option, params, var, count, true, price);
 }

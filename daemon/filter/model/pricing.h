@@ -18,3 +18,7 @@ double tv_implied_variance(const tv_option_quote *option);
  * be `var`. */
 void tv_heston_prices(const tv_option_quote *option, const tv_heston_params *params,
                       const double *var, size_t count, double *price);
+/* The same to within a millionth of the spot or the strike, whichever is greater. For up to eight
+ * variances and no leverage it is several times faster. */
+void tv_heston_rough_prices(const tv_option_quote *option, const tv_heston_params *params,
+                            const double *var, size_t count, double *price);
