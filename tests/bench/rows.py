@@ -21,10 +21,9 @@ WARM_TICKS = 1000  # for each symbol, before it is timed: a new one updates more
 
 def floor_ns(rig: Rig) -> list[str]:
     """The cost of a bare vectorised step, if there is a program to measure it."""
-    source = os.environ.get("TICKVOL_FLOOR")
-    if not source and os.environ.get("TICKVOL_DATA"):
-        source = str(Path(os.environ["TICKVOL_DATA"]).resolve().parent / "tools" / "floor.c")
-    if not source or not Path(source).exists():
+    beside = Path(__file__).resolve().parents[3] / "shared" / "tools" / "floor.c"
+    source = os.environ.get("TICKVOL_FLOOR", str(beside))
+    if not Path(source).exists():
         print("bench: no floor.c (see $TICKVOL_FLOOR), so that baseline is left out",
               file=sys.stderr)
         return []
