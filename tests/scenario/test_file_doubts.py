@@ -43,6 +43,12 @@ DOUBTS = {
     "several series": ("date,land,value\n2024-01-05,Peru,3.7\n2024-01-05,Chile,890\n"
                        "2024-01-06,Peru,3.8\n2024-01-06,Chile,895\n", '"land"',
                        ["--symbol-column", "2"], {"symbol": "Peru"}),
+    "expiries": ("date,expiry,close\n2024-01-04,2024-03-15,70.1\n2024-01-04,2024-06-21,70.2\n"
+                 "2024-01-05,2024-03-15,71.3\n2024-01-05,2024-06-21,71.5\n", '"expiry"',
+                 ["--symbol-column", "expiry"], {"symbol": "2024-03-15"}),
+    "share classes": ("date,ticker,class,close\n2024-01-04,AB,,5400\n2024-01-04,AB,B,36\n"
+                      "2024-01-05,AB,,5410\n2024-01-05,AB,B,37\n", '"class"',
+                      ["--symbol-column", "ticker"], {"symbol": "AB"}),
 }
 
 
@@ -52,6 +58,11 @@ def test_a_doubt_names_its_cause_and_its_remedy(tmp_path, kind):
     read(tmp_path, text).assert_refused(cause, flags[0])
     first = read(tmp_path, text, *flags).ticks[0]
     assert {key: first[key] for key in expected} == expected
+
+
+def test_trades_of_one_instant_on_several_venues_are_one_series(tmp_path):
+    rows = [f"{1700000000 + i // 2},AB,{'NP'[i % 2]},{100 + i / 100}\n" for i in range(40)]
+    assert read(tmp_path, "time,ticker,ex,price\n" + "".join(rows)).column("symbol") == ["AB"] * 40
 
 
 @pytest.mark.parametrize("content,cause", [

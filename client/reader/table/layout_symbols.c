@@ -8,6 +8,7 @@ enum { LOOK_BACK_ROWS = 600, NAMELESS_COLUMNS_MAX = 40 };
 /* Rows of different symbols lie further apart in log price than this, and than this many of one
  * symbol's own steps. */
 static const double APART_MIN = 0.01, APART_STEPS = 5;
+static const double TWINS_APART_MIN = 0.005; /* at one and the same time */
 
 static const char sides[] = "buy sell bid ask true false trade quote";
 
@@ -119,6 +120,59 @@ static bool find_unnamed(tv_layout *layout, const tv_grid *grid, tv_error *error
     return true;
 }
 
+static bool same_cells(const tv_grid *grid, size_t a, size_t b, size_t column) {
+    return column == TV_NO_COLUMN ||
+           tv_span_equal(tv_grid_cell(grid, a, column), tv_grid_cell(grid, b, column));
+}
+
+/* The nearest earlier row of the same symbol and time; `row` itself if there is none. */
+static size_t twin_of(const tv_layout *layout, const tv_grid *grid, size_t row) {
+    for (size_t back = 1; back <= row && back <= LOOK_BACK_ROWS; back++)
+        if (same_cells(grid, row, row - back, layout->time.column) &&
+            same_cells(grid, row, row - back, layout->time.clock) &&
+            same_cells(grid, row, row - back, layout->symbol))
+            return row - back;
+    return row;
+}
+
+/* Whether many rows share a symbol and a time, and this column's few values tell them apart, as an
+ * expiry or a share class does. Trades on several venues do too, but those agree on the price. */
+static bool tells_twins_apart(const tv_layout *layout, const tv_grid *grid, const size_t *twins,
+                              size_t rows, size_t column) {
+    size_t pairs = 0, apart = 0, repeats = 0, far = 0;
+    for (size_t row = 1; row < rows; row++) {
+        pairs += twins[row] != row;
+        apart += !same_cells(grid, row, twins[row], column);
+        far += price_gap(grid, layout->series[0].value, row, twins[row]) > TWINS_APART_MIN;
+    }
+    const bool is_date = grid->columns[column].content == TV_HOLDS_DATE;
+    if (3 * pairs < rows || 10 * apart < 9 * pairs || (!is_date && 10 * far < 9 * pairs))
+        return false;
+    for (size_t row = 1; row < rows; row++)
+        repeats += previous_alike(grid, row, column) != row;
+    return 2 * repeats >= rows;
+}
+
+static bool check_twins(const tv_layout *layout, const tv_grid *grid, tv_error *error) {
+    if (layout->time.column == TV_NO_COLUMN)
+        return true;
+    size_t twins[LOOK_BACK_ROWS];
+    const size_t rows = grid->body_count < LOOK_BACK_ROWS ? grid->body_count : LOOK_BACK_ROWS;
+    for (size_t row = 0; row < rows; row++)
+        twins[row] = twin_of(layout, grid, row);
+    for (size_t i = 0; i < grid->column_count && i < NAMELESS_COLUMNS_MAX; i++) {
+        const bool labels =
+            grid->columns[i].content == TV_HOLDS_TEXT || grid->columns[i].content == TV_HOLDS_DATE;
+        if (labels && is_free(layout, i) && tells_twins_apart(layout, grid, twins, rows, i))
+            return TV_FAIL(error, TV_ERR_INVALID,
+                           "ambiguous: %s seems to part rows of one symbol and time into several "
+                           "series; split the file by it, or name the symbols' column, or none, "
+                           "with --symbol-column",
+                           tv_grid_label(grid, i).text);
+    }
+    return true;
+}
+
 bool tv_layout_find_symbols(tv_layout *layout, const tv_grid *grid, tv_context *context,
                             tv_error *error) {
     const char *wanted = context->choices.text.symbol_column;
@@ -140,6 +194,8 @@ bool tv_layout_find_symbols(tv_layout *layout, const tv_grid *grid, tv_context *
                        "ambiguous: %s holds symbols, and several columns could be the price; "
                        "choose one with --price-column",
                        tv_grid_label(grid, layout->symbol).text);
-    return layout->symbol != TV_NO_COLUMN || layout->kind == TV_TICK_OPTION ||
-           find_unnamed(layout, grid, error);
+    if (wanted || layout->kind == TV_TICK_OPTION)
+        return true;
+    return (layout->symbol != TV_NO_COLUMN || find_unnamed(layout, grid, error)) &&
+           check_twins(layout, grid, error);
 }
