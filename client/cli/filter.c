@@ -214,7 +214,9 @@ static int run_job(job *work, const char *path) {
         status = write_plot(work);
     status |= cli_input_finish(input);
     if (!status && !work->updates)
-        cli_remark("no estimate: there are too few ticks for a first update");
+        cli_remark("no estimate: %s", count_series(work)
+                                          ? tv_instrument_lack(series_at(work, 0)->instrument)
+                                          : "it needs more ticks");
     return status;
 }
 

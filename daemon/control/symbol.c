@@ -14,8 +14,8 @@ static bool get(tv_task *task, tv_shard *shard) {
     tv_estimate estimate;
     if (!tv_instrument_estimate(entry->instrument, &estimate)) {
         tv_error_set(&request->error, TV_ERR_NOT_FOUND,
-                     "\"%s\" has no estimate yet: it needs more ticks than the %ju it has had",
-                     entry->symbol, (uintmax_t)ticks);
+                     "\"%s\" has no estimate yet, after %ju tick(s): %s", entry->symbol,
+                     (uintmax_t)ticks, tv_instrument_lack(entry->instrument));
         return true;
     }
     estimate.ticks = ticks;

@@ -121,12 +121,16 @@ void tv_filter_load(tv_filter *filter, tv_cursor *in) {
     filter->engine->load(filter->state, in);
 }
 
-tv_kept tv_filter_inherit(tv_filter *filter, const tv_filter *old) {
-    if (filter->model == old->model && filter->engine->inherit(filter->state, old->state))
-        return TV_KEPT_ALL;
+void tv_filter_adopt_level(tv_filter *filter, const tv_filter *old, double ratio) {
     double var;
     tv_filter_forecast(old, &(double){0}, 1, &var);
     if (var > 0)
-        filter->engine->adopt_level(filter->state, var);
+        filter->engine->adopt_level(filter->state, var * ratio);
+}
+
+tv_kept tv_filter_inherit(tv_filter *filter, const tv_filter *old) {
+    if (filter->model == old->model && filter->engine->inherit(filter->state, old->state))
+        return TV_KEPT_ALL;
+    tv_filter_adopt_level(filter, old, 1);
     return TV_KEPT_LEVEL;
 }

@@ -92,3 +92,5 @@ typedef enum {
     TV_KEPT_LEVEL, /* only the level of variance */
 } tv_kept;
 tv_kept tv_filter_inherit(tv_filter *filter, const tv_filter *old);
+/* Carries only the level of variance, times `ratio`. */
+void tv_filter_adopt_level(tv_filter *filter, const tv_filter *old, double ratio);

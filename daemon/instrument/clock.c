@@ -7,11 +7,17 @@
 #define ORDINARY_OPEN_S (2.0 * TV_HOUR_S)
 /* Open time is a difference of seconds in the week, and has their rounding. */
 #define ROUNDING_S 1e-6
+/* Among closes, a silence longer than any holiday is missing data, through which the price moved.
+ */
+#define HOLE_GAPS 12.0
 
 /* A closure lasts one usual gap. A weekend between daily closes is then a day like the others. */
-static void step_by_pace(const tv_pace *pace, tv_elapsed *step) {
-    if (step->wall_s > tv_pace_closure_s(pace)) {
-        step->open_s = tv_pace_usual_s(pace);
+static void step_by_pace(const tv_clock *clock, tv_elapsed *step) {
+    const tv_pace *pace = &clock->pace;
+    if (tv_pace_is_daily(pace) && step->wall_s > HOLE_GAPS * tv_pace_usual_s(pace)) {
+        step->open_s = step->wall_s * tv_year_days(&clock->year, true) / TV_DAYS_PER_YEAR;
+    } else if (step->wall_s > tv_pace_closure_s(pace)) {
+        step->open_s = tv_pace_wait_s(pace);
         step->closed = !tv_pace_is_daily(pace);
     }
 }
@@ -28,7 +34,7 @@ tv_elapsed tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_
     tv_elapsed step = {.open_s = wall_s, .wall_s = wall_s};
     switch (settings->clock) {
     case TV_CLOCK_AUTO:
-        step_by_pace(&clock->pace, &step);
+        step_by_pace(clock, &step);
         tv_year_add_time(&clock->year, step.open_s, wall_s);
         break;
     case TV_CLOCK_HOURS:
@@ -41,14 +47,16 @@ tv_elapsed tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_
         step.open_s = TV_DAY_S;
         break;
     }
+    const double usual_s = tv_pace_usual_s(&clock->pace);
+    const bool was_daily = tv_pace_is_daily(&clock->pace);
     step.new_pace = wall_s > 0 && tv_pace_add(&clock->pace, wall_s);
     if (step.new_pace)
-        clock->year = (tv_year){0};
+        tv_year_change_pace(&clock->year, was_daily, wall_s < usual_s);
     clock->time_ns = time_ns;
     return step;
 }
 
-static double days_per_year(const tv_clock *clock, const tv_settings *settings) {
+double tv_clock_days_per_year(const tv_clock *clock, const tv_settings *settings) {
     switch (settings->clock) {
     case TV_CLOCK_AUTO:
         return tv_year_days(&clock->year, tv_pace_is_daily(&clock->pace));
@@ -67,5 +75,5 @@ double tv_clock_annual_factor(const tv_clock *clock, const tv_settings *settings
         return settings->annual_factor;
     if (settings->options)
         return TV_DAYS_PER_YEAR; /* an implied variance is per calendar day to expiry */
-    return days_per_year(clock, settings) * tv_year_closure_ratio(&clock->year);
+    return tv_clock_days_per_year(clock, settings) * tv_year_closure_ratio(&clock->year);
 }

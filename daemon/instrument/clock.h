@@ -21,4 +21,5 @@ typedef struct {
 /* `time_ns` is not before the clock's. */
 tv_elapsed tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_t time_ns);
 
+double tv_clock_days_per_year(const tv_clock *clock, const tv_settings *settings);
 double tv_clock_annual_factor(const tv_clock *clock, const tv_settings *settings);

@@ -57,7 +57,7 @@ static void add_forecasts(const tv_instrument *instrument, tv_estimate *estimate
 bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estimate) {
     const tv_state *state = &instrument->state;
     const tv_moment *moment = &state->moment;
-    if (state->updates == 0)
+    if (moment->ticks == 0)
         return false;
     tv_posterior posterior;
     tv_filter_posterior(instrument->filter, &posterior);
@@ -92,4 +92,14 @@ bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estima
             posterior.params[i].hi, posterior.params[i].has_band};
     add_forecasts(instrument, estimate);
     return true;
+}
+
+const char *tv_instrument_lack(const tv_instrument *instrument) {
+    const tv_state *state = &instrument->state;
+    const bool time_stood_still = state->robust.age_s == 0 && state->raw_s == 0;
+    if (instrument->settings->clock == TV_CLOCK_HOURS && state->updates == 0 &&
+        state->clock.pace.gap_s.count > 0 && time_stood_still)
+        return "every tick came outside its hours; check those, and its timezone, which is UTC "
+               "unless set";
+    return "it needs more ticks";
 }

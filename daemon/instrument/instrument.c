@@ -7,7 +7,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* FNV-1a over the seed and the name. The filter spreads the bits. */
 static uint64_t stream_of(uint64_t seed, const char *symbol) {
@@ -20,7 +19,7 @@ static uint64_t stream_of(uint64_t seed, const char *symbol) {
     return hash;
 }
 
-static tv_filter *create_filter(const tv_settings *settings, const char *symbol) {
+tv_filter *tv_instrument_new_filter(const tv_settings *settings, const char *symbol) {
     return tv_filter_create(&settings->spec, stream_of(settings->seed, symbol));
 }
 
@@ -29,7 +28,7 @@ tv_instrument *tv_instrument_create(const tv_settings *settings, const char *sym
     if (!instrument)
         return NULL;
     snprintf(instrument->symbol, sizeof instrument->symbol, "%s", symbol);
-    instrument->filter = create_filter(settings, instrument->symbol);
+    instrument->filter = tv_instrument_new_filter(settings, instrument->symbol);
     if (!instrument->filter) {
         free(instrument);
         return NULL;
@@ -66,7 +65,7 @@ static tv_point point_of(tv_state *state, const tv_tick *tick, bool absolute) {
     return (tv_point){state->level, absolute ? width : width / price, price};
 }
 
-static void start(tv_state *state, const tv_point *point, int64_t time_ns) {
+void tv_state_start(tv_state *state, const tv_point *point, int64_t time_ns) {
     state->started = true;
     state->clock.time_ns = time_ns;
     state->raw_level = point->level;
@@ -137,7 +136,7 @@ static bool take_first(tv_instrument *instrument, const tv_tick *tick, const tv_
     const bool spanned = tick->kind == TV_TICK_RETURN &&
                          (tick->change.dt_s > 0 || instrument->settings->clock == TV_CLOCK_STEPS);
     if (!spanned) {
-        start(&instrument->state, point, tick->time_ns);
+        tv_state_start(&instrument->state, point, tick->time_ns);
         return instrument->settings->options;
     }
     const tv_point before = {.level = point->level - tick->change.log_return, .price = NAN};
@@ -145,7 +144,7 @@ static bool take_first(tv_instrument *instrument, const tv_tick *tick, const tv_
     if (__builtin_sub_overflow(tick->time_ns, (uint64_t)(tick->change.dt_s * 1e9 + 0.5),
                                &before_ns))
         before_ns = INT64_MIN;
-    start(&instrument->state, &before, before_ns);
+    tv_state_start(&instrument->state, &before, before_ns);
     return advance(instrument, point, tick->time_ns);
 }
 
@@ -202,52 +201,4 @@ const tv_observation *tv_instrument_observation(const tv_instrument *instrument)
 
 const tv_settings *tv_instrument_settings(const tv_instrument *instrument) {
     return instrument->settings;
-}
-
-static bool same_filter(const tv_settings *a, const tv_settings *b) {
-    return a->filter_text_size == b->filter_text_size &&
-           memcmp(a->text, b->text, a->filter_text_size) == 0;
-}
-
-/* Levels are in new units, so only the counts and the order of ticks still mean anything. */
-static void forget_prices(tv_state *state) {
-    const uint64_t jumps = state->robust.jumps;
-    state->robust = (tv_robust){.jumps = jumps};
-    state->clock.year = (tv_year){0};
-    state->started = state->priced = false;
-    state->informed_updates = 0;
-    state->level = 0;
-}
-
-bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *settings,
-                               const char **lost) {
-    tv_state *state = &instrument->state;
-    const tv_settings *old = instrument->settings;
-    const bool new_units = old->absolute != settings->absolute || old->options != settings->options;
-    *lost = NULL;
-    if (new_units || !same_filter(old, settings)) {
-        tv_filter *filter = create_filter(settings, instrument->symbol);
-        if (!filter)
-            return false;
-        if (new_units)
-            *lost = "everything learned, since its prices are now read in another way";
-        else if (tv_filter_inherit(filter, instrument->filter) != TV_KEPT_ALL)
-            *lost = "the model's parameters; the level of volatility was kept";
-        tv_filter_destroy(instrument->filter);
-        instrument->filter = filter;
-    }
-    if (new_units)
-        forget_prices(state);
-    else if (state->started && old->raw != settings->raw)
-        start(state, &state->waiting, state->clock.time_ns);
-    if (old->clock != settings->clock)
-        state->clock.year = (tv_year){0};
-    if (old->zone != settings->zone && !settings->raw) {
-        state->robust.profile = (tv_profile){0};
-        *lost = *lost ? *lost : "the time-of-day profile";
-    }
-    instrument->settings = tv_settings_retain(settings);
-    tv_settings_release(old);
-    state->moment.annual_factor = tv_clock_annual_factor(&state->clock, settings);
-    return true;
 }

@@ -26,8 +26,12 @@ tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bo
 void tv_instrument_prefetch(const tv_instrument *instrument);
 
 /* The estimate as of the latest update, the same whenever it is asked for. False before the first
- * update. This is where quantiles and forecasts are computed: call it only for what goes out. */
+ * update in the present units. This is where quantiles and forecasts are computed: call it only for
+ * what goes out. */
 bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estimate);
+
+/* Why there is no estimate, as a static phrase that names the remedy. */
+const char *tv_instrument_lack(const tv_instrument *instrument);
 
 /* Cheap facts, as of the latest accepted tick. */
 typedef struct {

@@ -4,9 +4,6 @@
 
 #include <math.h>
 
-/* Nothing vouches for a symbol's first time. A second tick this much earlier disproves it. */
-#define FIRST_TIME_DOUBT_S (30.0 * TV_DAY_S)
-
 static bool repeats(const tv_stamp *stamp, const tv_tick *tick) {
     return tick->time_ns == stamp->time_ns && tick->has_seq && tick->seq <= stamp->seq;
 }
@@ -18,8 +15,10 @@ static bool was_disproved(const tv_order *order, int64_t time_ns) {
     return false;
 }
 
+/* The first is kept for good: it may be a file's first row, which no late tick comes before. */
 static void disprove(tv_order *order, int64_t time_ns) {
-    order->disproved_ns[order->disproved_count++ % TV_DISPROVED_MAX] = time_ns;
+    const uint64_t count = order->disproved_count++;
+    order->disproved_ns[count ? 1 + (count - 1) % (TV_DISPROVED_MAX - 1) : 0] = time_ns;
 }
 
 static void believe(tv_order *order, tv_stamp stamp) {
@@ -30,15 +29,19 @@ static void believe(tv_order *order, tv_stamp stamp) {
     order->last = stamp;
 }
 
+/* Nothing vouches for a symbol's first time, so a second tick that is far earlier disproves it. */
 static bool disproves_first(const tv_order *order, const tv_tick *tick, double plausible_s) {
     return order->times_seen == 1 && !order->on_probation && isfinite(plausible_s) &&
-           tv_seconds_between(tick->time_ns, order->last.time_ns) > FIRST_TIME_DOUBT_S;
+           tv_seconds_between(tick->time_ns, order->last.time_ns) > TV_LONG_WEEKEND_S;
 }
 
 tv_verdict tv_order_admit(tv_order *order, const tv_tick *tick, double plausible_s, tv_turn *turn) {
     const tv_stamp stamp = {tick->time_ns, tick->has_seq ? tick->seq : -1};
+    const bool amid_resent = order->saw_late;
+    order->saw_late = false;
     if (order->times_seen > 0 && tick->time_ns < order->last.time_ns) {
-        if (!disproves_first(order, tick, plausible_s))
+        order->saw_late = !disproves_first(order, tick, plausible_s);
+        if (order->saw_late)
             return TV_LATE;
         disprove(order, order->last.time_ns);
         order->times_seen = 0;
@@ -54,7 +57,8 @@ tv_verdict tv_order_admit(tv_order *order, const tv_tick *tick, double plausible
     turn->bears_out = order->on_probation && tick->time_ns >= order->probation.time_ns;
     const int64_t since_ns = turn->bears_out ? order->probation.time_ns : order->last.time_ns;
     turn->must_wait = tv_seconds_between(since_ns, tick->time_ns) > plausible_s;
-    if (turn->must_wait && was_disproved(order, tick->time_ns))
+    const bool may_be_forgotten = amid_resent && order->disproved_count > TV_DISPROVED_MAX;
+    if (turn->must_wait && (may_be_forgotten || was_disproved(order, tick->time_ns)))
         return TV_DUPLICATE;
 
     if (turn->bears_out)

@@ -6,7 +6,8 @@
 
 #include "proto/tick.h"
 
-/* How many disproved times are remembered, so that a resent one is known as a duplicate. */
+/* How many disproved times are remembered, so that a resent one is known as a duplicate. Once
+ * there have been more, so is any implausible time that comes right after a late tick. */
 enum { TV_DISPROVED_MAX = 32 };
 
 typedef struct {
@@ -21,6 +22,9 @@ typedef struct {
     tv_stamp probation;
     uint64_t disproved_count;
     int64_t disproved_ns[TV_DISPROVED_MAX];
+    /* Of the latest tick offered. It is not saved, and may only ever cause a refusal, since a
+     * journal holds no refused ticks. */
+    bool saw_late;
 } tv_order;
 
 /* What an accepted tick means for the clock. */
@@ -31,5 +35,5 @@ typedef struct {
 } tv_turn;
 
 /* A silence over `plausible_s` leads to probation; INFINITY believes every time.
- * A refusal changes nothing. */
+ * A refusal changes nothing that is saved. */
 tv_verdict tv_order_admit(tv_order *order, const tv_tick *tick, double plausible_s, tv_turn *turn);

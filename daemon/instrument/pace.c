@@ -16,6 +16,9 @@
  * bar does, once that is longer than a lull. */
 #define CLOSURE_GAPS 50.0
 #define CLOSURE_MIN_S 300.0
+/* However many prints each order fills in, a closure is also far beyond the wait for the next. */
+#define CLOSURE_LULLS 15.0
+#define BURST_GAP_S 1.0
 #define CLOSURE_PERIODS 1.5
 #define BAR_LULL_S TV_HOUR_S
 
@@ -35,6 +38,7 @@
 #define NEW_PACE_RUN 32.0
 #define FAR_SHORTER 0.25
 #define SLOW_FEED_S 1800.0
+#define HURRY_TO_DOUBT 4.0 /* from here on, the old pace vouches for no silence */
 
 static bool keeps_sessions(const tv_pace *pace) {
     return pace->session_share.mean >= SESSION_SHARE_MIN &&
@@ -46,7 +50,7 @@ static double trading_gap_s(const tv_pace *pace) {
 }
 
 bool tv_pace_is_bars(const tv_pace *pace) {
-    return pace->votes >= VOTES_FOR_BARS;
+    return pace->votes >= VOTES_FOR_BARS && pace->period_s >= BURST_GAP_S / 2;
 }
 
 static void vote(tv_pace *pace, double gap_s) {
@@ -68,6 +72,8 @@ static void learn(tv_pace *pace, double gap_s) {
     tv_average_add(&pace->gap_s, tv_lesser(gap_s, closure_s), MEMORY);
     if (gap_s < SESSION_S)
         tv_average_add(&pace->session_gap_s, tv_lesser(gap_s, closure_s), MEMORY);
+    if (gap_s >= BURST_GAP_S && gap_s < SESSION_S)
+        tv_average_add(&pace->lull_s, tv_lesser(gap_s, closure_s), MEMORY);
     tv_average_add(&pace->session_share, gap_s < SESSION_S, MEMORY);
     tv_average_add(&pace->between_share, gap_s >= SESSION_S && gap_s <= NIGHT_S, MEMORY);
     vote(pace, gap_s);
@@ -88,10 +94,16 @@ double tv_pace_usual_s(const tv_pace *pace) {
     return tv_pace_is_bars(pace) ? pace->period_s : trading_gap_s(pace);
 }
 
+double tv_pace_wait_s(const tv_pace *pace) {
+    return tv_greater(tv_pace_usual_s(pace), tv_pace_is_bars(pace) ? 0 : pace->lull_s.mean);
+}
+
 double tv_pace_closure_s(const tv_pace *pace) {
     if (pace->gap_s.count == 0)
         return INFINITY;
-    const double ticks_s = tv_greater(CLOSURE_GAPS * trading_gap_s(pace), CLOSURE_MIN_S);
+    const double ticks_s = tv_greater(
+        tv_greater(CLOSURE_GAPS * trading_gap_s(pace), CLOSURE_LULLS * pace->lull_s.mean),
+        CLOSURE_MIN_S);
     if (tv_pace_is_bars(pace))
         return tv_greater(CLOSURE_PERIODS * pace->period_s, tv_lesser(ticks_s, BAR_LULL_S));
     return keeps_sessions(pace) ? tv_lesser(ticks_s, NIGHT_S) : ticks_s;
@@ -99,7 +111,9 @@ double tv_pace_closure_s(const tv_pace *pace) {
 
 double tv_pace_plausible_s(const tv_pace *pace) {
     if (pace->gap_s.count == 0)
-        return PLAUSIBLE_GAPS * TV_DAY_S;
+        return TV_LONG_WEEKEND_S;
+    if (pace->hurry >= HURRY_TO_DOUBT)
+        return PLAUSIBLE_MIN_S;
     return tv_greater(PLAUSIBLE_GAPS * pace->gap_s.mean, PLAUSIBLE_MIN_S);
 }
 

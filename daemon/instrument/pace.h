@@ -12,16 +12,19 @@ typedef struct {
     /* Gaps that fit inside a session: their mean and their share. And the share of those too long
      * for a session but too short for a night. */
     tv_average session_gap_s, session_share, between_share;
+    tv_average lull_s;         /* between bursts of ticks, inside a session */
     double closure_run, hurry; /* evidence of a slower pace, and of a faster */
 } tv_pace;
 
 /* `gap_s` is positive. True if the feed has changed its pace, and the old one is forgotten. */
 bool tv_pace_add(tv_pace *pace, double gap_s);
 
-/* Whether it comes at regular intervals. */
+/* Whether it comes at regular intervals, other than those of the prints in a burst. */
 bool tv_pace_is_bars(const tv_pace *pace);
 /* The period of bars, else the mean gap while it trades. 0 until there has been a gap. */
 double tv_pace_usual_s(const tv_pace *pace);
+/* The same, but for prints that come in bursts it is the wait between bursts. */
+double tv_pace_wait_s(const tv_pace *pace);
 /* A longer silence is a closure. */
 double tv_pace_closure_s(const tv_pace *pace);
 /* A tick after a longer silence may bear a wrong time. */

@@ -94,8 +94,10 @@ static tv_expectation expect(const tv_robust *r, const tv_clock *clock,
 
 /* The net move while the market was shut is one gap, however many ticks it came in. */
 static void end_closure(tv_robust *r, tv_clock *clock, double window_sd) {
-    tv_year_add_closed_move(&clock->year, r->closure_move, r->variance * r->closure_open_s);
-    if (is_settled(r) && fabs(r->closure_move) > FLAGGED_SDS * window_sd)
+    const double open_variance = r->variance * r->closure_open_s;
+    tv_year_add_closed_move(&clock->year, r->closure_move, open_variance, r->wall_s);
+    const double sd = sqrt(tv_greater(window_sd * window_sd, open_variance));
+    if (is_settled(r) && fabs(r->closure_move) > FLAGGED_SDS * sd)
         flag_jump(r, r->closure_move);
     r->in_closure = false;
     r->closure_move = r->closure_open_s = 0;

@@ -1,4 +1,4 @@
-/* The inside of tv_instrument, for this folder alone. snapshot.c lists every field of tv_state. */
+/* The inside of tv_instrument, for this folder alone. snapshot.c lists the fields of tv_state. */
 #pragma once
 
 #include "daemon/instrument/instrument.h"
@@ -41,3 +41,8 @@ struct tv_instrument {
     tv_observation observation;
     char symbol[TV_SYMBOL_MAX + 1];
 };
+
+/* NULL when out of memory. */
+tv_filter *tv_instrument_new_filter(const tv_settings *settings, const char *symbol);
+/* Starts the clock and the input from this point. */
+void tv_state_start(tv_state *state, const tv_point *point, int64_t time_ns);

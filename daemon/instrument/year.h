@@ -6,17 +6,22 @@
 typedef struct {
     double open_s, wall_s;
     double age_s, next_reading_s; /* wall time, not forgotten */
-    bool saw_weekend;
-    double days; /* the clock's days in a year, at the last reading; 0 before it */
+    double shut_s;                /* the whole days without trading in the first week */
+    double days;                  /* the clock's days in a year, at the last reading; 0 before it */
     double open_variance, closed_variance, variance_days;
+    double recent_variance;                /* of a day, over about a month */
+    double history_days, history_variance; /* the same two of earlier daily closes, or 0 */
 } tv_year;
 
 void tv_year_add_time(tv_year *year, double open_s, double wall_s);
 /* `daily` says that the feed gives closes, for the guess that stands until a week has been seen. */
 double tv_year_days(const tv_year *year, bool daily);
+/* Keeps what still holds once the feed has changed its pace. */
+void tv_year_change_pace(tv_year *year, bool was_daily, bool is_faster);
 
 void tv_year_add_open_variance(tv_year *year, double variance, double wall_s);
-/* `open_variance` is what the trading inside that move would have added by itself. */
-void tv_year_add_closed_move(tv_year *year, double move, double open_variance);
+/* A move over `wall_s`. `open_variance` is what the trading inside it would have added by itself.
+ */
+void tv_year_add_closed_move(tv_year *year, double move, double open_variance, double wall_s);
 /* All variance over the variance of open hours: 1 or more. */
 double tv_year_closure_ratio(const tv_year *year);

@@ -38,43 +38,96 @@ static void equal_settings_have_equal_text(UNUSED_STATE) {
     tv_settings_release(b);
 }
 
-/* Moves a settled instrument to `text`, and gives what that did to its volatility. */
-static double reconfigured(const char *text, bool loses, double later_vol) {
-    market m = market_open(1);
-    tv_instrument *instrument = instrument_with("");
-    trade_for(instrument, &m, 7200);
-    const tv_estimate before = estimate_of(instrument);
+static const char *change(tv_instrument *instrument, const char *text) {
     const tv_settings *settings = tv_settings_from_text(text, NULL);
     const char *lost;
     assert_true(tv_instrument_reconfigure(instrument, settings, &lost));
     tv_settings_release(settings);
-    assert_int_equal(lost != NULL, loses);
+    return lost;
+}
+
+/* Moves a settled instrument to `text`, and gives what that did to its volatility. */
+static double reconfigured(const char *text, bool loses) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("");
+    trade_for(instrument, &m, 7200);
+    const tv_estimate before = estimate_of(instrument);
+    assert_int_equal(change(instrument, text) != NULL, loses);
     instrument = restarted(instrument);
     const tv_estimate after = estimate_of(instrument);
     assert_true(after.seq == before.seq && after.ticks == before.ticks);
     assert_int_equal(offer(instrument, price_at(MARKET_START_S, 100)), TV_LATE);
     trade_for(instrument, &m, 3600);
-    assert_near(log(daily_vol_of(instrument) / later_vol), 0, 0.5);
+    assert_near(log(daily_vol_of(instrument) / 0.01), 0, 0.5);
     tv_instrument_destroy(instrument);
     return sqrt(after.var / before.var);
 }
 
 static void a_change_keeps_what_it_can(UNUSED_STATE) {
-    assert_near(reconfigured("horizons=10", false, 0.01), 1, 0);
-    assert_near(reconfigured("particles=4096", false, 0.01), 1, 0.01);
-    assert_near(reconfigured("clock=calendar", false, 0.01), 1, 0);
-    assert_near(reconfigured("model=baili", true, 0.01), 1, 0.3);
-    assert_near(reconfigured("timezone=Asia/Tokyo", true, 0.01), 1, 0);
-    reconfigured("changes=absolute", true, 1);
+    assert_near(reconfigured("horizons=10", false), 1, 0);
+    assert_near(reconfigured("particles=4096", false), 1, 0.01);
+    assert_near(reconfigured("clock=calendar", false), 1, 0);
+    assert_near(reconfigured("model=baili", true), 1, 0.3);
+    assert_near(reconfigured("timezone=Asia/Tokyo", true), 1, 0);
+}
+
+static void new_units_have_no_estimate_until_their_first_update(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("");
+    trade_for(instrument, &m, 7200);
+    const tv_estimate before = estimate_of(instrument);
+    assert_non_null(change(instrument, "changes=absolute"));
+    instrument = restarted(instrument);
+    assert_false(tv_instrument_estimate(instrument, &(tv_estimate){0}));
+    assert_int_equal(offer(instrument, price_at(MARKET_START_S, 100)), TV_LATE);
+    trade_for(instrument, &m, 3600);
+    assert_true(estimate_of(instrument).seq > before.seq);
+    assert_near(log(daily_vol_of(instrument)), 0, 0.5);
+    tv_instrument_destroy(instrument);
+}
+
+/* Each of these clocks gives a day between closes another length. */
+static void a_new_clock_keeps_the_annual_volatility_of_closes(UNUSED_STATE) {
+    const char *const clocks[] = {"hours=Mon-Fri 01:00-07:30", "clock=calendar", "clock=steps"};
+    for (size_t i = 0; i < sizeof clocks / sizeof *clocks; i++) {
+        market m = market_open(1);
+        tv_instrument *instrument = instrument_with("");
+        double sum = 0, count = 0;
+        for (int day = 0; day < 760; day++) {
+            if (day == 700) {
+                const double before = estimate_of(instrument).vol;
+                assert_non_null(change(instrument, clocks[i]));
+                instrument = restarted(instrument);
+                assert_near(estimate_of(instrument).vol / before, 1, 0.01);
+            }
+            if ((day + 1) % 7 >= 5)
+                continue;
+            market_walk(&m, 86400);
+            take(instrument, price_at(MARKET_START_S + 86400.0 * day, exp(m.log_price)));
+            sum += day >= 700 ? estimate_of(instrument).vol : 0;
+            count += day >= 700;
+        }
+        assert_near(sum / count / (0.01 * sqrt(261)), 1, 0.25);
+        tv_instrument_destroy(instrument);
+    }
+}
+
+static void ticks_outside_the_hours_are_named_as_the_lack(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("hours=Mon-Fri 14:30-21:00");
+    take(instrument, market_trade(&m));
+    assert_non_null(strstr(tv_instrument_lack(instrument), "more ticks"));
+    trade_for(instrument, &m, 100);
+    assert_false(tv_instrument_estimate(instrument, &(tv_estimate){0}));
+    assert_non_null(strstr(tv_instrument_lack(instrument), "timezone"));
+    tv_instrument_destroy(instrument);
 }
 
 static void new_units_and_then_a_silence_still_restart(UNUSED_STATE) {
     market m = market_open(1);
     tv_instrument *instrument = instrument_with("");
     trade_for(instrument, &m, 100);
-    const tv_settings *settings = tv_settings_from_text("changes=absolute", NULL);
-    assert_true(tv_instrument_reconfigure(instrument, settings, &(const char *){NULL}));
-    tv_settings_release(settings);
+    change(instrument, "changes=absolute");
     take(instrument, price_at(m.time_s + 86400, 100));
     tv_instrument_destroy(restarted(instrument));
 }
@@ -112,6 +165,9 @@ int main(void) {
         cmocka_unit_test(refusals_name_the_remedy),
         cmocka_unit_test(equal_settings_have_equal_text),
         cmocka_unit_test(a_change_keeps_what_it_can),
+        cmocka_unit_test(new_units_have_no_estimate_until_their_first_update),
+        cmocka_unit_test(a_new_clock_keeps_the_annual_volatility_of_closes),
+        cmocka_unit_test(ticks_outside_the_hours_are_named_as_the_lack),
         cmocka_unit_test(new_units_and_then_a_silence_still_restart),
         cmocka_unit_test(a_damaged_or_newer_snapshot_is_refused),
     };

@@ -111,6 +111,35 @@ static void sending_again_gives_the_state_of_sending_once(UNUSED_STATE) {
     tv_instrument_destroy(once);
 }
 
+static void so_it_does_with_more_wild_times_than_are_remembered(UNUSED_STATE) {
+    tv_instrument *once = instrument_with(""), *twice = instrument_with("");
+    assert_int_equal(send_file(once, 20000), 20000);
+    send_file(twice, 15050);
+    twice = restarted(twice);
+    assert_int_equal(send_file(twice, 20000), 20000 - 15050);
+    assert_int_equal(send_file(twice, 20000), 0);
+    assert_true(same_snapshots(once, twice));
+    tv_instrument_destroy(once);
+    tv_instrument_destroy(twice);
+}
+
+/* The pace is not known yet, or is still that of the closes. */
+static void an_early_wild_time_makes_no_later_tick_late(UNUSED_STATE) {
+    for (int closes = 0; closes <= 100; closes += 100)
+        for (int wild = closes ? 5 : 0; wild < 40; wild++) {
+            market m = market_open(1);
+            tv_instrument *instrument = instrument_with("");
+            for (int day = -closes; day < 0; day++)
+                take(instrument, price_at(T0 + 86400.0 * day, 100 + day % 2));
+            for (int row = 0; row < 100; row++) {
+                tv_tick tick = market_trade(&m);
+                tick.time_ns += row == wild ? TV_NS_PER_S * 86400 * 5 : 0;
+                take(instrument, tick);
+            }
+            tv_instrument_destroy(instrument);
+        }
+}
+
 static void an_option_must_be_within_its_bounds(UNUSED_STATE) {
     tv_instrument *instrument = instrument_with("model=implied");
     tv_tick tick = {.time_ns = 0, .kind = TV_TICK_OPTION};
@@ -142,6 +171,8 @@ int main(void) {
         cmocka_unit_test(a_move_at_the_same_time_joins_the_next_update),
         cmocka_unit_test(a_first_return_needs_a_span),
         cmocka_unit_test(sending_again_gives_the_state_of_sending_once),
+        cmocka_unit_test(so_it_does_with_more_wild_times_than_are_remembered),
+        cmocka_unit_test(an_early_wild_time_makes_no_later_tick_late),
         cmocka_unit_test(an_option_must_be_within_its_bounds),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

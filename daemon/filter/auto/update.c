@@ -15,9 +15,9 @@
 
 /* News makes log variance leap, by an amount uniform up to LEAP_MAX. Leaps make up a fixed share of
  * the medium factor's variance, but stay possible however calm the market has been. */
-#define LEAP_MAX 3.0
+#define LEAP_MAX 4.0
 #define LEAP_SHARE (2.0 / 3)
-#define LEAP_CHANCE_MIN 0.002
+#define LEAP_CHANCE_MIN 0.0005
 #define LEAP_CHANCE_MAX 0.05
 enum { LEAP_STRIDE = 100 }; /* one particle in so many tries a leap at each step */
 
