@@ -46,6 +46,10 @@ DOUBTS = {
     "expiries": ("date,expiry,close\n2024-01-04,2024-03-15,70.1\n2024-01-04,2024-06-21,70.2\n"
                  "2024-01-05,2024-03-15,71.3\n2024-01-05,2024-06-21,71.5\n", '"expiry"',
                  ["--symbol-column", "expiry"], {"symbol": "2024-03-15"}),
+    "contract months": ("date,ticker,delivery,close\n2024-01-04,AB,202403,70.1\n"
+                        "2024-01-04,AB,202406,70.2\n2024-01-05,AB,202403,71.3\n"
+                        "2024-01-05,AB,202406,71.5\n", '"delivery"',
+                        ["--symbol-column", "delivery"], {"symbol": "202403"}),
     "share classes": ("date,ticker,class,close\n2024-01-04,AB,,5400\n2024-01-04,AB,B,36\n"
                       "2024-01-05,AB,,5410\n2024-01-05,AB,B,37\n", '"class"',
                       ["--symbol-column", "ticker"], {"symbol": "AB"}),
@@ -60,8 +64,9 @@ def test_a_doubt_names_its_cause_and_its_remedy(tmp_path, kind):
     assert {key: first[key] for key in expected} == expected
 
 
-def test_trades_of_one_instant_on_several_venues_are_one_series(tmp_path):
-    rows = [f"{1700000000 + i // 2},AB,{'NP'[i % 2]},{100 + i / 100}\n" for i in range(40)]
+@pytest.mark.parametrize("labels,spread", [(("N", "P"), 0.001), (("buy", "sell"), 0.01)])
+def test_trades_of_one_instant_by_venue_or_side_are_one_series(tmp_path, labels, spread):
+    rows = [f"{1700000000 + i // 2},AB,{labels[i % 2]},{1 + i % 2 * spread}\n" for i in range(40)]
     assert read(tmp_path, "time,ticker,ex,price\n" + "".join(rows)).column("symbol") == ["AB"] * 40
 
 

@@ -61,13 +61,17 @@ static bool parts_series(const tv_layout *layout, const tv_grid *grid, size_t co
            across * (double)steps > APART_STEPS * within * (double)switches;
 }
 
+static bool is_side(tv_span cell) {
+    char word[TV_HEADING_KEY_SIZE];
+    tv_span_fold(cell, word, sizeof word);
+    return tv_word_in(word, sides);
+}
+
 static bool holds_tickers(const tv_grid *grid, size_t column) {
     size_t tickers = 0;
     for (size_t row = 0; row < grid->body_count; row++) {
         const tv_span cell = tv_grid_cell(grid, row, column);
-        char word[TV_HEADING_KEY_SIZE];
-        tv_span_fold(cell, word, sizeof word);
-        tickers += tv_looks_like_ticker(cell) && !tv_word_in(word, sides);
+        tickers += tv_looks_like_ticker(cell) && !is_side(cell);
     }
     return 10 * tickers >= 9 * grid->body_count;
 }
@@ -136,17 +140,21 @@ static size_t twin_of(const tv_layout *layout, const tv_grid *grid, size_t row) 
 }
 
 /* Whether many rows share a symbol and a time, and this column's few values tell them apart, as an
- * expiry or a share class does. Trades on several venues do too, but those agree on the price. */
+ * expiry or a share class does. So do the venues and sides of trades, but those agree on the price,
+ * or say what they are. */
 static bool tells_twins_apart(const tv_layout *layout, const tv_grid *grid, const size_t *twins,
                               size_t rows, size_t column) {
+    const bool is_expiry = grid->columns[column].name.words & TV_WORD_EXPIRY;
+    if (!is_expiry &&
+        (grid->columns[column].content != TV_HOLDS_TEXT || is_side(tv_grid_cell(grid, 0, column))))
+        return false;
     size_t pairs = 0, apart = 0, repeats = 0, far = 0;
     for (size_t row = 1; row < rows; row++) {
         pairs += twins[row] != row;
         apart += !same_cells(grid, row, twins[row], column);
         far += price_gap(grid, layout->series[0].value, row, twins[row]) > TWINS_APART_MIN;
     }
-    const bool is_date = grid->columns[column].content == TV_HOLDS_DATE;
-    if (3 * pairs < rows || 10 * apart < 9 * pairs || (!is_date && 10 * far < 9 * pairs))
+    if (3 * pairs < rows || 10 * apart < 9 * pairs || (!is_expiry && 10 * far < 9 * pairs))
         return false;
     for (size_t row = 1; row < rows; row++)
         repeats += previous_alike(grid, row, column) != row;
@@ -161,9 +169,7 @@ static bool check_twins(const tv_layout *layout, const tv_grid *grid, tv_error *
     for (size_t row = 0; row < rows; row++)
         twins[row] = twin_of(layout, grid, row);
     for (size_t i = 0; i < grid->column_count && i < NAMELESS_COLUMNS_MAX; i++) {
-        const bool labels =
-            grid->columns[i].content == TV_HOLDS_TEXT || grid->columns[i].content == TV_HOLDS_DATE;
-        if (labels && is_free(layout, i) && tells_twins_apart(layout, grid, twins, rows, i))
+        if (is_free(layout, i) && tells_twins_apart(layout, grid, twins, rows, i))
             return TV_FAIL(error, TV_ERR_INVALID,
                            "ambiguous: %s seems to part rows of one symbol and time into several "
                            "series; split the file by it, or name the symbols' column, or none, "

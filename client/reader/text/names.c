@@ -65,7 +65,7 @@ static const struct {
     {TV_WORD_GROUP, "series serie key currency devise moneda wahrung valuta market contract "
                     "index"},
     {TV_WORD_SECONDARY, "local recv receive received arrival updated created end"},
-    {TV_WORD_EXPIRY, "expiry expiration expire expires maturity"},
+    {TV_WORD_EXPIRY, "expiry expiration expire expires maturity delivery"},
     {TV_WORD_PERCENT, "percent percentage prozent"},
     {TV_WORD_PCT, "pct"},
     {TV_WORD_LOG, "log ln logret logreturn logreturns"},
