@@ -47,11 +47,11 @@ tv_elapsed tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_
         step.open_s = TV_DAY_S;
         break;
     }
-    const double usual_s = tv_pace_usual_s(&clock->pace);
+    const bool is_faster = wall_s < clock->pace.gap_s.mean;
     const bool was_daily = tv_pace_is_daily(&clock->pace);
     step.new_pace = wall_s > 0 && tv_pace_add(&clock->pace, wall_s);
     if (step.new_pace)
-        tv_year_change_pace(&clock->year, was_daily, wall_s < usual_s);
+        tv_year_change_pace(&clock->year, was_daily, is_faster);
     clock->time_ns = time_ns;
     return step;
 }

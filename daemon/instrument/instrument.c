@@ -191,8 +191,7 @@ tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument) {
                                  .updates = state->updates,
                                  .jumps = state->robust.jumps,
                                  .time_ns = state->order.last.time_ns,
-                                 .silence_s =
-                                     pace->gap_s.count > 0 ? tv_pace_plausible_s(pace) : 0};
+                                 .silence_s = pace->gap_s.count > 0 ? tv_pace_unusual_s(pace) : 0};
 }
 
 const tv_observation *tv_instrument_observation(const tv_instrument *instrument) {

@@ -9,6 +9,7 @@
 
 /* Bars: gaps agree to within a daylight-saving hour a day, and lead the vote by a few. */
 #define PERIOD_TOLERANCE 0.05
+#define PERIOD_MIN_S 0.5 /* the prints in a burst can be evenly spaced too */
 #define VOTES_FOR_BARS 3.0
 #define VOTES_MAX 16.0
 
@@ -18,7 +19,9 @@
 #define CLOSURE_MIN_S 300.0
 /* However many prints each order fills in, a closure is also far beyond the wait for the next. */
 #define CLOSURE_LULLS 15.0
-#define BURST_GAP_S 1.0
+#define LULL_MEMORY_S TV_DAY_S
+#define LOG_LULL_MIN 2.0   /* a shorter one decides nothing */
+#define LOG_LULL_BIAS 0.42 /* of gaps at random, each weighted by its length */
 #define CLOSURE_PERIODS 1.5
 #define BAR_LULL_S TV_HOUR_S
 
@@ -36,6 +39,7 @@
  * others, in a slow feed, as when bars follow daily history; in a fast one they are only a burst.
  */
 #define NEW_PACE_RUN 32.0
+#define NIGHT_CLOSURES 7.0 /* what a night counts for, so that a week of closes is enough */
 #define FAR_SHORTER 0.25
 #define SLOW_FEED_S 1800.0
 #define HURRY_TO_DOUBT 4.0 /* from here on, the old pace vouches for no silence */
@@ -49,8 +53,13 @@ static double trading_gap_s(const tv_pace *pace) {
     return keeps_sessions(pace) ? pace->session_gap_s.mean : pace->gap_s.mean;
 }
 
+/* The usual wait between bursts of ticks. */
+static double lull_s(const tv_pace *pace) {
+    return pace->log_lull > LOG_LULL_MIN ? exp(pace->log_lull - LOG_LULL_BIAS) : 0;
+}
+
 bool tv_pace_is_bars(const tv_pace *pace) {
-    return pace->votes >= VOTES_FOR_BARS && pace->period_s >= BURST_GAP_S / 2;
+    return pace->votes >= VOTES_FOR_BARS && pace->period_s >= PERIOD_MIN_S;
 }
 
 static void vote(tv_pace *pace, double gap_s) {
@@ -64,16 +73,26 @@ static void vote(tv_pace *pace, double gap_s) {
     }
 }
 
+/* Each gap counts for as long as it lasted, so those within a burst count for nothing. The mean is
+ * of logarithms, so that a busy market's few quiet hours do not rule it. */
+static void learn_lull(tv_pace *pace, double gap_s) {
+    pace->lull_seen_s = tv_lesser(pace->lull_seen_s, LULL_MEMORY_S) + gap_s;
+    pace->log_lull += ((gap_s > 1 ? log(gap_s) : 0) - pace->log_lull) * (gap_s / pace->lull_seen_s);
+    if (pace->log_lull < 1e-30)
+        pace->log_lull = 0; /* short of the denormals */
+}
+
 static void learn(tv_pace *pace, double gap_s) {
     const double closure_s = tv_pace_closure_s(pace), mean_s = trading_gap_s(pace);
     const bool hurried = mean_s > SLOW_FEED_S && gap_s < FAR_SHORTER * mean_s;
-    pace->closure_run = gap_s > closure_s ? pace->closure_run + 1 : 0;
+    pace->closure_run =
+        gap_s > closure_s ? pace->closure_run + (gap_s > NIGHT_S ? NIGHT_CLOSURES : 1) : 0;
     pace->hurry = hurried ? pace->hurry + 1 : tv_greater(pace->hurry - 2, 0);
     tv_average_add(&pace->gap_s, tv_lesser(gap_s, closure_s), MEMORY);
     if (gap_s < SESSION_S)
         tv_average_add(&pace->session_gap_s, tv_lesser(gap_s, closure_s), MEMORY);
-    if (gap_s >= BURST_GAP_S && gap_s < SESSION_S)
-        tv_average_add(&pace->lull_s, tv_lesser(gap_s, closure_s), MEMORY);
+    if (gap_s < SESSION_S && gap_s <= closure_s)
+        learn_lull(pace, gap_s);
     tv_average_add(&pace->session_share, gap_s < SESSION_S, MEMORY);
     tv_average_add(&pace->between_share, gap_s >= SESSION_S && gap_s <= NIGHT_S, MEMORY);
     vote(pace, gap_s);
@@ -82,8 +101,9 @@ static void learn(tv_pace *pace, double gap_s) {
 bool tv_pace_add(tv_pace *pace, double gap_s) {
     const bool was_daily = tv_pace_is_daily(pace);
     learn(pace, gap_s);
-    if (pace->closure_run < NEW_PACE_RUN && pace->hurry < NEW_PACE_RUN &&
-        (!was_daily || tv_pace_is_daily(pace)))
+    const bool is_daily = tv_pace_is_daily(pace);
+    const bool turned = was_daily ? !is_daily : is_daily && pace->closure_run > NIGHT_CLOSURES;
+    if (pace->closure_run < NEW_PACE_RUN && pace->hurry < NEW_PACE_RUN && !turned)
         return false;
     *pace = (tv_pace){0};
     learn(pace, gap_s);
@@ -95,26 +115,28 @@ double tv_pace_usual_s(const tv_pace *pace) {
 }
 
 double tv_pace_wait_s(const tv_pace *pace) {
-    return tv_greater(tv_pace_usual_s(pace), tv_pace_is_bars(pace) ? 0 : pace->lull_s.mean);
+    return tv_greater(tv_pace_usual_s(pace), tv_pace_is_bars(pace) ? 0 : lull_s(pace));
 }
 
 double tv_pace_closure_s(const tv_pace *pace) {
     if (pace->gap_s.count == 0)
         return INFINITY;
-    const double ticks_s = tv_greater(
-        tv_greater(CLOSURE_GAPS * trading_gap_s(pace), CLOSURE_LULLS * pace->lull_s.mean),
-        CLOSURE_MIN_S);
+    const double ticks_s =
+        tv_greater(tv_greater(CLOSURE_GAPS * trading_gap_s(pace), CLOSURE_LULLS * lull_s(pace)),
+                   CLOSURE_MIN_S);
     if (tv_pace_is_bars(pace))
         return tv_greater(CLOSURE_PERIODS * pace->period_s, tv_lesser(ticks_s, BAR_LULL_S));
     return keeps_sessions(pace) ? tv_lesser(ticks_s, NIGHT_S) : ticks_s;
 }
 
+double tv_pace_unusual_s(const tv_pace *pace) {
+    return tv_greater(PLAUSIBLE_GAPS * tv_greater(pace->gap_s.mean, lull_s(pace)), PLAUSIBLE_MIN_S);
+}
+
 double tv_pace_plausible_s(const tv_pace *pace) {
     if (pace->gap_s.count == 0)
         return TV_LONG_WEEKEND_S;
-    if (pace->hurry >= HURRY_TO_DOUBT)
-        return PLAUSIBLE_MIN_S;
-    return tv_greater(PLAUSIBLE_GAPS * pace->gap_s.mean, PLAUSIBLE_MIN_S);
+    return pace->hurry >= HURRY_TO_DOUBT ? PLAUSIBLE_MIN_S : tv_pace_unusual_s(pace);
 }
 
 bool tv_pace_is_daily(const tv_pace *pace) {

@@ -12,8 +12,8 @@ typedef struct {
     /* Gaps that fit inside a session: their mean and their share. And the share of those too long
      * for a session but too short for a night. */
     tv_average session_gap_s, session_share, between_share;
-    tv_average lull_s;         /* between bursts of ticks, inside a session */
-    double closure_run, hurry; /* evidence of a slower pace, and of a faster */
+    double log_lull, lull_seen_s; /* of the gap that a random moment of a session falls in */
+    double closure_run, hurry;    /* evidence of a slower pace, and of a faster */
 } tv_pace;
 
 /* `gap_s` is positive. True if the feed has changed its pace, and the old one is forgotten. */
@@ -27,6 +27,8 @@ double tv_pace_usual_s(const tv_pace *pace);
 double tv_pace_wait_s(const tv_pace *pace);
 /* A longer silence is a closure. */
 double tv_pace_closure_s(const tv_pace *pace);
+/* A longer silence is unusual. Needs a gap to have been seen. */
+double tv_pace_unusual_s(const tv_pace *pace);
 /* A tick after a longer silence may bear a wrong time. */
 double tv_pace_plausible_s(const tv_pace *pace);
 /* Whether each gap spans a night, as with daily closes. */

@@ -78,7 +78,9 @@ bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *set
         forget_spans(state, ratio);
     else if (state->started && old->raw != settings->raw)
         tv_state_start(state, &state->waiting, state->clock.time_ns);
-    if (old->clock != settings->clock)
+    if (old->clock == TV_CLOCK_HOURS && settings->clock == TV_CLOCK_AUTO && ratio == 1)
+        tv_year_start_from(&state->clock.year, tv_clock_days_per_year(&state->clock, old));
+    else if (old->clock != settings->clock)
         state->clock.year = (tv_year){0};
     if (old->zone != settings->zone && !settings->raw) {
         state->robust.profile = (tv_profile){0};

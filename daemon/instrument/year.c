@@ -9,7 +9,7 @@
 #define VARIANCE_MEMORY_DAYS 365.0
 #define RECENT_MEMORY_DAYS 20.0
 
-/* A weekend of exactly two days must not round down to one. */
+/* A weekend of exactly two days must not round down to one, nor a long night up. */
 #define WHOLE_DAY_SLACK_S (2.0 * TV_HOUR_S)
 /* A market with even an hour's daily break is taken to shut at weekends too. */
 #define ROUND_THE_CLOCK 0.97
@@ -69,7 +69,9 @@ void tv_year_add_time(tv_year *year, double open_s, double wall_s) {
         read_weeks(year);
         return;
     }
-    year->shut_s += floor(tv_greater(wall_s - open_s + WHOLE_DAY_SLACK_S, 0) / TV_DAY_S) * TV_DAY_S;
+    const double session_s = year->open_s / ceil(tv_greater(year->age_s / TV_DAY_S, 1));
+    const double slack_s = tv_lesser(WHOLE_DAY_SLACK_S, session_s / 2);
+    year->shut_s += floor(tv_greater(wall_s - open_s + slack_s, 0) / TV_DAY_S) * TV_DAY_S;
     read_first_week(year);
 }
 
@@ -91,11 +93,17 @@ double tv_year_days(const tv_year *year, bool daily) {
     return year->shut_s > 0 ? TV_TRADING_DAYS_PER_YEAR : TV_DAYS_PER_YEAR;
 }
 
+void tv_year_start_from(tv_year *year, double days) {
+    *year = (tv_year){.days = days * tv_year_closure_ratio(year)};
+}
+
 void tv_year_change_pace(tv_year *year, bool was_daily, bool is_faster) {
     if (!is_faster || year->age_s < TV_WEEK_S)
         *year = (tv_year){0};
     else if (was_daily)
         *year = (tv_year){.history_days = year->days, .history_variance = year->recent_variance};
+    else
+        tv_year_start_from(year, year->days);
 }
 
 void tv_year_add_open_variance(tv_year *year, double variance, double wall_s) {

@@ -16,6 +16,8 @@ typedef struct {
 void tv_year_add_time(tv_year *year, double open_s, double wall_s);
 /* `daily` says that the feed gives closes, for the guess that stands until a week has been seen. */
 double tv_year_days(const tv_year *year, bool daily);
+/* Learns afresh, and takes the year to have these days until the first reading. */
+void tv_year_start_from(tv_year *year, double days);
 /* Keeps what still holds once the feed has changed its pace. */
 void tv_year_change_pace(tv_year *year, bool was_daily, bool is_faster);
 

@@ -26,8 +26,8 @@ static double session(tv_instrument *instrument, market *m, int day, double from
 }
 
 static void any_weekday_will_do_for_a_start(UNUSED_STATE) {
-    const double lengths_h[] = {6.5, 23};
-    for (size_t i = 0; i < 2; i++)
+    const double lengths_h[] = {1, 6.5, 23};
+    for (size_t i = 0; i < 3; i++)
         for (int first = 0; first < 5; first++) {
             market m = market_open(1);
             tv_instrument *instrument = instrument_with("");
@@ -89,6 +89,55 @@ static void history_annualises_the_first_session_of_ticks(UNUSED_STATE) {
     assert_near(vol_after_history(6, 6.5), 1, 0.2);
 }
 
+/* The bars cover sixteen hours a day, and what follows only six and a half. */
+static void a_faster_feed_learns_its_own_year(UNUSED_STATE) {
+    for (int gap_s = 10; gap_s <= 60; gap_s += 50) {
+        market m = market_open(1);
+        tv_instrument *instrument = instrument_with("");
+        for (int day = -364; day < 3; day++) {
+            const int step_s = day < 0 ? 3600 : gap_s, length_s = day < 0 ? 57600 : 23400;
+            for (int s = 0; s < length_s && (day + 364) % 7 < 5; s += step_s) {
+                market_walk(&m, step_s);
+                take(instrument, price_at(MONDAY_S + day * DAY + s, exp(m.log_price)));
+            }
+            if (day >= 0)
+                assert_near(estimate_of(instrument).annual_factor / STOCK_DAYS,
+                            day == 0 ? 16 / 6.5 : 1, 0.15);
+        }
+        tv_instrument_destroy(instrument);
+    }
+}
+
+static void a_fast_feed_keeps_its_lunch_break(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("");
+    for (int day = 0; day < 12; day++)
+        for (int i = 0; i < 57600 && day % 7 < 5; i++) {
+            market_walk(&m, 0.25);
+            const double lunch_s = i < 28800 ? 0 : 1.5 * HOUR;
+            take(instrument, price_at(MONDAY_S + day * DAY + i * 0.25 + lunch_s, exp(m.log_price)));
+        }
+    assert_near(estimate_of(instrument).annual_factor / (261 * 4 / 24.0), 1, 0.03);
+    tv_instrument_destroy(instrument);
+}
+
+static void closes_after_ticks_are_a_new_pace_within_a_week(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("");
+    for (int day = 0; day < 140; day++) {
+        if (day % 7 < 5 && day < 14)
+            session(instrument, &m, day, 9.5, 16);
+        if (day % 7 >= 5 || day < 14)
+            continue;
+        market_walk(&m, 6.5 * HOUR);
+        const bool updated =
+            take(instrument, price_at(MONDAY_S + day * DAY + 16 * HOUR, exp(m.log_price)));
+        assert_true(updated || day < 24);
+    }
+    assert_near(estimate_of(instrument).annual_factor, 261, 15);
+    tv_instrument_destroy(instrument);
+}
+
 static void a_hole_in_closes_is_as_long_as_it_lasted(UNUSED_STATE) {
     market m = market_open(1);
     tv_instrument *instrument = instrument_with("");
@@ -118,6 +167,7 @@ static void bursts_of_prints_make_no_closures(UNUSED_STATE) {
         }
     assert_near(estimate_of(instrument).vol / (0.03 * sqrt(STOCK_DAYS)), 1, 0.3);
     assert_between((double)estimate_of(instrument).jumps, 0, 2);
+    assert_between(tv_instrument_describe(instrument).silence_s, 3600, 4 * 3600); /* until stale */
     tv_instrument_destroy(instrument);
 }
 
@@ -127,6 +177,9 @@ int main(void) {
         cmocka_unit_test(an_outage_leaves_the_days_in_a_year_alone),
         cmocka_unit_test(a_gap_over_a_halt_is_one_jump),
         cmocka_unit_test(history_annualises_the_first_session_of_ticks),
+        cmocka_unit_test(a_faster_feed_learns_its_own_year),
+        cmocka_unit_test(a_fast_feed_keeps_its_lunch_break),
+        cmocka_unit_test(closes_after_ticks_are_a_new_pace_within_a_week),
         cmocka_unit_test(a_hole_in_closes_is_as_long_as_it_lasted),
         cmocka_unit_test(bursts_of_prints_make_no_closures),
     };

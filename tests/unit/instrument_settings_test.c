@@ -112,6 +112,17 @@ static void a_new_clock_keeps_the_annual_volatility_of_closes(UNUSED_STATE) {
     }
 }
 
+static void dropping_the_hours_keeps_their_year_for_a_start(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("hours=Mon-Fri 08:00-14:30");
+    trade_for(instrument, &m, 600);
+    const double before = estimate_of(instrument).annual_factor;
+    assert_null(change(instrument, ""));
+    trade_for(instrument, &m, 600);
+    assert_near(estimate_of(instrument).annual_factor, before, 1e-9);
+    tv_instrument_destroy(instrument);
+}
+
 static void ticks_outside_the_hours_are_named_as_the_lack(UNUSED_STATE) {
     market m = market_open(1);
     tv_instrument *instrument = instrument_with("hours=Mon-Fri 14:30-21:00");
@@ -167,6 +178,7 @@ int main(void) {
         cmocka_unit_test(a_change_keeps_what_it_can),
         cmocka_unit_test(new_units_have_no_estimate_until_their_first_update),
         cmocka_unit_test(a_new_clock_keeps_the_annual_volatility_of_closes),
+        cmocka_unit_test(dropping_the_hours_keeps_their_year_for_a_start),
         cmocka_unit_test(ticks_outside_the_hours_are_named_as_the_lack),
         cmocka_unit_test(new_units_and_then_a_silence_still_restart),
         cmocka_unit_test(a_damaged_or_newer_snapshot_is_refused),
