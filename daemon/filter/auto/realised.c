@@ -13,6 +13,9 @@
 #define RECENT_SHARE_SPARSE 0.15
 #define RECENT_SHARE_DENSE 0.6
 #define LONG_RUN_SHARE 0.05
+/* At gaps of minutes, a flat stretch is more often a want of trades than a calm that lasts. */
+#define LONG_RUN_SHARE_THIN 0.15
+#define THIN_GAP_DAYS (1.0 / 24)
 
 #define VARIANCE_MAX 1e100
 
@@ -40,6 +43,7 @@ double tv_realised_hedge(const tv_realised *realised, double var, double usual_g
         return var;
     const double density = SPAN_DAYS / (SPAN_DAYS + usual_gap_days);
     const double share = RECENT_SHARE_SPARSE + density * (RECENT_SHARE_DENSE - RECENT_SHARE_SPARSE);
+    const double thinness = (1 - density) * THIN_GAP_DAYS / (THIN_GAP_DAYS + usual_gap_days);
     return var + share * (realised->recent.var - var) +
-           LONG_RUN_SHARE * (realised->long_run.var - var);
+           (LONG_RUN_SHARE + thinness * LONG_RUN_SHARE_THIN) * (realised->long_run.var - var);
 }
