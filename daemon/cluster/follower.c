@@ -11,6 +11,7 @@
 #include <inttypes.h>
 
 #define LOOK_EVERY_NS TV_NS_PER_S
+#define SAVE_AGAIN_NS TV_NS_PER_S
 #define RETRY_NS (200 * TV_NS_PER_MS)
 /* A successor replays what has been applied since the checkpoint. That is held to this long, or to
  * a few times a checkpoint's own cost. */
@@ -27,6 +28,7 @@ typedef struct {
     uint64_t published_to; /* earlier owners have told the subscribers this much */
 
     uint64_t saved_changes;
+    bool save_failed;
     int64_t saved_ns, checkpoint_cost_ns, replay_cost_ns;
     int64_t looked_ns;
     size_t outages;     /* as of that look */
@@ -100,7 +102,8 @@ static bool has_changed(const tenure *t) {
 }
 
 static bool checkpoint_is_due(const tenure *t, int64_t now_ns) {
-    return t->changes != t->saved_changes ||
+    const bool rested = !t->save_failed || now_ns - t->saved_ns >= SAVE_AGAIN_NS;
+    return (t->changes != t->saved_changes && rested) ||
            (has_changed(t) && now_ns - t->saved_ns >= t->interval_ns) ||
            t->replay_cost_ns > REPLAY_NS + REPLAY_PER_CHECKPOINT * t->checkpoint_cost_ns;
 }
@@ -116,7 +119,9 @@ static bool checkpoint(tenure *t, uint64_t asked, tv_error *error) {
     t->saved_ns = tv_monotonic_now_ns(); /* a failure, too, waits its turn: ticks come first */
     t->checkpoint_cost_ns = t->saved_ns - start_ns;
     t->replay_cost_ns = 0;
-    t->saved_changes = t->changes;
+    t->save_failed = !ok;
+    if (ok) /* the log cannot make these changes again, so they are owed until saved */
+        t->saved_changes = t->changes;
     uv_mutex_lock(&p->lock);
     p->checkpoints_answered = asked;
     p->checkpoint_failed = !ok;

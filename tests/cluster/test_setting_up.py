@@ -82,6 +82,11 @@ def test_when_nats_loses_its_newest_writes_later_ticks_still_count(tmp_path):
         cluster.servers.start()
         feed(50, 100)
         assert "NATS has lost" in daemon.log()
+        # The lost ticks are only in memory until then. The lease may have gone back too, which
+        # fails the first try, and the next regular checkpoint is an hour away.
+        wait_until(lambda: any(row["checkpoint"]
+                               for row in daemon.status()["cluster"]["partitions"]),
+                   "a checkpoint of what NATS lost")
         assert estimates(daemon.restart(kill=True), ["A"])["A"]["ticks"] == 100
 
 
