@@ -26,6 +26,7 @@ def test_a_full_disk(tmp_path, queue_bytes):
         (tmp_path / "full").touch()
         dealer = daemon.socket(zmq.DEALER, "feed")
         dealer.send(encode(TICKS[100:200]))
+        daemon.await_count("accepted", 200)
         wait_until(lambda: not daemon.status()["healthy"])
         assert "disk is full" in daemon.status()["problem"]
         assert "disk is full" in daemon.control("snapshot")["error"]
@@ -60,6 +61,7 @@ def test_a_real_write_error_in_the_real_program(tmp_path):
         resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (16384, unlimited))
         dealer = daemon.socket(zmq.DEALER, "feed")
         dealer.send(encode(TICKS[100:]))
+        daemon.await_count("accepted", len(TICKS))
         wait_until(lambda: not daemon.status()["healthy"])
         assert is_silent(daemon, dealer)
         resource.prlimit(daemon.process.pid, resource.RLIMIT_FSIZE, (unlimited, unlimited))
@@ -73,6 +75,7 @@ def test_nothing_is_acknowledged_before_the_sync_returns(tmp_path):
         (tmp_path / "stalled").touch()
         first, second = daemon.socket(zmq.DEALER, "feed"), daemon.socket(zmq.DEALER, "feed")
         first.send(encode(walk("A", 100)))
+        daemon.await_count("accepted", 100)
         wait_until((tmp_path / "syncing").exists)
         second.send(encode(walk("A", 100)[-1]))
         daemon.await_count("duplicate", 1)
@@ -105,6 +108,7 @@ def test_a_stop_does_not_wait_for_ever_or_acknowledge_what_it_lost(tmp_path):
         (tmp_path / "full").touch()
         dealer = daemon.socket(zmq.DEALER, "feed")
         dealer.send(encode(walk("A", 200)[100:]))
+        daemon.await_count("accepted", 200)
         daemon.await_count("commit_failures", 1)
         daemon.stop(status=1)
         assert "stopped without saving" in daemon.log()

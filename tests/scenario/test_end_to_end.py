@@ -1,12 +1,13 @@
 """Ticks in by every way, estimates out, and the same numbers as the offline command."""
 import json
 import signal
+import struct
 
 import pytest
 import zmq
 
 from support.daemon import Daemon, encode, market, wait_until, walk
-from support.state import filtered
+from support.state import filtered, sql
 
 EVERY_UPDATE = {"publish.interval": 0}
 
@@ -108,8 +109,10 @@ def test_a_clean_stop_saves_everything(tmp_path, how):
 
 
 def test_a_publishers_ticks_become_durable_unasked(tmp_path):
-    with Daemon(tmp_path) as daemon:
-        daemon.publisher().send(encode(walk("A", 100)))
-        wait_until(lambda: daemon.count("commits") and not daemon.count("store_queue_bytes"))
-        before = daemon.get("A")
-        assert daemon.restart(kill=True).get("A") == before
+    """Only the file is watched, since any one commit may hold just the first of them."""
+    ticks = walk("A", 100)
+    with Daemon(tmp_path, {"store.snapshot_interval": "1h"}) as daemon:
+        daemon.publisher().send(encode(ticks))
+        wait_until(lambda: sql(daemon.store, "SELECT 1 FROM journal WHERE instr(records, ?)",
+                               struct.pack("<d", ticks[-1]["price"])), "the last tick's commit")
+        assert daemon.restart(kill=True).get("A") == {**filtered(tmp_path, ticks)[-1], "ticks": 100}
