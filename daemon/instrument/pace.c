@@ -31,7 +31,6 @@
 
 /* In a thin stock, even a night is only a few gaps long. It shows by standing apart from them. */
 #define SESSION_S (7.0 * TV_HOUR_S)
-#define NIGHT_S (14.0 * TV_HOUR_S)
 #define SESSION_SHARE_MIN 0.45
 #define BETWEEN_SHARE_MAX 0.03
 
@@ -51,11 +50,6 @@ static bool keeps_sessions(const tv_pace *pace) {
 
 static double trading_gap_s(const tv_pace *pace) {
     return keeps_sessions(pace) ? pace->session_gap_s.mean : pace->gap_s.mean;
-}
-
-/* The usual wait between bursts of ticks. */
-static double lull_s(const tv_pace *pace) {
-    return pace->log_lull > LOG_LULL_MIN ? exp(pace->log_lull - LOG_LULL_BIAS) : 0;
 }
 
 bool tv_pace_is_bars(const tv_pace *pace) {
@@ -80,13 +74,14 @@ static void learn_lull(tv_pace *pace, double gap_s) {
     pace->log_lull += ((gap_s > 1 ? log(gap_s) : 0) - pace->log_lull) * (gap_s / pace->lull_seen_s);
     if (pace->log_lull < 1e-30)
         pace->log_lull = 0; /* short of the denormals */
+    pace->lull_s = pace->log_lull > LOG_LULL_MIN ? exp(pace->log_lull - LOG_LULL_BIAS) : 0;
 }
 
 static void learn(tv_pace *pace, double gap_s) {
     const double closure_s = tv_pace_closure_s(pace), mean_s = trading_gap_s(pace);
     const bool hurried = mean_s > SLOW_FEED_S && gap_s < FAR_SHORTER * mean_s;
     pace->closure_run =
-        gap_s > closure_s ? pace->closure_run + (gap_s > NIGHT_S ? NIGHT_CLOSURES : 1) : 0;
+        gap_s > closure_s ? pace->closure_run + (gap_s > TV_NIGHT_S ? NIGHT_CLOSURES : 1) : 0;
     pace->hurry = hurried ? pace->hurry + 1 : tv_greater(pace->hurry - 2, 0);
     tv_average_add(&pace->gap_s, tv_lesser(gap_s, closure_s), MEMORY);
     if (gap_s < SESSION_S)
@@ -94,7 +89,7 @@ static void learn(tv_pace *pace, double gap_s) {
     if (gap_s < SESSION_S && gap_s <= closure_s)
         learn_lull(pace, gap_s);
     tv_average_add(&pace->session_share, gap_s < SESSION_S, MEMORY);
-    tv_average_add(&pace->between_share, gap_s >= SESSION_S && gap_s <= NIGHT_S, MEMORY);
+    tv_average_add(&pace->between_share, gap_s >= SESSION_S && gap_s <= TV_NIGHT_S, MEMORY);
     vote(pace, gap_s);
 }
 
@@ -115,22 +110,22 @@ double tv_pace_usual_s(const tv_pace *pace) {
 }
 
 double tv_pace_wait_s(const tv_pace *pace) {
-    return tv_greater(tv_pace_usual_s(pace), tv_pace_is_bars(pace) ? 0 : lull_s(pace));
+    return tv_greater(tv_pace_usual_s(pace), tv_pace_is_bars(pace) ? 0 : pace->lull_s);
 }
 
 double tv_pace_closure_s(const tv_pace *pace) {
     if (pace->gap_s.count == 0)
         return INFINITY;
     const double ticks_s =
-        tv_greater(tv_greater(CLOSURE_GAPS * trading_gap_s(pace), CLOSURE_LULLS * lull_s(pace)),
+        tv_greater(tv_greater(CLOSURE_GAPS * trading_gap_s(pace), CLOSURE_LULLS * pace->lull_s),
                    CLOSURE_MIN_S);
     if (tv_pace_is_bars(pace))
         return tv_greater(CLOSURE_PERIODS * pace->period_s, tv_lesser(ticks_s, BAR_LULL_S));
-    return keeps_sessions(pace) ? tv_lesser(ticks_s, NIGHT_S) : ticks_s;
+    return keeps_sessions(pace) ? tv_lesser(ticks_s, TV_NIGHT_S) : ticks_s;
 }
 
 double tv_pace_unusual_s(const tv_pace *pace) {
-    return tv_greater(PLAUSIBLE_GAPS * tv_greater(pace->gap_s.mean, lull_s(pace)), PLAUSIBLE_MIN_S);
+    return tv_greater(PLAUSIBLE_GAPS * tv_greater(pace->gap_s.mean, pace->lull_s), PLAUSIBLE_MIN_S);
 }
 
 double tv_pace_plausible_s(const tv_pace *pace) {

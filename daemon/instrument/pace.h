@@ -13,6 +13,7 @@ typedef struct {
      * for a session but too short for a night. */
     tv_average session_gap_s, session_share, between_share;
     double log_lull, lull_seen_s; /* of the gap that a random moment of a session falls in */
+    double lull_s;                /* the usual wait between bursts, from log_lull */
     double closure_run, hurry;    /* evidence of a slower pace, and of a faster */
 } tv_pace;
 

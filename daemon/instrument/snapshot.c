@@ -70,6 +70,7 @@ static const field fields[] = {
     UP_TO(clock.pace.between_share.count, COUNT),
     UP_TO(clock.pace.log_lull, 20),
     UP_TO(clock.pace.lull_seen_s, SECONDS),
+    UP_TO(clock.pace.lull_s, SECONDS),
     UP_TO(clock.pace.closure_run, COUNT),
     UP_TO(clock.pace.hurry, COUNT),
     UP_TO(clock.year.open_s, SECONDS),

@@ -20,7 +20,6 @@
  * much less say, and none counts for more than a share of all the open variance seen. */
 #define CLOSED_MOVE_CAP 9.0
 #define CLOSED_MOVE_SPLIT 100.0
-#define NIGHT_S (14.0 * TV_HOUR_S)
 #define CLOSED_MOVE_SHARE_MAX 0.5
 #define CLOSURE_RATIO_MAX 4.0
 
@@ -57,6 +56,12 @@ static void pass_outage(tv_year *year, double wall_s) {
     year->age_s += odd_s;
 }
 
+static double whole_days_s(const tv_year *year, double closed_s) {
+    const double session_s = year->open_s / ceil(tv_greater(year->age_s / TV_DAY_S, 1));
+    const double slack_s = tv_lesser(WHOLE_DAY_SLACK_S, session_s / 2);
+    return floor((closed_s + slack_s) / TV_DAY_S) * TV_DAY_S;
+}
+
 void tv_year_add_time(tv_year *year, double open_s, double wall_s) {
     if (wall_s - open_s > TV_LONG_WEEKEND_S) {
         pass_outage(year, wall_s);
@@ -69,9 +74,8 @@ void tv_year_add_time(tv_year *year, double open_s, double wall_s) {
         read_weeks(year);
         return;
     }
-    const double session_s = year->open_s / ceil(tv_greater(year->age_s / TV_DAY_S, 1));
-    const double slack_s = tv_lesser(WHOLE_DAY_SLACK_S, session_s / 2);
-    year->shut_s += floor(tv_greater(wall_s - open_s + slack_s, 0) / TV_DAY_S) * TV_DAY_S;
+    if (wall_s > open_s)
+        year->shut_s += whole_days_s(year, wall_s - open_s);
     read_first_week(year);
 }
 
@@ -126,7 +130,7 @@ void tv_year_add_closed_move(tv_year *year, double move, double open_variance, d
     if (move * move >= CLOSED_MOVE_SPLIT * day)
         return;
     const double most =
-        tv_lesser(CLOSED_MOVE_CAP * day * tv_lesser(wall_s / NIGHT_S, 1),
+        tv_lesser(CLOSED_MOVE_CAP * day * tv_lesser(wall_s / TV_NIGHT_S, 1),
                   CLOSED_MOVE_SHARE_MAX * year->open_variance + CLOSED_MOVE_CAP * open_variance);
     year->closed_variance += tv_lesser(move * move, most) - open_variance;
     year->open_variance += open_variance;
