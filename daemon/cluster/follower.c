@@ -28,7 +28,6 @@ typedef struct {
     uint64_t published_to; /* earlier owners have told the subscribers this much */
 
     uint64_t saved_changes;
-    bool save_failed;
     int64_t saved_ns, checkpoint_cost_ns, replay_cost_ns;
     int64_t looked_ns;
     size_t outages;     /* as of that look */
@@ -101,8 +100,9 @@ static bool has_changed(const tenure *t) {
     return t->position != t->base.position || t->changes != t->saved_changes;
 }
 
+/* Under the partition's lock. */
 static bool checkpoint_is_due(const tenure *t, int64_t now_ns) {
-    const bool rested = !t->save_failed || now_ns - t->saved_ns >= SAVE_AGAIN_NS;
+    const bool rested = !t->partition->checkpoint_failed || now_ns - t->saved_ns >= SAVE_AGAIN_NS;
     return (t->changes != t->saved_changes && rested) ||
            (has_changed(t) && now_ns - t->saved_ns >= t->interval_ns) ||
            t->replay_cost_ns > REPLAY_NS + REPLAY_PER_CHECKPOINT * t->checkpoint_cost_ns;
@@ -119,7 +119,6 @@ static bool checkpoint(tenure *t, uint64_t asked, tv_error *error) {
     t->saved_ns = tv_monotonic_now_ns(); /* a failure, too, waits its turn: ticks come first */
     t->checkpoint_cost_ns = t->saved_ns - start_ns;
     t->replay_cost_ns = 0;
-    t->save_failed = !ok;
     if (ok) /* the log cannot make these changes again, so they are owed until saved */
         t->saved_changes = t->changes;
     uv_mutex_lock(&p->lock);

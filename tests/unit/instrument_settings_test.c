@@ -76,8 +76,10 @@ static void new_units_have_no_estimate_until_their_first_update(UNUSED_STATE) {
     tv_instrument *instrument = instrument_with("");
     trade_for(instrument, &m, 7200);
     const tv_estimate before = estimate_of(instrument);
+    const uint64_t ticks = tv_instrument_describe(instrument).ticks;
     assert_non_null(change(instrument, "changes=absolute"));
     instrument = restarted(instrument);
+    assert_int_equal(tv_instrument_describe(instrument).ticks, ticks);
     assert_false(tv_instrument_estimate(instrument, &(tv_estimate){0}));
     assert_int_equal(offer(instrument, price_at(MARKET_START_S, 100)), TV_LATE);
     trade_for(instrument, &m, 3600);

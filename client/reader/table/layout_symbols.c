@@ -1,6 +1,8 @@
 /* Finds the column that says whose each row is. Missing one would mix several series into one. */
 #include "client/reader/table/layout.h"
 
+#include "proto/base/array.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -23,11 +25,19 @@ static bool varies(const tv_grid *grid, size_t column) {
     return false;
 }
 
-/* The nearest earlier row with the same cell in that column; `row` itself if there is none. */
-static size_t previous_alike(const tv_grid *grid, size_t row, size_t column) {
-    const tv_span cell = tv_grid_cell(grid, row, column);
+static bool same_cells(const tv_grid *grid, size_t a, size_t b, const size_t *columns,
+                       size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (columns[i] != TV_NO_COLUMN &&
+            !tv_span_equal(tv_grid_cell(grid, a, columns[i]), tv_grid_cell(grid, b, columns[i])))
+            return false;
+    return true;
+}
+
+/* The nearest earlier row with the same cells in those columns; `row` itself if there is none. */
+static size_t previous_alike(const tv_grid *grid, size_t row, const size_t *columns, size_t count) {
     for (size_t back = 1; back <= row && back <= LOOK_BACK_ROWS; back++)
-        if (tv_span_equal(cell, tv_grid_cell(grid, row - back, column)))
+        if (same_cells(grid, row, row - back, columns, count))
             return row - back;
     return row;
 }
@@ -40,7 +50,7 @@ static bool parts_series(const tv_layout *layout, const tv_grid *grid, size_t co
     for (size_t row = 1; row < grid->body_count; row++) {
         if (!tv_grid_cell(grid, row, column).size)
             return false;
-        const size_t alike = previous_alike(grid, row, column);
+        const size_t alike = previous_alike(grid, row, &column, 1);
         const double step = price_gap(grid, value, row, alike);
         const double gap = price_gap(grid, value, row, row - 1);
         if (alike != row && isfinite(step)) {
@@ -54,7 +64,7 @@ static bool parts_series(const tv_layout *layout, const tv_grid *grid, size_t co
         far += gap > APART_MIN;
         overlaps += alike != row ||
                     (time != TV_NO_COLUMN &&
-                     (previous_alike(grid, row, time) != row ||
+                     (previous_alike(grid, row, &time, 1) != row ||
                       tv_span_equal(tv_grid_cell(grid, row, time), tv_grid_cell(grid, 0, time))));
     }
     return overlaps && 2 * steps >= grid->body_count && 10 * far >= 9 * switches &&
@@ -124,21 +134,6 @@ static bool find_unnamed(tv_layout *layout, const tv_grid *grid, tv_error *error
     return true;
 }
 
-static bool same_cells(const tv_grid *grid, size_t a, size_t b, size_t column) {
-    return column == TV_NO_COLUMN ||
-           tv_span_equal(tv_grid_cell(grid, a, column), tv_grid_cell(grid, b, column));
-}
-
-/* The nearest earlier row of the same symbol and time; `row` itself if there is none. */
-static size_t twin_of(const tv_layout *layout, const tv_grid *grid, size_t row) {
-    for (size_t back = 1; back <= row && back <= LOOK_BACK_ROWS; back++)
-        if (same_cells(grid, row, row - back, layout->time.column) &&
-            same_cells(grid, row, row - back, layout->time.clock) &&
-            same_cells(grid, row, row - back, layout->symbol))
-            return row - back;
-    return row;
-}
-
 /* Whether many rows share a symbol and a time, and this column's few values tell them apart, as an
  * expiry or a share class does. So do the venues and sides of trades, but those agree on the price,
  * or say what they are. */
@@ -151,23 +146,24 @@ static bool tells_twins_apart(const tv_layout *layout, const tv_grid *grid, cons
     size_t pairs = 0, apart = 0, repeats = 0, far = 0;
     for (size_t row = 1; row < rows; row++) {
         pairs += twins[row] != row;
-        apart += !same_cells(grid, row, twins[row], column);
+        apart += !same_cells(grid, row, twins[row], &column, 1);
         far += price_gap(grid, layout->series[0].value, row, twins[row]) > TWINS_APART_MIN;
     }
     if (3 * pairs < rows || 10 * apart < 9 * pairs || (!is_expiry && 10 * far < 9 * pairs))
         return false;
     for (size_t row = 1; row < rows; row++)
-        repeats += previous_alike(grid, row, column) != row;
+        repeats += previous_alike(grid, row, &column, 1) != row;
     return 2 * repeats >= rows;
 }
 
 static bool check_twins(const tv_layout *layout, const tv_grid *grid, tv_error *error) {
     if (layout->time.column == TV_NO_COLUMN)
         return true;
+    const size_t key[] = {layout->time.column, layout->time.clock, layout->symbol};
     size_t twins[LOOK_BACK_ROWS];
     const size_t rows = grid->body_count < LOOK_BACK_ROWS ? grid->body_count : LOOK_BACK_ROWS;
     for (size_t row = 0; row < rows; row++)
-        twins[row] = twin_of(layout, grid, row);
+        twins[row] = previous_alike(grid, row, key, TV_COUNT(key));
     for (size_t i = 0; i < grid->column_count && i < NAMELESS_COLUMNS_MAX; i++) {
         if (is_free(layout, i) && tells_twins_apart(layout, grid, twins, rows, i))
             return TV_FAIL(error, TV_ERR_INVALID,

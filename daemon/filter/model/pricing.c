@@ -10,9 +10,9 @@
 #define TOTAL_MIN 1e-16
 #define TOTAL_MAX 400.0
 
-/* Heston's integral stops when a term falls below TERM_MIN of the spot, or at NODES_MAX. */
+/* Heston's integral stops when a term falls below TERM_MIN of the spot, or at the last node. */
 #define TERM_MIN 1e-10
-enum { NODES_MAX = 4096, BATCH = 64 };
+enum { BATCH = 64 };
 
 typedef struct {
     double spot, strike; /* discounted */
@@ -144,7 +144,7 @@ static void sum_in_doubles(const integral *in, double *sum) {
         normal[i] = exp(-(spacing * spacing + 1) * total[i] / 8);
         ratio[i] = factor[i] = exp(-spacing * spacing * total[i]);
     }
-    for (size_t node = 0, left = count; node < NODES_MAX && left; node++) {
+    for (size_t node = 0, left = count; node < TV_LEWIS_NODES_MAX && left; node++) {
         const double u = ((double)node + 0.5) * spacing, size = u * u + 0.25;
         const double turn = u * in->terms.moneyness, level_turn = cos(turn);
         const exponent e = (p->rho == 0 ? real_exponent_at : exponent_at)(p, days, u);
