@@ -26,6 +26,12 @@ static int64_t next_multiple(int64_t time_ns, int64_t interval_ns) {
     return time_ns > INT64_MAX - interval_ns ? INT64_MAX : time_ns + (interval_ns - past_ns);
 }
 
+/* Not where the latest point is in a later interval: that one bore a wild time. */
+static bool has_point(const tv_entry *entry, int64_t time_ns, int64_t interval_ns) {
+    return time_ns < entry->next_point_ns &&
+           (uint64_t)entry->next_point_ns - (uint64_t)time_ns <= (uint64_t)interval_ns;
+}
+
 static bool add_point(tv_ledger *ledger, const char *symbol, const tv_estimate *estimate) {
     const tv_history_point point = {
         estimate->time_ns, estimate->seq,
@@ -38,7 +44,7 @@ static bool add_point(tv_ledger *ledger, const char *symbol, const tv_estimate *
 void tv_chronicle_updated(tv_chronicle *chronicle, tv_entry *entry, int64_t tick_time_ns,
                           bool jumped, int64_t now_ns) {
     const int64_t interval_ns = chronicle->ledger->options->history.interval_ns;
-    if (!interval_ns || (tick_time_ns < entry->next_point_ns && !jumped))
+    if (!interval_ns || (has_point(entry, tick_time_ns, interval_ns) && !jumped))
         return;
     tv_estimate estimate;
     if (tv_ledger_has_room(chronicle->ledger) && take_ration(chronicle, interval_ns, now_ns) &&
