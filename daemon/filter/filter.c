@@ -92,6 +92,10 @@ void tv_filter_destroy(tv_filter *filter) {
     free(filter);
 }
 
+void tv_filter_forget(tv_filter *filter, const tv_filter_spec *spec, uint64_t stream) {
+    filter->engine->forget(filter->state, spec, stream);
+}
+
 const char *tv_filter_model_name(const tv_filter *filter) {
     return filter->model;
 }

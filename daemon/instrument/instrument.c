@@ -148,6 +148,18 @@ static bool take_first(tv_instrument *instrument, const tv_tick *tick, const tv_
     return advance(instrument, point, tick->time_ns);
 }
 
+/* All that has been learned so far rests on a false time. */
+static void forget_wild_time(tv_instrument *instrument) {
+    tv_state *state = &instrument->state;
+    tv_filter_forget(instrument->filter, &instrument->settings->spec,
+                     stream_of(instrument->settings->seed, instrument->symbol));
+    state->loglik = 0;
+    state->informed_updates = 0;
+    state->moment = (tv_moment){.jumps = state->robust.jumps};
+    state->clock = (tv_clock){0};
+    state->robust = (tv_robust){.jumps = state->robust.jumps};
+}
+
 tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bool *updated) {
     tv_state *state = &instrument->state;
     const tv_settings *settings = instrument->settings;
@@ -163,6 +175,8 @@ tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bo
         return verdict;
 
     state->ticks++;
+    if (turn.starts && state->started && settings->clock != TV_CLOCK_STEPS)
+        forget_wild_time(instrument);
     const tv_point point = point_of(state, tick, settings->absolute);
     if (turn.starts || !state->started)
         *updated = take_first(instrument, tick, &point);

@@ -1,7 +1,8 @@
 /* The order of a symbol's ticks: which are late or duplicates, and which times to believe.
  *
  * A tick after an implausible silence is on probation: the clock stays behind until the next tick
- * is no earlier than it. So one wild time does not make every later tick late. */
+ * is no earlier than it. A symbol's first two times come before any pace to judge them by, so they
+ * are believed until a tick shows otherwise. Either way, one wild time makes no later tick late. */
 #pragma once
 
 #include "proto/tick.h"
@@ -17,6 +18,7 @@ typedef struct {
 
 typedef struct {
     uint64_t times_seen; /* distinct believed times */
+    int64_t first_ns;    /* the oldest believed */
     tv_stamp last;       /* the newest believed */
     bool on_probation;
     tv_stamp probation;

@@ -41,7 +41,8 @@
 #define NIGHT_CLOSURES 7.0 /* what a night counts for, so that a week of closes is enough */
 #define FAR_SHORTER 0.25
 #define SLOW_FEED_S 1800.0
-#define HURRY_TO_DOUBT 4.0 /* from here on, the old pace vouches for no silence */
+/* From here on, the old pace vouches for no silence. Among daily closes, from the first. */
+#define HURRY_TO_DOUBT 4.0
 
 static bool keeps_sessions(const tv_pace *pace) {
     return pace->session_share.mean >= SESSION_SHARE_MIN &&
@@ -131,7 +132,9 @@ double tv_pace_unusual_s(const tv_pace *pace) {
 double tv_pace_plausible_s(const tv_pace *pace) {
     if (pace->gap_s.count == 0)
         return TV_LONG_WEEKEND_S;
-    return pace->hurry >= HURRY_TO_DOUBT ? PLAUSIBLE_MIN_S : tv_pace_unusual_s(pace);
+    const bool is_closes = tv_pace_is_bars(pace) && tv_pace_is_daily(pace);
+    return pace->hurry >= (is_closes ? 1 : HURRY_TO_DOUBT) ? PLAUSIBLE_MIN_S
+                                                           : tv_pace_unusual_s(pace);
 }
 
 bool tv_pace_is_daily(const tv_pace *pace) {

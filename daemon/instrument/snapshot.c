@@ -46,6 +46,7 @@ static const field fields[] = {
     WITHIN(loglik, 1e300),
 
     COUNTER(order.times_seen),
+    INSTANT(order.first_ns),
     INSTANT(order.last.time_ns),
     INSTANT(order.last.seq),
     BOOLEAN(order.on_probation),

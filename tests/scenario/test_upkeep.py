@@ -3,6 +3,7 @@ import shutil
 import sqlite3
 import stat
 
+import pytest
 import zmq
 
 from support.daemon import Daemon, encode, market, wait_until, walk
@@ -46,6 +47,18 @@ def test_history_is_the_first_update_of_each_interval(tmp_path):
         daemon.restart(kill=True)
         assert daemon.command("history", symbol="A", **span)["history"] == points[2:8]
         assert daemon.command("history", symbol="A", limit=2, **span)["history"] == points[6:8]
+
+
+@pytest.mark.parametrize("wild, lead", [(1, 86400), (101, 365 * 86400)],
+                         ids=["the second tick", "after a silence"])
+def test_history_goes_on_after_a_point_with_a_wild_time(tmp_path, wild, lead):
+    ticks = walk("A", 100, gap=10) + walk("A", 900, gap=10, start=1_700_001_200)
+    ticks[wild]["time"] += lead
+    with Daemon(tmp_path) as daemon:
+        assert daemon.feed(ticks)["accepted"] == 1000
+        times = [point["time"] for point in daemon.command("history", symbol="A")["history"]]
+    assert ticks[wild]["time"] in times
+    assert sum(ticks[200]["time"] < time <= ticks[-1]["time"] for time in times) > 100
 
 
 def test_reset_and_remove_are_durable_and_touch_no_other(tmp_path):

@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 static void feed(tv_filter *filter, market *m, size_t count) {
     for (size_t i = 0; i < count; i++) {
@@ -16,6 +17,14 @@ static tv_bytes saved(const tv_filter *filter) {
     tv_filter_save(filter, &bytes);
     assert_false(bytes.failed);
     return bytes;
+}
+
+static void assert_same_state(const tv_filter *one, const tv_filter *other) {
+    tv_bytes a = saved(one), b = saved(other);
+    assert_int_equal(a.size, b.size);
+    assert_memory_equal(a.data, b.data, a.size);
+    tv_bytes_free(&a);
+    tv_bytes_free(&b);
 }
 
 /* NULL if the bytes are refused. */
@@ -49,11 +58,7 @@ static void check_restart(const char *combination) {
         if (tv_filter_update(unbroken, &o) != tv_filter_update(restarted, &o))
             fail_msg("%s: differs at step %zu", words, step);
     }
-    tv_bytes a = saved(unbroken), b = saved(restarted);
-    assert_int_equal(a.size, b.size);
-    assert_memory_equal(a.data, b.data, a.size);
-    tv_bytes_free(&a);
-    tv_bytes_free(&b);
+    assert_same_state(unbroken, restarted);
     tv_filter_destroy(unbroken);
     tv_filter_destroy(restarted);
 }
@@ -176,6 +181,26 @@ static void another_model_keeps_the_level(void **state) {
                       TV_KEPT_LEVEL, false);
 }
 
+static void check_forgetting(const char *words) {
+    const tv_filter_spec spec = spec_of("%s particles=100", words);
+    tv_filter *used = tv_filter_create(&spec, 1), *fresh = tv_filter_create(&spec, 2);
+    market m = market_of(strcmp(spec.model, "auto") == 0 ? "model=logsv" : words, 1, 1, 1);
+    feed(used, &m, 10);
+    tv_filter_forget(used, &spec, 2);
+    market again = m;
+    feed(used, &m, 10);
+    feed(fresh, &again, 10);
+    assert_same_state(used, fresh);
+    tv_filter_destroy(used);
+    tv_filter_destroy(fresh);
+}
+
+static void a_filter_that_forgets_is_as_a_new_one(void **state) {
+    (void)state;
+    check_forgetting("model=auto");
+    for_each_combination(check_forgetting);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_restart_goes_on_bit_for_bit),
@@ -183,6 +208,7 @@ int main(void) {
         cmocka_unit_test(damaged_state_is_refused_or_harmless),
         cmocka_unit_test(what_was_learned_outlives_a_change_of_settings),
         cmocka_unit_test(another_model_keeps_the_level),
+        cmocka_unit_test(a_filter_that_forgets_is_as_a_new_one),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -81,20 +81,24 @@ static void a_first_return_needs_a_span(UNUSED_STATE) {
     tv_instrument_destroy(steps);
 }
 
-/* Sends a numbered file with wild times in it, and counts the ticks that are taken. */
-static int send_file(tv_instrument *instrument, int rows) {
+/* Sends these rows of a numbered file with wild times in it, and counts those that are taken. */
+static int send_rows(tv_instrument *instrument, int first, int end) {
     market m = market_open(1);
     int taken = 0;
-    for (int row = 0; row < rows; row++) {
+    for (int row = 0; row < end; row++) {
         tv_tick tick = market_trade(&m);
         tick.time_ns -= tick.time_ns % TV_NS_PER_S;
         if (row % 100 == 0)
             tick.time_ns += TV_NS_PER_S * 86400 * (40 + row);
         if (row == 550)
             m.time_s += 65 * 3600;
-        taken += offer(instrument, numbered(tick, row)) == TV_ACCEPTED;
+        taken += row >= first && offer(instrument, numbered(tick, row)) == TV_ACCEPTED;
     }
     return taken;
+}
+
+static int send_file(tv_instrument *instrument, int rows) {
+    return send_rows(instrument, 0, rows);
 }
 
 static void sending_again_gives_the_state_of_sending_once(UNUSED_STATE) {
@@ -123,21 +127,96 @@ static void so_it_does_with_more_wild_times_than_are_remembered(UNUSED_STATE) {
     tv_instrument_destroy(twice);
 }
 
-/* The pace is not known yet, or is still that of the closes. */
+static void a_restart_amid_those_adds_one_to_the_count_and_no_more(UNUSED_STATE) {
+    tv_instrument *once = instrument_with(""), *twice = instrument_with("");
+    send_file(once, 20000);
+    send_file(twice, 15050);
+    send_file(twice, 1000);
+    twice = restarted(twice);
+    assert_int_equal(send_rows(twice, 1000, 20000), 20000 - 15050 + 1);
+    assert_int_equal(estimate_of(twice).seq, estimate_of(once).seq);
+    assert_near(daily_vol_of(twice), daily_vol_of(once), 0);
+    tv_instrument_destroy(once);
+    tv_instrument_destroy(twice);
+}
+
+/* After so many daily closes, sends numbered trades of which one is dated ahead. Counts those that
+ * are taken. */
+static int send_early_wild(tv_instrument *instrument, int closes, int wild, int lead_s, int rows) {
+    market m = market_open(1);
+    int taken = 0;
+    for (int day = -closes; day < 0; day++)
+        offer(instrument, numbered(price_at(T0 + 86400.0 * day, 100 + day % 2), 0));
+    for (int row = 0; row < rows; row++) {
+        tv_tick tick = market_trade(&m);
+        tick.time_ns += row == wild ? TV_NS_PER_S * lead_s : 0;
+        taken += offer(instrument, numbered(tick, row)) == TV_ACCEPTED;
+    }
+    return taken;
+}
+
+/* The pace is not known yet, or is still that of the closes, for which the first two trades pass.
+ */
 static void an_early_wild_time_makes_no_later_tick_late(UNUSED_STATE) {
-    for (int closes = 0; closes <= 100; closes += 100)
-        for (int wild = closes ? 5 : 0; wild < 40; wild++) {
-            market m = market_open(1);
-            tv_instrument *instrument = instrument_with("");
-            for (int day = -closes; day < 0; day++)
-                take(instrument, price_at(T0 + 86400.0 * day, 100 + day % 2));
-            for (int row = 0; row < 100; row++) {
-                tv_tick tick = market_trade(&m);
-                tick.time_ns += row == wild ? TV_NS_PER_S * 86400 * 5 : 0;
-                take(instrument, tick);
+    const int leads_s[] = {2 * 3600, 86400, 5 * 86400, 365 * 86400};
+    for (size_t i = 0; i < sizeof leads_s / sizeof *leads_s; i++)
+        for (int closes = 0; closes <= 100; closes += 100)
+            for (int wild = closes && leads_s[i] < 12 * 86400 ? 2 : 0; wild < 40; wild++) {
+                tv_instrument *instrument = instrument_with("");
+                assert_int_equal(send_early_wild(instrument, closes, wild, leads_s[i], 100), 100);
+                tv_instrument_destroy(instrument);
             }
-            tv_instrument_destroy(instrument);
+}
+
+static void nor_is_it_taken_again_when_it_is_sent_again(UNUSED_STATE) {
+    for (int wild = 0; wild < 3; wild++)
+        for (int cut = 1; cut < 7; cut++) {
+            tv_instrument *once = instrument_with(""), *twice = instrument_with("");
+            send_early_wild(once, 0, wild, 86400, 100);
+            send_early_wild(twice, 0, wild, 86400, cut);
+            twice = restarted(twice);
+            assert_int_equal(send_early_wild(twice, 0, wild, 86400, 100), 100 - cut);
+            assert_true(same_snapshots(once, twice));
+            tv_instrument_destroy(once);
+            tv_instrument_destroy(twice);
         }
+}
+
+static void nor_does_its_false_gap_leave_a_trace(UNUSED_STATE) {
+    const char *const models[] = {"model=auto", "model=baili", "model=logsv", "model=garch"};
+    for (size_t i = 0; i < sizeof models / sizeof *models; i++) {
+        tv_instrument *near = instrument_with(models[i]), *far = instrument_with(models[i]);
+        send_early_wild(near, 0, 1, 2 * 3600, 3000);
+        send_early_wild(far, 0, 1, 4 * 86400, 3000);
+        assert_near(daily_vol_of(far), daily_vol_of(near), 0);
+        assert_near(log(daily_vol_of(far) / 0.01), 0, 0.5);
+        tv_instrument_destroy(near);
+        tv_instrument_destroy(far);
+    }
+}
+
+static void among_the_first_ticks_a_late_one_is_still_late(UNUSED_STATE) {
+    const struct {
+        double taken_s[2], late_s;
+    } cases[] = {{{0, 0}, -3600},              /* not far enough behind */
+                 {{0, 86400}, 43200},          /* as near to the second as to the first */
+                 {{0, 86400}, 0},              /* the first again */
+                 {{0, 86400}, -86400},         /* before both */
+                 {{0, -604800}, -2 * 604800}}; /* newest first */
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        tv_instrument *instrument = instrument_with("");
+        take(instrument, price_at(T0 + cases[i].taken_s[0], 100));
+        take(instrument, price_at(T0 + cases[i].taken_s[1], 101));
+        assert_int_equal(offer(instrument, price_at(T0 + cases[i].late_s, 100)), TV_LATE);
+        tv_instrument_destroy(instrument);
+    }
+}
+
+static void a_mistyped_date_among_closes_is_taken_when_it_comes_round(UNUSED_STATE) {
+    tv_instrument *instrument = instrument_with("");
+    for (int day = 0; day < 100; day++)
+        take(instrument, price_at(T0 + 86400.0 * (day == 30 ? 60 : day), 100 + day % 2));
+    tv_instrument_destroy(instrument);
 }
 
 static void an_option_must_be_within_its_bounds(UNUSED_STATE) {
@@ -172,7 +251,12 @@ int main(void) {
         cmocka_unit_test(a_first_return_needs_a_span),
         cmocka_unit_test(sending_again_gives_the_state_of_sending_once),
         cmocka_unit_test(so_it_does_with_more_wild_times_than_are_remembered),
+        cmocka_unit_test(a_restart_amid_those_adds_one_to_the_count_and_no_more),
         cmocka_unit_test(an_early_wild_time_makes_no_later_tick_late),
+        cmocka_unit_test(nor_is_it_taken_again_when_it_is_sent_again),
+        cmocka_unit_test(nor_does_its_false_gap_leave_a_trace),
+        cmocka_unit_test(among_the_first_ticks_a_late_one_is_still_late),
+        cmocka_unit_test(a_mistyped_date_among_closes_is_taken_when_it_comes_round),
         cmocka_unit_test(an_option_must_be_within_its_bounds),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

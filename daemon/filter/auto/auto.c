@@ -62,12 +62,9 @@ static bool resolve(tv_filter_spec *spec, tv_error *error) {
     return true;
 }
 
-static void *create(const tv_filter_spec *spec, uint64_t stream) {
-    tv_auto *filter = calloc(1, sizeof *filter);
-    if (!filter || !tv_cloud_init(&filter->cloud, spec->particles, TV_FACTORS, stream)) {
-        free(filter);
-        return NULL;
-    }
+static void forget(void *state, const tv_filter_spec *spec, uint64_t stream) {
+    tv_auto *filter = state;
+    tv_cloud_clear(&filter->cloud, stream);
     filter->scheme = tv_scheme_find(spec->resample);
     filter->learns = strcmp(spec->learn, "off") != 0;
     for (size_t i = 0; i < TV_AUTO_TAILS; i++)
@@ -75,8 +72,17 @@ static void *create(const tv_filter_spec *spec, uint64_t stream) {
     for (size_t i = 0; i < spec->param_count; i++)
         filter->given[find_param(spec->params[i].name)] = spec->params[i].value;
     filter->given[TV_AUTO_TAILS] = spec->tails;
+    filter->summary = (tv_auto_summary){.var = TV_AUTO_NO_VARIANCE};
     memcpy(filter->summary.learner.value, filter->given, sizeof filter->given);
-    filter->summary.var = TV_AUTO_NO_VARIANCE;
+}
+
+static void *create(const tv_filter_spec *spec, uint64_t stream) {
+    tv_auto *filter = calloc(1, sizeof *filter);
+    if (!filter || !tv_cloud_init(&filter->cloud, spec->particles, TV_FACTORS, stream)) {
+        free(filter);
+        return NULL;
+    }
+    forget(filter, spec, stream);
     return filter;
 }
 
@@ -162,6 +168,7 @@ const tv_engine tv_auto_engine = {
     .resolve = resolve,
     .create = create,
     .destroy = destroy,
+    .forget = forget,
     .update = tv_auto_update,
     .posterior = tv_auto_posterior,
     .forecast = tv_auto_forecast,

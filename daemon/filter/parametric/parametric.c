@@ -35,6 +35,14 @@ static double log_constant_of(double tails) {
                      : -log(2 * M_PI) / 2;
 }
 
+static void forget(void *state, const tv_filter_spec *spec, uint64_t stream) {
+    parametric *p = state;
+    p->has_started = false;
+    tv_cloud_clear(&p->run.cloud, stream);
+    tv_tuning_init(&p->tuning, spec, &p->run);
+    start(p);
+}
+
 static void *create(const tv_filter_spec *spec, uint64_t stream) {
     parametric *p = calloc(1, sizeof *p);
     if (!p)
@@ -54,8 +62,7 @@ static void *create(const tv_filter_spec *spec, uint64_t stream) {
         free(p);
         return NULL;
     }
-    tv_tuning_init(&p->tuning, spec, &p->run);
-    start(p);
+    forget(p, spec, stream);
     return p;
 }
 
@@ -273,6 +280,7 @@ const tv_engine tv_parametric_engine = {
     .resolve = tv_choices_resolve,
     .create = create,
     .destroy = destroy,
+    .forget = forget,
     .update = update,
     .posterior = posterior,
     .forecast = forecast,
