@@ -173,6 +173,39 @@ static void a_damaged_or_newer_snapshot_is_refused(UNUSED_STATE) {
     tv_instrument_destroy(instrument);
 }
 
+/* Past the checksum, a value that is finite but whose square is not, in each place in turn. */
+static void a_huge_saved_value_is_refused_or_stays_finite(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("particles=32");
+    trade_for(instrument, &m, 600);
+    const double huge = 1e180;
+    size_t loaded = 0;
+    tv_bytes saved = {0};
+    tv_instrument_save(instrument, &saved);
+    const size_t size = saved.size - 4;
+    for (size_t at = 0; at + sizeof huge <= size; at++) {
+        tv_bytes patched = {0};
+        tv_put_raw(&patched, saved.data, at);
+        tv_put_f64(&patched, huge);
+        tv_put_raw(&patched, saved.data + patched.size, size - patched.size);
+        tv_put_u32(&patched, tv_crc32(patched.data, patched.size));
+        tv_instrument *damaged = tv_instrument_load(patched.data, patched.size, "X", NULL, NULL);
+        market later = m;
+        for (int i = 0; damaged && i < 200; i++)
+            offer(damaged, market_trade(&later));
+        tv_estimate e;
+        if (damaged && tv_instrument_estimate(damaged, &e)) {
+            assert_true(isfinite(e.var + e.vol_hi + e.loglik + e.forecast[2].vol));
+            loaded++;
+        }
+        tv_instrument_destroy(damaged);
+        tv_bytes_free(&patched);
+    }
+    assert_true(loaded > 0);
+    tv_bytes_free(&saved);
+    tv_instrument_destroy(instrument);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(refusals_name_the_remedy),
@@ -184,6 +217,7 @@ int main(void) {
         cmocka_unit_test(ticks_outside_the_hours_are_named_as_the_lack),
         cmocka_unit_test(new_units_and_then_a_silence_still_restart),
         cmocka_unit_test(a_damaged_or_newer_snapshot_is_refused),
+        cmocka_unit_test(a_huge_saved_value_is_refused_or_stays_finite),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
