@@ -39,7 +39,8 @@ def test_a_full_disk(tmp_path, queue_bytes):
         daemon.await_count("accepted", len(TICKS))
         assert (daemon.count("ticks_unjournaled") > 0) == (queue_bytes == "4K")
         assert queue_bytes != "4K" or daemon.count("store_queue_bytes") < 200_000
-        dealer.send(encode(TICKS[-30:]))  # duplicates, of ticks that are not yet safe
+        # Duplicates of ticks that are not yet safe. The answer vouches only for their symbols.
+        dealer.send(encode(list({tick["symbol"]: tick for tick in TICKS}.values())))
         assert is_silent(daemon, dealer)
 
         (tmp_path / "full").unlink()
