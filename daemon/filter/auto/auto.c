@@ -62,9 +62,7 @@ static bool resolve(tv_filter_spec *spec, tv_error *error) {
     return true;
 }
 
-static void forget(void *state, const tv_filter_spec *spec, uint64_t stream) {
-    tv_auto *filter = state;
-    tv_cloud_clear(&filter->cloud, stream);
+static void set_up(tv_auto *filter, const tv_filter_spec *spec) {
     filter->scheme = tv_scheme_find(spec->resample);
     filter->learns = strcmp(spec->learn, "off") != 0;
     for (size_t i = 0; i < TV_AUTO_TAILS; i++)
@@ -82,8 +80,14 @@ static void *create(const tv_filter_spec *spec, uint64_t stream) {
         free(filter);
         return NULL;
     }
-    forget(filter, spec, stream);
+    set_up(filter, spec);
     return filter;
+}
+
+static void forget(void *state, const tv_filter_spec *spec, uint64_t stream) {
+    tv_auto *filter = state;
+    tv_cloud_clear(&filter->cloud, stream);
+    set_up(filter, spec);
 }
 
 static void destroy(void *state) {

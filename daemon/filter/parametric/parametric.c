@@ -62,7 +62,8 @@ static void *create(const tv_filter_spec *spec, uint64_t stream) {
         free(p);
         return NULL;
     }
-    forget(p, spec, stream);
+    tv_tuning_init(&p->tuning, spec, &p->run);
+    start(p);
     return p;
 }
 
