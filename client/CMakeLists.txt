@@ -1,5 +1,4 @@
 # Each folder is added after those that it includes.
-add_subdirectory(analysis)
 add_subdirectory(lib)
 add_subdirectory(reader)
 add_subdirectory(plot)

@@ -1,6 +1,5 @@
 # Each folder is added after those that it includes.
-add_subdirectory(filter)
-add_subdirectory(instrument)
+add_subdirectory(estimator)
 add_subdirectory(runtime)
 add_subdirectory(config)
 add_subdirectory(store)

@@ -2,7 +2,7 @@
 
 #include "daemon/cluster/cluster.h"
 #include "daemon/control/commands.h"
-#include "daemon/filter/vector/cpu.h"
+#include "daemon/estimator/filter/vector/cpu.h"
 #include "daemon/http/http.h"
 #include "daemon/net/net.h"
 #include "daemon/runtime/counters.h"

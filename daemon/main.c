@@ -1,7 +1,7 @@
 /* tickvold's command line. */
 #include "daemon/config/reference.h"
 #include "daemon/daemon.h"
-#include "daemon/filter/vector/cpu.h"
+#include "daemon/estimator/filter/vector/cpu.h"
 #include "daemon/runtime/log.h"
 #include "proto/base/json.h"
 

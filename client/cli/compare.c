@@ -5,7 +5,7 @@
 #include "client/cli/layers.h"
 #include "client/cli/recording.h"
 #include "client/cli/scoreboard.h"
-#include "daemon/filter/method/method.h"
+#include "daemon/estimator/filter/method/method.h"
 #include "proto/base/array.h"
 
 #include <math.h>

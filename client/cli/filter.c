@@ -5,7 +5,7 @@
 #include "client/cli/frame/text.h"
 #include "client/cli/input.h"
 #include "client/plot/svg.h"
-#include "daemon/instrument/instrument.h"
+#include "daemon/estimator/instrument.h"
 #include "proto/base/array.h"
 #include "proto/base/format.h"
 #include "proto/base/json.h"

@@ -2,7 +2,7 @@
  * next ones and prints the last. The results do not depend on how ticks are batched. */
 #pragma once
 
-#include "daemon/instrument/instrument.h"
+#include "daemon/estimator/instrument.h"
 
 #include <pthread.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/cli/frame/command.h"
-#include "daemon/instrument/settings.h"
+#include "daemon/estimator/settings.h"
 
 /* The value that the last of these words to name `key` gives it, or NULL. */
 const char *cli_setting_given(cli_words words, const char *key);

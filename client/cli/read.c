@@ -3,7 +3,7 @@
 #include "client/cli/frame/settings.h"
 #include "client/cli/frame/text.h"
 #include "client/cli/input.h"
-#include "daemon/instrument/instrument.h"
+#include "daemon/estimator/instrument.h"
 #include "proto/encode.h"
 
 typedef struct {

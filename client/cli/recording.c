@@ -1,7 +1,7 @@
 #include "client/cli/recording.h"
 
 #include "client/cli/frame/report.h"
-#include "daemon/instrument/instrument.h"
+#include "daemon/estimator/instrument.h"
 
 #include <stdlib.h>
 #include <string.h>

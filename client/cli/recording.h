@@ -1,8 +1,8 @@
 /* A whole file in memory, for the commands that go over its ticks many times. */
 #pragma once
 
-#include "client/analysis/sample.h"
 #include "client/cli/input.h"
+#include "daemon/estimator/fit/sample.h"
 
 typedef struct {
     tv_series *series; /* one a symbol, in order of appearance, and holding only accepted ticks */

@@ -1,7 +1,7 @@
 /* The results of `compare`, as a table, CSV or JSON Lines. */
 #pragma once
 
-#include "client/analysis/trial.h"
+#include "daemon/estimator/fit/trial.h"
 
 typedef enum { CLI_SCORES_TEXT, CLI_SCORES_CSV, CLI_SCORES_JSON } cli_scores_format;
 

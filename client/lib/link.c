@@ -156,8 +156,8 @@ static tickvol_status explain_silence(const tv_link *link) {
     return TICKVOL_TIMEOUT;
 }
 
-/* Acts on one event of the monitor. TICKVOL_TIMEOUT if it is no news to the owner. */
-static tickvol_status follow_monitor(tv_link *link, tv_link_event *news) {
+/* Acts on one event of the monitor. TICKVOL_TIMEOUT if it changes nothing for the owner. */
+static tickvol_status follow_monitor(tv_link *link, tv_link_event *change) {
     const int event = take_event(link);
     const bool was_connected = link->connected;
     if (!event)
@@ -170,7 +170,7 @@ static tickvol_status follow_monitor(tv_link *link, tv_link_event *news) {
         tv_link_hang_up(link);
     if (event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH || event == ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL)
         return explain_denial(link, event);
-    *news = link->connected ? TV_LINK_UP : TV_LINK_DOWN;
+    *change = link->connected ? TV_LINK_UP : TV_LINK_DOWN;
     return link->connected != was_connected ? TICKVOL_OK : TICKVOL_TIMEOUT;
 }
 

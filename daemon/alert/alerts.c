@@ -8,37 +8,37 @@
 #include <stdlib.h>
 
 typedef struct {
-    const char *kind; /* NULL for news that is no alert */
+    const char *kind; /* NULL for an event that is no alert */
     bool raised;
     double threshold;
 } meaning;
 
-static meaning meaning_of(const tv_core *core, const tv_news *news) {
-    if (news->kind == TV_NEWS_ESTIMATE)
+static meaning meaning_of(const tv_core *core, const tv_event *event) {
+    if (event->kind == TV_EVENT_ESTIMATE)
         return (meaning){0};
-    const tv_options *options = tv_config_options_for(core->config, "alert", news->symbol);
-    switch (news->kind) {
-    case TV_NEWS_JUMP:
+    const tv_options *options = tv_config_options_for(core->config, "alert", event->symbol);
+    switch (event->kind) {
+    case TV_EVENT_JUMP:
         return (meaning){options->alert.jumps ? "jump" : NULL, true, 0};
-    case TV_NEWS_STALE:
-    case TV_NEWS_FRESH:
-        return (meaning){options->alert.stale ? "stale" : NULL, news->kind == TV_NEWS_STALE, 0};
-    case TV_NEWS_HIGH:
-    case TV_NEWS_NOT_HIGH:
-        return (meaning){"vol_above", news->kind == TV_NEWS_HIGH, options->alert.vol_above};
-    case TV_NEWS_LOW:
-    case TV_NEWS_NOT_LOW:
-        return (meaning){"vol_below", news->kind == TV_NEWS_LOW, options->alert.vol_below};
+    case TV_EVENT_STALE:
+    case TV_EVENT_FRESH:
+        return (meaning){options->alert.stale ? "stale" : NULL, event->kind == TV_EVENT_STALE, 0};
+    case TV_EVENT_HIGH:
+    case TV_EVENT_NOT_HIGH:
+        return (meaning){"vol_above", event->kind == TV_EVENT_HIGH, options->alert.vol_above};
+    case TV_EVENT_LOW:
+    case TV_EVENT_NOT_LOW:
+        return (meaning){"vol_below", event->kind == TV_EVENT_LOW, options->alert.vol_below};
     default:
         return (meaning){0};
     }
 }
 
-static void encode(tv_bytes *out, const tv_news *news, meaning what) {
-    const tv_estimate *estimate = news->estimate;
+static void encode(tv_bytes *out, const tv_event *event, meaning what) {
+    const tv_estimate *estimate = event->estimate;
     const int64_t now_ns = tv_time_now_ns();
     tv_open_object(out, NULL);
-    tv_member_text(out, "symbol", news->symbol);
+    tv_member_text(out, "symbol", event->symbol);
     tv_member_text(out, "kind", what.kind);
     tv_member_text(out, "state", what.raised ? "raised" : "cleared");
     tv_member_time(out, "time", estimate ? estimate->time_ns : now_ns);
@@ -47,7 +47,7 @@ static void encode(tv_bytes *out, const tv_news *news, meaning what) {
         tv_member_count(out, "seq", estimate->seq);
         tv_member_number(out, "vol", estimate->vol);
         tv_members_price(out, estimate);
-        if (news->kind == TV_NEWS_JUMP)
+        if (event->kind == TV_EVENT_JUMP)
             tv_member_number(out, "size", estimate->jump_size);
     }
     if (what.threshold > 0)
@@ -55,22 +55,22 @@ static void encode(tv_bytes *out, const tv_news *news, meaning what) {
     tv_close_object(out);
 }
 
-static void hear(tv_listener *listener, const tv_news *news) {
+static void hear(tv_listener *listener, const tv_event *event) {
     tv_alerts *alerts = TV_OWNER(listener, tv_alerts, listener);
-    const meaning what = meaning_of(alerts->core, news);
+    const meaning what = meaning_of(alerts->core, event);
     if (!what.kind)
         return;
     if (!alerts->kept && !(alerts->kept = calloc(TV_ALERTS_KEPT, sizeof *alerts->kept))) {
-        tv_count(TV_NEWS_DROPPED, 1);
+        tv_count(TV_EVENTS_DROPPED, 1);
         return;
     }
     tv_alert *alert = &alerts->kept[++alerts->count % TV_ALERTS_KEPT];
-    snprintf(alert->symbol, sizeof alert->symbol, "%s", news->symbol);
+    snprintf(alert->symbol, sizeof alert->symbol, "%s", event->symbol);
     tv_bytes_clear(&alert->json);
-    encode(&alert->json, news, what);
-    tv_count(alert->json.failed ? TV_NEWS_DROPPED : TV_ALERTS, alert->json.failed || what.raised);
+    encode(&alert->json, event, what);
+    tv_count(alert->json.failed ? TV_EVENTS_DROPPED : TV_ALERTS, alert->json.failed || what.raised);
     char topic[TV_TOPIC_SIZE];
-    tv_topic_make(topic, TV_TOPIC_ALERT, news->symbol);
+    tv_topic_make(topic, TV_TOPIC_ALERT, event->symbol);
     if (!alert->json.failed)
         tv_net_publish(alerts->net, topic, alert->json.data, alert->json.size);
 }

@@ -1,4 +1,5 @@
-/* Turns the shards' news into alerts, publishes them, and keeps the latest. For the main thread. */
+/* Turns the shards' events into alerts, publishes them, and keeps the latest. For the main thread.
+ */
 #pragma once
 
 #include "daemon/net/net.h"

@@ -1,7 +1,7 @@
 #include "daemon/cluster/appender.h"
 
 #include "daemon/cluster/log.h"
-#include "daemon/instrument/instrument.h"
+#include "daemon/estimator/instrument.h"
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
 #include "proto/batch.h"
@@ -13,15 +13,15 @@ enum { BUNDLE_BYTES = 256 << 10 };
 /* The least time between a partition's appends, so that a trickle of ticks still makes batches. */
 #define SPACING_NS (2 * TV_NS_PER_MS)
 
-/* A parcel whose ticks are on their way. */
+/* A batch whose ticks are on their way. */
 typedef struct {
     tv_job job;
-    tv_parcel *parcel;
+    tv_tick_batch *batch;
     atomic_size_t unfinished;
     atomic_bool lost;
 } ticket;
 
-/* One message of the log, and the parcels that wait for it. */
+/* One message of the log, and the batches that wait for it. */
 typedef struct {
     tv_link link;
     tv_batch batch;
@@ -33,7 +33,7 @@ typedef struct {
 
 static void finish_ticket(tv_job *job) {
     ticket *done = TV_OWNER(job, ticket, job);
-    done->parcel->finish(done->parcel, !done->lost);
+    done->batch->finish(done->batch, !done->lost);
     free(done);
 }
 
@@ -87,18 +87,18 @@ static tv_verdict screen(const tv_config *config, const char *symbol, const tv_t
     return verdict == TV_ACCEPTED && !tv_config_allows(config, symbol) ? TV_NOT_ALLOWED : verdict;
 }
 
-static void take(tv_sink *sink, tv_parcel *parcel) {
+static void take(tv_sink *sink, tv_tick_batch *batch) {
     tv_partition *partitions = TV_OWNER(sink, tv_appender, sink)->partitions;
     tv_core *core = partitions->core;
     bool touched[TV_PARTITIONS_MAX] = {0};
     ticket *t = malloc(sizeof *t);
     if (t)
-        *t = (ticket){.job.run = finish_ticket, .parcel = parcel, .unfinished = 1};
+        *t = (ticket){.job.run = finish_ticket, .batch = batch, .unfinished = 1};
     bool has_memory = t; /* once it runs out, no later tick may overtake the one refused */
-    for (tv_parcel_item *item = parcel->items; item < parcel->items + parcel->count; item++) {
+    for (tv_tick_batch_item *item = batch->items; item < batch->items + batch->count; item++) {
         if (item->verdict != TV_ACCEPTED)
             continue;
-        const char *symbol = tv_parcel_symbol(parcel, item);
+        const char *symbol = tv_tick_batch_symbol(batch, item);
         tv_verdict verdict = screen(core->config, symbol, &item->tick);
         tv_partition *p = &partitions[tv_partition_of(partitions->nats, symbol)];
         touched[p->index] = true;
@@ -118,7 +118,7 @@ static void take(tv_sink *sink, tv_parcel *parcel) {
         if (touched[i])
             uv_cond_broadcast(&partitions[i].changed);
     if (!t) /* every tick is refused, and the shards need no memory to say so */
-        tv_shards_sink(core->shards)->take(tv_shards_sink(core->shards), parcel);
+        tv_shards_sink(core->shards)->take(tv_shards_sink(core->shards), batch);
     else
         punch(core, t, true);
 } /* NOLINT(clang-analyzer-unix.Malloc): the bundles hold the ticket */

@@ -1,6 +1,6 @@
 /* The cluster's life. libnats has calls that wait, so each job that waits has a thread: for each
- * partition an appender and a follower, and besides those the keeper, the listener to peers, and
- * the relay's two. */
+ * partition an appender and a follower, and besides those the lease manager, the listener to peers,
+ * and the relay's two. */
 #include "daemon/cluster/state.h"
 
 #include "daemon/cluster/follower.h"
@@ -11,7 +11,7 @@
 
 #define APPEND_GRACE_NS                                                                            \
     (5 * TV_NS_PER_S) /* how long a stop waits for NATS to take the last ticks */
-enum { GUEST_POLL_MS = 5, KEEPER_NAP_MS = 50 };
+enum { GUEST_POLL_MS = 5, LEASE_MANAGER_NAP_MS = 50 };
 
 static void append(tv_cluster *cluster, tv_partition *partition) {
     tv_appender_work(&cluster->appender, partition);
@@ -27,11 +27,11 @@ static void keep(tv_cluster *cluster, tv_partition *none) {
     while (!cluster->stopping) {
         const bool leaving = cluster->leaving;
         const int64_t next_ns = tv_monotonic_now_ns() + cluster->nats.lease_ns / TV_ROUNDS_A_LEASE;
-        tv_keeper_round(&cluster->keeper, leaving);
+        tv_lease_manager_round(&cluster->lease_manager, leaving);
         if (leaving)
-            uv_sem_post(&cluster->keeper_bell);
+            uv_sem_post(&cluster->lease_manager_bell);
         while (tv_monotonic_now_ns() < next_ns && cluster->leaving == leaving && !cluster->stopping)
-            nats_Sleep(KEEPER_NAP_MS);
+            nats_Sleep(LEASE_MANAGER_NAP_MS);
     }
 }
 
@@ -40,12 +40,12 @@ static void listen_to_peers(tv_cluster *cluster, tv_partition *none) {
     tv_peers_listen(cluster);
 }
 
-static void send_news(tv_cluster *cluster, tv_partition *none) {
+static void send_events(tv_cluster *cluster, tv_partition *none) {
     (void)none;
     tv_relay_send(&cluster->relay, &cluster->stopping);
 }
 
-static void receive_news(tv_cluster *cluster, tv_partition *none) {
+static void receive_event(tv_cluster *cluster, tv_partition *none) {
     (void)none;
     tv_relay_receive(&cluster->relay, &cluster->stopping);
 }
@@ -68,7 +68,7 @@ static bool add_thread(tv_cluster *cluster, void (*work)(tv_cluster *, tv_partit
 
 static bool add_threads(tv_cluster *cluster, tv_error *error) {
     bool ok = add_thread(cluster, keep, NULL) && add_thread(cluster, listen_to_peers, NULL) &&
-              add_thread(cluster, send_news, NULL) && add_thread(cluster, receive_news, NULL);
+              add_thread(cluster, send_events, NULL) && add_thread(cluster, receive_event, NULL);
     for (unsigned i = 0; ok && i < cluster->nats.partitions; i++)
         ok = add_thread(cluster, append, &cluster->partitions[i]) &&
              add_thread(cluster, follow, &cluster->partitions[i]);
@@ -110,15 +110,15 @@ bool tv_cluster_open(tv_cluster **opened, tv_core *core, tv_cluster_role role, t
     cluster->core = core;
     cluster->errand.data = cluster;
     uv_sem_init(&cluster->gate, 0);
-    uv_sem_init(&cluster->keeper_bell, 0);
+    uv_sem_init(&cluster->lease_manager_bell, 0);
     if (!tv_nats_open(&cluster->nats, &core->config->options, error) ||
         !open_partitions(cluster, error))
         return false;
     if (role == TV_CLUSTER_IMPORTER)
         return true;
-    cluster->keeper.nats = &cluster->nats;
-    cluster->keeper.partitions = cluster->partitions;
-    cluster->keeper.last_round_ns = tv_monotonic_now_ns();
+    cluster->lease_manager.nats = &cluster->nats;
+    cluster->lease_manager.partitions = cluster->partitions;
+    cluster->lease_manager.last_round_ns = tv_monotonic_now_ns();
     tv_appender_open(&cluster->appender, cluster->partitions);
     if (!tv_relay_open(&cluster->relay, core, &cluster->nats, error) ||
         !tv_peers_open(cluster, error) || !add_threads(cluster, error))
@@ -135,7 +135,7 @@ void tv_cluster_start(tv_cluster *cluster) {
 }
 
 /* The shared threads go on until the partitions' have finished, since those need the leases
- * renewed and the news carried. */
+ * renewed and events carried. */
 static void leave(uv_work_t *errand) {
     tv_cluster *cluster = errand->data;
     cluster->appender.give_up_ns = tv_monotonic_now_ns() + APPEND_GRACE_NS;
@@ -143,7 +143,7 @@ static void leave(uv_work_t *errand) {
     for (unsigned i = 0; i < cluster->nats.partitions; i++)
         tv_partition_hear_of(&cluster->partitions[i], 0);
     join_threads(cluster, TV_SHARED_THREADS);
-    uv_sem_wait(&cluster->keeper_bell); /* it has struck this daemon off, or tried to */
+    uv_sem_wait(&cluster->lease_manager_bell); /* it has struck this daemon off, or tried to */
     cluster->stopping = true;
     tv_relay_wake(&cluster->relay);
     join_threads(cluster, 0);

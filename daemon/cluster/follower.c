@@ -34,7 +34,7 @@ typedef struct {
     bool log_was_short; /* it ended before `position`, so positions may be given out again */
     uint64_t changes;   /* made outside the log: by reloads and expiry */
     int64_t interval_ns;
-    tv_visit visit;
+    tv_blocking_call call;
 } tenure;
 
 static bool goes_on(const tv_partition *p) {
@@ -67,17 +67,17 @@ static void report_position(const tenure *t, bool serving) {
     tv_partition_unlock_changed(t->partition);
 }
 
-static void read_core(tv_visit *visit) {
-    tenure *t = TV_OWNER(visit, tenure, visit);
-    t->interval_ns = visit->core->config->options.store.snapshot_interval_ns;
-    t->changes = visit->core->configurations + tv_counter_read(TV_SYMBOLS_EXPIRED).value;
-    tv_visit_end(visit);
+static void read_core(tv_blocking_call *call) {
+    tenure *t = TV_OWNER(call, tenure, call);
+    t->interval_ns = call->core->config->options.store.snapshot_interval_ns;
+    t->changes = call->core->configurations + tv_counter_read(TV_SYMBOLS_EXPIRED).value;
+    tv_blocking_call_end(call);
 }
 
 static bool load(tenure *t) {
     tv_partition *p = t->partition;
     tv_error error;
-    tv_visit_main(&t->visit, p->core, read_core);
+    tv_blocking_call_main(&t->call, p->core, read_core);
     for (int damaged = 0;
          !tv_checkpoint_load(p, damaged >= LOADS_BEFORE_SALVAGE, &t->base, &error);) {
         damaged += error.code == TV_ERR_CORRUPT; /* a new leader may only be slow to find it */
@@ -161,7 +161,7 @@ static bool look_at_log(tenure *t, tv_error *error) {
     tv_partition *p = t->partition;
     uint64_t first, last;
     const size_t outages = p->nats->outages;
-    tv_visit_main(&t->visit, p->core, read_core);
+    tv_blocking_call_main(&t->call, p->core, read_core);
     uv_mutex_lock(&p->lock);
     const uint64_t heard = p->last;
     uv_mutex_unlock(&p->lock);
@@ -169,7 +169,7 @@ static bool look_at_log(tenure *t, tv_error *error) {
         !step_back_over_reused(t, first, last, error))
         return false;
     uv_mutex_lock(&p->lock);
-    if (p->last == heard || p->last < last) /* lower too, unless news has come meanwhile */
+    if (p->last == heard || p->last < last) /* lower too, unless a message has come meanwhile */
         p->last = last;
     uv_mutex_unlock(&p->lock);
     t->looked_ns = tv_monotonic_now_ns();

@@ -1,6 +1,6 @@
 #include "daemon/cluster/holdings.h"
 
-#include "daemon/cluster/visit.h"
+#include "daemon/cluster/blocking_call.h"
 #include "daemon/runtime/log.h"
 #include "daemon/shard/shard.h"
 
@@ -11,7 +11,7 @@ typedef struct chore chore;
 typedef void entry_fn(chore *work, tv_shard *shard, tv_entry *entry);
 
 struct chore {
-    tv_visit visit;
+    tv_blocking_call call;
     const tv_partition *partition;
     entry_fn *each;
     const char *symbol;
@@ -22,7 +22,7 @@ struct chore {
     tv_error error; /* written by whoever sets `failed` first */
 };
 
-#define CHORE(task_pointer) TV_OWNER(task_pointer, chore, visit.task)
+#define CHORE(task_pointer) TV_OWNER(task_pointer, chore, call.task)
 
 static bool walk(tv_task *task, tv_shard *shard) {
     chore *work = CHORE(task);
@@ -39,7 +39,7 @@ static bool walk(tv_task *task, tv_shard *shard) {
 static void for_each(chore *work, const tv_partition *partition, entry_fn *each) {
     work->partition = partition;
     work->each = each;
-    tv_visit_shards(&work->visit, partition->core, walk);
+    tv_blocking_call_shards(&work->call, partition->core, walk);
 }
 
 static void save_entry(chore *work, tv_shard *shard, tv_entry *entry) {
@@ -117,7 +117,7 @@ static bool load(tv_task *task, tv_shard *shard) {
 bool tv_holdings_load(const tv_partition *partition, const void *records, size_t size,
                       tv_error *error) {
     chore work = {.records = {.next = records, .left = size}};
-    tv_visit_shards(&work.visit, partition->core, load);
+    tv_blocking_call_shards(&work.call, partition->core, load);
     return !work.failed || TV_FAIL(error, work.error.code, "%s", work.error.message);
 }
 
@@ -161,6 +161,6 @@ static bool remove_symbol(tv_task *task, tv_shard *shard) {
 
 bool tv_holdings_forget(const tv_partition *partition, const char *symbol, bool remove) {
     chore work = {.symbol = symbol};
-    tv_visit_shards(&work.visit, partition->core, remove ? remove_symbol : reset_symbol);
+    tv_blocking_call_shards(&work.call, partition->core, remove ? remove_symbol : reset_symbol);
     return !work.failed;
 }

@@ -101,7 +101,7 @@ static bool secure(natsOptions *how, const tv_options *options, tv_error *error)
 }
 
 static bool connect_to(natsConnection **connection, tv_nats *nats, const tv_options *options,
-                       bool is_news, tv_error *error) {
+                       bool is_change, tv_error *error) {
     const tv_words *servers = &options->cluster.servers;
     natsOptions *how = NULL;
     bool ok = tv_nats_check(natsOptions_Create(&how), "set up NATS", error) &&
@@ -118,8 +118,8 @@ static bool connect_to(natsConnection **connection, tv_nats *nats, const tv_opti
         natsOptions_SetMaxPingsOut(how, PINGS_LOST);
         natsOptions_SetWriteDeadline(how, TV_REQUEST_MS);
         natsOptions_SetFailRequestsOnDisconnect(how, true);
-        natsOptions_SetNoEcho(how, is_news);
-        natsOptions_SetSendAsap(how, !is_news);
+        natsOptions_SetNoEcho(how, is_change);
+        natsOptions_SetSendAsap(how, !is_change);
         const natsStatus status = natsConnection_Connect(connection, how);
         ok = tv_nats_check(status,
                            status == NATS_CONNECTION_AUTH_FAILED
@@ -151,7 +151,7 @@ bool tv_nats_open(tv_nats *nats, const tv_options *options, tv_error *error) {
     name_member(nats);
     if (!take_name(nats, options->cluster.name, error) ||
         !connect_to(&nats->connection, nats, options, false, error) ||
-        !connect_to(&nats->news, nats, options, true, error))
+        !connect_to(&nats->events, nats, options, true, error))
         return false;
     const int64_t payload = natsConnection_GetMaxPayload(nats->connection);
     if (payload < 8 * HEADER_ROOM)
@@ -169,7 +169,7 @@ void tv_nats_close(tv_nats *nats) {
     kvStore_Destroy(nats->leases);
     kvStore_Destroy(nats->members);
     jsCtx_Destroy(nats->streams);
-    natsConnection_Destroy(nats->news);
+    natsConnection_Destroy(nats->events);
     natsConnection_Destroy(nats->connection);
     nats_CloseAndWait(TV_REQUEST_MS);
 }

@@ -30,7 +30,7 @@ typedef struct {
     size_t payload_max;    /* of one message, leaving room for headers */
     atomic_size_t outages; /* times that the connection has been lost */
     natsConnection *connection;
-    natsConnection *news; /* apart, so that a flood of estimates cannot delay a lease */
+    natsConnection *events; /* apart, so that a flood of estimates cannot delay a lease */
     jsCtx *streams;
     kvStore *leases, *members;
 } tv_nats;

@@ -33,34 +33,34 @@ bool tv_log_append(tv_partition *p, const char *kind, const void *payload, size_
     return true;
 }
 
-static void on_applied(tv_parcel *parcel, bool kept) {
+static void on_applied(tv_tick_batch *batch, bool kept) {
     (void)kept;
-    tv_visit_end(&TV_OWNER(parcel, tv_log_applier, parcel)->visit);
+    tv_blocking_call_end(&TV_OWNER(batch, tv_log_applier, batch)->call);
 }
 
-static void give_to_shards(tv_visit *visit) {
-    tv_sink *shards = tv_shards_sink(visit->core->shards);
-    shards->take(shards, &TV_OWNER(visit, tv_log_applier, visit)->parcel);
+static void give_to_shards(tv_blocking_call *call) {
+    tv_sink *shards = tv_shards_sink(call->core->shards);
+    shards->take(shards, &TV_OWNER(call, tv_log_applier, call)->batch);
 }
 
 static bool apply_ticks(tv_log_applier *applier, const tv_partition *p, const char *data,
                         size_t size, bool quietly, tv_error *error) {
     const tv_message message = {.payload = data, .payload_size = size};
-    tv_parcel *parcel = &applier->parcel;
-    tv_parcel_clear(parcel);
+    tv_tick_batch *batch = &applier->batch;
+    tv_tick_batch_clear(batch);
     if (!tv_message_decode(&message, &(tv_decode_options){.max_batch = size + 1}, 0,
                            &applier->ticks, error))
         return false;
-    if (!tv_parcel_add(parcel, applier->ticks.ticks, applier->ticks.count))
+    if (!tv_tick_batch_add(batch, applier->ticks.ticks, applier->ticks.count))
         return TV_FAIL_MEMORY(error);
-    parcel->finish = on_applied;
-    parcel->quiet = quietly;
-    parcel->arrival_ns = tv_monotonic_now_ns();
-    tv_visit_main(&applier->visit, p->core, give_to_shards);
-    for (size_t i = 0; i < parcel->count; i++)
-        if (parcel->items[i].verdict == TV_NO_MEMORY)
+    batch->finish = on_applied;
+    batch->quiet = quietly;
+    batch->arrival_ns = tv_monotonic_now_ns();
+    tv_blocking_call_main(&applier->call, p->core, give_to_shards);
+    for (size_t i = 0; i < batch->count; i++)
+        if (batch->items[i].verdict == TV_NO_MEMORY)
             return TV_FAIL_MEMORY(error);
-    tv_count(TV_TICKS_REPLAYED, quietly ? parcel->count : 0);
+    tv_count(TV_TICKS_REPLAYED, quietly ? batch->count : 0);
     return true;
 }
 
@@ -98,5 +98,5 @@ bool tv_log_apply(tv_log_applier *applier, tv_partition *p, natsMsg *message, bo
 
 void tv_log_applier_free(tv_log_applier *applier) {
     tv_tick_list_free(&applier->ticks);
-    tv_parcel_free(&applier->parcel);
+    tv_tick_batch_free(&applier->batch);
 }

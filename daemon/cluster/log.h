@@ -1,8 +1,8 @@
 /* A partition's log: the messages in its stream, and what each does to its symbols. */
 #pragma once
 
+#include "daemon/cluster/blocking_call.h"
 #include "daemon/cluster/partition.h"
-#include "daemon/cluster/visit.h"
 
 /* The last token of a message's subject, and so what its payload is. */
 #define TV_ENTRY_TICKS "ticks"   /* a binary batch frame */
@@ -17,9 +17,9 @@ bool tv_log_append(tv_partition *partition, const char *kind, const void *payloa
 
 /* Starts zeroed, and keeps its memory from one message to the next. */
 typedef struct {
-    tv_visit visit;
+    tv_blocking_call call;
     tv_tick_list ticks;
-    tv_parcel parcel;
+    tv_tick_batch batch;
 } tv_log_applier;
 
 /* `quietly` publishes nothing. After a failure, the symbols may have had a part of the message. */

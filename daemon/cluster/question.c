@@ -1,6 +1,6 @@
 #include "daemon/cluster/question.h"
 
-#include "daemon/cluster/visit.h"
+#include "daemon/cluster/blocking_call.h"
 #include "daemon/control/commands.h"
 #include "proto/times.h"
 
@@ -72,7 +72,7 @@ bool tv_ask(const tv_question *q, int64_t deadline_ns, tv_bytes *reply, uint32_t
 }
 
 typedef struct {
-    tv_visit visit;
+    tv_blocking_call call;
     tv_cursor json;
     uint32_t count;
     tv_bytes reply;
@@ -85,12 +85,12 @@ static void keep_reply(void *context, const char *json, size_t size, const tv_er
         asked->error = *error;
     else
         tv_put_raw(&asked->reply, json, size);
-    tv_visit_end(&asked->visit);
+    tv_blocking_call_end(&asked->call);
 }
 
-static void run_command(tv_visit *visit) {
-    inquiry *asked = TV_OWNER(visit, inquiry, visit);
-    tv_command_run_here(visit->core, (const char *)asked->json.next, asked->json.left, keep_reply,
+static void run_command(tv_blocking_call *call) {
+    inquiry *asked = TV_OWNER(call, inquiry, call);
+    tv_command_run_here(call->core, (const char *)asked->json.next, asked->json.left, keep_reply,
                         asked);
 }
 
@@ -144,7 +144,7 @@ static void inquire(tv_partition *partitions, tv_cursor in, inquiry *asked) {
     tv_partition *p = &partitions[index];
     if (kind == TV_ASK_DAEMON) {
         const uint32_t before = count_served(partitions, tv_monotonic_now_ns() + CATCH_UP_NS);
-        tv_visit_main(&asked->visit, p->core, run_command);
+        tv_blocking_call_main(&asked->call, p->core, run_command);
         const uint32_t after = count_served(partitions, 0);
         asked->count = before < after ? before : after;
     } else if (!catch_up(p, error)) {
@@ -152,7 +152,7 @@ static void inquire(tv_partition *partitions, tv_cursor in, inquiry *asked) {
     } else if (kind == TV_ASK_CHECKPOINT) {
         checkpoint_now(p, &asked->count, error);
     } else {
-        tv_visit_main(&asked->visit, p->core, run_command);
+        tv_blocking_call_main(&asked->call, p->core, run_command);
         if (!tv_partition_await(p, 0, 0)) /* its symbols may have left before the command ran */
             not_ready(p, error);
     }

@@ -1,6 +1,6 @@
 #include "daemon/cluster/relay.h"
 
-#include "daemon/cluster/visit.h"
+#include "daemon/cluster/blocking_call.h"
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/members.h"
 #include "daemon/shard/shard.h"
@@ -16,11 +16,12 @@
 enum { MAILBAG_BYTES = 64 << 20, POLL_MS = 250 };
 #define REPLAY "replay"
 
-static const char *const kinds[] = {
-    [TV_NEWS_ESTIMATE] = "vol",      [TV_NEWS_JUMP] = "jump",       [TV_NEWS_STALE] = "stale",
-    [TV_NEWS_FRESH] = "fresh",       [TV_NEWS_REMOVED] = "removed", [TV_NEWS_HIGH] = "high",
-    [TV_NEWS_NOT_HIGH] = "not-high", [TV_NEWS_LOW] = "low",         [TV_NEWS_NOT_LOW] = "not-low"};
-_Static_assert(TV_COUNT(kinds) == TV_NEWS_KINDS, "every kind of news has a subject");
+static const char *const kinds[] = {[TV_EVENT_ESTIMATE] = "vol",      [TV_EVENT_JUMP] = "jump",
+                                    [TV_EVENT_STALE] = "stale",       [TV_EVENT_FRESH] = "fresh",
+                                    [TV_EVENT_REMOVED] = "removed",   [TV_EVENT_HIGH] = "high",
+                                    [TV_EVENT_NOT_HIGH] = "not-high", [TV_EVENT_LOW] = "low",
+                                    [TV_EVENT_NOT_LOW] = "not-low"};
+_Static_assert(TV_COUNT(kinds) == TV_EVENT_KINDS, "every kind of event has a subject");
 
 /* A symbol as one token of a subject, where a dot would split it and * or > would match others. */
 static void escape(const char *symbol, char token[3 * TV_SYMBOL_MAX + 1]) {
@@ -57,7 +58,7 @@ static bool post(tv_mailbag *bag, const char *subject, const void *payload, size
     if (failed)
         out->size = before;
     uv_mutex_unlock(&bag->lock);
-    tv_count(TV_NEWS_DROPPED, failed);
+    tv_count(TV_EVENTS_DROPPED, failed);
     return before == 0 && !failed;
 }
 
@@ -78,24 +79,24 @@ static void empty_bag(tv_relay *relay, tv_mailbag *bag, letter_fn *each) {
     }
 }
 
-static void hear(tv_listener *listener, const tv_news *news) {
+static void hear(tv_listener *listener, const tv_event *event) {
     tv_relay *relay = TV_OWNER(listener, tv_relay, listener);
     if (relay->is_telling)
         return;
     tv_bytes *text = &relay->text;
     tv_bytes_clear(text);
-    if (news->text) {
-        tv_put_raw(text, news->text, news->text_size);
-    } else if (news->estimate) {
-        tv_encode_estimate(text, news->symbol, news->estimate);
+    if (event->text) {
+        tv_put_raw(text, event->text, event->text_size);
+    } else if (event->estimate) {
+        tv_encode_estimate(text, event->symbol, event->estimate);
     } else {
         tv_open_object(text, NULL);
-        tv_member_text(text, "symbol", news->symbol);
+        tv_member_text(text, "symbol", event->symbol);
         tv_close_object(text);
     }
     char token[3 * TV_SYMBOL_MAX + 1];
-    escape(news->symbol, token);
-    const tv_subject subject = tv_nats_name(relay->nats, ".news.%s.%s", kinds[news->kind], token);
+    escape(event->symbol, token);
+    const tv_subject subject = tv_nats_name(relay->nats, ".news.%s.%s", kinds[event->kind], token);
     if (!text->failed && post(&relay->outgoing, subject.text, text->data, text->size))
         tv_relay_wake(relay);
 }
@@ -107,8 +108,8 @@ void tv_relay_ask_replay(tv_relay *relay, const char *prefix) {
 }
 
 static void publish(tv_relay *relay, const char *subject, const char *payload, size_t size) {
-    if (natsConnection_Publish(relay->nats->news, subject, payload, (int)size) != NATS_OK)
-        tv_count(TV_NEWS_DROPPED, 1);
+    if (natsConnection_Publish(relay->nats->events, subject, payload, (int)size) != NATS_OK)
+        tv_count(TV_EVENTS_DROPPED, 1);
 }
 
 void tv_relay_wake(tv_relay *relay) {
@@ -133,22 +134,22 @@ static void tell(tv_relay *relay, const char *subject, const char *payload, size
     char symbol[TV_SYMBOL_MAX + 1], topic[TV_TOPIC_SIZE];
     if (kind == TV_COUNT(kinds) || !subject[length] || !unescape(subject + length + 1, symbol))
         return;
-    tv_news news = {.kind = (tv_news_kind)kind, .symbol = symbol};
-    unsigned interest = TV_WATCHED; /* other news has an estimate, or only the symbol */
-    if (kind == TV_NEWS_ESTIMATE)
+    tv_event event = {.kind = (tv_event_kind)kind, .symbol = symbol};
+    unsigned interest = TV_WATCHED; /* any other event has an estimate, or only the symbol */
+    if (kind == TV_EVENT_ESTIMATE)
         interest = tv_interest_in(tv_shards_interest(relay->core->shards), topic,
                                   tv_topic_make(topic, TV_TOPIC_ESTIMATE, symbol));
     tv_decoded_estimate decoded;
     if ((interest & TV_WATCHED) && tv_decode_estimate(payload, size, &decoded, NULL))
-        news.estimate = &decoded.estimate;
+        event.estimate = &decoded.estimate;
     if (interest & TV_SUBSCRIBED) {
-        news.text = payload;
-        news.text_size = size;
+        event.text = payload;
+        event.text_size = size;
     }
-    if (kind == TV_NEWS_ESTIMATE && !news.estimate && !news.text)
+    if (kind == TV_EVENT_ESTIMATE && !event.estimate && !event.text)
         return;
     relay->is_telling = true;
-    tv_shards_tell(relay->core->shards, &news);
+    tv_shards_tell(relay->core->shards, &event);
     relay->is_telling = false;
 }
 
@@ -158,12 +159,12 @@ static void deliver(tv_job *job) {
 }
 
 typedef struct {
-    tv_visit visit;
+    tv_blocking_call call;
     char prefix[TV_TOPIC_SIZE];
 } replay;
 
 static bool replay_on_shard(tv_task *task, tv_shard *shard) {
-    tv_shard_replay(shard, TV_OWNER(task, replay, visit.task)->prefix);
+    tv_shard_replay(shard, TV_OWNER(task, replay, call.task)->prefix);
     return true;
 }
 
@@ -181,7 +182,7 @@ void tv_relay_receive(tv_relay *relay, const atomic_bool *stopping) {
         if (strcmp(subject, REPLAY) == 0) {
             replay wanted = {0};
             snprintf(wanted.prefix, sizeof wanted.prefix, "%.*s", size, data ? data : "");
-            tv_visit_shards(&wanted.visit, relay->core, replay_on_shard);
+            tv_blocking_call_shards(&wanted.call, relay->core, replay_on_shard);
         } else if (strlen(subject) < TV_SUBJECT_SIZE &&
                    post(&relay->incoming, subject, data, (size_t)size)) {
             tv_loop_post(&relay->core->loop, &relay->delivery);
@@ -200,12 +201,12 @@ bool tv_relay_open(tv_relay *relay, tv_core *core, const tv_nats *nats, tv_error
     uv_sem_init(&relay->has_outgoing, 0);
     tv_shards_listen(core->shards, &relay->listener);
     tv_interest_relay_all(tv_shards_interest(core->shards));
-    return tv_nats_check(natsConnection_SubscribeSync(&relay->subscription, nats->news,
+    return tv_nats_check(natsConnection_SubscribeSync(&relay->subscription, nats->events,
                                                       tv_nats_name(nats, ".news.>").text),
-                         "subscribe to the others' news", error) &&
+                         "subscribe to the others' events", error) &&
            tv_nats_check(natsSubscription_SetPendingLimits(relay->subscription, -1, MAILBAG_BYTES),
                          "size a subscription", error) &&
-           tv_nats_check(natsConnection_FlushTimeout(nats->news, TV_REQUEST_MS), "reach NATS",
+           tv_nats_check(natsConnection_FlushTimeout(nats->events, TV_REQUEST_MS), "reach NATS",
                          error);
 }
 

@@ -1,4 +1,4 @@
-/* Carries each daemon's news to NATS and so to the others, whose subscribers, alerts and
+/* Carries each daemon's events to NATS and so to the others, whose subscribers, alerts and
  * dashboards then hear of every symbol. Like publishing, it drops what a slow reader cannot take.
  */
 #pragma once
@@ -16,7 +16,7 @@ typedef struct {
     tv_core *core;
     const tv_nats *nats;
     tv_listener listener;
-    bool is_telling; /* the news that the listener hears is another daemon's */
+    bool is_telling; /* the event that the listener hears is another daemon's */
     tv_mailbag outgoing, incoming;
     uv_sem_t has_outgoing;
     tv_job delivery;

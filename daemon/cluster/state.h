@@ -3,7 +3,7 @@
 
 #include "daemon/cluster/appender.h"
 #include "daemon/cluster/cluster.h"
-#include "daemon/cluster/keeper.h"
+#include "daemon/cluster/lease_manager.h"
 #include "daemon/cluster/relay.h"
 
 typedef struct {
@@ -23,12 +23,12 @@ struct tv_cluster {
     tv_partition partitions[TV_PARTITIONS_MAX];
     unsigned opened_partitions;
     tv_appender appender;
-    tv_keeper keeper;
+    tv_lease_manager lease_manager;
     tv_relay relay;
     natsSubscription *peer_calls;
 
     uv_sem_t gate; /* threads wait here until the loop runs */
-    uv_sem_t keeper_bell;
+    uv_sem_t lease_manager_bell;
     bool started;
     atomic_bool leaving, stopping;
     atomic_size_t guests; /* threads that each see one command through */

@@ -23,7 +23,7 @@ void tv_cluster_put_status(tv_peers *peers, tv_bytes *out) {
     tv_open_object(out, "cluster");
     tv_member_text(out, "name", cluster->nats.name);
     tv_member_text(out, "member", cluster->nats.member);
-    tv_member_count(out, "members", cluster->keeper.members);
+    tv_member_count(out, "members", cluster->lease_manager.members);
     tv_open_array(out, "partitions");
     for (unsigned i = 0; i < cluster->nats.partitions; i++)
         put_partition(out, &cluster->partitions[i], tv_monotonic_now_ns());
@@ -34,7 +34,7 @@ void tv_cluster_put_status(tv_peers *peers, tv_bytes *out) {
 bool tv_cluster_healthy(tv_peers *peers, tv_error *why) {
     tv_cluster *cluster = TV_OWNER(peers, tv_cluster, peers);
     const int64_t long_ago_ns = tv_monotonic_now_ns() - cluster->nats.lease_ns;
-    if (cluster->keeper.last_round_ns < long_ago_ns)
+    if (cluster->lease_manager.last_round_ns < long_ago_ns)
         return TV_FAIL(why, TV_ERR_IO,
                        "NATS has not answered for over cluster.lease: acknowledgements and "
                        "estimates wait until most of its servers are back");

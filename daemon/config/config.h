@@ -5,7 +5,7 @@
 
 #include "daemon/config/keys.h"
 #include "daemon/config/options.h"
-#include "daemon/instrument/settings.h"
+#include "daemon/estimator/settings.h"
 #include "proto/mapping.h"
 
 #include <stdatomic.h>

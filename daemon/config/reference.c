@@ -1,7 +1,7 @@
 #include "daemon/config/reference.h"
 
 #include "daemon/config/options.h"
-#include "daemon/instrument/settings.h"
+#include "daemon/estimator/settings.h"
 #include "proto/base/json.h"
 
 #include <string.h>

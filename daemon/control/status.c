@@ -1,7 +1,7 @@
 /* status: answered by the main thread alone, so it comes whatever the shards or the disk do. */
 #include "daemon/control/request.h"
 
-#include "daemon/filter/vector/cpu.h"
+#include "daemon/estimator/filter/vector/cpu.h"
 #include "daemon/runtime/counters.h"
 
 #include <unistd.h>

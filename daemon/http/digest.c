@@ -39,19 +39,19 @@ static tv_digest_item *take_item(tv_digest *digest, const char *symbol) {
     return item;
 }
 
-bool tv_digest_add(tv_digest *digest, const tv_news *news) {
-    const bool is_state =
-        news->kind == TV_NEWS_STALE || news->kind == TV_NEWS_FRESH || news->kind == TV_NEWS_REMOVED;
-    if (!is_state && (news->kind != TV_NEWS_ESTIMATE || !news->estimate))
+bool tv_digest_add(tv_digest *digest, const tv_event *event) {
+    const bool is_state = event->kind == TV_EVENT_STALE || event->kind == TV_EVENT_FRESH ||
+                          event->kind == TV_EVENT_REMOVED;
+    if (!is_state && (event->kind != TV_EVENT_ESTIMATE || !event->estimate))
         return true;
-    tv_digest_item *item = take_item(digest, news->symbol);
+    tv_digest_item *item = take_item(digest, event->symbol);
     if (!item)
         return false;
     *(is_state ? &item->state_version : &item->estimate_version) = ++digest->version;
     if (is_state)
-        item->state = news->kind;
+        item->state = event->kind;
     else
-        item->estimate = *news->estimate;
+        item->estimate = *event->estimate;
     TAILQ_INSERT_TAIL(&digest->items, item, link);
     return true;
 }

@@ -1,5 +1,5 @@
 /* /metrics, in Prometheus' text format, and /healthz. The main thread answers both by itself. */
-#include "daemon/filter/vector/cpu.h"
+#include "daemon/estimator/filter/vector/cpu.h"
 #include "daemon/http/response.h"
 #include "daemon/runtime/counters.h"
 #include "proto/base/format.h"

@@ -33,7 +33,7 @@ typedef struct tv_stream {
     bool brief, suspended;
     uint64_t interval_ms, due_ms, heartbeat_due_ms;
     uint64_t version, alert; /* the latest that it has had */
-    /* The items that had news when the round began. They are listed, so that a busy symbol keeps
+    /* The items that had events when the round began. They are listed, so that a busy symbol keeps
      * its turn, and they stay in the digest until `version` moves on at the round's end. */
     tv_bytes round;
     size_t round_done;
@@ -85,9 +85,9 @@ static void put_item(tv_stream *stream, const tv_digest_item *item, tv_bytes *da
         tv_member_text(data, "symbol", item->symbol);
         tv_close_object(data);
         put_event(stream,
-                  item->state == TV_NEWS_STALE   ? "stale"
-                  : item->state == TV_NEWS_FRESH ? "fresh"
-                                                 : "removed",
+                  item->state == TV_EVENT_STALE   ? "stale"
+                  : item->state == TV_EVENT_FRESH ? "fresh"
+                                                  : "removed",
                   data);
     }
     if (item->estimate_version > item->state_version)
@@ -105,7 +105,7 @@ static void begin_round(tv_stream *stream, uint64_t now_ms) {
     stream->text.failed |= stream->round.failed;
 }
 
-static void put_news(tv_stream *stream, uint64_t now_ms, tv_bytes *data) {
+static void put_events(tv_stream *stream, uint64_t now_ms, tv_bytes *data) {
     if (!stream->round.size) {
         if (now_ms < stream->due_ms || stream->version == stream->http->digest.version)
             return;
@@ -136,7 +136,7 @@ static void refill(tv_stream *stream) {
         tv_close_object(&data);
         put_event(stream, "heartbeat", &data);
     }
-    put_news(stream, now_ms, &data);
+    put_events(stream, now_ms, &data);
     for (const tv_alert *alert; (alert = tv_alerts_next(http->alerts, &stream->alert));)
         if (wants(stream, alert->symbol)) {
             tv_put_raw(&data, alert->json.data, alert->json.size);
@@ -177,8 +177,8 @@ static void pace(uv_timer_t *timer) {
     uint64_t oldest = http->digest.version;
     tv_stream *stream;
     LIST_FOREACH(stream, &http->streams, link) {
-        const bool has_news = stream->version < http->digest.version && now_ms >= stream->due_ms;
-        if (has_news || stream->alert < http->alerts->count || now_ms >= stream->heartbeat_due_ms)
+        const bool has_events = stream->version < http->digest.version && now_ms >= stream->due_ms;
+        if (has_events || stream->alert < http->alerts->count || now_ms >= stream->heartbeat_due_ms)
             wake(stream);
         oldest = stream->version < oldest ? stream->version : oldest;
     }
@@ -187,10 +187,10 @@ static void pace(uv_timer_t *timer) {
         uv_timer_stop(timer);
 }
 
-static void hear(tv_listener *listener, const tv_news *news) {
+static void hear(tv_listener *listener, const tv_event *event) {
     tv_http *http = TV_OWNER(listener, tv_http, listener);
-    if (http->stream_count && !tv_digest_add(&http->digest, news))
-        tv_count(TV_NEWS_DROPPED, 1);
+    if (http->stream_count && !tv_digest_add(&http->digest, event))
+        tv_count(TV_EVENTS_DROPPED, 1);
 }
 
 static void set_open(tv_stream *stream, bool open) {

@@ -10,15 +10,15 @@
 #include <string.h>
 
 enum {
-    /* A parcel is closed when it reaches one of these. */
-    PARCEL_MESSAGES = 1024,
-    PARCEL_TICKS = 2048,
-    PARCEL_BYTES = 256 << 10,
+    /* A batch is closed when it reaches one of these. */
+    BATCH_MESSAGES = 1024,
+    BATCH_TICKS = 2048,
+    BATCH_BYTES = 256 << 10,
     /* The allowances. The feed's must span a sync of the disk. A publisher's is kept short,
      * since the feed's ticks queue behind it. */
-    FEED_PARCELS = 256,
+    FEED_BATCHES = 256,
     FEED_TICKS = 256 << 10,
-    PUBLISHER_PARCELS = 64,
+    PUBLISHER_BATCHES = 64,
     PUBLISHER_TICKS = 8 << 10,
     SPARE_DELIVERIES = 80,
     SPARE_CAPACITY_TICKS = 16 << 10,
@@ -31,23 +31,23 @@ enum {
 typedef struct {
     tv_link link;
     tv_inlet *inlet;
-    tv_parcel parcel;
+    tv_tick_batch batch;
     tv_receipts receipts;
     bool finished, kept;
 } delivery;
 
 static void free_delivery(delivery *old) {
-    tv_parcel_free(&old->parcel);
+    tv_tick_batch_free(&old->batch);
     tv_bytes_free(&old->receipts.records);
     free(old);
 }
 
 static void recycle(tv_inlet *inlet, delivery *old) {
-    if (inlet->spare.count >= SPARE_DELIVERIES || old->parcel.capacity > SPARE_CAPACITY_TICKS) {
+    if (inlet->spare.count >= SPARE_DELIVERIES || old->batch.capacity > SPARE_CAPACITY_TICKS) {
         free_delivery(old);
         return;
     }
-    tv_parcel_clear(&old->parcel);
+    tv_tick_batch_clear(&old->batch);
     tv_receipts_clear(&old->receipts);
     old->finished = false;
     tv_chain_push_front(&inlet->spare, &old->link);
@@ -60,7 +60,7 @@ static void move_queue(tv_inlet *inlet, int64_t ticks) {
 
 static void pause_or_resume(tv_inlet *inlet) {
     const bool has_room =
-        inlet->under_way.count < (inlet->acknowledges ? FEED_PARCELS : PUBLISHER_PARCELS) &&
+        inlet->under_way.count < (inlet->acknowledges ? FEED_BATCHES : PUBLISHER_BATCHES) &&
         inlet->ticks_under_way < (inlet->acknowledges ? FEED_TICKS : PUBLISHER_TICKS) &&
         !uv_is_active((uv_handle_t *)&inlet->retry);
     tv_count(TV_PAUSES, inlet->socket.reading && !has_room);
@@ -69,19 +69,19 @@ static void pause_or_resume(tv_inlet *inlet) {
 
 static void on_retry(uv_timer_t *retry);
 
-/* Parcels may finish out of order, but each sender is answered in the order that it asked. */
+/* Batches may finish out of order, but each sender is answered in the order that it asked. */
 static void retire_finished(tv_inlet *inlet) {
     while (inlet->under_way.first) {
         delivery *oldest = TV_OWNER(inlet->under_way.first, delivery, link);
         if (!oldest->finished)
             break;
-        if (oldest->kept && !tv_receipts_answer(&oldest->receipts, &oldest->parcel, &inlet->socket,
-                                                &inlet->reply)) {
+        if (oldest->kept &&
+            !tv_receipts_answer(&oldest->receipts, &oldest->batch, &inlet->socket, &inlet->reply)) {
             uv_timer_start(&inlet->retry, on_retry, RETRY_MS, 0);
             break;
         }
         tv_chain_pop(&inlet->under_way);
-        move_queue(inlet, -(int64_t)oldest->parcel.count);
+        move_queue(inlet, -(int64_t)oldest->batch.count);
         recycle(inlet, oldest);
     }
     pause_or_resume(inlet);
@@ -91,8 +91,8 @@ static void on_retry(uv_timer_t *retry) {
     retire_finished(retry->data);
 }
 
-static void on_finished(tv_parcel *parcel, bool kept) {
-    delivery *done = TV_OWNER(parcel, delivery, parcel);
+static void on_finished(tv_tick_batch *batch, bool kept) {
+    delivery *done = TV_OWNER(batch, delivery, batch);
     done->finished = true;
     done->kept = kept;
     retire_finished(done->inlet);
@@ -104,9 +104,9 @@ static delivery *new_delivery(tv_inlet *inlet) {
     if (!fresh)
         return NULL;
     fresh->inlet = inlet;
-    fresh->parcel.acknowledged = inlet->acknowledges;
-    fresh->parcel.finish = on_finished;
-    fresh->parcel.arrival_ns = tv_monotonic_now_ns();
+    fresh->batch.acknowledged = inlet->acknowledges;
+    fresh->batch.finish = on_finished;
+    fresh->batch.arrival_ns = tv_monotonic_now_ns();
     return fresh;
 }
 
@@ -148,7 +148,7 @@ static bool enclose(tv_inlet *inlet, delivery *into, size_t envelope, const char
     if (inlet->acknowledges &&
         !tv_receipts_add(&into->receipts, &inlet->message, envelope, ticks, refusal))
         return false;
-    if (!ticks || tv_parcel_add(&into->parcel, inlet->decoded.ticks, ticks))
+    if (!ticks || tv_tick_batch_add(&into->batch, inlet->decoded.ticks, ticks))
         return true;
     into->receipts.records.size = receipts_size;
     return false;
@@ -186,14 +186,14 @@ static bool fill(tv_inlet *inlet, delivery *into) {
         inlet->attempts = 0;
         bytes += zmq_msg_size(&inlet->message.frames[inlet->message.count - 1]);
         tv_frames_clear(&inlet->message);
-        is_full = ++messages == PARCEL_MESSAGES || bytes >= PARCEL_BYTES ||
-                  into->parcel.count >= PARCEL_TICKS;
+        is_full = ++messages == BATCH_MESSAGES || bytes >= BATCH_BYTES ||
+                  into->batch.count >= BATCH_TICKS;
     } while (!is_full && tv_socket_receive(&inlet->socket, &inlet->message));
     tv_count(inlet->acknowledges ? TV_FEED_MESSAGES : TV_INGEST_MESSAGES, messages);
     return is_full;
 }
 
-static bool read_parcel(tv_socket *socket) {
+static bool read_batch(tv_socket *socket) {
     tv_inlet *inlet = TV_OWNER(socket, tv_inlet, socket);
     if (!inlet->message.count && !tv_socket_receive(socket, &inlet->message))
         return false;
@@ -201,8 +201,8 @@ static bool read_parcel(tv_socket *socket) {
     const bool more = next && fill(inlet, next);
     if (next) {
         tv_chain_push(&inlet->under_way, &next->link);
-        move_queue(inlet, (int64_t)next->parcel.count);
-        socket->core->sink->take(socket->core->sink, &next->parcel);
+        move_queue(inlet, (int64_t)next->batch.count);
+        socket->core->sink->take(socket->core->sink, &next->batch);
     }
     if (inlet->message.count)
         uv_timer_start(&inlet->retry, on_retry, RETRY_MS, 0);
@@ -212,7 +212,7 @@ static bool read_parcel(tv_socket *socket) {
 
 static bool open_subscriber(tv_socket *socket, const tv_wiring *wiring, tv_error *error) {
     const tv_options *options = &wiring->core->config->options;
-    if (!tv_socket_open(socket, wiring, ZMQ_SUB, read_parcel, error))
+    if (!tv_socket_open(socket, wiring, ZMQ_SUB, read_batch, error))
         return false;
     tv_socket_set(socket, ZMQ_RCVHWM, (int)options->ingest.queue);
     /* Subscriptions count against this, and those past it would vanish on a reconnect. */
@@ -231,7 +231,7 @@ bool tv_inlet_open(tv_inlet *inlet, const tv_wiring *wiring, bool acknowledges, 
     inlet->acknowledges = acknowledges;
     uv_timer_init(&wiring->core->loop.uv, &inlet->retry);
     inlet->retry.data = inlet;
-    if (!(acknowledges ? tv_router_open(&inlet->socket, wiring, read_parcel, error)
+    if (!(acknowledges ? tv_router_open(&inlet->socket, wiring, read_batch, error)
                        : open_subscriber(&inlet->socket, wiring, error)))
         return false;
     tv_socket_limit_frames(&inlet->socket,

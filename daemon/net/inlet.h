@@ -1,7 +1,7 @@
 /* A socket that ticks come in by: a SUB, or the feed socket, which also answers.
  *
- * Whatever has piled up on the socket is decoded into one parcel, so parcels are single ticks on
- * a quiet feed and large under load. Each inlet has its own allowance of parcels under way. When
+ * Whatever has piled up on the socket is decoded into one batch, so batches are single ticks on
+ * a quiet feed and large under load. Each inlet has its own allowance of batches under way. When
  * that is used up the socket goes unread, which slows its senders and nobody else. */
 #pragma once
 

@@ -21,13 +21,13 @@ void tv_publisher_send(tv_publisher *publisher, const char *topic, const void *p
         tv_socket_send(&publisher->socket, "", 0, false); /* or the next topic would join it */
 }
 
-static void hear(tv_listener *listener, const tv_news *news) {
-    if (!news->text)
+static void hear(tv_listener *listener, const tv_event *event) {
+    if (!event->text)
         return;
     char topic[TV_TOPIC_SIZE];
-    tv_topic_make(topic, TV_TOPIC_ESTIMATE, news->symbol);
-    tv_publisher_send(TV_OWNER(listener, tv_publisher, listener), topic, news->text,
-                      news->text_size);
+    tv_topic_make(topic, TV_TOPIC_ESTIMATE, event->symbol);
+    tv_publisher_send(TV_OWNER(listener, tv_publisher, listener), topic, event->text,
+                      event->text_size);
     tv_count(TV_ESTIMATES_PUBLISHED, 1);
 }
 

@@ -21,21 +21,21 @@ bool tv_receipts_add(tv_receipts *receipts, tv_frames *request, size_t envelope_
     return out->failed = false;
 }
 
-static void put_acknowledgement(tv_bytes *out, const tv_parcel *parcel, size_t first,
+static void put_acknowledgement(tv_bytes *out, const tv_tick_batch *batch, size_t first,
                                 size_t count) {
     size_t accepted = 0;
     for (size_t i = 0; i < count; i++)
-        accepted += parcel->items[first + i].verdict == TV_ACCEPTED;
+        accepted += batch->items[first + i].verdict == TV_ACCEPTED;
     tv_encode_ack_begin(out, accepted);
     for (size_t i = 0; i < count && accepted < count; i++) {
-        const tv_parcel_item *item = &parcel->items[first + i];
+        const tv_tick_batch_item *item = &batch->items[first + i];
         if (item->verdict != TV_ACCEPTED)
             tv_encode_ack_refusal(out, i, item->verdict, item->symbol_length ? NULL : item->reason);
     }
     tv_encode_ack_end(out);
 }
 
-bool tv_receipts_answer(tv_receipts *receipts, const tv_parcel *parcel, tv_socket *socket,
+bool tv_receipts_answer(tv_receipts *receipts, const tv_tick_batch *batch, tv_socket *socket,
                         tv_bytes *scratch) {
     const tv_bytes *records = &receipts->records;
     while (receipts->answered_bytes < records->size) {
@@ -48,7 +48,7 @@ bool tv_receipts_answer(tv_receipts *receipts, const tv_parcel *parcel, tv_socke
         if (*refusal.message)
             tv_encode_failure(scratch, refusal.message);
         else
-            put_acknowledgement(scratch, parcel, receipts->answered_ticks, ticks);
+            put_acknowledgement(scratch, batch, receipts->answered_ticks, ticks);
         if (scratch->failed)
             return false;
         tv_router_reply(socket, &in, scratch->data, scratch->size);

@@ -1,4 +1,4 @@
-/* What the feed socket owes: for each message in a parcel, who sent it and which ticks are its. */
+/* What the feed socket owes: for each message in a batch, who sent it and which ticks are its. */
 #pragma once
 
 #include "daemon/net/socket.h"
@@ -11,11 +11,11 @@ typedef struct {
 
 void tv_receipts_clear(tv_receipts *receipts);
 
-/* For a message whose ticks come next in the parcel, or that was refused whole for `refusal`.
+/* For a message whose ticks come next in the batch, or that was refused whole for `refusal`.
  * False when out of memory, with nothing added. */
 bool tv_receipts_add(tv_receipts *receipts, tv_frames *request, size_t envelope_frames,
                      size_t ticks, const char *refusal);
 
 /* Answers each in turn. False if it ran out of memory, and must be called again for the rest. */
-bool tv_receipts_answer(tv_receipts *receipts, const tv_parcel *parcel, tv_socket *socket,
+bool tv_receipts_answer(tv_receipts *receipts, const tv_tick_batch *batch, tv_socket *socket,
                         tv_bytes *scratch);

@@ -16,7 +16,7 @@
     X(TV_PEERS_REFUSED, "peers_refused", "Connections whose key was on no allow-list.")            \
     X(TV_UPDATES, "updates", "Filter updates.")                                                    \
     X(TV_ESTIMATES_PUBLISHED, "estimates_published", "Estimates sent to subscribers.")             \
-    X(TV_NEWS_DROPPED, "news_dropped", "Estimates and events dropped for want of memory.")         \
+    X(TV_EVENTS_DROPPED, "news_dropped", "Estimates and events dropped for want of memory.")       \
     X(TV_COMMANDS, "commands", "Control commands.")                                                \
     X(TV_HTTP_REQUESTS, "http_requests", "HTTP requests.")                                         \
     X(TV_HTTP_REFUSALS, "http_refusals", "HTTP requests refused for their host, origin or token.") \

@@ -1,1 +1,1 @@
-tv_folder_library(tv_shard tv_config tv_store tv_instrument)
+tv_folder_library(tv_shard tv_config tv_store tv_estimator)

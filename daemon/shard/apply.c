@@ -10,19 +10,19 @@
 
 enum { CLOCK_EVERY = 256 }; /* ticks that make no update */
 
-/* One slice of one parcel. Counts are gathered here, since the shared ones are slow to touch. */
+/* One slice of one batch. Counts are gathered here, since the shared ones are slow to touch. */
 typedef struct {
     tv_shard *shard;
-    tv_parcel *parcel;
+    tv_tick_batch *batch;
     uint64_t verdicts[TV_VERDICT_COUNT], ticks, updates;
-    const tv_parcel_item *last_item, *complaint;
+    const tv_tick_batch_item *last_item, *complaint;
     tv_entry *last_entry;
 } slice;
 
 /* Takes one of the places that limits.symbols allows to all shards together. What a removed
  * symbol freed still counts as in use, so memory is asked about only at a new high. */
 static bool take_place(const tv_shard *shard) {
-    if (shard->roster.table.count == shard->roster.place_count &&
+    if (shard->symbol_table.table.count == shard->symbol_table.place_count &&
         tv_memory_is_short(shard->config->options.limits.memory_bytes))
         return false;
     size_t taken = *shard->places_taken;
@@ -47,16 +47,16 @@ static tv_verdict create(tv_shard *shard, tv_name name, const tv_tick *tick, tv_
 
 /* Were a later tick of the symbol accepted, the one refused for want of memory would be late
  * when it was sent again. */
-static void refuse_the_rest(const slice *s, tv_parcel_item *item) {
-    const tv_parcel *parcel = s->parcel;
-    const char *symbol = tv_parcel_symbol(parcel, item);
-    for (size_t i = (size_t)(item - parcel->items); i < parcel->count; i++)
-        if (parcel->routes.data[i] == s->shard->index &&
-            strcmp(tv_parcel_symbol(parcel, &parcel->items[i]), symbol) == 0)
-            parcel->items[i].verdict = TV_NO_MEMORY;
+static void refuse_the_rest(const slice *s, tv_tick_batch_item *item) {
+    const tv_tick_batch *batch = s->batch;
+    const char *symbol = tv_tick_batch_symbol(batch, item);
+    for (size_t i = (size_t)(item - batch->items); i < batch->count; i++)
+        if (batch->routes.data[i] == s->shard->index &&
+            strcmp(tv_tick_batch_symbol(batch, &batch->items[i]), symbol) == 0)
+            batch->items[i].verdict = TV_NO_MEMORY;
 }
 
-static tv_verdict push_first(slice *s, tv_parcel_item *item, tv_name name, bool *updated) {
+static tv_verdict push_first(slice *s, tv_tick_batch_item *item, tv_name name, bool *updated) {
     tv_verdict verdict = create(s->shard, name, &item->tick, &s->last_entry);
     if (verdict == TV_NO_MEMORY)
         refuse_the_rest(s, item);
@@ -64,7 +64,7 @@ static tv_verdict push_first(slice *s, tv_parcel_item *item, tv_name name, bool 
         return verdict;
     verdict = tv_instrument_push(s->last_entry->instrument, &item->tick, updated);
     if (verdict == TV_ACCEPTED) {
-        tv_ledger_settings(&s->shard->ledger, s->last_entry, TV_RECORD_CREATE);
+        tv_journal_writer_settings(&s->shard->journal_writer, s->last_entry, TV_RECORD_CREATE);
     } else {
         tv_shard_drop(s->shard, s->last_entry);
         s->last_entry = NULL;
@@ -73,13 +73,13 @@ static tv_verdict push_first(slice *s, tv_parcel_item *item, tv_name name, bool 
 }
 
 /* Leaves the tick's entry, if it has one, in last_entry. */
-static tv_verdict push(slice *s, tv_parcel_item *item, bool *updated) {
+static tv_verdict push(slice *s, tv_tick_batch_item *item, bool *updated) {
     if (item->verdict != TV_ACCEPTED)
         return item->verdict;
-    const tv_name name = {tv_parcel_symbol(s->parcel, item), item->symbol_length,
+    const tv_name name = {tv_tick_batch_symbol(s->batch, item), item->symbol_length,
                           item->symbol_hash};
     if (!s->last_entry || s->last_item->symbol_offset != item->symbol_offset)
-        s->last_entry = tv_roster_find(&s->shard->roster, name);
+        s->last_entry = tv_symbol_table_find(&s->shard->symbol_table, name);
     s->last_item = item;
     if (s->last_entry && !s->last_entry->high)
         tv_thresholds_recall(s->shard->config, s->last_entry);
@@ -97,15 +97,16 @@ static void spread_update(tv_shard *shard, tv_entry *entry, bool quietly) {
     }
     tv_outlet_updated(&shard->outlet, entry, shard->now_ns);
     if (jumped)
-        tv_outlet_announce(&shard->outlet, entry, TV_NEWS_JUMP);
+        tv_outlet_announce(&shard->outlet, entry, TV_EVENT_JUMP);
     tv_thresholds_updated(shard->config, &shard->outlet, entry);
-    tv_chronicle_updated(&shard->chronicle, entry, facts.time_ns, jumped, shard->now_ns);
+    tv_history_sampler_updated(&shard->history_sampler, entry, facts.time_ns, jumped,
+                               shard->now_ns);
 }
 
 /* True if the tick took long enough for a look at the clock to be cheap beside it. */
-static bool apply_item(slice *s, tv_parcel_item *item) {
+static bool apply_item(slice *s, tv_tick_batch_item *item) {
     bool updated = false;
-    const size_t symbols_before = s->shard->roster.table.count;
+    const size_t symbols_before = s->shard->symbol_table.table.count;
     const tv_verdict verdict = push(s, item, &updated);
     s->verdicts[verdict]++;
     if (verdict != TV_ACCEPTED) {
@@ -114,13 +115,13 @@ static bool apply_item(slice *s, tv_parcel_item *item) {
             s->complaint = item;
         return false;
     }
-    tv_ledger_tick(&s->shard->ledger, s->last_entry, &item->tick);
-    tv_patrol_saw_tick(s->shard, s->last_entry);
+    tv_journal_writer_tick(&s->shard->journal_writer, s->last_entry, &item->tick);
+    tv_idle_sweep_saw_tick(s->shard, s->last_entry);
     if (updated) {
         s->updates++;
-        spread_update(s->shard, s->last_entry, s->parcel->quiet);
+        spread_update(s->shard, s->last_entry, s->batch->quiet);
     }
-    return updated || s->shard->roster.table.count != symbols_before;
+    return updated || s->shard->symbol_table.table.count != symbols_before;
 }
 
 static void account(const slice *s, int64_t start_ns) {
@@ -130,10 +131,11 @@ static void account(const slice *s, int64_t start_ns) {
         if (s->verdicts[verdict])
             tv_count_ticks(verdict, s->verdicts[verdict]);
     tv_count(TV_UPDATES, s->updates);
-    tv_latency_add(shard->now_ns - s->parcel->arrival_ns, s->ticks);
+    tv_latency_add(shard->now_ns - s->batch->arrival_ns, s->ticks);
     if (s->complaint)
         TV_LOG(TV_LOG_WARNING, "refused a tick of \"%s\": %s",
-               tv_parcel_symbol(s->parcel, s->complaint), tv_verdict_reason(s->complaint->verdict));
+               tv_tick_batch_symbol(s->batch, s->complaint),
+               tv_verdict_reason(s->complaint->verdict));
     if (!s->verdicts[TV_ACCEPTED])
         return;
     const int64_t spent_ns = shard->now_ns - start_ns;
@@ -146,22 +148,22 @@ static void account(const slice *s, int64_t start_ns) {
 
 /* Applies the shard's next few ticks from `*next` on. False if the slice ran out. */
 static bool apply_group(slice *s, size_t *next) {
-    const tv_parcel *parcel = s->parcel;
-    tv_parcel_item *items[TV_GROUP_TICKS];
+    const tv_tick_batch *batch = s->batch;
+    tv_tick_batch_item *items[TV_GROUP_TICKS];
     tv_tick_group group;
     size_t count = 0;
-    for (; *next < parcel->count && count < TV_GROUP_TICKS; ++*next) {
-        items[count] = &parcel->items[*next];
-        if (parcel->routes.data[*next] == s->shard->index)
-            group.hashes[count++] = parcel->items[*next].symbol_hash;
+    for (; *next < batch->count && count < TV_GROUP_TICKS; ++*next) {
+        items[count] = &batch->items[*next];
+        if (batch->routes.data[*next] == s->shard->index)
+            group.hashes[count++] = batch->items[*next].symbol_hash;
     }
     group.count = count;
-    tv_roster_warm(&s->shard->roster, &group);
+    tv_symbol_table_warm(&s->shard->symbol_table, &group);
     for (size_t i = 0; i < count; i++) {
         tv_tick_group_step(&group, i);
         const bool was_slow = apply_item(s, items[i]);
         if ((++s->ticks % CLOCK_EVERY == 0 || was_slow) && tv_shard_out_of_time(s->shard)) {
-            *next = (size_t)(items[i] - parcel->items) + 1;
+            *next = (size_t)(items[i] - batch->items) + 1;
             return false;
         }
     }
@@ -169,12 +171,12 @@ static bool apply_group(slice *s, size_t *next) {
 }
 
 bool tv_shard_apply(tv_task *task, tv_shard *shard) {
-    slice s = {.shard = shard, .parcel = TV_OWNER(task, tv_parcel, task)};
+    slice s = {.shard = shard, .batch = TV_OWNER(task, tv_tick_batch, task)};
     const int64_t start_ns = shard->now_ns;
     size_t next = shard->part->cursor;
-    while (next < s.parcel->count && apply_group(&s, &next))
+    while (next < s.batch->count && apply_group(&s, &next))
         continue;
     shard->part->cursor = next;
     account(&s, start_ns);
-    return next == s.parcel->count;
+    return next == s.batch->count;
 }

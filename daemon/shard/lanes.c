@@ -29,9 +29,9 @@ static bool run_part(tv_shard *shard, tv_part *part) {
     if (!part->task->run(part->task, shard))
         return false;
     /* What a task has caused to be published is on its way before the task is done. */
-    tv_bulletin_post(&shard->outlet.bulletin);
+    tv_event_batch_post(&shard->outlet.event_batch);
     if (part->task->timing == TV_DURABLY)
-        tv_ledger_await(&shard->ledger, &part->waiter);
+        tv_journal_writer_await(&shard->journal_writer, &part->waiter);
     else if (part->task->timing == TV_SAVING)
         tv_saver_await(&shard->saver, &part->waiter);
     else
@@ -57,9 +57,10 @@ static bool run_lane(tv_shard *shard, tv_lane *lane) {
 /* Hands over what is ready, and says when the next chore is due. */
 static int64_t settle(tv_shard *shard) {
     const int64_t outlet_ns = tv_outlet_settle(&shard->outlet, shard->now_ns);
-    const int64_t ledger_ns = tv_ledger_settle(&shard->ledger, shard->now_ns);
-    return tv_earlier(tv_earlier(outlet_ns, ledger_ns),
-                      tv_earlier(tv_saver_due_ns(&shard->saver), shard->patrol.due_ns));
+    const int64_t journal_writer_ns =
+        tv_journal_writer_settle(&shard->journal_writer, shard->now_ns);
+    return tv_earlier(tv_earlier(outlet_ns, journal_writer_ns),
+                      tv_earlier(tv_saver_due_ns(&shard->saver), shard->idle_sweep.due_ns));
 }
 
 int64_t tv_shard_step(void *context) {
@@ -71,7 +72,7 @@ int64_t tv_shard_step(void *context) {
     start_slice(shard, more_in_order ? TASK_SLICE_US : CHORE_SLICE_US);
     tv_outlet_work(&shard->outlet, shard->now_ns, shard->slice_end_ns);
     start_slice(shard, CHORE_SLICE_US);
-    tv_patrol_work(shard);
+    tv_idle_sweep_work(shard);
     tv_saver_work(&shard->saver, shard->now_ns, shard->slice_end_ns);
     const int64_t due_ns = settle(shard);
     return more_at_once || more_in_order ? 0 : due_ns;

@@ -2,10 +2,10 @@
 
 #include "proto/times.h"
 
-/* Past this many undelivered bulletins, what can wait does. */
-enum { BACKLOG_BULLETINS = 64 };
+/* Past this many undelivered batches, what can wait does. */
+enum { BACKLOG_EVENT_BATCHES = 64 };
 
-void tv_outlet_open(tv_outlet *outlet, tv_newsroom *room, tv_interest *interest) {
+void tv_outlet_open(tv_outlet *outlet, tv_event_bus *room, tv_interest *interest) {
     *outlet = (tv_outlet){.room = room, .interest = interest};
     TAILQ_INIT(&outlet->cooling);
     TAILQ_INIT(&outlet->replay);
@@ -40,8 +40,8 @@ static void send_estimate(tv_outlet *outlet, tv_entry *entry) {
     const unsigned interest = interest_in(outlet, entry);
     tv_estimate estimate;
     if (interest && tv_instrument_estimate(entry->instrument, &estimate))
-        tv_bulletin_add(outlet->room, &outlet->bulletin, TV_NEWS_ESTIMATE, entry->symbol, &estimate,
-                        interest);
+        tv_event_batch_add(outlet->room, &outlet->event_batch, TV_EVENT_ESTIMATE, entry->symbol,
+                           &estimate, interest);
 }
 
 static void send_and_cool(tv_outlet *outlet, tv_entry *entry, int64_t now_ns) {
@@ -75,12 +75,12 @@ void tv_outlet_replay(tv_outlet *outlet, tv_entry *entry) {
     entry->replaying = true;
 }
 
-void tv_outlet_announce(tv_outlet *outlet, const tv_entry *entry, tv_news_kind kind) {
+void tv_outlet_announce(tv_outlet *outlet, const tv_entry *entry, tv_event_kind kind) {
     tv_estimate estimate;
     const bool with_estimate =
-        kind == TV_NEWS_JUMP && tv_instrument_estimate(entry->instrument, &estimate);
-    tv_bulletin_add(outlet->room, &outlet->bulletin, kind, entry->symbol, &estimate,
-                    with_estimate ? TV_WATCHED : 0);
+        kind == TV_EVENT_JUMP && tv_instrument_estimate(entry->instrument, &estimate);
+    tv_event_batch_add(outlet->room, &outlet->event_batch, kind, entry->symbol, &estimate,
+                       with_estimate ? TV_WATCHED : 0);
 }
 
 void tv_outlet_forget(tv_outlet *outlet, tv_entry *entry) {
@@ -89,7 +89,7 @@ void tv_outlet_forget(tv_outlet *outlet, tv_entry *entry) {
 }
 
 static bool is_backed_up(const tv_outlet *outlet) {
-    return outlet->room->undelivered > BACKLOG_BULLETINS;
+    return outlet->room->undelivered > BACKLOG_EVENT_BATCHES;
 }
 
 /* Takes one of each in turn, so that a long replay does not hold up live estimates. */
@@ -109,7 +109,7 @@ void tv_outlet_work(tv_outlet *outlet, int64_t now_ns, int64_t end_ns) {
 }
 
 int64_t tv_outlet_settle(tv_outlet *outlet, int64_t now_ns) {
-    tv_bulletin_post(&outlet->bulletin);
+    tv_event_batch_post(&outlet->event_batch);
     const tv_entry *first = TAILQ_FIRST(&outlet->cooling);
     const int64_t due_ns = !TAILQ_EMPTY(&outlet->replay) ? 0 : first ? first->cool_ns : TV_NEVER;
     return due_ns <= now_ns && is_backed_up(outlet) ? now_ns + TV_NS_PER_MS : due_ns;

@@ -19,7 +19,7 @@ typedef struct {
     tv_store_reader *reader;
     int64_t wall_ns;
     tv_journal_extent journal; /* saved_before drops to 0 if a newest snapshot may be missing */
-    tv_bytes positions;        /* of the snapshot loaded at each place in the roster, as uint64_t */
+    tv_bytes positions; /* of the snapshot loaded at each place in the symbol table, as uint64_t */
     const tv_settings *old_settings; /* the last that were not today's */
     uint64_t ticks;
 } restorer;
@@ -29,7 +29,7 @@ static void set_seen(const restorer *r, tv_entry *entry, int64_t wall_ns) {
     entry->seen_ns = r->shard->now_ns - age_ns;
 }
 
-/* Roster places are reused, so every symbol that is added passes through here. */
+/* Table places are reused, so every symbol that is added passes through here. */
 static bool set_position(restorer *r, const tv_entry *entry, uint64_t position, tv_error *error) {
     const size_t end = (entry->place + 1) * sizeof position;
     if (end > r->positions.size && !tv_bytes_extend(&r->positions, end - r->positions.size))
@@ -89,9 +89,9 @@ static bool load_symbol(void *context, const char *symbol, tv_error *error) {
             r->journal.saved_before = 0;
         /* Its other snapshot may need any row up to this one, or need mending. */
         if (r->journal.first <= label->position)
-            tv_ledger_found(&r->shard->ledger, entry, r->journal.first, false);
+            tv_journal_writer_found(&r->shard->journal_writer, entry, r->journal.first, false);
         else if (damaged)
-            tv_ledger_found(&r->shard->ledger, entry, label->position + 1, false);
+            tv_journal_writer_found(&r->shard->journal_writer, entry, label->position + 1, false);
         return set_position(r, entry, label->position, error);
     }
     r->journal.saved_before = 0;
@@ -135,7 +135,7 @@ static bool replay_record(restorer *r, const tv_journal_row *row, const tv_recor
     const tv_name name = tv_name_of(record->symbol, record->symbol_length);
     if (tv_route(name.hash, shard->count) != shard->index)
         return true;
-    tv_entry *entry = tv_roster_find(&shard->roster, name);
+    tv_entry *entry = tv_symbol_table_find(&shard->symbol_table, name);
     if (entry && row->position <= position_of(r, entry))
         return true;
     if (record->kind == TV_RECORD_REMOVE) {
@@ -151,7 +151,7 @@ static bool replay_record(restorer *r, const tv_journal_row *row, const tv_recor
         set_seen(r, entry, row->stored_ns);
         r->ticks++;
     }
-    tv_ledger_found(&shard->ledger, entry, row->position, true);
+    tv_journal_writer_found(&shard->journal_writer, entry, row->position, true);
     return true;
 }
 
@@ -196,7 +196,7 @@ static bool move_to_today(tv_shard *shard, tv_error *error) {
 
 bool tv_shard_restore(tv_shard *shard, tv_error *error) {
     restorer r = {.shard = shard, .wall_ns = tv_time_now_ns()};
-    r.reader = tv_store_reader_open(tv_store_path(shard->ledger.store), error);
+    r.reader = tv_store_reader_open(tv_store_path(shard->journal_writer.store), error);
     shard->broken = !(r.reader && tv_store_read_extent(r.reader, &r.journal, error) &&
                       tv_store_each_saved_symbol(r.reader, load_symbol, &r, error) &&
                       replay_journal(&r, error) && move_to_today(shard, error));
@@ -204,6 +204,6 @@ bool tv_shard_restore(tv_shard *shard, tv_error *error) {
     tv_settings_release(r.old_settings);
     tv_bytes_free(&r.positions);
     /* Even a shard with no symbols has to tell the store, by a round, that it needs no rows. */
-    shard->ledger.needs_rows_since_ns = shard->now_ns;
+    shard->journal_writer.needs_rows_since_ns = shard->now_ns;
     return !shard->broken;
 }

@@ -21,28 +21,28 @@ void tv_saver_close(tv_saver *saver) {
 }
 
 static void begin_round(tv_saver *saver) {
-    tv_ledger *ledger = saver->ledger;
-    if (ledger->write)
-        tv_write_close_row(ledger->write);
+    tv_journal_writer *journal_writer = saver->journal_writer;
+    if (journal_writer->write)
+        tv_write_close_row(journal_writer->write);
     saver->running = true;
     saver->cursor = 0;
     saver->keep_from = TV_NO_POSITION;
-    saver->first_new_position = tv_store_last_position(ledger->store) + 1;
+    saver->first_new_position = tv_store_last_position(journal_writer->store) + 1;
     saver->replay_cost_ns = 0;
-    ledger->needs_rows_since_ns = 0; /* whatever happens from here on sets it again */
+    journal_writer->needs_rows_since_ns = 0; /* whatever happens from here on sets it again */
 }
 
 static bool end_round(tv_saver *saver, int64_t now_ns) {
-    tv_ledger *ledger = saver->ledger;
-    if (!tv_ledger_write(ledger))
+    tv_journal_writer *journal_writer = saver->journal_writer;
+    if (!tv_journal_writer_write(journal_writer))
         return false;
-    if (ledger->needs_rows_since_ns && saver->first_new_position < saver->keep_from)
+    if (journal_writer->needs_rows_since_ns && saver->first_new_position < saver->keep_from)
         saver->keep_from = saver->first_new_position;
-    ledger->needs_rows_since_ns = saver->keep_from == TV_NO_POSITION ? 0 : now_ns;
-    ledger->write->keep_from = saver->keep_from;
-    ledger->write->saved_before = saver->first_new_position;
-    tv_ledger_submit(ledger);
-    tv_chain_move(&ledger->waiters, &saver->waiters);
+    journal_writer->needs_rows_since_ns = saver->keep_from == TV_NO_POSITION ? 0 : now_ns;
+    journal_writer->write->keep_from = saver->keep_from;
+    journal_writer->write->saved_before = saver->first_new_position;
+    tv_journal_writer_submit(journal_writer);
+    tv_chain_move(&journal_writer->waiters, &saver->waiters);
     saver->running = false;
     return true;
 }
@@ -53,20 +53,21 @@ void tv_saver_await(tv_saver *saver, tv_waiter *waiter) {
 }
 
 static bool store_has_room(const tv_saver *saver) {
-    const tv_ledger *ledger = saver->ledger;
-    const bool hurried = saver->waiters.count || ledger->unjournaled;
-    return tv_ledger_has_room(ledger) && tv_store_queued_snapshot_bytes(ledger->store) <
-                                             (hurried ? HURRIED_QUEUED_BYTES : QUEUED_BYTES);
+    const tv_journal_writer *journal_writer = saver->journal_writer;
+    const bool hurried = saver->waiters.count || journal_writer->unjournaled;
+    return tv_journal_writer_has_room(journal_writer) &&
+           tv_store_queued_snapshot_bytes(journal_writer->store) <
+               (hurried ? HURRIED_QUEUED_BYTES : QUEUED_BYTES);
 }
 
 /* False if it has to wait for memory. */
 static bool save_some(tv_saver *saver, int64_t now_ns, int64_t end_ns) {
     for (size_t passed = 1; now_ns < end_ns; passed++) {
-        tv_entry *entry = tv_roster_next(saver->roster, &saver->cursor);
+        tv_entry *entry = tv_symbol_table_next(saver->symbol_table, &saver->cursor);
         if (!entry)
             return end_round(saver, now_ns);
         const bool is_due = entry->fallback_from != 0;
-        if (is_due && !tv_ledger_save(saver->ledger, entry, &saver->scratch)) {
+        if (is_due && !tv_journal_writer_save(saver->journal_writer, entry, &saver->scratch)) {
             saver->cursor--;
             return false;
         }
@@ -83,20 +84,21 @@ void tv_saver_work(tv_saver *saver, int64_t now_ns, int64_t end_ns) {
         return;
     if (!saver->running)
         begin_round(saver);
-    if (tv_store_failing(saver->ledger->store, NULL))
+    if (tv_store_failing(saver->journal_writer->store, NULL))
         saver->rest_ns = now_ns + FAILING_REST_MS * TV_NS_PER_MS;
     else if (!store_has_room(saver) || !save_some(saver, now_ns, end_ns))
         saver->rest_ns = now_ns + REST_MS * TV_NS_PER_MS;
 }
 
 int64_t tv_saver_due_ns(const tv_saver *saver) {
-    const tv_ledger *ledger = saver->ledger;
-    if (saver->running || ledger->unjournaled)
+    const tv_journal_writer *journal_writer = saver->journal_writer;
+    if (saver->running || journal_writer->unjournaled)
         return saver->rest_ns;
-    if (!ledger->needs_rows_since_ns)
+    if (!journal_writer->needs_rows_since_ns)
         return TV_NEVER;
     if (saver->replay_cost_ns > REPLAY_FLOOR_MS * TV_NS_PER_MS &&
-        saver->replay_cost_ns > (int64_t)ledger->unsaved * REPLAY_PER_SYMBOL_US * 1000)
+        saver->replay_cost_ns > (int64_t)journal_writer->unsaved * REPLAY_PER_SYMBOL_US * 1000)
         return 0;
-    return ledger->needs_rows_since_ns + ledger->options->store.snapshot_interval_ns;
+    return journal_writer->needs_rows_since_ns +
+           journal_writer->options->store.snapshot_interval_ns;
 }

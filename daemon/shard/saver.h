@@ -4,11 +4,11 @@
  * so either snapshot can stand in for the other. */
 #pragma once
 
-#include "daemon/shard/ledger.h"
+#include "daemon/shard/journal_writer.h"
 
 typedef struct {
-    tv_ledger *ledger;
-    const tv_roster *roster;
+    tv_journal_writer *journal_writer;
+    const tv_symbol_table *symbol_table;
     int64_t replay_cost_ns; /* spent on ticks since the last round began; the shard adds to it */
     int64_t rest_ns;        /* nothing is done before this */
     tv_bytes scratch;
@@ -22,7 +22,7 @@ typedef struct {
 
 void tv_saver_close(tv_saver *saver);
 
-/* Starts a round, and passes the waiter to the ledger when it has ended. */
+/* Starts a round, and passes the waiter to the journal writer when it has ended. */
 void tv_saver_await(tv_saver *saver, tv_waiter *waiter);
 void tv_saver_work(tv_saver *saver, int64_t now_ns, int64_t end_ns);
 int64_t tv_saver_due_ns(const tv_saver *saver);

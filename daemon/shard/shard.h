@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/config/config.h"
-#include "daemon/shard/roster.h"
+#include "daemon/shard/symbol_table.h"
 #include "daemon/shard/task.h"
 
 size_t tv_shard_index(const tv_shard *shard);

@@ -8,7 +8,7 @@
 
 enum {
     NO_ROUTE = 0xFF,
-    /* A parcel is applied on the spot if it should take less than this. With few cores, a woken
+    /* A batch is applied on the spot if it should take less than this. With few cores, a woken
      * shard has to queue for one behind the sockets' threads, so more is worth doing here. */
     SMALL_WORK_US = 100,
     SMALL_WORK_ON_FEW_CORES_US = 400,
@@ -17,7 +17,7 @@ enum {
 
 struct tv_shards {
     tv_sink sink;
-    tv_newsroom room;
+    tv_event_bus room;
     tv_interest interest;
     atomic_size_t places_taken;
     struct {
@@ -52,31 +52,31 @@ void tv_shards_run(tv_shards *shards, tv_task *task, const char *symbol) {
             tv_shard_submit(&shards->shard[i], task, false);
 }
 
-static void parcel_done(tv_task *task) {
-    tv_parcel *parcel = TV_OWNER(task, tv_parcel, task);
-    parcel->finish(parcel, !task->lost);
+static void batch_done(tv_task *task) {
+    tv_tick_batch *batch = TV_OWNER(task, tv_tick_batch, task);
+    batch->finish(batch, !task->lost);
 }
 
-static void take_parcel(tv_sink *sink, tv_parcel *parcel) {
+static void take_batch(tv_sink *sink, tv_tick_batch *batch) {
     tv_shards *shards = TV_OWNER(sink, tv_shards, sink);
     uint32_t shares[TV_WORKERS_MAX] = {0};
     size_t parts = 0;
-    for (size_t i = 0; i < parcel->count; i++) {
-        const tv_parcel_item *item = &parcel->items[i];
+    for (size_t i = 0; i < batch->count; i++) {
+        const tv_tick_batch_item *item = &batch->items[i];
         const size_t route =
             item->symbol_length ? tv_route(item->symbol_hash, shards->count) : NO_ROUTE;
-        parcel->routes.data[i] = (uint8_t)route;
+        batch->routes.data[i] = (uint8_t)route;
         parts += route != NO_ROUTE && shares[route]++ == 0;
     }
-    tv_task *task = &parcel->task;
+    tv_task *task = &batch->task;
     task->run = tv_shard_apply;
-    task->done = parcel_done;
-    task->timing = parcel->acknowledged ? TV_DURABLY : TV_IN_ORDER;
+    task->done = batch_done;
+    task->timing = batch->acknowledged ? TV_DURABLY : TV_IN_ORDER;
     arm(shards, task, parts);
     for (size_t i = 0; i < shards->count; i++)
         if (shares[i])
             tv_shard_submit(&shards->shard[i], task,
-                            (int64_t)parcel->count * shards->shard[i].tick_cost_ns <
+                            (int64_t)batch->count * shards->shard[i].tick_cost_ns <
                                 shards->shard[i].small_work_us * 1000);
 }
 
@@ -85,7 +85,7 @@ static bool restore_shard(tv_task *task, tv_shard *shard) {
     tv_error error;
     if (!tv_shard_restore(shard, &error) && !atomic_flag_test_and_set(&shards->restore.failed))
         tv_error_set(&shards->restore.error, error.code, "cannot restore from %.200s: %s",
-                     tv_store_path(shard->ledger.store), error.message);
+                     tv_store_path(shard->journal_writer.store), error.message);
     return true;
 }
 
@@ -116,10 +116,13 @@ static void open_shard(tv_shards *shards, size_t index, const tv_shards_options 
         .tick_cost_ns = 1000,
         .small_work_us =
             uv_available_parallelism() <= FEW_CORES ? SMALL_WORK_ON_FEW_CORES_US : SMALL_WORK_US,
-        .ledger = {.store = options->store, .shard = index, .journaling = options->journaling},
-        .saver = {.ledger = &shard->ledger, .roster = &shard->roster},
-        .chronicle = {.ledger = &shard->ledger, .roster = &shard->roster},
-        .patrol = {.started_ns = tv_monotonic_now_ns(), .period_ns = TV_NS_PER_S},
+        .journal_writer = {.store = options->store,
+                           .shard = index,
+                           .journaling = options->journaling},
+        .saver = {.journal_writer = &shard->journal_writer, .symbol_table = &shard->symbol_table},
+        .history_sampler = {.journal_writer = &shard->journal_writer,
+                            .symbol_table = &shard->symbol_table},
+        .idle_sweep = {.started_ns = tv_monotonic_now_ns(), .period_ns = TV_NS_PER_S},
     };
     tv_outlet_open(&shard->outlet, &shards->room, &shards->interest);
     tv_shard_set_config(shard, options->config);
@@ -131,8 +134,8 @@ tv_shards *tv_shards_start(const tv_shards_options *options, tv_error *error) {
         (void)TV_FAIL_MEMORY(error);
         return NULL;
     }
-    shards->sink.take = take_parcel;
-    shards->room = (tv_newsroom){.loop = options->loop, .spare = TV_QUEUE_EMPTY};
+    shards->sink.take = take_batch;
+    shards->room = (tv_event_bus){.loop = options->loop, .spare = TV_QUEUE_EMPTY};
     tv_interest_open(&shards->interest);
     while (shards->count < options->count) {
         tv_shard *shard = &shards->shard[shards->count];
@@ -150,7 +153,7 @@ void tv_shards_stop(tv_shards *shards) {
     for (size_t i = 0; shards && i < shards->count; i++) {
         tv_worker_stop(shards->shard[i].worker);
         shards->shard[i].worker = NULL;
-        tv_bulletin_post(&shards->shard[i].outlet.bulletin);
+        tv_event_batch_post(&shards->shard[i].outlet.event_batch);
     }
 }
 
@@ -160,11 +163,11 @@ void tv_shards_free(tv_shards *shards) {
     tv_shards_stop(shards);
     for (tv_shard *shard = shards->shard; shard < shards->shard + shards->count; shard++) {
         tv_saver_close(&shard->saver);
-        tv_ledger_close(&shard->ledger);
-        tv_roster_free(&shard->roster);
+        tv_journal_writer_close(&shard->journal_writer);
+        tv_symbol_table_free(&shard->symbol_table);
         tv_config_release(shard->config);
     }
-    tv_newsroom_close(&shards->room);
+    tv_event_bus_close(&shards->room);
     tv_interest_close(&shards->interest);
     free(shards);
 }
@@ -198,6 +201,6 @@ void tv_shards_listen(tv_shards *shards, tv_listener *listener) {
     *last = listener;
 }
 
-void tv_shards_tell(const tv_shards *shards, const tv_news *news) {
-    tv_newsroom_tell(&shards->room, news);
+void tv_shards_tell(const tv_shards *shards, const tv_event *event) {
+    tv_event_bus_tell(&shards->room, event);
 }

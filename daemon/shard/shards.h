@@ -2,9 +2,9 @@
 #pragma once
 
 #include "daemon/config/config.h"
+#include "daemon/shard/event.h"
 #include "daemon/shard/interest.h"
-#include "daemon/shard/news.h"
-#include "daemon/shard/parcel.h"
+#include "daemon/shard/tick_batch.h"
 #include "daemon/store/store.h"
 
 typedef struct tv_shards tv_shards;
@@ -29,7 +29,7 @@ int64_t tv_shards_longest_step_ns(const tv_shards *shards); /* of those under wa
 void tv_shards_restore(tv_shards *shards, void (*done)(void *context, const tv_error *error),
                        void *context);
 
-/* The sink that applies each parcel to its symbols. */
+/* The sink that applies each batch to its symbols. */
 tv_sink *tv_shards_sink(tv_shards *shards);
 /* Runs a task on the shard that `symbol` belongs to, or on all if that is NULL. */
 void tv_shards_run(tv_shards *shards, tv_task *task, const char *symbol);
@@ -37,5 +37,5 @@ void tv_shards_run(tv_shards *shards, tv_task *task, const char *symbol);
 tv_interest *tv_shards_interest(tv_shards *shards);
 /* The listener stays for as long as the shards do. */
 void tv_shards_listen(tv_shards *shards, tv_listener *listener);
-/* Gives the listeners news that did not come from these shards. */
-void tv_shards_tell(const tv_shards *shards, const tv_news *news);
+/* Gives the listeners an event that did not come from these shards. */
+void tv_shards_tell(const tv_shards *shards, const tv_event *event);

@@ -3,11 +3,11 @@
 #pragma once
 
 #include "daemon/runtime/worker.h"
-#include "daemon/shard/chronicle.h"
+#include "daemon/shard/history_sampler.h"
 #include "daemon/shard/outlet.h"
-#include "daemon/shard/parcel.h"
 #include "daemon/shard/saver.h"
 #include "daemon/shard/shard.h"
+#include "daemon/shard/tick_batch.h"
 
 typedef struct {
     tv_queue queue;
@@ -19,7 +19,7 @@ typedef struct {
     int64_t started_ns; /* time that the daemon was down does not count towards expiry */
     int64_t period_ns, due_ns, next_due_ns;
     size_t cursor;
-} tv_patrol;
+} tv_idle_sweep;
 
 struct tv_shard {
     size_t index, count;
@@ -33,12 +33,12 @@ struct tv_shard {
     bool broken;                  /* its restore failed, so it must save nothing */
 
     const tv_config *config;
-    tv_roster roster;
-    tv_ledger ledger;
+    tv_symbol_table symbol_table;
+    tv_journal_writer journal_writer;
     tv_saver saver;
-    tv_chronicle chronicle;
+    tv_history_sampler history_sampler;
     tv_outlet outlet;
-    tv_patrol patrol;
+    tv_idle_sweep idle_sweep;
 };
 
 static inline size_t tv_route(uint32_t hash, size_t shard_count) {
@@ -55,12 +55,12 @@ void tv_shard_submit(tv_shard *shard, tv_task *task, bool here);
  * symbol to places_taken, and hands that over too. */
 tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrument, bool has_place);
 
-/* apply.c: a task's `run`, for a parcel. */
+/* apply.c: a task's `run`, for a batch. */
 bool tv_shard_apply(tv_task *task, tv_shard *shard);
 
-/* patrol.c */
-void tv_patrol_saw_tick(tv_shard *shard, tv_entry *entry);
-void tv_patrol_work(tv_shard *shard);
+/* idle sweep.c */
+void tv_idle_sweep_saw_tick(tv_shard *shard, tv_entry *entry);
+void tv_idle_sweep_work(tv_shard *shard);
 
 /* restore.c */
 bool tv_shard_restore(tv_shard *shard, tv_error *error);

@@ -18,7 +18,7 @@ bool tv_shard_owns(const tv_shard *shard, const char *symbol) {
 }
 
 tv_entry *tv_shard_find(const tv_shard *shard, const char *symbol) {
-    return tv_roster_find(&shard->roster, name_of(symbol));
+    return tv_symbol_table_find(&shard->symbol_table, name_of(symbol));
 }
 
 size_t *tv_shard_cursor(tv_shard *shard) {
@@ -26,18 +26,18 @@ size_t *tv_shard_cursor(tv_shard *shard) {
 }
 
 tv_entry *tv_shard_next(tv_shard *shard) {
-    return tv_roster_next(&shard->roster, tv_shard_cursor(shard));
+    return tv_symbol_table_next(&shard->symbol_table, tv_shard_cursor(shard));
 }
 
 void tv_shard_replay(tv_shard *shard, const char *prefix) {
     const size_t length = strlen(prefix);
     tv_entry *entry;
     if (length && prefix[length - 1] == '|') {
-        if ((entry = tv_roster_find(&shard->roster, tv_name_of(prefix, length - 1))))
+        if ((entry = tv_symbol_table_find(&shard->symbol_table, tv_name_of(prefix, length - 1))))
             tv_outlet_replay(&shard->outlet, entry);
         return;
     }
-    for (size_t cursor = 0; (entry = tv_roster_next(&shard->roster, &cursor));)
+    for (size_t cursor = 0; (entry = tv_symbol_table_next(&shard->symbol_table, &cursor));)
         if (strncmp(entry->symbol, prefix, length) == 0)
             tv_outlet_replay(&shard->outlet, entry);
 }
@@ -50,17 +50,18 @@ void tv_shard_set_config(tv_shard *shard, const tv_config *config) {
     tv_config_retain(config);
     tv_config_release(shard->config);
     shard->config = config;
-    shard->ledger.options = &config->options;
+    shard->journal_writer.options = &config->options;
     tv_outlet_set_interval(&shard->outlet, config->options.publish.interval_ns);
-    shard->patrol.due_ns = shard->patrol.next_due_ns = 0;
+    shard->idle_sweep.due_ns = shard->idle_sweep.next_due_ns = 0;
 }
 
 tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrument, bool has_place) {
-    tv_entry *entry = instrument ? tv_roster_find(&shard->roster, name) : NULL;
+    tv_entry *entry = instrument ? tv_symbol_table_find(&shard->symbol_table, name) : NULL;
     if (entry) {
         tv_instrument_destroy(entry->instrument);
         entry->instrument = instrument;
-    } else if (instrument && (entry = tv_roster_add(&shard->roster, name, instrument))) {
+    } else if (instrument &&
+               (entry = tv_symbol_table_add(&shard->symbol_table, name, instrument))) {
         tv_gauge_move(TV_SYMBOLS, 1);
         *shard->places_taken += !has_place;
     } else {
@@ -70,7 +71,7 @@ tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrumen
     }
     entry->jumps = tv_instrument_describe(instrument).jumps;
     entry->next_point_ns = INT64_MIN;
-    tv_patrol_saw_tick(shard, entry);
+    tv_idle_sweep_saw_tick(shard, entry);
     return entry;
 }
 
@@ -88,15 +89,15 @@ void tv_shard_drop(tv_shard *shard, tv_entry *entry) {
     --*shard->places_taken;
     tv_gauge_move(TV_SYMBOLS, -1);
     tv_gauge_move(TV_SYMBOLS_STALE, -entry->stale);
-    tv_ledger_forget(&shard->ledger, entry);
+    tv_journal_writer_forget(&shard->journal_writer, entry);
     tv_outlet_forget(&shard->outlet, entry);
-    tv_roster_remove(&shard->roster, entry);
+    tv_symbol_table_remove(&shard->symbol_table, entry);
 }
 
 bool tv_shard_remove(tv_shard *shard, tv_entry *entry) {
-    if (!tv_ledger_removal(&shard->ledger, entry))
+    if (!tv_journal_writer_removal(&shard->journal_writer, entry))
         return false;
-    tv_outlet_announce(&shard->outlet, entry, TV_NEWS_REMOVED);
+    tv_outlet_announce(&shard->outlet, entry, TV_EVENT_REMOVED);
     tv_shard_drop(shard, entry);
     return true;
 }
@@ -106,7 +107,7 @@ bool tv_shard_reset(tv_shard *shard, tv_entry *entry) {
     if (!tv_shard_adopt(shard, name_of(entry->symbol),
                         tv_instrument_create(settings, entry->symbol), false))
         return false;
-    tv_ledger_settings(&shard->ledger, entry, TV_RECORD_CREATE);
+    tv_journal_writer_settings(&shard->journal_writer, entry, TV_RECORD_CREATE);
     return true;
 }
 
@@ -120,6 +121,6 @@ bool tv_shard_reconfigure(tv_shard *shard, tv_entry *entry, bool *changed, const
         return true;
     if (!tv_instrument_reconfigure(entry->instrument, wanted, lost))
         return *changed = false;
-    tv_ledger_settings(&shard->ledger, entry, TV_RECORD_CONFIGURE);
+    tv_journal_writer_settings(&shard->journal_writer, entry, TV_RECORD_CONFIGURE);
     return true;
 }

@@ -1,6 +1,6 @@
 #include "daemon/shard/thresholds.h"
 
-/* After a restart an alert is PERHAPS standing: either its raising or its clearing is news. */
+/* After a restart an alert is PERHAPS standing: either its raising or its clearing is told. */
 enum { CLEAR = 1, RAISED, PERHAPS };
 
 typedef struct {
@@ -31,7 +31,7 @@ void tv_thresholds_recall(const tv_config *config, tv_entry *entry) {
     entry->low = known && !against_low(options, estimate.vol).back ? PERHAPS : CLEAR;
 }
 
-/* True if the move is news. */
+/* True if the move must be told. */
 static bool move(uint8_t *state, standing now) {
     const uint8_t before = *state;
     *state = now.beyond ? RAISED : now.back || !before ? CLEAR : before;
@@ -45,11 +45,11 @@ void tv_thresholds_updated(const tv_config *config, tv_outlet *outlet, tv_entry 
         !tv_instrument_estimate(entry->instrument, &estimate) || !estimate.live)
         return;
     if (move(&entry->high, against_high(options, estimate.vol)))
-        tv_bulletin_add(outlet->room, &outlet->bulletin,
-                        entry->high == RAISED ? TV_NEWS_HIGH : TV_NEWS_NOT_HIGH, entry->symbol,
-                        &estimate, TV_WATCHED);
+        tv_event_batch_add(outlet->room, &outlet->event_batch,
+                           entry->high == RAISED ? TV_EVENT_HIGH : TV_EVENT_NOT_HIGH, entry->symbol,
+                           &estimate, TV_WATCHED);
     if (move(&entry->low, against_low(options, estimate.vol)))
-        tv_bulletin_add(outlet->room, &outlet->bulletin,
-                        entry->low == RAISED ? TV_NEWS_LOW : TV_NEWS_NOT_LOW, entry->symbol,
-                        &estimate, TV_WATCHED);
+        tv_event_batch_add(outlet->room, &outlet->event_batch,
+                           entry->low == RAISED ? TV_EVENT_LOW : TV_EVENT_NOT_LOW, entry->symbol,
+                           &estimate, TV_WATCHED);
 }

@@ -8,6 +8,6 @@ foreach(program load bare probe)
 endforeach()
 
 add_executable(particle_step particle_step.c)
-target_link_libraries(particle_step PRIVATE tv_analysis)
+target_link_libraries(particle_step PRIVATE tv_fit)
 
 add_custom_target(benchmarks DEPENDS load bare probe particle_step)

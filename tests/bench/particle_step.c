@@ -6,8 +6,8 @@
  * FLOOR_NS is what a bare vectorised step costs on this machine: the first rows' baseline. Rows are
  * timed in turn, several times over, and each keeps its best, so that a busy moment favours none.
  */
-#include "client/analysis/path.h"
-#include "daemon/filter/filter.h"
+#include "daemon/estimator/filter/filter.h"
+#include "daemon/estimator/fit/path.h"
 #include "proto/base/array.h"
 
 #include <math.h>

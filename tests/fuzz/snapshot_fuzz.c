@@ -3,7 +3,7 @@
  * Random bytes would never get past the checksum, so the input is a recipe. Its first byte picks
  * the settings of a real snapshot. Each four bytes after that patch it: a position (two bytes), a
  * value, and how many times to write it, less one, or 255 to cut the snapshot off there. */
-#include "daemon/instrument/instrument.h"
+#include "daemon/estimator/instrument.h"
 #include "proto/base/array.h"
 #include "tests/fuzz/fuzz.h"
 

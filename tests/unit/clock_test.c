@@ -2,7 +2,7 @@
 #include "tests/unit/check.h"
 #include "tests/unit/market.h"
 
-#include "daemon/instrument/hours.h"
+#include "daemon/estimator/calendar/hours.h"
 
 #include <math.h>
 #include <time.h>

@@ -1,6 +1,6 @@
 /* Every sampling filter approaches the grid as its particles grow, on every model that it suits.
  * tests/scenario/test_exact_filter.py holds the grid itself to an independent one. */
-#include "daemon/filter/method/method.h"
+#include "daemon/estimator/filter/method/method.h"
 #include "proto/base/array.h"
 #include "tests/unit/filters.h"
 

@@ -16,7 +16,7 @@ static tv_observation wild(tv_random *random) {
     const double spot = any_size(random, -100, 100), dt = any_size(random, -20, 8);
     return (tv_observation){
         .dt_days = dt,
-        .exposure_days = bits & 1 ? dt : any_size(random, -20, 8),
+        .effective_dt_days = bits & 1 ? dt : any_size(random, -20, 8),
         .noise_var = bits & 2 ? 0 : any_size(random, -300, 40),
         .log_return = bits & 12 ? (bits & 16 ? 1 : -1) * any_size(random, -60, 16) : 0,
         .option = {spot * any_size(random, -30, 0), spot, spot * any_size(random, -3, 3),

@@ -1,5 +1,5 @@
 /* Learning with nothing given: at any pace and scale, and for as long as the ticks keep coming. */
-#include "daemon/filter/method/liu_west.h"
+#include "daemon/estimator/filter/method/liu_west.h"
 #include "proto/base/array.h"
 #include "tests/unit/filters.h"
 

@@ -1,7 +1,7 @@
 #include "tests/unit/filters.h"
 
-#include "daemon/filter/method/method.h"
-#include "daemon/instrument/settings.h"
+#include "daemon/estimator/filter/method/method.h"
+#include "daemon/estimator/settings.h"
 #include "proto/base/array.h"
 
 #include <math.h>

@@ -1,8 +1,8 @@
 /* For the filters' tests: specs from words, and simulated series with their truth. */
 #pragma once
 
-#include "client/analysis/path.h"
-#include "daemon/filter/filter.h"
+#include "daemon/estimator/filter/filter.h"
+#include "daemon/estimator/fit/path.h"
 #include "tests/unit/check.h"
 
 #define WORDS __attribute__((format(printf, 1, 2)))

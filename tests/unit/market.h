@@ -2,7 +2,7 @@
  * with the product, its random numbers included. */
 #pragma once
 
-#include "daemon/instrument/instrument.h"
+#include "daemon/estimator/instrument.h"
 
 #define MARKET_START_S 1699950000.0 /* Tuesday 2023-11-14 08:20 UTC */
 

@@ -1,5 +1,5 @@
 /* Option prices against published values, parity and limits. */
-#include "daemon/filter/model/pricing.h"
+#include "daemon/estimator/filter/model/pricing.h"
 #include "proto/base/array.h"
 #include "tests/unit/filters.h"
 

@@ -1,5 +1,5 @@
 /* The resampling schemes, the weights, and the statistics of a weighted cloud. */
-#include "daemon/filter/vector/resample.h"
+#include "daemon/estimator/filter/vector/resample.h"
 #include "tests/unit/filters.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* The vector exp, log and normals: their error bounds and distributions, on every CPU level. */
-#include "daemon/filter/vector/arrays.h"
-#include "daemon/filter/vector/functions.h"
+#include "daemon/estimator/filter/vector/arrays.h"
+#include "daemon/estimator/filter/vector/functions.h"
 #include "proto/base/array.h"
 #include "tests/unit/filters.h"
 

@@ -1,6 +1,6 @@
 /* The bash completion script. */
 #include "client/cli/frame/help.h"
-#include "daemon/instrument/settings.h"
+#include "daemon/estimator/settings.h"
 
 #include <stdio.h>
 #include <string.h>

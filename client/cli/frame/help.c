@@ -1,7 +1,7 @@
 #include "client/cli/frame/help.h"
 
 #include "client/cli/frame/text.h"
-#include "daemon/instrument/settings.h"
+#include "daemon/estimator/settings.h"
 
 #include <string.h>
 #include <unistd.h>

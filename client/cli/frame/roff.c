@@ -1,6 +1,6 @@
 #include "client/cli/frame/roff.h"
 
-#include "daemon/instrument/settings.h"
+#include "daemon/estimator/settings.h"
 
 #include <stdio.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/cli/frame/command.h"
-#include "daemon/instrument/settings.h"
+#include "daemon/estimator/settings.h"
 
 /* A row for a flag table. `offset` is that of a cli_words member. */
 #define CLI_SET_FLAG(offset)                                                                       \

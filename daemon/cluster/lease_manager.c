@@ -1,0 +1,120 @@
+#include "daemon/cluster/lease_manager.h"
+
+#include "daemon/cluster/lease.h"
+#include "daemon/runtime/log.h"
+#include "proto/times.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MEMBERS_MAX = 256 };
+
+typedef struct {
+    size_t count;
+    char names[MEMBERS_MAX][TV_MEMBER_SIZE]; /* sorted */
+} roll;
+
+static int by_name(const void *a, const void *b) {
+    return strcmp(a, b);
+}
+
+/* A bucket is a stream with a subject for each key, and one request lists those. Keys are left to
+ * expire, since a deleted one would still be listed. */
+static bool call_roll(const tv_nats *nats, roll *members, tv_error *error) {
+    char stream[TV_SUBJECT_SIZE];
+    snprintf(stream, sizeof stream, "KV_%s_members", nats->name);
+    jsOptions how;
+    jsOptions_Init(&how);
+    how.Stream.Info.SubjectsFilter = ">";
+    jsStreamInfo *info = NULL;
+    if (!tv_nats_check(kvStore_PutString(NULL, nats->members, nats->member, TV_VERSION),
+                       "renew its membership", error) ||
+        !tv_nats_check(js_GetStreamInfo(&info, nats->streams, stream, &how, NULL),
+                       "list the members", error))
+        return false;
+    const jsStreamStateSubjects *keys = info->State.Subjects;
+    for (int i = 0; keys && i < keys->Count && members->count < MEMBERS_MAX; i++)
+        snprintf(members->names[members->count++], TV_MEMBER_SIZE, "%s",
+                 strrchr(keys->List[i].Subject, '.') + 1);
+    jsStreamInfo_Destroy(info);
+    qsort(members->names, members->count, TV_MEMBER_SIZE, by_name);
+    return true;
+}
+
+static void strike_off(const tv_nats *nats) {
+    char stream[TV_SUBJECT_SIZE], subject[TV_SUBJECT_SIZE];
+    snprintf(stream, sizeof stream, "KV_%s_members", nats->name);
+    snprintf(subject, sizeof subject, "$KV.%s_members.%s", nats->name, nats->member);
+    jsOptions how;
+    jsOptions_Init(&how);
+    how.Stream.Purge.Subject = subject;
+    js_PurgeStream(nats->streams, stream, &how, NULL);
+}
+
+/* Partitions that a member should own beyond those that it does. The first few get the odd ones. */
+static long shortfall(const tv_lease_manager *lease_manager, const roll *members, size_t rank) {
+    const size_t partitions = lease_manager->nats->partitions;
+    long wanted = (long)(partitions / members->count + (rank < partitions % members->count));
+    for (tv_partition *p = lease_manager->partitions; p < lease_manager->partitions + partitions;
+         p++) {
+        uv_mutex_lock(&p->lock);
+        const bool is_ours = strcmp(p->lease.owner, lease_manager->nats->member) == 0;
+        wanted -= strcmp(p->lease.owner, members->names[rank]) == 0 &&
+                  (!is_ours || (p->held && !p->giving_up));
+        uv_mutex_unlock(&p->lock);
+    }
+    return wanted;
+}
+
+static bool give_up(tv_partition *p) {
+    uv_mutex_lock(&p->lock);
+    const bool gives = p->held && !p->giving_up;
+    p->giving_up |= gives;
+    tv_partition_unlock_changed(p);
+    return gives;
+}
+
+/* What stays vacant for a whole lease is taken whatever the shares, so nothing is left unowned.
+ * A surplus is given up only while somebody is short, so that it does not go round and round. */
+static void balance(const tv_lease_manager *lease_manager, const roll *members) {
+    const tv_nats *nats = lease_manager->nats;
+    long ours = 0, others = 0;
+    for (size_t rank = 0; rank < members->count; rank++) {
+        const long lacking = shortfall(lease_manager, members, rank);
+        if (strcmp(members->names[rank], nats->member) == 0)
+            ours = lacking;
+        else if (lacking > 0)
+            others += lacking;
+    }
+    for (tv_partition *p = lease_manager->partitions;
+         p < lease_manager->partitions + nats->partitions; p++) {
+        const int64_t vacant_ns = tv_lease_vacant_ns(p);
+        if ((vacant_ns >= 0 && ours > 0) || vacant_ns > nats->lease_ns)
+            ours -= tv_lease_take(p);
+        else if (ours < 0 && others > 0 && give_up(p))
+            ours++, others--;
+    }
+}
+
+void tv_lease_manager_round(tv_lease_manager *lease_manager, bool leaving) {
+    const tv_nats *nats = lease_manager->nats;
+    roll members = {0};
+    tv_error error;
+    if (leaving)
+        strike_off(nats);
+    bool ok = true;
+    for (unsigned i = 0; i < nats->partitions && ok; i++) {
+        ok = tv_lease_refresh(&lease_manager->partitions[i], &error);
+        if (!ok) /* a renewal that finds the lease lost is no failure of NATS */
+            ok = tv_lease_refresh(&lease_manager->partitions[i], &error);
+    }
+    if (!ok || (!leaving && !call_roll(nats, &members, &error))) {
+        TV_LOG(TV_LOG_WARNING, "%s", error.message);
+        return;
+    }
+    lease_manager->members = members.count;
+    lease_manager->last_round_ns = tv_monotonic_now_ns();
+    if (members.count)
+        balance(lease_manager, &members);
+}

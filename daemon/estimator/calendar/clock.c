@@ -1,0 +1,79 @@
+#include "daemon/estimator/calendar/clock.h"
+
+#include "daemon/estimator/base/units.h"
+#include "daemon/estimator/instrument/settings_values.h"
+
+/* Under `hours`, a gap with this much trading in it is an ordinary return, closure or not. */
+#define ORDINARY_OPEN_S (2.0 * TV_HOUR_S)
+/* Open time is a difference of seconds in the week, and has their rounding. */
+#define ROUNDING_S 1e-6
+/* Among closes, a silence longer than any holiday is missing data, through which the price moved.
+ */
+#define HOLE_GAPS 12.0
+
+/* A closure lasts one usual gap. A weekend between daily closes is then a day like the others. */
+static void step_by_pace(const tv_clock *clock, tv_elapsed *step) {
+    const tv_pace *pace = &clock->pace;
+    if (tv_pace_is_daily(pace) && step->wall_s > HOLE_GAPS * tv_pace_usual_s(pace)) {
+        step->open_s = step->wall_s * tv_year_days(&clock->year, true) / TV_DAYS_PER_YEAR;
+    } else if (step->wall_s > tv_pace_closure_s(pace)) {
+        step->open_s = tv_pace_wait_s(pace);
+        step->closed = !tv_pace_is_daily(pace);
+    }
+}
+
+static bool is_over_a_closure(const tv_pace *pace, const tv_elapsed *step) {
+    if (step->open_s == 0)
+        return step->wall_s > 0;
+    return step->open_s < step->wall_s - ROUNDING_S && step->open_s < ORDINARY_OPEN_S &&
+           !tv_pace_is_daily(pace);
+}
+
+tv_elapsed tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_t time_ns) {
+    const double wall_s = tv_seconds_between(clock->time_ns, time_ns);
+    tv_elapsed step = {.open_s = wall_s, .wall_s = wall_s};
+    switch (settings->clock) {
+    case TV_CLOCK_AUTO:
+        step_by_pace(clock, &step);
+        tv_year_add_time(&clock->year, step.open_s, wall_s);
+        break;
+    case TV_CLOCK_HOURS:
+        step.open_s = tv_hours_open_s(&settings->hours, settings->zone, clock->time_ns, time_ns);
+        step.closed = is_over_a_closure(&clock->pace, &step);
+        break;
+    case TV_CLOCK_CALENDAR:
+        break;
+    case TV_CLOCK_STEPS:
+        step.open_s = TV_DAY_S;
+        break;
+    }
+    const bool is_faster = wall_s < clock->pace.gap_s.mean;
+    const bool was_daily = tv_pace_is_daily(&clock->pace);
+    step.new_pace = wall_s > 0 && tv_pace_add(&clock->pace, wall_s);
+    if (step.new_pace)
+        tv_year_change_pace(&clock->year, was_daily, is_faster);
+    clock->time_ns = time_ns;
+    return step;
+}
+
+double tv_clock_days_per_year(const tv_clock *clock, const tv_settings *settings) {
+    switch (settings->clock) {
+    case TV_CLOCK_AUTO:
+        return tv_year_days(&clock->year, tv_pace_is_daily(&clock->pace));
+    case TV_CLOCK_HOURS:
+        return TV_DAYS_PER_YEAR * tv_hours_weekly_s(&settings->hours) / TV_WEEK_S;
+    case TV_CLOCK_STEPS:
+        return TV_TRADING_DAYS_PER_YEAR;
+    case TV_CLOCK_CALENDAR:
+        break;
+    }
+    return TV_DAYS_PER_YEAR;
+}
+
+double tv_clock_annual_factor(const tv_clock *clock, const tv_settings *settings) {
+    if (settings->annual_factor > 0)
+        return settings->annual_factor;
+    if (settings->options)
+        return TV_DAYS_PER_YEAR; /* an implied variance is per calendar day to expiry */
+    return tv_clock_days_per_year(clock, settings) * tv_year_closure_ratio(&clock->year);
+}

@@ -1,0 +1,183 @@
+/* One observation through the `auto` filter. */
+#include "daemon/estimator/filter/auto/state.h"
+#include "daemon/estimator/filter/auto/step.h"
+#include "proto/base/bounds.h"
+
+#include <math.h>
+
+#define GAP_MEMORY 1000.0
+#define NEW_PACE 100.0 /* a few gaps this far from the usual, either way, replace it */
+#define GAP_CLIP 20.0  /* one closure on a calendar clock must not stretch every factor's life */
+
+/* The first return is a poor guide to the level, so the n-th step loosens it by this over n^2. */
+#define FIRST_LEVEL_VARIANCE 9.0
+#define UPDATES_BEFORE_LEARNING 20.0
+
+/* News makes log variance leap, by an amount uniform up to LEAP_MAX. Leaps make up a fixed share of
+ * the medium factor's variance, but stay possible however calm the market has been. */
+#define LEAP_MAX 4.0
+#define LEAP_SHARE (2.0 / 3)
+#define LEAP_CHANCE_MIN 0.0005
+#define LEAP_CHANCE_MAX 0.05
+enum { LEAP_STRIDE = 100 }; /* one particle in so many tries a leap at each step */
+
+#define PUSH_SDS_MAX 4.0
+#define SURPRISE_MAX 50.0 /* of a squared standard score */
+
+/* The likelihood of an unchanged price grows without bound as variance falls. It is read as a move
+ * lost in noise of this share of the long-run variance. */
+#define FLAT_NOISE_SHARE 0.01
+/* So many in a row are a halted market, which would pass for wild swings and heavy tails. */
+#define FLAT_RUN 5.0
+
+/* Bounds, in anchors, that keep the kernels' floats finite and out of the denormals. */
+#define SQUARE_MIN 1e-15
+#define SQUARE_MAX 1e15
+
+static const tv_auto_kernels *kernels(void) {
+    static const tv_auto_kernels *const levels[TV_CPU_LEVELS] = TV_KERNEL_LEVELS(tv_auto_loops);
+    return levels[tv_cpu_level()];
+}
+
+void tv_auto_begin(tv_auto *filter, double var) {
+    tv_auto_summary *s = &filter->summary;
+    s->log_anchor = tv_within(log(var), -TV_AUTO_LOG_ANCHOR_MAX, TV_AUTO_LOG_ANCHOR_MAX);
+    s->var = exp(s->log_anchor);
+    s->updates = 1;
+    s->covariance = s->learner.uncertainty = tv_factors_at_rest(s->learner.value);
+}
+
+static tv_factor_move elapse(tv_auto_summary *s, double dt_days) {
+    const double usual = s->gap_days.mean;
+    if (dt_days * NEW_PACE < usual || dt_days > NEW_PACE * usual)
+        s->gap_days.count /= 2;
+    tv_average_add(&s->gap_days, usual > 0 ? tv_lesser(dt_days, GAP_CLIP * usual) : dt_days,
+                   GAP_MEMORY);
+    tv_factor_move move = tv_factors_move(s->learner.value, dt_days / s->gap_days.mean);
+    move.variance[TV_LEVEL] += FIRST_LEVEL_VARIANCE / (s->updates * s->updates);
+    return move;
+}
+
+/* Also moves the level's mean out of the particles and into the anchor. */
+static tv_auto_step plan_move(tv_auto_summary *s, const tv_factor_move *move, double leap_chance) {
+    double gain[TV_FACTORS];
+    const double sd = sqrt(tv_factors_observe(&s->covariance, move, 0, gain));
+    tv_auto_step step = {.tails = (float)s->learner.value[TV_AUTO_TAILS]};
+    for (int k = 0; k < TV_FACTORS; k++) {
+        step.keep[k] = (float)move->keep[k];
+        step.spread[k] = (float)(gain[k] * sd);
+    }
+    step.shift[TV_MEDIUM] = (float)(move->keep[TV_MEDIUM] * (s->push - leap_chance * LEAP_MAX / 2));
+    const double anchor = tv_within(s->log_anchor + s->tilted[TV_LEVEL], -TV_AUTO_LOG_ANCHOR_MAX,
+                                    TV_AUTO_LOG_ANCHOR_MAX);
+    step.shift[TV_LEVEL] = (float)(s->log_anchor - anchor);
+    s->log_anchor -= step.shift[TV_LEVEL];
+    return step;
+}
+
+/* Takes the leaps' share out of the medium factor's shock, and returns their probability. */
+static double split_off_leaps(tv_factor_move *move, double gaps) {
+    const double leap_square = LEAP_MAX * LEAP_MAX / 3;
+    const double chance =
+        tv_lesser(LEAP_SHARE * move->variance[TV_MEDIUM] / leap_square, LEAP_CHANCE_MAX);
+    move->variance[TV_MEDIUM] -= chance * leap_square;
+    return tv_greater(chance, LEAP_CHANCE_MIN * tv_within(gaps, 1e-3, 1));
+}
+
+/* Those that try a leap are weighted to match its real chance. */
+static void leap(tv_cloud *cloud, double chance) {
+    const double odds_ratio = chance / (1 - chance) * (LEAP_STRIDE - 1);
+    const size_t first = tv_random_bits(&cloud->random) % LEAP_STRIDE;
+    double share = tv_random_uniform(&cloud->random);
+    for (size_t i = first; i < cloud->count; i += LEAP_STRIDE) {
+        cloud->column[TV_MEDIUM][i] += (float)(LEAP_MAX * share);
+        cloud->total += (odds_ratio - 1) * cloud->weights[i];
+        cloud->weights[i] *= (float)odds_ratio;
+        share += 0.6180339887498949; /* the golden ratio spreads any number of them evenly */
+        share -= share >= 1;
+    }
+}
+
+static float in_anchors(double value) {
+    return value < SQUARE_MIN ? 0 : (float)tv_lesser(value, SQUARE_MAX);
+}
+
+/* The log of the constant before a unit-variance density, and its slope in the degrees of freedom.
+ * The series in x = tails / 2 is for log gamma(x + 1/2) - log gamma(x), taken two steps up where it
+ * is good to 1e-6. */
+static double log_constant(double tails, double *slope) {
+    *slope = 0;
+    if (tails == 0)
+        return -0.5 * log(2 * M_PI);
+    const double x = tails / 2, y = x + 2, y2 = y * y;
+    const double steps = x * (x + 1) / ((x + 0.5) * (x + 1.5));
+    *slope = 0.5 * (0.5 / y + 1 / (8 * y2) - 1 / (64 * y2 * y2) + 1 / x + 1 / (x + 1) -
+                    1 / (x + 0.5) - 1 / (x + 1.5) - 1 / (tails - 2));
+    return 0.5 * log(steps * steps * y / (M_PI * (tails - 2))) - 1 / (8 * y) + 1 / (192 * y * y2) -
+           1 / (640 * y * y2 * y2);
+}
+
+static double noise_of(const tv_auto_summary *s, const tv_observation *o) {
+    if (o->log_return != 0)
+        return o->noise_var;
+    const double usual = s->realised.long_run.var > 0 ? s->realised.long_run.var : s->var;
+    return tv_greater(o->noise_var, FLAT_NOISE_SHARE * usual * o->effective_dt_days);
+}
+
+double tv_auto_update(void *state, const tv_observation *o) {
+    tv_auto *filter = state;
+    tv_auto_summary *s = &filter->summary;
+    tv_cloud *cloud = &filter->cloud;
+    const double square = o->log_return * o->log_return;
+    if (s->updates == 0 && square == 0)
+        return 0;
+    if (s->updates == 0)
+        tv_auto_begin(filter, square / o->effective_dt_days);
+
+    const tv_factor_move move = elapse(s, o->dt_days);
+    tv_factor_move smooth = move;
+    const double leap_chance = split_off_leaps(&smooth, o->dt_days / s->gap_days.mean);
+    tv_auto_step step = plan_move(s, &smooth, leap_chance);
+    const double anchor = exp(s->log_anchor), unit = anchor * o->effective_dt_days;
+    step.square = in_anchors(square / unit);
+    step.noise = in_anchors(noise_of(s, o) / unit);
+
+    tv_scratch scratch;
+    float *shocks = tv_cloud_row(cloud, &scratch, 0), *variance = tv_cloud_row(cloud, &scratch, 1);
+    float *fit = tv_cloud_row(cloud, &scratch, 2), *log_density = shocks;
+    leap(cloud, leap_chance);
+    tv_random_normals(&cloud->random, shocks, cloud->padded);
+    const double expected = kernels()->move(cloud, &step, shocks, variance) / cloud->total;
+    kernels()->score(&step, variance, fit, log_density, cloud->padded);
+    const double log_mean = tv_cloud_reweigh(cloud, log_density);
+    const tv_auto_sums sums = kernels()->sum(cloud, &step, variance, fit);
+
+    double constant_slope;
+    const double constant = log_constant(step.tails, &constant_slope);
+    const double surprise = step.square / (expected + step.noise); /* a squared standard score */
+    /* Leverage is a correlation, so its push on log variance grows as the root of time. */
+    const double sds = copysign(tv_lesser(sqrt(surprise), PUSH_SDS_MAX), o->log_return);
+    const tv_auto_scores scores = {
+        .variance_score = tv_within(sums.variance_score / cloud->total, -1, SURPRISE_MAX),
+        .tails_score = sums.tails_score / cloud->total + constant_slope,
+        .push = sds * sqrt(tv_lesser(o->dt_days, 1))};
+    s->flat_run = square > 0 ? 0 : tv_lesser(s->flat_run + 1, FLAT_RUN);
+    tv_learner_update(&s->learner, &move, &scores,
+                      filter->learns && s->updates > UPDATES_BEFORE_LEARNING &&
+                          s->flat_run < FLAT_RUN);
+
+    s->push = s->learner.value[TV_AUTO_LEVERAGE] * scores.push;
+    s->var = anchor * exp(s->push) * sums.variance / cloud->total;
+    for (int k = 0; k < TV_FACTORS; k++)
+        s->tilted[k] = sums.tilted[k] / sums.variance;
+    if (s->updates > UPDATES_BEFORE_LEARNING / 2) {
+        const double clipped =
+            sqrt(tv_lesser(surprise, SURPRISE_MAX) * (expected + step.noise) * unit);
+        tv_realised_add(&s->realised, copysign(clipped, o->log_return), o->effective_dt_days,
+                        o->dt_days, s->gap_days.mean);
+    }
+    s->updates++;
+    if (tv_cloud_is_thin(cloud))
+        tv_cloud_resample(cloud, filter->scheme, &scratch, NULL);
+    return log_mean + constant - 0.5 * log(unit);
+}

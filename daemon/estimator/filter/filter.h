@@ -1,0 +1,98 @@
+/* A volatility filter: a model, a way of filtering it, and a way of learning its parameters.
+ *
+ * Numbers in, numbers out. A filter is a pure function of its spec, its stream and its
+ * observations. Time is in days and variance is per day. One thread uses a filter at a time. */
+#pragma once
+
+#include "proto/base/bytes.h"
+#include "proto/base/error.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum { TV_PARAMS_MAX = 8, TV_SPEC_NAME_SIZE = 24 };
+enum { TV_PARTICLES_MIN = 32, TV_PARTICLES_MAX = 1 << 20 };
+
+/* What the user chose, by name. An empty name or a zero count means the model's default. */
+typedef struct {
+    char model[TV_SPEC_NAME_SIZE];
+    char method[TV_SPEC_NAME_SIZE]; /* the `filter` setting */
+    char resample[TV_SPEC_NAME_SIZE];
+    char learn[TV_SPEC_NAME_SIZE];
+    char pricing[TV_SPEC_NAME_SIZE]; /* for `implied`: heston or black-scholes */
+    uint32_t particles;
+    bool absolute; /* returns are price changes and not logarithms, so their mean has no Ito term */
+    double tails;  /* Student-t degrees of freedom of returns, above 2; 0 for Gaussian */
+    size_t param_count;
+    struct {
+        char name[TV_SPEC_NAME_SIZE];
+        double value;
+    } params[TV_PARAMS_MAX];
+} tv_filter_spec;
+
+/* Every model's name in turn, then NULL. */
+const char *tv_filter_model_at(size_t index);
+
+/* Fills in the defaults, or refuses a combination and names the ones that make sense. */
+bool tv_filter_spec_resolve(tv_filter_spec *spec, tv_error *error);
+
+typedef struct {
+    double price, spot, strike;
+    double rate_per_day, days_to_expiry;
+    bool is_call;
+} tv_option_quote;
+
+/* A return's variance is (the model's variance) x effective_dt_days + noise_var. For an observation
+ * as in the papers, effective_dt_days equals dt_days and noise_var is 0. */
+typedef struct {
+    double dt_days; /* how far the state moves: above 0, except that an option's may be 0 */
+    double effective_dt_days; /* above 0 for a return */
+    double noise_var;
+    double log_return;
+    tv_option_quote option; /* for a model that observes options, in place of the three above */
+} tv_observation;
+
+typedef struct {
+    double var, var_lo, var_hi; /* posterior mean, and 5% and 95% points */
+    double ess;
+    size_t param_count;
+    struct {
+        const char *name; /* static */
+        double value, lo, hi;
+        bool has_band;
+    } params[TV_PARAMS_MAX];
+} tv_posterior;
+
+typedef struct tv_filter tv_filter;
+
+/* `spec` is resolved. `stream` picks the random numbers. NULL when out of memory. */
+tv_filter *tv_filter_create(const tv_filter_spec *spec, uint64_t stream);
+void tv_filter_destroy(tv_filter *filter);
+/* Makes it as new, without allocating. `spec` is the one that it was created with. */
+void tv_filter_forget(tv_filter *filter, const tv_filter_spec *spec, uint64_t stream);
+
+const char *tv_filter_model_name(const tv_filter *filter); /* static */
+bool tv_filter_observes_options(const tv_filter *filter);
+
+/* Returns the log predictive density. Never allocates, and stays finite for any finite input.
+ * Parameters that the spec leaves out take their scale from the data, whatever that is. */
+double tv_filter_update(tv_filter *filter, const tv_observation *observation);
+
+/* These change nothing, so results do not depend on when or whether they are called. */
+void tv_filter_posterior(const tv_filter *filter, tv_posterior *posterior);
+/* The expected variance per day, averaged over the next horizon_days[i]. At 0, the present mean. */
+void tv_filter_forecast(const tv_filter *filter, const double *horizon_days, size_t count,
+                        double *var);
+
+void tv_filter_save(const tv_filter *filter, tv_bytes *out);
+/* Into a new filter of the same spec. Saved state is input: anything out of range fails `in`. */
+void tv_filter_load(tv_filter *filter, tv_cursor *in);
+
+/* Carries into a new filter what one of another spec has learned. */
+typedef enum {
+    TV_KEPT_ALL,   /* state and learned parameters, resampled if need be */
+    TV_KEPT_LEVEL, /* only the level of variance */
+} tv_kept;
+tv_kept tv_filter_inherit(tv_filter *filter, const tv_filter *old);
+/* Carries only the level of variance, times `ratio`. */
+void tv_filter_adopt_level(tv_filter *filter, const tv_filter *old, double ratio);

@@ -1,0 +1,59 @@
+/* One symbol: its clock, its tick cleaning, its filter and its forecasts.
+ *
+ * An instrument is a pure function of its settings, its symbol and its accepted ticks. It reads
+ * no wall clock and no globals. One thread uses it at a time. */
+#pragma once
+
+#include "daemon/estimator/settings.h"
+#include "proto/base/bytes.h"
+#include "proto/estimate.h"
+#include "proto/tick.h"
+
+typedef struct tv_instrument tv_instrument;
+
+/* `settings` is sealed. NULL when out of memory. */
+tv_instrument *tv_instrument_create(const tv_settings *settings, const char *symbol);
+void tv_instrument_destroy(tv_instrument *instrument);
+
+/* The verdict on a tick's own numbers, which needs no instrument. Push checks it too. */
+tv_verdict tv_tick_screen(const tv_settings *settings, const tv_tick *tick);
+
+/* A refused tick changes nothing. An accepted one makes at most one filter update, and says so in
+ * `updated`. Never allocates. */
+tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bool *updated);
+
+/* Starts fetching what a push will touch into the cache. */
+void tv_instrument_prefetch(const tv_instrument *instrument);
+
+/* The estimate as of the latest update, the same whenever it is asked for. False before the first
+ * update in the present units. This is where quantiles and forecasts are computed: call it only for
+ * what goes out. */
+bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estimate);
+
+/* Why there is no estimate, as a static phrase that names the remedy. */
+const char *tv_instrument_lack(const tv_instrument *instrument);
+
+/* Cheap facts, as of the latest accepted tick. */
+typedef struct {
+    uint64_t ticks, updates, jumps;
+    int64_t time_ns;  /* where the clock stands */
+    double silence_s; /* a longer silence is unusual for this feed; 0 until that is known */
+} tv_instrument_facts;
+tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument);
+
+/* Appends a snapshot: versioned, checksummed, and holding the symbol and the settings. */
+void tv_instrument_save(const tv_instrument *instrument, tv_bytes *out);
+/* Gives the instrument as it was saved, under the settings that it had then. If those equal
+ * `likely`, which may be NULL, it shares them. NULL on failure: TV_ERR_CORRUPT, TV_ERR_VERSION or
+ * TV_ERR_MEMORY. */
+tv_instrument *tv_instrument_load(const void *snapshot, size_t size, const char *symbol,
+                                  const tv_settings *likely, tv_error *error);
+
+const tv_settings *tv_instrument_settings(const tv_instrument *instrument);
+/* Moves to other settings and keeps what it can. `lost` becomes NULL, or a static phrase naming
+ * what had to start afresh. False when out of memory, with nothing changed. */
+bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *settings,
+                               const char **lost);
+
+/* What the filter was given by the push that last said `updated`, for offline analysis. */
+const tv_observation *tv_instrument_observation(const tv_instrument *instrument);

@@ -1,0 +1,105 @@
+/* Puts the filter's posterior and the frozen moment together as a published estimate. */
+#include "daemon/estimator/instrument/state.h"
+
+#include "daemon/estimator/base/units.h"
+#include "daemon/estimator/instrument/settings_values.h"
+#include "proto/base/array.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { LIVE_AFTER_UPDATES = 30, DEFAULT_HORIZONS = 3 };
+
+_Static_assert((int)TV_PARAMS_MAX <= (int)TV_ESTIMATE_PARAMS_MAX, "an estimate holds them all");
+
+static size_t choose_horizons(const tv_instrument *instrument, const double **horizons_s) {
+    static const struct {
+        double gap_under_s, horizons_s[DEFAULT_HORIZONS];
+    } by_pace[] = {
+        {120, {60, 300, TV_HOUR_S}},
+        {TV_DAY_S / 2.0, {TV_HOUR_S, TV_DAY_S, 5 * TV_DAY_S}},
+        {INFINITY, {TV_DAY_S, 5 * TV_DAY_S, 21 * TV_DAY_S}},
+    };
+    *horizons_s = instrument->settings->horizons_s;
+    if (instrument->settings->horizon_count > 0)
+        return instrument->settings->horizon_count;
+    size_t row = 0;
+    while (row + 1 < TV_COUNT(by_pace) &&
+           instrument->state.last_update.usual_gap_s >= by_pace[row].gap_under_s)
+        row++;
+    *horizons_s = by_pace[row].horizons_s;
+    return DEFAULT_HORIZONS;
+}
+
+static double scale_over(const tv_instrument *instrument, double horizon_s) {
+    if (instrument->settings->raw)
+        return 1;
+    return tv_robust_scale(&instrument->state.robust, instrument->settings,
+                           instrument->state.last_update.time_ns, horizon_s);
+}
+
+/* A return is between two of the feed's prices, so it has the error of each. */
+static void add_forecasts(const tv_instrument *instrument, tv_estimate *estimate) {
+    const double *horizons_s;
+    double days[TV_HORIZONS_MAX], per_day[TV_HORIZONS_MAX];
+    const size_t count = estimate->forecast_count = choose_horizons(instrument, &horizons_s);
+    for (size_t i = 0; i < count; i++)
+        days[i] = horizons_s[i] / TV_DAY_S;
+    tv_filter_forecast(instrument->filter, days, count, per_day);
+    for (size_t i = 0; i < count; i++) {
+        const double var = per_day[i] * days[i] * scale_over(instrument, horizons_s[i]) +
+                           2 * instrument->state.last_update.error_variance;
+        estimate->forecast[i] =
+            (tv_forecast){horizons_s[i], var, sqrt(var / days[i] * estimate->annual_factor)};
+    }
+}
+
+bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estimate) {
+    const tv_state *state = &instrument->state;
+    const tv_last_update *last_update = &state->last_update;
+    if (last_update->ticks == 0)
+        return false;
+    tv_posterior posterior;
+    tv_filter_posterior(instrument->filter, &posterior);
+    const double scale = scale_over(instrument, 0), annual = scale * last_update->annual_factor;
+    const double vol = sqrt(posterior.var * annual);
+    *estimate = (tv_estimate){
+        .time_ns = last_update->time_ns,
+        .seq = state->updates,
+        .ticks = last_update->ticks,
+        .live = state->informed_updates >= LIVE_AFTER_UPDATES,
+        .model = tv_filter_model_name(instrument->filter),
+        .var = posterior.var * scale,
+        .vol = vol,
+        /* The mean of a very skewed or collapsed cloud can lie outside its own band. */
+        .vol_lo = fmin(sqrt(posterior.var_lo * annual), vol),
+        .vol_hi = fmax(sqrt(posterior.var_hi * annual), vol),
+        .annual_factor = last_update->annual_factor,
+        .ess = posterior.ess,
+        .loglik = state->loglik,
+        .absolute = instrument->settings->absolute,
+        .has_price = !isnan(last_update->price),
+        .price = isnan(last_update->price) ? 0 : last_update->price,
+        .noise = sqrt(last_update->error_variance),
+        .jumps = last_update->jumps,
+        .jump = last_update->jump,
+        .jump_size = last_update->jump_size,
+        .param_count = posterior.param_count,
+    };
+    for (size_t i = 0; i < posterior.param_count; i++)
+        estimate->params[i] = (tv_estimate_param){
+            posterior.params[i].name, posterior.params[i].value, posterior.params[i].lo,
+            posterior.params[i].hi, posterior.params[i].has_band};
+    add_forecasts(instrument, estimate);
+    return true;
+}
+
+const char *tv_instrument_lack(const tv_instrument *instrument) {
+    const tv_state *state = &instrument->state;
+    const bool time_stood_still = state->robust.age_s == 0 && state->raw_s == 0;
+    if (instrument->settings->clock == TV_CLOCK_HOURS && state->updates == 0 &&
+        state->clock.pace.gap_s.count > 0 && time_stood_still)
+        return "every tick came outside its hours; check those, and its timezone, which is UTC "
+               "unless set";
+    return "it needs more ticks";
+}

@@ -1,0 +1,217 @@
+/* An instrument's life, and the path of a tick through it. */
+#include "daemon/estimator/instrument/state.h"
+
+#include "daemon/estimator/base/units.h"
+#include "daemon/estimator/instrument/settings_values.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+/* FNV-1a over the seed and the name. The filter spreads the bits. */
+static uint64_t stream_of(uint64_t seed, const char *symbol) {
+    const uint64_t prime = UINT64_C(0x100000001b3);
+    uint64_t hash = UINT64_C(0xcbf29ce484222325);
+    for (int shift = 0; shift < 64; shift += 8)
+        hash = (hash ^ (seed >> shift & 0xff)) * prime;
+    for (; *symbol; symbol++)
+        hash = (hash ^ (uint8_t)*symbol) * prime;
+    return hash;
+}
+
+tv_filter *tv_instrument_new_filter(const tv_settings *settings, const char *symbol) {
+    return tv_filter_create(&settings->spec, stream_of(settings->seed, symbol));
+}
+
+tv_instrument *tv_instrument_create(const tv_settings *settings, const char *symbol) {
+    tv_instrument *instrument = calloc(1, sizeof *instrument);
+    if (!instrument)
+        return NULL;
+    snprintf(instrument->symbol, sizeof instrument->symbol, "%s", symbol);
+    instrument->filter = tv_instrument_new_filter(settings, instrument->symbol);
+    if (!instrument->filter) {
+        free(instrument);
+        return NULL;
+    }
+    instrument->settings = tv_settings_retain(settings);
+    return instrument;
+}
+
+void tv_instrument_destroy(tv_instrument *instrument) {
+    if (!instrument)
+        return;
+    tv_filter_destroy(instrument->filter);
+    tv_settings_release(instrument->settings);
+    free(instrument);
+}
+
+static bool is_robust(const tv_settings *settings) {
+    return !settings->raw && !settings->options;
+}
+
+static tv_point point_of(tv_state *state, const tv_tick *tick, bool absolute) {
+    if (tick->kind == TV_TICK_OPTION)
+        return (tv_point){.price = tick->option.price};
+    if (tick->kind == TV_TICK_RETURN)
+        return (tv_point){.level = state->level += tick->change.log_return, .price = NAN};
+    const bool quote = tick->kind == TV_TICK_QUOTE;
+    const double price = quote ? (tick->quote.bid + tick->quote.ask) / 2 : tick->price;
+    const double width = quote ? fabs(tick->quote.ask - tick->quote.bid) : 0;
+    const double level = absolute ? price : log(price);
+    if (!state->priced)
+        state->offset = state->started ? state->level - level : 0;
+    state->priced = true;
+    state->level = level + state->offset;
+    return (tv_point){state->level, absolute ? width : width / price, price};
+}
+
+void tv_state_start(tv_state *state, const tv_point *point, int64_t time_ns) {
+    state->started = true;
+    state->clock.time_ns = time_ns;
+    state->raw_level = point->level;
+    state->raw_s = 0;
+    tv_robust_start(&state->robust, point);
+}
+
+/* Moves the clock and the input to a point. True if an update is due. */
+static bool advance(tv_instrument *instrument, const tv_point *point, int64_t time_ns) {
+    tv_state *state = &instrument->state;
+    const tv_elapsed step = tv_clock_advance(&state->clock, instrument->settings, time_ns);
+    if (is_robust(instrument->settings))
+        return tv_robust_add(&state->robust, point, step, &state->clock, instrument->settings);
+    state->raw_s += step.open_s;
+    return state->raw_s > 0 || instrument->settings->options;
+}
+
+static tv_option_quote option_of(const tv_tick *tick) {
+    return (tv_option_quote){
+        .price = tick->option.price,
+        .spot = tick->option.spot,
+        .strike = tick->option.strike,
+        .rate_per_day = tick->option.rate / TV_DAYS_PER_YEAR,
+        .days_to_expiry = tv_seconds_between(tick->time_ns, tick->option.expiry_ns) / TV_DAY_S,
+        .is_call = tick->option.is_call,
+    };
+}
+
+static double update_raw(tv_instrument *instrument, const tv_tick *tick, const tv_point *point) {
+    tv_state *state = &instrument->state;
+    tv_observation *observation = &instrument->observation;
+    *observation = (tv_observation){.dt_days = state->raw_s / TV_DAY_S,
+                                    .effective_dt_days = state->raw_s / TV_DAY_S,
+                                    .log_return = point->level - state->raw_level};
+    if (tick->kind == TV_TICK_OPTION)
+        observation->option = option_of(tick);
+    state->raw_level = point->level;
+    state->raw_s = 0;
+    return tv_filter_update(instrument->filter, observation);
+}
+
+static void update(tv_instrument *instrument, const tv_tick *tick, const tv_point *point) {
+    tv_state *state = &instrument->state;
+    const tv_settings *settings = instrument->settings;
+    const bool robust = is_robust(settings);
+    state->loglik += robust ? tv_robust_update(&state->robust, instrument->filter, &state->clock,
+                                               settings, &instrument->observation)
+                            : update_raw(instrument, tick, point);
+    state->updates++;
+    if (state->informed_updates > 0 || instrument->observation.log_return != 0 || settings->options)
+        state->informed_updates++;
+    state->last_update = (tv_last_update){
+        .time_ns = tick->time_ns,
+        .ticks = state->ticks,
+        .jumps = state->robust.jumps,
+        .jump = state->robust.jumps != state->last_update.jumps,
+        .jump_size = state->robust.jump_size,
+        .price = robust ? state->robust.price : point->price,
+        .annual_factor = tv_clock_annual_factor(&state->clock, settings),
+        .error_variance = robust ? tv_robust_error_variance(&state->robust, &state->clock) : 0,
+        .usual_gap_s =
+            settings->clock == TV_CLOCK_STEPS ? TV_DAY_S : tv_pace_usual_s(&state->clock.pace),
+    };
+}
+
+/* A first return spans its `dt`, or one step. Any other first tick only starts the clock. */
+static bool take_first(tv_instrument *instrument, const tv_tick *tick, const tv_point *point) {
+    const bool spanned = tick->kind == TV_TICK_RETURN &&
+                         (tick->change.dt_s > 0 || instrument->settings->clock == TV_CLOCK_STEPS);
+    if (!spanned) {
+        tv_state_start(&instrument->state, point, tick->time_ns);
+        return instrument->settings->options;
+    }
+    const tv_point before = {.level = point->level - tick->change.log_return, .price = NAN};
+    int64_t before_ns;
+    if (__builtin_sub_overflow(tick->time_ns, (uint64_t)(tick->change.dt_s * 1e9 + 0.5),
+                               &before_ns))
+        before_ns = INT64_MIN;
+    tv_state_start(&instrument->state, &before, before_ns);
+    return advance(instrument, point, tick->time_ns);
+}
+
+/* All that has been learned so far rests on a false time. */
+static void forget_wild_time(tv_instrument *instrument) {
+    tv_state *state = &instrument->state;
+    tv_filter_forget(instrument->filter, &instrument->settings->spec,
+                     stream_of(instrument->settings->seed, instrument->symbol));
+    state->loglik = 0;
+    state->informed_updates = 0;
+    state->last_update = (tv_last_update){.jumps = state->robust.jumps};
+    state->clock = (tv_clock){0};
+    state->robust = (tv_robust){.jumps = state->robust.jumps};
+}
+
+tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bool *updated) {
+    tv_state *state = &instrument->state;
+    const tv_settings *settings = instrument->settings;
+    const int64_t waiting_ns = state->order.probation.time_ns;
+    const double plausible_s =
+        settings->raw || !state->started ? INFINITY : tv_pace_plausible_s(&state->clock.pace);
+    tv_turn turn;
+    *updated = false;
+    tv_verdict verdict = tv_tick_screen(settings, tick);
+    if (verdict == TV_ACCEPTED)
+        verdict = tv_order_admit(&state->order, tick, plausible_s, &turn);
+    if (verdict != TV_ACCEPTED)
+        return verdict;
+
+    state->ticks++;
+    if (turn.starts && state->started && settings->clock != TV_CLOCK_STEPS)
+        forget_wild_time(instrument);
+    const tv_point point = point_of(state, tick, settings->absolute);
+    if (turn.starts || !state->started)
+        *updated = take_first(instrument, tick, &point);
+    else {
+        if (turn.bears_out)
+            *updated = advance(instrument, &state->waiting, waiting_ns);
+        if (!turn.must_wait)
+            *updated = advance(instrument, &point, tick->time_ns);
+    }
+    if (*updated)
+        update(instrument, tick, &point);
+    state->waiting = point;
+    return TV_ACCEPTED;
+}
+
+void tv_instrument_prefetch(const tv_instrument *instrument) {
+    const size_t line = 64, end = offsetof(tv_instrument, state.robust.seasonality) + line;
+    for (size_t offset = 0; offset < end; offset += line)
+        __builtin_prefetch((const char *)instrument + offset, 1);
+}
+
+tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument) {
+    const tv_state *state = &instrument->state;
+    const tv_pace *pace = &state->clock.pace;
+    return (tv_instrument_facts){.ticks = state->ticks,
+                                 .updates = state->updates,
+                                 .jumps = state->robust.jumps,
+                                 .time_ns = state->order.last.time_ns,
+                                 .silence_s = pace->gap_s.count > 0 ? tv_pace_unusual_s(pace) : 0};
+}
+
+const tv_observation *tv_instrument_observation(const tv_instrument *instrument) {
+    return &instrument->observation;
+}
+
+const tv_settings *tv_instrument_settings(const tv_instrument *instrument) {
+    return instrument->settings;
+}

@@ -1,0 +1,93 @@
+/* Moves an instrument to other settings, keeping what still holds under them. */
+#include "daemon/estimator/instrument/state.h"
+
+#include "daemon/estimator/base/units.h"
+#include "daemon/estimator/instrument/settings_values.h"
+
+#include <string.h>
+
+static bool same_filter(const tv_settings *a, const tv_settings *b) {
+    return a->filter_text_size == b->filter_text_size &&
+           memcmp(a->text, b->text, a->filter_text_size) == 0;
+}
+
+/* What a variance per day of the old clock is multiplied by for the new. The clocks agree while a
+ * market is open, and differ on how long a gap between closes is, or a step. */
+static double day_ratio(const tv_clock *clock, const tv_settings *old, const tv_settings *new) {
+    if (old->options || (old->clock == new->clock && old->clock != TV_CLOCK_HOURS))
+        return 1;
+    if (tv_pace_is_daily(&clock->pace))
+        return tv_clock_days_per_year(clock, old) / tv_clock_days_per_year(clock, new);
+    const double gap_days = tv_pace_usual_s(&clock->pace) / TV_DAY_S;
+    if (gap_days == 0)
+        return 1;
+    return new->clock == TV_CLOCK_STEPS   ? gap_days
+           : old->clock == TV_CLOCK_STEPS ? 1 / gap_days
+                                          : 1;
+}
+
+/* Levels are in new units, so only the counts and the order of ticks still mean anything. */
+static void forget_prices(tv_state *state) {
+    const uint64_t jumps = state->robust.jumps;
+    state->robust = (tv_robust){.jumps = jumps};
+    state->last_update = (tv_last_update){.jumps = jumps};
+    state->clock.year = (tv_year){0};
+    state->started = state->priced = false;
+    state->informed_updates = 0;
+    state->level = 0;
+}
+
+/* Spans of time are in new units, so the input starts again from the latest price. */
+static void forget_spans(tv_state *state, double ratio) {
+    const tv_robust old = state->robust;
+    state->robust = (tv_robust){.jumps = old.jumps, .jump_size = old.jump_size};
+    state->robust.variance = old.variance * ratio;
+    tv_state_start(state, &state->waiting, state->clock.time_ns);
+}
+
+static const char *inherit(tv_filter *filter, const tv_filter *old, double ratio) {
+    if (ratio != 1) {
+        tv_filter_adopt_level(filter, old, ratio);
+        return "the model's parameters, since the clock's day has changed; the level of volatility "
+               "was kept";
+    }
+    return tv_filter_inherit(filter, old) == TV_KEPT_ALL
+               ? NULL
+               : "the model's parameters; the level of volatility was kept";
+}
+
+bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *settings,
+                               const char **lost) {
+    tv_state *state = &instrument->state;
+    const tv_settings *old = instrument->settings;
+    const bool new_units = old->absolute != settings->absolute || old->options != settings->options;
+    const double ratio = state->last_update.ticks ? day_ratio(&state->clock, old, settings) : 1;
+    *lost = NULL;
+    if (new_units || ratio != 1 || !same_filter(old, settings)) {
+        tv_filter *filter = tv_instrument_new_filter(settings, instrument->symbol);
+        if (!filter)
+            return false;
+        *lost = new_units ? "everything learned, since its prices are now read in another way"
+                          : inherit(filter, instrument->filter, ratio);
+        tv_filter_destroy(instrument->filter);
+        instrument->filter = filter;
+    }
+    if (new_units)
+        forget_prices(state);
+    else if (ratio != 1)
+        forget_spans(state, ratio);
+    else if (state->started && old->raw != settings->raw)
+        tv_state_start(state, &state->waiting, state->clock.time_ns);
+    if (old->clock == TV_CLOCK_HOURS && settings->clock == TV_CLOCK_AUTO && ratio == 1)
+        tv_year_start_from(&state->clock.year, tv_clock_days_per_year(&state->clock, old));
+    else if (old->clock != settings->clock)
+        state->clock.year = (tv_year){0};
+    if (old->zone != settings->zone && !settings->raw) {
+        state->robust.seasonality = (tv_seasonality){0};
+        *lost = *lost ? *lost : "the time-of-day profile";
+    }
+    instrument->settings = tv_settings_retain(settings);
+    tv_settings_release(old);
+    state->last_update.annual_factor = tv_clock_annual_factor(&state->clock, settings);
+    return true;
+}

@@ -1,0 +1,160 @@
+/* The life of a set of settings: defaults, sealing, sharing, and their canonical text. */
+#include "daemon/estimator/instrument/settings_values.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Student-t degrees of freedom for the papers' models on real ticks. */
+#define ROBUST_TAILS 8.0
+
+enum { LINE_SIZE = 512, TEXT_SIZE = 2048 };
+
+const char *const tv_clock_names[] = {"auto", "hours", "calendar", "steps"};
+
+tv_settings *tv_settings_create(void) {
+    tv_settings *settings = calloc(1, sizeof *settings);
+    if (!settings)
+        return NULL;
+    atomic_init(&settings->references, 1);
+    settings->seed = 1;
+    snprintf(settings->spec.model, sizeof settings->spec.model, "auto");
+    snprintf(settings->zone_name, sizeof settings->zone_name, "UTC");
+    return settings;
+}
+
+/* Only the count changes, and it is atomic, so a holder of a const pointer may change it. */
+const tv_settings *tv_settings_retain(const tv_settings *settings) {
+    atomic_fetch_add(&((tv_settings *)settings)->references, 1);
+    return settings;
+}
+
+void tv_settings_release(const tv_settings *settings) {
+    tv_settings *owned = (tv_settings *)settings;
+    if (owned && atomic_fetch_sub(&owned->references, 1) == 1) {
+        free(owned->text);
+        free(owned);
+    }
+}
+
+__attribute__((format(printf, 2, 3))) static void append(char text[TEXT_SIZE], const char *format,
+                                                         ...) {
+    const size_t used = strlen(text);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text + used, TEXT_SIZE - used, format, arguments);
+    va_end(arguments);
+}
+
+static void append_name(char text[TEXT_SIZE], const char *key, const char *name) {
+    if (*name)
+        append(text, "%s=%s\n", key, name);
+}
+
+static void append_filter_lines(char text[TEXT_SIZE], const tv_settings *s) {
+    const tv_filter_spec *spec = &s->spec;
+    append_name(text, "model", spec->model);
+    append_name(text, "filter", spec->method);
+    append_name(text, "resample", spec->resample);
+    append_name(text, "learn", spec->learn);
+    append_name(text, "pricing", spec->pricing);
+    if (spec->particles)
+        append(text, "particles=%" PRIu32 "\n", spec->particles);
+    append(text, "seed=%" PRIu64 "\n", s->seed);
+    if (spec->tails > 0)
+        append(text, "tails=%.17g\n", spec->tails);
+    else
+        append(text, "tails=normal\n");
+    for (size_t i = 0; i < spec->param_count; i++)
+        append(text, "param.%s=%.17g\n", spec->params[i].name, spec->params[i].value);
+}
+
+static void append_other_lines(char text[TEXT_SIZE], const tv_settings *s) {
+    append_name(text, "input", s->raw ? "raw" : "robust");
+    append_name(text, "changes", s->absolute ? "absolute" : "log");
+    append_name(text, "clock", tv_clock_names[s->clock]);
+    append_name(text, "hours", s->hours_text);
+    append_name(text, "timezone", s->zone_name);
+    if (s->annual_factor > 0)
+        append(text, "annual_factor=%.17g\n", s->annual_factor);
+    for (size_t i = 0; i < s->horizon_count; i++)
+        append(text, "%s%.17g%s", i == 0 ? "horizons=" : "", s->horizons_s[i],
+               i + 1 == s->horizon_count ? "\n" : ",");
+}
+
+static bool settle_clock(tv_settings *s, tv_error *error) {
+    if (s->clock == TV_CLOCK_AUTO && s->hours.count > 0)
+        s->clock = TV_CLOCK_HOURS;
+    if (s->clock == TV_CLOCK_AUTO && s->options)
+        s->clock = TV_CLOCK_CALENDAR; /* as expiries are counted */
+    if (s->clock == TV_CLOCK_HOURS && s->hours.count == 0)
+        return TV_FAIL(error, TV_ERR_INVALID,
+                       "clock = hours needs the hours: add, say, hours = Mon-Fri 09:30-16:00 "
+                       "and timezone = America/New_York");
+    return true;
+}
+
+/* Robust input gets heavy tails wherever the model and filter can have them. */
+static bool settle_filter(tv_settings *s, tv_error *error) {
+    s->spec.absolute = s->absolute;
+    if (!s->tails_given && !s->raw) {
+        tv_filter_spec heavy = s->spec;
+        heavy.tails = ROBUST_TAILS;
+        if (tv_filter_spec_resolve(&heavy, NULL))
+            s->spec.tails = ROBUST_TAILS;
+    }
+    if (!tv_filter_spec_resolve(&s->spec, error))
+        return false;
+    s->options = strcmp(s->spec.model, "implied") == 0;
+    return true;
+}
+
+bool tv_settings_seal(tv_settings *settings, tv_error *error) {
+    if (settings->text)
+        return true;
+    if (!settle_filter(settings, error) || !settle_clock(settings, error))
+        return false;
+    char text[TEXT_SIZE] = "";
+    append_filter_lines(text, settings);
+    settings->filter_text_size = strlen(text);
+    append_other_lines(text, settings);
+    settings->text = malloc(strlen(text) + 1);
+    if (!settings->text)
+        return TV_FAIL_MEMORY(error);
+    memcpy(settings->text, text, strlen(text) + 1);
+    return true;
+}
+
+const char *tv_settings_text(const tv_settings *settings) {
+    return settings->text;
+}
+
+const tv_filter_spec *tv_settings_filter_spec(const tv_settings *settings) {
+    return &settings->spec;
+}
+
+static bool set_lines(tv_settings *settings, const char *text, tv_error *error) {
+    for (; *(text += strspn(text, "\n")); text += strcspn(text, "\n")) {
+        char line[LINE_SIZE];
+        snprintf(line, sizeof line, "%.*s", (int)strcspn(text, "\n"), text);
+        char *equals = strchr(line, '=');
+        if (!equals)
+            return TV_FAIL(error, TV_ERR_INVALID, "\"%.64s\" is not KEY=VALUE", line);
+        *equals = '\0';
+        if (!tv_settings_set(settings, line, equals + 1, error))
+            return false;
+    }
+    return true;
+}
+
+const tv_settings *tv_settings_from_text(const char *text, tv_error *error) {
+    tv_settings *settings = tv_settings_create();
+    if (!settings)
+        tv_error_set(error, TV_ERR_MEMORY, "out of memory");
+    else if (set_lines(settings, text, error) && tv_settings_seal(settings, error))
+        return settings;
+    tv_settings_release(settings);
+    return NULL;
+}

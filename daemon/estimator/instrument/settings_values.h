@@ -1,0 +1,38 @@
+/* The inside of tv_settings, for this folder alone. */
+#pragma once
+
+#include "daemon/estimator/calendar/hours.h"
+#include "daemon/estimator/filter/filter.h"
+#include "daemon/estimator/settings.h"
+#include "proto/estimate.h"
+
+#include <stdatomic.h>
+
+typedef enum { TV_CLOCK_AUTO, TV_CLOCK_HOURS, TV_CLOCK_CALENDAR, TV_CLOCK_STEPS } tv_clock_kind;
+
+extern const char *const tv_clock_names[TV_CLOCK_STEPS + 1];
+
+enum { TV_HOURS_TEXT_SIZE = 256, TV_ZONE_NAME_SIZE = 64 };
+
+struct tv_settings {
+    atomic_size_t references;
+    char *text;              /* once sealed */
+    size_t filter_text_size; /* the text begins with the lines that decide the filter */
+
+    tv_filter_spec spec;
+    bool tails_given;
+    uint64_t seed;
+
+    bool raw;      /* input = raw */
+    bool absolute; /* changes = absolute */
+    bool options;  /* the model observes option prices */
+
+    tv_clock_kind clock;
+    tv_hours hours;
+    const tv_zone *zone; /* NULL for UTC */
+    char hours_text[TV_HOURS_TEXT_SIZE], zone_name[TV_ZONE_NAME_SIZE];
+    double annual_factor; /* 0: from the clock */
+
+    size_t horizon_count; /* 0: to suit the feed's pace */
+    double horizons_s[TV_HORIZONS_MAX];
+};

@@ -1,7 +1,0 @@
-/* `model = auto`: log variance is a level plus a fast, a medium and a slow mean-reverting factor,
- * with upward leaps, leverage and Student-t returns. docs/accuracy.md explains it. */
-#pragma once
-
-#include "daemon/filter/engine.h"
-
-extern const tv_engine tv_auto_engine;

@@ -1,1 +1,0 @@
-tv_folder_library(tv_instrument tv_filter tv_proto)
