@@ -1,6 +1,7 @@
 #include "proto/batch.h"
 
 #include "proto/decoding.h"
+#include "proto/tick_kinds.h"
 
 #include <math.h>
 #include <string.h>
@@ -11,14 +12,11 @@ static const uint8_t magic[] = {0xF7, 'T', 'V'};
 /* A record starts with one byte: the kind, and these flags. Then come 64-bit words. */
 enum { KIND_MASK = 0x0F, HAS_SEQ = 0x10, IS_CALL = 0x20, WORD = 8, COUNT_OFFSET = 4 };
 
-/* How many words each kind's observation has, as they lie in the union of tv_tick. */
-static const size_t observation_words[] = {
-    [TV_TICK_PRICE] = 1, [TV_TICK_QUOTE] = 2, [TV_TICK_RETURN] = 2, [TV_TICK_OPTION] = 5};
 _Static_assert(offsetof(tv_tick, option.expiry_ns) == offsetof(tv_tick, price) + 4 * (size_t)WORD,
                "an observation's words are copied as one run");
 
 void tv_put_tick(tv_bytes *out, const tv_tick *tick) {
-    const size_t words = observation_words[tick->kind];
+    const size_t words = tv_tick_forms[tick->kind].word_count;
     uint8_t *at = tv_bytes_extend(out, 1 + WORD * (1 + tick->has_seq + words));
     if (!at)
         return;
@@ -36,12 +34,12 @@ static void get_record(tv_cursor *in, tv_tick *tick) {
     memset(tick, 0, sizeof *tick);
     const unsigned head = tv_get_u8(in), kind = head & KIND_MASK;
     const unsigned allowed = KIND_MASK | HAS_SEQ | (kind == TV_TICK_OPTION ? IS_CALL : 0);
-    in->failed |= kind > TV_TICK_OPTION || (head & ~allowed);
+    in->failed |= kind >= TV_TICK_KIND_COUNT || (head & ~allowed);
     if (in->failed)
         return;
     tick->kind = (tv_tick_kind)kind;
     tick->has_seq = head & HAS_SEQ;
-    const size_t words = observation_words[kind];
+    const size_t words = tv_tick_forms[kind].word_count;
     const uint8_t *at = tv_get_raw(in, WORD * (1 + tick->has_seq + words));
     if (!at)
         return;
@@ -91,21 +89,26 @@ bool tv_is_batch(const char *payload, size_t size) {
     return size >= sizeof magic && memcmp(payload, magic, sizeof magic) == 0;
 }
 
-static bool is_finite(const tv_tick *tick) {
-    /* The words that a kind does not use are zero, so the longest form covers them all. */
-    return isfinite(tick->option.price) && isfinite(tick->option.spot) &&
-           isfinite(tick->option.strike) && isfinite(tick->option.rate);
-}
-
 static void check_numbers(tv_decoded_tick *out) {
     tv_tick *tick = &out->tick;
-    if (!tv_time_round(tick->time_ns, &tick->time_ns) ||
-        (tick->kind == TV_TICK_OPTION &&
-         !tv_time_round(tick->option.expiry_ns, &tick->option.expiry_ns)))
+    const tv_tick_form *form = &tv_tick_forms[tick->kind];
+    bool in_range = tv_time_round(tick->time_ns, &tick->time_ns), finite = true;
+    for (size_t i = 0; i < form->word_count; i++) {
+        void *value = tv_tick_word_in(tick, &form->words[i]);
+        if (form->words[i].type == TV_WORD_TIME)
+            in_range = in_range && tv_time_round(*(int64_t *)value, value);
+        else if (isfinite(*(double *)value))
+            continue;
+        else if (form->words[i].type == TV_WORD_OF_BAR)
+            *(double *)value = NAN;
+        else
+            finite = false;
+    }
+    if (!in_range)
         tv_refuse_tick(out, TV_MALFORMED, "a time is outside the years 1678 to 2261");
     else if (tick->seq < 0)
         tv_refuse_tick(out, TV_MALFORMED, "seq is negative");
-    else if (!is_finite(tick))
+    else if (!finite)
         tv_refuse_tick(out, TV_NOT_FINITE, tv_verdict_reason(TV_NOT_FINITE));
 }
 

@@ -1,8 +1,10 @@
 #include "proto/encode.h"
 
 #include "proto/base/json.h"
+#include "proto/tick_kinds.h"
 #include "proto/times.h"
 
+#include <math.h>
 #include <string.h>
 
 /* A member is written in one piece: room for its label and the longest number, then the rest is
@@ -24,46 +26,52 @@ static void put_head(tv_bytes *out, const char *symbol, int64_t time_ns) {
     PUT_TIME(out, "time", time_ns);
 }
 
-static void put_option(tv_bytes *out, const tv_tick *tick) {
-    PUT_DOUBLE(out, "price", tick->option.price);
-    PUT_DOUBLE(out, "spot", tick->option.spot);
-    PUT_DOUBLE(out, "strike", tick->option.strike);
-    PUT_TIME(out, "expiry", tick->option.expiry_ns);
-    PUT_DOUBLE(out, "rate", tick->option.rate);
-    if (tick->option.is_call)
-        TV_PUT_LITERAL(out, ",\"type\":\"call\"");
-    else
-        TV_PUT_LITERAL(out, ",\"type\":\"put\"");
-}
-
-void tv_encode_tick(tv_bytes *out, const char *symbol, const tv_tick *tick) {
-    put_head(out, symbol, tick->time_ns);
-    switch (tick->kind) {
-    case TV_TICK_PRICE:
-        PUT_DOUBLE(out, "price", tick->price);
-        break;
-    case TV_TICK_QUOTE:
-        PUT_DOUBLE(out, "bid", tick->quote.bid);
-        PUT_DOUBLE(out, "ask", tick->quote.ask);
-        break;
-    case TV_TICK_RETURN:
-        PUT_DOUBLE(out, "return", tick->change.log_return);
-        if (tick->change.dt_s != 0)
-            PUT_DOUBLE(out, "dt", tick->change.dt_s);
-        break;
-    case TV_TICK_OPTION:
-        put_option(out, tick);
-        break;
-    }
-    if (tick->has_seq)
-        PUT_COUNT(out, "seq", (uint64_t)tick->seq);
-    tv_put_u8(out, '}');
-}
-
 /* A comma, unless the array or object has only just been opened. */
 static void put_separator(tv_bytes *out) {
     if (!out->failed && out->data[out->size - 1] != '[' && out->data[out->size - 1] != '{')
         tv_put_u8(out, ',');
+}
+
+/* `name` needs no escapes. */
+static void put_label(tv_bytes *out, const char *name) {
+    put_separator(out);
+    tv_put_u8(out, '"');
+    tv_put_raw(out, name, strlen(name));
+    TV_PUT_LITERAL(out, "\":");
+}
+
+/* Those of a tick's values that belong inside `bar`, or all the others. */
+static void put_words(tv_bytes *out, const tv_tick *tick, bool in_bar) {
+    const tv_tick_form *form = &tv_tick_forms[tick->kind];
+    for (const tv_tick_word *word = form->words; word < form->words + form->word_count; word++) {
+        const void *value = tv_tick_word_of(tick, word);
+        if ((word->type == TV_WORD_OF_BAR) != in_bar ||
+            (word->type == TV_WORD_OF_BAR && !isfinite(*(const double *)value)) ||
+            (word->type == TV_WORD_IF_KNOWN && *(const double *)value == 0))
+            continue;
+        put_label(out, tv_field_name(word->field));
+        if (word->type == TV_WORD_TIME)
+            PUT_MEMBER(out, "", tv_format_time, *(const int64_t *)value);
+        else
+            tv_put_json_double(out, *(const double *)value);
+    }
+}
+
+void tv_encode_tick(tv_bytes *out, const char *symbol, const tv_tick *tick) {
+    put_head(out, symbol, tick->time_ns);
+    put_words(out, tick, false);
+    if (tick->kind == TV_TICK_OPTION) {
+        put_label(out, tv_field_name(TV_FIELD_TYPE));
+        tv_put_json_string(out, tick->option.is_call ? "call" : "put");
+    } else if (tick->kind == TV_TICK_BAR) {
+        put_label(out, tv_field_name(TV_FIELD_BAR));
+        tv_put_u8(out, '{');
+        put_words(out, tick, true);
+        tv_put_u8(out, '}');
+    }
+    if (tick->has_seq)
+        PUT_COUNT(out, "seq", (uint64_t)tick->seq);
+    tv_put_u8(out, '}');
 }
 
 static void put_forecasts(tv_bytes *out, const tv_estimate *estimate) {

@@ -1,6 +1,7 @@
 #include "proto/fields.h"
 
 #include "proto/symbol.h"
+#include "proto/tick_kinds.h"
 
 #include <math.h>
 #include <string.h>
@@ -16,14 +17,21 @@ const char *tv_field_name(tv_field_id id) {
     return known[id].name;
 }
 
-tv_field_id tv_field_find(const char *name, size_t length) {
 #define TRY(id, text)                                                                              \
     if (length == sizeof(text) - 1 && memcmp(name, text, sizeof(text) - 1) == 0)                   \
         return TV_FIELD_##id;
-    TV_FIELDS(TRY)
-#undef TRY
+
+tv_field_id tv_field_find(const char *name, size_t length) {
+    TV_TICK_FIELDS(TRY)
     return TV_FIELD_COUNT;
 }
+
+tv_field_id tv_bar_field_find(const char *name, size_t length) {
+    TV_BAR_FIELDS(TRY)
+    return TV_FIELD_COUNT;
+}
+
+#undef TRY
 
 tv_field tv_field_from_json(const json_t *value, char spare[TV_NUMBER_SIZE]) {
     if (json_is_string(value))
@@ -136,40 +144,50 @@ static bool read_symbol(tv_field field, const tv_decode_options *options, tv_dec
     return tv_refuse_tick(out, TV_MALFORMED, known[TV_FIELD_SYMBOL].missing);
 }
 
-static bool read_option(const tv_field *fields, tv_time_unit unit, tv_decoded_tick *out) {
-    tv_tick *tick = &out->tick;
-    const tv_field type = fields[TV_FIELD_TYPE];
-    tick->kind = TV_TICK_OPTION;
-    tick->option.is_call = is_word(type, "call") || is_word(type, "c");
-    if (!tick->option.is_call && !is_word(type, "put") && !is_word(type, "p"))
-        return tv_refuse_tick(out, TV_MALFORMED, "an option's type must be \"call\" or \"put\"");
-    return read_number(fields, TV_FIELD_PRICE, &tick->option.price, out) &&
-           read_number(fields, TV_FIELD_SPOT, &tick->option.spot, out) &&
-           read_number(fields, TV_FIELD_STRIKE, &tick->option.strike, out) &&
-           read_time(fields, TV_FIELD_EXPIRY, unit, &tick->option.expiry_ns, out) &&
-           (!fields[TV_FIELD_RATE].kind ||
-            read_number(fields, TV_FIELD_RATE, &tick->option.rate, out));
+static bool read_option_type(tv_field type, tv_decoded_tick *out) {
+    out->tick.option.is_call = is_word(type, "call") || is_word(type, "c");
+    return out->tick.option.is_call || is_word(type, "put") || is_word(type, "p") ||
+           tv_refuse_tick(out, TV_MALFORMED, "an option's type must be \"call\" or \"put\"");
+}
+
+static double number_or_nan(tv_field field) {
+    double value;
+    field = trimmed(field);
+    return field.length && tv_decimal_parse(field.text, field.length, &value) && isfinite(value)
+               ? value + 0.0
+               : (double)NAN;
+}
+
+static bool read_word(const tv_field *fields, const tv_tick_word *word, tv_time_unit unit,
+                      tv_decoded_tick *out) {
+    void *value = tv_tick_word_in(&out->tick, word);
+    switch (word->type) {
+    case TV_WORD_NUMBER:
+        return read_number(fields, word->field, value, out);
+    case TV_WORD_OR_ZERO:
+    case TV_WORD_IF_KNOWN:
+        return !fields[word->field].kind || read_number(fields, word->field, value, out);
+    case TV_WORD_TIME:
+        return read_time(fields, word->field, unit, value, out);
+    case TV_WORD_OF_BAR:
+        *(double *)value = number_or_nan(fields[word->field]);
+        break;
+    }
+    return true;
 }
 
 static bool read_observation(const tv_field *fields, tv_time_unit unit, tv_decoded_tick *out) {
-    tv_tick *tick = &out->tick;
-    if (fields[TV_FIELD_STRIKE].kind)
-        return read_option(fields, unit, out);
-    if (fields[TV_FIELD_PRICE].kind) {
-        tick->kind = TV_TICK_PRICE;
-        return read_number(fields, TV_FIELD_PRICE, &tick->price, out);
-    }
-    if (fields[TV_FIELD_BID].kind || fields[TV_FIELD_ASK].kind) {
-        tick->kind = TV_TICK_QUOTE;
-        return read_number(fields, TV_FIELD_BID, &tick->quote.bid, out) &&
-               read_number(fields, TV_FIELD_ASK, &tick->quote.ask, out);
-    }
-    if (!fields[TV_FIELD_RETURN].kind)
+    const tv_tick_form *form = tv_tick_form_of(fields);
+    if (!form)
         return tv_refuse_tick(out, TV_MALFORMED,
                               "price is missing: give price, or bid and ask, or return");
-    tick->kind = TV_TICK_RETURN;
-    return read_number(fields, TV_FIELD_RETURN, &tick->change.log_return, out) &&
-           (!fields[TV_FIELD_DT].kind || read_number(fields, TV_FIELD_DT, &tick->change.dt_s, out));
+    out->tick.kind = form->kind;
+    if (form->kind == TV_TICK_OPTION && !read_option_type(fields[TV_FIELD_TYPE], out))
+        return false;
+    for (size_t i = 0; i < form->word_count; i++)
+        if (!read_word(fields, &form->words[i], unit, out))
+            return false;
+    return true;
 }
 
 void tv_tick_from_fields(const tv_field fields[TV_FIELD_COUNT], const tv_decode_options *options,

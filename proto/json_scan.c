@@ -93,18 +93,47 @@ static const char *scan_value(const char *at, const char *end, tv_field *field) 
     }
 }
 
-static const char *scan_member(const char *at, const char *end, tv_field *fields) {
-    tv_field name, unknown;
-    at = scan_string(tv_json_skip_space(at, end), end, &name);
+/* From before a member's name to the start of its value. */
+static const char *scan_name(const char *at, const char *end, tv_field *name) {
+    at = scan_string(tv_json_skip_space(at, end), end, name);
     if (!at)
         return NULL;
     at = tv_json_skip_space(at, end);
-    if (at == end || *at != ':')
+    return at < end && *at == ':' ? tv_json_skip_space(at + 1, end) : NULL;
+}
+
+static const char *scan_field(const char *at, const char *end, tv_field_id id, tv_field *fields) {
+    tv_field unknown;
+    at = scan_value(at, end, id < TV_FIELD_COUNT ? &fields[id] : &unknown);
+    return at ? tv_json_skip_space(at, end) : NULL;
+}
+
+/* The value of `bar`. Of several members with one name the last counts, as in jansson. */
+static const char *scan_bar(const char *at, const char *end, tv_field *fields) {
+    memset(fields + TV_FIELD_IN_BAR, 0, (TV_FIELD_COUNT - TV_FIELD_IN_BAR) * sizeof *fields);
+    const bool is_object = at < end && *at == '{';
+    fields[TV_FIELD_BAR] = (tv_field){.kind = is_object ? TV_VALUE_OTHER : TV_VALUE_ABSENT};
+    if (!is_object)
+        return scan_field(at, end, TV_FIELD_COUNT, fields);
+    const char *first = tv_json_skip_space(at + 1, end);
+    if (first < end && *first == '}')
+        return tv_json_skip_space(first + 1, end);
+    do {
+        tv_field name;
+        at = scan_name(at + 1, end, &name);
+        if (at)
+            at = scan_field(at, end, tv_bar_field_find(name.text, name.length), fields);
+    } while (at && at < end && *at == ',');
+    return at && at < end && *at == '}' ? tv_json_skip_space(at + 1, end) : NULL;
+}
+
+static const char *scan_member(const char *at, const char *end, tv_field *fields) {
+    tv_field name;
+    at = scan_name(at, end, &name);
+    if (!at)
         return NULL;
     const tv_field_id id = tv_field_find(name.text, name.length);
-    at = scan_value(tv_json_skip_space(at + 1, end), end,
-                    id < TV_FIELD_COUNT ? &fields[id] : &unknown);
-    return at ? tv_json_skip_space(at, end) : NULL;
+    return id == TV_FIELD_BAR ? scan_bar(at, end, fields) : scan_field(at, end, id, fields);
 }
 
 const char *tv_json_scan_flat(const char *at, const char *end, tv_field fields[TV_FIELD_COUNT]) {

@@ -64,10 +64,19 @@ static bool parse_condition(tv_mapping *mapping, char *text, tv_error *error) {
     return parse_source(text, &added->subject, error);
 }
 
+#define TICK_KEY(id, name) name,
+#define BAR_KEY(id, name) "bar." name,
+static const char *const keys[TV_FIELD_COUNT] = {TV_TICK_FIELDS(TICK_KEY) TV_BAR_FIELDS(BAR_KEY)};
+
 static bool refuse_key(const char *key, tv_error *error) {
+    const tv_field_id in_bar = tv_bar_field_find(key, strlen(key));
+    if (in_bar < TV_FIELD_COUNT)
+        return TV_FAIL(error, TV_ERR_INVALID,
+                       "a mapping has no key \"%s\": if each message is a bar, write %s", key,
+                       keys[in_bar]);
     tv_nearest nearest = {.word = key};
     for (tv_field_id id = 0; id < TV_FIELD_COUNT; id++)
-        tv_nearest_offer(&nearest, tv_field_name(id));
+        tv_nearest_offer(&nearest, keys[id]);
     tv_nearest_offer(&nearest, "each");
     tv_nearest_offer(&nearest, "where");
     return TV_FAIL(error, TV_ERR_INVALID, "a mapping has no key \"%.64s\": did you mean %s?", key,
@@ -81,7 +90,9 @@ static bool parse_entry(tv_mapping *mapping, char *key, tv_error *error) {
     *value++ = '\0';
     if (strcmp(key, "where") == 0)
         return parse_condition(mapping, value, error);
-    const tv_field_id id = tv_field_find(key, strlen(key));
+    tv_field_id id = 0;
+    while (id < TV_FIELD_COUNT && strcmp(key, keys[id]) != 0)
+        id++;
     if (id == TV_FIELD_COUNT && strcmp(key, "each") != 0)
         return refuse_key(key, error);
     source *target = id < TV_FIELD_COUNT ? &mapping->fields[id] : &mapping->each;
@@ -110,6 +121,9 @@ static bool complete(tv_mapping *mapping, tv_error *error) {
         return TV_FAIL(error, TV_ERR_INVALID, "a mapping needs both bid and ask, or neither");
     if (mapping->each.from > FROM_ROOT)
         return TV_FAIL(error, TV_ERR_INVALID, "each must be a path to an array");
+    for (tv_field_id id = TV_FIELD_IN_BAR; id < TV_FIELD_COUNT; id++)
+        if (fields[id].from && !fields[TV_FIELD_BAR].from)
+            mapping->fields[TV_FIELD_BAR] = (source){FROM_CONSTANT, "yes"};
     default_to_own_name(mapping, TV_FIELD_SYMBOL);
     default_to_own_name(mapping, TV_FIELD_TIME);
     if (!fields[TV_FIELD_PRICE].from && !fields[TV_FIELD_BID].from &&

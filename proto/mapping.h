@@ -6,8 +6,10 @@
  *     each=1 symbol=$.-1 price=0 time=2 where=$.-2:trade
  *
  * The keys are a tick's fields (symbol time price bid ask return dt seq spot strike expiry rate
- * type). A field that is left out is looked for under its own name, but naming one of price, bid,
- * ask or return turns off the others, and seq, dt and the option fields are read only if named.
+ * type bar bar.open bar.high bar.low bar.volume). A field that is left out is looked for under its
+ * own name, but naming one of price, bid, ask or return turns off the others, and the rest are read
+ * only if named. A price is a bar's close if `bar` finds anything or, without that key, if one of a
+ * bar's members is named.
  * A path is member names and array positions (negative: from the end), joined by dots.
  * 'TEXT' is a constant, and @topic is the message's topic.
  *

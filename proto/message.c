@@ -6,6 +6,8 @@
 
 #include <string.h>
 
+enum { BAR_DEPTH = 2 }; /* the deepest that the fast path goes */
+
 static bool starts_payload(const char *at, const char *end) {
     return at < end && (*at == '{' || *at == '[' || tv_is_batch(at, (size_t)(end - at)));
 }
@@ -31,8 +33,12 @@ static bool decode_object(tv_decoding *job, const json_t *object) {
         return add_malformed(job, "a tick must be a JSON object");
     tv_field fields[TV_FIELD_COUNT];
     char spare[TV_FIELD_COUNT][TV_NUMBER_SIZE];
+    const json_t *bar = json_object_get(object, tv_field_name(TV_FIELD_BAR));
     for (tv_field_id id = 0; id < TV_FIELD_COUNT; id++)
-        fields[id] = tv_field_from_json(json_object_get(object, tv_field_name(id)), spare[id]);
+        fields[id] = tv_field_from_json(
+            json_object_get(id < TV_FIELD_IN_BAR ? object : bar, tv_field_name(id)), spare[id]);
+    if (!json_is_object(bar))
+        fields[TV_FIELD_BAR].kind = TV_VALUE_ABSENT;
     return tv_decoding_add_fields(job, fields);
 }
 
@@ -47,7 +53,7 @@ static bool decode_value(tv_decoding *job, json_t *value) {
 /* Just past a flat tick and any space after it; NULL if the fast path does not apply. */
 static const char *scan_flat(const tv_decoding *job, const char *at, const char *end,
                              tv_field *fields) {
-    if (job->options.mapping || job->options.no_fast_path)
+    if (job->options.mapping || job->options.no_fast_path || job->options.max_depth < BAR_DEPTH)
         return NULL;
     at = tv_json_scan_flat(at, end, fields);
     return at ? tv_json_skip_space(at, end) : NULL;

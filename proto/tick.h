@@ -16,6 +16,8 @@ typedef enum {
     TV_TICK_RETURN = 2,
     TV_TICK_OPTION = 3,
 } tv_tick_kind;
+#define TV_TICK_BAR ((tv_tick_kind)4)
+enum { TV_TICK_KIND_COUNT = TV_TICK_BAR + 1 };
 
 typedef struct {
     int64_t time_ns;
@@ -37,8 +39,20 @@ typedef struct {
             int64_t expiry_ns;
             bool is_call;
         } option;
+        struct {
+            double close;
+            double open, high, low, volume; /* NaN when not given; they need not make sense */
+        } bar;
     };
 } tv_tick;
+
+/* A bar of which only the close is known. */
+tv_tick tv_bar_tick(double close);
+
+/* A trade's or an option's price, a bar's close, or the middle of a quote. Not for a return. */
+static inline double tv_tick_price(const tv_tick *tick) {
+    return tick->kind == TV_TICK_QUOTE ? (tick->quote.bid + tick->quote.ask) / 2 : tick->price;
+}
 
 /* What became of a tick: enumerator, name in counters, reason given to the sender. */
 #define TV_VERDICTS(X)                                                                             \

@@ -2,6 +2,7 @@
 
 #include "client/cli/frame/report.h"
 #include "client/cli/interrupt.h"
+#include "client/lib/feed.h"
 #include "proto/times.h"
 
 #include <inttypes.h>
@@ -119,26 +120,10 @@ static bool persevere(cli_delivery *self, tickvol_status status) {
     return !self->stopped;
 }
 
-static tickvol_status queue(tickvol_feed *feed, const char *symbol, const tv_tick *t) {
-    switch (t->kind) {
-    case TV_TICK_PRICE:
-        return tickvol_feed_price(feed, symbol, t->time_ns, t->seq, t->price);
-    case TV_TICK_QUOTE:
-        return tickvol_feed_quote(feed, symbol, t->time_ns, t->seq, t->quote.bid, t->quote.ask);
-    case TV_TICK_RETURN:
-        return tickvol_feed_return(feed, symbol, t->time_ns, t->seq, t->change.log_return,
-                                   t->change.dt_s);
-    default:
-        return tickvol_feed_option(feed, symbol, t->time_ns, t->seq, t->option.price,
-                                   t->option.spot, t->option.strike, t->option.expiry_ns,
-                                   t->option.rate, t->option.is_call);
-    }
-}
-
 bool cli_delivery_add(cli_delivery *delivery, const tv_row *row) {
     if (!cli_delivery_is_pending(delivery))
         delivery->progress_ns = tv_monotonic_now_ns();
-    for (tickvol_status status; (status = queue(delivery->feed, row->symbol, &row->tick));)
+    for (tickvol_status status; (status = tv_feed_tick(delivery->feed, row->symbol, &row->tick));)
         if (!persevere(delivery, status))
             return false;
     delivery->lines[delivery->added++ % TICKVOL_FEED_WINDOW] = row->line;

@@ -100,6 +100,17 @@ tickvol_status tickvol_feed_option(tickvol_feed *feed, const char *symbol, int64
     return queue(feed, symbol, time_ns, seq, &tick);
 }
 
+tickvol_status tickvol_feed_bar(tickvol_feed *feed, const char *symbol, int64_t time_ns,
+                                int64_t seq, double open, double high, double low, double close,
+                                double volume) {
+    return queue(feed, symbol, time_ns, seq,
+                 &(tv_tick){.kind = TV_TICK_BAR, .bar = {close, open, high, low, volume}});
+}
+
+tickvol_status tv_feed_tick(tickvol_feed *feed, const char *symbol, const tv_tick *tick) {
+    return queue(feed, symbol, tick->time_ns, tick->seq, tick);
+}
+
 tickvol_status tickvol_feed_send(tickvol_feed *feed) {
     feed->released = feed->queued;
     return tv_feed_pump(feed, TICKVOL_FEED_WINDOW);

@@ -15,8 +15,9 @@ static const tv_tick samples[] = {
      .has_seq = true,
      .kind = TV_TICK_OPTION,
      .option = {4, 5, 6, 0.1, -1000, true}},
+    {.time_ns = 4000, .kind = TV_TICK_BAR, .bar = {10, NAN, 9, -1, 0}},
 };
-static const char *const symbols[] = {"A", "A", "AB", "A"};
+static const char *const symbols[] = {"A", "A", "AB", "A", "A"};
 
 static tv_batch batch;
 static tv_tick_list list;
@@ -43,7 +44,7 @@ static bool decode(size_t size, tv_error *error) {
 static void bytes_are_as_documented(void **state) {
     (void)state;
     static const char expected[] = "\xf7TV\x01"
-                                   "\x04\0\0\0"
+                                   "\x05\0\0\0"
                                    "\x01"
                                    "A"
                                    "\0"
@@ -85,6 +86,17 @@ static void a_bad_record_costs_only_itself(void **state) {
     assert_int_equal(added[5].tick.time_ns, 2000);
 }
 
+static void only_a_bars_close_must_be_finite(void **state) {
+    (void)state;
+    tv_batch_add(&batch, "A", &(tv_tick){.kind = TV_TICK_BAR, .bar = {1, INFINITY, 2, NAN, 3}});
+    tv_batch_add(&batch, "A", &(tv_tick){.kind = TV_TICK_BAR, .bar = {NAN, 1, 2, 1, 3}});
+    assert_true(decode(batch.frame.size, NULL));
+    const tv_decoded_tick *added = list.ticks + TV_COUNT(samples);
+    assert_int_equal(added[0].verdict, TV_ACCEPTED);
+    assert_true(isnan(added[0].tick.bar.open) && added[0].tick.bar.high == 2);
+    assert_int_equal(added[1].verdict, TV_NOT_FINITE);
+}
+
 static void a_broken_frame_gives_nothing(void **state) {
     (void)state;
     tv_error error;
@@ -97,7 +109,7 @@ static void a_broken_frame_gives_nothing(void **state) {
     assert_int_equal(error.code, TV_ERR_LIMIT);
     tv_put_u8(&batch.frame, 0);
     assert_false(decode(batch.frame.size, &error));
-    batch.frame.data[TV_BATCH_HEADER_SIZE + 2] = 4; /* a kind from the future */
+    batch.frame.data[TV_BATCH_HEADER_SIZE + 2] = TV_TICK_KIND_COUNT; /* a kind from the future */
     assert_false(decode(batch.frame.size - 1, &error));
     batch.frame.data[3] = TV_BATCH_VERSION + 1;
     assert_false(decode(batch.frame.size, &error));
@@ -109,6 +121,7 @@ int main(void) {
         cmocka_unit_test_setup_teardown(bytes_are_as_documented, fill, release),
         cmocka_unit_test_setup_teardown(every_kind_reads_back, fill, release),
         cmocka_unit_test_setup_teardown(a_bad_record_costs_only_itself, fill, release),
+        cmocka_unit_test_setup_teardown(only_a_bars_close_must_be_finite, fill, release),
         cmocka_unit_test_setup_teardown(a_broken_frame_gives_nothing, fill, release),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -71,15 +71,31 @@ static void put_value(tv_bytes *out) {
     put(out, text);
 }
 
+static void put_bar(tv_bytes *out) {
+    static const char *const names[] = {
+        "\"open\":", "\"high\":", "\"low\":", "\"volume\":", "\"price\":", "\"bar\":"};
+    put(out, ",\"bar\":");
+    put(out, "{");
+    for (uint64_t members = next_test_bits(&seed) % 4; members; members--) {
+        put(out, PICK(names));
+        put_value(out);
+        put(out, members > 1 ? "," : "");
+    }
+    put(out, "}");
+}
+
 static void put_tick(tv_bytes *out) {
     static const char *const names[] = {
-        ",\"time\":",   ",\"price\":",  ",\"price\":",       ",\"price\":", ",\"bid\":",
-        ",\"ask\":",    ",\"return\":", ",\"dt\":",          ",\"seq\":",   ",\"size\":",
-        ",\"symbol\":", ",\"strike\":", ",\"pri\\u0063e\":", ",\"\":"};
+        ",\"time\":",        ",\"price\":", ",\"price\":",  ",\"price\":",
+        ",\"bid\":",         ",\"ask\":",   ",\"return\":", ",\"dt\":",
+        ",\"seq\":",         ",\"size\":",  ",\"symbol\":", ",\"strike\":",
+        ",\"pri\\u0063e\":", ",\"\":",      ",\"bar\":",    ",\"high\":"};
     put(out, "{\"symbol\":\"AAPL\"");
     for (uint64_t members = 1 + next_test_bits(&seed) % 4; members; members--) {
         put(out, PICK(names));
         put_value(out);
+        if (next_test_bits(&seed) % 6 == 0)
+            put_bar(out);
     }
     put(out, "}");
 }

@@ -27,6 +27,19 @@ static void nested_fields_are_found(void **state) {
     check("symbol=id", "{'id':'A','time':1,'bid':2,'ask':3}", "{'symbol':'A','time':1,'bid':2,");
 }
 
+static void a_bars_members_can_be_named(void **state) {
+    (void)state;
+    const char *candle = "{'symbol':'A','time':1,'bar':{'high':9},'k':{'c':'2','h':'3','v':7}}";
+    check("price=k.c bar.high=k.h bar.low=k.l bar.volume=k.v", candle,
+          "{'symbol':'A','time':1,'price':2,'bar':{'high':3,'volume':7}}");
+    check("price=k.c bar='yes'", candle, "{'symbol':'A','time':1,'price':2,'bar':{}}");
+    check("price=k.c bar=k.x bar.high=k.h", candle, "{'symbol':'A','time':1,'price':2}");
+    check("price=k.c", candle, "{'symbol':'A','time':1,'price':2}");
+    tv_error error;
+    assert_null(tv_mapping_parse("price=c high=h", &error));
+    assert_non_null(strstr(error.message, "bar.high"));
+}
+
 static void arrays_are_entered_by_position(void **state) {
     (void)state;
     const char *map = "each=1 symbol=$.-1 price=0 time=1 where=$.-2:trade";
@@ -62,6 +75,7 @@ static void a_bad_mapping_says_why(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(nested_fields_are_found),
+        cmocka_unit_test(a_bars_members_can_be_named),
         cmocka_unit_test(arrays_are_entered_by_position),
         cmocka_unit_test(a_symbol_may_be_a_constant_or_the_topic),
         cmocka_unit_test(a_bad_mapping_says_why),

@@ -30,6 +30,25 @@ static void each_kind_of_tick_is_taken(void **state) {
     check("{'symbol':'A','time':1,'price':2,'id':123456789012345678901234567890,'x':NaN}", GOOD);
 }
 
+static void a_bar_is_taken_whatever_its_ranges(void **state) {
+    (void)state;
+    check("{'bar':{'volume':7,'low':'1.5','high':3,'open':2.5,'x':1},'symbol':'A','time':1,"
+          "'price':2,'seq':4}",
+          "{'symbol':'A','time':1,'price':2,'bar':{'open':2.5,'high':3,'low':1.5,'volume':7},"
+          "'seq':4}");
+    check("{'symbol':'A','time':1,'price':2,'bar':{},'high':3}",
+          "{'symbol':'A','time':1,'price':2,'bar':{}}");
+    check("{'symbol':'A','time':1,'price':2,'bar':{'open':0,'high':1,'low':-5,'volume':null}}",
+          "{'symbol':'A','time':1,'price':2,'bar':{'open':0,'high':1,'low':-5}}");
+    check("{'symbol':'A','time':1,'price':2,'bar':{'open':'N/A','high':NaN,'low':[],'volume':''}}",
+          "{'symbol':'A','time':1,'price':2,'bar':{}}");
+    check("{'symbol':'A','time':1,'bar':{'high':3}}", "malformed: price is missing");
+    /* Senders have been free to use the name for something else. */
+    check("{'symbol':'A','time':1,'price':2,'bar':17}", GOOD);
+    check("{'symbol':'A','time':1,'bid':2,'ask':3,'bar':{}}",
+          "{'symbol':'A','time':1,'bid':2,'ask':3}");
+}
+
 static void each_fault_has_its_reason(void **state) {
     (void)state;
     check("{'price':2}", "malformed: symbol is missing");
@@ -112,6 +131,7 @@ static void symbols_and_topics(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_kind_of_tick_is_taken),
+        cmocka_unit_test(a_bar_is_taken_whatever_its_ranges),
         cmocka_unit_test(each_fault_has_its_reason),
         cmocka_unit_test(a_bad_tick_costs_only_itself),
         cmocka_unit_test(a_broken_message_gives_nothing),

@@ -1,0 +1,45 @@
+/* Private to proto/: the table of the kinds of tick. Reading and writing JSON, and the binary
+ * record, all follow from it. */
+#pragma once
+
+#include "proto/fields.h"
+
+/* Each value is one 64-bit word in the union of tv_tick. */
+typedef enum {
+    TV_WORD_NUMBER,   /* a finite number that must be given */
+    TV_WORD_OR_ZERO,  /* a finite number, 0 if not given */
+    TV_WORD_IF_KNOWN, /* the same, and not written when it is 0 */
+    TV_WORD_TIME,     /* nanoseconds, which must be given */
+    TV_WORD_OF_BAR,   /* inside `bar`: NaN unless it is a finite number, and never refused */
+} tv_word_type;
+
+typedef struct {
+    tv_field_id field;
+    tv_word_type type;
+    size_t offset; /* in tv_tick */
+} tv_tick_word;
+
+enum { TV_TICK_WORDS_MAX = 5 };
+
+typedef struct {
+    tv_tick_kind kind;
+    /* A JSON tick is of this kind if it has any of these fields, and all of those. */
+    uint32_t any_of, all_of;
+    /* In the order of JSON. In the union they are one run, which is the binary record's order. */
+    size_t word_count;
+    tv_tick_word words[TV_TICK_WORDS_MAX];
+} tv_tick_form;
+
+/* By kind. */
+extern const tv_tick_form tv_tick_forms[TV_TICK_KIND_COUNT];
+
+/* The kind that a JSON tick's fields show, or NULL if they show none. */
+const tv_tick_form *tv_tick_form_of(const tv_field fields[TV_FIELD_COUNT]);
+
+static inline void *tv_tick_word_in(tv_tick *tick, const tv_tick_word *word) {
+    return (char *)tick + word->offset;
+}
+
+static inline const void *tv_tick_word_of(const tv_tick *tick, const tv_tick_word *word) {
+    return (const char *)tick + word->offset;
+}
