@@ -1,6 +1,7 @@
 #include "proto/encode.h"
 
 #include "proto/base/json.h"
+#include "proto/estimate_fields.h"
 #include "proto/tick_kinds.h"
 #include "proto/times.h"
 
@@ -20,10 +21,9 @@
 #define PUT_COUNT(out, name, value) PUT_MEMBER(out, ",\"" name "\":", tv_format_u64, value)
 #define PUT_TIME(out, name, value) PUT_MEMBER(out, ",\"" name "\":", tv_format_time, value)
 
-static void put_head(tv_bytes *out, const char *symbol, int64_t time_ns) {
+static void put_symbol(tv_bytes *out, const char *symbol) {
     TV_PUT_LITERAL(out, "{\"symbol\":");
     tv_put_json_string(out, symbol);
-    PUT_TIME(out, "time", time_ns);
 }
 
 /* A comma, unless the array or object has only just been opened. */
@@ -58,7 +58,8 @@ static void put_words(tv_bytes *out, const tv_tick *tick, bool in_bar) {
 }
 
 void tv_encode_tick(tv_bytes *out, const char *symbol, const tv_tick *tick) {
-    put_head(out, symbol, tick->time_ns);
+    put_symbol(out, symbol);
+    PUT_TIME(out, "time", tick->time_ns);
     put_words(out, tick, false);
     if (tick->kind == TV_TICK_OPTION) {
         put_label(out, tv_field_name(TV_FIELD_TYPE));
@@ -116,39 +117,20 @@ static void put_params(tv_bytes *out, const tv_estimate *estimate) {
         put_bands(out, estimate);
 }
 
-static void put_market(tv_bytes *out, const tv_estimate *estimate) {
-    if (estimate->has_price)
-        PUT_DOUBLE(out, "price", estimate->price);
-    if (estimate->absolute)
-        TV_PUT_LITERAL(out, ",\"changes\":\"absolute\"");
-    PUT_DOUBLE(out, "noise", estimate->noise);
-    PUT_COUNT(out, "jumps", estimate->jumps);
-    if (estimate->jump)
-        TV_PUT_LITERAL(out, ",\"jump\":true");
-    else
-        TV_PUT_LITERAL(out, ",\"jump\":false");
-    PUT_DOUBLE(out, "jump_size", estimate->jump_size);
+void tv_put_estimate_members(tv_bytes *out, tv_estimate_view view, const tv_estimate *estimate) {
+    for (const tv_column *const *field = view; *field; field++) {
+        if ((*field)->type == TV_COLUMN_FORECASTS)
+            put_forecasts(out, estimate);
+        else if ((*field)->type == TV_COLUMN_PARAMS)
+            put_params(out, estimate);
+        else
+            tv_column_put_member(out, *field, estimate);
+    }
 }
 
 void tv_encode_estimate(tv_bytes *out, const char *symbol, const tv_estimate *estimate) {
-    put_head(out, symbol, estimate->time_ns);
-    PUT_COUNT(out, "seq", estimate->seq);
-    PUT_COUNT(out, "ticks", estimate->ticks);
-    if (estimate->live)
-        TV_PUT_LITERAL(out, ",\"state\":\"live\",\"model\":");
-    else
-        TV_PUT_LITERAL(out, ",\"state\":\"warming\",\"model\":");
-    tv_put_json_string(out, estimate->model);
-    PUT_DOUBLE(out, "var", estimate->var);
-    PUT_DOUBLE(out, "vol", estimate->vol);
-    PUT_DOUBLE(out, "vol_lo", estimate->vol_lo);
-    PUT_DOUBLE(out, "vol_hi", estimate->vol_hi);
-    PUT_DOUBLE(out, "annual_factor", estimate->annual_factor);
-    put_forecasts(out, estimate);
-    PUT_DOUBLE(out, "ess", estimate->ess);
-    PUT_DOUBLE(out, "loglik", estimate->loglik);
-    put_market(out, estimate);
-    put_params(out, estimate);
+    put_symbol(out, symbol);
+    tv_put_estimate_members(out, tv_estimate_published, estimate);
     tv_put_u8(out, '}');
 }
 

@@ -1,4 +1,5 @@
-/* One published estimate. docs/protocol.md gives each field's meaning. Every number is finite. */
+/* One published estimate. docs/protocol.md gives each field's meaning. Every number is finite.
+ * estimate_fields.c names the fields, and says which outputs show them. */
 #pragma once
 
 #include <stdbool.h>

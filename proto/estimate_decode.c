@@ -1,5 +1,6 @@
 #include "proto/estimate_decode.h"
 
+#include "proto/estimate_fields.h"
 #include "proto/fields.h"
 #include "proto/json_load.h"
 #include "proto/symbol.h"
@@ -44,35 +45,52 @@ bool tv_estimate_is_absolute(const json_t *estimate) {
     return strcmp(tv_json_text(estimate, "changes"), "absolute") == 0;
 }
 
+/* A field that is absent reads as zero. False if the time cannot be read. */
+static bool read_field(const json_t *root, const tv_column *field, tv_decoded_estimate *decoded) {
+    const json_t *value = json_object_get(root, field->name);
+    void *place = tv_column_place(field, &decoded->estimate);
+    if (field->given_offset && value)
+        ((bool *)&decoded->estimate)[field->given_offset] = true;
+    switch (field->type) {
+    case TV_COLUMN_NUMBER:
+        *(double *)place = double_at(root, field->name);
+        break;
+    case TV_COLUMN_COUNT:
+        *(uint64_t *)place = count_at(root, field->name);
+        break;
+    case TV_COLUMN_TIME: {
+        char spare[TV_NUMBER_SIZE];
+        const tv_field time = tv_field_from_json(value, spare);
+        return tv_time_parse(time.text, time.length, TV_UNIT_S, place);
+    }
+    case TV_COLUMN_FLAG:
+        *(bool *)place = json_is_true(value);
+        break;
+    case TV_COLUMN_CHOICE:
+        *(bool *)place = strcmp(tv_json_text(root, field->name), field->words[true]) == 0;
+        break;
+    case TV_COLUMN_NAME: /* the model is the only one */
+        snprintf(decoded->model, sizeof decoded->model, "%s", tv_json_text(root, field->name));
+        *(const char **)place = decoded->model;
+        break;
+    case TV_COLUMN_FORECASTS:
+        read_forecasts(value, &decoded->estimate);
+        break;
+    case TV_COLUMN_PARAMS:
+        read_params(root, decoded);
+        break;
+    }
+    return true;
+}
+
 static bool read_estimate(const json_t *root, tv_decoded_estimate *decoded) {
     const char *symbol = tv_json_text(root, "symbol");
-    *decoded =
-        (tv_decoded_estimate){.estimate = {.seq = count_at(root, "seq"),
-                                           .ticks = count_at(root, "ticks"),
-                                           .live = strcmp(tv_json_text(root, "state"), "live") == 0,
-                                           .model = decoded->model,
-                                           .var = double_at(root, "var"),
-                                           .vol = double_at(root, "vol"),
-                                           .vol_lo = double_at(root, "vol_lo"),
-                                           .vol_hi = double_at(root, "vol_hi"),
-                                           .annual_factor = double_at(root, "annual_factor"),
-                                           .ess = double_at(root, "ess"),
-                                           .loglik = double_at(root, "loglik"),
-                                           .absolute = tv_estimate_is_absolute(root),
-                                           .has_price = json_object_get(root, "price") != NULL,
-                                           .price = double_at(root, "price"),
-                                           .noise = double_at(root, "noise"),
-                                           .jumps = count_at(root, "jumps"),
-                                           .jump = json_is_true(json_object_get(root, "jump")),
-                                           .jump_size = double_at(root, "jump_size")}};
+    *decoded = (tv_decoded_estimate){0};
     snprintf(decoded->symbol, sizeof decoded->symbol, "%s", symbol);
-    snprintf(decoded->model, sizeof decoded->model, "%s", tv_json_text(root, "model"));
-    read_forecasts(json_object_get(root, "forecast"), &decoded->estimate);
-    read_params(root, decoded);
-    char spare[TV_NUMBER_SIZE];
-    const tv_field time = tv_field_from_json(json_object_get(root, "time"), spare);
-    return !tv_symbol_fault(symbol, strlen(symbol)) && json_object_get(root, "vol") &&
-           tv_time_parse(time.text, time.length, TV_UNIT_S, &decoded->estimate.time_ns);
+    bool valid = !tv_symbol_fault(symbol, strlen(symbol)) && json_object_get(root, "vol");
+    for (const tv_column *const *field = tv_estimate_published; *field; field++)
+        valid &= read_field(root, *field, decoded);
+    return valid;
 }
 
 bool tv_decode_estimate(const char *json, size_t size, tv_decoded_estimate *decoded,

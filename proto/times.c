@@ -8,16 +8,6 @@
 
 enum { NS_PER_US = 1000, US_PER_S = 1000000, S_PER_DAY = 86400 };
 
-bool tv_time_unit_parse(const char *name, tv_time_unit *unit) {
-    static const char *const names[] = {"auto", "s", "ms", "us", "ns"};
-    for (size_t i = 0; i < TV_COUNT(names); i++)
-        if (strcmp(name, names[i]) == 0) {
-            *unit = (tv_time_unit)i;
-            return true;
-        }
-    return false;
-}
-
 /* Whether the number's size is under 10^power. */
 static bool is_below(const tv_decimal *number, int power) {
     const int room = power - number->exponent;

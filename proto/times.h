@@ -9,7 +9,6 @@
 
 /* Under AUTO a Unix time's size gives its unit: below 1e11 s, 1e14 ms, 1e17 us, else ns. */
 typedef enum { TV_UNIT_AUTO, TV_UNIT_S, TV_UNIT_MS, TV_UNIT_US, TV_UNIT_NS } tv_time_unit;
-bool tv_time_unit_parse(const char *name, tv_time_unit *unit); /* auto, s, ms, us or ns */
 
 bool tv_time_from_unix(const tv_decimal *number, tv_time_unit unit, int64_t *time_ns);
 /* Whole seconds plus a fraction, which is not negative and may be cut off after nine digits. */

@@ -10,6 +10,7 @@
 #include "proto/base/format.h"
 #include "proto/base/json.h"
 #include "proto/encode.h"
+#include "proto/estimate_fields.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -58,45 +59,14 @@ static series *series_at(const job *work, size_t index) {
 }
 
 static void put_csv_header(tv_bytes *out, const tv_estimate *estimate) {
-    TV_PUT_LITERAL(out, "symbol,time,seq,ticks,state,price,jump,"
-                        "var,vol,vol_lo,vol_hi,annual_factor,ess,loglik");
-    for (size_t i = 1; i <= estimate->forecast_count; i++)
-        tv_put_format(out, ",horizon_%zu,forecast_var_%zu,forecast_vol_%zu", i, i, i);
-    for (size_t i = 0; i < estimate->param_count; i++)
-        tv_put_format(out, ",param_%s", estimate->params[i].name);
+    TV_PUT_LITERAL(out, "symbol");
+    tv_put_estimate_headings(out, estimate);
     tv_put_u8(out, '\n');
 }
 
-static void put_cell(tv_bytes *out, double value) {
-    tv_put_u8(out, ',');
-    tv_put_json_double(out, value);
-}
-
 static void put_csv_row(tv_bytes *out, const char *symbol, const tv_estimate *estimate) {
-    char time[TV_NUMBER_SIZE];
     cli_put_csv_text(out, symbol);
-    tv_put_u8(out, ',');
-    tv_put_raw(out, time, tv_format_time(time, estimate->time_ns));
-    put_cell(out, (double)estimate->seq);
-    put_cell(out, (double)estimate->ticks);
-    if (estimate->live)
-        TV_PUT_LITERAL(out, ",live,");
-    else
-        TV_PUT_LITERAL(out, ",warming,");
-    if (estimate->has_price)
-        tv_put_json_double(out, estimate->price);
-    const double numbers[] = {estimate->jump,   estimate->var,    estimate->vol,
-                              estimate->vol_lo, estimate->vol_hi, estimate->annual_factor,
-                              estimate->ess,    estimate->loglik};
-    for (size_t i = 0; i < TV_COUNT(numbers); i++)
-        put_cell(out, numbers[i]);
-    for (size_t i = 0; i < estimate->forecast_count; i++) {
-        put_cell(out, estimate->forecast[i].horizon_s);
-        put_cell(out, estimate->forecast[i].var);
-        put_cell(out, estimate->forecast[i].vol);
-    }
-    for (size_t i = 0; i < estimate->param_count; i++)
-        put_cell(out, estimate->params[i].value);
+    tv_put_estimate_cells(out, estimate);
     tv_put_u8(out, '\n');
 }
 

@@ -5,6 +5,7 @@
 #include "client/cli/frame/text.h"
 #include "proto/base/array.h"
 #include "proto/base/json.h"
+#include "proto/history_point.h"
 #include "proto/times.h"
 
 #include <string.h>
@@ -28,21 +29,18 @@ static const cli_flag flags[] = {
     {0},
 };
 
-static const char *const columns[] = {"time",   "seq",    "var",   "vol",
-                                      "vol_lo", "vol_hi", "jumps", "price"};
-
 static int print_csv(const char *symbol, const json_t *rows) {
     tv_bytes out = {0};
     TV_PUT_LITERAL(&out, "symbol");
-    for (size_t column = 0; column < TV_COUNT(columns); column++) {
+    for (const tv_column *column = tv_history_columns; column->name; column++) {
         tv_put_u8(&out, ',');
-        tv_put_raw(&out, columns[column], strlen(columns[column]));
+        tv_put_raw(&out, column->name, column->name_length);
     }
     tv_put_u8(&out, '\n');
     for (size_t i = 0; i < json_array_size(rows); i++) {
         cli_put_csv_text(&out, symbol);
-        for (size_t column = 0; column < TV_COUNT(columns); column++) {
-            const json_t *value = json_object_get(json_array_get(rows, i), columns[column]);
+        for (const tv_column *column = tv_history_columns; column->name; column++) {
+            const json_t *value = json_object_get(json_array_get(rows, i), column->name);
             tv_put_u8(&out, ',');
             if (json_is_number(value))
                 tv_put_json_double(&out, json_number_value(value));

@@ -3,22 +3,12 @@
 
 #include "daemon/store/reader.h"
 
-#include <math.h>
-
 enum { POINTS_MAX = 1000000 }; /* in one reply */
 
 static void put_point(void *context, const tv_history_point *point) {
     tv_bytes *out = context;
     tv_open_object(out, NULL);
-    tv_member_time(out, "time", point->time_ns);
-    tv_member_count(out, "seq", point->seq);
-    tv_member_number(out, "var", point->var);
-    tv_member_number(out, "vol", point->vol);
-    tv_member_number(out, "vol_lo", point->vol_lo);
-    tv_member_number(out, "vol_hi", point->vol_hi);
-    tv_member_count(out, "jumps", point->jumps);
-    if (!isnan(point->price))
-        tv_member_number(out, "price", point->price);
+    tv_put_history_members(out, point);
     tv_close_object(out);
 }
 

@@ -1,6 +1,8 @@
 /* list: gathers the names first, so that estimates are computed only for the page asked for. */
 #include "daemon/control/request.h"
 
+#include "proto/estimate_fields.h"
+
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
@@ -47,15 +49,10 @@ static bool gather(tv_task *task, tv_shard *shard) {
 
 static void put_estimate_part(tv_bytes *out, const tv_entry *entry) {
     tv_estimate estimate;
-    const bool has_estimate = tv_instrument_estimate(entry->instrument, &estimate);
-    tv_member_text(out, "state", has_estimate && estimate.live ? "live" : "warming");
-    if (!has_estimate)
-        return;
-    tv_member_text(out, "model", estimate.model);
-    tv_member_number(out, "vol", estimate.vol);
-    tv_member_number(out, "vol_lo", estimate.vol_lo);
-    tv_member_number(out, "vol_hi", estimate.vol_hi);
-    tv_members_price(out, &estimate);
+    if (tv_instrument_estimate(entry->instrument, &estimate))
+        tv_put_estimate_members(out, tv_estimate_listed, &estimate);
+    else
+        tv_member_text(out, "state", "warming");
 }
 
 static void put_entry(tv_bytes *out, const tv_entry *entry, bool brief, row *place) {

@@ -7,6 +7,7 @@
 #include "proto/base/json.h"
 #include "proto/base/words.h"
 #include "proto/encode.h"
+#include "proto/estimate_fields.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -49,15 +50,7 @@ static bool wants(const tv_stream *stream, const char *symbol) {
 static void put_brief(tv_bytes *out, const char *symbol, const tv_estimate *estimate) {
     tv_open_object(out, NULL);
     tv_member_text(out, "symbol", symbol);
-    tv_member_time(out, "time", estimate->time_ns);
-    tv_member_count(out, "seq", estimate->seq);
-    tv_member_count(out, "ticks", estimate->ticks);
-    tv_member_count(out, "jumps", estimate->jumps);
-    tv_member_text(out, "state", estimate->live ? "live" : "warming");
-    tv_member_number(out, "vol", estimate->vol);
-    tv_member_number(out, "vol_lo", estimate->vol_lo);
-    tv_member_number(out, "vol_hi", estimate->vol_hi);
-    tv_members_price(out, estimate);
+    tv_put_estimate_members(out, tv_estimate_brief, estimate);
     tv_close_object(out);
 }
 

@@ -3,8 +3,6 @@
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/loop.h"
 
-#include <math.h>
-
 enum {
     SPARE_POINTS_PER_S = 250, /* beyond one an interval for each symbol */
     BURST_POINTS = 20000,     /* or one for each symbol, if that is more */
@@ -34,11 +32,7 @@ static bool has_point(const tv_entry *entry, int64_t time_ns, int64_t interval_n
 
 static bool add_point(tv_journal_writer *journal_writer, const char *symbol,
                       const tv_estimate *estimate) {
-    const tv_history_point point = {
-        estimate->time_ns, estimate->seq,
-        estimate->jumps,   estimate->var,
-        estimate->vol,     estimate->vol_lo,
-        estimate->vol_hi,  estimate->has_price ? estimate->price : (double)NAN};
+    const tv_history_point point = tv_history_point_of(estimate);
     return tv_journal_writer_write(journal_writer) &&
            tv_write_point(journal_writer->write, symbol, &point);
 }

@@ -1,9 +1,9 @@
 #include "daemon/store/reader.h"
 
 #include "daemon/store/database.h"
+#include "daemon/store/point_columns.h"
 #include "proto/symbol.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -129,35 +129,29 @@ bool tv_store_each_row(tv_store_reader *reader, uint64_t from, tv_row_visitor *v
     return ok;
 }
 
-static double real_or_nan(sqlite3_stmt *statement, int column) {
-    return sqlite3_column_type(statement, column) == SQLITE_NULL
-               ? (double)NAN
-               : sqlite3_column_double(statement, column);
-}
-
 bool tv_store_each_point(tv_store_reader *reader, const tv_history_query *query,
                          tv_point_visitor *visit, void *context, tv_error *error) {
     sqlite3_stmt *statement = NULL;
-    bool ok = tv_database_prepare(
-        reader->db,
-        "SELECT time_ns, seq, jumps, var, vol, vol_lo, vol_hi, price FROM history "
+    const tv_point_sql columns = tv_point_columns();
+    char sql[3 * TV_POINT_SQL_SIZE];
+    snprintf(
+        sql, sizeof sql,
+        "SELECT %s FROM history "
         "WHERE symbol = ?1 AND time_ns <= ?3 AND time_ns >= coalesce((SELECT time_ns FROM history "
         "WHERE symbol = ?1 AND time_ns BETWEEN ?2 AND ?3 ORDER BY time_ns DESC "
         "LIMIT 1 OFFSET ?4 - 1), ?2) ORDER BY time_ns",
-        &statement, error);
+        columns.names);
+    bool ok = tv_database_prepare(reader->db, sql, &statement, error);
     if (!ok)
         return false;
     sqlite3_bind_text(statement, 1, query->symbol, -1, SQLITE_STATIC);
     sqlite3_bind_int64(statement, 2, query->from_ns);
     sqlite3_bind_int64(statement, 3, query->to_ns);
     sqlite3_bind_int64(statement, 4, (int64_t)query->limit);
-    while (next_row(statement, &ok, error))
-        visit(context, &(tv_history_point){sqlite3_column_int64(statement, 0),
-                                           (uint64_t)sqlite3_column_int64(statement, 1),
-                                           (uint64_t)sqlite3_column_int64(statement, 2),
-                                           real_or_nan(statement, 3), real_or_nan(statement, 4),
-                                           real_or_nan(statement, 5), real_or_nan(statement, 6),
-                                           real_or_nan(statement, 7)});
+    while (next_row(statement, &ok, error)) {
+        const tv_history_point point = tv_column_point(statement, 0);
+        visit(context, &point);
+    }
     sqlite3_finalize(statement);
     return ok;
 }

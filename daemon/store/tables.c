@@ -1,8 +1,19 @@
 #include "daemon/store/tables.h"
 
+#include "daemon/store/point_columns.h"
 #include "proto/times.h"
 
+#include <stdio.h>
 #include <string.h>
+
+static bool prepare_put_point(sqlite3 *db, sqlite3_stmt **statement, tv_error *error) {
+    const tv_point_sql columns = tv_point_columns();
+    char sql[3 * TV_POINT_SQL_SIZE];
+    snprintf(sql, sizeof sql,
+             "INSERT OR REPLACE INTO history (symbol, stored_s, %s) VALUES (?, ?, %s)",
+             columns.names, columns.placeholders);
+    return tv_database_prepare(db, sql, statement, error);
+}
 
 bool tv_tables_prepare(tv_tables *tables, sqlite3 *db, tv_error *error) {
     return tv_database_prepare(db, "BEGIN IMMEDIATE", &tables->begin, error) &&
@@ -14,9 +25,7 @@ bool tv_tables_prepare(tv_tables *tables, sqlite3 *db, tv_error *error) {
                                "ON CONFLICT (symbol, slot) DO UPDATE "
                                "SET position = ?3, seen_ns = ?4, checksum = ?5, state = ?6",
                                &tables->put_snapshot, error) &&
-           tv_database_prepare(
-               db, "INSERT OR REPLACE INTO history VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-               &tables->put_point, error) &&
+           prepare_put_point(db, &tables->put_point, error) &&
            tv_database_prepare(
                db, "UPDATE progress SET position = ?, saved_before = max(saved_before, ?)",
                &tables->put_position, error) &&
@@ -61,17 +70,12 @@ static bool put_snapshot(sqlite3_stmt *statement, const tv_snapshot_label *label
     return run_for(statement, label->symbol, error);
 }
 
-/* SQLite stores a NaN as NULL, which is what a missing price should be. */
 static bool put_point(sqlite3_stmt *statement, const char *symbol, const uint8_t *data,
                       int64_t now_ns, tv_error *error) {
     tv_history_point point;
     memcpy(&point, data, sizeof point);
-    const int64_t values[] = {point.time_ns, now_ns / TV_NS_PER_S, (int64_t)point.seq,
-                              (int64_t)point.jumps};
-    bind_integers(statement, 2, values, 4);
-    const double reals[] = {point.var, point.vol, point.vol_lo, point.vol_hi, point.price};
-    for (int i = 0; i < 5; i++)
-        sqlite3_bind_double(statement, 6 + i, reals[i]);
+    sqlite3_bind_int64(statement, 2, now_ns / TV_NS_PER_S);
+    tv_bind_point(statement, 3, &point);
     return run_for(statement, symbol, error);
 }
 

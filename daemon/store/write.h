@@ -5,6 +5,7 @@
 
 #include "daemon/runtime/queue.h"
 #include "daemon/store/journal.h"
+#include "proto/history_point.h"
 
 /* A position numbers a row of the journal. They rise over the store's whole life. */
 #define TV_NO_POSITION UINT64_MAX
@@ -18,13 +19,6 @@ typedef struct {
     uint64_t position; /* it holds the symbol's records in rows up to this one */
     int64_t seen_ns;   /* the wall clock at the symbol's last tick */
 } tv_snapshot_label;
-
-typedef struct {
-    int64_t time_ns;
-    uint64_t seq, jumps;
-    double var, vol, vol_lo, vol_hi;
-    double price; /* NaN if there is none */
-} tv_history_point;
 
 /* Told on the store's thread, after this write and all before it are on the disk. If the store
  * has been abandoned, it is told that they are not. */

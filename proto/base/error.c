@@ -3,13 +3,6 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-const char *tv_code_text(tv_code code) {
-#define TEXT(code, text) text,
-    static const char *const texts[] = {TV_ERROR_CODES(TEXT)};
-#undef TEXT
-    return texts[code];
-}
-
 void tv_error_set(tv_error *error, tv_code code, const char *format, ...) {
     if (!error)
         return;

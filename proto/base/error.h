@@ -3,29 +3,24 @@
 
 #include <stdbool.h>
 
-#define TV_ERROR_CODES(X)                                                                          \
-    X(TV_OK, "ok")                                                                                 \
-    X(TV_ERR_INVALID, "invalid input")                                                             \
-    X(TV_ERR_LIMIT, "limit exceeded")                                                              \
-    X(TV_ERR_MEMORY, "out of memory")                                                              \
-    X(TV_ERR_IO, "input or output failed")                                                         \
-    X(TV_ERR_CORRUPT, "damaged data")                                                              \
-    X(TV_ERR_VERSION, "written by a newer version")                                                \
-    X(TV_ERR_BUSY, "in use")                                                                       \
-    X(TV_ERR_NOT_FOUND, "not found")                                                               \
-    X(TV_ERR_TIMEOUT, "timed out")                                                                 \
-    X(TV_ERR_DENIED, "not allowed")
-
-#define TV_ERROR_ENUMERATOR(code, text) code,
-typedef enum { TV_ERROR_CODES(TV_ERROR_ENUMERATOR) } tv_code;
-#undef TV_ERROR_ENUMERATOR
+typedef enum {
+    TV_OK,
+    TV_ERR_INVALID, /* input */
+    TV_ERR_LIMIT,
+    TV_ERR_MEMORY,
+    TV_ERR_IO,
+    TV_ERR_CORRUPT,
+    TV_ERR_VERSION, /* written by a newer one */
+    TV_ERR_BUSY,
+    TV_ERR_NOT_FOUND,
+    TV_ERR_TIMEOUT,
+    TV_ERR_DENIED,
+} tv_code;
 
 typedef struct {
     tv_code code;
     char message[512];
 } tv_error;
-
-const char *tv_code_text(tv_code code);
 
 /* Fills `error`, which may be NULL. An argument may be error->message itself, to add context. */
 void tv_error_set(tv_error *error, tv_code code, const char *format, ...)

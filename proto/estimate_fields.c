@@ -1,0 +1,50 @@
+#include "proto/estimate_fields.h"
+
+#define FIELD(name, type, member) TV_COLUMN(tv_estimate, name, type, member)
+#define IF(flag) .given_offset = offsetof(tv_estimate, flag)
+
+/* In the order of the published JSON. */
+#define FIELDS(X)                                                                                  \
+    X(time, TIME, time_ns, )                                                                       \
+    X(seq, COUNT, seq, )                                                                           \
+    X(ticks, COUNT, ticks, )                                                                       \
+    X(state, CHOICE, live, .words = {"warming", "live"})                                           \
+    X(model, NAME, model, )                                                                        \
+    X(var, NUMBER, var, )                                                                          \
+    X(vol, NUMBER, vol, )                                                                          \
+    X(vol_lo, NUMBER, vol_lo, )                                                                    \
+    X(vol_hi, NUMBER, vol_hi, )                                                                    \
+    X(annual_factor, NUMBER, annual_factor, )                                                      \
+    X(forecast, FORECASTS, forecast, )                                                             \
+    X(ess, NUMBER, ess, )                                                                          \
+    X(loglik, NUMBER, loglik, )                                                                    \
+    X(price, NUMBER, price, IF(has_price))                                                         \
+    X(changes, CHOICE, absolute, .words = {NULL, "absolute"})                                      \
+    X(noise, NUMBER, noise, )                                                                      \
+    X(jumps, COUNT, jumps, )                                                                       \
+    X(jump, FLAG, jump, )                                                                          \
+    X(jump_size, NUMBER, jump_size, )                                                              \
+    X(params, PARAMS, params, )
+
+#define DEFINE(name, type, member, ...)                                                            \
+    static const tv_column name##_field = {FIELD(#name, type, member), __VA_ARGS__};
+FIELDS(DEFINE)
+
+#define F(name) &name##_field
+#define EACH(name, ...) F(name),
+
+tv_estimate_view tv_estimate_published = {FIELDS(EACH) NULL};
+
+/* clang-format off */
+/* Programs may count columns, so a new one goes last. */
+tv_estimate_view tv_estimate_csv = {
+    F(time), F(seq), F(ticks), F(state), F(price), F(jump), F(var), F(vol), F(vol_lo), F(vol_hi),
+    F(annual_factor), F(ess), F(loglik), F(forecast), F(params), NULL};
+
+tv_estimate_view tv_estimate_listed = {
+    F(state), F(model), F(vol), F(vol_lo), F(vol_hi), F(price), F(changes), NULL};
+
+tv_estimate_view tv_estimate_brief = {
+    F(time), F(seq), F(ticks), F(jumps), F(state), F(vol), F(vol_lo), F(vol_hi), F(price),
+    F(changes), NULL};
+/* clang-format on */

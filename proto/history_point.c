@@ -1,0 +1,47 @@
+#include "proto/history_point.h"
+
+#include "proto/estimate_fields.h"
+
+#include <string.h>
+
+#define COLUMN(name, type, member)                                                                 \
+    { TV_COLUMN(tv_history_point, name, type, member) }
+
+/* A new one goes last, and needs a migration of the store. */
+const tv_column tv_history_columns[] = {
+    COLUMN("time", TIME, time_ns),
+    COLUMN("seq", COUNT, seq),
+    COLUMN("var", NUMBER, var),
+    COLUMN("vol", NUMBER, vol),
+    COLUMN("vol_lo", NUMBER, vol_lo),
+    COLUMN("vol_hi", NUMBER, vol_hi),
+    COLUMN("jumps", COUNT, jumps),
+    COLUMN("price", NUMBER, price),
+    {0},
+};
+
+static const tv_column *field_named(const tv_column *column) {
+    const tv_column *const *field = tv_estimate_published;
+    while (*field && ((*field)->name_length != column->name_length ||
+                      strcmp((*field)->name, column->name) != 0))
+        field++;
+    return *field;
+}
+
+tv_history_point tv_history_point_of(const tv_estimate *estimate) {
+    tv_history_point point = {0};
+    for (const tv_column *column = tv_history_columns; column->name; column++) {
+        const tv_column *field = field_named(column);
+        void *place = tv_column_place(column, &point);
+        if (field && tv_column_is_given(field, estimate))
+            memcpy(place, (const char *)estimate + field->offset, sizeof(uint64_t));
+        else if (column->type == TV_COLUMN_NUMBER)
+            *(double *)place = NAN;
+    }
+    return point;
+}
+
+void tv_put_history_members(tv_bytes *out, const tv_history_point *point) {
+    for (const tv_column *column = tv_history_columns; column->name; column++)
+        tv_column_put_member(out, column, point);
+}
