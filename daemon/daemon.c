@@ -54,12 +54,12 @@ static bool flush_estimates(tv_task *task, tv_shard *shard) {
 static void on_saved(tv_task *task) {
     tv_daemon *daemon = TV_OWNER(task, tv_daemon, last_save);
     daemon->ok = !task->lost;
-    daemon->core.errands--;
+    daemon->core.pending_work--;
 }
 
 static void poll_stop(uv_timer_t *timer) {
     tv_daemon *daemon = timer->data;
-    if (daemon->core.errands == 0) {
+    if (daemon->core.pending_work == 0) {
         uv_stop(timer->loop);
         return;
     }
@@ -81,7 +81,7 @@ static void begin_stop(tv_daemon *daemon) {
     daemon->last_save.run = flush_estimates;
     daemon->last_save.done = on_saved;
     daemon->last_save.timing = TV_SAVING;
-    daemon->core.errands++;
+    daemon->core.pending_work++;
     tv_shards_run(daemon->core.shards, &daemon->last_save, NULL);
     tv_cluster_leave(daemon->cluster);
     uv_timer_init(&daemon->core.loop.uv, &daemon->stop_poll);

@@ -1,19 +1,19 @@
 /* tickvold's command line. */
+#include "daemon/config/arguments.h"
+#include "daemon/config/load.h"
 #include "daemon/config/reference.h"
 #include "daemon/daemon.h"
 #include "daemon/estimator/filter/vector/cpu.h"
 #include "daemon/runtime/log.h"
+#include "proto/base/format.h"
 #include "proto/base/json.h"
 
-#include <getopt.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 
-enum { EXIT_MISUSE = 2, GO_ON = -1 };
-
-typedef enum { SERVE, CHECK, IMPORT } job;
+enum { EXIT_MISUSE = 2, LABEL_COLUMNS = 30, LETTER_COLUMNS = 4 };
 
 static void put_help(tv_bytes *out) {
     TV_PUT_LITERAL(
@@ -22,21 +22,20 @@ static void put_help(tv_bytes *out) {
              "Takes market ticks over ZeroMQ, and publishes an estimate of each instrument's\n"
              "volatility. It needs no configuration. SIGHUP reloads; SIGTERM saves and stops.\n"
              "\n"
-             "Options:\n"
-             "  -c, --config FILE             read this INI file\n"
-             "  -s, --set SECTION.KEY=VALUE   override a key; may be repeated\n"
-             "      --check-config            check the configuration, and exit\n"
-             "      --import                  send the store's symbols to the cluster, and exit\n"
-             "      --sample-config           print a file with every key at its default\n"
-             "      --list-keys               print the daemon's keys as a Markdown table\n"
-             "  -h, --help                    print this help\n"
-             "      --version                 print the version\n"
-             "\n"
-             "Example:\n"
-             "  tickvold --set ingest.connect=tcp://127.0.0.1:6000 \\\n"
-             "           --set 'instrument BTC*.clock=calendar'\n"
-             "\n"
-             "Keys, with their defaults:\n");
+             "Options:\n");
+    cli_flag_position at = {0};
+    for (const cli_flag *flag; (flag = cli_next_flag(tv_daemon_syntax.groups, &at));) {
+        const tv_flag_label label = tv_daemon_flag_label(flag);
+        const int indent = label.text[1] == '-' ? LETTER_COLUMNS : 0;
+        tv_put_format(out, "  %*s%-*s%s\n", indent, "", LABEL_COLUMNS - indent, label.text,
+                      flag->help);
+    }
+    TV_PUT_LITERAL(out, "\n"
+                        "Example:\n"
+                        "  tickvold --set ingest.connect=tcp://127.0.0.1:6000 \\\n"
+                        "           --set 'instrument BTC*.clock=calendar'\n"
+                        "\n"
+                        "Keys, with their defaults:\n");
     tv_put_option_help(out);
 }
 
@@ -53,61 +52,18 @@ static int print(void (*put)(tv_bytes *out)) {
     return ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
-static int misuse(void) {
-    fputs("Try tickvold --help.\n", stderr);
+static int misuse(const char *message) {
+    fprintf(stderr, "tickvold: %s\nTry tickvold --help.\n", message);
     return EXIT_MISUSE;
 }
 
-/* Returns an exit status, or GO_ON. `arguments` has room for all of argv. */
-static int read_flags(int argc, char **argv, tv_config_source *source, char **arguments,
-                      job *wanted) {
-    static const struct option flags[] = {{"config", required_argument, NULL, 'c'},
-                                          {"set", required_argument, NULL, 's'},
-                                          {"check-config", no_argument, NULL, 'C'},
-                                          {"sample-config", no_argument, NULL, 'S'},
-                                          {"list-keys", no_argument, NULL, 'L'},
-                                          {"help", no_argument, NULL, 'h'},
-                                          {"version", no_argument, NULL, 'V'},
-                                          {"import", no_argument, NULL, 'I'},
-                                          {0}};
-    source->arguments = arguments;
-    for (int flag; (flag = getopt_long(argc, argv, "c:s:h", flags, NULL)) != -1;) {
-        switch (flag) {
-        case 'c':
-            source->path = optarg;
-            break;
-        case 's':
-            arguments[source->argument_count++] = optarg;
-            break;
-        case 'C':
-            *wanted = CHECK;
-            break;
-        case 'I':
-            *wanted = IMPORT;
-            break;
-        case 'S':
-            return print(tv_put_sample_config);
-        case 'L':
-            return print(tv_put_option_reference);
-        case 'h':
-            return print(put_help);
-        case 'V':
-            return print(put_version);
-        default:
-            return misuse();
-        }
-    }
-    if (optind == argc)
-        return GO_ON;
-    fprintf(stderr, "tickvold: unexpected argument '%s'\n", argv[optind]);
-    return misuse();
-}
-
-static bool run(const tv_config_source *source, job wanted, tv_error *error) {
-    const tv_config *config = tv_cpu_check(error) ? tv_config_load(source, error) : NULL;
+static bool run(const tv_arguments *arguments, tv_error *error) {
+    const tv_config_source source = {arguments->config, arguments->settings.items,
+                                     arguments->settings.count};
+    const tv_config *config = tv_cpu_check(error) ? tv_config_load(&source, error) : NULL;
     if (!config)
         return false;
-    if (wanted == CHECK) {
+    if (arguments->check_config) {
         tv_config_release(config);
         puts("The configuration is valid.");
         return true;
@@ -116,22 +72,36 @@ static bool run(const tv_config_source *source, job wanted, tv_error *error) {
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     umask(0077);
-    return wanted == IMPORT ? tv_daemon_import(config, error) : tv_daemon_run(config, error);
+    return arguments->import ? tv_daemon_import(config, error) : tv_daemon_run(config, error);
+}
+
+static int fail(const tv_error *error) {
+    TV_LOG(TV_LOG_ERROR, "%s", error->message);
+    return EXIT_FAILURE;
+}
+
+static int dispatch(const tv_arguments *arguments, cli_words operands) {
+    tv_error error = {TV_ERR_MEMORY, "out of memory"};
+    if (arguments->help || arguments->version)
+        return print(arguments->help ? put_help : put_version);
+    if (arguments->sample_config || arguments->list_keys)
+        return print(arguments->sample_config ? tv_put_sample_config : tv_put_option_reference);
+    if (!operands.count)
+        return run(arguments, &error) ? EXIT_SUCCESS : fail(&error);
+    tv_error_set(&error, TV_ERR_INVALID, "unexpected argument '%s'", operands.items[0]);
+    return misuse(error.message);
 }
 
 int main(int argc, char **argv) {
     tv_log_open();
-    tv_config_source source = {0};
-    tv_error error = {TV_ERR_MEMORY, "out of memory"};
-    job wanted = SERVE;
-    char **arguments = calloc((size_t)argc + 1, sizeof *arguments);
-    int status = arguments ? read_flags(argc, argv, &source, arguments, &wanted) : GO_ON;
-    if (status == GO_ON && arguments && run(&source, wanted, &error)) {
-        status = EXIT_SUCCESS;
-    } else if (status == GO_ON) {
-        TV_LOG(TV_LOG_ERROR, "%s", error.message);
-        status = EXIT_FAILURE;
-    }
-    free(arguments);
+    tv_arguments arguments = {0};
+    cli_words operands = {0};
+    tv_error error;
+    int status;
+    if (cli_parse_flags(&tv_daemon_syntax, argc - 1, argv + 1, &arguments, &operands, &error))
+        status = dispatch(&arguments, operands);
+    else
+        status = error.code == TV_ERR_INVALID ? misuse(error.message) : fail(&error);
+    cli_free_flags(&tv_daemon_syntax, &arguments, &operands);
     return status;
 }

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <systemd/sd-daemon.h>
 
-enum { PULSE_MAX_MS = 10000, EXTENSION_US = 3 * PULSE_MAX_MS * 1000 };
+enum { TIMER_MAX_MS = 10000, EXTENSION_US = 3 * TIMER_MAX_MS * 1000 };
 
 static void report_status(const tv_core *core) {
     tv_error problem;
@@ -18,8 +18,8 @@ static void report_status(const tv_core *core) {
 }
 
 /* A failing disk is no reason for a restart, which would lose what waits in memory. */
-static void on_pulse(uv_timer_t *pulse) {
-    const tv_supervisor *supervisor = pulse->data;
+static void on_timer(uv_timer_t *timer) {
+    const tv_supervisor *supervisor = timer->data;
     if (!supervisor->was_ready)
         sd_notifyf(0, "EXTEND_TIMEOUT_USEC=%d", EXTENSION_US);
     else if (!tv_core_stuck(supervisor->core))
@@ -32,12 +32,12 @@ void tv_supervisor_open(tv_supervisor *supervisor, tv_core *core) {
     supervisor->core = core;
     if (!getenv("NOTIFY_SOCKET"))
         return;
-    uint64_t watchdog_us, period_ms = PULSE_MAX_MS;
+    uint64_t watchdog_us, period_ms = TIMER_MAX_MS;
     if (sd_watchdog_enabled(0, &watchdog_us) > 0 && watchdog_us / 2000 < period_ms)
         period_ms = watchdog_us < 2000 ? 1 : watchdog_us / 2000;
-    uv_timer_init(&core->loop.uv, &supervisor->pulse);
-    supervisor->pulse.data = supervisor;
-    uv_timer_start(&supervisor->pulse, on_pulse, period_ms, period_ms);
+    uv_timer_init(&core->loop.uv, &supervisor->timer);
+    supervisor->timer.data = supervisor;
+    uv_timer_start(&supervisor->timer, on_timer, period_ms, period_ms);
 }
 
 void tv_supervisor_ready(tv_supervisor *supervisor) {

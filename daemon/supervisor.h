@@ -7,7 +7,7 @@
 /* Starts zeroed. */
 typedef struct {
     const tv_core *core;
-    uv_timer_t pulse;
+    uv_timer_t timer;
     bool was_ready, serving;
 } tv_supervisor;
 

@@ -164,33 +164,13 @@ double tv_monotonic_now_s(void) {
     return (double)tv_monotonic_now_ns() / TV_NS_PER_S;
 }
 
-/* Writes ".123" without trailing zeros, or nothing for a whole second. */
-static size_t put_fraction(char *text, uint64_t fraction_ns) {
-    if (!fraction_ns)
-        return 0;
-    size_t length = tv_format_u64(text, TV_NS_PER_S + fraction_ns);
-    text[0] = '.';
-    while (text[length - 1] == '0')
-        length--;
-    return length;
-}
-
-size_t tv_format_time(char *text, int64_t time_ns) {
-    const bool negative = time_ns < 0;
-    const uint64_t size = negative ? -(uint64_t)time_ns : (uint64_t)time_ns;
-    *text = '-';
-    size_t length = negative + tv_format_u64(text + negative, size / TV_NS_PER_S);
-    length += put_fraction(text + length, size % TV_NS_PER_S);
-    text[length] = '\0';
-    return length;
-}
-
 size_t tv_format_rfc3339(char *text, int64_t time_ns) {
     const int64_t rest = time_ns % TV_NS_PER_S;
     const time_t seconds = time_ns / TV_NS_PER_S - (rest < 0);
     struct tm parts;
     gmtime_r(&seconds, &parts);
     size_t length = strftime(text, TV_NUMBER_SIZE, "%Y-%m-%dT%H:%M:%S", &parts);
-    length += put_fraction(text + length, (uint64_t)(rest < 0 ? rest + TV_NS_PER_S : rest));
-    return (size_t)(stpcpy(text + length, "Z") - text);
+    char fraction[TV_NUMBER_SIZE]; /* 0, or 0.123 */
+    tv_format_time(fraction, rest < 0 ? rest + TV_NS_PER_S : rest);
+    return (size_t)(stpcpy(stpcpy(text + length, fraction + 1), "Z") - text);
 }

@@ -24,6 +24,5 @@ int64_t tv_time_now_ns(void);      /* the wall clock, for ticks that bring no ti
 int64_t tv_monotonic_now_ns(void); /* for timeouts and rates */
 double tv_monotonic_now_s(void);
 
-/* Each writes terminated text into TV_NUMBER_SIZE bytes and returns its length. */
-size_t tv_format_time(char *text, int64_t time_ns);    /* Unix seconds: 1700000000.123 */
+/* Writes terminated text into TV_NUMBER_SIZE bytes and returns its length. */
 size_t tv_format_rfc3339(char *text, int64_t time_ns); /* 2023-11-14T22:13:20.123Z */

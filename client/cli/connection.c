@@ -1,6 +1,7 @@
 #include "client/cli/connection.h"
 
 #include "client/cli/frame/report.h"
+#include "proto/json_tree.h"
 #include "proto/symbol.h"
 
 #include <limits.h>
@@ -58,16 +59,19 @@ static int exchange(const cli_connection *connection, const tickvol_keys *keys, 
 
 int cli_ask(const cli_connection *connection, json_t *request, json_t **reply) {
     *reply = NULL;
-    char *text = json_dumps(request, JSON_COMPACT);
-    json_decref(request);
-    if (!text)
+    if (!request)
         return cli_fail("cannot make the request: an argument is not UTF-8, or memory ran out");
+    tv_bytes text = {0};
+    tv_put_json_tree(&text, request);
+    tv_put_u8(&text, '\0');
+    json_decref(request);
     tickvol_keys *keys;
     int status = cli_load_keys(connection, &keys);
     if (!status)
-        status = exchange(connection, keys, text, reply);
+        status = text.failed ? cli_fail("out of memory")
+                             : exchange(connection, keys, (const char *)text.data, reply);
     tickvol_keys_free(keys);
-    free(text);
+    tv_bytes_free(&text);
     return status;
 }
 

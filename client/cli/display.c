@@ -2,7 +2,7 @@
 
 #include "client/cli/frame/text.h"
 #include "proto/base/decimal.h"
-#include "proto/base/json.h"
+#include "proto/json_tree.h"
 
 #include <math.h>
 #include <string.h>
@@ -15,56 +15,9 @@ bool cli_wants_table(int format) {
     return format == CLI_FORMAT_AUTO ? isatty(STDOUT_FILENO) : format == CLI_FORMAT_TABLE;
 }
 
-static void put_json(tv_bytes *out, json_t *value);
-
-static void put_object(tv_bytes *out, json_t *object) {
-    const char *name;
-    json_t *member;
-    size_t count = 0;
-    tv_put_u8(out, '{');
-    json_object_foreach(object, name, member) {
-        if (count++)
-            tv_put_u8(out, ',');
-        tv_put_json_string(out, name);
-        tv_put_u8(out, ':');
-        put_json(out, member);
-    }
-    tv_put_u8(out, '}');
-}
-
-static void put_array(tv_bytes *out, json_t *array) {
-    tv_put_u8(out, '[');
-    for (size_t i = 0; i < json_array_size(array); i++) {
-        if (i)
-            tv_put_u8(out, ',');
-        put_json(out, json_array_get(array, i));
-    }
-    tv_put_u8(out, ']');
-}
-
-static void put_json(tv_bytes *out, json_t *value) {
-    char number[TV_NUMBER_SIZE];
-    if (json_is_object(value))
-        put_object(out, value);
-    else if (json_is_array(value))
-        put_array(out, value);
-    else if (json_is_string(value))
-        tv_put_json_string(out, json_string_value(value));
-    else if (json_is_integer(value))
-        tv_put_raw(out, number, tv_format_i64(number, json_integer_value(value)));
-    else if (json_is_real(value))
-        tv_put_json_double(out, json_real_value(value));
-    else if (json_is_true(value))
-        TV_PUT_LITERAL(out, "true");
-    else if (json_is_false(value))
-        TV_PUT_LITERAL(out, "false");
-    else
-        TV_PUT_LITERAL(out, "null");
-}
-
 int cli_print_json(json_t *value) {
     tv_bytes line = {0};
-    put_json(&line, value);
+    tv_put_json_tree(&line, value);
     tv_put_u8(&line, '\n');
     const bool written = cli_flush_bytes(&line);
     tv_bytes_free(&line);

@@ -1,5 +1,6 @@
 #include "client/cli/scoreboard.h"
 
+#include "client/cli/frame/report.h"
 #include "client/cli/frame/text.h"
 #include "proto/base/array.h"
 #include "proto/base/format.h"

@@ -1,10 +1,10 @@
-#include "client/cli/board.h"
 #include "client/cli/commands.h"
 #include "client/cli/connection.h"
 #include "client/cli/display.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/text.h"
 #include "client/cli/interrupt.h"
+#include "client/cli/watch_table.h"
 #include "proto/times.h"
 
 #include <errno.h>
@@ -46,7 +46,7 @@ typedef struct {
     const watch_options *options;
     char endpoint[TV_PLACE_SIZE];
     tickvol_subscriber *subscriber;
-    cli_board board;
+    cli_watch_table watch_table;
     bool as_table, unhealthy, absence_told;
     uint64_t printed;
     double started_s, heard_s, connected_s, next_draw_s, beat_interval_s;
@@ -78,7 +78,7 @@ static int take(watcher *self, tickvol_message *message) {
         return CLI_SUCCESS;
     }
     bool fresh = true;
-    if (kind == TICKVOL_ESTIMATE && !cli_board_note(&self->board, message, &fresh))
+    if (kind == TICKVOL_ESTIMATE && !cli_watch_table_note(&self->watch_table, message, &fresh))
         return cli_fail("out of memory");
     self->printed += fresh;
     if (fresh && !self->as_table)
@@ -94,13 +94,13 @@ static const char *condition_of(const watcher *self) {
         return "the daemon has stopped responding";
     if (self->unhealthy)
         return "the daemon is unhealthy: see tickvol status";
-    return self->board.count ? "connected" : "no estimates yet: try tickvol feed FILE";
+    return self->watch_table.count ? "connected" : "no estimates yet: try tickvol feed FILE";
 }
 
 static void draw(watcher *self) {
     char footer[256];
     snprintf(footer, sizeof footer, "%s (%.120s)", condition_of(self), self->endpoint);
-    cli_board_draw(&self->board, footer);
+    cli_watch_table_draw(&self->watch_table, footer);
     fflush(stdout);
     self->next_draw_s =
         tv_monotonic_now_s() + (cli_is_terminal(STDOUT_FILENO) ? REDRAW_S : PLAIN_REDRAW_S);
@@ -178,7 +178,7 @@ static int run(const void *given, cli_words symbols) {
         status = follow(&self);
     }
     tickvol_subscriber_close(self.subscriber);
-    cli_board_free(&self.board);
+    cli_watch_table_free(&self.watch_table);
     return status;
 }
 

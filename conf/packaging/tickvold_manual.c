@@ -1,5 +1,6 @@
 /* Prints tickvold(8), from the table of options that the daemon parses. Run by the build. */
 #include "client/cli/frame/roff.h"
+#include "daemon/config/arguments.h"
 #include "daemon/config/options.h"
 
 #include <stdio.h>
@@ -13,10 +14,9 @@ static void print_usage(void) {
          "volatility estimates.\nIts state is kept in SQLite, so that after a restart it goes on\n"
          "as if nothing had happened.\nIt stays in the foreground and logs to standard error.\n"
          ".SH OPTIONS");
-    cli_roff_entry("--config FILE", "Reads this INI file. With none, the defaults apply.", NULL);
-    cli_roff_entry("--set SECTION.KEY=VALUE", "Overrides the file. May be repeated.", NULL);
-    cli_roff_entry("--check-config", "Checks the configuration, and exits.", NULL);
-    cli_roff_entry("--import", "Sends the store's symbols to the cluster, and exits.", NULL);
+    cli_flag_position at = {0};
+    for (const cli_flag *flag; (flag = cli_next_flag(tv_daemon_syntax.groups, &at));)
+        cli_roff_entry(tv_daemon_flag_label(flag).text, flag->help, NULL);
 }
 
 static void print_configuration(void) {
@@ -36,7 +36,6 @@ int main(void) {
     puts(".SH SIGNALS");
     cli_roff_entry("SIGHUP", "Reloads the configuration. An invalid one changes nothing.", NULL);
     cli_roff_entry("SIGTERM, SIGINT", "Saves the state, and exits.", NULL);
-    cli_roff_entry("--import", "Sends the store's symbols to the cluster, and exits.", NULL);
     puts(".SH FILES");
     cli_roff_entry("/etc/tickvol/tickvold.conf", "The configuration of tickvold.service.", NULL);
     cli_roff_entry("/var/lib/tickvol/tickvol.db", "Its store.", NULL);

@@ -1,7 +1,7 @@
 #include "daemon/alert/alerts.h"
 
 #include "daemon/runtime/counters.h"
-#include "daemon/runtime/members.h"
+#include "proto/base/json.h"
 #include "proto/times.h"
 
 #include <stdio.h>

@@ -9,7 +9,7 @@
 
 #include <stdlib.h>
 
-enum { BUNDLE_BYTES = 256 << 10 };
+enum { LOG_APPEND_BYTES = 256 << 10 };
 /* The least time between a partition's appends, so that a trickle of ticks still makes batches. */
 #define SPACING_NS (2 * TV_NS_PER_MS)
 
@@ -19,45 +19,45 @@ typedef struct {
     tv_tick_batch *batch;
     atomic_size_t unfinished;
     atomic_bool lost;
-} ticket;
+} waiter;
 
 /* One message of the log, and the batches that wait for it. */
 typedef struct {
     tv_link link;
     tv_batch batch;
-    tv_bytes tickets; /* pointers */
-    const ticket *newest;
+    tv_bytes waiters; /* pointers */
+    const waiter *newest;
     int64_t opened_ns;
     bool sealed;
-} bundle;
+} log_append;
 
-static void finish_ticket(tv_job *job) {
-    ticket *done = TV_OWNER(job, ticket, job);
+static void finish_waiter(tv_job *job) {
+    waiter *done = TV_OWNER(job, waiter, job);
     done->batch->finish(done->batch, !done->lost);
     free(done);
 }
 
-static void punch(tv_core *core, ticket *t, bool kept) {
+static void release(tv_core *core, waiter *t, bool kept) {
     if (!kept)
         t->lost = true;
     if (--t->unfinished == 0)
         tv_loop_post(&core->loop, &t->job);
 }
 
-static bundle *open_bundle(tv_partition *p) {
+static log_append *open_append(tv_partition *p) {
     const size_t most =
-        BUNDLE_BYTES < p->nats->payload_max / 2 ? BUNDLE_BYTES : p->nats->payload_max / 2;
-    bundle *last = p->bundles.count ? TV_OWNER(p->bundles.last, bundle, link) : NULL;
+        LOG_APPEND_BYTES < p->nats->payload_max / 2 ? LOG_APPEND_BYTES : p->nats->payload_max / 2;
+    log_append *last = p->appends.count ? TV_OWNER(p->appends.last, log_append, link) : NULL;
     if (last && !last->sealed && last->batch.frame.size < most)
         return last;
     if ((last = calloc(1, sizeof *last))) {
         last->opened_ns = tv_monotonic_now_ns();
-        tv_chain_push(&p->bundles, &last->link);
+        tv_chain_push(&p->appends, &last->link);
     }
     return last;
 }
 
-/* Makes room first, so that running out of memory spoils nothing that is in the bundle. */
+/* Makes room first, so that running out of memory spoils nothing that is in the log append. */
 static bool has_room(tv_bytes *bytes, size_t size) {
     const size_t used = bytes->size;
     const bool ok = tv_bytes_extend(bytes, size);
@@ -66,14 +66,14 @@ static bool has_room(tv_bytes *bytes, size_t size) {
     return ok;
 }
 
-static bool add_tick(tv_partition *p, ticket *t, const char *symbol, const tv_tick *tick) {
-    bundle *into = open_bundle(p);
-    if (!into || !has_room(&into->tickets, sizeof(ticket *)) ||
+static bool add_tick(tv_partition *p, waiter *t, const char *symbol, const tv_tick *tick) {
+    log_append *into = open_append(p);
+    if (!into || !has_room(&into->waiters, sizeof(waiter *)) ||
         !has_room(&into->batch.frame,
                   TV_BATCH_HEADER_SIZE + 1 + TV_SYMBOL_MAX + TV_TICK_RECORD_MAX))
         return false;
     if (into->newest != t) {
-        tv_put_raw(&into->tickets, &t, sizeof(ticket *));
+        tv_put_raw(&into->waiters, &t, sizeof(waiter *));
         into->newest = t;
         t->unfinished++;
     }
@@ -91,9 +91,9 @@ static void take(tv_sink *sink, tv_tick_batch *batch) {
     tv_partition *partitions = TV_OWNER(sink, tv_appender, sink)->partitions;
     tv_core *core = partitions->core;
     bool touched[TV_PARTITIONS_MAX] = {0};
-    ticket *t = malloc(sizeof *t);
+    waiter *t = malloc(sizeof *t);
     if (t)
-        *t = (ticket){.job.run = finish_ticket, .batch = batch, .unfinished = 1};
+        *t = (waiter){.job.run = finish_waiter, .batch = batch, .unfinished = 1};
     bool has_memory = t; /* once it runs out, no later tick may overtake the one refused */
     for (tv_tick_batch_item *item = batch->items; item < batch->items + batch->count; item++) {
         if (item->verdict != TV_ACCEPTED)
@@ -120,8 +120,8 @@ static void take(tv_sink *sink, tv_tick_batch *batch) {
     if (!t) /* every tick is refused, and the shards need no memory to say so */
         tv_shards_sink(core->shards)->take(tv_shards_sink(core->shards), batch);
     else
-        punch(core, t, true);
-} /* NOLINT(clang-analyzer-unix.Malloc): the bundles hold the ticket */
+        release(core, t, true);
+} /* NOLINT(clang-analyzer-unix.Malloc): the appends hold the waiter */
 
 void tv_appender_open(tv_appender *appender, tv_partition *partitions) {
     appender->sink.take = take;
@@ -130,16 +130,16 @@ void tv_appender_open(tv_appender *appender, tv_partition *partitions) {
 }
 
 int64_t tv_appender_oldest_ns(const tv_partition *p) {
-    return p->bundles.first ? TV_OWNER(p->bundles.first, bundle, link)->opened_ns : TV_NEVER;
+    return p->appends.first ? TV_OWNER(p->appends.first, log_append, link)->opened_ns : TV_NEVER;
 }
 
-static bundle *seal_oldest(tv_partition *p, int64_t not_before_ns) {
+static log_append *seal_oldest(tv_partition *p, int64_t not_before_ns) {
     uv_mutex_lock(&p->lock);
-    while (!p->bundles.first && !*p->leaving)
+    while (!p->appends.first && !*p->leaving)
         tv_partition_wait(p, TV_NEVER);
-    while (p->bundles.count == 1 && tv_partition_wait(p, not_before_ns)) {
+    while (p->appends.count == 1 && tv_partition_wait(p, not_before_ns)) {
     }
-    bundle *oldest = p->bundles.first ? TV_OWNER(p->bundles.first, bundle, link) : NULL;
+    log_append *oldest = p->appends.first ? TV_OWNER(p->appends.first, log_append, link) : NULL;
     if (oldest)
         oldest->sealed = true;
     uv_mutex_unlock(&p->lock);
@@ -149,7 +149,7 @@ static bundle *seal_oldest(tv_partition *p, int64_t not_before_ns) {
 void tv_appender_work(tv_appender *appender, tv_partition *p) {
     bool kept = true; /* after one is given up, a later one would make its resending late */
     int64_t next_ns = 0;
-    for (bundle *oldest; (oldest = seal_oldest(p, next_ns));) {
+    for (log_append *oldest; (oldest = seal_oldest(p, next_ns));) {
         const tv_bytes *frame = &oldest->batch.frame;
         tv_error error;
         next_ns = tv_monotonic_now_ns() + SPACING_NS;
@@ -157,12 +157,12 @@ void tv_appender_work(tv_appender *appender, tv_partition *p) {
             kept && (frame->size == 0 || tv_log_append(p, TV_ENTRY_TICKS, frame->data, frame->size,
                                                        &appender->give_up_ns, &error));
         uv_mutex_lock(&p->lock);
-        tv_chain_pop(&p->bundles);
+        tv_chain_pop(&p->appends);
         uv_mutex_unlock(&p->lock);
-        ticket **tickets = (ticket **)(void *)oldest->tickets.data;
-        for (size_t i = 0; i < oldest->tickets.size / sizeof(ticket *); i++)
-            punch(p->core, tickets[i], kept);
-        tv_bytes_free(&oldest->tickets);
+        waiter **waiters = (waiter **)(void *)oldest->waiters.data;
+        for (size_t i = 0; i < oldest->waiters.size / sizeof(waiter *); i++)
+            release(p->core, waiters[i], kept);
+        tv_bytes_free(&oldest->waiters);
         tv_bytes_free(&oldest->batch.frame);
         free(oldest);
     }

@@ -1,7 +1,7 @@
 #include "daemon/cluster/checkpoint.h"
 
-#include "daemon/cluster/holdings.h"
 #include "daemon/cluster/lease.h"
+#include "daemon/cluster/partition_symbols.h"
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
 
@@ -33,7 +33,7 @@ bool tv_checkpoint_save(tv_partition *p, tv_checkpoint now, tv_checkpoint *base,
     tv_checkpoint kept[TV_CHECKPOINTS_KEPT] = {
         {.id = tv_unique_number() | 1, .position = now.position, .stamp_ns = now.stamp_ns}, *base};
     tv_bytes records = {0};
-    const bool ok = (tv_holdings_save(p, &records, symbols) || TV_FAIL_MEMORY(error)) &&
+    const bool ok = (tv_partition_symbols_save(p, &records, symbols) || TV_FAIL_MEMORY(error)) &&
                     put_parts(p, &records, &kept[0], error) &&
                     tv_lease_set_checkpoints(p, kept, error);
     tv_bytes_free(&records);
@@ -69,11 +69,11 @@ static bool load(tv_partition *p, const tv_checkpoint *checkpoint, bool salvage,
     tv_bytes records = {0};
     bool ok =
         get_parts(p, checkpoint, &records, error) || (salvage && error->code == TV_ERR_CORRUPT);
-    ok = ok && (tv_holdings_load(p, records.data, records.size, error) ||
+    ok = ok && (tv_partition_symbols_load(p, records.data, records.size, error) ||
                 (salvage && error->code == TV_ERR_CORRUPT));
     tv_bytes_free(&records);
     if (!ok)
-        tv_holdings_drop(p);
+        tv_partition_symbols_drop(p);
     return ok;
 }
 

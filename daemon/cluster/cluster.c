@@ -4,6 +4,7 @@
 #include "daemon/cluster/state.h"
 
 #include "daemon/cluster/follower.h"
+#include "daemon/cluster/layout.h"
 #include "daemon/runtime/log.h"
 #include "proto/times.h"
 
@@ -11,7 +12,7 @@
 
 #define APPEND_GRACE_NS                                                                            \
     (5 * TV_NS_PER_S) /* how long a stop waits for NATS to take the last ticks */
-enum { GUEST_POLL_MS = 5, LEASE_MANAGER_NAP_MS = 50 };
+enum { COMMAND_THREAD_POLL_MS = 5, LEASE_MANAGER_POLL_MS = 50 };
 
 static void append(tv_cluster *cluster, tv_partition *partition) {
     tv_appender_work(&cluster->appender, partition);
@@ -29,9 +30,9 @@ static void keep(tv_cluster *cluster, tv_partition *none) {
         const int64_t next_ns = tv_monotonic_now_ns() + cluster->nats.lease_ns / TV_ROUNDS_A_LEASE;
         tv_lease_manager_round(&cluster->lease_manager, leaving);
         if (leaving)
-            uv_sem_post(&cluster->lease_manager_bell);
+            uv_sem_post(&cluster->lease_manager_wakeup);
         while (tv_monotonic_now_ns() < next_ns && cluster->leaving == leaving && !cluster->stopping)
-            nats_Sleep(LEASE_MANAGER_NAP_MS);
+            nats_Sleep(LEASE_MANAGER_POLL_MS);
     }
 }
 
@@ -52,7 +53,7 @@ static void receive_event(tv_cluster *cluster, tv_partition *none) {
 
 static void *run_thread(void *context) {
     tv_cluster_thread *thread = context;
-    uv_sem_wait(&thread->cluster->gate);
+    uv_sem_wait(&thread->cluster->start_barrier);
     if (thread->cluster->started)
         thread->work(thread->cluster, thread->partition);
     nats_ReleaseThreadMemory();
@@ -76,9 +77,9 @@ static bool add_threads(tv_cluster *cluster, tv_error *error) {
                          "cannot start two threads for each partition: raise the limit on tasks");
 }
 
-static void open_gate(tv_cluster *cluster) {
+static void release_threads(tv_cluster *cluster) {
     for (size_t i = 0; i < cluster->thread_count; i++)
-        uv_sem_post(&cluster->gate);
+        uv_sem_post(&cluster->start_barrier);
 }
 
 static void join_threads(tv_cluster *cluster, size_t from) {
@@ -108,10 +109,11 @@ bool tv_cluster_open(tv_cluster **opened, tv_core *core, tv_cluster_role role, t
     if (!cluster)
         return TV_FAIL_MEMORY(error);
     cluster->core = core;
-    cluster->errand.data = cluster;
-    uv_sem_init(&cluster->gate, 0);
-    uv_sem_init(&cluster->lease_manager_bell, 0);
+    cluster->background_job.data = cluster;
+    uv_sem_init(&cluster->start_barrier, 0);
+    uv_sem_init(&cluster->lease_manager_wakeup, 0);
     if (!tv_nats_open(&cluster->nats, &core->config->options, error) ||
+        !tv_layout_ensure(&cluster->nats, (int)core->config->options.cluster.replicas, error) ||
         !open_partitions(cluster, error))
         return false;
     if (role == TV_CLUSTER_IMPORTER)
@@ -131,45 +133,45 @@ bool tv_cluster_open(tv_cluster **opened, tv_core *core, tv_cluster_role role, t
 
 void tv_cluster_start(tv_cluster *cluster) {
     cluster->started = true;
-    open_gate(cluster);
+    release_threads(cluster);
 }
 
 /* The shared threads go on until the partitions' have finished, since those need the leases
  * renewed and events carried. */
-static void leave(uv_work_t *errand) {
-    tv_cluster *cluster = errand->data;
+static void leave(uv_work_t *background_job) {
+    tv_cluster *cluster = background_job->data;
     cluster->appender.give_up_ns = tv_monotonic_now_ns() + APPEND_GRACE_NS;
     cluster->leaving = true;
     for (unsigned i = 0; i < cluster->nats.partitions; i++)
         tv_partition_hear_of(&cluster->partitions[i], 0);
     join_threads(cluster, TV_SHARED_THREADS);
-    uv_sem_wait(&cluster->lease_manager_bell); /* it has struck this daemon off, or tried to */
+    uv_sem_wait(&cluster->lease_manager_wakeup); /* it has deregistered this daemon, or tried to */
     cluster->stopping = true;
     tv_relay_wake(&cluster->relay);
     join_threads(cluster, 0);
     for (unsigned i = 0; i < cluster->nats.partitions; i++)
         tv_follow(&cluster->partitions[i]); /* lets go of one that was taken at the last moment */
-    while (cluster->guests)
-        nats_Sleep(GUEST_POLL_MS);
+    while (cluster->command_threads)
+        nats_Sleep(COMMAND_THREAD_POLL_MS);
     nats_ReleaseThreadMemory();
 }
 
-static void on_left(uv_work_t *errand, int status) {
+static void on_left(uv_work_t *background_job, int status) {
     (void)status;
-    ((tv_cluster *)errand->data)->core->errands--;
+    ((tv_cluster *)background_job->data)->core->pending_work--;
 }
 
 void tv_cluster_leave(tv_cluster *cluster) {
     if (!cluster)
         return;
-    cluster->core->errands++;
-    uv_queue_work(&cluster->core->loop.uv, &cluster->errand, leave, on_left);
+    cluster->core->pending_work++;
+    uv_queue_work(&cluster->core->loop.uv, &cluster->background_job, leave, on_left);
 }
 
 void tv_cluster_close(tv_cluster *cluster) {
     if (!cluster)
         return;
-    open_gate(cluster);
+    release_threads(cluster);
     join_threads(cluster, 0);
     natsSubscription_Destroy(cluster->peer_calls);
     tv_relay_close(&cluster->relay);

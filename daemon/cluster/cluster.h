@@ -16,7 +16,7 @@ void tv_cluster_close(tv_cluster *cluster); /* NULL is fine */
 
 /* A member begins to take partitions. From here on it must leave before the loop stops. */
 void tv_cluster_start(tv_cluster *cluster);
-/* Appends what has been read and hands its partitions over, as one of the core's errands. */
+/* Appends what has been read and hands its partitions over, as part of the core's pending work. */
 void tv_cluster_leave(tv_cluster *cluster); /* NULL is fine */
 
 /* An importer sends the symbols that the shards have restored. `error` is NULL on success. */

@@ -1,9 +1,9 @@
 #include "daemon/cluster/follower.h"
 
 #include "daemon/cluster/checkpoint.h"
-#include "daemon/cluster/holdings.h"
 #include "daemon/cluster/lease.h"
 #include "daemon/cluster/log.h"
+#include "daemon/cluster/partition_symbols.h"
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
 #include "proto/times.h"
@@ -35,7 +35,7 @@ typedef struct {
     uint64_t changes;   /* made outside the log: by reloads and expiry */
     int64_t interval_ns;
     tv_blocking_call call;
-} tenure;
+} ownership;
 
 static bool goes_on(const tv_partition *p) {
     return p->held && !p->giving_up && !*p->leaving;
@@ -58,7 +58,7 @@ static bool carry_on(tv_partition *p, bool ok, const tv_error *error) {
     return going;
 }
 
-static void report_position(const tenure *t, bool serving) {
+static void report_position(const ownership *t, bool serving) {
     uv_mutex_lock(&t->partition->lock);
     t->partition->applied = t->position;
     t->partition->serving = serving;
@@ -68,13 +68,13 @@ static void report_position(const tenure *t, bool serving) {
 }
 
 static void read_core(tv_blocking_call *call) {
-    tenure *t = TV_OWNER(call, tenure, call);
+    ownership *t = TV_OWNER(call, ownership, call);
     t->interval_ns = call->core->config->options.store.snapshot_interval_ns;
     t->changes = call->core->configurations + tv_counter_read(TV_SYMBOLS_EXPIRED).value;
     tv_blocking_call_end(call);
 }
 
-static bool load(tenure *t) {
+static bool load(ownership *t) {
     tv_partition *p = t->partition;
     tv_error error;
     tv_blocking_call_main(&t->call, p->core, read_core);
@@ -92,16 +92,16 @@ static bool load(tenure *t) {
     t->replay_cost_ns = 0;
     report_position(t, true);
     if (t->position >= t->published_to)
-        tv_holdings_announce(p);
+        tv_partition_symbols_announce(p);
     return true;
 }
 
-static bool has_changed(const tenure *t) {
+static bool has_changed(const ownership *t) {
     return t->position != t->base.position || t->changes != t->saved_changes;
 }
 
 /* Under the partition's lock. */
-static bool checkpoint_is_due(const tenure *t, int64_t now_ns) {
+static bool checkpoint_is_due(const ownership *t, int64_t now_ns) {
     const bool rested = !t->partition->checkpoint_failed || now_ns - t->saved_ns >= SAVE_AGAIN_NS;
     return (t->changes != t->saved_changes && rested) ||
            (has_changed(t) && now_ns - t->saved_ns >= t->interval_ns) ||
@@ -109,7 +109,7 @@ static bool checkpoint_is_due(const tenure *t, int64_t now_ns) {
 }
 
 /* `asked` is how many requests for a checkpoint this one answers. */
-static bool checkpoint(tenure *t, uint64_t asked, tv_error *error) {
+static bool checkpoint(ownership *t, uint64_t asked, tv_error *error) {
     tv_partition *p = t->partition;
     const int64_t start_ns = tv_monotonic_now_ns();
     uint64_t symbols = 0;
@@ -131,7 +131,7 @@ static bool checkpoint(tenure *t, uint64_t asked, tv_error *error) {
 
 /* NATS can lose the end of a log in a power cut, and then gives the same positions to new messages.
  * Those show by being stored later than the last one applied. The symbols keep what they have. */
-static bool step_back_over_reused(tenure *t, uint64_t first, uint64_t last, tv_error *error) {
+static bool step_back_over_reused(ownership *t, uint64_t first, uint64_t last, tv_error *error) {
     const uint64_t newest = last < t->position ? last : t->position;
     uint64_t position = newest;
     for (bool reused = true; reused && position > 0 && position >= first; position -= reused) {
@@ -157,7 +157,7 @@ static bool step_back_over_reused(tenure *t, uint64_t first, uint64_t last, tv_e
 
 /* Finds where the log ends, and whether NATS has lost any of it. Nothing is applied until that has
  * succeeded, and it falls due within any outage of NATS. */
-static bool look_at_log(tenure *t, tv_error *error) {
+static bool look_at_log(ownership *t, tv_error *error) {
     tv_partition *p = t->partition;
     uint64_t first, last;
     const size_t outages = p->nats->outages;
@@ -188,7 +188,7 @@ static bool look_at_log(tenure *t, tv_error *error) {
 }
 
 /* `*spoiled` says that the symbols are left in a state that the log does not lead to. */
-static bool apply_next(tenure *t, bool *spoiled, tv_error *error) {
+static bool apply_next(ownership *t, bool *spoiled, tv_error *error) {
     tv_partition *p = t->partition;
     const int64_t start_ns = tv_monotonic_now_ns();
     natsMsg *message = NULL;
@@ -205,14 +205,14 @@ static bool apply_next(tenure *t, bool *spoiled, tv_error *error) {
     t->replay_cost_ns += tv_monotonic_now_ns() - start_ns;
     report_position(t, !*spoiled);
     if (!*spoiled && t->position == t->published_to)
-        tv_holdings_announce(p);
+        tv_partition_symbols_announce(p);
     return !*spoiled;
 }
 
 typedef enum { STOP, LOOK, CHECKPOINT, APPLY } step;
 
 /* A daemon that cannot be sure of its lease, as after a freeze, waits until it is. */
-static step next_step(const tenure *t, uint64_t *asked) {
+static step next_step(const ownership *t, uint64_t *asked) {
     tv_partition *p = t->partition;
     step next = STOP;
     uv_mutex_lock(&p->lock);
@@ -235,7 +235,7 @@ static step next_step(const tenure *t, uint64_t *asked) {
 }
 
 /* False if the symbols were spoiled, and so must be loaded again. */
-static bool serve(tenure *t) {
+static bool serve(ownership *t) {
     bool spoiled = false;
     uint64_t asked;
     tv_error error;
@@ -251,15 +251,15 @@ static bool serve(tenure *t) {
 }
 
 static void own(tv_partition *p) {
-    tenure t = {.partition = p,
-                .stream = tv_log_stream(p->nats, p->index),
-                .published_to = tv_partition_lease(p).applied};
+    ownership t = {.partition = p,
+                   .stream = tv_log_stream(p->nats, p->index),
+                   .published_to = tv_partition_lease(p).applied};
     TV_LOG(TV_LOG_INFO, "took partition %u", p->index);
     for (bool done = false; !done && load(&t);) {
         done = serve(&t);
         t.published_to = t.position > t.published_to ? t.position : t.published_to;
         report_position(&t, false);
-        tv_holdings_drop(p);
+        tv_partition_symbols_drop(p);
     }
     tv_lease_release(p);
     tv_log_applier_free(&t.applier);

@@ -2,9 +2,9 @@
 
 #include "daemon/cluster/listing.h"
 #include "daemon/cluster/log.h"
-#include "daemon/cluster/question.h"
-#include "daemon/runtime/members.h"
+#include "daemon/cluster/rpc.h"
 #include "proto/base/array.h"
+#include "proto/base/json.h"
 #include "proto/times.h"
 
 #include <string.h>
@@ -15,7 +15,7 @@ static int64_t patience_end_ns(const tv_partition *p) {
     return tv_monotonic_now_ns() + PATIENCE_LEASES * p->nats->lease_ns;
 }
 
-static bool insist(const tv_question *q, tv_bytes *reply, uint32_t *count, tv_error *error) {
+static bool insist(const tv_rpc *q, tv_bytes *reply, uint32_t *count, tv_error *error) {
     const int64_t deadline_ns = patience_end_ns(q->partition);
     while (!tv_ask(q, deadline_ns, reply, count, error)) {
         if (error->code != TV_ERR_BUSY || tv_monotonic_now_ns() > deadline_ns ||
@@ -31,7 +31,7 @@ static tv_partition *home_of(const tv_forwarded *command) {
 }
 
 static bool ask_owner(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
-    const tv_question q = {TV_ASK_PARTITION, home_of(command), command->json, command->size};
+    const tv_rpc q = {TV_ASK_PARTITION, home_of(command), command->json, command->size};
     return insist(&q, reply, &(uint32_t){0}, error);
 }
 
@@ -82,7 +82,7 @@ static bool remove_symbol(const tv_forwarded *command, tv_bytes *reply, tv_error
 static bool snapshot(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
     uint64_t saved = 0;
     for (unsigned i = 0; i < command->partitions->nats->partitions; i++) {
-        const tv_question q = {.kind = TV_ASK_CHECKPOINT, .partition = &command->partitions[i]};
+        const tv_rpc q = {.kind = TV_ASK_CHECKPOINT, .partition = &command->partitions[i]};
         uint32_t symbols;
         if (!insist(&q, reply, &symbols, error))
             return false;

@@ -1,8 +1,8 @@
 /* Brings a single machine's symbols into a cluster, as messages in the partitions' logs. */
 #include "daemon/cluster/state.h"
 
-#include "daemon/cluster/holdings.h"
 #include "daemon/cluster/log.h"
+#include "daemon/cluster/partition_symbols.h"
 #include "daemon/runtime/log.h"
 #include "proto/times.h"
 
@@ -29,7 +29,7 @@ static size_t take_records(tv_cursor *in, size_t most, tv_error *error) {
 
 static bool import_partition(tv_partition *p, uint64_t *count, tv_error *error) {
     tv_bytes records = {0};
-    bool ok = tv_holdings_save(p, &records, count) || TV_FAIL_MEMORY(error);
+    bool ok = tv_partition_symbols_save(p, &records, count) || TV_FAIL_MEMORY(error);
     for (tv_cursor in = {records.data, records.size, false}; ok && in.left;) {
         const uint8_t *start = in.next;
         const size_t size = take_records(&in, p->nats->payload_max, error);
@@ -40,8 +40,8 @@ static bool import_partition(tv_partition *p, uint64_t *count, tv_error *error) 
     return ok;
 }
 
-static void import_all(uv_work_t *errand) {
-    tv_cluster *cluster = errand->data;
+static void import_all(uv_work_t *background_job) {
+    tv_cluster *cluster = background_job->data;
     uint64_t total = 0, count = 0;
     bool ok = true;
     for (unsigned i = 0; ok && i < cluster->nats.partitions; i++, total += count)
@@ -57,14 +57,14 @@ static void import_all(uv_work_t *errand) {
     nats_ReleaseThreadMemory();
 }
 
-static void on_imported(uv_work_t *errand, int status) {
+static void on_imported(uv_work_t *background_job, int status) {
     (void)status;
-    tv_cluster *cluster = errand->data;
+    tv_cluster *cluster = background_job->data;
     cluster->done(cluster->context, cluster->error.code == TV_OK ? NULL : &cluster->error);
 }
 
 void tv_cluster_import(tv_cluster *cluster, tv_cluster_done_fn *done, void *context) {
     cluster->done = done;
     cluster->context = context;
-    uv_queue_work(&cluster->core->loop.uv, &cluster->errand, import_all, on_imported);
+    uv_queue_work(&cluster->core->loop.uv, &cluster->background_job, import_all, on_imported);
 }

@@ -1,28 +1,35 @@
 #include "daemon/cluster/lease.h"
 
 #include "daemon/runtime/log.h"
+#include "proto/base/json.h"
 #include "proto/times.h"
 
-#include <inttypes.h>
 #include <jansson.h>
 #include <stdio.h>
 #include <string.h>
 
 /* The holder stops this much early, in case its clock runs slower than a challenger's. */
 #define SURE_SHARE 0.9
-enum { KEY_SIZE = 32, TEXT_SIZE = 512 };
+enum { KEY_SIZE = 32 };
 
-#define CHECKPOINT_TEXT                                                                            \
-    "{\"id\":%" PRIu64 ",\"position\":%" PRIu64 ",\"stamp\":%" PRIu64 ",\"parts\":%" PRIu64        \
-    ",\"first\":%" PRIu64 "}"
-#define CHECKPOINT_VALUES(c) (c).id, (c).position, (c).stamp_ns, (c).parts, (c).first_place
-
-static int encode(const tv_lease *lease, char text[TEXT_SIZE]) {
-    return snprintf(text, TEXT_SIZE,
-                    "{\"owner\":\"%s\",\"applied\":%" PRIu64 ",\"checkpoints\":[" CHECKPOINT_TEXT
-                    "," CHECKPOINT_TEXT "]}",
-                    lease->owner, lease->applied, CHECKPOINT_VALUES(lease->checkpoints[0]),
-                    CHECKPOINT_VALUES(lease->checkpoints[1]));
+static bool encode(const tv_lease *lease, tv_bytes *out) {
+    tv_open_object(out, NULL);
+    tv_member_text(out, "owner", lease->owner);
+    tv_member_count(out, "applied", lease->applied);
+    tv_open_array(out, "checkpoints");
+    for (size_t i = 0; i < TV_CHECKPOINTS_KEPT; i++) {
+        const tv_checkpoint *c = &lease->checkpoints[i];
+        tv_open_object(out, NULL);
+        tv_member_count(out, "id", c->id);
+        tv_member_count(out, "position", c->position);
+        tv_member_count(out, "stamp", c->stamp_ns);
+        tv_member_count(out, "parts", c->parts);
+        tv_member_count(out, "first", c->first_place);
+        tv_close_object(out);
+    }
+    tv_close_array(out);
+    tv_close_object(out);
+    return !out->failed;
 }
 
 static bool read_count(const json_t *object, const char *name, uint64_t *count) {
@@ -92,13 +99,17 @@ static bool read_lease(tv_partition *p, const char *key, tv_error *error) {
 
 /* With the turn held. A write that seemed to fail may have been made, so it is then read back. */
 static bool write_lease(tv_partition *p, const char *key, const tv_lease *lease, tv_error *error) {
-    char text[TEXT_SIZE];
-    const int size = encode(lease, text);
+    tv_bytes text = {0};
+    const bool encoded = encode(lease, &text);
+    const int size = (int)text.size;
     const int64_t sent_ns = tv_monotonic_now_ns();
     uint64_t revision = 0;
     const natsStatus status =
-        p->revision ? kvStore_Update(&revision, p->nats->leases, key, text, size, p->revision)
-                    : kvStore_Create(&revision, p->nats->leases, key, text, size);
+        !encoded ? NATS_NO_MEMORY
+        : p->revision
+            ? kvStore_Update(&revision, p->nats->leases, key, text.data, size, p->revision)
+            : kvStore_Create(&revision, p->nats->leases, key, text.data, size);
+    tv_bytes_free(&text);
     if (!tv_nats_check(status, "write a lease", error)) {
         read_lease(p, key, NULL);
         return false;

@@ -13,7 +13,7 @@ enum { MEMBERS_MAX = 256 };
 typedef struct {
     size_t count;
     char names[MEMBERS_MAX][TV_MEMBER_SIZE]; /* sorted */
-} roll;
+} member_list;
 
 static int by_name(const void *a, const void *b) {
     return strcmp(a, b);
@@ -21,7 +21,7 @@ static int by_name(const void *a, const void *b) {
 
 /* A bucket is a stream with a subject for each key, and one request lists those. Keys are left to
  * expire, since a deleted one would still be listed. */
-static bool call_roll(const tv_nats *nats, roll *members, tv_error *error) {
+static bool list_members(const tv_nats *nats, member_list *members, tv_error *error) {
     char stream[TV_SUBJECT_SIZE];
     snprintf(stream, sizeof stream, "KV_%s_members", nats->name);
     jsOptions how;
@@ -42,7 +42,7 @@ static bool call_roll(const tv_nats *nats, roll *members, tv_error *error) {
     return true;
 }
 
-static void strike_off(const tv_nats *nats) {
+static void deregister(const tv_nats *nats) {
     char stream[TV_SUBJECT_SIZE], subject[TV_SUBJECT_SIZE];
     snprintf(stream, sizeof stream, "KV_%s_members", nats->name);
     snprintf(subject, sizeof subject, "$KV.%s_members.%s", nats->name, nats->member);
@@ -53,7 +53,8 @@ static void strike_off(const tv_nats *nats) {
 }
 
 /* Partitions that a member should own beyond those that it does. The first few get the odd ones. */
-static long shortfall(const tv_lease_manager *lease_manager, const roll *members, size_t rank) {
+static long shortfall(const tv_lease_manager *lease_manager, const member_list *members,
+                      size_t rank) {
     const size_t partitions = lease_manager->nats->partitions;
     long wanted = (long)(partitions / members->count + (rank < partitions % members->count));
     for (tv_partition *p = lease_manager->partitions; p < lease_manager->partitions + partitions;
@@ -77,7 +78,7 @@ static bool give_up(tv_partition *p) {
 
 /* What stays vacant for a whole lease is taken whatever the shares, so nothing is left unowned.
  * A surplus is given up only while somebody is short, so that it does not go round and round. */
-static void balance(const tv_lease_manager *lease_manager, const roll *members) {
+static void balance(const tv_lease_manager *lease_manager, const member_list *members) {
     const tv_nats *nats = lease_manager->nats;
     long ours = 0, others = 0;
     for (size_t rank = 0; rank < members->count; rank++) {
@@ -99,17 +100,17 @@ static void balance(const tv_lease_manager *lease_manager, const roll *members) 
 
 void tv_lease_manager_round(tv_lease_manager *lease_manager, bool leaving) {
     const tv_nats *nats = lease_manager->nats;
-    roll members = {0};
+    member_list members = {0};
     tv_error error;
     if (leaving)
-        strike_off(nats);
+        deregister(nats);
     bool ok = true;
     for (unsigned i = 0; i < nats->partitions && ok; i++) {
         ok = tv_lease_refresh(&lease_manager->partitions[i], &error);
         if (!ok) /* a renewal that finds the lease lost is no failure of NATS */
             ok = tv_lease_refresh(&lease_manager->partitions[i], &error);
     }
-    if (!ok || (!leaving && !call_roll(nats, &members, &error))) {
+    if (!ok || (!leaving && !list_members(nats, &members, &error))) {
         TV_LOG(TV_LOG_WARNING, "%s", error.message);
         return;
     }

@@ -1,6 +1,5 @@
 #include "daemon/cluster/link.h"
 
-#include "daemon/cluster/layout.h"
 #include "daemon/runtime/log.h"
 #include "proto/base/bytes.h"
 
@@ -139,7 +138,7 @@ static bool take_name(tv_nats *nats, const char *name, tv_error *error) {
         ok = isalnum((unsigned char)name[i]) || name[i] == '-';
     if (!ok)
         return TV_FAIL(error, TV_ERR_INVALID,
-                       "cluster.name must be 1 to %zu letters, digits and dashes",
+                       "cluster.name must be 1 to %zu messages, digits and dashes",
                        sizeof nats->name - 1);
     memcpy(nats->name, name, length + 1);
     return true;
@@ -161,8 +160,7 @@ bool tv_nats_open(tv_nats *nats, const tv_options *options, tv_error *error) {
     jsOptions_Init(&how);
     how.Wait = TV_REQUEST_MS;
     return tv_nats_check(natsConnection_JetStream(&nats->streams, nats->connection, &how),
-                         "use JetStream", error) &&
-           tv_layout_ensure(nats, (int)options->cluster.replicas, error);
+                         "use JetStream", error);
 }
 
 void tv_nats_close(tv_nats *nats) {

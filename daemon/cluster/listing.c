@@ -1,7 +1,7 @@
 #include "daemon/cluster/listing.h"
 
-#include "daemon/cluster/question.h"
-#include "daemon/runtime/members.h"
+#include "daemon/cluster/rpc.h"
+#include "proto/json_tree.h"
 #include "proto/times.h"
 
 #include <jansson.h>
@@ -14,9 +14,9 @@ typedef struct {
     json_t *rows; /* by symbol, which also drops one that is seen on both sides of a handover */
     uint64_t total;
     unsigned partitions;
-} census;
+} merged_list;
 
-static bool add_page(census *all, const tv_bytes *reply) {
+static bool add_page(merged_list *all, const tv_bytes *reply) {
     json_t *page = json_loadb((const char *)reply->data, reply->size, 0, NULL), *row;
     size_t i;
     bool ok = page;
@@ -37,7 +37,7 @@ static bool is_first_of_its_owner(tv_partition *partitions, unsigned index) {
     return true;
 }
 
-static bool take_census(const tv_forwarded *command, census *all, tv_bytes *scratch,
+static bool gather_rows(const tv_forwarded *command, merged_list *all, tv_bytes *scratch,
                         tv_error *error) {
     const tv_nats *nats = command->partitions->nats;
     json_object_clear(all->rows);
@@ -45,8 +45,7 @@ static bool take_census(const tv_forwarded *command, census *all, tv_bytes *scra
     for (unsigned i = 0; i < nats->partitions; i++) {
         if (!is_first_of_its_owner(command->partitions, i))
             continue;
-        const tv_question q = {TV_ASK_DAEMON, &command->partitions[i], command->json,
-                               command->size};
+        const tv_rpc q = {TV_ASK_DAEMON, &command->partitions[i], command->json, command->size};
         uint32_t served;
         if (!tv_ask(&q, tv_monotonic_now_ns() + nats->lease_ns, scratch, &served, error)) {
             if (error->code != TV_ERR_BUSY)
@@ -74,11 +73,6 @@ static int by_text(const void *a, const void *b) {
     return strcmp(*(const char *const *)a, *(const char *const *)b);
 }
 
-static int put_piece(const char *piece, size_t size, void *out) {
-    tv_put_raw(out, piece, size);
-    return 0;
-}
-
 static void put_rows(tv_bytes *out, json_t *rows, size_t limit) {
     const char **symbols = malloc((json_object_size(rows) + 1) * sizeof(const char *));
     size_t count = 0;
@@ -90,8 +84,7 @@ static void put_rows(tv_bytes *out, json_t *rows, size_t limit) {
     qsort((void *)symbols, count, sizeof(const char *), by_text);
     for (size_t i = 0; i < count && i < limit; i++) {
         tv_member_name(out, NULL);
-        out->failed |= json_dump_callback(json_object_get(rows, symbols[i]), put_piece, out,
-                                          JSON_COMPACT) != 0;
+        tv_put_json_tree(out, json_object_get(rows, symbols[i]));
     }
     free((void *)symbols);
 }
@@ -99,9 +92,9 @@ static void put_rows(tv_bytes *out, json_t *rows, size_t limit) {
 bool tv_list_everywhere(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
     const tv_nats *nats = command->partitions->nats;
     const int64_t deadline_ns = tv_monotonic_now_ns() + nats->lease_ns;
-    census all = {.rows = json_object()};
+    merged_list all = {.rows = json_object()};
     bool ok = all.rows || TV_FAIL_MEMORY(error);
-    while (ok && (ok = take_census(command, &all, reply, error)) &&
+    while (ok && (ok = gather_rows(command, &all, reply, error)) &&
            all.partitions != nats->partitions && tv_monotonic_now_ns() < deadline_ns &&
            !*command->partitions->leaving)
         nats_Sleep(RETRY_MS);

@@ -1,6 +1,6 @@
 #include "daemon/cluster/log.h"
 
-#include "daemon/cluster/holdings.h"
+#include "daemon/cluster/partition_symbols.h"
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
 #include "proto/times.h"
@@ -73,11 +73,11 @@ static bool apply(tv_log_applier *applier, tv_partition *p, natsMsg *message, bo
     if (strcmp(kind, TV_ENTRY_TICKS) == 0)
         return apply_ticks(applier, p, data, size, quietly, error);
     if (strcmp(kind, TV_ENTRY_IMPORT) == 0)
-        return tv_holdings_load(p, data, size, error);
+        return tv_partition_symbols_load(p, data, size, error);
     if (removes || strcmp(kind, TV_ENTRY_RESET) == 0) {
         char symbol[TV_SYMBOL_MAX + 1];
         snprintf(symbol, sizeof symbol, "%.*s", (int)size, data);
-        return tv_holdings_forget(p, symbol, removes) || TV_FAIL_MEMORY(error);
+        return tv_partition_symbols_forget(p, symbol, removes) || TV_FAIL_MEMORY(error);
     }
     return TV_FAIL(error, TV_ERR_VERSION,
                    "its log has a \"%.32s\" from a newer tickvold: upgrade this one", kind);

@@ -8,7 +8,7 @@
 #define TV_ENTRY_TICKS "ticks"   /* a binary batch frame */
 #define TV_ENTRY_RESET "reset"   /* a symbol */
 #define TV_ENTRY_REMOVE "remove" /* a symbol */
-#define TV_ENTRY_IMPORT "import" /* records, as holdings.h describes */
+#define TV_ENTRY_IMPORT "import" /* records, as partition_symbols.h describes */
 
 /* Appends one message, exactly once, and tells the owner. Keeps trying until `*deadline_ns`, which
  * another thread may bring forward. */

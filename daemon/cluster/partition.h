@@ -32,7 +32,7 @@ typedef struct {
     uv_mutex_t lock; /* of all below */
     uv_cond_t changed;
 
-    tv_chain bundles; /* of ticks, to be appended */
+    tv_chain appends; /* of ticks, to be appended */
 
     tv_lease lease;
     uint64_t revision;

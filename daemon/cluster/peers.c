@@ -2,31 +2,32 @@
 #include "daemon/cluster/state.h"
 
 #include "daemon/cluster/forward.h"
-#include "daemon/cluster/question.h"
+#include "daemon/cluster/rpc.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { GUESTS_MAX = 128, POLL_MS = 250 };
+enum { COMMAND_THREADS_MAX = 128, POLL_MS = 250 };
 
-typedef struct guest {
+typedef struct command_thread {
     tv_cluster *cluster;
-    void (*work)(struct guest *guest);
-} guest;
+    void (*work)(struct command_thread *command_thread);
+} command_thread;
 
-static void *run_guest(void *context) {
-    guest *g = context;
+static void *run_command_thread(void *context) {
+    command_thread *g = context;
     tv_cluster *cluster = g->cluster;
     g->work(g);
     nats_ReleaseThreadMemory();
-    cluster->guests--;
+    cluster->command_threads--;
     return NULL;
 }
 
-static bool admit(guest *g) {
+static bool admit(command_thread *g) {
     pthread_t thread;
-    if (++g->cluster->guests > GUESTS_MAX || pthread_create(&thread, NULL, run_guest, g) != 0) {
-        g->cluster->guests--;
+    if (++g->cluster->command_threads > COMMAND_THREADS_MAX ||
+        pthread_create(&thread, NULL, run_command_thread, g) != 0) {
+        g->cluster->command_threads--;
         return false;
     }
     pthread_detach(thread);
@@ -35,7 +36,7 @@ static bool admit(guest *g) {
 
 /* One of ours, on its way to the owners. */
 typedef struct {
-    guest guest;
+    command_thread command_thread;
     tv_job job;
     tv_forward_fn *forward;
     tv_peer_command command;
@@ -52,8 +53,8 @@ static void deliver(tv_job *job) {
     free(out);
 }
 
-static void send_out(guest *g) {
-    outbound *out = TV_OWNER(g, outbound, guest);
+static void send_out(command_thread *g) {
+    outbound *out = TV_OWNER(g, outbound, command_thread);
     const tv_forwarded command = {g->cluster->partitions, out->command.symbol, out->json,
                                   out->command.size};
     out->ok = out->forward(&command, &out->reply, &out->error) &&
@@ -67,13 +68,13 @@ static bool forward(tv_peers *peers, const tv_peer_command *command) {
         return false;
     outbound *out = malloc(sizeof *out + command->size);
     if (out) {
-        *out = (outbound){.guest = {TV_OWNER(peers, tv_cluster, peers), send_out},
+        *out = (outbound){.command_thread = {TV_OWNER(peers, tv_cluster, peers), send_out},
                           .job.run = deliver,
                           .forward = forwarder,
                           .command = *command};
         memcpy(out->json, command->json, command->size);
     }
-    if (!out || !admit(&out->guest)) {
+    if (!out || !admit(&out->command_thread)) {
         free(out);
         command->done(command->context, NULL,
                       &(tv_error){TV_ERR_BUSY, "too many commands are under way: try again"});
@@ -94,23 +95,23 @@ bool tv_peers_open(tv_cluster *cluster, tv_error *error) {
 }
 
 typedef struct {
-    guest guest;
-    natsMsg *question;
+    command_thread command_thread;
+    natsMsg *rpc;
 } inbound;
 
-static void answer(guest *g) {
-    inbound *in = TV_OWNER(g, inbound, guest);
-    tv_answer(g->cluster->partitions, in->question);
-    natsMsg_Destroy(in->question);
+static void answer(command_thread *g) {
+    inbound *in = TV_OWNER(g, inbound, command_thread);
+    tv_answer(g->cluster->partitions, in->rpc);
+    natsMsg_Destroy(in->rpc);
     free(in);
 }
 
-/* True if it has taken the message over. A question that finds no room is asked again. */
-static bool take_question(tv_cluster *cluster, natsMsg *question) {
-    inbound *in = natsMsg_GetReply(question) ? malloc(sizeof *in) : NULL;
+/* True if it has taken the message over. An RPC that finds no room is asked again. */
+static bool take_rpc(tv_cluster *cluster, natsMsg *rpc) {
+    inbound *in = natsMsg_GetReply(rpc) ? malloc(sizeof *in) : NULL;
     if (in)
-        *in = (inbound){{cluster, answer}, question};
-    if (in && admit(&in->guest))
+        *in = (inbound){{cluster, answer}, rpc};
+    if (in && admit(&in->command_thread))
         return true;
     free(in);
     return false;
@@ -127,7 +128,7 @@ void tv_peers_listen(tv_cluster *cluster) {
         if (status != NATS_OK)
             continue;
         const char *subject = natsMsg_GetSubject(message);
-        if (strcmp(subject, ours.text) == 0 && take_question(cluster, message))
+        if (strcmp(subject, ours.text) == 0 && take_rpc(cluster, message))
             continue;
         if (strncmp(subject, appended.text, strlen(appended.text)) == 0 &&
             natsMsg_GetData(message)) {

@@ -2,9 +2,9 @@
 
 #include "daemon/cluster/blocking_call.h"
 #include "daemon/runtime/counters.h"
-#include "daemon/runtime/members.h"
 #include "daemon/shard/shard.h"
 #include "proto/base/array.h"
+#include "proto/base/json.h"
 #include "proto/encode.h"
 #include "proto/estimate_decode.h"
 
@@ -13,7 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAILBAG_BYTES = 64 << 20, POLL_MS = 250 };
+enum { MESSAGE_QUEUE_BYTES = 64 << 20, POLL_MS = 250 };
 #define REPLAY "replay"
 
 static const char *const kinds[] = {[TV_EVENT_ESTIMATE] = "vol",      [TV_EVENT_JUMP] = "jump",
@@ -45,33 +45,33 @@ static bool unescape(const char *token, char symbol[TV_SYMBOL_MAX + 1]) {
     return !*token && !tv_symbol_fault(symbol, length);
 }
 
-/* True if the bag was empty, so that its reader needs waking. */
-static bool post(tv_mailbag *bag, const char *subject, const void *payload, size_t size) {
-    uv_mutex_lock(&bag->lock);
-    tv_bytes *out = &bag->waiting;
+/* True if the queue was empty, so that its reader needs waking. */
+static bool post(tv_message_queue *queue, const char *subject, const void *payload, size_t size) {
+    uv_mutex_lock(&queue->lock);
+    tv_bytes *out = &queue->waiting;
     const size_t before = out->size;
-    out->failed = before > MAILBAG_BYTES;
+    out->failed = before > MESSAGE_QUEUE_BYTES;
     tv_put_text(out, subject);
     tv_put_u32(out, (uint32_t)size);
     tv_put_raw(out, payload, size);
     const bool failed = out->failed;
     if (failed)
         out->size = before;
-    uv_mutex_unlock(&bag->lock);
+    uv_mutex_unlock(&queue->lock);
     tv_count(TV_EVENTS_DROPPED, failed);
     return before == 0 && !failed;
 }
 
-typedef void letter_fn(tv_relay *relay, const char *subject, const char *payload, size_t size);
+typedef void message_fn(tv_relay *relay, const char *subject, const char *payload, size_t size);
 
-static void empty_bag(tv_relay *relay, tv_mailbag *bag, letter_fn *each) {
-    tv_bytes_clear(&bag->taken);
-    uv_mutex_lock(&bag->lock);
-    const tv_bytes letters = bag->waiting;
-    bag->waiting = bag->taken;
-    uv_mutex_unlock(&bag->lock);
-    bag->taken = letters;
-    for (tv_cursor in = {letters.data, letters.size, false}; in.left;) {
+static void drain(tv_relay *relay, tv_message_queue *queue, message_fn *each) {
+    tv_bytes_clear(&queue->taken);
+    uv_mutex_lock(&queue->lock);
+    const tv_bytes messages = queue->waiting;
+    queue->waiting = queue->taken;
+    uv_mutex_unlock(&queue->lock);
+    queue->taken = messages;
+    for (tv_cursor in = {messages.data, messages.size, false}; in.left;) {
         tv_subject subject;
         tv_get_text(&in, subject.text, sizeof subject.text);
         const size_t size = tv_get_u32(&in);
@@ -120,7 +120,7 @@ void tv_relay_send(tv_relay *relay, const atomic_bool *stopping) {
     for (bool last = false; !last;) {
         uv_sem_wait(&relay->has_outgoing);
         last = *stopping;
-        empty_bag(relay, &relay->outgoing, publish);
+        drain(relay, &relay->outgoing, publish);
     }
 }
 
@@ -155,7 +155,7 @@ static void tell(tv_relay *relay, const char *subject, const char *payload, size
 
 static void deliver(tv_job *job) {
     tv_relay *relay = TV_OWNER(job, tv_relay, delivery);
-    empty_bag(relay, &relay->incoming, tell);
+    drain(relay, &relay->incoming, tell);
 }
 
 typedef struct {
@@ -204,8 +204,9 @@ bool tv_relay_open(tv_relay *relay, tv_core *core, const tv_nats *nats, tv_error
     return tv_nats_check(natsConnection_SubscribeSync(&relay->subscription, nats->events,
                                                       tv_nats_name(nats, ".news.>").text),
                          "subscribe to the others' events", error) &&
-           tv_nats_check(natsSubscription_SetPendingLimits(relay->subscription, -1, MAILBAG_BYTES),
-                         "size a subscription", error) &&
+           tv_nats_check(
+               natsSubscription_SetPendingLimits(relay->subscription, -1, MESSAGE_QUEUE_BYTES),
+               "size a subscription", error) &&
            tv_nats_check(natsConnection_FlushTimeout(nats->events, TV_REQUEST_MS), "reach NATS",
                          error);
 }

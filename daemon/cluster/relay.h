@@ -10,14 +10,14 @@
 typedef struct {
     uv_mutex_t lock;
     tv_bytes waiting, taken;
-} tv_mailbag;
+} tv_message_queue;
 
 typedef struct {
     tv_core *core;
     const tv_nats *nats;
     tv_listener listener;
     bool is_telling; /* the event that the listener hears is another daemon's */
-    tv_mailbag outgoing, incoming;
+    tv_message_queue outgoing, incoming;
     uv_sem_t has_outgoing;
     tv_job delivery;
     tv_bytes text;

@@ -27,15 +27,15 @@ struct tv_cluster {
     tv_relay relay;
     natsSubscription *peer_calls;
 
-    uv_sem_t gate; /* threads wait here until the loop runs */
-    uv_sem_t lease_manager_bell;
+    uv_sem_t start_barrier; /* threads wait here until the loop runs */
+    uv_sem_t lease_manager_wakeup;
     bool started;
     atomic_bool leaving, stopping;
-    atomic_size_t guests; /* threads that each see one command through */
+    atomic_size_t command_threads; /* threads that each see one command through */
     size_t thread_count;
     tv_cluster_thread threads[2 * TV_PARTITIONS_MAX + TV_SHARED_THREADS];
 
-    uv_work_t errand; /* leaving, or importing */
+    uv_work_t background_job; /* leaving, or importing */
     tv_cluster_done_fn *done;
     void *context;
     tv_error error;

@@ -1,7 +1,7 @@
 /* The cluster as `status` shows it, from what the threads last saw. It never waits for NATS. */
 #include "daemon/cluster/state.h"
 
-#include "daemon/runtime/members.h"
+#include "proto/base/json.h"
 #include "proto/times.h"
 
 static void put_partition(tv_bytes *out, tv_partition *p, int64_t now_ns) {

@@ -12,10 +12,26 @@
 
 /* The strings outlive every configuration that is made from them. */
 typedef struct {
-    const char *path;       /* NULL for no file */
-    char *const *arguments; /* of --set, which override the file */
+    const char *path;             /* NULL for no file */
+    const char *const *arguments; /* of --set, which override the file */
     size_t argument_count;
 } tv_config_source;
+
+#define TV_INSTRUMENT_SECTION "instrument"
+
+/* The text that an option ended up with, and where it was given. */
+struct tv_chosen {
+    const char *text, *place;
+    bool from_file;
+};
+
+/* All the sections of one name and glob. The list runs from the last to appear to the first. */
+struct tv_override {
+    struct tv_override *next;
+    const char *section, *glob;
+    const tv_settings *settings; /* for [instrument GLOB] */
+    tv_options options;          /* for any other */
+};
 
 typedef struct {
     tv_options options;
@@ -24,7 +40,7 @@ typedef struct {
     /* After a reload, the names of changed options that keep their old value until a restart. */
     const char *awaiting_restart;
 
-    /* Private. */
+    /* Private to this folder. */
     tv_config_source source;
     tv_arena arena;
     struct tv_chosen *chosen;
@@ -32,12 +48,6 @@ typedef struct {
     struct tv_override *overrides;
     atomic_size_t references;
 } tv_config;
-
-/* Each gives NULL on failure, with the place of the fault in the error. One thread at a time. */
-const tv_config *tv_config_load(const tv_config_source *source, tv_error *error);
-const tv_config *tv_config_reload(const tv_config *running, tv_error *error);
-/* From the text of a file. Reads no key files. */
-const tv_config *tv_config_parse_text(const char *text, size_t size, tv_error *error);
 
 const tv_config *tv_config_retain(const tv_config *config);
 void tv_config_release(const tv_config *shared); /* NULL is fine */

@@ -1,16 +1,7 @@
 #include "daemon/config/sections.h"
 
-#include <fnmatch.h>
 #include <inttypes.h>
 #include <string.h>
-
-/* All the sections of one name and glob. The list runs from the last to appear to the first. */
-struct tv_override {
-    struct tv_override *next;
-    const char *section, *glob;
-    const tv_settings *settings; /* for [instrument GLOB] */
-    tv_options options;          /* for any other */
-};
 
 static bool is_in(const tv_assignment *assignment, const char *section, const char *glob) {
     if (strcmp(assignment->section, section) != 0)
@@ -89,29 +80,4 @@ bool tv_sections_read(tv_config *config, const tv_assignments *list, tv_error *e
         if (each->glob && !read_override(config, list, each, error))
             return false;
     return true;
-}
-
-void tv_sections_free(tv_config *config) {
-    tv_settings_release(config->settings);
-    for (const struct tv_override *each = config->overrides; each; each = each->next)
-        tv_settings_release(each->settings);
-}
-
-static const struct tv_override *match(const tv_config *config, const char *section,
-                                       const char *symbol) {
-    for (const struct tv_override *each = config->overrides; each; each = each->next)
-        if (strcmp(each->section, section) == 0 && fnmatch(each->glob, symbol, 0) == 0)
-            return each;
-    return NULL;
-}
-
-const tv_settings *tv_config_settings(const tv_config *config, const char *symbol) {
-    const struct tv_override *override = match(config, TV_INSTRUMENT_SECTION, symbol);
-    return override ? override->settings : config->settings;
-}
-
-const tv_options *tv_config_options_for(const tv_config *config, const char *section,
-                                        const char *symbol) {
-    const struct tv_override *override = match(config, section, symbol);
-    return override ? &override->options : &config->options;
 }

@@ -4,8 +4,5 @@
 #include "daemon/config/assignments.h"
 #include "daemon/config/config.h"
 
-#define TV_INSTRUMENT_SECTION "instrument"
-
 /* The plain options have been read, and every name outside [instrument] is known. */
 bool tv_sections_read(tv_config *config, const tv_assignments *list, tv_error *error);
-void tv_sections_free(tv_config *config);

@@ -1,9 +1,9 @@
-#include "daemon/control/request.h"
+#include "daemon/control/commands.h"
 
+#include "daemon/control/request.h"
 #include "daemon/runtime/counters.h"
 #include "proto/base/array.h"
 #include "proto/base/words.h"
-#include "proto/encode.h"
 #include "proto/json_load.h"
 
 #include <stdlib.h>
@@ -17,37 +17,6 @@ static const tv_command *const commands[] = {
     &tv_reload_command,  &tv_reset_command,    &tv_remove_command,
 };
 
-static void refuse(const tv_error *error, tv_reply_fn *reply, void *context) {
-    tv_bytes out = {0};
-    tv_encode_failure(&out, error->message);
-    if (out.failed)
-        reply(context, TV_NO_MEMORY_REPLY, sizeof TV_NO_MEMORY_REPLY - 1, error);
-    else
-        reply(context, (const char *)out.data, out.size, error);
-    tv_bytes_free(&out);
-}
-
-static void send_reply(tv_request *request) {
-    if (request->task.lost)
-        tv_error_set(&request->error, TV_ERR_IO, "the daemon stopped before its store was mended");
-    if (request->error.code == TV_OK && request->reply.failed)
-        (void)TV_FAIL_MEMORY(&request->error);
-    if (request->error.code != TV_OK)
-        refuse(&request->error, request->deliver, request->context);
-    else
-        request->deliver(request->context, (const char *)request->reply.data, request->reply.size,
-                         NULL);
-    request->core->errands--;
-    json_decref(request->arguments);
-    tv_bytes_free(&request->reply);
-    free(request);
-}
-
-void tv_request_finish(tv_request *request) {
-    tv_close_object(&request->reply);
-    send_reply(request);
-}
-
 static void on_forwarded(void *context, const tv_bytes *reply, const tv_error *error) {
     tv_request *request = context;
     tv_bytes_clear(&request->reply);
@@ -55,7 +24,7 @@ static void on_forwarded(void *context, const tv_bytes *reply, const tv_error *e
         request->error = *error;
     else
         tv_put_raw(&request->reply, reply->data, reply->size);
-    send_reply(request);
+    tv_request_send(request);
 }
 
 static bool forward(tv_peers *peers, tv_request *request, const char *name, const char *json,
@@ -90,7 +59,7 @@ static bool read_symbol(tv_request *request) {
 
 /* Status is how one learns why the others pile up, and it never waits. */
 static bool admit(tv_request *request, const tv_command *command) {
-    if (command != &tv_status_command && request->core->errands > UNDER_WAY_MAX)
+    if (command != &tv_status_command && request->core->pending_work > UNDER_WAY_MAX)
         return TV_FAIL(&request->error, TV_ERR_BUSY,
                        "too many commands are under way: try again when they have been answered");
     /* A short reply now has its room, so a change that is made is never reported as failed. */
@@ -116,14 +85,14 @@ static void run(tv_core *core, tv_peers *peers, const char *json, size_t size, t
     tv_request *request = command ? calloc(1, sizeof *request + command->state_size) : NULL;
     if (!request) {
         json_decref(arguments);
-        refuse(&error, reply, context);
+        tv_reply_failure(&error, reply, context);
         return;
     }
     request->core = core;
     request->arguments = arguments;
     request->deliver = reply;
     request->context = context;
-    core->errands++;
+    core->pending_work++;
     tv_open_object(&request->reply, NULL);
     tv_member_flag(&request->reply, "ok", true);
     if (!admit(request, command) ||

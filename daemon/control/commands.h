@@ -1,13 +1,10 @@
 /* The control commands of docs/protocol.md, whichever way they arrive. For the main thread. */
 #pragma once
 
+#include "daemon/control/reply.h"
 #include "daemon/core/core.h"
 
 enum { TV_COMMAND_BYTES_MAX = 64 << 10 };
-#define TV_NO_MEMORY_REPLY "{\"ok\":false,\"error\":\"out of memory\"}"
-
-/* Gets the JSON reply, which lasts as long as the call. `error` is NULL if it says "ok":true. */
-typedef void tv_reply_fn(void *context, const char *json, size_t size, const tv_error *error);
 
 /* Copies what it needs of `json`. Calls `reply` exactly once, perhaps before returning; a clean
  * stop waits for that. */

@@ -2,6 +2,7 @@
  * moves all its symbols between one tick and the next. */
 #include "daemon/control/request.h"
 
+#include "daemon/config/load.h"
 #include "daemon/runtime/log.h"
 
 #include <stdio.h>

@@ -1,9 +1,42 @@
 #include "daemon/control/request.h"
 
 #include "proto/base/words.h"
+#include "proto/encode.h"
 #include "proto/times.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+void tv_reply_failure(const tv_error *error, tv_reply_fn *reply, void *context) {
+    tv_bytes out = {0};
+    tv_encode_failure(&out, error->message);
+    if (out.failed)
+        reply(context, TV_NO_MEMORY_REPLY, sizeof TV_NO_MEMORY_REPLY - 1, error);
+    else
+        reply(context, (const char *)out.data, out.size, error);
+    tv_bytes_free(&out);
+}
+
+void tv_request_send(tv_request *request) {
+    if (request->task.lost)
+        tv_error_set(&request->error, TV_ERR_IO, "the daemon stopped before its store was mended");
+    if (request->error.code == TV_OK && request->reply.failed)
+        (void)TV_FAIL_MEMORY(&request->error);
+    if (request->error.code != TV_OK)
+        tv_reply_failure(&request->error, request->deliver, request->context);
+    else
+        request->deliver(request->context, (const char *)request->reply.data, request->reply.size,
+                         NULL);
+    request->core->pending_work--;
+    json_decref(request->arguments);
+    tv_bytes_free(&request->reply);
+    free(request);
+}
+
+void tv_request_finish(tv_request *request) {
+    tv_close_object(&request->reply);
+    tv_request_send(request);
+}
 
 static void finish_task(tv_task *task) {
     tv_request_finish(TV_REQUEST(task));

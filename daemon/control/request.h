@@ -2,9 +2,10 @@
  * commands.c. */
 #pragma once
 
-#include "daemon/control/commands.h"
-#include "daemon/runtime/members.h"
+#include "daemon/control/reply.h"
+#include "daemon/core/core.h"
 #include "daemon/shard/shard.h"
+#include "proto/base/json.h"
 
 #include <jansson.h>
 
@@ -39,6 +40,8 @@ struct tv_request {
 #define TV_REQUEST(task_pointer) TV_OWNER(task_pointer, tv_request, task)
 
 void tv_request_finish(tv_request *request); /* replies, and frees it */
+void tv_request_send(tv_request *request);   /* the same, for a reply that is closed already */
+void tv_reply_failure(const tv_error *error, tv_reply_fn *reply, void *context);
 
 /* Runs on the shard of the request's symbol, or on all if it has none, and then calls `done`.
  * NULL stands for finishing. True. */

@@ -48,7 +48,7 @@ static bool start_status(tv_request *request) {
     tv_bytes *out = &request->reply;
     tv_member_text(out, "version", TV_VERSION);
     tv_member_count(out, "pid", (uint64_t)getpid());
-    tv_core_put_vitals(core, out);
+    tv_core_put_summary(core, out);
     tv_member_count(out, "workers", tv_shards_count(core->shards));
     tv_member_text(out, "cpu", tv_cpu_name(tv_cpu_level()));
     tv_core_put_addresses(core, out);

@@ -2,7 +2,7 @@
 
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
-#include "daemon/runtime/members.h"
+#include "proto/base/json.h"
 #include "proto/places.h"
 #include "proto/times.h"
 
@@ -93,7 +93,7 @@ bool tv_core_healthy(const tv_core *core, tv_error *why) {
            TV_FAIL(why, TV_ERR_TIMEOUT, "a filter thread has been stuck for over %d s", STUCK_S);
 }
 
-void tv_core_put_vitals(const tv_core *core, tv_bytes *out) {
+void tv_core_put_summary(const tv_core *core, tv_bytes *out) {
     const int64_t uptime_ms = (tv_monotonic_now_ns() - core->started_ns) / TV_NS_PER_MS;
     tv_member_number(out, "uptime", (double)uptime_ms / 1e3);
     tv_member_count(out, "symbols", tv_gauge_read(TV_SYMBOLS).value);

@@ -15,7 +15,7 @@ typedef struct {
     uint64_t configurations; /* how many it has had */
     int64_t started_ns;
     /* Work that a clean stop must wait for, such as a command under way. */
-    size_t errands;
+    size_t pending_work;
 
     /* Private. */
     bool has_loop;
@@ -37,7 +37,7 @@ void tv_core_set_config(tv_core *core, const tv_config *config);
 bool tv_core_healthy(const tv_core *core, tv_error *why);
 bool tv_core_stuck(const tv_core *core);
 /* The members uptime, symbols, stale, healthy and perhaps problem, into an open JSON object. */
-void tv_core_put_vitals(const tv_core *core, tv_bytes *out);
+void tv_core_put_summary(const tv_core *core, tv_bytes *out);
 
 /* For `status`: notes an endpoint as it was really bound. `kind` is static, and those of one kind
  * come together. A NULL endpoint notes only the kind. */

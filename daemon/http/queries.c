@@ -1,10 +1,10 @@
 /* The JSON routes. Most are control commands, with the query's parameters as their arguments. */
 #include "daemon/control/commands.h"
 #include "daemon/http/response.h"
-#include "daemon/runtime/members.h"
 #include "daemon/store/reader.h"
 #include "proto/base/array.h"
 #include "proto/base/format.h"
+#include "proto/base/json.h"
 #include "proto/base/words.h"
 #include "proto/json_load.h"
 #include "proto/message.h"
@@ -94,7 +94,7 @@ static void read_trails(uv_work_t *work) {
 static void finish_trails(uv_work_t *work, int status) {
     (void)status;
     trails *job = work->data;
-    job->exchange->http->core->errands--;
+    job->exchange->http->core->pending_work--;
     tv_exchange_answer(job->exchange, job->error.code == TV_OK ? NULL : &job->error);
     tv_bytes_free(&job->listing);
     free(job);
@@ -103,7 +103,7 @@ static void finish_trails(uv_work_t *work, int status) {
 static void on_listed(void *context, const char *json, size_t size, const tv_error *error) {
     trails *job = context;
     tv_core *core = job->exchange->http->core;
-    core->errands++;
+    core->pending_work++;
     tv_put_raw(&job->listing, json, size);
     if (error)
         job->error = *error;

@@ -1,19 +1,6 @@
 /* libmicrohttpd on the libuv loop: its epoll descriptor under one poll handle, and a timer. */
 #include "daemon/http/server.h"
 
-#include "daemon/config/http_access.h"
-#include "daemon/http/response.h"
-#include "daemon/runtime/log.h"
-#include "proto/places.h"
-
-#include <errno.h>
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
-
-enum { QUIET_CONNECTION_S = 30, URL_SIZE = INET6_ADDRSTRLEN + 24 };
-
 static void on_timer(uv_timer_t *timer);
 
 /* libuv 1.44 runs a timer that restarts itself with no delay before any I/O, so the least is 1. */
@@ -47,120 +34,13 @@ void tv_http_resume(tv_http *http, struct MHD_Connection *connection) {
     run_within(http, 0);
 }
 
-/* Called for a request's headers, again at its end, and once more after a suspension. Answering
- * at the first call would close the connection, which suits only a request with a body. */
-static enum MHD_Result on_request(void *context, struct MHD_Connection *connection,
-                                  const char *path, const char *method, const char *version,
-                                  const char *upload,
-                                  size_t *upload_size, // NOLINT(readability-non-const-parameter)
-                                  void **state) {
-    (void)version, (void)upload;
-    tv_exchange *exchange = *state;
-    if (!exchange) {
-        if (!(*state = exchange = calloc(1, sizeof *exchange)))
-            return MHD_NO;
-        *exchange = (tv_exchange){.http = context, .connection = connection};
-        if (strcmp(method, "GET") == 0 || strcmp(method, "HEAD") == 0)
-            return MHD_YES;
-    }
-    if (*upload_size)
-        return MHD_NO;
-    if (exchange->begun)
-        return tv_respond_later(exchange);
-    exchange->begun = true;
-    return tv_http_route(exchange, method, path);
-}
-
-static void on_request_end(void *context, struct MHD_Connection *connection, void **state,
-                           enum MHD_RequestTerminationCode reason) {
-    (void)context, (void)connection, (void)reason;
-    tv_exchange *exchange = *state;
-    if (exchange)
-        tv_bytes_free(&exchange->body);
-    free(exchange);
-    *state = NULL;
-}
-
-/* Gives the socket, with the port that it got in `address`; or -1. */
-static int listen_on(const char *text, tv_http_address *address, tv_error *error) {
-    const int fd = socket(address->any.sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    const int on = 1;
-    if (fd >= 0 && setsockopt(fd, SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) == 0 &&
-        bind(fd, &address->any, address->size) == 0 && listen(fd, SOMAXCONN) == 0 &&
-        getsockname(fd, &address->any, &address->size) == 0)
-        return fd;
-    tv_error_set(error, errno == EADDRINUSE ? TV_ERR_BUSY : TV_ERR_IO,
-                 "http.bind: cannot listen on %s: %s; choose another address, or off", text,
-                 strerror(errno));
-    if (fd >= 0)
-        close(fd);
-    return -1;
-}
-
-static bool note_address(tv_core *core, const tv_http_address *address, tv_error *error) {
-    const bool v6 = address->any.sa_family == AF_INET6;
-    char host[INET6_ADDRSTRLEN] = "", url[URL_SIZE];
-    uv_ip_name(&address->any, host, sizeof host);
-    snprintf(url, sizeof url, v6 ? "http://[%s]:%u/" : "http://%s:%u/", host,
-             ntohs(v6 ? address->v6.sin6_port : address->v4.sin_port));
-    return tv_core_note_address(core, "http", url, error);
-}
-
-static bool start(tv_http *http, int fd, tv_error *error) {
+bool tv_http_poll(tv_http *http) {
     uv_loop_t *loop = &http->core->loop.uv;
-    http->library = MHD_start_daemon(
-        MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request, http,
-        MHD_OPTION_LISTEN_SOCKET, fd, MHD_OPTION_NOTIFY_COMPLETED, on_request_end, NULL,
-        MHD_OPTION_CONNECTION_LIMIT, (unsigned)http->core->config->options.http.connections,
-        MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)QUIET_CONNECTION_S, MHD_OPTION_END);
-    const union MHD_DaemonInfo *info =
-        http->library ? MHD_get_daemon_info(http->library, MHD_DAEMON_INFO_EPOLL_FD) : NULL;
+    const union MHD_DaemonInfo *info = MHD_get_daemon_info(http->library, MHD_DAEMON_INFO_EPOLL_FD);
     if (!info || uv_poll_init(loop, &http->poll, info->epoll_fd) != 0)
-        return TV_FAIL(error, TV_ERR_IO, "cannot start the HTTP server: %s", strerror(errno));
+        return false;
     uv_timer_init(loop, &http->timer);
     http->poll.data = http->timer.data = http;
     uv_poll_start(&http->poll, UV_READABLE, on_ready);
-    tv_streams_open(http);
     return true;
-}
-
-bool tv_http_open(tv_http **http, tv_core *core, const tv_alerts *alerts, tv_error *error) {
-    const char *text = core->config->options.http.bind;
-    tv_http_address address;
-    if (!text)
-        return tv_core_note_address(core, "http", NULL, error);
-    if (!tv_http_address_parse(text, &address, error))
-        return false;
-    tv_error refusal;
-    const int fd = listen_on(text, &address, &refusal);
-    if (fd < 0) { /* a port that nobody chose is not worth the estimates */
-        if (refusal.code != TV_ERR_BUSY || strcmp(text, TV_DEFAULT_HTTP) != 0)
-            return TV_FAIL(error, refusal.code, "%s", refusal.message);
-        TV_LOG(TV_LOG_WARNING, "going on without the dashboard: %s", refusal.message);
-        return tv_core_note_address(core, "http", NULL, error);
-    }
-    if (!(*http = calloc(1, sizeof **http))) {
-        close(fd);
-        return TV_FAIL_MEMORY(error);
-    }
-    **http = (tv_http){.core = core, .alerts = alerts, .is_loopback = address.is_loopback};
-    return start(*http, fd, error) && note_address(core, &address, error);
-}
-
-void tv_http_set_serving(tv_http *http, bool serving) {
-    if (!http)
-        return;
-    http->serving = serving;
-    if (!serving)
-        tv_streams_end(http);
-}
-
-void tv_http_close(tv_http *http) {
-    if (http && http->library) {
-        tv_http_set_serving(http, false);
-        MHD_run(http->library); /* the library aborts if a connection is still suspended */
-        MHD_stop_daemon(http->library);
-        tv_digest_free(&http->digest);
-    }
-    free(http);
 }

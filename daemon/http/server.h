@@ -1,12 +1,12 @@
 /* Private to daemon/http/: the server, and the requests under way. */
 #pragma once
 
+#include "daemon/alert/alerts.h"
 #include "daemon/http/digest.h"
-#include "daemon/http/http.h"
 
 #include <microhttpd.h>
 
-struct tv_http {
+typedef struct tv_http {
     tv_core *core;
     const tv_alerts *alerts;
     struct MHD_Daemon *library;
@@ -20,7 +20,7 @@ struct tv_http {
     uv_timer_t pacer;
     tv_listener listener;
     tv_digest digest;
-};
+} tv_http;
 
 /* One request, from its headers to the end of its response. */
 typedef struct {
@@ -34,6 +34,8 @@ typedef struct {
 
 typedef enum MHD_Result tv_handler(tv_exchange *exchange);
 
+/* From now on the loop runs the library. False if it cannot be watched. */
+bool tv_http_poll(tv_http *http);
 /* Goes on with a suspended connection. */
 void tv_http_resume(tv_http *http, struct MHD_Connection *connection);
 

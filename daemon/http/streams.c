@@ -2,7 +2,6 @@
  * reader gets fewer, newer estimates, and holds up nothing. */
 #include "daemon/http/response.h"
 #include "daemon/runtime/counters.h"
-#include "daemon/runtime/members.h"
 #include "proto/base/format.h"
 #include "proto/base/json.h"
 #include "proto/base/words.h"
@@ -124,7 +123,7 @@ static void refill(tv_stream *stream) {
             TV_PUT_LITERAL(&stream->text, "retry: 1000\n\n");
         stream->heartbeat_due_ms = now_ms + HEARTBEAT_MS;
         tv_open_object(&data, NULL);
-        tv_core_put_vitals(http->core, &data);
+        tv_core_put_summary(http->core, &data);
         tv_member_count(&data, "ticks", tv_ticks_read(TV_ACCEPTED));
         tv_close_object(&data);
         put_event(stream, "heartbeat", &data);

@@ -2,8 +2,8 @@
 
 #include "daemon/net/access.h"
 #include "daemon/runtime/counters.h"
-#include "daemon/runtime/members.h"
 #include "daemon/shard/shard.h"
+#include "proto/base/json.h"
 
 #include <string.h>
 
@@ -100,8 +100,8 @@ static bool read_subscriptions(tv_socket *socket) {
     return count == SUBSCRIPTIONS_AT_A_TIME;
 }
 
-static void beat(uv_timer_t *pulse) {
-    tv_publisher *publisher = pulse->data;
+static void beat(uv_timer_t *timer) {
+    tv_publisher *publisher = timer->data;
     const tv_core *core = publisher->socket.core;
     tv_bytes *out = &publisher->scratch;
     tv_bytes_clear(out);
@@ -109,7 +109,7 @@ static void beat(uv_timer_t *pulse) {
     tv_member_time(out, "time", tv_time_now_ns());
     tv_member_count(out, "seq", ++publisher->beats);
     tv_member_number(out, "interval", (double)core->config->options.publish.heartbeat_ns / 1e9);
-    tv_core_put_vitals(core, out);
+    tv_core_put_summary(core, out);
     tv_close_object(out);
     if (!out->failed)
         tv_publisher_send(publisher, TV_TOPIC_HEARTBEAT, out->data, out->size);
@@ -118,8 +118,8 @@ static void beat(uv_timer_t *pulse) {
 bool tv_publisher_open(tv_publisher *publisher, const tv_wiring *wiring, tv_error *error) {
     const tv_options *options = &wiring->core->config->options;
     tv_socket *socket = &publisher->socket;
-    uv_timer_init(&wiring->core->loop.uv, &publisher->pulse);
-    publisher->pulse.data = publisher;
+    uv_timer_init(&wiring->core->loop.uv, &publisher->timer);
+    publisher->timer.data = publisher;
     publisher->replay.run = replay_on_shard;
     publisher->replay.done = on_replayed;
     publisher->replay.timing = TV_AT_ONCE;
@@ -142,7 +142,7 @@ void tv_publisher_set_started(tv_publisher *publisher, bool started) {
     const int64_t period_ns = publisher->socket.core->config->options.publish.heartbeat_ns;
     const uint64_t period_ms = (uint64_t)(period_ns / TV_NS_PER_MS);
     if (started && period_ms)
-        uv_timer_start(&publisher->pulse, beat, period_ms, period_ms);
+        uv_timer_start(&publisher->timer, beat, period_ms, period_ms);
 }
 
 void tv_publisher_close(tv_publisher *publisher) {

@@ -7,7 +7,7 @@
 typedef struct {
     tv_socket socket;
     tv_listener listener;
-    uv_timer_t pulse;
+    uv_timer_t timer;
     uint64_t beats;
     tv_bytes scratch;
     /* Prefixes of symbols to replay, each terminated: those being done, and those to come. */

@@ -21,7 +21,7 @@ typedef struct tv_job {
 
 typedef struct {
     uv_loop_t uv;
-    uv_async_t bell;
+    uv_async_t wakeup;
     uv_prepare_t before_sleep;
     tv_queue jobs;
     pthread_t thread;

@@ -8,7 +8,7 @@
 
 struct tv_worker {
     uv_loop_t loop;
-    uv_async_t bell;
+    uv_async_t wakeup;
     uv_timer_t alarm;
     pthread_t thread;
     tv_step_fn *step;
@@ -48,8 +48,8 @@ static void on_alarm(uv_timer_t *alarm) {
     work(alarm->data);
 }
 
-static void on_bell(uv_async_t *bell) {
-    work(bell->data);
+static void on_wakeup(uv_async_t *wakeup) {
+    work(wakeup->data);
 }
 
 static void *run(void *argument) {
@@ -60,11 +60,11 @@ static void *run(void *argument) {
 
 /* Returns 0 or a libuv error. Signals are left to the main thread. */
 static int launch(tv_worker *worker) {
-    const int status = uv_async_init(&worker->loop, &worker->bell, on_bell);
+    const int status = uv_async_init(&worker->loop, &worker->wakeup, on_wakeup);
     if (status != 0)
         return status;
     uv_timer_init(&worker->loop, &worker->alarm);
-    worker->bell.data = worker->alarm.data = worker;
+    worker->wakeup.data = worker->alarm.data = worker;
     sigset_t all, before;
     sigfillset(&all);
     sigdelset(&all, SIGSEGV);
@@ -106,7 +106,7 @@ void tv_worker_stop(tv_worker *worker) {
 }
 
 void tv_worker_wake(tv_worker *worker) {
-    uv_async_send(&worker->bell);
+    uv_async_send(&worker->wakeup);
 }
 
 bool tv_worker_borrow(tv_worker *worker) {

@@ -95,10 +95,10 @@ static void spread_update(tv_shard *shard, tv_entry *entry, bool quietly) {
         entry->high = 0; /* to be recalled before its next tick */
         return;
     }
-    tv_outlet_updated(&shard->outlet, entry, shard->now_ns);
+    tv_emitter_updated(&shard->emitter, entry, shard->now_ns);
     if (jumped)
-        tv_outlet_announce(&shard->outlet, entry, TV_EVENT_JUMP);
-    tv_thresholds_updated(shard->config, &shard->outlet, entry);
+        tv_emitter_announce(&shard->emitter, entry, TV_EVENT_JUMP);
+    tv_thresholds_updated(shard->config, &shard->emitter, entry);
     tv_history_sampler_updated(&shard->history_sampler, entry, facts.time_ns, jumped,
                                shard->now_ns);
 }

@@ -2,6 +2,7 @@
 
 #include "daemon/runtime/counters.h"
 #include "daemon/shard/interest.h"
+#include "proto/base/json.h"
 #include "proto/encode.h"
 
 #include <stdlib.h>
@@ -109,4 +110,11 @@ void tv_event_batch_post(tv_event_batch **event_batch) {
     (*event_batch)->bus->undelivered++;
     tv_loop_post((*event_batch)->bus->loop, &(*event_batch)->job);
     *event_batch = NULL;
+}
+
+void tv_members_price(tv_bytes *out, const tv_estimate *estimate) {
+    if (estimate->has_price)
+        tv_member_number(out, "price", estimate->price);
+    if (estimate->absolute)
+        tv_member_text(out, "changes", "absolute");
 }

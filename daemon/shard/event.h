@@ -29,6 +29,9 @@ typedef struct {
     size_t text_size;
 } tv_event;
 
+/* The JSON members `price` and `changes`, where the published estimate has them. */
+void tv_members_price(tv_bytes *out, const tv_estimate *estimate);
+
 /* Called on the main thread, in each symbol's order. */
 typedef struct tv_listener {
     struct tv_listener *next;

@@ -21,7 +21,7 @@ enum {
 static void set_stale(tv_shard *shard, tv_entry *entry, bool stale) {
     entry->stale = stale;
     tv_gauge_move(TV_SYMBOLS_STALE, stale ? 1 : -1);
-    tv_outlet_announce(&shard->outlet, entry, stale ? TV_EVENT_STALE : TV_EVENT_FRESH);
+    tv_emitter_announce(&shard->emitter, entry, stale ? TV_EVENT_STALE : TV_EVENT_FRESH);
 }
 
 void tv_idle_sweep_saw_tick(tv_shard *shard, tv_entry *entry) {

@@ -124,7 +124,7 @@ static void open_shard(tv_shards *shards, size_t index, const tv_shards_options 
                             .symbol_table = &shard->symbol_table},
         .idle_sweep = {.started_ns = tv_monotonic_now_ns(), .period_ns = TV_NS_PER_S},
     };
-    tv_outlet_open(&shard->outlet, &shards->room, &shards->interest);
+    tv_emitter_open(&shard->emitter, &shards->room, &shards->interest);
     tv_shard_set_config(shard, options->config);
 }
 
@@ -153,7 +153,7 @@ void tv_shards_stop(tv_shards *shards) {
     for (size_t i = 0; shards && i < shards->count; i++) {
         tv_worker_stop(shards->shard[i].worker);
         shards->shard[i].worker = NULL;
-        tv_event_batch_post(&shards->shard[i].outlet.event_batch);
+        tv_event_batch_post(&shards->shard[i].emitter.event_batch);
     }
 }
 

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "daemon/runtime/worker.h"
+#include "daemon/shard/emitter.h"
 #include "daemon/shard/history_sampler.h"
-#include "daemon/shard/outlet.h"
 #include "daemon/shard/saver.h"
 #include "daemon/shard/shard.h"
 #include "daemon/shard/tick_batch.h"
@@ -12,7 +12,7 @@
 typedef struct {
     tv_queue queue;
     tv_part *unfinished; /* comes before the queue */
-} tv_lane;
+} tv_task_queue;
 
 /* Looks for symbols that have gone quiet. */
 typedef struct {
@@ -25,7 +25,7 @@ struct tv_shard {
     size_t index, count;
     atomic_size_t *places_taken; /* by the symbols of all shards */
     tv_worker *worker;
-    tv_lane at_once, in_order;
+    tv_task_queue at_once, in_order;
     tv_part *part; /* the one being run */
     int64_t now_ns, slice_end_ns;
     _Atomic int64_t tick_cost_ns; /* of late */
@@ -37,7 +37,7 @@ struct tv_shard {
     tv_journal_writer journal_writer;
     tv_saver saver;
     tv_history_sampler history_sampler;
-    tv_outlet outlet;
+    tv_emitter emitter;
     tv_idle_sweep idle_sweep;
 };
 
@@ -45,7 +45,7 @@ static inline size_t tv_route(uint32_t hash, size_t shard_count) {
     return (size_t)((uint64_t)hash * shard_count >> 32);
 }
 
-/* lanes.c */
+/* scheduler.c */
 int64_t tv_shard_step(void *context);
 /* `here`: the part is small, so the caller runs it itself if the shard is idle. */
 void tv_shard_submit(tv_shard *shard, tv_task *task, bool here);

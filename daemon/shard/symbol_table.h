@@ -27,7 +27,7 @@ typedef struct tv_entry {
     int64_t next_point_ns; /* tick time */
     uint64_t jumps;
 
-    /* The outlet. */
+    /* The emitter. */
     uint64_t interest_generation;
     uint8_t interest;
     bool held_back, replaying;

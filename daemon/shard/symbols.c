@@ -34,16 +34,16 @@ void tv_shard_replay(tv_shard *shard, const char *prefix) {
     tv_entry *entry;
     if (length && prefix[length - 1] == '|') {
         if ((entry = tv_symbol_table_find(&shard->symbol_table, tv_name_of(prefix, length - 1))))
-            tv_outlet_replay(&shard->outlet, entry);
+            tv_emitter_replay(&shard->emitter, entry);
         return;
     }
     for (size_t cursor = 0; (entry = tv_symbol_table_next(&shard->symbol_table, &cursor));)
         if (strncmp(entry->symbol, prefix, length) == 0)
-            tv_outlet_replay(&shard->outlet, entry);
+            tv_emitter_replay(&shard->emitter, entry);
 }
 
 void tv_shard_stop_holding_back(tv_shard *shard) {
-    tv_outlet_set_interval(&shard->outlet, 0);
+    tv_emitter_set_interval(&shard->emitter, 0);
 }
 
 void tv_shard_set_config(tv_shard *shard, const tv_config *config) {
@@ -51,7 +51,7 @@ void tv_shard_set_config(tv_shard *shard, const tv_config *config) {
     tv_config_release(shard->config);
     shard->config = config;
     shard->journal_writer.options = &config->options;
-    tv_outlet_set_interval(&shard->outlet, config->options.publish.interval_ns);
+    tv_emitter_set_interval(&shard->emitter, config->options.publish.interval_ns);
     shard->idle_sweep.due_ns = shard->idle_sweep.next_due_ns = 0;
 }
 
@@ -90,14 +90,14 @@ void tv_shard_drop(tv_shard *shard, tv_entry *entry) {
     tv_gauge_move(TV_SYMBOLS, -1);
     tv_gauge_move(TV_SYMBOLS_STALE, -entry->stale);
     tv_journal_writer_forget(&shard->journal_writer, entry);
-    tv_outlet_forget(&shard->outlet, entry);
+    tv_emitter_forget(&shard->emitter, entry);
     tv_symbol_table_remove(&shard->symbol_table, entry);
 }
 
 bool tv_shard_remove(tv_shard *shard, tv_entry *entry) {
     if (!tv_journal_writer_removal(&shard->journal_writer, entry))
         return false;
-    tv_outlet_announce(&shard->outlet, entry, TV_EVENT_REMOVED);
+    tv_emitter_announce(&shard->emitter, entry, TV_EVENT_REMOVED);
     tv_shard_drop(shard, entry);
     return true;
 }

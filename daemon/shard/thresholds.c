@@ -38,18 +38,18 @@ static bool move(uint8_t *state, standing now) {
     return *state != before && (before || *state == RAISED);
 }
 
-void tv_thresholds_updated(const tv_config *config, tv_outlet *outlet, tv_entry *entry) {
+void tv_thresholds_updated(const tv_config *config, tv_emitter *emitter, tv_entry *entry) {
     const tv_options *options = tv_config_options_for(config, "alert", entry->symbol);
     tv_estimate estimate;
     if ((!has_threshold(options) && entry->high <= CLEAR && entry->low <= CLEAR) ||
         !tv_instrument_estimate(entry->instrument, &estimate) || !estimate.live)
         return;
     if (move(&entry->high, against_high(options, estimate.vol)))
-        tv_event_batch_add(outlet->room, &outlet->event_batch,
+        tv_event_batch_add(emitter->room, &emitter->event_batch,
                            entry->high == RAISED ? TV_EVENT_HIGH : TV_EVENT_NOT_HIGH, entry->symbol,
                            &estimate, TV_WATCHED);
     if (move(&entry->low, against_low(options, estimate.vol)))
-        tv_event_batch_add(outlet->room, &outlet->event_batch,
+        tv_event_batch_add(emitter->room, &emitter->event_batch,
                            entry->low == RAISED ? TV_EVENT_LOW : TV_EVENT_NOT_LOW, entry->symbol,
                            &estimate, TV_WATCHED);
 }

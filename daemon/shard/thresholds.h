@@ -3,9 +3,9 @@
 #pragma once
 
 #include "daemon/config/config.h"
-#include "daemon/shard/outlet.h"
+#include "daemon/shard/emitter.h"
 
 /* Before a tick, while the entry's `high` is still 0: works out from a restored estimate which
  * alerts may have been standing, so that their clearing is not lost. */
 void tv_thresholds_recall(const tv_config *config, tv_entry *entry);
-void tv_thresholds_updated(const tv_config *config, tv_outlet *outlet, tv_entry *entry);
+void tv_thresholds_updated(const tv_config *config, tv_emitter *emitter, tv_entry *entry);

@@ -13,6 +13,7 @@ size_t tv_format_i64(char *text, int64_t value);
 /* The shortest text that reads back as the same double, valid in JSON: 0.166, 81, 3.4e-7.
  * A number that is not finite gives "null". */
 size_t tv_format_double(char *text, double value);
+size_t tv_format_time(char *text, int64_t time_ns); /* as seconds: 1700000000.123 */
 
 enum { TV_DIGITS_MAX = 19 }; /* as many as always fit 64 bits */
 extern const uint64_t tv_powers_of_ten[TV_DIGITS_MAX + 1];

@@ -201,3 +201,20 @@ size_t tv_format_double(char *text, double value) {
     text[length] = '\0';
     return length;
 }
+
+size_t tv_format_time(char *text, int64_t time_ns) {
+    const uint64_t ns_per_s = 1000000000;
+    const bool negative = time_ns < 0;
+    const uint64_t size = negative ? -(uint64_t)time_ns : (uint64_t)time_ns;
+    *text = '-';
+    const size_t whole = negative + tv_format_u64(text + negative, size / ns_per_s);
+    size_t length = whole;
+    if (size % ns_per_s) { /* the leading 1 keeps the fraction's zeros, and becomes the point */
+        length += tv_format_u64(text + whole, ns_per_s + size % ns_per_s);
+        text[whole] = '.';
+        while (text[length - 1] == '0')
+            length--;
+    }
+    text[length] = '\0';
+    return length;
+}

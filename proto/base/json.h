@@ -1,4 +1,4 @@
-/* Writes JSON text straight into a buffer, with no tree. The caller supplies the punctuation. */
+/* Writes JSON text straight into a buffer, with no tree. */
 #pragma once
 
 #include "proto/base/bytes.h"
@@ -10,3 +10,18 @@
 void tv_put_json_string(tv_bytes *out, const char *text);
 void tv_put_json_double(tv_bytes *out, double value); /* reads back exactly; null if not finite */
 void tv_put_json_u64(tv_bytes *out, uint64_t value);
+
+/* A member at a time, with its comma. A NULL name makes an element of an array, or the outermost
+ * value of a line. Names are our own, and are not escaped. */
+void tv_member_name(tv_bytes *out, const char *name); /* the caller writes the value */
+
+void tv_member_text(tv_bytes *out, const char *name, const char *text);
+void tv_member_count(tv_bytes *out, const char *name, uint64_t count);
+void tv_member_number(tv_bytes *out, const char *name, double number);
+void tv_member_flag(tv_bytes *out, const char *name, bool flag);
+void tv_member_time(tv_bytes *out, const char *name, int64_t time_ns); /* Unix seconds */
+
+void tv_open_object(tv_bytes *out, const char *name);
+void tv_close_object(tv_bytes *out);
+void tv_open_array(tv_bytes *out, const char *name);
+void tv_close_array(tv_bytes *out);

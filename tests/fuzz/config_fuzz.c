@@ -1,5 +1,5 @@
 /* Configuration files: each is refused with a reason, or gives settings that read back. */
-#include "daemon/config/config.h"
+#include "daemon/config/load.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <string.h>

@@ -22,12 +22,12 @@ static void print_value_case(const cli_command *command, const cli_flag *flag) {
 
 static void print_cases(const cli_command *command) {
     cli_flag_position at = {0};
-    for (const cli_flag *flag; (flag = cli_next_flag(command, &at));)
+    for (const cli_flag *flag; (flag = cli_next_flag(command->groups, &at));)
         if (flag->type != CLI_SWITCH)
             print_value_case(command, flag);
     printf("    %s:*)\n        if [[ $word == -* ]]; then\n            words='", command->name);
     at = (cli_flag_position){0};
-    for (const cli_flag *flag; (flag = cli_next_flag(command, &at));)
+    for (const cli_flag *flag; (flag = cli_next_flag(command->groups, &at));)
         printf("--%s ", flag->name);
     puts("--help'");
     if (strstr(command->operands, "FILE"))

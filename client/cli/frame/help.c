@@ -58,7 +58,7 @@ void cli_print_help(const cli_command *command) {
            *command->operands ? " " : "");
     print_wrapped(command->description, 0);
     cli_flag_position at = {0};
-    for (const cli_flag *flag; (flag = cli_next_flag(command, &at));) {
+    for (const cli_flag *flag; (flag = cli_next_flag(command->groups, &at));) {
         if (at.next == 1)
             printf("\n%s:\n", command->groups[at.group].title);
         print_entry(printf("  --%s %s", flag->name, flag->value_name ? flag->value_name : ""),

@@ -4,8 +4,10 @@
 #include "proto/tick.h"
 #include "proto/times.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdarg.h>
+#include <string.h>
 #include <unistd.h>
 
 enum { BAR_COLUMNS = 30, FIGURES_COLUMNS = 22 };
@@ -54,6 +56,18 @@ int cli_misuse(const char *format, ...) {
     SAY(format);
     fprintf(stderr, "See tickvol %s%s--help\n", current_command, *current_command ? " " : "");
     return CLI_MISUSE;
+}
+
+bool cli_flush_bytes(tv_bytes *bytes) {
+    const bool written = !bytes->failed &&
+                         (!bytes->size || fwrite(bytes->data, bytes->size, 1, stdout) == 1) &&
+                         fflush(stdout) == 0;
+    if (bytes->failed)
+        cli_fail("out of memory");
+    else if (!written)
+        cli_fail("cannot write to standard output: %s", strerror(errno));
+    tv_bytes_clear(bytes);
+    return written;
 }
 
 void cli_report_for(const char *command_name) {

@@ -4,7 +4,9 @@
  * may quote anything. */
 #pragma once
 
-#include "client/cli/frame/command.h"
+#include "proto/base/bytes.h"
+
+enum { CLI_SUCCESS = 0, CLI_FAILURE = 1, CLI_MISUSE = 2 }; /* exit statuses */
 
 #define CLI_PRINTF __attribute__((format(printf, 1, 2)))
 
@@ -13,6 +15,9 @@ int cli_fail(const char *format, ...) CLI_PRINTF;   /* returns CLI_FAILURE */
 int cli_misuse(const char *format, ...) CLI_PRINTF; /* points to --help; returns CLI_MISUSE */
 
 void cli_report_for(const char *command_name); /* whose --help cli_misuse points to */
+
+/* Writes the buffer to standard output and empties it. False, after saying why, on failure. */
+bool cli_flush_bytes(tv_bytes *bytes);
 
 /* Shows a bar, only on a terminal and only once the work has lasted a moment. It reads the clock
  * and redraws at most ten times a second. `share` runs from 0 to 1; if negative, only the label is

@@ -1,11 +1,9 @@
 #include "client/cli/frame/text.h"
 
-#include "client/cli/frame/report.h"
 #include "proto/base/array.h"
 #include "proto/base/utf8.h"
 #include "proto/base/words.h"
 
-#include <errno.h>
 #include <glib.h>
 #include <stdlib.h>
 #include <string.h>
@@ -80,18 +78,6 @@ void cli_put_csv_text(tv_bytes *out, const char *text) {
     tv_put_raw(out, text, strlen(text));
     if (quoted)
         tv_put_u8(out, '"');
-}
-
-bool cli_flush_bytes(tv_bytes *bytes) {
-    const bool written = !bytes->failed &&
-                         (!bytes->size || fwrite(bytes->data, bytes->size, 1, stdout) == 1) &&
-                         fflush(stdout) == 0;
-    if (bytes->failed)
-        cli_fail("out of memory");
-    else if (!written)
-        cli_fail("cannot write to standard output: %s", strerror(errno));
-    tv_bytes_clear(bytes);
-    return written;
 }
 
 bool cli_is_terminal(int descriptor) {

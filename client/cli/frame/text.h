@@ -15,9 +15,6 @@ int cli_text_width(const char *text); /* in columns, as the above would show it 
  * apostrophe. For text only: it would spoil a negative number. */
 void cli_put_csv_text(tv_bytes *out, const char *text);
 
-/* Writes the buffer to standard output and empties it. False, after saying why, on failure. */
-bool cli_flush_bytes(tv_bytes *bytes);
-
 typedef struct {
     int columns, rows;
 } cli_size;

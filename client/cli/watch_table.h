@@ -14,20 +14,21 @@ typedef struct {
     int64_t heard_ns;
     float trail[CLI_TRAIL_POINTS]; /* of volatility, oldest first */
     size_t trail_count;
-} cli_board_row;
+} cli_watch_table_row;
 
 /* Starts zeroed. */
 typedef struct {
-    cli_board_row **rows; /* by symbol */
+    cli_watch_table_row **rows; /* by symbol */
     size_t count, capacity;
     int lines_drawn;
-} cli_board;
+} cli_watch_table;
 
-void cli_board_free(cli_board *board);
+void cli_watch_table_free(cli_watch_table *watch_table);
 
 /* Keeps an estimate. `fresh` is false for one that was seen already: the daemon's replay for a new
  * subscriber reaches the old ones too. False when out of memory. */
-bool cli_board_note(cli_board *board, const tickvol_message *estimate, bool *fresh);
+bool cli_watch_table_note(cli_watch_table *watch_table, const tickvol_message *estimate,
+                          bool *fresh);
 
 /* Draws the table with `footer` below it: on a terminal over the last one, and cut to fit. */
-void cli_board_draw(cli_board *board, const char *footer);
+void cli_watch_table_draw(cli_watch_table *watch_table, const char *footer);

@@ -7,18 +7,19 @@
 #include "daemon/cluster/partition.h"
 
 /* Appends the records. False when out of memory. */
-bool tv_holdings_save(const tv_partition *partition, tv_bytes *out, uint64_t *count);
+bool tv_partition_symbols_save(const tv_partition *partition, tv_bytes *out, uint64_t *count);
 
 /* Loads each record that it can and moves it to this daemon's settings, but leaves alone a symbol
  * that is there. False, with the first failure, if any could not be loaded. */
-bool tv_holdings_load(const tv_partition *partition, const void *records, size_t size,
-                      tv_error *error);
+bool tv_partition_symbols_load(const tv_partition *partition, const void *records, size_t size,
+                               tv_error *error);
 
-void tv_holdings_drop(const tv_partition *partition);
-void tv_holdings_announce(const tv_partition *partition); /* publishes each latest estimate */
+void tv_partition_symbols_drop(const tv_partition *partition);
+void tv_partition_symbols_announce(
+    const tv_partition *partition); /* publishes each latest estimate */
 
 /* Resets or removes a symbol, if it is there. False when out of memory. */
-bool tv_holdings_forget(const tv_partition *partition, const char *symbol, bool remove);
+bool tv_partition_symbols_forget(const tv_partition *partition, const char *symbol, bool remove);
 
 /* Moves past one record. False at the end, or if it is cut short, which fails `in`. */
 bool tv_next_record(tv_cursor *in, char symbol[TV_SYMBOL_MAX + 1], tv_cursor *snapshot);

@@ -1,4 +1,4 @@
-#include "client/cli/board.h"
+#include "client/cli/watch_table.h"
 
 #include "client/cli/display.h"
 #include "client/cli/frame/text.h"
@@ -11,19 +11,19 @@
 #include <string.h>
 #include <unistd.h>
 
-void cli_board_free(cli_board *board) {
-    for (size_t i = 0; i < board->count; i++) {
-        tv_bytes_free(&board->rows[i]->json);
-        free(board->rows[i]);
+void cli_watch_table_free(cli_watch_table *watch_table) {
+    for (size_t i = 0; i < watch_table->count; i++) {
+        tv_bytes_free(&watch_table->rows[i]->json);
+        free(watch_table->rows[i]);
     }
-    free(board->rows);
+    free(watch_table->rows);
 }
 
-static size_t place_of(const cli_board *board, const char *symbol) {
-    size_t low = 0, high = board->count;
+static size_t place_of(const cli_watch_table *watch_table, const char *symbol) {
+    size_t low = 0, high = watch_table->count;
     while (low < high) {
         const size_t middle = (low + high) / 2;
-        if (strcmp(board->rows[middle]->symbol, symbol) < 0)
+        if (strcmp(watch_table->rows[middle]->symbol, symbol) < 0)
             low = middle + 1;
         else
             high = middle;
@@ -31,29 +31,31 @@ static size_t place_of(const cli_board *board, const char *symbol) {
     return low;
 }
 
-static cli_board_row *row_for(cli_board *board, const char *symbol) {
-    const size_t place = place_of(board, symbol);
-    if (place < board->count && strcmp(board->rows[place]->symbol, symbol) == 0)
-        return board->rows[place];
-    if (board->count == board->capacity) {
-        const size_t capacity = 2 * board->capacity + 16;
-        cli_board_row **rows = realloc(board->rows, capacity * sizeof(cli_board_row *));
+static cli_watch_table_row *row_for(cli_watch_table *watch_table, const char *symbol) {
+    const size_t place = place_of(watch_table, symbol);
+    if (place < watch_table->count && strcmp(watch_table->rows[place]->symbol, symbol) == 0)
+        return watch_table->rows[place];
+    if (watch_table->count == watch_table->capacity) {
+        const size_t capacity = 2 * watch_table->capacity + 16;
+        cli_watch_table_row **rows =
+            realloc(watch_table->rows, capacity * sizeof(cli_watch_table_row *));
         if (!rows)
             return NULL;
-        board->rows = rows;
-        board->capacity = capacity;
+        watch_table->rows = rows;
+        watch_table->capacity = capacity;
     }
-    cli_board_row *row = calloc(1, sizeof *row);
+    cli_watch_table_row *row = calloc(1, sizeof *row);
     if (!row)
         return NULL;
     snprintf(row->symbol, sizeof row->symbol, "%s", symbol);
-    memmove(board->rows + place + 1, board->rows + place,
-            (board->count++ - place) * sizeof(cli_board_row *));
-    return board->rows[place] = row;
+    memmove(watch_table->rows + place + 1, watch_table->rows + place,
+            (watch_table->count++ - place) * sizeof(cli_watch_table_row *));
+    return watch_table->rows[place] = row;
 }
 
-bool cli_board_note(cli_board *board, const tickvol_message *estimate, bool *fresh) {
-    cli_board_row *row = row_for(board, tickvol_message_symbol(estimate));
+bool cli_watch_table_note(cli_watch_table *watch_table, const tickvol_message *estimate,
+                          bool *fresh) {
+    cli_watch_table_row *row = row_for(watch_table, tickvol_message_symbol(estimate));
     if (!row)
         return false;
     const char *json = tickvol_message_json(estimate);
@@ -84,10 +86,10 @@ typedef struct {
     const char *line_end;
 } layout;
 
-static layout lay_out(const cli_board *board, size_t shown, int room) {
+static layout lay_out(const cli_watch_table *watch_table, size_t shown, int room) {
     layout made = {.columns = room, .symbol_width = cli_text_width("SYMBOL")};
     for (size_t i = 0; i < shown; i++) {
-        const int width = cli_text_width(board->rows[i]->symbol);
+        const int width = cli_text_width(watch_table->rows[i]->symbol);
         if (width > made.symbol_width)
             made.symbol_width = width;
     }
@@ -106,13 +108,13 @@ static void set_style(const layout *plan, const char *style) {
         printf("\033[%sm", style);
 }
 
-static void extend_trail(cli_board_row *row, double vol) {
+static void extend_trail(cli_watch_table_row *row, double vol) {
     if (row->trail_count == CLI_TRAIL_POINTS)
         memmove(row->trail, row->trail + 1, --row->trail_count * sizeof *row->trail);
     row->trail[row->trail_count++] = (float)fmin(vol, 1e30);
 }
 
-static void draw_trail(const cli_board_row *row, int width) {
+static void draw_trail(const cli_watch_table_row *row, int width) {
     static const char *const blocks[] = {"▁", "▂", "▃", "▄", "▅", "▆", "▇", "█"};
     static const char *const marks[] = {"_", ".", ",", "-", "~", "=", "*", "#"};
     const char *const *levels = cli_has_unicode() ? blocks : marks;
@@ -131,7 +133,7 @@ static void draw_trail(const cli_board_row *row, int width) {
         fputs(levels[range > 0 ? lround((double)top * (points[i] - low) / range) : 0], stdout);
 }
 
-static cli_cell cell_of(column which, const cli_board_row *row, const tv_estimate *estimate) {
+static cli_cell cell_of(column which, const cli_watch_table_row *row, const tv_estimate *estimate) {
     cli_cell cell = {""};
     switch (which) {
     case VOL:
@@ -165,7 +167,7 @@ static const char *style_of(column which, const tv_estimate *estimate) {
     return which == VOL ? "1" : which == TRAIL ? "36" : "0";
 }
 
-static void draw_row(cli_board_row *row, const layout *plan) {
+static void draw_row(cli_watch_table_row *row, const layout *plan) {
     tv_decoded_estimate decoded;
     const bool valid =
         tv_decode_estimate((const char *)row->json.data, row->json.size, &decoded, NULL);
@@ -208,19 +210,19 @@ static void draw_footer(const char *footer, size_t hidden, const layout *plan) {
     fputs(plan->line_end, stdout);
 }
 
-void cli_board_draw(cli_board *board, const char *footer) {
+void cli_watch_table_draw(cli_watch_table *watch_table, const char *footer) {
     enum { OTHER_LINES = 3 }; /* the titles, the footer and the cursor's */
     const bool in_place = cli_is_terminal(STDOUT_FILENO);
     const cli_size size = cli_terminal_size(STDOUT_FILENO);
     const size_t room = size.rows > OTHER_LINES ? (size_t)(size.rows - OTHER_LINES) : 1;
-    const size_t shown = in_place && board->count > room ? room : board->count;
-    const layout plan = lay_out(board, shown, size.columns - 1);
-    if (in_place && board->lines_drawn)
-        printf("\r\033[%dA", board->lines_drawn);
+    const size_t shown = in_place && watch_table->count > room ? room : watch_table->count;
+    const layout plan = lay_out(watch_table, shown, size.columns - 1);
+    if (in_place && watch_table->lines_drawn)
+        printf("\r\033[%dA", watch_table->lines_drawn);
     draw_titles(&plan);
     for (size_t i = 0; i < shown; i++)
-        draw_row(board->rows[i], &plan);
-    draw_footer(footer, board->count - shown, &plan);
+        draw_row(watch_table->rows[i], &plan);
+    draw_footer(footer, watch_table->count - shown, &plan);
     fputs(in_place ? "\033[J" : "\n", stdout);
-    board->lines_drawn = (int)shown + OTHER_LINES - 1;
+    watch_table->lines_drawn = (int)shown + OTHER_LINES - 1;
 }

@@ -12,17 +12,17 @@
 typedef struct {
     int format;
     cli_connection connection;
-} upkeep_options;
+} admin_options;
 
-static const cli_flag flags[] = {CLI_FORMAT_FLAG(offsetof(upkeep_options, format)), {0}};
+static const cli_flag flags[] = {CLI_FORMAT_FLAG(offsetof(admin_options, format)), {0}};
 
-#define UPKEEP_OPTIONS                                                                             \
-    .options_size = sizeof(upkeep_options),                                                        \
+#define ADMIN_OPTIONS                                                                              \
+    .options_size = sizeof(admin_options),                                                         \
     .groups = {{"Output options", flags, 0},                                                       \
-               CLI_CONNECTION_GROUP(offsetof(upkeep_options, connection))}
+               CLI_CONNECTION_GROUP(offsetof(admin_options, connection))}
 
 /* `value` may be NULL. */
-static int order(const upkeep_options *options, const char *command, const char *name,
+static int order(const admin_options *options, const char *command, const char *name,
                  const char *value) {
     json_t *reply;
     int status = cli_ask(&options->connection,
@@ -80,7 +80,7 @@ const cli_command cli_snapshot_command = {
     .description = "Saves every symbol's state now, so that the next start has no journal to "
                    "replay. The daemon also does this by itself, and loses nothing without it.",
     .example = "tickvol snapshot",
-    UPKEEP_OPTIONS,
+    ADMIN_OPTIONS,
     .run = run_snapshot,
 };
 
@@ -95,7 +95,7 @@ const cli_command cli_backup_command = {
     .example = "tickvol backup /var/lib/tickvol/monday.db",
     .min_operands = 1,
     .max_operands = 1,
-    UPKEEP_OPTIONS,
+    ADMIN_OPTIONS,
     .run = run_backup,
 };
 
@@ -107,7 +107,7 @@ const cli_command cli_reload_command = {
                    "invalid file changes nothing and is a failure. The notes say what a symbol "
                    "could not keep, and which changes need a restart.",
     .example = "tickvol reload",
-    UPKEEP_OPTIONS,
+    ADMIN_OPTIONS,
     .run = run_reload,
 };
 
@@ -119,7 +119,7 @@ const cli_command cli_reset_command = {
     .example = "tickvol reset AAPL",
     .min_operands = 1,
     .max_operands = CLI_ANY_NUMBER,
-    UPKEEP_OPTIONS,
+    ADMIN_OPTIONS,
     .run = run_reset,
 };
 
@@ -132,6 +132,6 @@ const cli_command cli_remove_command = {
     .example = "tickvol remove TEST1 TEST2",
     .min_operands = 1,
     .max_operands = CLI_ANY_NUMBER,
-    UPKEEP_OPTIONS,
+    ADMIN_OPTIONS,
     .run = run_remove,
 };

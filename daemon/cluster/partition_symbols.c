@@ -1,4 +1,4 @@
-#include "daemon/cluster/holdings.h"
+#include "daemon/cluster/partition_symbols.h"
 
 #include "daemon/cluster/blocking_call.h"
 #include "daemon/runtime/log.h"
@@ -7,10 +7,10 @@
 #include <stdio.h>
 #include <string.h>
 
-typedef struct chore chore;
-typedef void entry_fn(chore *work, tv_shard *shard, tv_entry *entry);
+typedef struct symbol_job symbol_job;
+typedef void entry_fn(symbol_job *work, tv_shard *shard, tv_entry *entry);
 
-struct chore {
+struct symbol_job {
     tv_blocking_call call;
     const tv_partition *partition;
     entry_fn *each;
@@ -22,10 +22,10 @@ struct chore {
     tv_error error; /* written by whoever sets `failed` first */
 };
 
-#define CHORE(task_pointer) TV_OWNER(task_pointer, chore, call.task)
+#define SYMBOL_JOB(task_pointer) TV_OWNER(task_pointer, symbol_job, call.task)
 
 static bool walk(tv_task *task, tv_shard *shard) {
-    chore *work = CHORE(task);
+    symbol_job *work = SYMBOL_JOB(task);
     for (tv_entry *entry; (entry = tv_shard_next(shard));) {
         if (tv_partition_of(work->partition->nats, entry->symbol) != work->partition->index)
             continue;
@@ -36,13 +36,13 @@ static bool walk(tv_task *task, tv_shard *shard) {
     return true;
 }
 
-static void for_each(chore *work, const tv_partition *partition, entry_fn *each) {
+static void for_each(symbol_job *work, const tv_partition *partition, entry_fn *each) {
     work->partition = partition;
     work->each = each;
     tv_blocking_call_shards(&work->call, partition->core, walk);
 }
 
-static void save_entry(chore *work, tv_shard *shard, tv_entry *entry) {
+static void save_entry(symbol_job *work, tv_shard *shard, tv_entry *entry) {
     tv_bytes *out = &work->saved[tv_shard_index(shard)];
     tv_put_text(out, entry->symbol);
     tv_put_u32(out, 0);
@@ -54,8 +54,8 @@ static void save_entry(chore *work, tv_shard *shard, tv_entry *entry) {
     work->count++;
 }
 
-bool tv_holdings_save(const tv_partition *partition, tv_bytes *out, uint64_t *count) {
-    chore work = {0};
+bool tv_partition_symbols_save(const tv_partition *partition, tv_bytes *out, uint64_t *count) {
+    symbol_job work = {0};
     for_each(&work, partition, save_entry);
     for (tv_bytes *part = work.saved; part < work.saved + TV_WORKERS_MAX; part++) {
         out->failed |= part->failed;
@@ -75,13 +75,13 @@ bool tv_next_record(tv_cursor *in, char symbol[TV_SYMBOL_MAX + 1], tv_cursor *sn
     return !in->failed;
 }
 
-static void note_failure(chore *work, const char *symbol, const tv_error *error) {
+static void note_failure(symbol_job *work, const char *symbol, const tv_error *error) {
     if (!atomic_exchange(&work->failed, true))
         tv_error_set(&work->error, error->code, "cannot load \"%s\": %.400s", symbol,
                      error->message);
 }
 
-static void load_one(chore *work, tv_shard *shard, const char *symbol, tv_cursor snapshot) {
+static void load_one(symbol_job *work, tv_shard *shard, const char *symbol, tv_cursor snapshot) {
     if (tv_shard_find(shard, symbol)) {
         TV_LOG(TV_LOG_WARNING, "did not import \"%s\": the cluster has it already", symbol);
         return;
@@ -98,7 +98,7 @@ static void load_one(chore *work, tv_shard *shard, const char *symbol, tv_cursor
 }
 
 static bool load(tv_task *task, tv_shard *shard) {
-    chore *work = CHORE(task);
+    symbol_job *work = SYMBOL_JOB(task);
     size_t *done = tv_shard_cursor(shard);
     tv_cursor in = work->records, snapshot;
     tv_get_raw(&in, *done);
@@ -114,37 +114,37 @@ static bool load(tv_task *task, tv_shard *shard) {
     return true;
 }
 
-bool tv_holdings_load(const tv_partition *partition, const void *records, size_t size,
-                      tv_error *error) {
-    chore work = {.records = {.next = records, .left = size}};
+bool tv_partition_symbols_load(const tv_partition *partition, const void *records, size_t size,
+                               tv_error *error) {
+    symbol_job work = {.records = {.next = records, .left = size}};
     tv_blocking_call_shards(&work.call, partition->core, load);
     return !work.failed || TV_FAIL(error, work.error.code, "%s", work.error.message);
 }
 
-static void drop_entry(chore *work, tv_shard *shard, tv_entry *entry) {
+static void drop_entry(symbol_job *work, tv_shard *shard, tv_entry *entry) {
     (void)work;
     tv_shard_drop(shard, entry);
 }
 
-void tv_holdings_drop(const tv_partition *partition) {
-    chore work = {0};
+void tv_partition_symbols_drop(const tv_partition *partition) {
+    symbol_job work = {0};
     for_each(&work, partition, drop_entry);
 }
 
-static void announce_entry(chore *work, tv_shard *shard, tv_entry *entry) {
+static void announce_entry(symbol_job *work, tv_shard *shard, tv_entry *entry) {
     (void)work;
     char exactly[TV_SYMBOL_MAX + 2];
     snprintf(exactly, sizeof exactly, "%s|", entry->symbol);
     tv_shard_replay(shard, exactly);
 }
 
-void tv_holdings_announce(const tv_partition *partition) {
-    chore work = {0};
+void tv_partition_symbols_announce(const tv_partition *partition) {
+    symbol_job work = {0};
     for_each(&work, partition, announce_entry);
 }
 
 static bool forget(tv_task *task, tv_shard *shard, bool (*how)(tv_shard *, tv_entry *)) {
-    chore *work = CHORE(task);
+    symbol_job *work = SYMBOL_JOB(task);
     tv_entry *entry = tv_shard_find(shard, work->symbol);
     if (entry && !how(shard, entry))
         work->failed = true;
@@ -159,8 +159,8 @@ static bool remove_symbol(tv_task *task, tv_shard *shard) {
     return forget(task, shard, tv_shard_remove);
 }
 
-bool tv_holdings_forget(const tv_partition *partition, const char *symbol, bool remove) {
-    chore work = {.symbol = symbol};
+bool tv_partition_symbols_forget(const tv_partition *partition, const char *symbol, bool remove) {
+    symbol_job work = {.symbol = symbol};
     tv_blocking_call_shards(&work.call, partition->core, remove ? remove_symbol : reset_symbol);
     return !work.failed;
 }

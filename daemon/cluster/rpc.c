@@ -1,4 +1,4 @@
-#include "daemon/cluster/question.h"
+#include "daemon/cluster/rpc.h"
 
 #include "daemon/cluster/blocking_call.h"
 #include "daemon/control/commands.h"
@@ -14,8 +14,8 @@ static bool is_owner(tv_partition *p, const char *member) {
 }
 
 /* An owner that has died says nothing, so the wait also ends when its lease has passed on. */
-static bool gather(const tv_question *q, const char *owner, natsSubscription *inbox,
-                   int64_t deadline_ns, tv_bytes *reply) {
+static bool gather(const tv_rpc *q, const char *owner, natsSubscription *inbox, int64_t deadline_ns,
+                   tv_bytes *reply) {
     while (tv_monotonic_now_ns() < deadline_ns && !*q->partition->leaving) {
         natsMsg *message = NULL;
         const natsStatus status = natsSubscription_NextMsg(&message, inbox, POLL_MS);
@@ -32,7 +32,7 @@ static bool gather(const tv_question *q, const char *owner, natsSubscription *in
     return false;
 }
 
-static bool exchange(const tv_question *q, int64_t deadline_ns, tv_bytes *reply) {
+static bool exchange(const tv_rpc *q, int64_t deadline_ns, tv_bytes *reply) {
     const tv_nats *nats = q->partition->nats;
     const tv_lease lease = tv_partition_lease(q->partition);
     tv_bytes_clear(reply);
@@ -55,7 +55,7 @@ static bool exchange(const tv_question *q, int64_t deadline_ns, tv_bytes *reply)
     return ok;
 }
 
-bool tv_ask(const tv_question *q, int64_t deadline_ns, tv_bytes *reply, uint32_t *count,
+bool tv_ask(const tv_rpc *q, int64_t deadline_ns, tv_bytes *reply, uint32_t *count,
             tv_error *error) {
     if (!exchange(q, deadline_ns, reply))
         return TV_FAIL(error, TV_ERR_BUSY,
@@ -158,13 +158,13 @@ static void inquire(tv_partition *partitions, tv_cursor in, inquiry *asked) {
     }
 }
 
-void tv_answer(tv_partition *partitions, natsMsg *question) {
+void tv_answer(tv_partition *partitions, natsMsg *rpc) {
     const tv_nats *nats = partitions->nats;
-    const char *address = natsMsg_GetReply(question);
+    const char *address = natsMsg_GetReply(rpc);
     inquiry asked = {0};
     inquire(partitions,
-            (tv_cursor){(const uint8_t *)natsMsg_GetData(question),
-                        (size_t)natsMsg_GetDataLength(question), false},
+            (tv_cursor){(const uint8_t *)natsMsg_GetData(rpc), (size_t)natsMsg_GetDataLength(rpc),
+                        false},
             &asked);
     tv_bytes out = {.failed = asked.reply.failed};
     tv_put_u8(&out, (uint8_t)asked.error.code);
