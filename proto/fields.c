@@ -3,6 +3,7 @@
 #include "proto/symbol.h"
 #include "proto/tick_kinds.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 #include <strings.h>
@@ -190,6 +191,22 @@ static bool read_observation(const tv_field *fields, tv_time_unit unit, tv_decod
     return true;
 }
 
+/* Until a day's first trade, feeds fill the price with 0, a blank or the largest double. */
+static void prefer_quote_to_placeholder(const tv_field *fields, tv_decoded_tick *out) {
+    const double price = number_or_nan(fields[TV_FIELD_PRICE]);
+    if (price != 0 && fabs(price) < DBL_MAX / 2) /* that half allows for fewer digits */
+        return;
+    const double bid = number_or_nan(fields[TV_FIELD_BID]);
+    const double ask = number_or_nan(fields[TV_FIELD_ASK]);
+    if (!(bid > 0 && ask > 0))
+        return;
+    out->verdict = TV_ACCEPTED;
+    out->reason = NULL;
+    out->tick.kind = TV_TICK_QUOTE;
+    out->tick.quote.bid = bid;
+    out->tick.quote.ask = ask;
+}
+
 void tv_tick_from_fields(const tv_field fields[TV_FIELD_COUNT], const tv_decode_options *options,
                          int64_t arrival_ns, tv_decoded_tick *out) {
     out->tick.time_ns = arrival_ns;
@@ -198,6 +215,9 @@ void tv_tick_from_fields(const tv_field fields[TV_FIELD_COUNT], const tv_decode_
     if (fields[TV_FIELD_TIME].kind &&
         !read_time(fields, TV_FIELD_TIME, options->time_unit, &out->tick.time_ns, out))
         return;
-    if (read_seq(fields[TV_FIELD_SEQ], out))
-        read_observation(fields, options->time_unit, out);
+    if (!read_seq(fields[TV_FIELD_SEQ], out))
+        return;
+    read_observation(fields, options->time_unit, out);
+    if (out->tick.kind == TV_TICK_PRICE && fields[TV_FIELD_BID].kind)
+        prefer_quote_to_placeholder(fields, out);
 }

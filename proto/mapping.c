@@ -1,8 +1,10 @@
 #include "proto/mapping.h"
 
+#include "proto/base/bytes.h"
 #include "proto/base/words.h"
 #include "proto/decoding.h"
 #include "proto/json_load.h"
+#include "proto/selector.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -10,58 +12,27 @@
 enum { CONDITIONS_MAX = 8 };
 static const char separators[] = " \t\r\n,";
 
-typedef enum { FROM_NOWHERE, FROM_ITEM, FROM_ROOT, FROM_TOPIC, FROM_CONSTANT } origin;
-
 typedef struct {
-    origin from;
-    const char *text; /* a path, or the constant */
-} source;
-
-typedef struct {
-    source subject;
-    const char *allowed; /* "A|B" */
-} condition;
+    tv_condition items[CONDITIONS_MAX];
+    size_t count;
+} conditions;
 
 struct tv_mapping {
-    source fields[TV_FIELD_COUNT], each;
-    condition conditions[CONDITIONS_MAX];
-    size_t condition_count;
+    tv_selector fields[TV_FIELD_COUNT], each, id;
+    const char *within_each; /* the rest of the path, after a step that is * */
+    conditions wheres, skips;
     char text[]; /* cut into the pieces that the above point to */
 };
 
-static bool parse_source(char *text, source *out, tv_error *error) {
-    const size_t length = strlen(text);
-    if (text[0] == '\'') {
-        if (length < 2 || text[length - 1] != '\'')
-            return TV_FAIL(error, TV_ERR_INVALID, "the constant %.64s lacks its closing '", text);
-        text[length - 1] = '\0';
-        *out = (source){FROM_CONSTANT, text + 1};
-        return true;
-    }
-    if (!length || text[0] == '.' || text[length - 1] == '.' || strstr(text, ".."))
-        return TV_FAIL(error, TV_ERR_INVALID,
-                       "\"%.64s\" is not a path: join names and positions by dots, as in data.0.p",
-                       text);
-    if (strcmp(text, "@topic") == 0)
-        *out = (source){FROM_TOPIC, text};
-    else if (strncmp(text, "$.", 2) == 0)
-        *out = (source){FROM_ROOT, text + 2};
-    else
-        *out = (source){FROM_ITEM, text};
-    return true;
-}
-
-static bool parse_condition(tv_mapping *mapping, char *text, tv_error *error) {
-    char *colon = strchr(text, ':');
-    if (!colon)
-        return TV_FAIL(error, TV_ERR_INVALID, "where needs PATH:VALUE, as in where=type:trade");
-    if (mapping->condition_count == CONDITIONS_MAX)
-        return TV_FAIL(error, TV_ERR_LIMIT, "a mapping takes at most %d where entries",
-                       CONDITIONS_MAX);
-    condition *added = &mapping->conditions[mapping->condition_count++];
-    *colon = '\0';
-    added->allowed = colon + 1;
-    return parse_source(text, &added->subject, error);
+static bool parse_condition(conditions *list, const char *key, char *text, tv_error *error) {
+    if (list->count == CONDITIONS_MAX)
+        return TV_FAIL(error, TV_ERR_LIMIT, "a mapping takes at most %d %s entries", CONDITIONS_MAX,
+                       key);
+    tv_condition *added = &list->items[list->count++];
+    return tv_condition_parse(text, added, error) &&
+           (added->values || added->subject.pattern ||
+            TV_FAIL(error, TV_ERR_INVALID,
+                    "%s needs PATH:VALUE or PATH~PATTERN, as in %s=type:trade", key, key));
 }
 
 #define TICK_KEY(id, name) name,
@@ -79,8 +50,19 @@ static bool refuse_key(const char *key, tv_error *error) {
         tv_nearest_offer(&nearest, keys[id]);
     tv_nearest_offer(&nearest, "each");
     tv_nearest_offer(&nearest, "where");
+    tv_nearest_offer(&nearest, "skip");
+    tv_nearest_offer(&nearest, "id");
     return TV_FAIL(error, TV_ERR_INVALID, "a mapping has no key \"%.64s\": did you mean %s?", key,
                    nearest.best);
+}
+
+static tv_selector *selector_named(tv_mapping *mapping, const char *key) {
+    for (tv_field_id id = 0; id < TV_FIELD_COUNT; id++)
+        if (strcmp(key, keys[id]) == 0)
+            return &mapping->fields[id];
+    if (strcmp(key, "id") == 0)
+        return &mapping->id;
+    return strcmp(key, "each") == 0 ? &mapping->each : NULL;
 }
 
 static bool parse_entry(tv_mapping *mapping, char *key, tv_error *error) {
@@ -89,16 +71,20 @@ static bool parse_entry(tv_mapping *mapping, char *key, tv_error *error) {
         return TV_FAIL(error, TV_ERR_INVALID, "\"%.64s\" is not KEY=PATH, as in price=data.p", key);
     *value++ = '\0';
     if (strcmp(key, "where") == 0)
-        return parse_condition(mapping, value, error);
-    tv_field_id id = 0;
-    while (id < TV_FIELD_COUNT && strcmp(key, keys[id]) != 0)
-        id++;
-    if (id == TV_FIELD_COUNT && strcmp(key, "each") != 0)
+        return parse_condition(&mapping->wheres, key, value, error);
+    if (strcmp(key, "skip") == 0)
+        return parse_condition(&mapping->skips, key, value, error);
+    tv_selector *target = selector_named(mapping, key);
+    if (!target)
         return refuse_key(key, error);
-    source *target = id < TV_FIELD_COUNT ? &mapping->fields[id] : &mapping->each;
     if (target->from)
         return TV_FAIL(error, TV_ERR_INVALID, "the mapping gives %s twice", key);
-    return parse_source(value, target, error);
+    char *star = target == &mapping->each ? strstr(value, ".*.") : NULL;
+    if (star) {
+        *star = '\0';
+        mapping->within_each = star + strlen(".*.");
+    }
+    return tv_selector_parse(value, target, error);
 }
 
 /* Ends the entry at `text` with a NUL, and returns what follows. */
@@ -112,18 +98,18 @@ static char *cut_entry(char *text) {
 
 static void default_to_own_name(tv_mapping *mapping, tv_field_id id) {
     if (!mapping->fields[id].from)
-        mapping->fields[id] = (source){FROM_ITEM, tv_field_name(id)};
+        mapping->fields[id] = (tv_selector){TV_FROM_ITEM, tv_field_name(id), NULL};
 }
 
 static bool complete(tv_mapping *mapping, tv_error *error) {
-    const source *fields = mapping->fields;
+    const tv_selector *fields = mapping->fields;
     if (!fields[TV_FIELD_BID].from != !fields[TV_FIELD_ASK].from)
         return TV_FAIL(error, TV_ERR_INVALID, "a mapping needs both bid and ask, or neither");
-    if (mapping->each.from > FROM_ROOT)
+    if (mapping->each.from > TV_FROM_ROOT)
         return TV_FAIL(error, TV_ERR_INVALID, "each must be a path to an array");
     for (tv_field_id id = TV_FIELD_IN_BAR; id < TV_FIELD_COUNT; id++)
         if (fields[id].from && !fields[TV_FIELD_BAR].from)
-            mapping->fields[TV_FIELD_BAR] = (source){FROM_CONSTANT, "yes"};
+            mapping->fields[TV_FIELD_BAR] = (tv_selector){TV_FROM_CONSTANT, "yes", NULL};
     default_to_own_name(mapping, TV_FIELD_SYMBOL);
     default_to_own_name(mapping, TV_FIELD_TIME);
     if (!fields[TV_FIELD_PRICE].from && !fields[TV_FIELD_BID].from &&
@@ -164,72 +150,68 @@ bool tv_mapping_enters_by_position(const tv_mapping *mapping) {
     if (mapping->each.from)
         return tv_json_path_is_positional(mapping->each.text);
     for (tv_field_id id = 0; id < TV_FIELD_COUNT; id++) {
-        const source *field = &mapping->fields[id];
-        if ((field->from == FROM_ITEM || field->from == FROM_ROOT) &&
+        const tv_selector *field = &mapping->fields[id];
+        if ((field->from == TV_FROM_ITEM || field->from == TV_FROM_ROOT) &&
             tv_json_path_is_positional(field->text))
             return true;
     }
     return false;
 }
 
-typedef struct {
-    const tv_message *message;
-    const json_t *root, *item;
-} scope;
-
-static tv_field look_up(const scope *in, source wanted, char spare[TV_NUMBER_SIZE]) {
-    if (wanted.from == FROM_CONSTANT)
-        return (tv_field){wanted.text, strlen(wanted.text), TV_VALUE_STRING};
-    if (wanted.from == FROM_TOPIC && in->message->topic_size)
-        return (tv_field){in->message->topic, in->message->topic_size, TV_VALUE_STRING};
-    if (wanted.from != FROM_ITEM && wanted.from != FROM_ROOT)
-        return (tv_field){0};
-    const json_t *value =
-        tv_json_follow(wanted.from == FROM_ROOT ? in->root : in->item, wanted.text);
-    if (json_is_boolean(value)) /* spelled out, so that `where` can test it */
-        return json_is_true(value) ? (tv_field){"true", 4, TV_VALUE_OTHER}
-                                   : (tv_field){"false", 5, TV_VALUE_OTHER};
-    return tv_field_from_json(value, spare);
+bool tv_mapping_identifies(const tv_mapping *mapping) {
+    return mapping->id.from != TV_FROM_NOWHERE;
 }
 
-static bool holds(const scope *in, const condition *test) {
-    char spare[TV_NUMBER_SIZE];
-    const tv_field found = look_up(in, test->subject, spare);
-    for (const char *choice = test->allowed; found.text; choice++) {
-        const size_t length = strcspn(choice, "|");
-        if (length == found.length && memcmp(choice, found.text, length) == 0)
-            return true;
-        choice += length;
-        if (!*choice)
-            break;
-    }
-    return false;
+static size_t count_holding(const conditions *list, const tv_scope *in) {
+    size_t count = 0;
+    for (size_t i = 0; i < list->count; i++)
+        count += tv_condition_holds(in, &list->items[i]);
+    return count;
 }
 
-static bool decode_item(tv_decoding *job, const scope *in) {
+static bool decode_item(tv_decoding *job, const tv_scope *in) {
     const tv_mapping *mapping = job->options.mapping;
-    for (size_t i = 0; i < mapping->condition_count; i++)
-        if (!holds(in, &mapping->conditions[i]))
-            return true;
+    if (count_holding(&mapping->wheres, in) < mapping->wheres.count)
+        return true;
     tv_field fields[TV_FIELD_COUNT];
     char spare[TV_FIELD_COUNT][TV_NUMBER_SIZE];
     for (tv_field_id id = 0; id < TV_FIELD_COUNT; id++)
-        fields[id] = look_up(in, mapping->fields[id], spare[id]);
+        fields[id] = tv_select(in, &mapping->fields[id], spare[id]);
     if (!fields[TV_FIELD_PRICE].kind && !fields[TV_FIELD_BID].kind && !fields[TV_FIELD_ASK].kind &&
         !fields[TV_FIELD_RETURN].kind)
         return true;
+    if (count_holding(&mapping->skips, in)) {
+        job->list->off_market++;
+        return true;
+    }
     if (fields[TV_FIELD_SYMBOL].kind == TV_VALUE_NUMBER) /* many feeds number their instruments */
         fields[TV_FIELD_SYMBOL].kind = TV_VALUE_STRING;
-    return tv_decoding_add_fields(job, fields);
+    if (!tv_decoding_add_fields(job, fields))
+        return false;
+    const tv_field id = tv_select(in, &mapping->id, spare[0]);
+    if (id.length)
+        job->list->ticks[job->list->count - 1].id = UINT64_C(1) << 32 | tv_crc32(id.text, id.length);
+    return true;
+}
+
+static bool decode_items(tv_decoding *job, const json_t *root, const json_t *items) {
+    if (json_is_object(items))
+        return decode_item(job, &(tv_scope){job->message, root, items});
+    for (size_t i = 0; i < json_array_size(items); i++)
+        if (!decode_item(job, &(tv_scope){job->message, root, json_array_get(items, i)}))
+            return false;
+    return true;
 }
 
 bool tv_decode_mapped(tv_decoding *job, const json_t *root) {
-    const source each = job->options.mapping->each;
-    const json_t *items = each.from ? tv_json_follow(root, each.text) : root;
-    if (!each.from || json_is_object(items))
-        return decode_item(job, &(scope){job->message, root, items});
-    for (size_t i = 0; i < json_array_size(items); i++)
-        if (!decode_item(job, &(scope){job->message, root, json_array_get(items, i)}))
+    const tv_mapping *mapping = job->options.mapping;
+    if (!mapping->each.from)
+        return decode_item(job, &(tv_scope){job->message, root, root});
+    const json_t *found = tv_json_follow(root, mapping->each.text);
+    if (!mapping->within_each)
+        return decode_items(job, root, found);
+    for (size_t i = 0; i < json_array_size(found); i++)
+        if (!decode_items(job, root, tv_json_follow(json_array_get(found, i), mapping->within_each)))
             return false;
     return true;
 }

@@ -13,9 +13,16 @@
  * A path is member names and array positions (negative: from the end), joined by dots.
  * 'TEXT' is a constant, and @topic is the message's topic.
  *
- * `each` names an array of ticks inside the message. Paths then start at its element, unless they
- * begin with "$.". `where=PATH:A|B`, which may be repeated, passes over whatever has another value
- * there. Whatever has no price, bid, ask or return is passed over too.
+ * PATH~PATTERN finds only a text that fits the pattern, where * is any text and % is the part to
+ * keep: channel~trades_%. A lone * finds any value but null, false and an empty one.
+ *
+ * `each` names an array of ticks inside the message; one step of it may be *, for every element of
+ * an array. Paths then start at the tick, unless they begin with "$.". `id` names a trade, so that
+ * a reader can tell its replay.
+ *
+ * A condition is PATH:A|B, PATH!:A|B (some other value) or PATH~PATTERN. Whatever fails a `where`
+ * condition is passed over, as is whatever has no price, bid, ask or return. A tick that meets a
+ * `skip` condition is counted as off the market, and left out. Both may be repeated.
  *
  * A payload that is an array is a batch of messages, unless a path enters it by position. */
 #pragma once
@@ -27,3 +34,5 @@ typedef struct tv_mapping tv_mapping;
 
 tv_mapping *tv_mapping_parse(const char *text, tv_error *error); /* NULL on failure */
 void tv_mapping_destroy(tv_mapping *mapping);                    /* NULL is fine */
+
+bool tv_mapping_identifies(const tv_mapping *mapping); /* whether it has the key id */

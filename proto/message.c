@@ -126,7 +126,7 @@ bool tv_message_decode(const tv_message *message, const tv_decode_options *optio
         job.options.max_batch = TV_DEFAULT_MAX_BATCH;
     if (!job.options.max_depth)
         job.options.max_depth = TV_DEFAULT_MAX_DEPTH;
-    list->count = 0;
+    list->count = list->off_market = 0;
     if (tv_is_batch(message->payload, message->payload_size) ? tv_decode_batch(&job)
                                                              : decode_json(&job))
         return true;

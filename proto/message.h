@@ -21,6 +21,7 @@ typedef struct {
     tv_tick tick;
     tv_verdict verdict; /* TV_ACCEPTED, TV_MALFORMED or TV_NOT_FINITE */
     const char *reason; /* static; NULL if accepted */
+    uint64_t id;        /* a hash of what a mapping's `id` found; 0 if nothing */
     uint8_t symbol_length;
     char symbol[TV_SYMBOL_MAX + 1]; /* empty if the tick had no valid one */
 } tv_decoded_tick;
@@ -42,6 +43,7 @@ typedef struct {
 typedef struct {
     tv_decoded_tick *ticks;
     size_t count, capacity;
+    size_t off_market; /* ticks that a mapping's `skip` left out */
 } tv_tick_list;
 
 void tv_tick_list_free(tv_tick_list *list);

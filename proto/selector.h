@@ -1,0 +1,32 @@
+/* The parts of a mapping that point into a message: a selector finds one value, and a condition
+ * tests it. mapping.h gives their syntax. Both are parsed in place, and point into their text. */
+#pragma once
+
+#include "proto/fields.h"
+
+typedef enum { TV_FROM_NOWHERE, TV_FROM_ITEM, TV_FROM_ROOT, TV_FROM_TOPIC, TV_FROM_CONSTANT } tv_origin;
+
+typedef struct {
+    tv_origin from;
+    const char *text;    /* a path, or the constant */
+    const char *pattern; /* may be NULL */
+} tv_selector;
+
+typedef struct {
+    tv_selector subject;
+    const char *values; /* "A|B"; NULL if it only has to be found */
+    bool negated;       /* it has a value, which is none of those */
+} tv_condition;
+
+typedef struct {
+    const tv_message *message; /* may be NULL */
+    const json_t *root, *item;
+} tv_scope;
+
+bool tv_selector_parse(char *text, tv_selector *selector, tv_error *error);
+/* A number's text is kept in `spare`. */
+tv_field tv_select(const tv_scope *scope, const tv_selector *selector, char spare[TV_NUMBER_SIZE]);
+
+/* Takes a bare path too, which holds if the member is there, even as a null. */
+bool tv_condition_parse(char *text, tv_condition *condition, tv_error *error);
+bool tv_condition_holds(const tv_scope *scope, const tv_condition *condition);
