@@ -190,7 +190,8 @@ static bool decode_item(tv_decoding *job, const tv_scope *in) {
         return false;
     const tv_field id = tv_select(in, &mapping->id, spare[0]);
     if (id.length)
-        job->list->ticks[job->list->count - 1].id = UINT64_C(1) << 32 | tv_crc32(id.text, id.length);
+        job->list->ticks[job->list->count - 1].id =
+            UINT64_C(1) << 32 | tv_crc32(id.text, id.length);
     return true;
 }
 
@@ -211,7 +212,8 @@ bool tv_decode_mapped(tv_decoding *job, const json_t *root) {
     if (!mapping->within_each)
         return decode_items(job, root, found);
     for (size_t i = 0; i < json_array_size(found); i++)
-        if (!decode_items(job, root, tv_json_follow(json_array_get(found, i), mapping->within_each)))
+        if (!decode_items(job, root,
+                          tv_json_follow(json_array_get(found, i), mapping->within_each)))
             return false;
     return true;
 }

@@ -4,7 +4,13 @@
 
 #include "proto/fields.h"
 
-typedef enum { TV_FROM_NOWHERE, TV_FROM_ITEM, TV_FROM_ROOT, TV_FROM_TOPIC, TV_FROM_CONSTANT } tv_origin;
+typedef enum {
+    TV_FROM_NOWHERE,
+    TV_FROM_ITEM,
+    TV_FROM_ROOT,
+    TV_FROM_TOPIC,
+    TV_FROM_CONSTANT
+} tv_origin;
 
 typedef struct {
     tv_origin from;

@@ -164,8 +164,11 @@ static bool take_message(tv_inlet *inlet, delivery *into) {
     }
     tv_error error;
     const bool is_decoded = decode(inlet, envelope, &error);
-    if (is_decoded && enclose(inlet, into, envelope, NULL))
+    if (is_decoded && enclose(inlet, into, envelope, NULL)) {
+        if (inlet->decoded.off_market)
+            tv_count(TV_TICKS_OFF_MARKET, inlet->decoded.off_market);
         return true;
+    }
     if (is_decoded)
         (void)TV_FAIL_MEMORY(&error);
     if ((error.code == TV_ERR_MEMORY && ++inlet->attempts < ATTEMPTS_MAX) ||

@@ -78,8 +78,9 @@ static void every_event_of_a_message_is_taken(void **state) {
 static void prints_off_the_market_are_counted_and_left_out(void **state) {
     (void)state;
     tv_mapping *mapping = tv_mapping_parse("symbol='A' skip=X!:MARKET|RPI skip=block~*", NULL);
-    static const char frame[] = "[{\"price\":1},{\"price\":2,\"X\":\"RPI\",\"block\":false},"
-                                "{\"price\":3,\"X\":\"ADL\"},{\"price\":4,\"block\":7},{\"X\":\"NA\"}]";
+    static const char frame[] =
+        "[{\"price\":1},{\"price\":2,\"X\":\"RPI\",\"block\":false},"
+        "{\"price\":3,\"X\":\"ADL\"},{\"price\":4,\"block\":7},{\"X\":\"NA\"}]";
     tv_tick_list list = {0};
     for (int turn = 0; turn < 2; turn++) {
         assert_true(decode_frame(frame, strlen(frame), &(tv_decode_options){.mapping = mapping},
@@ -94,7 +95,8 @@ static void prints_off_the_market_are_counted_and_left_out(void **state) {
 
 static void a_placeholder_beside_valid_quotes_is_a_quote(void **state) {
     (void)state;
-    static const char *const placeholders[] = {"0", "'0.00'", "''", "NaN", "1.7976931348623157e308"};
+    static const char *const placeholders[] = {"0", "'0.00'", "''", "NaN",
+                                               "1.7976931348623157e308"};
     for (size_t i = 0; i < TV_COUNT(placeholders); i++) {
         char frame[128];
         snprintf(frame, sizeof frame, "{'symbol':'A','time':1,'price':%s,'bid':2,'ask':3}",
