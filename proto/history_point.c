@@ -9,15 +9,12 @@
 
 /* A new one goes last, and needs a migration of the store. */
 const tv_column tv_history_columns[] = {
-    COLUMN("time", TIME, time_ns),
-    COLUMN("seq", COUNT, seq),
-    COLUMN("var", NUMBER, var),
-    COLUMN("vol", NUMBER, vol),
-    COLUMN("vol_lo", NUMBER, vol_lo),
-    COLUMN("vol_hi", NUMBER, vol_hi),
-    COLUMN("jumps", COUNT, jumps),
-    COLUMN("price", NUMBER, price),
-    {0},
+    COLUMN("time", TIME, time_ns),      COLUMN("seq", COUNT, seq),
+    COLUMN("var", NUMBER, var),         COLUMN("vol", NUMBER, vol),
+    COLUMN("vol_lo", NUMBER, vol_lo),   COLUMN("vol_hi", NUMBER, vol_hi),
+    COLUMN("jumps", COUNT, jumps),      COLUMN("price", NUMBER, price),
+    COLUMN("span", NUMBER, span_s),     COLUMN("vol_min", NUMBER, vol_min),
+    COLUMN("vol_max", NUMBER, vol_max), {0},
 };
 
 static const tv_column *field_named(const tv_column *column) {

@@ -10,6 +10,8 @@ typedef struct {
     uint64_t seq, jumps;
     double var, vol, vol_lo, vol_hi;
     double price; /* NaN if there is none */
+    /* The fields above are of the span's last update. */
+    double span_s, vol_min, vol_max;
 } tv_history_point;
 
 /* Numbers, counts and times only, up to one with no name. The time comes first. */

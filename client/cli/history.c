@@ -14,6 +14,7 @@ enum { AS_CSV, AS_JSON };
 
 typedef struct {
     const char *from, *to;
+    double interval_s;
     uint64_t limit;
     int format;
     cli_connection connection;
@@ -23,6 +24,8 @@ static const cli_flag flags[] = {
     {"from", "TIME", CLI_TEXT, offsetof(history_options, from),
      "the earliest time: a date, RFC 3339 or Unix time", NULL},
     {"to", "TIME", CLI_TEXT, offsetof(history_options, to), "the latest time", NULL},
+    {"interval", "DURATION", CLI_DURATION, offsetof(history_options, interval_s),
+     "no finer than this, such as 1h or 1d (default: the finest that is kept)", NULL},
     {"limit", "N", CLI_COUNT, offsetof(history_options, limit), "only the newest N rows", NULL},
     {"format", "csv|json", CLI_CHOICE, offsetof(history_options, format),
      "json is one object a line", "csv"},
@@ -68,11 +71,13 @@ static int run(const void *given, cli_words operands) {
         return CLI_MISUSE;
     const bool limited = options->limit && options->limit <= INT64_MAX;
     json_t *reply;
-    int status = cli_ask(&options->connection,
-                         json_pack("{ss ss ss* ss* so*}", "command", "history", "symbol", symbol,
-                                   "from", options->from, "to", options->to, "limit",
-                                   limited ? json_integer((json_int_t)options->limit) : NULL),
-                         &reply);
+    int status =
+        cli_ask(&options->connection,
+                json_pack("{ss ss ss* ss* so* so*}", "command", "history", "symbol", symbol, "from",
+                          options->from, "to", options->to, "interval",
+                          options->interval_s > 0 ? json_real(options->interval_s) : NULL, "limit",
+                          limited ? json_integer((json_int_t)options->limit) : NULL),
+                &reply);
     json_t *rows = json_object_get(reply, "history");
     if (!status)
         status = options->format == AS_CSV ? print_csv(symbol, rows) : cli_print_json_lines(rows);
@@ -84,10 +89,12 @@ const cli_command cli_history_command = {
     .name = "history",
     .operands = "SYMBOL",
     .summary = "export a symbol's stored estimates",
-    .description = "Prints the estimates that the daemon has kept for a symbol, oldest first, with "
-                   "times in Unix seconds. They are downsampled; for one row an update, run "
-                   "tickvol filter on the ticks.",
-    .example = "tickvol history AAPL --from 2024-03-01 > aapl.csv",
+    .description =
+        "Prints the estimates that the daemon has kept for a symbol, oldest first, with "
+        "times in Unix seconds. A row stands for a span of seconds: it has the last update "
+        "in that span, and its lowest and highest vol. Older spans are longer. For one row "
+        "an update, run tickvol filter on the ticks.",
+    .example = "tickvol history AAPL --from 2024-03-01 --interval 1d > aapl.csv",
     .min_operands = 1,
     .max_operands = 1,
     .options_size = sizeof(history_options),

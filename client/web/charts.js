@@ -20,6 +20,11 @@ let zoom = null; // milliseconds, where the user has dragged
 
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
 
+// A stored point stands for a span, and the band takes in all that vol did in it.
+const peakOf = (point) => point.vol_max || point.vol;
+const bandOf = (point) => [Math.min(point.vol_lo, point.vol_min || point.vol), point.vol,
+  Math.max(point.vol_hi, peakOf(point))];
+
 function closureGap(view) {
   const gaps = view.slice(1).map((point, i) => point.time - view[i].time).sort((a, b) => a - b);
   if (gaps.length < 2) {
@@ -34,7 +39,7 @@ function closureGap(view) {
 function series(valueOf, nothing, gap) {
   const data = [];
   points.forEach((point, i) => {
-    if (i > 0 && point.time - points[i - 1].time > gap) {
+    if (i > 0 && point.time - points[i - 1].time > gap + 2 * (point.span || 0)) {
       data.push([new Date(1000 * point.time - 1), nothing]);
     }
     data.push([new Date(1000 * point.time), valueOf(point)]);
@@ -126,8 +131,8 @@ function drawSpans(whole) {
 function volRange(view) {
   const settled = view.filter((point) => point.seq > WARMING_UPDATES);
   const scaled = settled.length > view.length / 2 ? settled : view;
-  const highest = (name) => scaled.reduce((top, point) => Math.max(top, point[name]), 0);
-  return [0, Math.min(1.05 * highest('vol_hi'), 1.6 * highest('vol')) || 1];
+  const highest = (valueOf) => scaled.reduce((top, point) => Math.max(top, valueOf(point)), 0);
+  return [0, Math.min(1.05 * highest((point) => bandOf(point)[2]), 1.6 * highest(peakOf)) || 1];
 }
 
 // The charts must be on show: the library measures them.
@@ -152,7 +157,7 @@ export function drawCharts(all, estimate = latest) {
   const shared = {dateWindow, gridLineColor: colour('line'), axisLineColor: colour('line'),
     gridLineWidth: 1, drawPoints: view.length < 3};
   charts[0].updateOptions({...shared, colors: [colour('accent')], valueRange: volRange(view),
-    file: series((point) => [point.vol_lo, point.vol, point.vol_hi], [NaN, NaN, NaN], gap)});
+    file: series(bandOf, [NaN, NaN, NaN], gap)});
   if (priced) {
     charts[1].updateOptions({...shared, colors: [colour('price')], valueRange: [null, null],
       file: series((point) => (point.price === undefined ? NaN : point.price), NaN, gap)});

@@ -5,7 +5,6 @@ import * as format from './format.js';
 import {now, rows} from './market.js';
 import {byId, fillTable, oncePerFrame, setText} from './page.js';
 
-const HISTORY_POINTS = 10000;
 const LIVE_POINTS = 3000; // past these the history is loaded afresh, which thins them
 const ALERTS_SHOWN = 6;
 const RELOAD_PAUSE_S = 3;
@@ -105,7 +104,7 @@ async function load(target) {
   const {symbol} = target;
   Object.assign(target, {loadedAt: now(), live: 0, behind: false});
   const [history, alerts] = await Promise.all([
-    ask('history', {symbol, limit: HISTORY_POINTS}), ask('alerts', {symbol})]);
+    ask('history', {symbol}), ask('alerts', {symbol})]);
   if (!history.lost) {
     Object.assign(target, {points: history.history || [], alerts: alerts.alerts || [],
       moved: true});

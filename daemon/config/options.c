@@ -75,12 +75,15 @@ static const tv_option table[] = {
      .low = 4096, .high = 1e12},
 
     {"history.interval", FIELD(history.interval_ns, DURATION), TV_ON_RELOAD, "1m",
-     "One estimate is kept for each such span of tick time, and each jump; off keeps none.",
-     .low = 0.001, .high = YEAR_S, .words = "off"},
-    {"history.retention", FIELD(history.retention_ns, DURATION), TV_ON_RELOAD, "90d",
-     "How long a point of history is kept after it was stored.", .low = 1, .high = 100 * YEAR_S},
-    {"history.points", FIELD(history.points, COUNT), TV_ON_RELOAD, "10000",
-     "The most points kept for one symbol.", .low = 1, .high = 1e7},
+     "The span of tick time that a new point of history stands for; off keeps none.", .low = 0.001,
+     .high = YEAR_S, .words = "off"},
+    {"history.retention", FIELD(history.retention_ns, DURATION), TV_ON_RELOAD, "forever",
+     "How long a point is kept, counted from when it was stored and not from its own time.",
+     .low = 1, .high = 100 * YEAR_S, .words = "forever"},
+    {"history.points", FIELD(history.points, COUNT), TV_ON_RELOAD, "40000",
+     "The most points kept for one symbol. The newest quarter stay as they are, the next eighth go "
+     "by the hour, and the rest by the day.",
+     .low = 1, .high = 1e7},
 
     {"idle.stale_after", FIELD(idle.stale_after_ns, DURATION), TV_BY_SYMBOL, "auto",
      "A symbol with no tick for this long is stale; auto learns it from the feed's pace.",

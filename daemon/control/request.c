@@ -4,6 +4,7 @@
 #include "proto/encode.h"
 #include "proto/times.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -121,4 +122,21 @@ bool tv_request_time(tv_request *request, const char *name, int64_t *time_ns) {
     return tv_time_parse(text, strlen(text), TV_UNIT_AUTO, time_ns) ||
            TV_FAIL(&request->error, TV_ERR_INVALID,
                    "\"%s\" must be a Unix time, or one such as 2024-01-31T09:30:00Z", name);
+}
+
+bool tv_request_duration(tv_request *request, const char *name, int64_t *duration_ns) {
+    const double shortest_s = 1e-6, longest_s = 100 * 365.25 * 86400;
+    const json_t *value = argument(request, name);
+    char spare[TV_NUMBER_SIZE];
+    double seconds;
+    if (!value)
+        return true;
+    if (!tv_parse_duration(as_text(value, spare), &seconds) || seconds < shortest_s ||
+        seconds > longest_s)
+        return TV_FAIL(
+            &request->error, TV_ERR_INVALID,
+            "\"%s\" must be seconds, or a time such as 15m, 1h or 1d, above 0 and within 100 years",
+            name);
+    *duration_ns = llround(seconds * 1e9);
+    return true;
 }

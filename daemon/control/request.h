@@ -58,3 +58,4 @@ void tv_put_idleness(tv_bytes *out, const tv_entry *entry);
 bool tv_request_text(tv_request *request, const char *name, const char **text);
 bool tv_request_count(tv_request *request, const char *name, uint64_t *count);
 bool tv_request_time(tv_request *request, const char *name, int64_t *time_ns);
+bool tv_request_duration(tv_request *request, const char *name, int64_t *duration_ns);

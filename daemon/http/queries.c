@@ -17,7 +17,8 @@ enum { WARMING_UPDATES = 30 }; /* these show the prior more than the market */
 
 static enum MHD_Result ask(tv_exchange *exchange, const char *command, bool brief,
                            tv_reply_fn *reply, void *context) {
-    static const char *const names[] = {"symbol", "match", "after", "limit", "from", "to"};
+    static const char *const names[] = {"symbol", "match", "after",   "limit",
+                                        "from",   "to",    "interval"};
     tv_bytes request = {0};
     tv_open_object(&request, NULL);
     tv_member_text(&request, "command", command);
@@ -56,11 +57,11 @@ typedef struct {
     tv_error error;
 } trails;
 
-static void put_vol(void *context, const tv_history_point *point) {
-    if (point->seq < WARMING_UPDATES)
+static void put_vol(void *context, const tv_history_row *row) {
+    if (row->point.seq < WARMING_UPDATES)
         return;
     tv_member_name(context, NULL);
-    tv_put_format(context, "%.4g", point->vol);
+    tv_put_format(context, "%.4g", row->point.vol);
 }
 
 static void read_trails(uv_work_t *work) {
@@ -77,7 +78,7 @@ static void read_trails(uv_work_t *work) {
     tv_open_array(out, "trails");
     for (size_t i = 0; job->error.code == TV_OK && i < json_array_size(rows); i++) {
         const tv_history_query query = {tv_json_text(json_array_get(rows, i), "symbol"), INT64_MIN,
-                                        INT64_MAX, job->points};
+                                        INT64_MAX, job->points, 0};
         tv_open_object(out, NULL);
         tv_member_text(out, "symbol", query.symbol);
         tv_open_array(out, "vol");

@@ -31,7 +31,8 @@
     X(TV_JOURNAL_ROWS_DAMAGED, "journal_rows_damaged",                                             \
       "Journal rows that could not be read at start.")                                             \
     X(TV_TICKS_REPLAYED, "ticks_replayed", "Ticks applied from the journal at start.")             \
-    X(TV_HISTORY_SKIPPED, "history_skipped", "Updates left out of the history under load.")        \
+    X(TV_HISTORY_SKIPPED, "history_skipped", "Points of history that there was no room to queue.") \
+    X(TV_HISTORY_EXPIRED, "history_expired", "Points removed by history.points or retention.")     \
     X(TV_SYMBOLS_EXPIRED, "symbols_expired", "Symbols removed for being idle.")                    \
     X(TV_LOG_LINES_DROPPED, "log_lines_dropped", "Log lines held back or not written.")
 

@@ -62,7 +62,8 @@ static tv_verdict push_first(slice *s, tv_tick_batch_item *item, tv_name name, b
         refuse_the_rest(s, item);
     if (verdict != TV_ACCEPTED)
         return verdict;
-    verdict = tv_instrument_push(s->last_entry->instrument, &item->tick, updated);
+    verdict =
+        tv_history_sampler_push(&s->shard->history_sampler, s->last_entry, &item->tick, updated);
     if (verdict == TV_ACCEPTED) {
         tv_journal_writer_settings(&s->shard->journal_writer, s->last_entry, TV_RECORD_CREATE);
     } else {
@@ -83,7 +84,8 @@ static tv_verdict push(slice *s, tv_tick_batch_item *item, bool *updated) {
     s->last_item = item;
     if (s->last_entry && !s->last_entry->high)
         tv_thresholds_recall(s->shard->config, s->last_entry);
-    return s->last_entry ? tv_instrument_push(s->last_entry->instrument, &item->tick, updated)
+    return s->last_entry ? tv_history_sampler_push(&s->shard->history_sampler, s->last_entry,
+                                                   &item->tick, updated)
                          : push_first(s, item, name, updated);
 }
 
@@ -99,8 +101,6 @@ static void spread_update(tv_shard *shard, tv_entry *entry, bool quietly) {
     if (jumped)
         tv_emitter_announce(&shard->emitter, entry, TV_EVENT_JUMP);
     tv_thresholds_updated(shard->config, &shard->emitter, entry);
-    tv_history_sampler_updated(&shard->history_sampler, entry, facts.time_ns, jumped,
-                               shard->now_ns);
 }
 
 /* True if the tick took long enough for a look at the clock to be cheap beside it. */
@@ -174,8 +174,10 @@ bool tv_shard_apply(tv_task *task, tv_shard *shard) {
     slice s = {.shard = shard, .batch = TV_OWNER(task, tv_tick_batch, task)};
     const int64_t start_ns = shard->now_ns;
     size_t next = shard->part->cursor;
+    shard->history_sampler.may_skip = !s.batch->acknowledged;
     while (next < s.batch->count && apply_group(&s, &next))
         continue;
+    shard->history_sampler.may_skip = false;
     shard->part->cursor = next;
     account(&s, start_ns);
     return next == s.batch->count;

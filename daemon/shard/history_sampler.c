@@ -1,53 +1,93 @@
 #include "daemon/shard/history_sampler.h"
 
 #include "daemon/runtime/counters.h"
-#include "daemon/runtime/loop.h"
+#include "daemon/store/history_change.h"
 
-enum {
-    SPARE_POINTS_PER_S = 250, /* beyond one an interval for each symbol */
-    BURST_POINTS = 20000,     /* or one for each symbol, if that is more */
-};
+void tv_history_sampler_close(tv_history_sampler *sampler) {
+    tv_bytes_free(&sampler->scratch);
+}
 
-static bool take_ration(tv_history_sampler *history_sampler, int64_t interval_ns, int64_t now_ns) {
-    const double symbols = (double)history_sampler->symbol_table->table.count;
-    const double cost_ns = 1 / (SPARE_POINTS_PER_S * 1e-9 + symbols / (double)interval_ns);
-    const int64_t start_ns =
-        history_sampler->spent_until_ns > now_ns ? history_sampler->spent_until_ns : now_ns;
-    if ((double)(start_ns - now_ns) > cost_ns * (symbols > BURST_POINTS ? symbols : BURST_POINTS))
+static bool encode(tv_history_sampler *sampler, const tv_history_change *change,
+                   const tv_history_row *row) {
+    tv_bytes_clear(&sampler->scratch);
+    tv_put_history_change(&sampler->scratch, change, row);
+    return !sampler->scratch.failed;
+}
+
+/* False when out of memory. */
+static bool write_change(tv_history_sampler *sampler, const tv_history_change *change,
+                         const tv_history_row *row) {
+    if (sampler->replaying)
+        return true;
+    if (!encode(sampler, change, row))
         return false;
-    history_sampler->spent_until_ns = start_ns + (int64_t)cost_ns;
-    return true;
+    if (sampler->mirror &&
+        !sampler->mirror->take(sampler->mirror, change->symbol, &sampler->scratch))
+        return true;
+    tv_write *write = tv_journal_writer_write(sampler->journal_writer);
+    return write && tv_write_history(write, sampler->scratch.data, sampler->scratch.size);
 }
 
-static int64_t next_multiple(int64_t time_ns, int64_t interval_ns) {
-    const int64_t past_ns = (time_ns % interval_ns + interval_ns) % interval_ns;
-    return time_ns > INT64_MAX - interval_ns ? INT64_MAX : time_ns + (interval_ns - past_ns);
+static bool must_skip(const tv_history_sampler *sampler) {
+    const tv_journal_writer *writer = sampler->journal_writer;
+    return sampler->may_skip &&
+           tv_store_queued_history_bytes(writer->store) >= writer->options->store.queue_bytes;
 }
 
-/* Not where the latest point is in a later interval: that one bore a wild time. */
-static bool has_point(const tv_entry *entry, int64_t time_ns, int64_t interval_ns) {
-    return time_ns < entry->next_point_ns &&
-           (uint64_t)entry->next_point_ns - (uint64_t)time_ns <= (uint64_t)interval_ns;
-}
-
-static bool add_point(tv_journal_writer *journal_writer, const char *symbol,
-                      const tv_estimate *estimate) {
-    const tv_history_point point = tv_history_point_of(estimate);
-    return tv_journal_writer_write(journal_writer) &&
-           tv_write_point(journal_writer->write, symbol, &point);
-}
-
-void tv_history_sampler_updated(tv_history_sampler *history_sampler, tv_entry *entry,
-                                int64_t tick_time_ns, bool jumped, int64_t now_ns) {
-    const int64_t interval_ns = history_sampler->journal_writer->options->history.interval_ns;
-    if (!interval_ns || (has_point(entry, tick_time_ns, interval_ns) && !jumped))
+void tv_history_sampler_flush(tv_history_sampler *sampler, tv_entry *entry) {
+    tv_history_span *span = &entry->history_span;
+    tv_history_row row;
+    span->unsaved &= !sampler->replaying;
+    if (!tv_history_span_take_row(span, entry->instrument, &row))
         return;
-    tv_estimate estimate;
-    if (tv_journal_writer_has_room(history_sampler->journal_writer) &&
-        take_ration(history_sampler, interval_ns, now_ns) &&
-        tv_instrument_estimate(entry->instrument, &estimate) &&
-        add_point(history_sampler->journal_writer, entry->symbol, &estimate))
-        entry->next_point_ns = next_multiple(estimate.time_ns, interval_ns);
-    else
+    tv_history_change change = tv_history_change_of(
+        span->whole ? TV_HISTORY_REPLACE : TV_HISTORY_MERGE, entry->symbol, span->from_ns);
+    change.row_count = 1;
+    if (must_skip(sampler) || !write_change(sampler, &change, &row))
         tv_count(TV_HISTORY_SKIPPED, 1);
+}
+
+void tv_history_sampler_interrupt(tv_history_sampler *sampler, tv_entry *entry) {
+    tv_history_sampler_flush(sampler, entry);
+    entry->history_span = (tv_history_span){0};
+}
+
+void tv_history_sampler_undo(tv_history_sampler *sampler, tv_entry *entry, int64_t after_ns) {
+    tv_history_span_undo(&entry->history_span, after_ns);
+    const tv_history_change cut = tv_history_change_of(TV_HISTORY_CUT, entry->symbol, after_ns + 1);
+    if (!must_skip(sampler))
+        write_change(sampler, &cut, NULL);
+}
+
+static void note_update(tv_history_sampler *sampler, tv_entry *entry) {
+    const tv_options *options = sampler->journal_writer->options;
+    if (!options->history.interval_ns ||
+        !tv_history_span_add(&entry->history_span, entry->instrument,
+                             options->history.interval_ns) ||
+        ++entry->new_points < tv_history_slack(options->history.points))
+        return;
+    const tv_history_change coarsen = tv_history_change_of(TV_HISTORY_COARSEN, entry->symbol, 0);
+    if (write_change(sampler, &coarsen, NULL))
+        entry->new_points = 0;
+}
+
+tv_verdict tv_history_sampler_push(tv_history_sampler *sampler, tv_entry *entry,
+                                   const tv_tick *tick, bool *updated) {
+    if (tv_history_span_ends(&entry->history_span, tick->time_ns))
+        tv_history_sampler_flush(sampler, entry);
+    const tv_verdict verdict = tv_instrument_push(entry->instrument, tick, updated);
+    if (*updated)
+        note_update(sampler, entry);
+    return verdict;
+}
+
+/* The store gets it whatever the mirror says, since no earlier change can matter. */
+bool tv_history_sampler_remove(tv_history_sampler *sampler, const tv_entry *entry) {
+    const tv_history_change cut = tv_history_change_of(TV_HISTORY_CUT, entry->symbol, INT64_MIN);
+    if (!encode(sampler, &cut, NULL) ||
+        !tv_journal_writer_removal(sampler->journal_writer, entry, &sampler->scratch))
+        return false;
+    if (sampler->mirror)
+        sampler->mirror->take(sampler->mirror, entry->symbol, &sampler->scratch);
+    return true;
 }

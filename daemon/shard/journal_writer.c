@@ -101,9 +101,10 @@ void tv_journal_writer_settings(tv_journal_writer *journal_writer, tv_entry *ent
                                 tv_settings_text(tv_instrument_settings(entry->instrument))});
 }
 
-bool tv_journal_writer_removal(tv_journal_writer *journal_writer, const tv_entry *entry) {
+bool tv_journal_writer_removal(tv_journal_writer *journal_writer, const tv_entry *entry,
+                               const tv_bytes *history) {
     return (has_row(journal_writer) || open_row(journal_writer)) &&
-           tv_write_removal(journal_writer->write, entry->symbol);
+           tv_write_removal(journal_writer->write, entry->symbol, history);
 }
 
 void tv_journal_writer_forget(tv_journal_writer *journal_writer, tv_entry *entry) {

@@ -32,7 +32,8 @@ void tv_journal_writer_tick(tv_journal_writer *journal_writer, tv_entry *entry,
 void tv_journal_writer_settings(tv_journal_writer *journal_writer, tv_entry *entry,
                                 tv_record_kind kind);
 /* Comes before the removal, which must not go ahead if this fails for want of memory. */
-bool tv_journal_writer_removal(tv_journal_writer *journal_writer, const tv_entry *entry);
+bool tv_journal_writer_removal(tv_journal_writer *journal_writer, const tv_entry *entry,
+                               const tv_bytes *history);
 
 /* For a restore: the symbol's older snapshot needs this row, and if `unsaved`, its newer too. */
 void tv_journal_writer_found(tv_journal_writer *journal_writer, tv_entry *entry, uint64_t position,

@@ -121,6 +121,8 @@ static bool replay_settings(restorer *r, const tv_record *record, tv_entry **ent
         return TV_FAIL(error, error->code, "the settings of \"%s\" in the journal: %s",
                        record->symbol, error->message);
     const char *lost;
+    if (*entry)
+        tv_history_sampler_interrupt(&r->shard->history_sampler, *entry);
     if (*entry && record->kind == TV_RECORD_CONFIGURE)
         return tv_instrument_reconfigure((*entry)->instrument, settings, &lost) ||
                TV_FAIL_MEMORY(error);
@@ -147,7 +149,7 @@ static bool replay_record(restorer *r, const tv_journal_row *row, const tv_recor
         return false;
     if (record->tick) {
         bool updated;
-        tv_instrument_push(entry->instrument, record->tick, &updated);
+        tv_history_sampler_push(&shard->history_sampler, entry, record->tick, &updated);
         set_seen(r, entry, row->stored_ns);
         r->ticks++;
     }
@@ -173,7 +175,9 @@ static bool replay_row(void *context, const tv_journal_row *row, tv_error *error
 
 static bool replay_journal(restorer *r, tv_error *error) {
     const int64_t start_ns = tv_monotonic_now_ns();
+    r->shard->history_sampler.replaying = true;
     const bool ok = tv_store_each_row(r->reader, r->journal.saved_before, replay_row, r, error);
+    r->shard->history_sampler.replaying = false;
     r->shard->saver.replay_cost_ns = tv_monotonic_now_ns() - start_ns;
     tv_count(TV_TICKS_REPLAYED, r->ticks);
     return ok;

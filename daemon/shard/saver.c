@@ -67,6 +67,8 @@ static bool save_some(tv_saver *saver, int64_t now_ns, int64_t end_ns) {
         if (!entry)
             return end_round(saver, now_ns);
         const bool is_due = entry->fallback_from != 0;
+        if (is_due) /* no replay will bring back the updates that the snapshot holds */
+            tv_history_sampler_flush(saver->history_sampler, entry);
         if (is_due && !tv_journal_writer_save(saver->journal_writer, entry, &saver->scratch)) {
             saver->cursor--;
             return false;

@@ -4,10 +4,11 @@
  * so either snapshot can stand in for the other. */
 #pragma once
 
-#include "daemon/shard/journal_writer.h"
+#include "daemon/shard/history_sampler.h"
 
 typedef struct {
     tv_journal_writer *journal_writer;
+    tv_history_sampler *history_sampler;
     const tv_symbol_table *symbol_table;
     int64_t replay_cost_ns; /* spent on ticks since the last round began; the shard adds to it */
     int64_t rest_ns;        /* nothing is done before this */

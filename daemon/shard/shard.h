@@ -19,6 +19,9 @@ void tv_shard_replay(tv_shard *shard, const char *prefix);
 /* Sends what publish.interval is holding back, and from now on holds nothing back. */
 void tv_shard_stop_holding_back(tv_shard *shard);
 
+/* Writes the point of the symbol's latest span, which otherwise waits for that to end. */
+void tv_shard_flush_history(tv_shard *shard, tv_entry *entry);
+
 /* New symbols follow it at once. The others stay as they are until each is reconfigured. */
 void tv_shard_set_config(tv_shard *shard, const tv_config *config);
 

@@ -119,9 +119,10 @@ static void open_shard(tv_shards *shards, size_t index, const tv_shards_options 
         .journal_writer = {.store = options->store,
                            .shard = index,
                            .journaling = options->journaling},
-        .saver = {.journal_writer = &shard->journal_writer, .symbol_table = &shard->symbol_table},
-        .history_sampler = {.journal_writer = &shard->journal_writer,
-                            .symbol_table = &shard->symbol_table},
+        .saver = {.journal_writer = &shard->journal_writer,
+                  .history_sampler = &shard->history_sampler,
+                  .symbol_table = &shard->symbol_table},
+        .history_sampler = {.journal_writer = &shard->journal_writer},
         .idle_sweep = {.started_ns = tv_monotonic_now_ns(), .period_ns = TV_NS_PER_S},
     };
     tv_emitter_open(&shard->emitter, &shards->room, &shards->interest);
@@ -163,6 +164,7 @@ void tv_shards_free(tv_shards *shards) {
     tv_shards_stop(shards);
     for (tv_shard *shard = shards->shard; shard < shards->shard + shards->count; shard++) {
         tv_saver_close(&shard->saver);
+        tv_history_sampler_close(&shard->history_sampler);
         tv_journal_writer_close(&shard->journal_writer);
         tv_symbol_table_free(&shard->symbol_table);
         tv_config_release(shard->config);

@@ -3,6 +3,7 @@
 
 #include "daemon/estimator/instrument.h"
 #include "daemon/runtime/table.h"
+#include "daemon/shard/history_span.h"
 
 #include <sys/queue.h>
 
@@ -24,7 +25,8 @@ typedef struct tv_entry {
     uint64_t fallback_from; /* its first row past the older one */
 
     /* The history sampler. */
-    int64_t next_point_ns; /* tick time */
+    tv_history_span history_span;
+    uint64_t new_points; /* since its history was last coarsened */
     uint64_t jumps;
 
     /* The emitter. */

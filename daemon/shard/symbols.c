@@ -42,6 +42,10 @@ void tv_shard_replay(tv_shard *shard, const char *prefix) {
             tv_emitter_replay(&shard->emitter, entry);
 }
 
+void tv_shard_flush_history(tv_shard *shard, tv_entry *entry) {
+    tv_history_sampler_flush(&shard->history_sampler, entry);
+}
+
 void tv_shard_stop_holding_back(tv_shard *shard) {
     tv_emitter_set_interval(&shard->emitter, 0);
 }
@@ -58,6 +62,7 @@ void tv_shard_set_config(tv_shard *shard, const tv_config *config) {
 tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrument, bool has_place) {
     tv_entry *entry = instrument ? tv_symbol_table_find(&shard->symbol_table, name) : NULL;
     if (entry) {
+        tv_history_sampler_interrupt(&shard->history_sampler, entry);
         tv_instrument_destroy(entry->instrument);
         entry->instrument = instrument;
     } else if (instrument &&
@@ -70,7 +75,6 @@ tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrumen
         return NULL;
     }
     entry->jumps = tv_instrument_describe(instrument).jumps;
-    entry->next_point_ns = INT64_MIN;
     tv_idle_sweep_saw_tick(shard, entry);
     return entry;
 }
@@ -95,7 +99,7 @@ void tv_shard_drop(tv_shard *shard, tv_entry *entry) {
 }
 
 bool tv_shard_remove(tv_shard *shard, tv_entry *entry) {
-    if (!tv_journal_writer_removal(&shard->journal_writer, entry))
+    if (!tv_history_sampler_remove(&shard->history_sampler, entry))
         return false;
     tv_emitter_announce(&shard->emitter, entry, TV_EVENT_REMOVED);
     tv_shard_drop(shard, entry);
@@ -119,6 +123,7 @@ bool tv_shard_reconfigure(tv_shard *shard, tv_entry *entry, bool *changed, const
         wanted != present && strcmp(tv_settings_text(wanted), tv_settings_text(present)) != 0;
     if (!*changed)
         return true;
+    tv_history_sampler_interrupt(&shard->history_sampler, entry);
     if (!tv_instrument_reconfigure(entry->instrument, wanted, lost))
         return *changed = false;
     tv_journal_writer_settings(&shard->journal_writer, entry, TV_RECORD_CONFIGURE);

@@ -36,6 +36,12 @@ static const char *const migrations[] = {
     "CREATE TABLE progress ("
     "  starts INTEGER NOT NULL, position INTEGER NOT NULL, saved_before INTEGER NOT NULL);"
     "INSERT INTO progress VALUES (0, 0, 0);",
+    /* No row is rewritten, so it takes no time or room. An old point is one update of a minute. */
+    "ALTER TABLE history RENAME COLUMN time_ns TO start_ns;"
+    "ALTER TABLE history ADD COLUMN time_ns INTEGER;"
+    "ALTER TABLE history ADD COLUMN span REAL NOT NULL DEFAULT 60;"
+    "ALTER TABLE history ADD COLUMN vol_min REAL;"
+    "ALTER TABLE history ADD COLUMN vol_max REAL;",
 };
 
 bool tv_database_fail(sqlite3 *db, tv_error *error) {
@@ -68,6 +74,15 @@ bool tv_database_run(sqlite3_stmt *statement, int64_t *number, tv_error *error) 
                     tv_database_fail(sqlite3_db_handle(statement), error);
     sqlite3_reset(statement);
     return ok;
+}
+
+bool tv_database_next_row(sqlite3_stmt *statement, bool *ok, tv_error *error) {
+    if (!*ok)
+        return false;
+    const int status = sqlite3_step(statement);
+    *ok = status == SQLITE_ROW || status == SQLITE_DONE ||
+          tv_database_fail(sqlite3_db_handle(statement), error);
+    return status == SQLITE_ROW;
 }
 
 bool tv_database_number(sqlite3 *db, const char *sql, int64_t *number, tv_error *error) {

@@ -24,6 +24,8 @@ bool tv_database_prepare(sqlite3 *db, const char *sql, sqlite3_stmt **statement,
  * its value if there is no row or the row holds NULL. */
 bool tv_database_run(sqlite3_stmt *statement, int64_t *number, tv_error *error);
 bool tv_database_number(sqlite3 *db, const char *sql, int64_t *number, tv_error *error);
+/* Steps to the next row. At the end or on a fault it is false, and `ok` says which. */
+bool tv_database_next_row(sqlite3_stmt *statement, bool *ok, tv_error *error);
 
 /* SQLite has no checksums. A snapshot carries its own, and these cover the rest. */
 int64_t tv_label_checksum(const tv_snapshot_label *label);

@@ -26,7 +26,7 @@ void tv_bind_point(sqlite3_stmt *statement, int first, const tv_history_point *p
     }
 }
 
-tv_history_point tv_column_point(sqlite3_stmt *statement, int first) {
+static tv_history_point column_point(sqlite3_stmt *statement, int first) {
     tv_history_point point = {0};
     for (const tv_column *column = tv_history_columns; column->name; column++, first++) {
         void *place = tv_column_place(column, &point);
@@ -38,4 +38,15 @@ tv_history_point tv_column_point(sqlite3_stmt *statement, int first) {
             *(double *)place = sqlite3_column_double(statement, first);
     }
     return point;
+}
+
+tv_history_row tv_column_row(sqlite3_stmt *statement, int first) {
+    tv_history_row row = {sqlite3_column_int64(statement, first),
+                          column_point(statement, first + 1)};
+    if (sqlite3_column_type(statement, first + 1) ==
+        SQLITE_NULL) { /* a single update, from store 1 */
+        row.point.time_ns = row.start_ns;
+        row.point.vol_min = row.point.vol_max = row.point.vol;
+    }
+    return row;
 }

@@ -1,7 +1,7 @@
 /* A history point as SQL columns, following tv_history_columns. */
 #pragma once
 
-#include "proto/history_point.h"
+#include "daemon/store/history_row.h"
 
 #include <sqlite3.h>
 
@@ -15,4 +15,5 @@ tv_point_sql tv_point_columns(void);
 
 /* From the parameter, or the result's column, numbered `first`. A NaN is stored as NULL. */
 void tv_bind_point(sqlite3_stmt *statement, int first, const tv_history_point *point);
-tv_history_point tv_column_point(sqlite3_stmt *statement, int first);
+/* start_ns, and then the point. */
+tv_history_row tv_column_row(sqlite3_stmt *statement, int first);

@@ -11,11 +11,12 @@ enum {
     ROWS_PER_STEP = 64,
     SWEEP_STEP_MS = 5,
     SWEEP_PERIOD_MAX_S = 3600,
-    OVERSHOOT = 8, /* history passes its limits by about one part in this before it is swept */
+    OVERSHOOT = 8, /* history outlives its retention by about one part in this */
 };
 
-bool tv_pruner_open(tv_pruner *pruner, sqlite3 *db, size_t shard_count, uint64_t last_position,
-                    tv_error *error) {
+bool tv_pruner_open(tv_pruner *pruner, sqlite3 *db, tv_history_table *history, size_t shard_count,
+                    uint64_t last_position, tv_error *error) {
+    pruner->history = history;
     pruner->shard_count = shard_count;
     pruner->last_position = last_position;
     pruner->last_sweep_ns = tv_monotonic_now_ns();
@@ -28,14 +29,7 @@ bool tv_pruner_open(tv_pruner *pruner, sqlite3 *db, size_t shard_count, uint64_t
                "WHERE position < ? ORDER BY position LIMIT ?)",
                &pruner->drop_rows, error) &&
            tv_database_prepare(db, "SELECT min(symbol) FROM history WHERE symbol > ?",
-                               &pruner->next_symbol, error) &&
-           tv_database_prepare(
-               db,
-               "DELETE FROM history WHERE symbol = ?1 AND time_ns <= (SELECT time_ns "
-               "FROM history WHERE symbol = ?1 ORDER BY time_ns DESC LIMIT 1 OFFSET ?2)",
-               &pruner->drop_excess, error) &&
-           tv_database_prepare(db, "DELETE FROM history WHERE symbol = ? AND stored_s < ?",
-                               &pruner->drop_expired, error);
+                               &pruner->next_symbol, error);
 }
 
 void tv_pruner_close(tv_pruner *pruner) {
@@ -65,12 +59,22 @@ static uint64_t first_needed(const tv_pruner *pruner) {
     return first;
 }
 
+void tv_pruner_limit_history(tv_pruner *pruner, int64_t retention_ns, uint64_t points) {
+    tv_history_table *history = pruner->history;
+    pruner->limits_changed |=
+        history->points && (history->retention_ns != retention_ns || history->points != points);
+    history->retention_ns = retention_ns;
+    history->points = points;
+}
+
 static int64_t sweep_due_ns(const tv_pruner *pruner) {
-    const uint64_t symbols = pruner->symbols_swept ? pruner->symbols_swept : 1;
-    if (pruner->sweeping || pruner->points_since_sweep > symbols * pruner->points / OVERSHOOT)
+    if (!pruner->history->points) /* the limits have yet to be given */
+        return TV_NEVER;
+    if (pruner->sweeping || pruner->limits_changed)
         return 0;
-    return pruner->last_sweep_ns +
-           tv_earlier(pruner->retention_ns / OVERSHOOT, SWEEP_PERIOD_MAX_S * TV_NS_PER_S);
+    const int64_t retention_ns = pruner->history->retention_ns;
+    return pruner->last_sweep_ns + tv_earlier(retention_ns ? retention_ns / OVERSHOOT : TV_NEVER,
+                                              SWEEP_PERIOD_MAX_S * TV_NS_PER_S);
 }
 
 int64_t tv_pruner_due_ns(const tv_pruner *pruner) {
@@ -106,30 +110,19 @@ static bool advance(tv_pruner *pruner, tv_error *error) {
     return ok;
 }
 
-static bool drop_history(sqlite3_stmt *statement, const char *symbol, int64_t bound,
-                         tv_error *error) {
-    sqlite3_bind_text(statement, 1, symbol, -1, SQLITE_STATIC);
-    sqlite3_bind_int64(statement, 2, bound);
-    return tv_database_run(statement, NULL, error);
-}
-
 static bool sweep_history(tv_pruner *pruner, int64_t now_ns, tv_error *error) {
     if (!pruner->sweeping) {
         pruner->swept_symbol[0] = '\0';
-        pruner->symbols_swept = pruner->points_since_sweep = 0;
+        pruner->limits_changed = false;
         pruner->last_sweep_ns = now_ns;
     }
     const int64_t end_ns = tv_monotonic_now_ns() + SWEEP_STEP_MS * TV_NS_PER_MS;
-    const int64_t oldest_s = (tv_time_now_ns() - pruner->retention_ns) / TV_NS_PER_S;
     do {
         if (!advance(pruner, error))
             return false;
         if (!pruner->sweeping)
             break;
-        pruner->symbols_swept++;
-        if (!drop_history(pruner->drop_expired, pruner->swept_symbol, oldest_s, error) ||
-            !drop_history(pruner->drop_excess, pruner->swept_symbol, (int64_t)pruner->points,
-                          error))
+        if (!tv_history_table_sweep(pruner->history, pruner->swept_symbol, error))
             return false;
     } while (tv_monotonic_now_ns() < end_ns);
     return true;

@@ -1,17 +1,11 @@
 #include "daemon/store/reader.h"
 
-#include "daemon/store/database.h"
-#include "daemon/store/point_columns.h"
+#include "daemon/store/reader_state.h"
 #include "proto/symbol.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-struct tv_store_reader {
-    sqlite3 *db;
-    sqlite3_stmt *label, *state;
-};
 
 tv_store_reader *tv_store_reader_open(const char *path, tv_error *error) {
     tv_store_reader *reader = calloc(1, sizeof *reader);
@@ -38,16 +32,6 @@ void tv_store_reader_close(tv_store_reader *reader) {
     free(reader);
 }
 
-/* Steps to the next row. At the end or on a fault it is false, and `ok` says which. */
-static bool next_row(sqlite3_stmt *statement, bool *ok, tv_error *error) {
-    if (!*ok)
-        return false;
-    const int status = sqlite3_step(statement);
-    *ok = status == SQLITE_ROW || status == SQLITE_DONE ||
-          tv_database_fail(sqlite3_db_handle(statement), error);
-    return status == SQLITE_ROW;
-}
-
 /* A want of memory must not pass for an empty, and so damaged, value. */
 static bool read_blob(sqlite3_stmt *statement, int column, tv_cursor *blob, tv_error *error) {
     const uint8_t *data = sqlite3_column_blob(statement, column);
@@ -63,7 +47,8 @@ bool tv_store_each_saved_symbol(tv_store_reader *reader, tv_symbol_visitor *visi
     bool ok =
         tv_database_prepare(reader->db, "SELECT DISTINCT symbol FROM snapshots", &statement, error);
     tv_cursor text;
-    while (next_row(statement, &ok, error) && (ok = read_blob(statement, 0, &text, error))) {
+    while (tv_database_next_row(statement, &ok, error) &&
+           (ok = read_blob(statement, 0, &text, error))) {
         if (!text.next || tv_symbol_fault((const char *)text.next, text.left))
             continue;
         char symbol[TV_SYMBOL_MAX + 1] = "";
@@ -79,7 +64,8 @@ static bool find_slot(sqlite3_stmt *statement, const tv_snapshot_label *label, t
     sqlite3_bind_text(statement, 1, label->symbol, -1, SQLITE_STATIC);
     sqlite3_bind_int64(statement, 2, label->slot);
     bool ok = true;
-    return next_row(statement, &ok, error) || (ok && TV_FAIL(error, TV_ERR_NOT_FOUND, "none"));
+    return tv_database_next_row(statement, &ok, error) ||
+           (ok && TV_FAIL(error, TV_ERR_NOT_FOUND, "none"));
 }
 
 bool tv_store_read_label(tv_store_reader *reader, const char *symbol, unsigned slot,
@@ -118,39 +104,13 @@ bool tv_store_each_row(tv_store_reader *reader, uint64_t from, tv_row_visitor *v
     if (ok)
         sqlite3_bind_int64(statement, 1, (int64_t)from);
     tv_journal_row row;
-    while (next_row(statement, &ok, error) && (ok = read_blob(statement, 3, &row.records, error))) {
+    while (tv_database_next_row(statement, &ok, error) &&
+           (ok = read_blob(statement, 3, &row.records, error))) {
         row.position = (uint64_t)sqlite3_column_int64(statement, 0);
         row.stored_ns = sqlite3_column_int64(statement, 1);
         row.records.failed = sqlite3_column_int64(statement, 2) !=
                              tv_row_checksum(row.position, row.records.next, row.records.left);
         ok = visit(context, &row, error);
-    }
-    sqlite3_finalize(statement);
-    return ok;
-}
-
-bool tv_store_each_point(tv_store_reader *reader, const tv_history_query *query,
-                         tv_point_visitor *visit, void *context, tv_error *error) {
-    sqlite3_stmt *statement = NULL;
-    const tv_point_sql columns = tv_point_columns();
-    char sql[3 * TV_POINT_SQL_SIZE];
-    snprintf(
-        sql, sizeof sql,
-        "SELECT %s FROM history "
-        "WHERE symbol = ?1 AND time_ns <= ?3 AND time_ns >= coalesce((SELECT time_ns FROM history "
-        "WHERE symbol = ?1 AND time_ns BETWEEN ?2 AND ?3 ORDER BY time_ns DESC "
-        "LIMIT 1 OFFSET ?4 - 1), ?2) ORDER BY time_ns",
-        columns.names);
-    bool ok = tv_database_prepare(reader->db, sql, &statement, error);
-    if (!ok)
-        return false;
-    sqlite3_bind_text(statement, 1, query->symbol, -1, SQLITE_STATIC);
-    sqlite3_bind_int64(statement, 2, query->from_ns);
-    sqlite3_bind_int64(statement, 3, query->to_ns);
-    sqlite3_bind_int64(statement, 4, (int64_t)query->limit);
-    while (next_row(statement, &ok, error)) {
-        const tv_history_point point = tv_column_point(statement, 0);
-        visit(context, &point);
     }
     sqlite3_finalize(statement);
     return ok;

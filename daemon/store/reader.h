@@ -3,6 +3,7 @@
  */
 #pragma once
 
+#include "daemon/store/history_row.h"
 #include "daemon/store/write.h"
 #include "proto/base/error.h"
 
@@ -44,9 +45,10 @@ typedef struct {
     const char *symbol;
     int64_t from_ns, to_ns; /* both included */
     uint64_t limit;         /* the newest so many */
+    int64_t interval_ns;    /* no finer than this; 0 for the finest that is kept */
 } tv_history_query;
 
 /* Oldest first. */
-typedef void tv_point_visitor(void *context, const tv_history_point *point);
+typedef void tv_point_visitor(void *context, const tv_history_row *row);
 bool tv_store_each_point(tv_store_reader *reader, const tv_history_query *query,
                          tv_point_visitor *visit, void *context, tv_error *error);

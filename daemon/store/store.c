@@ -29,7 +29,7 @@ struct tv_store {
     tv_queue inbox, spare;
     _Atomic uint64_t last_position, history_points;
     _Atomic int64_t history_retention_ns, oldest_ns;
-    atomic_size_t snapshot_bytes, journal_bytes;
+    atomic_size_t snapshot_bytes, journal_bytes, history_bytes;
     atomic_bool failing, abandoned;
     pthread_mutex_t fault_lock;
     tv_error fault;
@@ -46,6 +46,7 @@ struct tv_store {
 static void free_write(tv_write *write) {
     tv_bytes_free(&write->rows);
     tv_bytes_free(&write->changes);
+    tv_bytes_free(&write->history);
     free(write);
 }
 
@@ -58,21 +59,30 @@ void tv_store_discard(tv_store *store, tv_write *write) {
     if (!write)
         return;
     if (tv_queue_count(&store->spare) >= SPARE_WRITES ||
-        write->rows.capacity + write->changes.capacity > SPARE_WRITE_BYTES) {
+        write->rows.capacity + write->changes.capacity + write->history.capacity >
+            SPARE_WRITE_BYTES) {
         free_write(write);
         return;
     }
-    *write = (tv_write){.rows = write->rows, .changes = write->changes};
+    *write = (tv_write){.rows = write->rows, .changes = write->changes, .history = write->history};
     tv_bytes_clear(&write->rows);
     tv_bytes_clear(&write->changes);
+    tv_bytes_clear(&write->history);
     tv_queue_push(&store->spare, &write->link);
+}
+
+/* `sign` is 1 as the write joins the queue, and -1 as it leaves. */
+static void account(tv_store *store, const tv_write *write, int sign) {
+    const size_t size = tv_write_size(write), factor = (size_t)sign;
+    store->snapshot_bytes += factor * write->snapshot_bytes;
+    store->history_bytes += factor * write->history.size;
+    store->journal_bytes += factor * (size - write->snapshot_bytes - write->history.size);
+    tv_gauge_move(TV_STORE_QUEUE, sign * (int64_t)size);
 }
 
 void tv_store_submit(tv_store *store, tv_write *write) {
     tv_write_close_row(write);
-    store->snapshot_bytes += write->snapshot_bytes;
-    store->journal_bytes += tv_write_size(write) - write->snapshot_bytes;
-    tv_gauge_move(TV_STORE_QUEUE, (int64_t)tv_write_size(write));
+    account(store, write, 1);
     tv_queue_push(&store->inbox, &write->link);
     tv_worker_wake(store->worker);
 }
@@ -82,9 +92,7 @@ static void retire(tv_store *store, size_t count, bool durable) {
         tv_write *write = TV_OWNER(tv_chain_pop(&store->pending), tv_write, link);
         if (durable)
             tv_pruner_note_committed(&store->pruner, write);
-        store->snapshot_bytes -= write->snapshot_bytes;
-        store->journal_bytes -= tv_write_size(write) - write->snapshot_bytes;
-        tv_gauge_move(TV_STORE_QUEUE, -(int64_t)tv_write_size(write));
+        account(store, write, -1);
         for (tv_link *link; (link = tv_chain_pop(&write->waiters));) {
             tv_waiter *waiter = TV_OWNER(link, tv_waiter, link);
             waiter->notify(waiter, durable);
@@ -116,7 +124,6 @@ static bool put_pending(tv_store *store, size_t *count, tv_tally *tally, tv_erro
             ends_round = true;
         }
     }
-    store->pruner.points_since_sweep += tally->points;
     if (bytes)
         store->pruner.last_position = store->last_position;
     /* Otherwise the journal's last row tells as much, and a commit is a page shorter. */
@@ -130,6 +137,7 @@ static bool commit(tv_store *store, int64_t now_ns, size_t *count, tv_error *err
     const tv_pruner pruner_before = store->pruner;
     const int64_t changes_before = sqlite3_total_changes64(store->db);
     tv_tally tally = {0};
+    store->tables.history.expired = 0;
     /* Depending on the fault, SQLite rolls back the transaction or only the statement. */
     const bool ok =
         (sqlite3_get_autocommit(store->db) || tv_database_exec(store->db, "ROLLBACK", error)) &&
@@ -142,6 +150,7 @@ static bool commit(tv_store *store, int64_t now_ns, size_t *count, tv_error *err
     }
     tv_count(TV_COMMITS, sqlite3_total_changes64(store->db) != changes_before);
     tv_count(TV_SNAPSHOTS, tally.snapshots);
+    tv_count(TV_HISTORY_EXPIRED, store->tables.history.expired);
     return true;
 }
 
@@ -179,8 +188,7 @@ static int64_t step(void *context) {
         retire(store, store->pending.count, false);
         return TV_NEVER;
     }
-    store->pruner.retention_ns = store->history_retention_ns;
-    store->pruner.points = store->history_points;
+    tv_pruner_limit_history(&store->pruner, store->history_retention_ns, store->history_points);
     const int64_t now_ns = tv_monotonic_now_ns();
     const int64_t due_ns = store->failing         ? store->retry_ns
                            : store->pending.count ? 0
@@ -215,7 +223,8 @@ static bool connect_writer(tv_store *store, size_t shard_count, tv_error *error)
         return false;
     store->last_position = (uint64_t)position;
     return tv_tables_prepare(&store->tables, store->db, error) &&
-           tv_pruner_open(&store->pruner, store->db, shard_count, (uint64_t)position, error);
+           tv_pruner_open(&store->pruner, store->db, &store->tables.history, shard_count,
+                          (uint64_t)position, error);
 }
 
 tv_store *tv_store_open(const char *path, size_t shard_count, tv_error *error) {
@@ -226,8 +235,7 @@ tv_store *tv_store_open(const char *path, size_t shard_count, tv_error *error) {
     }
     *store = (tv_store){.inbox = TV_QUEUE_EMPTY,
                         .spare = TV_QUEUE_EMPTY,
-                        .history_points = INT32_MAX,
-                        .history_retention_ns = INT64_MAX / 2,
+
                         .fault_lock = PTHREAD_MUTEX_INITIALIZER};
     store->lock = tv_database_claim(path, error);
     /* An absolute path also keeps SQLite from reading :memory: or file: into the name. */
@@ -295,6 +303,10 @@ size_t tv_store_queued_snapshot_bytes(const tv_store *store) {
 
 size_t tv_store_queued_journal_bytes(const tv_store *store) {
     return store->journal_bytes;
+}
+
+size_t tv_store_queued_history_bytes(const tv_store *store) {
+    return store->history_bytes;
 }
 
 int64_t tv_store_lag_ns(const tv_store *store) {

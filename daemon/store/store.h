@@ -17,6 +17,7 @@ void tv_store_close(tv_store *store);
 
 const char *tv_store_path(const tv_store *store);
 uint64_t tv_store_file_bytes(const tv_store *store); /* with its WAL */
+/* A `retention_ns` of 0 is for ever. */
 void tv_store_limit_history(tv_store *store, int64_t retention_ns, uint64_t points);
 
 uint64_t tv_store_new_position(tv_store *store);
@@ -26,8 +27,9 @@ tv_write *tv_store_new_write(tv_store *store); /* empty; NULL when out of memory
 void tv_store_submit(tv_store *store, tv_write *write);
 void tv_store_discard(tv_store *store, tv_write *write); /* one never submitted; NULL is fine */
 
-/* Bytes that wait for the disk: of snapshots, and of everything else. */
+/* Bytes that wait for the disk: of snapshots, of history, and of everything else. */
 size_t tv_store_queued_snapshot_bytes(const tv_store *store);
+size_t tv_store_queued_history_bytes(const tv_store *store);
 size_t tv_store_queued_journal_bytes(const tv_store *store);
 int64_t tv_store_lag_ns(const tv_store *store); /* the age of the oldest of them, or 0 */
 

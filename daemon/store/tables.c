@@ -1,19 +1,8 @@
 #include "daemon/store/tables.h"
 
-#include "daemon/store/point_columns.h"
 #include "proto/times.h"
 
-#include <stdio.h>
 #include <string.h>
-
-static bool prepare_put_point(sqlite3 *db, sqlite3_stmt **statement, tv_error *error) {
-    const tv_point_sql columns = tv_point_columns();
-    char sql[3 * TV_POINT_SQL_SIZE];
-    snprintf(sql, sizeof sql,
-             "INSERT OR REPLACE INTO history (symbol, stored_s, %s) VALUES (?, ?, %s)",
-             columns.names, columns.placeholders);
-    return tv_database_prepare(db, sql, statement, error);
-}
 
 bool tv_tables_prepare(tv_tables *tables, sqlite3 *db, tv_error *error) {
     return tv_database_prepare(db, "BEGIN IMMEDIATE", &tables->begin, error) &&
@@ -25,14 +14,12 @@ bool tv_tables_prepare(tv_tables *tables, sqlite3 *db, tv_error *error) {
                                "ON CONFLICT (symbol, slot) DO UPDATE "
                                "SET position = ?3, seen_ns = ?4, checksum = ?5, state = ?6",
                                &tables->put_snapshot, error) &&
-           prepare_put_point(db, &tables->put_point, error) &&
            tv_database_prepare(
                db, "UPDATE progress SET position = ?, saved_before = max(saved_before, ?)",
                &tables->put_position, error) &&
            tv_database_prepare(db, "DELETE FROM snapshots WHERE symbol = ?",
                                &tables->drop_snapshots, error) &&
-           tv_database_prepare(db, "DELETE FROM history WHERE symbol = ?", &tables->drop_history,
-                               error);
+           tv_history_table_open(&tables->history, db, error);
 }
 
 /* Binding copies nothing here, so it cannot fail. */
@@ -70,43 +57,27 @@ static bool put_snapshot(sqlite3_stmt *statement, const tv_snapshot_label *label
     return run_for(statement, label->symbol, error);
 }
 
-static bool put_point(sqlite3_stmt *statement, const char *symbol, const uint8_t *data,
-                      int64_t now_ns, tv_error *error) {
-    tv_history_point point;
-    memcpy(&point, data, sizeof point);
-    sqlite3_bind_int64(statement, 2, now_ns / TV_NS_PER_S);
-    tv_bind_point(statement, 3, &point);
-    return run_for(statement, symbol, error);
-}
-
 static bool put_change(const tv_tables *tables, const tv_change_header *header, const uint8_t *data,
-                       int64_t now_ns, tv_tally *tally, tv_error *error) {
-    const char *symbol = header->label.symbol;
-    switch (header->kind) {
-    case TV_CHANGE_SNAPSHOT:
-        tally->snapshots++;
-        return put_snapshot(tables->put_snapshot, &header->label, data, header->size, error);
-    case TV_CHANGE_POINT:
-        tally->points++;
-        return put_point(tables->put_point, symbol, data, now_ns, error);
-    default:
-        return run_for(tables->drop_snapshots, symbol, error) &&
-               run_for(tables->drop_history, symbol, error);
-    }
+                       tv_tally *tally, tv_error *error) {
+    if (header->kind == TV_CHANGE_REMOVAL)
+        return run_for(tables->drop_snapshots, header->label.symbol, error);
+    tally->snapshots++;
+    return put_snapshot(tables->put_snapshot, &header->label, data, header->size, error);
 }
 
-bool tv_tables_put(const tv_tables *tables, const tv_write *write, tv_tally *tally,
-                   tv_error *error) {
+bool tv_tables_put(tv_tables *tables, const tv_write *write, tv_tally *tally, tv_error *error) {
     const int64_t now_ns = tv_time_now_ns();
     const tv_bytes *changes = &write->changes;
     tv_change_header header;
     for (size_t offset = 0; offset < changes->size; offset += sizeof header + header.size) {
         memcpy(&header, changes->data + offset, sizeof header);
-        if (!put_change(tables, &header, changes->data + offset + sizeof header, now_ns, tally,
-                        error))
+        if (!put_change(tables, &header, changes->data + offset + sizeof header, tally, error))
             return false;
     }
-    return put_rows(tables->put_row, &write->rows, now_ns, error);
+    return put_rows(tables->put_row, &write->rows, now_ns, error) &&
+           tv_history_table_apply(&tables->history,
+                                  (tv_cursor){write->history.data, write->history.size, false},
+                                  error);
 }
 
 bool tv_tables_put_position(const tv_tables *tables, uint64_t position, uint64_t saved_before,

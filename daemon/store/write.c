@@ -47,23 +47,37 @@ bool tv_write_snapshot(tv_write *write, const tv_snapshot_label *label, const tv
     return true;
 }
 
-bool tv_write_point(tv_write *write, const char *symbol, const tv_history_point *point) {
-    tv_change_header header = {.kind = TV_CHANGE_POINT, .size = sizeof *point};
-    snprintf(header.label.symbol, sizeof header.label.symbol, "%s", symbol);
-    return add_change(write, &header, point);
+bool tv_write_history(tv_write *write, const void *changes, size_t size) {
+    tv_put_raw(&write->history, changes, size);
+    const bool ok = !write->history.failed;
+    write->history.failed = false;
+    return ok;
 }
 
-bool tv_write_removal(tv_write *write, const char *symbol) {
+static bool reserve(tv_bytes *bytes, size_t size) {
+    const size_t used = bytes->size;
+    const bool ok = !size || tv_bytes_extend(bytes, size);
+    bytes->size = used;
+    bytes->failed = false;
+    return ok;
+}
+
+bool tv_write_reserve(tv_write *write, size_t snapshot_size, size_t history_size) {
+    return reserve(&write->changes, TV_SLOTS * (sizeof(tv_change_header) + snapshot_size)) &&
+           reserve(&write->history, history_size);
+}
+
+bool tv_write_removal(tv_write *write, const char *symbol, const tv_bytes *history) {
     tv_change_header header = {.kind = TV_CHANGE_REMOVAL};
     snprintf(header.label.symbol, sizeof header.label.symbol, "%s", symbol);
-    if (!add_change(write, &header, ""))
+    if (!reserve(&write->history, history->size) || !add_change(write, &header, ""))
         return false;
     if (tv_write_record(write, &(tv_record){TV_RECORD_REMOVE, symbol, strlen(symbol), NULL, NULL}))
-        return true;
+        return tv_write_history(write, history->data, history->size);
     write->changes.size -= sizeof header;
     return false;
 }
 
 size_t tv_write_size(const tv_write *write) {
-    return write->rows.size + write->changes.size;
+    return write->rows.size + write->changes.size + write->history.size;
 }

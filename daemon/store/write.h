@@ -5,7 +5,6 @@
 
 #include "daemon/runtime/queue.h"
 #include "daemon/store/journal.h"
-#include "proto/history_point.h"
 
 /* A position numbers a row of the journal. They rise over the store's whole life. */
 #define TV_NO_POSITION UINT64_MAX
@@ -39,7 +38,7 @@ typedef struct {
     uint64_t row_position; /* of the open row; 0 if there is none */
 
     /* Private to this folder. */
-    tv_bytes rows, changes;
+    tv_bytes rows, changes, history;
     tv_row_writer row;
     size_t row_offset, snapshot_bytes;
 } tv_write;
@@ -49,9 +48,12 @@ void tv_write_close_row(tv_write *write);                       /* if one is ope
 bool tv_write_record(tv_write *write, const tv_record *record); /* into the open row */
 
 bool tv_write_snapshot(tv_write *write, const tv_snapshot_label *label, const tv_bytes *snapshot);
-bool tv_write_point(tv_write *write, const char *symbol, const tv_history_point *point);
-/* Into the open row, and drops the symbol's snapshots and history. */
-bool tv_write_removal(tv_write *write, const char *symbol);
+/* Whole changes, as history_change.h encodes them. */
+bool tv_write_history(tv_write *write, const void *changes, size_t size);
+/* Into the open row, and drops the symbol's snapshots. `history` is the change that drops that. */
+bool tv_write_removal(tv_write *write, const char *symbol, const tv_bytes *history);
+/* Makes room, so that adding both slots' snapshots and this much history cannot fail. */
+bool tv_write_reserve(tv_write *write, size_t snapshot_size, size_t history_size);
 
 size_t tv_write_size(const tv_write *write);
 
@@ -62,7 +64,7 @@ typedef struct {
 } tv_row_header; /* in `rows`, before each row */
 
 typedef struct {
-    enum { TV_CHANGE_SNAPSHOT, TV_CHANGE_POINT, TV_CHANGE_REMOVAL } kind;
+    enum { TV_CHANGE_SNAPSHOT, TV_CHANGE_REMOVAL } kind;
     tv_snapshot_label label; /* only its symbol, unless this is a snapshot */
     size_t size;
-} tv_change_header; /* in `changes`, before each snapshot's bytes or each point */
+} tv_change_header; /* in `changes`, before each snapshot's bytes */

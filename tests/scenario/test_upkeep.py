@@ -7,7 +7,7 @@ import pytest
 import zmq
 
 from support.daemon import Daemon, encode, market, wait_until, walk
-from support.state import batches, filtered, sql, unbroken
+from support.state import batches, sql, unbroken
 
 TICKS = market(["A", "B", "C"], 1000)
 
@@ -32,23 +32,6 @@ def test_list_pages_and_matches(tmp_path):
         assert "vol" not in daemon.command("list", brief=True)["symbols"][0]
 
 
-def test_history_is_the_first_update_of_each_interval(tmp_path):
-    ticks, settings = walk("A", 1000), {"input": "raw", "model": "ewma"}
-    firsts = {}
-    for row in filtered(tmp_path, ticks, settings):
-        firsts.setdefault(row["time"] // 60, row)
-    with Daemon(tmp_path, {f"instrument.{key}": settings[key] for key in settings}) as daemon:
-        daemon.publisher().send(encode(ticks))
-        daemon.await_count("accepted", 1000)
-        points = daemon.command("history", symbol="A")["history"]
-        assert len(points) > 10 and set(points[0]) >= {"time", "var", "vol", "vol_hi", "price"}
-        assert points == [{key: row[key] for key in points[0]} for row in firsts.values()]
-        span = {"from": points[2]["time"], "to": points[7]["time"]}
-        daemon.restart(kill=True)
-        assert daemon.command("history", symbol="A", **span)["history"] == points[2:8]
-        assert daemon.command("history", symbol="A", limit=2, **span)["history"] == points[6:8]
-
-
 @pytest.mark.parametrize("wild, lead", [(1, 86400), (101, 365 * 86400)],
                          ids=["the second tick", "after a silence"])
 def test_history_goes_on_after_a_point_with_a_wild_time(tmp_path, wild, lead):
@@ -57,7 +40,7 @@ def test_history_goes_on_after_a_point_with_a_wild_time(tmp_path, wild, lead):
     with Daemon(tmp_path) as daemon:
         assert daemon.feed(ticks)["accepted"] == 1000
         times = [point["time"] for point in daemon.command("history", symbol="A")["history"]]
-    assert ticks[wild]["time"] in times
+    assert ticks[wild]["time"] not in times
     assert sum(ticks[200]["time"] < time <= ticks[-1]["time"] for time in times) > 100
 
 

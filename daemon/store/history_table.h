@@ -1,0 +1,21 @@
+/* Writes the history table, inside the caller's transaction. Private to this folder. */
+#pragma once
+
+#include "daemon/store/database.h"
+#include "daemon/store/history_change.h"
+
+typedef struct {
+    sqlite3_stmt *put, *read_range, *read_before, *drop_range, *drop_times, *shift;
+    sqlite3_stmt *nth_newest, *first_finer, *drop_expired;
+    uint64_t points;      /* history.points */
+    int64_t retention_ns; /* 0: for ever */
+    uint64_t expired;     /* points that those two have removed; the caller takes and clears it */
+} tv_history_table;
+
+/* `table` starts zeroed. Its statements go with the connection. */
+bool tv_history_table_open(tv_history_table *table, sqlite3 *db, tv_error *error);
+
+/* Applies a run of changes. */
+bool tv_history_table_apply(tv_history_table *table, tv_cursor changes, tv_error *error);
+/* Coarsens what has aged, and removes what is past history.points or history.retention. */
+bool tv_history_table_sweep(tv_history_table *table, const char *symbol, tv_error *error);

@@ -1,0 +1,10 @@
+/* The inside of a tv_store_reader. Private to this folder. */
+#pragma once
+
+#include "daemon/store/database.h"
+#include "daemon/store/reader.h"
+
+struct tv_store_reader {
+    sqlite3 *db;
+    sqlite3_stmt *label, *state;
+};

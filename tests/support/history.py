@@ -1,0 +1,29 @@
+"""What a symbol's history should be, worked out from the rows of `tickvol filter`."""
+import itertools
+
+LAST = "time", "seq", "var", "vol", "vol_lo", "vol_hi", "jumps", "price"
+
+
+def point_of(rows, span):
+    vols = [row["vol"] for row in rows]
+    return {**{key: rows[-1][key] for key in LAST}, "span": span, "vol_min": min(vols),
+            "vol_max": max(vols)}
+
+
+def spans_of(rows, span):
+    return [point_of(list(group), span)
+            for _, group in itertools.groupby(rows, lambda row: row["time"] // span)]
+
+
+def stored(daemon, symbol, **arguments):
+    return daemon.command("history", symbol=symbol, **arguments)["history"]
+
+
+def assert_same(points, expected):
+    """A `vol` that is only compared is computed by a shorter way, and may be rounded otherwise."""
+    assert len(points) == len(expected)
+    for point, other in zip(points, expected):
+        assert point.keys() == other.keys()
+        for key, value in other.items():
+            slack = 1e-6 * value if key in ("vol_min", "vol_max") else 0
+            assert abs(point[key] - value) <= slack, (key, point, other)
