@@ -1,0 +1,2 @@
+add_executable(released_client released_client.c)
+target_link_libraries(released_client PRIVATE libtickvol)
