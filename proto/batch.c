@@ -29,6 +29,19 @@ void tv_put_tick(tv_bytes *out, const tv_tick *tick) {
         at = mempcpy(at, (const uint8_t *)tick + offsetof(tv_tick, price) + i * WORD, WORD);
 }
 
+/* Multiplicative hashing by the golden ratio, with a shift that brings the high bits down. */
+uint64_t tv_tick_fingerprint(const tv_tick *tick) {
+    uint64_t hash =
+        tick->kind | (tick->kind == TV_TICK_OPTION && tick->option.is_call ? IS_CALL : 0U);
+    for (size_t i = 0; i < tv_tick_forms[tick->kind].word_count; i++) {
+        uint64_t word;
+        memcpy(&word, (const uint8_t *)tick + offsetof(tv_tick, price) + i * WORD, WORD);
+        hash = (hash ^ word) * UINT64_C(0x9e3779b97f4a7c15);
+        hash ^= hash >> 32;
+    }
+    return hash ? hash : 1;
+}
+
 /* Fails `in` only when the record's length is in doubt. */
 static void get_record(tv_cursor *in, tv_tick *tick) {
     memset(tick, 0, sizeof *tick);

@@ -11,6 +11,10 @@ enum { TV_BATCH_VERSION = 1, TV_BATCH_HEADER_SIZE = 8, TV_TICK_RECORD_MAX = 57 }
 void tv_put_tick(tv_bytes *out, const tv_tick *tick);
 void tv_get_tick(tv_cursor *in, tv_tick *tick);
 
+/* A hash of the kind and the values in a tick's record, but not of its time or seq. Snapshots hold
+ * these, so it is fixed too. It is never 0. */
+uint64_t tv_tick_fingerprint(const tv_tick *tick);
+
 /* Starts zeroed. `frame` is a whole, valid message after each add, unless frame.failed. */
 typedef struct {
     tv_bytes frame;

@@ -2,7 +2,7 @@
 
 #include "proto/base/json.h"
 #include "proto/estimate_fields.h"
-#include "proto/tick_kinds.h"
+#include "proto/fields.h"
 #include "proto/times.h"
 
 #include <math.h>
@@ -26,20 +26,6 @@ static void put_symbol(tv_bytes *out, const char *symbol) {
     tv_put_json_string(out, symbol);
 }
 
-/* A comma, unless the array or object has only just been opened. */
-static void put_separator(tv_bytes *out) {
-    if (!out->failed && out->data[out->size - 1] != '[' && out->data[out->size - 1] != '{')
-        tv_put_u8(out, ',');
-}
-
-/* `name` needs no escapes. */
-static void put_label(tv_bytes *out, const char *name) {
-    put_separator(out);
-    tv_put_u8(out, '"');
-    tv_put_raw(out, name, strlen(name));
-    TV_PUT_LITERAL(out, "\":");
-}
-
 /* Those of a tick's values that belong inside `bar`, or all the others. */
 static void put_words(tv_bytes *out, const tv_tick *tick, bool in_bar) {
     const tv_tick_form *form = &tv_tick_forms[tick->kind];
@@ -49,7 +35,7 @@ static void put_words(tv_bytes *out, const tv_tick *tick, bool in_bar) {
             (word->type == TV_WORD_OF_BAR && !isfinite(*(const double *)value)) ||
             (word->type == TV_WORD_IF_KNOWN && *(const double *)value == 0))
             continue;
-        put_label(out, tv_field_name(word->field));
+        tv_member_name(out, tv_field_name(word->field));
         if (word->type == TV_WORD_TIME)
             PUT_MEMBER(out, "", tv_format_time, *(const int64_t *)value);
         else
@@ -62,10 +48,10 @@ void tv_encode_tick(tv_bytes *out, const char *symbol, const tv_tick *tick) {
     PUT_TIME(out, "time", tick->time_ns);
     put_words(out, tick, false);
     if (tick->kind == TV_TICK_OPTION) {
-        put_label(out, tv_field_name(TV_FIELD_TYPE));
+        tv_member_name(out, tv_field_name(TV_FIELD_TYPE));
         tv_put_json_string(out, tick->option.is_call ? "call" : "put");
     } else if (tick->kind == TV_TICK_BAR) {
-        put_label(out, tv_field_name(TV_FIELD_BAR));
+        tv_member_name(out, tv_field_name(TV_FIELD_BAR));
         tv_put_u8(out, '{');
         put_words(out, tick, true);
         tv_put_u8(out, '}');
@@ -79,7 +65,7 @@ static void put_forecasts(tv_bytes *out, const tv_estimate *estimate) {
     TV_PUT_LITERAL(out, ",\"forecast\":[");
     for (size_t i = 0; i < estimate->forecast_count; i++) {
         const tv_forecast *forecast = &estimate->forecast[i];
-        put_separator(out);
+        tv_member_name(out, NULL);
         PUT_MEMBER(out, "{\"horizon\":", tv_format_double, forecast->horizon_s);
         PUT_DOUBLE(out, "var", forecast->var);
         PUT_DOUBLE(out, "vol", forecast->vol);
@@ -94,7 +80,7 @@ static void put_bands(tv_bytes *out, const tv_estimate *estimate) {
         const tv_estimate_param *param = &estimate->params[i];
         if (!param->has_band)
             continue;
-        put_separator(out);
+        tv_member_name(out, NULL);
         tv_put_json_string(out, param->name);
         PUT_MEMBER(out, ":[", tv_format_double, param->lo);
         PUT_MEMBER(out, ",", tv_format_double, param->hi);
@@ -107,7 +93,7 @@ static void put_params(tv_bytes *out, const tv_estimate *estimate) {
     bool any_band = false;
     TV_PUT_LITERAL(out, ",\"params\":{");
     for (size_t i = 0; i < estimate->param_count; i++) {
-        put_separator(out);
+        tv_member_name(out, NULL);
         tv_put_json_string(out, estimate->params[i].name);
         PUT_MEMBER(out, ":", tv_format_double, estimate->params[i].value);
         any_band |= estimate->params[i].has_band;
@@ -141,7 +127,7 @@ void tv_encode_ack_begin(tv_bytes *out, uint64_t accepted) {
 }
 
 void tv_encode_ack_refusal(tv_bytes *out, uint64_t index, tv_verdict verdict, const char *reason) {
-    put_separator(out);
+    tv_member_name(out, NULL);
     PUT_MEMBER(out, "{\"index\":", tv_format_u64, index);
     TV_PUT_LITERAL(out, ",\"code\":");
     tv_put_json_string(out, tv_verdict_name(verdict));

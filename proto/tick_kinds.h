@@ -2,7 +2,32 @@
  * record, all follow from it. */
 #pragma once
 
-#include "proto/fields.h"
+#include "proto/tick.h"
+
+/* The members of a JSON tick. The commonest come first, since they are tried in order. */
+/* clang-format off */
+#define TV_TICK_FIELDS(X)                                                                          \
+    X(SYMBOL, "symbol") X(TIME, "time") X(PRICE, "price") X(BID, "bid") X(ASK, "ask")              \
+    X(SEQ, "seq") X(BAR, "bar") X(RETURN, "return") X(DT, "dt") X(SPOT, "spot")                    \
+    X(STRIKE, "strike") X(EXPIRY, "expiry") X(RATE, "rate") X(TYPE, "type")
+/* The members of `bar`, which counts only if it is an object. */
+#define TV_BAR_FIELDS(X) X(OPEN, "open") X(HIGH, "high") X(LOW, "low") X(VOLUME, "volume")
+#define TV_FIELDS(X) TV_TICK_FIELDS(X) TV_BAR_FIELDS(X)
+/* clang-format on */
+
+#define TV_FIELD_ENUMERATOR(id, name) TV_FIELD_##id,
+typedef enum { TV_FIELDS(TV_FIELD_ENUMERATOR) TV_FIELD_COUNT } tv_field_id;
+#undef TV_FIELD_ENUMERATOR
+#define TV_FIELD_IN_BAR TV_FIELD_OPEN /* the first that is */
+
+/* A null is absent. */
+typedef enum { TV_VALUE_ABSENT, TV_VALUE_STRING, TV_VALUE_NUMBER, TV_VALUE_OTHER } tv_value_kind;
+
+typedef struct {
+    const char *text; /* of a string or a number */
+    size_t length;
+    tv_value_kind kind;
+} tv_field;
 
 /* Each value is one 64-bit word in the union of tv_tick. */
 typedef enum {
