@@ -1,8 +1,13 @@
 add_subdirectory(frame)
 
+# The commands are a library, since the Python package runs some of them too.
 file(GLOB sources CONFIGURE_DEPENDS *.c)
-add_executable(tickvol ${sources})
-set_target_properties(tickvol PROPERTIES COMPILE_WARNING_AS_ERROR ${TICKVOL_WERROR})
-target_link_libraries(tickvol PRIVATE tv_cli_frame tv_client)
-target_link_libraries(tickvol PRIVATE tv_fit tv_estimator)
-target_link_libraries(tickvol PRIVATE tv_reader tv_plot)
+list(FILTER sources EXCLUDE REGEX "/main\\.c$")
+add_library(tv_commands STATIC ${sources})
+target_link_libraries(tv_commands PUBLIC tv_cli_frame tv_client)
+target_link_libraries(tv_commands PUBLIC tv_fit tv_estimator)
+target_link_libraries(tv_commands PUBLIC tv_reader tv_plot)
+
+add_executable(tickvol main.c)
+target_link_libraries(tickvol PRIVATE tv_commands)
+set_target_properties(tickvol tv_commands PROPERTIES COMPILE_WARNING_AS_ERROR ${TICKVOL_WERROR})

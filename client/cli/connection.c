@@ -1,5 +1,6 @@
 #include "client/cli/connection.h"
 
+#include "client/cli/frame/host.h"
 #include "client/cli/frame/report.h"
 #include "proto/json_tree.h"
 #include "proto/symbol.h"
@@ -26,6 +27,9 @@ const cli_flag cli_connection_flags[] = {
 };
 
 int cli_client_failure(tickvol_status status) {
+    cli_host *host = cli_get_host();
+    if (host)
+        host->client_failure = (int)status;
     return status == TICKVOL_INVALID ? cli_misuse("%s", tickvol_error())
                                      : cli_fail("%s", tickvol_error());
 }

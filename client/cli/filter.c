@@ -1,5 +1,6 @@
 #include "client/cli/commands.h"
 #include "client/cli/filter_batch.h"
+#include "client/cli/frame/host.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/settings.h"
 #include "client/cli/frame/text.h"
@@ -72,7 +73,10 @@ static void put_csv_row(tv_bytes *out, const char *symbol, const tv_estimate *es
 
 static void report_update(job *work, const series *one, const cli_batch_update *update) {
     const tv_estimate *estimate = &update->estimate;
-    if (work->options->format == AS_JSON) {
+    cli_host *host = cli_get_host();
+    if (host) {
+        host->take_estimate(host, (uint32_t)(one - series_at(work, 0)), one->symbol, estimate);
+    } else if (work->options->format == AS_JSON) {
         tv_encode_estimate(&work->out, one->symbol, estimate);
         tv_put_u8(&work->out, '\n');
     } else {
@@ -184,9 +188,9 @@ static int run_job(job *work, const char *path) {
         status = write_plot(work);
     status |= cli_input_finish(input);
     if (!status && !work->updates)
-        cli_remark("no estimate: %s", count_series(work)
-                                          ? tv_instrument_lack(series_at(work, 0)->instrument)
-                                          : "it needs more ticks");
+        cli_warn("no estimate: %s", count_series(work)
+                                        ? tv_instrument_lack(series_at(work, 0)->instrument)
+                                        : "it needs more ticks");
     return status;
 }
 

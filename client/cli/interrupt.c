@@ -1,5 +1,7 @@
 #include "client/cli/interrupt.h"
 
+#include "client/cli/frame/host.h"
+
 #include <signal.h>
 #include <stddef.h>
 
@@ -11,6 +13,8 @@ static void note(int number) {
 }
 
 void cli_catch_interrupts(void) {
+    if (cli_get_host())
+        return;
     /* Polls are interrupted all the same; SA_RESTART keeps a write from being cut short. */
     const struct sigaction action = {.sa_handler = note,
                                      .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
@@ -19,5 +23,6 @@ void cli_catch_interrupts(void) {
 }
 
 bool cli_interrupted(void) {
-    return caught;
+    const cli_host *host = cli_get_host();
+    return host ? host->interrupted : caught;
 }

@@ -1,4 +1,5 @@
 #include "client/cli/commands.h"
+#include "client/cli/frame/host.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/settings.h"
 #include "client/cli/frame/text.h"
@@ -24,6 +25,11 @@ static void put_tick(cli_input *input, const tv_settings *settings, const tv_row
     const tv_verdict verdict = screen(settings, &row->tick);
     if (verdict != TV_ACCEPTED) {
         cli_input_refuse(input, row->line, tv_verdict_reason(verdict));
+        return;
+    }
+    cli_host *host = cli_get_host();
+    if (host) {
+        host->take_tick(host, row);
         return;
     }
     tv_encode_tick(out, row->symbol, &row->tick);

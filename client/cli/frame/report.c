@@ -1,5 +1,6 @@
 #include "client/cli/frame/report.h"
 
+#include "client/cli/frame/host.h"
 #include "client/cli/frame/text.h"
 #include "proto/tick.h"
 #include "proto/times.h"
@@ -26,39 +27,58 @@ static void erase_bar(void) {
     bar.shown = false;
 }
 
-__attribute__((format(printf, 1, 0))) static void say(const char *format, va_list arguments) {
+__attribute__((format(printf, 2, 0))) static void say(cli_said kind, const char *format,
+                                                      va_list arguments) {
     char message[2048];
     vsnprintf(message, sizeof message, format, arguments);
+    cli_host *host = cli_get_host();
+    if (host) {
+        const bool warns = kind == CLI_SAID_REMARK && strstr(message, "warning: ");
+        tv_put_u8(&host->messages, (uint8_t)(warns ? CLI_SAID_WARNING : kind));
+        tv_put_raw(&host->messages, message, strlen(message) + 1);
+        return;
+    }
     erase_bar();
     fputs("tickvol: ", stderr);
     cli_put_safe(stderr, message);
     fputc('\n', stderr);
 }
 
-#define SAY(format)                                                                                \
+#define SAY(kind, format)                                                                          \
     do {                                                                                           \
         va_list arguments;                                                                         \
         va_start(arguments, format);                                                               \
-        say(format, arguments);                                                                    \
+        say(kind, format, arguments);                                                              \
         va_end(arguments);                                                                         \
     } while (0)
 
 void cli_remark(const char *format, ...) {
-    SAY(format);
+    SAY(CLI_SAID_REMARK, format);
+}
+
+void cli_warn(const char *format, ...) {
+    SAY(CLI_SAID_WARNING, format);
 }
 
 int cli_fail(const char *format, ...) {
-    SAY(format);
+    SAY(CLI_SAID_FAILURE, format);
     return CLI_FAILURE;
 }
 
 int cli_misuse(const char *format, ...) {
-    SAY(format);
-    fprintf(stderr, "See tickvol %s%s--help\n", current_command, *current_command ? " " : "");
+    SAY(CLI_SAID_FAILURE, format);
+    if (!cli_get_host())
+        fprintf(stderr, "See tickvol %s%s--help\n", current_command, *current_command ? " " : "");
     return CLI_MISUSE;
 }
 
 bool cli_flush_bytes(tv_bytes *bytes) {
+    cli_host *host = cli_get_host();
+    if (host && !bytes->failed) {
+        tv_put_raw(&host->output, bytes->data, bytes->size);
+        tv_bytes_clear(bytes);
+        return true;
+    }
     const bool written = !bytes->failed &&
                          (!bytes->size || fwrite(bytes->data, bytes->size, 1, stdout) == 1) &&
                          fflush(stdout) == 0;
@@ -101,6 +121,8 @@ static void draw(const char *label, double share, double elapsed_s) {
 }
 
 void cli_progress(const char *label, double share) {
+    if (cli_get_host())
+        return;
     const int64_t now_ns = tv_monotonic_now_ns();
     if (!bar.started_ns) {
         bar.started_ns = now_ns;
@@ -113,6 +135,8 @@ void cli_progress(const char *label, double share) {
 }
 
 void cli_progress_end(void) {
+    if (cli_get_host())
+        return;
     erase_bar();
     fflush(stderr);
     bar.started_ns = 0;

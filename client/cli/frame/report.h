@@ -11,6 +11,8 @@ enum { CLI_SUCCESS = 0, CLI_FAILURE = 1, CLI_MISUSE = 2 }; /* exit statuses */
 #define CLI_PRINTF __attribute__((format(printf, 1, 2)))
 
 void cli_remark(const char *format, ...) CLI_PRINTF;
+/* A remark that a host must not let pass unseen. So is any remark that says "warning: ". */
+void cli_warn(const char *format, ...) CLI_PRINTF;
 int cli_fail(const char *format, ...) CLI_PRINTF;   /* returns CLI_FAILURE */
 int cli_misuse(const char *format, ...) CLI_PRINTF; /* points to --help; returns CLI_MISUSE */
 

@@ -1,0 +1,33 @@
+/* Runs a command inside another program, as the Python package does.
+ *
+ * While a thread has a host, its command leaves the process's streams and signals alone: what it
+ * would print goes to the host, and it stops when the host says so. */
+#pragma once
+
+#include "client/reader/reader.h"
+#include "proto/base/bytes.h"
+#include "proto/estimate.h"
+
+#include <stdatomic.h>
+
+typedef enum { CLI_SAID_REMARK = 'r', CLI_SAID_WARNING = 'w', CLI_SAID_FAILURE = 'f' } cli_said;
+
+typedef struct cli_host cli_host;
+struct cli_host {
+    atomic_bool interrupted; /* any thread may set it */
+
+    int descriptor; /* if not negative, it is read in place of FILE, which only names it */
+    /* If not NULL, it sees each outcome of the reader, and may put a row in place of the end. */
+    tv_read_status (*extend_input)(cli_host *host, tv_read_status status, tv_row *row);
+
+    tv_bytes output;    /* in place of standard output */
+    tv_bytes messages;  /* in place of standard error: each is a cli_said, its text and a NUL */
+    int client_failure; /* the tickvol_status that made the command fail, or 0 */
+    /* `read` and `filter` give their rows to these, and format nothing. */
+    void (*take_tick)(cli_host *host, const tv_row *row);
+    void (*take_estimate)(cli_host *host, uint32_t symbol_index, const char *symbol,
+                          const tv_estimate *estimate);
+};
+
+cli_host *cli_get_host(void); /* of the calling thread; NULL in the tickvol program */
+void cli_set_host(cli_host *host);
