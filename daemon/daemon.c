@@ -2,7 +2,7 @@
 
 #include "daemon/cluster/cluster.h"
 #include "daemon/control/commands.h"
-#include "daemon/estimator/filter/vector/cpu.h"
+#include "daemon/estimator/settings.h"
 #include "daemon/http/http.h"
 #include "daemon/net/net.h"
 #include "daemon/runtime/counters.h"
@@ -147,7 +147,7 @@ static void on_restored(void *context, const tv_error *error) {
            " ticks replayed, %zu workers, %s",
            tv_gauge_read(TV_SYMBOLS).value, tv_store_path(core->store),
            tv_counter_read(TV_TICKS_REPLAYED).value, tv_shards_count(core->shards),
-           tv_cpu_name(tv_cpu_level()));
+           tv_cpu_in_use());
     tv_supervisor_ready(&daemon->supervisor);
     obey_signals(daemon);
 }

@@ -3,7 +3,7 @@
 #include "daemon/config/load.h"
 #include "daemon/config/reference.h"
 #include "daemon/daemon.h"
-#include "daemon/estimator/filter/vector/cpu.h"
+#include "daemon/estimator/settings.h"
 #include "daemon/runtime/log.h"
 #include "proto/base/format.h"
 #include "proto/base/json.h"

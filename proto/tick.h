@@ -15,8 +15,8 @@ typedef enum {
     TV_TICK_QUOTE = 1,
     TV_TICK_RETURN = 2,
     TV_TICK_OPTION = 3,
+    TV_TICK_BAR = 4,
 } tv_tick_kind;
-#define TV_TICK_BAR ((tv_tick_kind)4)
 enum { TV_TICK_KIND_COUNT = TV_TICK_BAR + 1 };
 
 typedef struct {

@@ -5,7 +5,7 @@
 #include "client/cli/layers.h"
 #include "client/cli/recording.h"
 #include "client/cli/scoreboard.h"
-#include "daemon/estimator/filter/method/method.h"
+#include "daemon/estimator/fit.h"
 #include "proto/base/array.h"
 
 #include <math.h>
@@ -135,8 +135,8 @@ static void list_defaults(const compare_options *options, bool has_options, word
     }
     if (is_all(filters) ||
         (has_options && !filters->count && !cli_setting_given(options->settings, "filter")))
-        for (filters->count = 0; tv_method_at(filters->count); filters->count++)
-            filters->items[filters->count] = tv_method_at(filters->count)->name;
+        for (filters->count = 0; tv_filter_method_at(filters->count); filters->count++)
+            filters->items[filters->count] = tv_filter_method_at(filters->count);
 }
 
 /* Every name that the user gave must turn up in some row, so that a slip is never passed over. */

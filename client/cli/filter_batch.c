@@ -9,9 +9,8 @@ static void *run_batch(void *context) {
         next->updated = updated && tv_instrument_estimate(next->instrument, &update->estimate);
         if (!next->updated)
             continue;
-        update->change = update->estimate.jump
-                             ? update->estimate.jump_size
-                             : tv_instrument_observation(next->instrument)->log_return;
+        update->change = update->estimate.jump ? update->estimate.jump_size
+                                               : tv_instrument_last_return(next->instrument);
         update++;
     }
     return NULL;

@@ -1,10 +1,10 @@
+#include "daemon/estimator/fit.h"
 #include "client/cli/commands.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/settings.h"
 #include "client/cli/frame/text.h"
 #include "client/cli/layers.h"
 #include "client/cli/recording.h"
-#include "daemon/estimator/fit/fitted.h"
 #include "proto/base/array.h"
 #include "proto/base/format.h"
 #include "proto/base/json.h"
@@ -13,16 +13,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MLE, MOMENTS, GIBBS };
 enum { AS_INI, AS_JSON };
 enum { SWEEPS_LEAST = 100, SWEEPS_MAX = 10000000 };
 
 static const struct {
     const char *name, *in_words, *default_model;
 } methods[] = {
-    [MLE] = {"mle", "maximum likelihood", "logsv"},
-    [MOMENTS] = {"moments", "moments", "baili"},
-    [GIBBS] = {"gibbs", "Gibbs sampling", "logsv"},
+    [TV_FIT_MLE] = {"mle", "maximum likelihood", "logsv"},
+    [TV_FIT_MOMENTS] = {"moments", "moments", "baili"},
+    [TV_FIT_GIBBS] = {"gibbs", "Gibbs sampling", "logsv"},
 };
 
 typedef struct {
@@ -49,24 +48,17 @@ static const cli_flag flags[] = {
 typedef struct {
     const fit_options *options;
     const tv_settings *settings;
-    const tv_model *model;
+    const char *model;
     tv_bytes out;
 } job;
 
-typedef struct {
-    const char *symbol;
-    size_t observations;
-    double loglik;
-    tv_fitted fitted;
-} result;
-
 static int check_method(const job *work, const tv_filter_spec *spec) {
-    if (work->options->method != GIBBS)
+    if (work->options->method != TV_FIT_GIBBS)
         return CLI_SUCCESS;
     bool has_leverage = false;
     for (size_t i = 0; i < spec->param_count; i++)
         has_leverage |= strcmp(spec->params[i].name, "rho") == 0 && spec->params[i].value != 0;
-    return work->model == &tv_logsv && !has_leverage
+    return strcmp(spec->model, "logsv") == 0 && !has_leverage
                ? CLI_SUCCESS
                : cli_misuse("--method gibbs is for model logsv without leverage; use --method mle");
 }
@@ -92,7 +84,7 @@ static int choose_settings(void *context, bool has_options, const tv_settings **
     if (status || !*settings)
         return status ? status : cli_misuse("%s", refusal.message);
     work->settings = *settings;
-    work->model = tv_model_find(tv_settings_filter_spec(*settings)->model);
+    work->model = tv_settings_filter_spec(*settings)->model;
     return check_method(work, tv_settings_filter_spec(*settings));
 }
 
@@ -102,15 +94,15 @@ static void put_glob(tv_bytes *out, const char *symbol) {
         tv_put_u8(out, strchr("*[]\\;# ", *c) ? '?' : (uint8_t)*c);
 }
 
-static void put_section(job *work, const result *r) {
+static void put_section(job *work, const char *symbol, const tv_fit *r) {
     tv_bytes *out = &work->out;
     tv_put_format(out, "# By %s on %zu observations: log-likelihood %.2f\n",
                   methods[work->options->method].in_words, r->observations, r->loglik);
-    for (size_t i = 0; i < TV_FIT_NOTES && r->fitted.notes[i].name; i++)
-        tv_put_format(out, "# %s %.5g\n", r->fitted.notes[i].name, r->fitted.notes[i].value);
+    for (size_t i = 0; i < TV_FIT_NOTES && r->notes[i].name; i++)
+        tv_put_format(out, "# %s %.5g\n", r->notes[i].name, r->notes[i].value);
     TV_PUT_LITERAL(out, "[instrument ");
-    put_glob(out, r->symbol);
-    tv_put_format(out, "]\nmodel = %s\nlearn = off\n", work->model->name);
+    put_glob(out, symbol);
+    tv_put_format(out, "]\nmodel = %s\nlearn = off\n", work->model);
     for (size_t i = 0; i < work->options->settings.count; i++) {
         const char *word = cli_setting_word(work->options->settings.items[i]);
         const char *value = strchr(word, '=') + 1;
@@ -122,14 +114,10 @@ static void put_section(job *work, const result *r) {
             cli_setting_given(work->options->settings, key) == value)
             tv_put_format(out, "%s = %s\n", key, value);
     }
-    for (size_t slot = 0; slot < TV_SLOTS; slot++) {
-        if (!work->model->params[slot].name)
-            continue;
-        if (r->fitted.has_band[slot])
-            tv_put_format(out, "# 5%% to 95%%: %.4g to %.4g\n", r->fitted.band[slot][0],
-                          r->fitted.band[slot][1]);
-        tv_put_format(out, "param.%s = %.8g\n", work->model->params[slot].name,
-                      r->fitted.params[slot]);
+    for (const tv_estimate_param *p = r->params; p < r->params + r->param_count; p++) {
+        if (p->has_band)
+            tv_put_format(out, "# 5%% to 95%%: %.4g to %.4g\n", p->lo, p->hi);
+        tv_put_format(out, "param.%s = %.8g\n", p->name, p->value);
     }
 }
 
@@ -140,24 +128,24 @@ static void put_member(tv_bytes *out, bool *is_first, const char *name, const ch
     *is_first = false;
 }
 
-static void put_json(job *work, const result *r) {
+static void put_json(job *work, const char *symbol, const tv_fit *r) {
     tv_bytes *out = &work->out;
     bool is_first = false;
     TV_PUT_LITERAL(out, "{\"symbol\":");
-    tv_put_json_string(out, r->symbol);
-    tv_put_format(out, ",\"model\":\"%s\",\"method\":\"%s\",\"observations\":%zu",
-                  work->model->name, methods[work->options->method].name, r->observations);
+    tv_put_json_string(out, symbol);
+    tv_put_format(out, ",\"model\":\"%s\",\"method\":\"%s\",\"observations\":%zu", work->model,
+                  methods[work->options->method].name, r->observations);
     put_member(out, &is_first, "loglik", "", r->loglik);
-    for (size_t i = 0; i < TV_FIT_NOTES && r->fitted.notes[i].name; i++)
-        put_member(out, &is_first, r->fitted.notes[i].name, "", r->fitted.notes[i].value);
+    for (size_t i = 0; i < TV_FIT_NOTES && r->notes[i].name; i++)
+        put_member(out, &is_first, r->notes[i].name, "", r->notes[i].value);
     TV_PUT_LITERAL(out, ",\"params\":{");
     is_first = true;
-    for (size_t slot = 0; slot < TV_SLOTS; slot++) {
-        const char *name = work->model->params[slot].name;
-        if (name)
-            put_member(out, &is_first, name, "", r->fitted.params[slot]);
-        for (size_t side = 0; name && r->fitted.has_band[slot] && side < 2; side++)
-            put_member(out, &is_first, name, side ? "_hi" : "_lo", r->fitted.band[slot][side]);
+    for (const tv_estimate_param *p = r->params; p < r->params + r->param_count; p++) {
+        put_member(out, &is_first, p->name, "", p->value);
+        if (p->has_band) {
+            put_member(out, &is_first, p->name, "_lo", p->lo);
+            put_member(out, &is_first, p->name, "_hi", p->hi);
+        }
     }
     TV_PUT_LITERAL(out, "}}\n");
 }
@@ -166,53 +154,26 @@ static void show_progress(void *label, double share) {
     cli_progress(label, share);
 }
 
-static bool apply_method(const job *work, const tv_fit_task *task, tv_fitted *fitted) {
-    const fit_options *options = work->options;
-    const char *seed = cli_setting_given(options->settings, "seed");
-    if (options->method == MLE)
-        return tv_fit_likelihood(task, fitted);
-    if (options->method == GIBBS)
-        return tv_fit_gibbs(task, options->sweeps, seed ? strtoull(seed, NULL, 10) : 1, fitted);
-    if (work->model == &tv_baili)
-        tv_fit_baili(task, options->lags, fitted);
-    else
-        tv_fit_online(task, fitted);
-    return true;
-}
-
-static int fit_sample(job *work, const char *symbol, const tv_sample *sample) {
-    if (sample->count < TV_FIT_LEAST)
-        return cli_fail("%s gives %zu observations, and a fit needs at least %d", symbol,
-                        sample->count, TV_FIT_LEAST);
-    tv_fit_task task = {.spec = tv_settings_filter_spec(work->settings),
-                        .sample = sample,
-                        .progress = {show_progress, (char[]){"fitting"}}};
-    if (!tv_sample_measure(sample, &task.scale))
-        return cli_fail("out of memory");
-    if (!(task.scale.level > 0) && work->model->kind != TV_PRICES_OPTIONS)
-        return cli_fail("%s never moves, so there is no variance to fit", symbol);
-    result r = {.symbol = symbol, .observations = sample->count};
-    if (!apply_method(work, &task, &r.fitted) ||
-        isnan(r.loglik = tv_fit_loglik(&task, r.fitted.params, 0)))
-        return cli_fail("out of memory");
+static int fit_series(job *work, const tv_series *series) {
+    const fit_options *given = work->options;
+    const char *seed = cli_setting_given(given->settings, "seed");
+    const tv_fit_options options = {.method = (tv_fit_method)given->method,
+                                    .lags = given->lags,
+                                    .sweeps = given->sweeps,
+                                    .seed = seed ? strtoull(seed, NULL, 10) : 1,
+                                    .filtering = {show_progress, (char[]){"filtering"}},
+                                    .fitting = {show_progress, (char[]){"fitting"}}};
+    tv_fit fit;
+    tv_error error;
+    if (!tv_fit_series(series, work->settings, &options, &fit, &error))
+        return cli_fail("%s", error.message);
     cli_progress_end();
-    if (r.fitted.ran_out)
+    if (fit.ran_out)
         cli_remark("the search for %s had not settled: the likelihood is flat, so try fixing a "
                    "parameter with --set param.NAME=VALUE",
-                   symbol);
-    (work->options->format == AS_JSON ? put_json : put_section)(work, &r);
+                   series->symbol);
+    (given->format == AS_JSON ? put_json : put_section)(work, series->symbol, &fit);
     return cli_flush_bytes(&work->out) ? CLI_SUCCESS : CLI_FAILURE;
-}
-
-static int fit_series(job *work, const tv_series *series) {
-    tv_sample sample;
-    const int status =
-        tv_sample_collect(series, work->settings, (tv_watcher){0},
-                          (tv_progress){show_progress, (char[]){"filtering"}}, &sample)
-            ? fit_sample(work, series->symbol, &sample)
-            : cli_fail("out of memory");
-    free(sample.items);
-    return status;
 }
 
 static int run(const void *given, cli_words operands) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/cli/input.h"
-#include "daemon/estimator/fit/sample.h"
+#include "daemon/estimator/fit.h"
 
 typedef struct {
     tv_series *series; /* one a symbol, in order of appearance, and holding only accepted ticks */

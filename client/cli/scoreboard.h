@@ -1,7 +1,8 @@
 /* The results of `compare`, as a table, CSV or JSON Lines. */
 #pragma once
 
-#include "daemon/estimator/fit/trial.h"
+#include "daemon/estimator/fit.h"
+#include "proto/base/bytes.h"
 
 typedef enum { CLI_SCORES_TEXT, CLI_SCORES_CSV, CLI_SCORES_JSON } cli_scores_format;
 

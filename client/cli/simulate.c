@@ -3,7 +3,8 @@
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/settings.h"
 #include "client/cli/frame/text.h"
-#include "daemon/estimator/fit/path.h"
+#include "daemon/estimator/fit.h"
+#include "proto/base/bounds.h"
 #include "proto/base/json.h"
 #include "proto/tick.h"
 #include "proto/times.h"
@@ -73,7 +74,7 @@ static const cli_flag option_flags[] = {
 
 typedef struct {
     char name[TV_SYMBOL_MAX + 1];
-    tv_path path;
+    size_t path;
     uint64_t made;
     int64_t time_ns, gap_ns; /* of its next tick, and since its last */
     double log_price;        /* over the first price */
@@ -81,7 +82,7 @@ typedef struct {
 
 typedef struct {
     const simulate_options *options;
-    tv_world world;
+    tv_simulation *paths; /* one for each symbol, and a last that the header may draw from */
     int64_t start_ns;
     tv_bytes out;
     bool writes_header; /* fields give their names in place of their values */
@@ -127,7 +128,7 @@ static void put_option(simulation *s, series *one, double spot, double var) {
                                     .rate_per_day = options->rate / YEAR_DAYS,
                                     .days_to_expiry = options->expiry_s / DAY_S,
                                     .is_call = options->type == CALL};
-    put_number(s, "price", tv_path_quote(&one->path, &s->world, &option, var));
+    put_number(s, "price", tv_simulation_quote(s->paths, one->path, &option, var));
     put_number(s, "spot", spot);
     put_number(s, "strike", option.strike);
     put_time(s, "expiry", one->time_ns + life_ns);
@@ -145,18 +146,19 @@ static double boost_at(const simulation *s, int64_t time_ns) {
 static void put_tick(simulation *s, series *one) {
     const simulate_options *options = s->options;
     const double gap_s = (double)one->gap_ns / 1e9, boost = boost_at(s, one->time_ns);
-    const double change = tv_within(tv_path_advance(&one->path, &s->world, gap_s / DAY_S, boost),
-                                    -TV_RETURN_MAX, TV_RETURN_MAX);
+    const double change =
+        tv_within(tv_simulation_advance(s->paths, one->path, gap_s / DAY_S, boost), -TV_RETURN_MAX,
+                  TV_RETURN_MAX);
     if (one->made)
         one->log_price = tv_within(one->log_price + change, -LOG_PRICE_MAX, LOG_PRICE_MAX);
     const double price = options->price * exp(one->log_price);
-    const double var = boost * tv_path_variance(&one->path, &s->world);
-    const double side = tv_random_bits(&one->path.random) & 1 ? 0.5 : -0.5;
+    const double var = boost * tv_simulation_variance(s->paths, one->path);
+    const double side = tv_simulation_coin(s->paths, one->path) ? 0.5 : -0.5;
 
     s->fields = 0;
     put_time(s, "time", one->time_ns);
     put_text(s, "symbol", one->name);
-    if (s->world.model->kind == TV_PRICES_OPTIONS) {
+    if (tv_simulation_quotes_options(s->paths)) {
         put_option(s, one, price, var);
     } else if (options->kind == RETURNS) {
         put_number(s, "return", change);
@@ -173,7 +175,7 @@ static void put_tick(simulation *s, series *one) {
 /* False if that would be past the end of time. */
 static bool schedule(const simulation *s, series *one) {
     const double gaps =
-        s->options->spacing == REGULAR ? 1 : -log(tv_random_uniform(&one->path.random));
+        s->options->spacing == REGULAR ? 1 : -log(tv_simulation_uniform(s->paths, one->path));
     const double gap_s = gaps * s->options->gap_s;
     if (gap_s > LAST_TIME_S ||
         (double)one->time_ns / 1e9 + gap_s + s->options->expiry_s > LAST_TIME_S)
@@ -203,6 +205,8 @@ static int write_ticks(simulation *s, series **heap, size_t count) {
     const double total = (double)count * (double)s->options->count;
     if (s->options->format == AS_CSV) {
         series sample = *heap[0];
+        sample.path = count;
+        tv_simulation_start(s->paths, sample.path, 0);
         s->writes_header = true;
         put_tick(s, &sample);
         s->writes_header = false;
@@ -224,10 +228,14 @@ static int write_ticks(simulation *s, series **heap, size_t count) {
     return cli_flush_bytes(&s->out) ? CLI_SUCCESS : CLI_FAILURE;
 }
 
+static size_t symbol_count(const simulate_options *options) {
+    return options->names.count ? options->names.count : options->symbols ? options->symbols : 1;
+}
+
 static int simulate(simulation *s) {
     const simulate_options *options = s->options;
     const size_t named = options->names.count;
-    const size_t count = named ? named : options->symbols ? options->symbols : 1;
+    const size_t count = symbol_count(options);
     series *all = calloc(count, sizeof *all);
     series **heap = calloc(count, sizeof(series *));
     for (size_t i = 0; all && heap && i < count; i++) {
@@ -236,7 +244,8 @@ static int simulate(simulation *s) {
         else
             snprintf(all[i].name, sizeof all[i].name, "%s",
                      named ? options->names.items[i] : "SIM");
-        tv_path_start(&all[i].path, &s->world, options->seed * SYMBOLS_MAX + i);
+        all[i].path = i;
+        tv_simulation_start(s->paths, i, options->seed * SYMBOLS_MAX + i);
         all[i].time_ns = s->start_ns;
         all[i].gap_ns = llround(options->gap_s * 1e6) * 1000;
         heap[i] = &all[i];
@@ -273,7 +282,7 @@ static int check(const simulate_options *o) {
 }
 
 /* The default model is a way of filtering more than a story of how prices arise. */
-static int choose_world(const simulate_options *options, tv_world *world) {
+static int create_paths(const simulate_options *options, tv_simulation **paths) {
     tv_settings *settings = tv_settings_create();
     if (!settings)
         return cli_fail("out of memory");
@@ -285,11 +294,10 @@ static int choose_world(const simulate_options *options, tv_world *world) {
     if (!status && !tv_settings_seal(settings, &error))
         status = cli_misuse("%s", error.message);
     if (!status) {
-        const tv_filter_spec *spec = tv_settings_filter_spec(settings);
-        *world =
-            tv_world_make(tv_model_find(spec->model) ? spec : &(tv_filter_spec){.model = "logsv"},
-                          options->daily_vol * options->daily_vol, options->gap_s / DAY_S,
-                          OPTION_NOISE * options->price);
+        *paths = tv_simulation_create(
+            tv_settings_filter_spec(settings), options->daily_vol * options->daily_vol,
+            options->gap_s / DAY_S, OPTION_NOISE * options->price, symbol_count(options) + 1);
+        status = *paths ? CLI_SUCCESS : cli_fail("out of memory");
     }
     tv_settings_release(settings);
     return status;
@@ -307,8 +315,11 @@ static int run(const void *given, cli_words operands) {
                           start);
     int status = check(s.options);
     if (!status)
-        status = choose_world(s.options, &s.world);
-    return status ? status : simulate(&s);
+        status = create_paths(s.options, &s.paths);
+    if (!status)
+        status = simulate(&s);
+    tv_simulation_destroy(s.paths);
+    return status;
 }
 
 const cli_command cli_simulate_command = {

@@ -1,7 +1,7 @@
 /* status: answered by the main thread alone, so it comes whatever the shards or the disk do. */
 #include "daemon/control/request.h"
 
-#include "daemon/estimator/filter/vector/cpu.h"
+#include "daemon/estimator/settings.h"
 #include "daemon/runtime/counters.h"
 
 #include <unistd.h>
@@ -50,7 +50,7 @@ static bool start_status(tv_request *request) {
     tv_member_count(out, "pid", (uint64_t)getpid());
     tv_core_put_summary(core, out);
     tv_member_count(out, "workers", tv_shards_count(core->shards));
-    tv_member_text(out, "cpu", tv_cpu_name(tv_cpu_level()));
+    tv_member_text(out, "cpu", tv_cpu_in_use());
     tv_core_put_addresses(core, out);
     put_limits(out, &core->config->options);
     put_store(out, core->store);

@@ -44,8 +44,9 @@ tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument);
 /* Appends a snapshot: versioned, checksummed, and holding the symbol and the settings. */
 void tv_instrument_save(const tv_instrument *instrument, tv_bytes *out);
 /* Gives the instrument as it was saved, under the settings that it had then. If those equal
- * `likely`, which may be NULL, it shares them. NULL on failure: TV_ERR_CORRUPT, TV_ERR_VERSION or
- * TV_ERR_MEMORY. */
+ * `likely`, which may be NULL, it shares them. NULL on failure. Only TV_ERR_CORRUPT means damage:
+ * after TV_ERR_VERSION, TV_ERR_MEMORY or TV_ERR_INVALID (its settings cannot be used on this
+ * system) the snapshot is sound. */
 tv_instrument *tv_instrument_load(const void *snapshot, size_t size, const char *symbol,
                                   const tv_settings *likely, tv_error *error);
 
@@ -55,5 +56,5 @@ const tv_settings *tv_instrument_settings(const tv_instrument *instrument);
 bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *settings,
                                const char **lost);
 
-/* What the filter was given by the push that last said `updated`, for offline analysis. */
-const tv_observation *tv_instrument_observation(const tv_instrument *instrument);
+/* The return that the filter was given by the push that last said `updated`. */
+double tv_instrument_last_return(const tv_instrument *instrument);

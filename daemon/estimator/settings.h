@@ -1,10 +1,42 @@
 /* An instrument's settings. They come and go as text, by the keys in tv_setting_keys. */
 #pragma once
 
-#include "daemon/estimator/filter/filter.h"
 #include "proto/base/error.h"
 
 #include <stddef.h>
+#include <stdint.h>
+
+enum { TV_PARAMS_MAX = 8, TV_SPEC_NAME_SIZE = 24 };
+enum { TV_PARTICLES_MIN = 32, TV_PARTICLES_MAX = 1 << 20 };
+
+/* What the user chose, by name. An empty name or a zero count means the model's default. */
+typedef struct {
+    char model[TV_SPEC_NAME_SIZE];
+    char method[TV_SPEC_NAME_SIZE]; /* the `filter` setting */
+    char resample[TV_SPEC_NAME_SIZE];
+    char learn[TV_SPEC_NAME_SIZE];
+    char pricing[TV_SPEC_NAME_SIZE]; /* for `implied`: heston or black-scholes */
+    uint32_t particles;
+    bool absolute; /* returns are price changes and not logarithms, so their mean has no Ito term */
+    double tails;  /* Student-t degrees of freedom of returns, above 2; 0 for Gaussian */
+    size_t param_count;
+    struct {
+        char name[TV_SPEC_NAME_SIZE];
+        double value;
+    } params[TV_PARAMS_MAX];
+} tv_filter_spec;
+
+/* Every model's name in turn, then NULL. */
+const char *tv_filter_model_at(size_t index);
+/* The same for the `filter` setting. */
+const char *tv_filter_method_at(size_t index);
+
+/* An option, as model `implied` sees it. */
+typedef struct {
+    double price, spot, strike;
+    double rate_per_day, days_to_expiry;
+    bool is_call;
+} tv_option_quote;
 
 /* Immutable once sealed, and then safe to share between instruments and threads. */
 typedef struct tv_settings tv_settings;
@@ -29,8 +61,14 @@ void tv_settings_release(const tv_settings *settings); /* NULL is fine */
 
 /* Of sealed settings: every resolved value, as "key=value\n" lines. Equal settings, equal text. */
 const char *tv_settings_text(const tv_settings *settings);
-/* Sealed settings from such lines. NULL on failure. */
+/* Sealed settings from such lines, as any release saved them: a key that they lack has the default
+ * of that time. NULL on failure. */
 const tv_settings *tv_settings_from_text(const char *text, tv_error *error);
 
 /* The filter that sealed settings choose. */
 const tv_filter_spec *tv_settings_filter_spec(const tv_settings *settings);
+
+/* The vector kernels in use: the best that the CPU has, or those that TICKVOL_CPU names. */
+const char *tv_cpu_in_use(void);
+/* Fails if TICKVOL_CPU names no level that this CPU has, in which case the best one runs. */
+bool tv_cpu_check(tv_error *error);

@@ -1,5 +1,5 @@
 /* /metrics, in Prometheus' text format, and /healthz. The main thread answers both by itself. */
-#include "daemon/estimator/filter/vector/cpu.h"
+#include "daemon/estimator/settings.h"
 #include "daemon/http/response.h"
 #include "daemon/runtime/counters.h"
 #include "proto/base/format.h"
@@ -61,7 +61,7 @@ enum MHD_Result tv_http_metrics(tv_exchange *exchange) {
     tv_error why;
     put_family(out, "build_info", "", "gauge", "The version, and the vector code in use.");
     tv_put_format(out, "tickvol_build_info{version=\"" TV_VERSION "\",cpu=\"%s\"} 1\n",
-                  tv_cpu_name(tv_cpu_level()));
+                  tv_cpu_in_use());
     put_gauge(out, "healthy", "1 while /healthz answers 200.", is_healthy(exchange->http, &why));
     put_gauge(out, "uptime_seconds", "The time since the daemon started.",
               (double)(tv_monotonic_now_ns() - core->started_ns) / 1e9);

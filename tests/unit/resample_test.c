@@ -1,4 +1,5 @@
 /* The resampling schemes, the weights, and the statistics of a weighted cloud. */
+#include "daemon/estimator/filter/vector/arrays.h"
 #include "daemon/estimator/filter/vector/resample.h"
 #include "tests/unit/filters.h"
 

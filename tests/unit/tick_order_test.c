@@ -1,4 +1,5 @@
 /* Which ticks an instrument takes, and what each one makes its filter see. */
+#include "daemon/estimator/instrument/state.h"
 #include "tests/unit/check.h"
 #include "tests/unit/market.h"
 
@@ -14,7 +15,7 @@ static tv_tick numbered(tv_tick tick, int64_t seq) {
 }
 
 static void assert_saw(const tv_instrument *instrument, double log_return, double dt_s) {
-    const tv_observation *seen = tv_instrument_observation(instrument);
+    const tv_observation *seen = &instrument->observation;
     assert_near(seen->log_return, log_return, 1e-12);
     assert_near(seen->dt_days * 86400, dt_s, 1e-6);
 }

@@ -1,7 +1,7 @@
 #include "client/cli/frame/settings.h"
 
 #include "client/cli/frame/report.h"
-#include "daemon/estimator/filter/vector/cpu.h"
+#include "daemon/estimator/settings.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,7 +1,6 @@
 #include "daemon/estimator/calendar/clock.h"
 
 #include "daemon/estimator/base/units.h"
-#include "daemon/estimator/instrument/settings_values.h"
 
 /* Under `hours`, a gap with this much trading in it is an ordinary return, closure or not. */
 #define ORDINARY_OPEN_S (2.0 * TV_HOUR_S)
@@ -29,16 +28,16 @@ static bool is_over_a_closure(const tv_pace *pace, const tv_elapsed *step) {
            !tv_pace_is_daily(pace);
 }
 
-tv_elapsed tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_t time_ns) {
+tv_elapsed tv_clock_advance(tv_clock *clock, const tv_calendar *calendar, int64_t time_ns) {
     const double wall_s = tv_seconds_between(clock->time_ns, time_ns);
     tv_elapsed step = {.open_s = wall_s, .wall_s = wall_s};
-    switch (settings->clock) {
+    switch (calendar->clock) {
     case TV_CLOCK_AUTO:
         step_by_pace(clock, &step);
         tv_year_add_time(&clock->year, step.open_s, wall_s);
         break;
     case TV_CLOCK_HOURS:
-        step.open_s = tv_hours_open_s(&settings->hours, settings->zone, clock->time_ns, time_ns);
+        step.open_s = tv_hours_open_s(&calendar->hours, calendar->zone, clock->time_ns, time_ns);
         step.closed = is_over_a_closure(&clock->pace, &step);
         break;
     case TV_CLOCK_CALENDAR:
@@ -56,12 +55,12 @@ tv_elapsed tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_
     return step;
 }
 
-double tv_clock_days_per_year(const tv_clock *clock, const tv_settings *settings) {
-    switch (settings->clock) {
+double tv_clock_days_per_year(const tv_clock *clock, const tv_calendar *calendar) {
+    switch (calendar->clock) {
     case TV_CLOCK_AUTO:
         return tv_year_days(&clock->year, tv_pace_is_daily(&clock->pace));
     case TV_CLOCK_HOURS:
-        return TV_DAYS_PER_YEAR * tv_hours_weekly_s(&settings->hours) / TV_WEEK_S;
+        return TV_DAYS_PER_YEAR * tv_hours_weekly_s(&calendar->hours) / TV_WEEK_S;
     case TV_CLOCK_STEPS:
         return TV_TRADING_DAYS_PER_YEAR;
     case TV_CLOCK_CALENDAR:
@@ -70,10 +69,49 @@ double tv_clock_days_per_year(const tv_clock *clock, const tv_settings *settings
     return TV_DAYS_PER_YEAR;
 }
 
-double tv_clock_annual_factor(const tv_clock *clock, const tv_settings *settings) {
-    if (settings->annual_factor > 0)
-        return settings->annual_factor;
-    if (settings->options)
-        return TV_DAYS_PER_YEAR; /* an implied variance is per calendar day to expiry */
-    return tv_clock_days_per_year(clock, settings) * tv_year_closure_ratio(&clock->year);
+double tv_clock_annual_factor(const tv_clock *clock, const tv_calendar *calendar) {
+    if (calendar->annual_factor > 0)
+        return calendar->annual_factor;
+    if (calendar->counts_to_expiry)
+        return TV_DAYS_PER_YEAR;
+    return tv_clock_days_per_year(clock, calendar) * tv_year_closure_ratio(&clock->year);
 }
+
+double tv_calendar_time_of_day_s(const tv_calendar *calendar, int64_t time_ns) {
+    const int64_t utc_s = tv_floor_div(time_ns, TV_NS_PER_S);
+    return (double)((utc_s + tv_zone_offset_s(calendar->zone, utc_s)) % TV_DAY_S);
+}
+
+#define TV_SAVED tv_clock
+static const tv_field fields[] = {
+    TV_INT64(time_ns),
+    TV_UP_TO(pace.gap_s.mean, TV_SECONDS_MAX),
+    TV_UP_TO(pace.gap_s.count, TV_COUNT_MAX),
+    TV_UP_TO(pace.period_s, TV_SECONDS_MAX),
+    TV_UP_TO(pace.votes, TV_COUNT_MAX),
+    TV_UP_TO(pace.session_gap_s.mean, TV_SECONDS_MAX),
+    TV_UP_TO(pace.session_gap_s.count, TV_COUNT_MAX),
+    TV_UP_TO(pace.session_share.mean, 1),
+    TV_UP_TO(pace.session_share.count, TV_COUNT_MAX),
+    TV_UP_TO(pace.between_share.mean, 1),
+    TV_UP_TO(pace.between_share.count, TV_COUNT_MAX),
+    TV_UP_TO(pace.log_burst_gap, 20),
+    TV_UP_TO(pace.burst_gap_seen_s, TV_SECONDS_MAX),
+    TV_UP_TO(pace.burst_gap_s, TV_SECONDS_MAX),
+    TV_UP_TO(pace.closure_run, TV_COUNT_MAX),
+    TV_UP_TO(pace.hurry, TV_COUNT_MAX),
+    TV_UP_TO(year.open_s, TV_SECONDS_MAX),
+    TV_UP_TO(year.wall_s, TV_SECONDS_MAX),
+    TV_UP_TO(year.age_s, TV_SECONDS_MAX),
+    TV_UP_TO(year.next_reading_s, TV_SECONDS_MAX),
+    TV_UP_TO(year.shut_s, TV_SECONDS_MAX),
+    TV_UP_TO(year.days, 1e4),
+    TV_UP_TO(year.open_variance, TV_VARIANCE_MAX),
+    TV_WITHIN(year.closed_variance, TV_VARIANCE_MAX),
+    TV_UP_TO(year.variance_days, TV_COUNT_MAX),
+    TV_UP_TO(year.recent_variance, TV_VARIANCE_MAX),
+    TV_UP_TO(year.history_days, 1e3),
+    TV_UP_TO(year.history_variance, TV_VARIANCE_MAX),
+};
+
+const tv_section tv_clock_section = {"CLCK", 1, fields, TV_COUNT(fields), NULL};

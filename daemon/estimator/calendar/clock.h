@@ -1,15 +1,32 @@
 /* An instrument's clock: turns the wall time between ticks into the time that its model sees. */
 #pragma once
 
+#include "daemon/estimator/base/section.h"
+#include "daemon/estimator/calendar/hours.h"
 #include "daemon/estimator/calendar/pace.h"
 #include "daemon/estimator/calendar/year.h"
-#include "daemon/estimator/settings.h"
+
+typedef enum { TV_CLOCK_AUTO, TV_CLOCK_HOURS, TV_CLOCK_CALENDAR, TV_CLOCK_STEPS } tv_clock_kind;
+
+/* What the settings say about time. */
+typedef struct {
+    tv_clock_kind clock;
+    tv_hours hours;
+    const tv_zone *zone;   /* NULL for UTC */
+    double annual_factor;  /* 0: from the clock */
+    bool counts_to_expiry; /* an implied variance is per calendar day to expiry */
+} tv_calendar;
+
+/* Seconds from local midnight. */
+double tv_calendar_time_of_day_s(const tv_calendar *calendar, int64_t time_ns);
 
 typedef struct {
     int64_t time_ns;
     tv_pace pace;
     tv_year year;
 } tv_clock;
+
+extern const tv_section tv_clock_section;
 
 typedef struct {
     double open_s; /* on the instrument's clock */
@@ -19,7 +36,7 @@ typedef struct {
 } tv_elapsed;
 
 /* `time_ns` is not before the clock's. */
-tv_elapsed tv_clock_advance(tv_clock *clock, const tv_settings *settings, int64_t time_ns);
+tv_elapsed tv_clock_advance(tv_clock *clock, const tv_calendar *calendar, int64_t time_ns);
 
-double tv_clock_days_per_year(const tv_clock *clock, const tv_settings *settings);
-double tv_clock_annual_factor(const tv_clock *clock, const tv_settings *settings);
+double tv_clock_days_per_year(const tv_clock *clock, const tv_calendar *calendar);
+double tv_clock_annual_factor(const tv_clock *clock, const tv_calendar *calendar);

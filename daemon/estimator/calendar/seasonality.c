@@ -133,3 +133,15 @@ double tv_seasonality_mean(const tv_seasonality *seasonality, double from_s, dou
     const double sum = walk(seasonality, from, &left_s);
     return sum / (span_s - left_s); /* a longer span is whole days like this one */
 }
+
+#define TV_SAVED tv_seasonality
+static const tv_field fields[] = {
+    TV_UP_TO(day_s, TV_SECONDS_MAX),
+    TV_FIELD(log_variance, TV_FIELD_SINGLE, -30, 30),
+    TV_FIELD(days, TV_FIELD_SINGLE, 0, 1e3),
+    TV_FIELD(factor_log, TV_FIELD_SINGLE, -30, 30),
+    TV_UP_TO(today_variance, TV_VARIANCE_MAX),
+    TV_FIELD(today_s, TV_FIELD_SINGLE, 0, TV_SECONDS_MAX),
+};
+
+const tv_section tv_seasonality_section = {"SEAS", 1, fields, TV_COUNT(fields), NULL};

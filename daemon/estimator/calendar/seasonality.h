@@ -4,7 +4,11 @@
  * today's moves by themselves. Times are seconds from local midnight. */
 #pragma once
 
+#include "daemon/estimator/base/section.h"
+
 enum { TV_SEASONALITY_BINS = 48 };
+/* A return over a longer span covers most of a session, and has no time of day. */
+#define TV_SEASONAL_SPAN_MAX_S (6 * 3600.0)
 
 typedef struct {
     double day_s; /* wall time since the last fold */
@@ -14,6 +18,8 @@ typedef struct {
     double today_variance[TV_SEASONALITY_BINS];
     float today_s[TV_SEASONALITY_BINS];
 } tv_seasonality;
+
+extern const tv_section tv_seasonality_section;
 
 /* Lets wall time pass, and folds the day in once it is whole. */
 void tv_seasonality_age(tv_seasonality *seasonality, double wall_s);

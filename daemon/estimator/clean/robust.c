@@ -1,7 +1,6 @@
 #include "daemon/estimator/clean/robust.h"
 
 #include "daemon/estimator/base/units.h"
-#include "daemon/estimator/instrument/settings_values.h"
 #include "proto/base/bounds.h"
 
 #include <math.h>
@@ -28,13 +27,6 @@
 #define FLAGGED_SDS 8.0
 #define SETTLED_WINDOWS 10.0 /* before which the filter's variance is no yardstick */
 
-#define SEASONALITY_WINDOW_MAX_S (6.0 * TV_HOUR_S)
-#define SEASONALITY_CLIP 16.0        /* of a squared return, in variances */
-#define SEASONALITY_FILTER_SHARE 0.1 /* keeps a flat hour from measuring as zero */
-
-/* The variance of the moment is the one that adds up to returns over this span. */
-#define CALIBRATION_SPAN_S 300.0
-
 #define GAP_MEMORY 4096.0
 #define WINDOW_MEMORY 200.0
 
@@ -48,13 +40,8 @@ static double tick_noise(const tv_robust *r, const tv_clock *clock) {
     return is_averaged(clock) ? tv_noise_variance(&r->noise) : tv_noise_grid_variance(&r->noise);
 }
 
-static bool is_settled(const tv_robust *r) {
-    return r->variance_ratio.count >= SETTLED_WINDOWS;
-}
-
-static double time_of_day_s(const tv_settings *settings, int64_t time_ns) {
-    const int64_t utc_s = tv_floor_div(time_ns, TV_NS_PER_S);
-    return (double)((utc_s + tv_zone_offset_s(settings->zone, utc_s)) % TV_DAY_S);
+bool tv_robust_is_settled(const tv_robust *r) {
+    return r->judged >= SETTLED_WINDOWS;
 }
 
 static void flag_jump(tv_robust *r, double size) {
@@ -79,15 +66,15 @@ static double first_far(const tv_robust *r, bool absolute, bool sparse) {
     return scale > 0 ? FIRST_FAR_ABSOLUTE * scale : INFINITY;
 }
 
-static tv_expectation expect(const tv_robust *r, const tv_clock *clock,
-                             const tv_settings *settings) {
+static tv_expectation expect(const tv_robust *r, const tv_clock *clock, const tv_calendar *calendar,
+                             bool absolute) {
     const double usual_s = tv_pace_usual_s(&clock->pace);
     const double window_s = tv_greater(r->target_s, tv_greater(usual_s, r->untrusted_s));
-    const bool sparse = usual_s >= SPARSE_GAP_S || settings->clock == TV_CLOCK_STEPS;
+    const bool sparse = usual_s >= SPARSE_GAP_S || calendar->clock == TV_CLOCK_STEPS;
     return (tv_expectation){
         .gap_sd = sqrt(r->variance * r->untrusted_s),
         .window_sd = sqrt(r->variance * window_s + 2 * tick_noise(r, clock)),
-        .first_far = first_far(r, settings->absolute, sparse),
+        .first_far = first_far(r, absolute, sparse),
         .sparse = sparse,
     };
 }
@@ -97,7 +84,7 @@ static void end_closure(tv_robust *r, tv_clock *clock, double window_sd) {
     const double open_variance = r->variance * r->closure_open_s;
     tv_year_add_closed_move(&clock->year, r->closure_move, open_variance, r->wall_s);
     const double sd = sqrt(tv_greater(window_sd * window_sd, open_variance));
-    if (is_settled(r) && fabs(r->closure_move) > FLAGGED_SDS * sd)
+    if (tv_robust_is_settled(r) && fabs(r->closure_move) > FLAGGED_SDS * sd)
         flag_jump(r, r->closure_move);
     r->in_closure = false;
     r->closure_move = r->closure_open_s = 0;
@@ -126,14 +113,14 @@ static bool window_is_due(const tv_robust *r, double window_sd) {
 /* What was measured at one pace says nothing of another. */
 static void forget_pace(tv_robust *r) {
     r->noise = (tv_noise){0};
-    r->variance_ratio = (tv_variance_ratio){0};
+    r->judged = 0;
     r->tick_gap_s = r->cleaner.move = (tv_average){0};
     r->window_s.count = tv_lesser(r->window_s.count, 1);
     r->window_s.mean = tv_lesser(r->window_s.mean, WINDOW_MIN_S);
 }
 
 bool tv_robust_add(tv_robust *r, const tv_point *point, tv_elapsed step, tv_clock *clock,
-                   const tv_settings *settings) {
+                   const tv_calendar *calendar, bool absolute) {
     if (step.new_pace)
         forget_pace(r);
     r->untrusted_s += step.open_s;
@@ -142,7 +129,7 @@ bool tv_robust_add(tv_robust *r, const tv_point *point, tv_elapsed step, tv_cloc
     r->closed |= step.closed || (r->in_closure && step.open_s == 0);
     tv_average_add(&r->tick_gap_s, step.open_s, GAP_MEMORY);
 
-    const tv_expectation expected = expect(r, clock, settings);
+    const tv_expectation expected = expect(r, clock, calendar, absolute);
     const double error =
         tv_lesser(fabs(point->level - r->cleaner.level), SHOWN_ERROR_SDS * expected.window_sd);
     const double weight = tv_quotes_weigh(&r->quotes, point->spread, error, step.open_s);
@@ -186,85 +173,36 @@ static double choose_window_s(const tv_robust *r, const tv_clock *clock) {
                      SHORT_WINDOW_SHARE * r->age_s);
 }
 
-/* Holds a window's return against the variance that was expected before it. */
-static void judge(tv_robust *r, const tv_difference *difference, double variance, double noise) {
-    const double total = variance * difference->effective_dt_s + noise * difference->noise;
+tv_return tv_robust_close(tv_robust *r, const tv_clock *clock) {
+    const double noise = tick_noise(r, clock);
+    const bool averaged = is_averaged(clock);
+    const tv_difference difference =
+        tv_preaverage_close(&r->preaverage, r->variance, averaged ? noise : 0);
+    const double unmeasured_s = averaged ? difference.noise * tv_noise_unmeasured_s(&r->noise) : 0;
+    return (tv_return){.move = difference.move,
+                       .effective_dt_s = difference.effective_dt_s + unmeasured_s,
+                       .noise_var = noise * difference.noise,
+                       .span_s = difference.span_s};
+}
+
+double tv_robust_judge(tv_robust *r, const tv_return *taken, double variance) {
+    const double total = variance * taken->effective_dt_s + taken->noise_var;
     if (!(total > 0) || r->cleaner.move.count < 2)
-        return;
-    const double standard_score = difference->move / sqrt(total);
-    const bool shifted = r->shift_age_s > 0 && r->age_s - r->shift_age_s <= 2 * difference->span_s;
+        return NAN;
+    const bool shifted = r->shift_age_s > 0 && r->age_s - r->shift_age_s <= 2 * taken->span_s;
     /* A window that a small move cut very short must not make a jump of it. */
     const double usual_sd = sqrt(tv_greater(total, variance * r->window_s.mean));
-    if (is_settled(r) && !shifted && fabs(difference->move) > FLAGGED_SDS * usual_sd)
-        flag_jump(r, difference->move);
-    tv_variance_ratio_add(&r->variance_ratio, standard_score,
-                          r->window_s.count > 0 ? difference->span_s / r->window_s.mean : 1);
+    if (tv_robust_is_settled(r) && !shifted && fabs(taken->move) > FLAGGED_SDS * usual_sd)
+        flag_jump(r, taken->move);
+    r->judged++;
+    return taken->move / sqrt(total);
 }
 
-/* The variance a second that one window shows, with its noise and its extremes taken out. */
-static double measured_variance(const tv_difference *difference, double variance,
-                                double noise_var) {
-    const double total = variance * difference->effective_dt_s + noise_var;
-    const double ratio = total > 0 ? difference->move * difference->move / total : 0;
-    return variance * (SEASONALITY_FILTER_SHARE +
-                       (1 - SEASONALITY_FILTER_SHARE) * tv_lesser(ratio, SEASONALITY_CLIP));
-}
-
-static double filter_variance(const tv_filter *filter, double horizon_s) {
-    const double days = horizon_s / TV_DAY_S;
-    double per_day;
-    tv_filter_forecast(filter, &days, 1, &per_day);
-    return per_day / TV_DAY_S;
-}
-
-double tv_robust_update(tv_robust *r, tv_filter *filter, tv_clock *clock,
-                        const tv_settings *settings, tv_observation *observation) {
-    const double noise = tick_noise(r, clock);
-    tv_difference difference =
-        tv_preaverage_close(&r->preaverage, r->variance, is_averaged(clock) ? noise : 0);
-    if (is_averaged(clock))
-        difference.effective_dt_s += difference.noise * tv_noise_unmeasured_s(&r->noise);
-    const bool intraday = difference.span_s < SEASONALITY_WINDOW_MAX_S;
-    const double from_s = time_of_day_s(settings, clock->time_ns) - difference.span_s;
-    const double factor =
-        intraday ? tv_seasonality_mean(&r->seasonality, from_s, difference.span_s) : 1;
-    judge(r, &difference, factor * filter_variance(filter, r->window_s.mean), noise);
-
-    *observation =
-        (tv_observation){.dt_days = difference.span_s / TV_DAY_S,
-                         .effective_dt_days = factor * difference.effective_dt_s / TV_DAY_S,
-                         .noise_var = noise * difference.noise,
-                         .log_return = difference.move};
-    const double log_density = tv_filter_update(filter, observation);
-    const double variance = filter_variance(filter, 0);
-
-    if (intraday) {
-        tv_seasonality_age(&r->seasonality, r->wall_s);
-        if (is_settled(r))
-            tv_seasonality_add(
-                &r->seasonality, from_s, difference.span_s,
-                measured_variance(&difference, factor * variance, observation->noise_var));
-    }
-    tv_average_add(&r->window_s, difference.span_s, WINDOW_MEMORY);
-    r->variance =
-        variance *
-        (intraday ? tv_seasonality_mean(&r->seasonality, from_s + difference.span_s, 0) : 1);
-    tv_year_add_open_variance(&clock->year, factor * variance * difference.span_s, r->wall_s);
+void tv_robust_open(tv_robust *r, const tv_clock *clock, const tv_return *taken, double variance) {
+    tv_average_add(&r->window_s, taken->span_s, WINDOW_MEMORY);
+    r->variance = variance;
     r->wall_s = 0;
     r->target_s = choose_window_s(r, clock);
-    return log_density;
-}
-
-double tv_robust_scale(const tv_robust *r, const tv_settings *settings, int64_t time_ns,
-                       double horizon_s) {
-    if (r->window_s.count == 0)
-        return 1;
-    const double span_s = horizon_s > 0 ? horizon_s : CALIBRATION_SPAN_S;
-    const double ratio = tv_variance_ratio_over(&r->variance_ratio, span_s / r->window_s.mean);
-    if (r->window_s.mean >= SEASONALITY_WINDOW_MAX_S)
-        return ratio;
-    return ratio *
-           tv_seasonality_mean(&r->seasonality, time_of_day_s(settings, time_ns), horizon_s);
 }
 
 double tv_robust_error_variance(const tv_robust *r, const tv_clock *clock) {

@@ -1,24 +1,20 @@
 /* `input = robust`: turns real ticks into returns that a filter can believe.
  *
- *     quotes -> cleaner -> jumps and closures -> noise -> window -> time of day -> observation */
+ *     quotes -> cleaner -> jumps and closures -> noise -> pre-averaging */
 #pragma once
 
 #include "daemon/estimator/calendar/clock.h"
-#include "daemon/estimator/calendar/seasonality.h"
 #include "daemon/estimator/clean/cleaner.h"
 #include "daemon/estimator/clean/noise.h"
 #include "daemon/estimator/clean/point.h"
 #include "daemon/estimator/clean/preaverage.h"
 #include "daemon/estimator/clean/quotes.h"
-#include "daemon/estimator/filter/filter.h"
-#include "daemon/estimator/forecast/variance_ratio.h"
 
 typedef struct {
     tv_quotes quotes;
     tv_cleaner cleaner;
     tv_noise noise;
     tv_preaverage preaverage;
-    tv_variance_ratio variance_ratio;
 
     double level;       /* the trusted moves added up, without jumps and closures */
     double price;       /* of the last trusted tick; NaN for a return */
@@ -37,25 +33,34 @@ typedef struct {
     uint64_t jumps;
     double jump_size;
     double shift_age_s; /* `age_s` at the last level shift, or 0 */
-
-    tv_seasonality seasonality;
+    double judged;      /* windows held against an expected variance, at this pace */
 } tv_robust;
+
+extern const tv_section tv_robust_section;
 
 /* Starts from this point, forgetting earlier prices but nothing that was learned. */
 void tv_robust_start(tv_robust *robust, const tv_point *point);
 
 /* Takes a point after the clock has made `step` to it. True if a window is now due to end. */
 bool tv_robust_add(tv_robust *robust, const tv_point *point, tv_elapsed step, tv_clock *clock,
-                   const tv_settings *settings);
+                   const tv_calendar *calendar, bool absolute);
 
-/* Ends that window and updates the filter with it. Returns the log predictive density. */
-double tv_robust_update(tv_robust *robust, tv_filter *filter, tv_clock *clock,
-                        const tv_settings *settings, tv_observation *observation);
+/* One window's return. With a variance of v a second, its own is v x effective_dt_s + noise_var. */
+typedef struct {
+    double move, effective_dt_s, noise_var, span_s;
+} tv_return;
 
-/* What the filter's variance is multiplied by, averaged over `horizon_s` after `time_ns`: time of
- * day and the variance ratio. At horizon 0, for the variance now. Changes only with an update. */
-double tv_robust_scale(const tv_robust *robust, const tv_settings *settings, int64_t time_ns,
-                       double horizon_s);
+/* An update is these three in turn. The first ends the window that is due. */
+tv_return tv_robust_close(tv_robust *robust, const tv_clock *clock);
+/* Flags a jump if the return is far beyond the `variance` a second that was expected before it.
+ * Gives its standard score, or NaN if there is nothing to hold it against yet. */
+double tv_robust_judge(tv_robust *robust, const tv_return *taken, double variance);
+/* Plans the next window, for the `variance` a second that is now believed. */
+void tv_robust_open(tv_robust *robust, const tv_clock *clock, const tv_return *taken,
+                    double variance);
+
+/* Whether enough windows have passed for the expected variance to be a yardstick. */
+bool tv_robust_is_settled(const tv_robust *robust);
 
 /* The variance of the error in one price as the feed shows it. */
 double tv_robust_error_variance(const tv_robust *robust, const tv_clock *clock);

@@ -1,6 +1,7 @@
 #include "daemon/estimator/filter/filter.h"
 
 #include "daemon/estimator/filter/auto/auto.h"
+#include "daemon/estimator/filter/method/method.h"
 #include "daemon/estimator/filter/names.h"
 #include "daemon/estimator/filter/parametric/parametric.h"
 #include "daemon/estimator/filter/vector/resample.h"
@@ -31,6 +32,11 @@ static tv_filter listed_at(size_t index) {
 
 const char *tv_filter_model_at(size_t index) {
     return listed_at(index).model;
+}
+
+const char *tv_filter_method_at(size_t index) {
+    const tv_method *method = tv_method_at(index);
+    return method ? method->name : NULL;
 }
 
 static tv_filter find(const char *model) {

@@ -4,43 +4,11 @@
  * observations. Time is in days and variance is per day. One thread uses a filter at a time. */
 #pragma once
 
+#include "daemon/estimator/settings.h"
 #include "proto/base/bytes.h"
-#include "proto/base/error.h"
-
-#include <stddef.h>
-#include <stdint.h>
-
-enum { TV_PARAMS_MAX = 8, TV_SPEC_NAME_SIZE = 24 };
-enum { TV_PARTICLES_MIN = 32, TV_PARTICLES_MAX = 1 << 20 };
-
-/* What the user chose, by name. An empty name or a zero count means the model's default. */
-typedef struct {
-    char model[TV_SPEC_NAME_SIZE];
-    char method[TV_SPEC_NAME_SIZE]; /* the `filter` setting */
-    char resample[TV_SPEC_NAME_SIZE];
-    char learn[TV_SPEC_NAME_SIZE];
-    char pricing[TV_SPEC_NAME_SIZE]; /* for `implied`: heston or black-scholes */
-    uint32_t particles;
-    bool absolute; /* returns are price changes and not logarithms, so their mean has no Ito term */
-    double tails;  /* Student-t degrees of freedom of returns, above 2; 0 for Gaussian */
-    size_t param_count;
-    struct {
-        char name[TV_SPEC_NAME_SIZE];
-        double value;
-    } params[TV_PARAMS_MAX];
-} tv_filter_spec;
-
-/* Every model's name in turn, then NULL. */
-const char *tv_filter_model_at(size_t index);
 
 /* Fills in the defaults, or refuses a combination and names the ones that make sense. */
 bool tv_filter_spec_resolve(tv_filter_spec *spec, tv_error *error);
-
-typedef struct {
-    double price, spot, strike;
-    double rate_per_day, days_to_expiry;
-    bool is_call;
-} tv_option_quote;
 
 /* A return's variance is (the model's variance) x effective_dt_days + noise_var. For an observation
  * as in the papers, effective_dt_days equals dt_days and noise_var is 0. */
@@ -84,6 +52,8 @@ void tv_filter_posterior(const tv_filter *filter, tv_posterior *posterior);
 void tv_filter_forecast(const tv_filter *filter, const double *horizon_days, size_t count,
                         double *var);
 
+/* Any change to what a filter saves raises this, and tv_filter_load must still read the old. */
+enum { TV_FILTER_SAVED_VERSION = 1 };
 void tv_filter_save(const tv_filter *filter, tv_bytes *out);
 /* Into a new filter of the same spec. Saved state is input: anything out of range fails `in`. */
 void tv_filter_load(tv_filter *filter, tv_cursor *in);

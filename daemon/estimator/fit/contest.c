@@ -1,4 +1,5 @@
-#include "daemon/estimator/fit/contest.h"
+/* A contest of variance forecasts on one series. fit.h gives its rules. */
+#include "daemon/estimator/fit/sample.h"
 
 #include "proto/base/array.h"
 
@@ -41,9 +42,7 @@ static size_t list_points(const tv_series *series, bool absolute, point *points)
         if (tick->kind == TV_TICK_RETURN) {
             level += tick->change.log_return;
         } else {
-            level =
-                tick->kind == TV_TICK_PRICE ? tick->price : (tick->quote.bid + tick->quote.ask) / 2;
-            level = absolute ? level : log(level);
+            level = absolute ? tv_tick_price(tick) : log(tv_tick_price(tick));
         }
         while (count && points[count - 1].time_ns > tick->time_ns)
             count--;

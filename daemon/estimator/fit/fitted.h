@@ -11,18 +11,14 @@ typedef struct {
     tv_progress progress;
 } tv_fit_task;
 
-enum { TV_FIT_LEAST = 30, TV_FIT_NOTES = 4, TV_BAILI_LAGS_MAX = 1000 };
+enum { TV_FIT_LEAST = 30 }; /* fewer say nothing of three parameters */
 
 typedef struct {
     double params[TV_SLOTS];
     bool has_band[TV_SLOTS];
     double band[TV_SLOTS][2]; /* 5% and 95% points */
     bool ran_out;             /* of steps before it had settled */
-    /* Figures that a method yields beside the parameters. The names are static. */
-    struct {
-        const char *name;
-        double value;
-    } notes[TV_FIT_NOTES];
+    tv_fit_note notes[TV_FIT_NOTES];
 } tv_fitted;
 
 /* Each keeps the parameters that the spec gives. False means out of memory. */

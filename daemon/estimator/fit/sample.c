@@ -1,6 +1,6 @@
 #include "daemon/estimator/fit/sample.h"
 
-#include "daemon/estimator/instrument.h"
+#include "daemon/estimator/instrument/state.h"
 
 #include <stdlib.h>
 
@@ -18,7 +18,7 @@ bool tv_sample_collect(const tv_series *series, const tv_settings *settings, tv_
         tv_instrument_push(instrument, &series->ticks[i], &updated);
         if (!updated)
             continue;
-        tv_put_raw(&all, tv_instrument_observation(instrument), sizeof(tv_observation));
+        tv_put_raw(&all, &instrument->observation, sizeof(tv_observation));
         tv_estimate estimate;
         if (watcher.see && tv_instrument_estimate(instrument, &estimate))
             watcher.see(watcher.context, count, &estimate);

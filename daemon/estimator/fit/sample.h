@@ -2,21 +2,7 @@
 #pragma once
 
 #include "daemon/estimator/filter/filter.h"
-#include "daemon/estimator/settings.h"
-#include "proto/estimate.h"
-#include "proto/tick.h"
-
-typedef struct {
-    const char *symbol;
-    const tv_tick *ticks;
-    size_t count;
-} tv_series;
-
-/* Told, now and then, what share of some work is done. */
-typedef struct {
-    void (*report)(void *context, double share);
-    void *context;
-} tv_progress;
+#include "daemon/estimator/fit.h"
 
 static inline void tv_progress_report(tv_progress progress, double share) {
     if (progress.report)
@@ -40,7 +26,7 @@ bool tv_sample_collect(const tv_series *series, const tv_settings *settings, tv_
 
 typedef struct {
     double gap_days; /* the median */
-    double days;     /* of exposure in all */
+    double days;     /* effective, in all */
     double drift;    /* the mean return per day */
     double level;    /* the mean squared return per day; 0 if nothing moved */
 } tv_sample_scale;

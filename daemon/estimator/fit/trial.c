@@ -1,6 +1,8 @@
+/* One choice of settings, tried on a series. */
 /* An instrument runs first, for the likelihood and the forecasts that a user would get. Its
  * observations then go through a bare filter, which is timed and asked what it expects of each. */
-#include "daemon/estimator/fit/trial.h"
+#include "daemon/estimator/fit/diagnostics.h"
+#include "daemon/estimator/fit/sample.h"
 
 #include "daemon/estimator/filter/model/pricing.h"
 #include "proto/times.h"

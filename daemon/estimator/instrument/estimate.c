@@ -1,4 +1,4 @@
-/* Puts the filter's posterior and the frozen moment together as a published estimate. */
+/* Puts the filter's posterior and the last update together as a published estimate. */
 #include "daemon/estimator/instrument/state.h"
 
 #include "daemon/estimator/base/units.h"
@@ -31,26 +31,35 @@ static size_t choose_horizons(const tv_instrument *instrument, const double **ho
     return DEFAULT_HORIZONS;
 }
 
-static double scale_over(const tv_instrument *instrument, double horizon_s) {
-    if (instrument->settings->raw)
-        return 1;
-    return tv_robust_scale(&instrument->state.robust, instrument->settings,
-                           instrument->state.last_update.time_ns, horizon_s);
+static tv_forecast_basis basis_of(const tv_instrument *instrument) {
+    const tv_state *state = &instrument->state;
+    const bool has_windows = !instrument->settings->raw && state->robust.window_s.count > 0;
+    return (tv_forecast_basis){
+        .filter = instrument->filter,
+        .seasonality = &state->seasonality,
+        .time_of_day_s =
+            tv_calendar_time_of_day_s(&instrument->settings->calendar, state->last_update.time_ns),
+        .window_s = has_windows ? state->robust.window_s.mean : 0,
+    };
+}
+
+double tv_instrument_open_variance(const tv_instrument *instrument, double horizon_s) {
+    const tv_forecast_basis basis = basis_of(instrument);
+    return tv_forecast_variance(&instrument->state.forecaster, &basis, horizon_s);
 }
 
 /* A return is between two of the feed's prices, so it has the error of each. */
-static void add_forecasts(const tv_instrument *instrument, tv_estimate *estimate) {
+static void add_forecasts(const tv_instrument *instrument, const tv_forecast_basis *basis,
+                          tv_estimate *estimate) {
+    const tv_state *state = &instrument->state;
     const double *horizons_s;
-    double days[TV_HORIZONS_MAX], per_day[TV_HORIZONS_MAX];
-    const size_t count = estimate->forecast_count = choose_horizons(instrument, &horizons_s);
-    for (size_t i = 0; i < count; i++)
-        days[i] = horizons_s[i] / TV_DAY_S;
-    tv_filter_forecast(instrument->filter, days, count, per_day);
-    for (size_t i = 0; i < count; i++) {
-        const double var = per_day[i] * days[i] * scale_over(instrument, horizons_s[i]) +
-                           2 * instrument->state.last_update.error_variance;
+    estimate->forecast_count = choose_horizons(instrument, &horizons_s);
+    for (size_t i = 0; i < estimate->forecast_count; i++) {
+        const double days = horizons_s[i] / TV_DAY_S;
+        const double var = tv_forecast_variance(&state->forecaster, basis, horizons_s[i]) +
+                           2 * state->last_update.error_variance;
         estimate->forecast[i] =
-            (tv_forecast){horizons_s[i], var, sqrt(var / days[i] * estimate->annual_factor)};
+            (tv_forecast){horizons_s[i], var, sqrt(var / days * estimate->annual_factor)};
     }
 }
 
@@ -61,7 +70,9 @@ bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estima
         return false;
     tv_posterior posterior;
     tv_filter_posterior(instrument->filter, &posterior);
-    const double scale = scale_over(instrument, 0), annual = scale * last_update->annual_factor;
+    const tv_forecast_basis basis = basis_of(instrument);
+    const double scale = tv_forecast_spot_scale(&state->forecaster, &basis),
+                 annual = scale * last_update->annual_factor;
     const double vol = sqrt(posterior.var * annual);
     *estimate = (tv_estimate){
         .time_ns = last_update->time_ns,
@@ -90,14 +101,14 @@ bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estima
         estimate->params[i] = (tv_estimate_param){
             posterior.params[i].name, posterior.params[i].value, posterior.params[i].lo,
             posterior.params[i].hi, posterior.params[i].has_band};
-    add_forecasts(instrument, estimate);
+    add_forecasts(instrument, &basis, estimate);
     return true;
 }
 
 const char *tv_instrument_lack(const tv_instrument *instrument) {
     const tv_state *state = &instrument->state;
     const bool time_stood_still = state->robust.age_s == 0 && state->raw_s == 0;
-    if (instrument->settings->clock == TV_CLOCK_HOURS && state->updates == 0 &&
+    if (instrument->settings->calendar.clock == TV_CLOCK_HOURS && state->updates == 0 &&
         state->clock.pace.gap_s.count > 0 && time_stood_still)
         return "every tick came outside its hours; check those, and its timezone, which is UTC "
                "unless set";

@@ -45,10 +45,6 @@ void tv_instrument_destroy(tv_instrument *instrument) {
     free(instrument);
 }
 
-static bool is_robust(const tv_settings *settings) {
-    return !settings->raw && !settings->options;
-}
-
 static tv_point point_of(tv_state *state, const tv_tick *tick, bool absolute) {
     if (tick->kind == TV_TICK_OPTION)
         return (tv_point){.price = tick->option.price};
@@ -73,68 +69,32 @@ void tv_state_start(tv_state *state, const tv_point *point, int64_t time_ns) {
     tv_robust_start(&state->robust, point);
 }
 
+void tv_state_forget_input(tv_state *state) {
+    state->robust = (tv_robust){.jumps = state->robust.jumps};
+    state->forecaster = (tv_forecaster){0};
+    state->seasonality = (tv_seasonality){0};
+}
+
 /* Moves the clock and the input to a point. True if an update is due. */
 static bool advance(tv_instrument *instrument, const tv_point *point, int64_t time_ns) {
     tv_state *state = &instrument->state;
-    const tv_elapsed step = tv_clock_advance(&state->clock, instrument->settings, time_ns);
-    if (is_robust(instrument->settings))
-        return tv_robust_add(&state->robust, point, step, &state->clock, instrument->settings);
+    const tv_elapsed step =
+        tv_clock_advance(&state->clock, &instrument->settings->calendar, time_ns);
+    if (tv_settings_is_robust(instrument->settings)) {
+        if (step.new_pace)
+            state->forecaster = (tv_forecaster){0};
+        return tv_robust_add(&state->robust, point, step, &state->clock,
+                             &instrument->settings->calendar, instrument->settings->absolute);
+    }
     state->raw_s += step.open_s;
     return state->raw_s > 0 || instrument->settings->options;
 }
 
-static tv_option_quote option_of(const tv_tick *tick) {
-    return (tv_option_quote){
-        .price = tick->option.price,
-        .spot = tick->option.spot,
-        .strike = tick->option.strike,
-        .rate_per_day = tick->option.rate / TV_DAYS_PER_YEAR,
-        .days_to_expiry = tv_seconds_between(tick->time_ns, tick->option.expiry_ns) / TV_DAY_S,
-        .is_call = tick->option.is_call,
-    };
-}
-
-static double update_raw(tv_instrument *instrument, const tv_tick *tick, const tv_point *point) {
-    tv_state *state = &instrument->state;
-    tv_observation *observation = &instrument->observation;
-    *observation = (tv_observation){.dt_days = state->raw_s / TV_DAY_S,
-                                    .effective_dt_days = state->raw_s / TV_DAY_S,
-                                    .log_return = point->level - state->raw_level};
-    if (tick->kind == TV_TICK_OPTION)
-        observation->option = option_of(tick);
-    state->raw_level = point->level;
-    state->raw_s = 0;
-    return tv_filter_update(instrument->filter, observation);
-}
-
-static void update(tv_instrument *instrument, const tv_tick *tick, const tv_point *point) {
-    tv_state *state = &instrument->state;
-    const tv_settings *settings = instrument->settings;
-    const bool robust = is_robust(settings);
-    state->loglik += robust ? tv_robust_update(&state->robust, instrument->filter, &state->clock,
-                                               settings, &instrument->observation)
-                            : update_raw(instrument, tick, point);
-    state->updates++;
-    if (state->informed_updates > 0 || instrument->observation.log_return != 0 || settings->options)
-        state->informed_updates++;
-    state->last_update = (tv_last_update){
-        .time_ns = tick->time_ns,
-        .ticks = state->ticks,
-        .jumps = state->robust.jumps,
-        .jump = state->robust.jumps != state->last_update.jumps,
-        .jump_size = state->robust.jump_size,
-        .price = robust ? state->robust.price : point->price,
-        .annual_factor = tv_clock_annual_factor(&state->clock, settings),
-        .error_variance = robust ? tv_robust_error_variance(&state->robust, &state->clock) : 0,
-        .usual_gap_s =
-            settings->clock == TV_CLOCK_STEPS ? TV_DAY_S : tv_pace_usual_s(&state->clock.pace),
-    };
-}
-
 /* A first return spans its `dt`, or one step. Any other first tick only starts the clock. */
 static bool take_first(tv_instrument *instrument, const tv_tick *tick, const tv_point *point) {
-    const bool spanned = tick->kind == TV_TICK_RETURN &&
-                         (tick->change.dt_s > 0 || instrument->settings->clock == TV_CLOCK_STEPS);
+    const bool spanned =
+        tick->kind == TV_TICK_RETURN &&
+        (tick->change.dt_s > 0 || instrument->settings->calendar.clock == TV_CLOCK_STEPS);
     if (!spanned) {
         tv_state_start(&instrument->state, point, tick->time_ns);
         return instrument->settings->options;
@@ -157,7 +117,7 @@ static void forget_wild_time(tv_instrument *instrument) {
     state->informed_updates = 0;
     state->last_update = (tv_last_update){.jumps = state->robust.jumps};
     state->clock = (tv_clock){0};
-    state->robust = (tv_robust){.jumps = state->robust.jumps};
+    tv_state_forget_input(state);
 }
 
 tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bool *updated) {
@@ -175,7 +135,7 @@ tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bo
         return verdict;
 
     state->ticks++;
-    if (turn.starts && state->started && settings->clock != TV_CLOCK_STEPS)
+    if (turn.starts && state->started && settings->calendar.clock != TV_CLOCK_STEPS)
         forget_wild_time(instrument);
     const tv_point point = point_of(state, tick, settings->absolute);
     if (turn.starts || !state->started)
@@ -187,13 +147,13 @@ tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bo
             *updated = advance(instrument, &point, tick->time_ns);
     }
     if (*updated)
-        update(instrument, tick, &point);
+        tv_instrument_update(instrument, tick, &point);
     state->waiting = point;
     return TV_ACCEPTED;
 }
 
 void tv_instrument_prefetch(const tv_instrument *instrument) {
-    const size_t line = 64, end = offsetof(tv_instrument, state.robust.seasonality) + line;
+    const size_t line = 64, end = offsetof(tv_instrument, state.seasonality) + line;
     for (size_t offset = 0; offset < end; offset += line)
         __builtin_prefetch((const char *)instrument + offset, 1);
 }
@@ -208,8 +168,8 @@ tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument) {
                                  .silence_s = pace->gap_s.count > 0 ? tv_pace_unusual_s(pace) : 0};
 }
 
-const tv_observation *tv_instrument_observation(const tv_instrument *instrument) {
-    return &instrument->observation;
+double tv_instrument_last_return(const tv_instrument *instrument) {
+    return instrument->observation.log_return;
 }
 
 const tv_settings *tv_instrument_settings(const tv_instrument *instrument) {

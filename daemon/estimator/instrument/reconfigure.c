@@ -14,22 +14,24 @@ static bool same_filter(const tv_settings *a, const tv_settings *b) {
 /* What a variance per day of the old clock is multiplied by for the new. The clocks agree while a
  * market is open, and differ on how long a gap between closes is, or a step. */
 static double day_ratio(const tv_clock *clock, const tv_settings *old, const tv_settings *new) {
-    if (old->options || (old->clock == new->clock && old->clock != TV_CLOCK_HOURS))
+    if (old->options ||
+        (old->calendar.clock == new->calendar.clock && old->calendar.clock != TV_CLOCK_HOURS))
         return 1;
     if (tv_pace_is_daily(&clock->pace))
-        return tv_clock_days_per_year(clock, old) / tv_clock_days_per_year(clock, new);
+        return tv_clock_days_per_year(clock, &old->calendar) /
+               tv_clock_days_per_year(clock, &new->calendar);
     const double gap_days = tv_pace_usual_s(&clock->pace) / TV_DAY_S;
     if (gap_days == 0)
         return 1;
-    return new->clock == TV_CLOCK_STEPS   ? gap_days
-           : old->clock == TV_CLOCK_STEPS ? 1 / gap_days
-                                          : 1;
+    return new->calendar.clock == TV_CLOCK_STEPS   ? gap_days
+           : old->calendar.clock == TV_CLOCK_STEPS ? 1 / gap_days
+                                                   : 1;
 }
 
 /* Levels are in new units, so only the counts and the order of ticks still mean anything. */
 static void forget_prices(tv_state *state) {
     const uint64_t jumps = state->robust.jumps;
-    state->robust = (tv_robust){.jumps = jumps};
+    tv_state_forget_input(state);
     state->last_update = (tv_last_update){.jumps = jumps};
     state->clock.year = (tv_year){0};
     state->started = state->priced = false;
@@ -40,7 +42,8 @@ static void forget_prices(tv_state *state) {
 /* Spans of time are in new units, so the input starts again from the latest price. */
 static void forget_spans(tv_state *state, double ratio) {
     const tv_robust old = state->robust;
-    state->robust = (tv_robust){.jumps = old.jumps, .jump_size = old.jump_size};
+    tv_state_forget_input(state);
+    state->robust.jump_size = old.jump_size;
     state->robust.variance = old.variance * ratio;
     tv_state_start(state, &state->waiting, state->clock.time_ns);
 }
@@ -78,16 +81,18 @@ bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *set
         forget_spans(state, ratio);
     else if (state->started && old->raw != settings->raw)
         tv_state_start(state, &state->waiting, state->clock.time_ns);
-    if (old->clock == TV_CLOCK_HOURS && settings->clock == TV_CLOCK_AUTO && ratio == 1)
-        tv_year_start_from(&state->clock.year, tv_clock_days_per_year(&state->clock, old));
-    else if (old->clock != settings->clock)
+    if (old->calendar.clock == TV_CLOCK_HOURS && settings->calendar.clock == TV_CLOCK_AUTO &&
+        ratio == 1)
+        tv_year_start_from(&state->clock.year,
+                           tv_clock_days_per_year(&state->clock, &old->calendar));
+    else if (old->calendar.clock != settings->calendar.clock)
         state->clock.year = (tv_year){0};
-    if (old->zone != settings->zone && !settings->raw) {
-        state->robust.seasonality = (tv_seasonality){0};
+    if (old->calendar.zone != settings->calendar.zone && !settings->raw) {
+        state->seasonality = (tv_seasonality){0};
         *lost = *lost ? *lost : "the time-of-day profile";
     }
     instrument->settings = tv_settings_retain(settings);
     tv_settings_release(old);
-    state->last_update.annual_factor = tv_clock_annual_factor(&state->clock, settings);
+    state->last_update.annual_factor = tv_clock_annual_factor(&state->clock, &settings->calendar);
     return true;
 }

@@ -61,6 +61,7 @@ tv_verdict tv_tick_screen(const tv_settings *settings, const tv_tick *tick) {
         return settings->options ? TV_NEEDS_OPTION : TV_NEEDS_IMPLIED;
     switch (tick->kind) {
     case TV_TICK_PRICE:
+    case TV_TICK_BAR: /* its close counts, whatever its ranges are */
         return screen_price(tick->price, settings->absolute);
     case TV_TICK_QUOTE:
         return screen_pair(tick->quote.bid, tick->quote.ask, settings->absolute);

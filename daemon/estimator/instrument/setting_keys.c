@@ -101,7 +101,7 @@ static bool read_changes(tv_settings *s, const assignment *a) {
 static bool read_clock(tv_settings *s, const assignment *a) {
     for (size_t kind = 0; kind < TV_COUNT(tv_clock_names); kind++)
         if (is(a, tv_clock_names[kind])) {
-            s->clock = (tv_clock_kind)kind;
+            s->calendar.clock = (tv_clock_kind)kind;
             return true;
         }
     return refuse(a, "auto, hours, calendar or steps");
@@ -109,21 +109,21 @@ static bool read_clock(tv_settings *s, const assignment *a) {
 
 static bool read_hours(tv_settings *s, const assignment *a) {
     return copy_text(a, s->hours_text, sizeof s->hours_text) &&
-           tv_hours_parse(a->value, &s->hours, a->error);
+           tv_hours_parse(a->value, &s->calendar.hours, a->error);
 }
 
 static bool read_timezone(tv_settings *s, const assignment *a) {
     if (!copy_text(a, s->zone_name, sizeof s->zone_name))
         return false;
-    s->zone = is(a, "UTC") ? NULL : tv_zone_find(a->value, a->error);
-    return s->zone || is(a, "UTC");
+    s->calendar.zone = is(a, "UTC") ? NULL : tv_zone_find(a->value, a->error);
+    return s->calendar.zone || is(a, "UTC");
 }
 
 static bool read_annual_factor(tv_settings *s, const assignment *a) {
-    s->annual_factor = 0;
+    s->calendar.annual_factor = 0;
     return is(a, "auto") ||
-           (tv_parse_number(a->value, &s->annual_factor) && s->annual_factor >= 1e-6 &&
-            s->annual_factor <= 1e12) ||
+           (tv_parse_number(a->value, &s->calendar.annual_factor) &&
+            s->calendar.annual_factor >= 1e-6 && s->calendar.annual_factor <= 1e12) ||
            refuse(a, "auto, or the clock's days in a year, such as 252");
 }
 

@@ -10,6 +10,12 @@
 /* Student-t degrees of freedom for the papers' models on real ticks. */
 #define ROBUST_TAILS 8.0
 
+/* What saved settings mean by a key that they lack: its default in the release that first had it.
+ * A new key adds a line here. No line ever changes, even if the key's default does. */
+#define DEFAULTS_WHEN_ABSENT                                                                       \
+    "model=auto\nresample=systematic\nseed=1\ninput=robust\nchanges=log\nclock=auto\n"             \
+    "timezone=UTC\nannual_factor=auto\nhorizons=auto\n"
+
 enum { LINE_SIZE = 512, TEXT_SIZE = 2048 };
 
 const char *const tv_clock_names[] = {"auto", "hours", "calendar", "steps"};
@@ -74,22 +80,22 @@ static void append_filter_lines(char text[TEXT_SIZE], const tv_settings *s) {
 static void append_other_lines(char text[TEXT_SIZE], const tv_settings *s) {
     append_name(text, "input", s->raw ? "raw" : "robust");
     append_name(text, "changes", s->absolute ? "absolute" : "log");
-    append_name(text, "clock", tv_clock_names[s->clock]);
+    append_name(text, "clock", tv_clock_names[s->calendar.clock]);
     append_name(text, "hours", s->hours_text);
     append_name(text, "timezone", s->zone_name);
-    if (s->annual_factor > 0)
-        append(text, "annual_factor=%.17g\n", s->annual_factor);
+    if (s->calendar.annual_factor > 0)
+        append(text, "annual_factor=%.17g\n", s->calendar.annual_factor);
     for (size_t i = 0; i < s->horizon_count; i++)
         append(text, "%s%.17g%s", i == 0 ? "horizons=" : "", s->horizons_s[i],
                i + 1 == s->horizon_count ? "\n" : ",");
 }
 
 static bool settle_clock(tv_settings *s, tv_error *error) {
-    if (s->clock == TV_CLOCK_AUTO && s->hours.count > 0)
-        s->clock = TV_CLOCK_HOURS;
-    if (s->clock == TV_CLOCK_AUTO && s->options)
-        s->clock = TV_CLOCK_CALENDAR; /* as expiries are counted */
-    if (s->clock == TV_CLOCK_HOURS && s->hours.count == 0)
+    if (s->calendar.clock == TV_CLOCK_AUTO && s->calendar.hours.count > 0)
+        s->calendar.clock = TV_CLOCK_HOURS;
+    if (s->calendar.clock == TV_CLOCK_AUTO && s->options)
+        s->calendar.clock = TV_CLOCK_CALENDAR; /* as expiries are counted */
+    if (s->calendar.clock == TV_CLOCK_HOURS && s->calendar.hours.count == 0)
         return TV_FAIL(error, TV_ERR_INVALID,
                        "clock = hours needs the hours: add, say, hours = Mon-Fri 09:30-16:00 "
                        "and timezone = America/New_York");
@@ -107,7 +113,7 @@ static bool settle_filter(tv_settings *s, tv_error *error) {
     }
     if (!tv_filter_spec_resolve(&s->spec, error))
         return false;
-    s->options = strcmp(s->spec.model, "implied") == 0;
+    s->options = s->calendar.counts_to_expiry = strcmp(s->spec.model, "implied") == 0;
     return true;
 }
 
@@ -153,7 +159,8 @@ const tv_settings *tv_settings_from_text(const char *text, tv_error *error) {
     tv_settings *settings = tv_settings_create();
     if (!settings)
         tv_error_set(error, TV_ERR_MEMORY, "out of memory");
-    else if (set_lines(settings, text, error) && tv_settings_seal(settings, error))
+    else if (set_lines(settings, DEFAULTS_WHEN_ABSENT, error) && set_lines(settings, text, error) &&
+             tv_settings_seal(settings, error))
         return settings;
     tv_settings_release(settings);
     return NULL;

@@ -1,14 +1,12 @@
-/* The inside of tv_settings, for this folder alone. */
+/* The inside of tv_settings, for the estimator alone. */
 #pragma once
 
-#include "daemon/estimator/calendar/hours.h"
+#include "daemon/estimator/calendar/clock.h"
 #include "daemon/estimator/filter/filter.h"
 #include "daemon/estimator/settings.h"
 #include "proto/estimate.h"
 
 #include <stdatomic.h>
-
-typedef enum { TV_CLOCK_AUTO, TV_CLOCK_HOURS, TV_CLOCK_CALENDAR, TV_CLOCK_STEPS } tv_clock_kind;
 
 extern const char *const tv_clock_names[TV_CLOCK_STEPS + 1];
 
@@ -27,12 +25,13 @@ struct tv_settings {
     bool absolute; /* changes = absolute */
     bool options;  /* the model observes option prices */
 
-    tv_clock_kind clock;
-    tv_hours hours;
-    const tv_zone *zone; /* NULL for UTC */
+    tv_calendar calendar;
     char hours_text[TV_HOURS_TEXT_SIZE], zone_name[TV_ZONE_NAME_SIZE];
-    double annual_factor; /* 0: from the clock */
 
     size_t horizon_count; /* 0: to suit the feed's pace */
     double horizons_s[TV_HORIZONS_MAX];
 };
+
+static inline bool tv_settings_is_robust(const tv_settings *settings) {
+    return !settings->raw && !settings->options;
+}

@@ -1,7 +1,8 @@
-/* The inside of tv_instrument, for this folder alone. snapshot.c lists the fields of tv_state. */
+/* The inside of tv_instrument, for the estimator alone. tv_state holds no pointers. */
 #pragma once
 
 #include "daemon/estimator/clean/robust.h"
+#include "daemon/estimator/forecast/forecast.h"
 #include "daemon/estimator/instrument.h"
 #include "daemon/estimator/sequence/order.h"
 
@@ -32,13 +33,18 @@ typedef struct {
 
     tv_last_update last_update;
     tv_robust robust;
+    tv_forecaster forecaster;
+    tv_seasonality seasonality;
 } tv_state;
+
+/* Of the members that are no stage's own. */
+extern const tv_section tv_state_section;
 
 struct tv_instrument {
     const tv_settings *settings;
     tv_filter *filter;
     tv_state state;
-    tv_observation observation;
+    tv_observation observation; /* what the last update gave the filter; not saved */
     char symbol[TV_SYMBOL_MAX + 1];
 };
 
@@ -46,3 +52,11 @@ struct tv_instrument {
 tv_filter *tv_instrument_new_filter(const tv_settings *settings, const char *symbol);
 /* Starts the clock and the input from this point. */
 void tv_state_start(tv_state *state, const tv_point *point, int64_t time_ns);
+/* Forgets what the stages after the clock have learned, but for the count of jumps. */
+void tv_state_forget_input(tv_state *state);
+
+/* update.c: takes the return that is due through the filter and the later stages. */
+void tv_instrument_update(tv_instrument *instrument, const tv_tick *tick, const tv_point *point);
+
+/* estimate.c: the variance of the return over `horizon_s` of open market after the last update. */
+double tv_instrument_open_variance(const tv_instrument *instrument, double horizon_s);

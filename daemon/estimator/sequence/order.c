@@ -93,3 +93,17 @@ tv_verdict tv_order_admit(tv_order *order, const tv_tick *tick, double plausible
         believe(order, stamp);
     return TV_ACCEPTED;
 }
+
+#define TV_SAVED tv_order
+static const tv_field fields[] = {
+    TV_COUNTER(times_seen),  TV_INT64(first_ns),          TV_INT64(last.time_ns),
+    TV_INT64(last.seq),      TV_FLAG(on_probation),       TV_INT64(probation.time_ns),
+    TV_INT64(probation.seq), TV_COUNTER(disproved_count), TV_INT64(disproved_ns),
+};
+
+static bool is_consistent(const void *state) {
+    const tv_order *order = state;
+    return !order->on_probation || order->probation.time_ns > order->last.time_ns;
+}
+
+const tv_section tv_order_section = {"ORDR", 1, fields, TV_COUNT(fields), is_consistent};

@@ -5,6 +5,7 @@
  * are believed until a tick shows otherwise. Either way, one wild time makes no later tick late. */
 #pragma once
 
+#include "daemon/estimator/base/section.h"
 #include "proto/tick.h"
 
 /* How many disproved times are remembered, so that a resent one is known as a duplicate. Once
@@ -28,6 +29,8 @@ typedef struct {
      * journal holds no refused ticks. */
     bool saw_late;
 } tv_order;
+
+extern const tv_section tv_order_section;
 
 /* What an accepted tick means for the clock. */
 typedef struct {

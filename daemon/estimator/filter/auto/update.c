@@ -1,6 +1,7 @@
 /* One observation through the `auto` filter. */
 #include "daemon/estimator/filter/auto/state.h"
 #include "daemon/estimator/filter/auto/step.h"
+#include "daemon/estimator/filter/vector/arrays.h"
 #include "proto/base/bounds.h"
 
 #include <math.h>

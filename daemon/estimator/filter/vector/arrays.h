@@ -52,3 +52,8 @@ static inline const tv_array_kernels *tv_arrays(void) {
     static const tv_array_kernels *const levels[TV_CPU_LEVELS] = TV_KERNEL_LEVELS(tv_arrays);
     return levels[tv_cpu_level()];
 }
+
+/* Standard normals, out to 6.6. */
+static inline void tv_random_normals(tv_random *random, float *out, size_t padded) {
+    tv_arrays()->normals(random, out, padded);
+}

@@ -58,3 +58,7 @@ void tv_cpu_force(tv_cpu level) {
     assert(level <= tv_cpu_best());
     atomic_store_explicit(&chosen, level, memory_order_relaxed);
 }
+
+const char *tv_cpu_in_use(void) {
+    return tv_cpu_name(tv_cpu_level());
+}

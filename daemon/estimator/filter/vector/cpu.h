@@ -1,7 +1,7 @@
 /* Which build of the kernels runs: the best that the CPU has, or the one TICKVOL_CPU names. */
 #pragma once
 
-#include "proto/base/error.h"
+#include "daemon/estimator/settings.h"
 
 /* Plain is one double at a time with the C library's functions: slow, and the tests' reference. */
 typedef enum { TV_CPU_PLAIN, TV_CPU_PORTABLE, TV_CPU_AVX2, TV_CPU_AVX512, TV_CPU_LEVELS } tv_cpu;
@@ -9,9 +9,6 @@ typedef enum { TV_CPU_PLAIN, TV_CPU_PORTABLE, TV_CPU_AVX2, TV_CPU_AVX512, TV_CPU
 tv_cpu tv_cpu_level(void);
 tv_cpu tv_cpu_best(void);
 const char *tv_cpu_name(tv_cpu level);
-
-/* Fails if TICKVOL_CPU names no level that this CPU has, in which case the best one runs. */
-bool tv_cpu_check(tv_error *error);
 
 /* For tests and benchmarks, while no other thread filters. `level` is at most tv_cpu_best(). */
 void tv_cpu_force(tv_cpu level);

@@ -1,7 +1,5 @@
 #include "daemon/estimator/filter/vector/random.h"
 
-#include "daemon/estimator/filter/vector/arrays.h"
-
 #include <math.h>
 
 static uint64_t scramble(uint64_t bits) {
@@ -29,10 +27,6 @@ double tv_random_uniform(tv_random *random) {
 double tv_random_normal(tv_random *random) {
     const double radius = sqrt(-2 * log(tv_random_uniform(random)));
     return radius * cos(2 * M_PI * tv_random_uniform(random));
-}
-
-void tv_random_normals(tv_random *random, float *out, size_t padded) {
-    tv_arrays()->normals(random, out, padded);
 }
 
 void tv_random_save(const tv_random *random, tv_bytes *out) {

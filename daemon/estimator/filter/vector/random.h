@@ -19,8 +19,5 @@ uint64_t tv_random_bits(tv_random *random);
 double tv_random_uniform(tv_random *random); /* strictly between 0 and 1 */
 double tv_random_normal(tv_random *random);
 
-/* Standard normals, out to 6.6. `padded` is a multiple of TV_BLOCK. */
-void tv_random_normals(tv_random *random, float *out, size_t padded);
-
 void tv_random_save(const tv_random *random, tv_bytes *out);
 void tv_random_load(tv_random *random, tv_cursor *in);

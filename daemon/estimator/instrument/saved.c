@@ -1,0 +1,35 @@
+/* The saved form of what an instrument keeps between its stages. */
+#include "daemon/estimator/instrument/state.h"
+
+#define TV_SAVED tv_state
+static const tv_field fields[] = {
+    TV_COUNTER(ticks),
+    TV_COUNTER(updates),
+    TV_COUNTER(informed_updates),
+    TV_WITHIN(loglik, 1e300),
+    TV_WITHIN(waiting.level, TV_MOVE_MAX),
+    TV_UP_TO(waiting.spread, TV_MOVE_MAX),
+    TV_PRICE(waiting.price),
+    TV_FLAG(started),
+    TV_FLAG(priced),
+    TV_WITHIN(level, TV_MOVE_MAX),
+    TV_WITHIN(offset, TV_MOVE_MAX),
+    TV_WITHIN(raw_level, TV_MOVE_MAX),
+    TV_UP_TO(raw_s, TV_SECONDS_MAX),
+    TV_INT64(last_update.time_ns),
+    TV_COUNTER(last_update.ticks),
+    TV_COUNTER(last_update.jumps),
+    TV_FLAG(last_update.jump),
+    TV_WITHIN(last_update.jump_size, TV_MOVE_MAX),
+    TV_PRICE(last_update.price),
+    TV_UP_TO(last_update.annual_factor, 1e12),
+    TV_UP_TO(last_update.error_variance, TV_VARIANCE_MAX),
+    TV_UP_TO(last_update.usual_gap_s, TV_SECONDS_MAX),
+};
+
+static bool is_consistent(const void *state) {
+    const tv_state *s = state;
+    return s->updates <= s->ticks && (!s->started || s->clock.time_ns <= s->order.last.time_ns);
+}
+
+const tv_section tv_state_section = {"INST", 1, fields, TV_COUNT(fields), is_consistent};
