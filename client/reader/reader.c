@@ -10,6 +10,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 /* So many steps in time show the order; no more rows than the second are held to see them. */
 enum { ORDER_STEPS = 2000, HELD_MAX = 1 << 18 };
@@ -29,7 +30,9 @@ struct tv_reader {
     size_t remarks_given; /* bytes */
 };
 
-tv_reader *tv_reader_open(const char *path, const tv_reader_options *options, tv_error *error) {
+/* A negative `fd` has the path opened. */
+tv_reader *tv_reader_open_descriptor(int fd, const char *name, const tv_reader_options *options,
+                                     tv_error *error) {
     tv_reader *reader = calloc(1, sizeof *reader);
     if (!reader) {
         tv_read_out_of_memory(error);
@@ -37,16 +40,21 @@ tv_reader *tv_reader_open(const char *path, const tv_reader_options *options, tv
     }
     tv_context *context = &reader->context;
     if (!tv_choices_parse(&context->choices, options, error) ||
-        !tv_input_open(&context->input, path, error)) {
+        !tv_input_open(&context->input, fd, name, error)) {
         free(reader);
         return NULL;
     }
     reader->timeline.context = context;
-    if (tv_pick_start(&reader->pick, context, path, error) &&
+    if (tv_pick_start(&reader->pick, context, name, error) &&
         tv_parser_open(&reader->parser, context, error))
         return reader;
     tv_reader_close(reader);
     return NULL;
+}
+
+tv_reader *tv_reader_open(const char *path, const tv_reader_options *options, tv_error *error) {
+    return tv_reader_open_descriptor(strcmp(path, "-") == 0 ? STDIN_FILENO : -1, path, options,
+                                     error);
 }
 
 void tv_reader_close(tv_reader *reader) {

@@ -23,6 +23,9 @@ typedef struct tv_reader tv_reader;
 /* "-" is standard input. The options' texts outlive the reader. Reads nothing yet. NULL on
  * failure: TV_ERR_INVALID for a bad option. */
 tv_reader *tv_reader_open(const char *path, const tv_reader_options *options, tv_error *error);
+/* The same for an open file, which it duplicates. `name` stands for its path. */
+tv_reader *tv_reader_open_descriptor(int fd, const char *name, const tv_reader_options *options,
+                                     tv_error *error);
 void tv_reader_close(tv_reader *reader); /* NULL is fine */
 
 /* Waits for a pipe at most `timeout_ms`: 0 not at all, -1 without end. A signal ends the wait.

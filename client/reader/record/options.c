@@ -43,17 +43,19 @@ static bool choose_mark(const char *flag, const char *value, const char *names, 
 
 static bool parse_words(tv_choices *choices, tv_error *error) {
     const tv_reader_options *text = &choices->text;
-    size_t order, unit, returns, direction;
+    size_t order, unit, returns, direction, bars;
     if (!choose("--date-order", text->date_order, "dmy|mdy|ymd", &order, error) ||
         !choose("--time-unit", text->time_unit, "s|ms|us|ns|excel|auto", &unit, error) ||
         !choose("--return-unit", text->return_unit, "log|percent|simple|simple-percent", &returns,
                 error) ||
+        !choose("--bars", text->bars, "yes|no", &bars, error) ||
         !choose("--order", text->order, "oldest-first|newest-first", &direction, error))
         return false;
     choices->date_order = (tv_date_order)order;
     choices->time_unit = unit <= TV_UNIT_NS ? (tv_time_unit)unit : TV_UNIT_AUTO;
     choices->excel_days = unit == TV_UNIT_NS + 1;
     choices->return_unit = (tv_return_unit)returns;
+    choices->bars = (tv_bars_choice)bars;
     choices->direction = (tv_direction)direction;
     return true;
 }
@@ -61,6 +63,8 @@ static bool parse_words(tv_choices *choices, tv_error *error) {
 static bool check_columns(const tv_reader_options *text, tv_error *error) {
     if (!text->bid_column != !text->ask_column)
         return TV_FAIL(error, TV_ERR_INVALID, "give both --bid-column and --ask-column");
+    if (text->where && !strchr(text->where, '='))
+        return TV_FAIL(error, TV_ERR_INVALID, "--where takes COLUMN=VALUE, as in SERIES=EQ");
     if (!!text->price_column + !!text->bid_column + !!text->return_column > 1)
         return TV_FAIL(error, TV_ERR_INVALID,
                        "give only one of --price-column, --bid-column and --return-column");

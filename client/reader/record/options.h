@@ -18,8 +18,12 @@ typedef struct {
     /* Columns, by name or by number from 1. */
     const char *date_column, *time_column, *symbol_column;
     const char *price_column, *bid_column, *ask_column, *return_column;
-    bool wide;        /* each candidate price column is a symbol */
-    bool as_recorded; /* leave a trade behind the quote that overtook it */
+    const char *open_column, *high_column, *low_column, *volume_column; /* or "none" */
+    const char *bars;                                                   /* yes or no */
+    const char *where; /* COLUMN=VALUE: only those rows */
+    const char *table; /* a sheet, a member of an archive, or a list in a JSON document */
+    bool wide;         /* each candidate price column is a symbol */
+    bool as_recorded;  /* leave a trade behind the quote that overtook it */
 } tv_reader_options;
 
 typedef enum {
@@ -32,6 +36,8 @@ typedef enum {
 
 typedef enum { TV_DIRECTION_UNKNOWN, TV_OLDEST_FIRST, TV_NEWEST_FIRST } tv_direction;
 
+typedef enum { TV_BARS_UNSAID, TV_BARS_YES, TV_BARS_NO } tv_bars_choice;
+
 /* Zero stands for "not said", except where noted. */
 typedef struct {
     tv_reader_options text;
@@ -42,6 +48,7 @@ typedef struct {
     bool excel_days;
     tv_return_unit return_unit;
     tv_direction direction;
+    tv_bars_choice bars;
     int64_t header_line; /* 0: there is no header; negative: not said */
 } tv_choices;
 

@@ -3,13 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-uint64_t tv_span_hash(tv_span text, uint64_t hash) {
-    hash ^= UINT64_C(0xcbf29ce484222325);
-    for (size_t i = 0; i < text.size; i++)
-        hash = (hash ^ (uint8_t)text.at[i]) * UINT64_C(0x100000001b3);
-    return hash;
-}
-
 /* The name's slot, or the empty one where it belongs. */
 static uint32_t *slot_for(const tv_symbols *symbols, tv_span name) {
     for (size_t at = tv_span_hash(name, 0) >> 16;; at++) {

@@ -17,6 +17,3 @@ bool tv_symbols_find(const tv_symbols *symbols, tv_span name, uint32_t *number);
 /* Finds or adds. False when out of memory. */
 bool tv_symbols_add(tv_symbols *symbols, tv_span name, uint32_t *number);
 void tv_symbols_free(tv_symbols *symbols);
-
-/* FNV-1a. Pass 0 to begin, or an earlier result to go on. */
-uint64_t tv_span_hash(tv_span text, uint64_t hash);

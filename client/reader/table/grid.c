@@ -1,5 +1,6 @@
 #include "client/reader/table/grid.h"
 
+#include "client/reader/record/symbols.h"
 #include "client/reader/table/header.h"
 #include "proto/base/words.h"
 
@@ -174,6 +175,24 @@ double tv_grid_number(const tv_grid *grid, size_t row, size_t column) {
                    tv_number_read(cell, grid->decimal == '.' ? ',' : '.', &number)
                ? number.value
                : NAN;
+}
+
+size_t *tv_grid_chain(const tv_grid *grid, size_t column) {
+    size_t *previous = calloc(2 * grid->body_count, sizeof *previous);
+    tv_symbols values = {0};
+    for (size_t row = 0; previous && row < grid->body_count; row++) {
+        size_t *latest = previous + grid->body_count; /* by value: its latest row, plus one */
+        uint32_t value;
+        if (tv_symbols_add(&values, tv_grid_cell(grid, row, column), &value)) {
+            previous[row] = latest[value] ? latest[value] - 1 : row;
+            latest[value] = row + 1;
+        } else {
+            free(previous);
+            previous = NULL;
+        }
+    }
+    tv_symbols_free(&values);
+    return previous;
 }
 
 tv_label tv_grid_label(const tv_grid *grid, size_t column) {

@@ -60,6 +60,10 @@ static inline tv_span tv_grid_cell(const tv_grid *grid, size_t row, size_t colum
 }
 double tv_grid_number(const tv_grid *grid, size_t row, size_t column); /* NaN if there is none */
 
+/* For each row of the body, the nearest earlier one with the same cell in that column, or the row
+ * itself. With no column, all rows are alike. The caller frees it; NULL when out of memory. */
+size_t *tv_grid_chain(const tv_grid *grid, size_t column);
+
 /* For messages: "Adj Close" in quotation marks, or: column 6. */
 typedef struct {
     char text[TV_EXCERPT_SIZE + 2];

@@ -147,6 +147,7 @@ static void name_by_letter(tv_grid *grid) {
         column->name.role = meant.role;
         column->name.words = meant.words;
         column->name.exact = true;
+        column->name.stem = meant.stem;
     }
 }
 
@@ -218,4 +219,11 @@ const tv_grid_row *tv_header_symbol_row(const tv_grid *grid, bool *labelled) {
             found = row;
     }
     return found;
+}
+
+tv_span tv_header_symbol_at(const tv_grid_row *symbol_row, size_t column) {
+    for (size_t i = column + 1; symbol_row && i-- > 0;) /* a merged cell is saved once */
+        if (tv_cell(&symbol_row->cells, i).size)
+            return tv_cell(&symbol_row->cells, i);
+    return tv_span_of("");
 }

@@ -9,6 +9,8 @@ void tv_header_find(tv_grid *grid, int64_t header_line);
 
 /* A second header row that gives each column's symbol, or NULL. `labelled`: it says so itself. */
 const tv_grid_row *tv_header_symbol_row(const tv_grid *grid, bool *labelled);
+/* That row's symbol for a column. Empty if there is none, or no such row. */
+tv_span tv_header_symbol_at(const tv_grid_row *symbol_row, size_t column);
 
 /* Whether a row names a time and a price, as only a header does. */
 bool tv_header_is_plain(const tv_cells *cells);

@@ -12,6 +12,16 @@ bool tv_layout_is_time(const tv_layout *layout, size_t column) {
            column == time->clock || column == time->minute;
 }
 
+bool tv_layout_same_time(const tv_layout *layout, const tv_grid *grid, size_t a, size_t b) {
+    const tv_time_layout *time = &layout->time;
+    const size_t columns[] = {layout->series[0].time, time->month, time->day, time->clock,
+                              time->minute};
+    for (size_t i = 0; i < sizeof columns / sizeof *columns; i++)
+        if (!tv_span_equal(tv_grid_cell(grid, a, columns[i]), tv_grid_cell(grid, b, columns[i])))
+            return false;
+    return time->column != TV_NO_COLUMN;
+}
+
 static size_t count_filled(const tv_grid *grid, size_t column) {
     size_t count = 0;
     for (size_t row = 0; row < grid->body_count; row++)
@@ -105,8 +115,22 @@ static void describe_time(const tv_time_layout *time, const tv_grid *grid, tv_by
     tv_put_format(out, "%s", forms[time->form]);
 }
 
+static void describe_bar(const tv_series *series, const tv_grid *grid, tv_bytes *out) {
+    static const char *const parts[TV_PART_COUNT] = {"open", "high", "low", "volume",
+                                                     "scaled by its ratio to"};
+    const char *joint = ": ";
+    tv_put_format(out, " (bars");
+    for (size_t i = 0; i < TV_PART_COUNT; i++) {
+        if (series->part[i] == TV_NO_COLUMN)
+            continue;
+        tv_put_format(out, "%s%s %s", joint, parts[i], tv_grid_label(grid, series->part[i]).text);
+        joint = ", ";
+    }
+    tv_put_format(out, ")");
+}
+
 static void describe(const tv_layout *layout, const tv_grid *grid, tv_bytes *out) {
-    static const char *const kinds[] = {"price", "bid", "return", "option price"};
+    static const char *const kinds[] = {"price", "bid", "return", "option price", "price"};
     static const char *const units[] = {"", "log", "log, in percent", "simple",
                                         "simple, in percent"};
     const tv_series *first = &layout->series[0];
@@ -116,6 +140,8 @@ static void describe(const tv_layout *layout, const tv_grid *grid, tv_bytes *out
                       layout->sparse_quotes ? " (an empty side is unchanged)" : "");
     if (layout->kind == TV_TICK_RETURN)
         tv_put_format(out, " (%s)", units[layout->return_unit]);
+    if (layout->kind == TV_TICK_BAR)
+        describe_bar(first, grid, out);
     if (layout->series_count > 1)
         tv_put_format(out, " and %zu more like it, one symbol each", layout->series_count - 1);
     if (layout->symbol != TV_NO_COLUMN)
@@ -128,12 +154,14 @@ bool tv_layout_infer(tv_layout *layout, const tv_grid *grid, tv_context *context
     *layout = (tv_layout){.delimiter = grid->delimiter,
                           .first_line = grid->rows[grid->first_data].line,
                           .symbol = TV_NO_COLUMN,
+                          .likelier_decimal = grid->decimal,
                           .dt = TV_NO_COLUMN,
                           .return_unit = context->choices.return_unit};
     if (!tv_layout_find_time(layout, grid, context, error) ||
         !tv_layout_find_values(layout, grid, context, error) ||
         (layout->kind == TV_TICK_PRICE && !find_option_terms(layout, grid, error)) ||
-        !tv_layout_find_symbols(layout, grid, context, error))
+        !tv_layout_find_symbols(layout, grid, context, error) ||
+        (layout->kind == TV_TICK_PRICE && !tv_layout_find_bars(layout, grid, context, error)))
         return false;
     layout->seq = numeric_column(layout, grid, "seq");
     if (layout->kind == TV_TICK_RETURN) {

@@ -23,11 +23,22 @@ typedef struct {
     size_t clock_width; /* of a time of day in bare digits */
 } tv_time_layout;
 
+/* The columns of a bar besides its price. */
+typedef enum {
+    TV_PART_OPEN,
+    TV_PART_HIGH,
+    TV_PART_LOW,
+    TV_PART_VOLUME,
+    TV_PART_UNADJUSTED, /* the close that goes with those, where the price is an adjusted one */
+    TV_PART_COUNT,
+} tv_bar_part;
+
 /* One tick of each row. */
 typedef struct {
     size_t time;       /* differs from the layout's where each series has dates of its own */
     size_t value, ask; /* the price, the return or the bid; and the ask */
     uint32_t symbol;   /* unless the layout has a column for it */
+    size_t part[TV_PART_COUNT];
 } tv_series;
 
 typedef struct {
@@ -41,6 +52,7 @@ typedef struct {
     size_t symbol, seq, dt;
     size_t spot, strike, expiry, rate, type; /* of options */
     tv_return_unit return_unit;              /* of a cell without a percent sign */
+    char likelier_decimal;                   /* for a bar's parts, until a price shows the mark */
     bool sparse_quotes;                      /* an empty side is one that has not changed */
 } tv_layout;
 
@@ -55,5 +67,13 @@ bool tv_layout_find_values(tv_layout *layout, const tv_grid *grid, tv_context *c
                            tv_error *error);
 bool tv_layout_find_symbols(tv_layout *layout, const tv_grid *grid, tv_context *context,
                             tv_error *error);
+bool tv_layout_find_bars(tv_layout *layout, const tv_grid *grid, tv_context *context,
+                         tv_error *error);
+/* Parts of that last step. */
+void tv_layout_find_parts(tv_layout *layout, const tv_grid *grid);
+bool tv_layout_choose_parts(tv_layout *layout, const tv_grid *grid, const tv_reader_options *text,
+                            tv_error *error);
 
 bool tv_layout_is_time(const tv_layout *layout, size_t column);
+/* Whether two rows of the body spell the same time. */
+bool tv_layout_same_time(const tv_layout *layout, const tv_grid *grid, size_t a, size_t b);

@@ -46,9 +46,9 @@ static bool has_role(const search *s, size_t place, tv_meaning role, round_kind 
 /* The symbol that a column stands for, if it is one of several. */
 static tv_span symbol_of(const search *s, size_t column) {
     const tv_column *own = &s->grid->columns[column];
-    for (size_t i = column + 1; s->symbol_row && i-- > 0;) /* a merged cell is saved once */
-        if (tv_cell(&s->symbol_row->cells, i).size)
-            return tv_cell(&s->symbol_row->cells, i);
+    const tv_span listed = tv_header_symbol_at(s->symbol_row, column);
+    if (listed.size)
+        return listed;
     return own->name.rest.size && own->name.role ? own->name.rest : own->title;
 }
 
@@ -86,7 +86,10 @@ static size_t time_for(const search *s, size_t column) {
 
 static bool add_series(search *s, size_t value, size_t ask, tv_span symbol) {
     tv_series *series = &s->layout->series[s->layout->series_count++];
-    *series = (tv_series){time_for(s, value), value, ask, s->context->unnamed};
+    *series = (tv_series){
+        .time = time_for(s, value), .value = value, .ask = ask, .symbol = s->context->unnamed};
+    for (size_t i = 0; i < TV_PART_COUNT; i++)
+        series->part[i] = TV_NO_COLUMN;
     if (!symbol.size)
         return true;
     const char *fault = tv_symbol_fault(symbol.at, symbol.size);
@@ -269,6 +272,17 @@ static size_t find_percent_changes(const search *s) {
     return TV_NO_COLUMN;
 }
 
+static bool take_bar(search *s, const tv_bar_shape *bar) {
+    if (bar->ends_in_doubt) {
+        s->found[0] = bar->open;
+        s->found[1] = bar->close;
+        s->count = 2;
+        return refuse_to_choose(s);
+    }
+    s->count = 1;
+    return take_one(s, bar->adjusted != TV_NO_COLUMN ? bar->adjusted : bar->close, TV_NO_COLUMN);
+}
+
 static bool find_by_shape(search *s) {
     collect_unnamed(s);
     const size_t changes = find_percent_changes(s);
@@ -294,11 +308,9 @@ static bool find_by_shape(search *s) {
     }
     if (s->count > SHAPED_MAX || !unknown)
         return refuse_to_choose(s);
-    const size_t close = tv_shape_find_close(s->grid, s->layout->time.column, s->found, s->count);
-    if (close != TV_NO_COLUMN) {
-        s->count = 1;
-        return take_one(s, close, TV_NO_COLUMN);
-    }
+    tv_bar_shape bar;
+    if (tv_shape_find_bar(s->grid, s->layout->time.column, s->found, s->count, &bar))
+        return take_bar(s, &bar);
     return s->grid->header ? take_candidates(s, ANY_NAMES) : find_without_header(s);
 }
 

@@ -181,6 +181,40 @@ static tv_read_status read_quote(tv_row_reader *reader, const tv_cells *cells,
     return reader->bid != 0 && reader->ask != 0 ? TV_READ_TICK : TV_READ_MISSING;
 }
 
+/* NaN where the cell is empty, unreadable or a placeholder: the close is worth having alone. */
+static double read_part(const tv_row_reader *reader, const tv_cells *cells, size_t column) {
+    const char settled = reader->notation.decimal;
+    const char decimal = (char)(settled ? settled : reader->layout.likelier_decimal);
+    const tv_span cell = tv_cell(cells, column);
+    double value;
+    return cell.size && tv_amount_read(cell, decimal, &value) && fabs(value) < TV_PLACEHOLDER_MIN
+               ? value
+               : (double)NAN;
+}
+
+static tv_read_status read_bar(tv_row_reader *reader, const tv_cells *cells,
+                               const tv_series *series, tv_tick *tick) {
+    const size_t *part = series->part;
+    const tv_read_status status = read_value(reader, tv_cell(cells, series->value),
+                                             "the price is not a number", &tick->bar.close);
+    const double close = tick->bar.close;
+    const double unadjusted = part[TV_PART_UNADJUSTED] == TV_NO_COLUMN
+                                  ? close
+                                  : read_part(reader, cells, part[TV_PART_UNADJUSTED]);
+    double *const prices[] = {&tick->bar.open, &tick->bar.high, &tick->bar.low};
+    for (size_t i = TV_PART_OPEN; i <= TV_PART_LOW; i++) {
+        double price = read_part(reader, cells, part[i]);
+        if (price == 0) /* how many vendors say that they have none */
+            price = NAN;
+        else if (unadjusted != close) /* in this order, a high that was the close still is */
+            price = price / unadjusted * close;
+        *prices[i] = isfinite(price) ? price : (double)NAN;
+    }
+    const double volume = read_part(reader, cells, part[TV_PART_VOLUME]);
+    tick->bar.volume = volume >= 0 ? volume : (double)NAN;
+    return status;
+}
+
 static tv_read_status read_return(tv_row_reader *reader, const tv_cells *cells,
                                   const tv_series *series, tv_tick *tick) {
     const tv_span cell = tv_cell(cells, series->value);
@@ -253,6 +287,8 @@ tv_read_status tv_row_read_values(tv_row_reader *reader, const tv_cells *cells,
     if (layout->kind == TV_TICK_PRICE)
         status = read_value(reader, tv_cell(cells, series->value), "the price is not a number",
                             &tick->price);
+    else if (layout->kind == TV_TICK_BAR)
+        status = read_bar(reader, cells, series, tick);
     else if (layout->kind == TV_TICK_QUOTE)
         status = read_quote(reader, cells, series, tick);
     else if (layout->kind == TV_TICK_RETURN)

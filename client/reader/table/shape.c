@@ -7,7 +7,9 @@
 static const double PRICE_STEP_MAX = 0.12, SPREAD_MAX = 0.02, BAR_RANGE_MAX = 0.7;
 /* Whole numbers that are this much rougher than another column are sizes. */
 static const double ROUGHER = 5;
-enum { CONVINCING_ROWS = 10 }; /* to overrule the usual order of a bar's columns */
+/* In standard deviations: what overrules the usual order of a bar's open and close, and what
+ * confirms an order that is less usual. */
+static const double CONVINCING = 3, SUGGESTIVE = 1;
 
 static bool mostly(size_t count, size_t total) {
     return count && 10 * count >= (total < 20 ? 7 : 9) * total;
@@ -57,24 +59,30 @@ static int direction_of(const tv_grid *grid, size_t time) {
     return (votes > 0) - (votes < 0);
 }
 
-/* The close usually comes after the open, but a bar opens where the one before it closed. */
-static size_t pick_close(const tv_grid *grid, size_t time, size_t first, size_t second,
-                         bool usual_order) {
-    const int direction = direction_of(grid, time);
-    if (!direction || grid->body_count < (usual_order ? CONVINCING_ROWS : 3))
-        return second;
-    const double second_leads = distance(grid, second, first, 1);
-    const double first_leads = distance(grid, first, second, 1);
-    const bool swapped =
-        direction > 0 ? first_leads < second_leads / 2 : second_leads < first_leads / 2;
-    return swapped ? first : second;
+/* A bar opens near where the one before it closed, and closes further from where that one opened.
+ * Returns the rows in which `second` behaves so as the close, less those in which `first` does, in
+ * standard deviations of that count under chance. */
+static double evidence_for_second(const tv_grid *grid, size_t time, size_t first, size_t second) {
+    double lead = 0, votes = 0;
+    for (size_t row = 1; row < grid->body_count; row++) {
+        const double as_close =
+            fabs(tv_grid_number(grid, row, first) - tv_grid_number(grid, row - 1, second));
+        const double as_open =
+            fabs(tv_grid_number(grid, row, second) - tv_grid_number(grid, row - 1, first));
+        lead += (as_close < as_open) - (as_close > as_open);
+        votes += as_close < as_open || as_close > as_open;
+    }
+    return votes > 0 ? direction_of(grid, time) * lead / sqrt(votes) : 0;
+}
+
+bool tv_shape_is_within(const tv_grid *grid, size_t column, size_t low, size_t high) {
+    return stays_below(grid, low, column) && stays_below(grid, column, high);
 }
 
 static bool is_bar(const tv_grid *grid, size_t high, size_t low, size_t first, size_t second) {
     const double range = distance(grid, low, high, 0);
-    return range < BAR_RANGE_MAX && stays_below(grid, low, first) &&
-           stays_below(grid, low, second) && stays_below(grid, first, high) &&
-           stays_below(grid, second, high) &&
+    return range < BAR_RANGE_MAX && tv_shape_is_within(grid, first, low, high) &&
+           tv_shape_is_within(grid, second, low, high) &&
            (grid->body_count < 5 || range <= 20 * distance(grid, second, second, 1));
 }
 
@@ -92,7 +100,18 @@ static bool is_adjustment(const tv_grid *grid, size_t close, size_t column) {
     return total > 1 && mostly(kept, total);
 }
 
-size_t tv_shape_find_close(const tv_grid *grid, size_t time, const size_t *columns, size_t count) {
+/* After the four may come an adjusted close or an average price, and then the volume. */
+static void find_rest(const tv_grid *grid, const size_t *rest, size_t count, tv_bar_shape *bar) {
+    const bool adjusts = count && is_adjustment(grid, bar->close, rest[0]);
+    const bool within = count && tv_shape_is_within(grid, rest[0], bar->low, bar->high);
+    /* The average of a bar with one trade keeps its ratio to the close too. */
+    bar->adjusted = adjusts && !within ? rest[0] : TV_NO_COLUMN;
+    const size_t volume = adjusts || within;
+    bar->volume = volume < count ? rest[volume] : TV_NO_COLUMN;
+}
+
+bool tv_shape_find_bar(const tv_grid *grid, size_t time, const size_t *columns, size_t count,
+                       tv_bar_shape *bar) {
     /* Where the high, the low and the other two may stand, the usual order first. */
     static const size_t orders[][4] = {{1, 2, 0, 3}, {2, 1, 0, 3}, {2, 3, 0, 1},
                                        {3, 2, 0, 1}, {1, 0, 2, 3}, {0, 1, 2, 3}};
@@ -100,13 +119,21 @@ size_t tv_shape_find_close(const tv_grid *grid, size_t time, const size_t *colum
         const size_t *four = columns + start;
         for (size_t i = 0; i < sizeof orders / sizeof *orders; i++) {
             const size_t first = four[orders[i][2]], second = four[orders[i][3]];
-            if (!is_bar(grid, four[orders[i][0]], four[orders[i][1]], first, second))
+            *bar = (tv_bar_shape){.high = four[orders[i][0]], .low = four[orders[i][1]]};
+            if (!is_bar(grid, bar->high, bar->low, first, second))
                 continue;
-            const size_t close = pick_close(grid, time, first, second, i == 0 && start == 0);
-            return start + 4 < count && is_adjustment(grid, close, four[4]) ? four[4] : close;
+            const double evidence = evidence_for_second(grid, time, first, second);
+            const bool usual = i == 0 && start == 0 && !grid->header;
+            const bool swapped = evidence <= (usual ? -CONVINCING : -SUGGESTIVE);
+            bar->open = swapped ? second : first;
+            bar->close = swapped ? first : second;
+            bar->ends_in_doubt =
+                !usual && fabs(evidence) < SUGGESTIVE && distance(grid, first, second, 0) > 0;
+            find_rest(grid, four + 4, count - start - 4, bar);
+            return true;
         }
     }
-    return TV_NO_COLUMN;
+    return false;
 }
 
 typedef struct {

@@ -5,8 +5,18 @@
 
 /* Each looks among `count` columns, given in order. */
 
-/* The close of open, high, low and close in any order; adjusted, if that follows. Else none. */
-size_t tv_shape_find_close(const tv_grid *grid, size_t time, const size_t *columns, size_t count);
+typedef struct {
+    size_t open, high, low, close;
+    size_t adjusted, volume; /* or TV_NO_COLUMN */
+    bool ends_in_doubt;      /* the open and the close could be the other way round */
+} tv_bar_shape;
+
+/* Finds open, high, low and close side by side, in any usual order, and what follows them. */
+bool tv_shape_find_bar(const tv_grid *grid, size_t time, const size_t *columns, size_t count,
+                       tv_bar_shape *bar);
+
+/* Whether a column nearly always lies between two others. */
+bool tv_shape_is_within(const tv_grid *grid, size_t column, size_t low, size_t high);
 
 /* Keeps those that move as prices do, unlike sizes, flags and counters. Returns how many. */
 size_t tv_shape_keep_prices(const tv_grid *grid, size_t *columns, size_t count);

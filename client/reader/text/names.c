@@ -1,6 +1,5 @@
 #include "client/reader/text/names.h"
 
-#include "client/reader/text/daytime.h"
 #include "proto/base/array.h"
 #include "proto/base/utf8.h"
 
@@ -8,82 +7,7 @@
 #include <string.h>
 
 /* A name of more words than this is a description, and only its first two words count. */
-enum { NAME_WORDS_MAX = 5, DESCRIPTION_WORDS = 2, WORD_SIZE = 48, TICKER_MAX = 48 };
-
-/* Folded: in lower case, without accents. A word may be of several kinds. */
-static const struct {
-    uint32_t kind;
-    const char *words;
-} vocabulary[] = {
-    {TV_WORD_DATE, "date dates datetime day datum fecha data dato dag dia jour giorno tag tarih "
-                   "paiva pvm paivamaara period periode periodo month tradedate datadate "
-                   "handelstag dtyyyymmdd yyyymmdd дата 日付 日期 날짜 ημερομηνια"},
-    {TV_WORD_TIME, "time timestamp ts unix epoch unixtime mts zeit uhrzeit zeitstempel zeitpunkt "
-                   "heure horodatage hora ora orario tijd tijdstip tid czas godzina cas saat aika "
-                   "hour opentime время 時刻 时间"},
-    {TV_WORD_ADJUSTED, "adj adjusted adjclose adjustedclose bereinigt bereinigter angepasst "
-                       "ajuste ajustee ajustado ajustada aggiustata aggiustato rettificata "
-                       "rettificato aangepast aangepaste justerad"},
-    {TV_WORD_CLOSE, "close closing closeprice clsprc schluss schlusskurs schlusspreis schlussstand "
-                    "cloture fermeture cierre chiusura fechamento fecho slot slotkoers sluiting "
-                    "slutkurs stangning stangningskurs sluttkurs lukkekurs lukkepris zamkniecie "
-                    "zamkniecia zaver kapanis paatos paatoskurssi закрытие закрытия 終値 收盘 "
-                    "收盘价 종가 κλεισιμο"},
-    {TV_WORD_LAST, "last lastprice latest ltp zuletzt letzter dernier ultimo ultima laatste "
-                   "senaste senast siste sidste seneste ostatnio ostatni viimeisin simdi "
-                   "последняя"},
-    {TV_WORD_PRICE, "price prices px prc preis kurs prix cours precio cotizacion prezzo quotazione "
-                    "preco cotacao prijs koers pris cena kurz fiyat hinta kurssi arfolyam pret "
-                    "curs цена курс 价格 τιμη"},
-    {TV_WORD_BID, "bid bidprice bestbid geld geldkurs achat compra denaro bied biedkoers kopkurs "
-                  "kupno kupna"},
-    {TV_WORD_ASK, "ask askprice bestask offer ofr brief briefkurs vente venta venda lettera laat "
-                  "laatkoers saljkurs sprzedaz sprzedazy"},
-    {TV_WORD_MID, "mid midpoint midprice middle mittelkurs settle settlement nav"},
-    {TV_WORD_VALUE, "value rate level spot fixing wert valeur taux valor valore waarde varde "
-                    "wartosc значение"},
-    {TV_WORD_RETURN, "return returns ret logret logreturn logreturns rendite rendement "
-                     "rendimiento rentabilidad rendimento retorno avkastning zwrot zwrotu "
-                     "доходность"},
-    {TV_WORD_CHANGE, "change chg chng veranderung variation variacion variazione variacao zmiana"},
-    {TV_WORD_OPEN, "open opening eroffnung eroffn eroffnungskurs erster ouverture ouv apertura "
-                   "abertura openingskoers oppning otwarcie otwarcia откр открытие"},
-    {TV_WORD_EXTREME, "high low highest lowest max min maximum minimum hoch tief tageshoch "
-                      "tagestief haut bas maximo minimo maxima minima massimo hoog laag hoogste "
-                      "laagste hogst lagst najwyzszy najnizszy макс мин"},
-    {TV_WORD_DERIVED, "prev previous prior prevclose preclose pre vortag veille anterior "
-                      "precedente avg average vwap wap weighted strike sma ema ma lag"},
-    {TV_WORD_AMOUNT, "volume vol volumen volumi volym wolumen umsatz stuecke stuck size sz siz qty "
-                     "quantity amount count ct number trades transactions turnover shares cap "
-                     "marketcap interest oi id seq sequence factor coefficient split splits "
-                     "dividend dividends spread flag flags status tickvol decimals unit nominal "
-                     "side объем"},
-    {TV_WORD_TICKER, "symbol symbols sym ticker tickers tic symbole simbolo symbool тикер"},
-    {TV_WORD_INSTRUMENT, "instrument instrumento strumento pair product isin wkn ric cusip permno "
-                         "secid security asset stock coin code name wertpapier aktie titre titolo "
-                         "activo ativo nom nombre nome naam nazwa company"},
-    {TV_WORD_GROUP, "series serie key currency devise moneda wahrung valuta market contract "
-                    "index"},
-    {TV_WORD_SECONDARY, "local recv receive received arrival updated created end"},
-    {TV_WORD_EXPIRY, "expiry expiration expire expires maturity delivery"},
-    {TV_WORD_PERCENT, "percent percentage prozent"},
-    {TV_WORD_PCT, "pct"},
-    {TV_WORD_LOG, "log ln logret logreturn logreturns"},
-    {TV_WORD_SIMPLE, "simple"},
-    {TV_WORD_CURRENCY, "usd eur gbp jpy chf cad aud nzd cny hkd sek nok dkk pln inr brl rub usdt"},
-    {TV_WORD_NEUTRAL, "of de du di del da in the trade traded best obs observation daily sale "
-                      "official exchange event utc gmt ms us ns"},
-};
-
-static uint32_t kinds_of(tv_span spelled) {
-    char word[WORD_SIZE];
-    tv_span_fold(spelled, word, sizeof word);
-    uint32_t kinds = tv_is_zone_word(word) ? TV_WORD_ZONE : 0;
-    for (size_t i = 0; i < TV_COUNT(vocabulary); i++)
-        if (tv_word_in(word, vocabulary[i].words))
-            kinds |= vocabulary[i].kind;
-    return tv_span_is_digits(spelled) ? TV_WORD_NEUTRAL : kinds;
-}
+enum { NAME_WORDS_MAX = 5, DESCRIPTION_WORDS = 2, TICKER_MAX = 48 };
 
 typedef enum { GAP, DIGIT, LOWER, UPPER } letter_class;
 
@@ -172,11 +96,10 @@ static tv_span strip_punctuation(tv_span text) {
 
 /* The last letter of mid_c or bid_h is a part of a bar. */
 static uint32_t kinds_of_suffix(tv_span word) {
-    if (word.size != 1)
-        return 0;
-    if (word.at[0] == 'c')
-        return TV_WORD_CLOSE;
-    return word.at[0] == 'o' || word.at[0] == 'h' || word.at[0] == 'l' ? TV_WORD_EXTREME : 0;
+    static const char letters[] = "ohlc";
+    static const uint32_t kinds[] = {TV_WORD_OPEN, TV_WORD_HIGH, TV_WORD_LOW, TV_WORD_CLOSE};
+    const char *letter = word.size == 1 ? strchr(letters, word.at[0]) : NULL;
+    return letter ? kinds[letter - letters] : 0;
 }
 
 tv_heading tv_heading_read(tv_span text) {
@@ -189,9 +112,13 @@ tv_heading tv_heading_read(tv_span text) {
     size_t first = 0, end = 0; /* of the words that name a price */
     tv_span rest = text, word;
     for (size_t i = 0; (!description || i < DESCRIPTION_WORDS) && take_word(&rest, &word); i++) {
-        const uint32_t kinds = kinds_of(word) | (end && !rest.size ? kinds_of_suffix(word) : 0);
+        bool known;
+        const uint32_t suffix = end && !rest.size ? kinds_of_suffix(word) : 0;
+        const uint32_t kinds = tv_word_kinds(word, &known) | suffix;
         name.words |= kinds;
-        name.exact &= kinds != 0;
+        name.exact &= known || suffix;
+        if (!kinds || (tv_span_is_digits(word) && i > 0) || (kinds & TV_WORD_CURRENCY))
+            name.stem = tv_span_hash(word, name.stem);
         if (kinds & of_price) {
             first = end ? first : (size_t)(word.at - text.at);
             end = text.size - rest.size;

@@ -5,6 +5,7 @@
 #include "proto/base/utf8.h"
 
 #include <glib.h>
+#include <math.h>
 #include <string.h>
 
 enum { DIGITS_MAX = 80, WORD_SIZE = 24 };
@@ -155,6 +156,21 @@ bool tv_number_read(tv_span cell, char decimal, tv_number *number) {
     number->percent = bare.percent;
     if (bare.minus || bare.brackets)
         number->value = -number->value;
+    return true;
+}
+
+bool tv_amount_read(tv_span cell, char decimal, double *value) {
+    static const char multiples[] = "KMB";
+    tv_number number = {0};
+    double scale = 1;
+    if (!tv_number_read(cell, decimal, &number)) {
+        const char *multiple = cell.size ? strchr(multiples, cell.at[cell.size - 1]) : NULL;
+        if (!multiple || !*multiple ||
+            !tv_number_read((tv_span){cell.at, cell.size - 1}, decimal, &number))
+            return false;
+        scale = (double)tv_powers_of_ten[3 * (multiple - multiples + 1)];
+    }
+    *value = scale > 1 ? round(number.value * scale) : number.value;
     return true;
 }
 

@@ -26,3 +26,8 @@ typedef struct {
 
 /* `decimal` is '.' or ','. The other may only group thousands, and must do so properly. */
 bool tv_number_read(tv_span cell, char decimal, tv_number *number);
+/* The same, but it may end in K, M or B, as a volume does. */
+bool tv_amount_read(tv_span cell, char decimal, double *value);
+
+/* No price or volume is this large. Vendors write the largest double or integer for "none". */
+#define TV_PLACEHOLDER_MIN 1e18

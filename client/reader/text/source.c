@@ -38,9 +38,8 @@ static const struct {
     {"7z\xbc\xaf", "a 7z archive", "unpack it first"},
 };
 
-bool tv_input_open(tv_input *input, const char *path, tv_error *error) {
-    const int fd = strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
-                                          : open(path, O_RDONLY | O_CLOEXEC);
+bool tv_input_open(tv_input *input, int given, const char *path, tv_error *error) {
+    const int fd = given >= 0 ? fcntl(given, F_DUPFD_CLOEXEC, 0) : open(path, O_RDONLY | O_CLOEXEC);
     if (fd < 0)
         return TV_FAIL(error, TV_ERR_IO, "cannot open it: %s", strerror(errno));
     struct stat facts;

@@ -13,7 +13,8 @@ typedef struct {
     int64_t start, size; /* of a regular file */
 } tv_input;
 
-bool tv_input_open(tv_input *input, const char *path, tv_error *error); /* "-": standard input */
+/* Duplicates `given`, or if that is negative opens the path. */
+bool tv_input_open(tv_input *input, int given, const char *path, tv_error *error);
 void tv_input_close(const tv_input *input);
 
 typedef struct tv_source tv_source;

@@ -18,6 +18,13 @@ bool tv_span_equal(tv_span a, tv_span b) {
     return a.size == b.size && (a.size == 0 || memcmp(a.at, b.at, a.size) == 0);
 }
 
+uint64_t tv_span_hash(tv_span text, uint64_t hash) {
+    hash ^= UINT64_C(0xcbf29ce484222325);
+    for (size_t i = 0; i < text.size; i++)
+        hash = (hash ^ (uint8_t)text.at[i]) * UINT64_C(0x100000001b3);
+    return hash;
+}
+
 bool tv_span_take_prefix(tv_span *text, const char *word) {
     const size_t size = strlen(word);
     if (size > text->size || memcmp(text->at, word, size) != 0)

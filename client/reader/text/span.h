@@ -3,6 +3,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 
 typedef struct {
     const char *at;
@@ -28,6 +29,9 @@ bool tv_span_take_suffix(tv_span *text, const char *word);
 /* Without white space at its ends, the no-break and invisible kinds included. */
 tv_span tv_span_trim(tv_span text);
 bool tv_span_is_digits(tv_span text);
+
+/* FNV-1a. Pass 0 to begin, or an earlier result to go on. */
+uint64_t tv_span_hash(tv_span text, uint64_t hash);
 
 /* Lower case without accents, terminated, and cut off to fit. Returns its length. */
 size_t tv_span_fold(tv_span text, char *folded, size_t capacity);

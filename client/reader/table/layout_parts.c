@@ -1,0 +1,148 @@
+/* Finds the open, high, low and volume that go with a price: by name, by shape, or as the user
+ * says. */
+#include "client/reader/table/layout.h"
+
+#include "client/reader/table/header.h"
+#include "client/reader/table/shape.h"
+
+#include <string.h>
+
+enum { SHAPED_MAX = 32 };
+
+static const uint32_t SIDES = TV_WORD_BID | TV_WORD_ASK | TV_WORD_MID;
+/* Words that make a column something else, as in "Prev Open" and "High Time". */
+static const uint32_t OTHERS = TV_WORD_OPEN | TV_WORD_EXTREME | TV_WORD_DERIVED | TV_WORD_TIME |
+                               TV_WORD_CHANGE | TV_WORD_RETURN | TV_WORD_LOG | TV_WORD_PERCENT |
+                               TV_WORD_AMOUNT | TV_WORD_VOLUME | TV_WORD_CLOSE;
+
+typedef struct {
+    const tv_layout *layout;
+    const tv_grid *grid;
+    const tv_series *series;
+    const tv_grid_row *symbol_row;
+} search;
+
+static bool has_values(const tv_grid *grid, size_t column) {
+    for (size_t row = 0; row < grid->body_count; row++)
+        if (tv_grid_number(grid, row, column) > 0)
+            return true;
+    return false;
+}
+
+/* Series that are pasted side by side each begin with their own dates. */
+static bool is_in_block(const search *s, size_t place) {
+    const tv_series *all = s->layout->series;
+    for (size_t i = 0; i < s->layout->series_count; i++)
+        if (all[i].time > s->series->time
+                ? all[i].time < place
+                : all[i].time < s->series->time && place < s->series->time)
+            return false;
+    return true;
+}
+
+/* 0 unless the column is this series' own and of the kind `word`; more for a plainer name. */
+static unsigned rate(const search *s, size_t place, uint32_t word, uint32_t adjusted) {
+    const tv_column *column = &s->grid->columns[place];
+    const tv_heading *name = &column->name, *price = &s->grid->columns[s->series->value].name;
+    const bool volume = word & TV_WORD_VOLUME;
+    if ((name->words & OTHERS) != word || place == s->series->value ||
+        tv_layout_is_time(s->layout, place) || column->content == TV_HOLDS_DATE ||
+        !tv_span_equal(tv_header_symbol_at(s->symbol_row, place),
+                       tv_header_symbol_at(s->symbol_row, s->series->value)))
+        return 0;
+    if (!volume && ((name->words & SIDES) != (price->words & SIDES) ||
+                    (name->words & TV_WORD_ADJUSTED) != adjusted))
+        return 0;
+    const bool alone = s->layout->series_count == 1 || s->symbol_row;
+    const bool kin = name->stem == price->stem;
+    /* "High 52" and "24h Volume" are not the bar's. */
+    const bool numbered = strpbrk(name->key + (name->key[0] != '\0'), "0123456789") != NULL;
+    if (!is_in_block(s, place) || !(kin || (alone && !numbered && (volume || !name->stem))))
+        return 0;
+    return 1 + 8U * has_values(s->grid, place) + 4U * kin +
+           2U * ((name->words & TV_WORD_ADJUSTED) == (price->words & TV_WORD_ADJUSTED)) +
+           (strcmp(name->key, "tickvol") != 0);
+}
+
+static size_t find_named(const search *s, uint32_t word, uint32_t adjusted) {
+    size_t best = TV_NO_COLUMN;
+    unsigned best_rating = 0;
+    for (size_t i = 0; i < s->grid->column_count; i++) {
+        const unsigned rating = rate(s, i, word, adjusted);
+        if (rating > best_rating) {
+            best = i;
+            best_rating = rating;
+        }
+    }
+    return best;
+}
+
+static void find_by_name(const search *s, size_t part[TV_PART_COUNT]) {
+    uint32_t adjusted = s->grid->columns[s->series->value].name.words & TV_WORD_ADJUSTED;
+    if (adjusted && find_named(s, TV_WORD_HIGH, adjusted) == TV_NO_COLUMN) {
+        adjusted = 0;
+        part[TV_PART_UNADJUSTED] = find_named(s, TV_WORD_CLOSE, 0);
+    }
+    part[TV_PART_OPEN] = find_named(s, TV_WORD_OPEN, adjusted);
+    part[TV_PART_HIGH] = find_named(s, TV_WORD_HIGH, adjusted);
+    part[TV_PART_LOW] = find_named(s, TV_WORD_LOW, adjusted);
+    part[TV_PART_VOLUME] = find_named(s, TV_WORD_AMOUNT | TV_WORD_VOLUME, 0);
+}
+
+static void find_by_shape(const search *s, size_t part[TV_PART_COUNT]) {
+    const tv_grid *grid = s->grid;
+    const size_t price = s->series->value;
+    size_t columns[SHAPED_MAX], count = 0;
+    for (size_t i = 0; i < grid->column_count && count < SHAPED_MAX; i++)
+        if (grid->columns[i].content == TV_HOLDS_NUMBER && !tv_layout_is_time(s->layout, i) &&
+            (grid->columns[i].name.role == TV_MEANS_UNKNOWN || i == price))
+            columns[count++] = i;
+    tv_bar_shape bar;
+    if (!tv_shape_find_bar(grid, s->layout->time.column, columns, count, &bar) ||
+        (price != bar.close && price != bar.adjusted && !(price == bar.open && bar.ends_in_doubt)))
+        return;
+    part[TV_PART_OPEN] = price == bar.open ? bar.close : bar.open;
+    part[TV_PART_HIGH] = bar.high;
+    part[TV_PART_LOW] = bar.low;
+    part[TV_PART_UNADJUSTED] = price == bar.adjusted ? bar.close : TV_NO_COLUMN;
+    if (!grid->header)
+        part[TV_PART_VOLUME] = bar.volume;
+}
+
+void tv_layout_find_parts(tv_layout *layout, const tv_grid *grid) {
+    bool labelled;
+    search s = {layout, grid, NULL, tv_header_symbol_row(grid, &labelled)};
+    for (size_t i = 0; i < layout->series_count; i++) {
+        size_t *part = layout->series[i].part;
+        s.series = &layout->series[i];
+        const tv_meaning role = grid->columns[s.series->value].name.role;
+        if (role == TV_MEANS_OTHER_PRICE) /* a series of opens has no range that ends at it */
+            continue;
+        find_by_name(&s, part);
+        if (part[TV_PART_HIGH] == TV_NO_COLUMN && layout->series_count == 1)
+            find_by_shape(&s, part);
+    }
+}
+
+bool tv_layout_choose_parts(tv_layout *layout, const tv_grid *grid, const tv_reader_options *text,
+                            tv_error *error) {
+    static const char *const flags[] = {"--open-column", "--high-column", "--low-column",
+                                        "--volume-column"};
+    const char *const wanted[] = {text->open_column, text->high_column, text->low_column,
+                                  text->volume_column};
+    for (size_t i = TV_PART_OPEN; i <= TV_PART_VOLUME; i++) {
+        size_t column = TV_NO_COLUMN;
+        if (wanted[i] && strcmp(wanted[i], "none") != 0) {
+            if (layout->series_count > 1)
+                return TV_FAIL(
+                    error, TV_ERR_INVALID,
+                    "%s names one column, but several are prices: pick one with --symbol",
+                    flags[i]);
+            if (!tv_grid_find(grid, flags[i], wanted[i], &column, error))
+                return false;
+        }
+        for (size_t j = 0; wanted[i] && j < layout->series_count; j++)
+            layout->series[j].part[i] = column;
+    }
+    return true;
+}
