@@ -70,11 +70,14 @@ static void follows_a_crash(UNUSED_STATE) {
     market m = market_open(1);
     tv_instrument *instrument = instrument_with("");
     trade_for(instrument, &m, 3600);
+    double squares = 0;
     for (int fall = 0; fall < 30; fall++) {
-        m.log_price -= 0.01 * market_uniform(&m);
+        const double size = 0.01 * market_uniform(&m);
+        m.log_price -= size;
+        squares += size * size;
         trade_for(instrument, &m, 2);
     }
-    assert_between(daily_vol_of(instrument), 0.1, 10);
+    assert_near(daily_vol_of(instrument) / sqrt(squares * 1440), 1, 0.3); /* they took a minute */
     trade_for(instrument, &m, 60);
     assert_near(log(estimate_of(instrument).price), m.log_price, 0.003);
     tv_instrument_destroy(instrument);
@@ -133,7 +136,7 @@ static void a_first_bounce_is_no_storm(UNUSED_STATE) {
     take(instrument, price_at(MARKET_START_S, 100));
     for (int i = 1; i < 10; i++) {
         take(instrument, price_at(MARKET_START_S + 0.001 * i, 100 + 0.01 * (i % 2)));
-        assert_between(daily_vol_of(instrument), 0.001, 0.1);
+        assert_between(daily_vol_of(instrument), 0.01, 0.05);
     }
     tv_instrument_destroy(instrument);
 }

@@ -1,0 +1,46 @@
+"""Includes point one way, and programs see the estimator only through its public headers.
+
+Tests are exempt, since they check single stages against known answers."""
+import re
+from pathlib import Path
+
+from support.programs import SOURCE
+
+ESTIMATOR = Path("daemon/estimator")
+STAGES = ["base", "sequence", "calendar", "clean", "filter", "forecast", "risk", "covariance",
+          "instrument", "snapshot", "fit"]
+INCLUDES = [(path.relative_to(SOURCE), Path(name))
+            for top in ("proto", "daemon", "client", "conf")
+            for path in (SOURCE / top).rglob("*.[ch]")
+            for name in re.findall(r'^#include "(\w+/[^"]+)"', path.read_text(), re.MULTILINE)]
+
+
+def stage(path):
+    """Its place in the order: -1 for a public header, and None outside the estimator."""
+    if ESTIMATOR not in path.parents:
+        return None
+    return -1 if path.parent == ESTIMATOR else STAGES.index(path.parts[2])
+
+
+def offending(rule):
+    assert len(INCLUDES) > 500
+    return [f"{source} includes {header}" for source, header in INCLUDES if rule(source, header)]
+
+
+def test_the_estimator_has_four_public_headers_at_most():
+    assert 0 < len(list((SOURCE / ESTIMATOR).glob("*.h"))) <= 4
+
+
+def test_nothing_outside_includes_an_inner_header():
+    assert not offending(lambda source, header: stage(source) is None
+                         and stage(header) not in (None, -1))
+
+
+def test_the_estimator_includes_only_itself_and_proto():
+    assert not offending(lambda source, header: stage(source) is not None
+                         and stage(header) is None and header.parts[0] != "proto")
+
+
+def test_a_stage_includes_only_those_before_it():
+    assert not offending(lambda source, header: None not in (stage(source), stage(header))
+                         and stage(header) > stage(source))
