@@ -2,6 +2,7 @@
 
 #include "daemon/cluster/cluster.h"
 #include "daemon/control/commands.h"
+#include "daemon/core/health.h"
 #include "daemon/estimator/settings.h"
 #include "daemon/http/http.h"
 #include "daemon/net/net.h"
@@ -162,6 +163,7 @@ bool tv_daemon_run(const tv_config *config, tv_error *error) {
         tv_http_open(&daemon.http, &daemon.core, &daemon.alerts, error) &&
         (alone || tv_cluster_open(&daemon.cluster, &daemon.core, TV_CLUSTER_MEMBER, error))) {
         tv_alerts_open(&daemon.alerts, &daemon.core, daemon.net);
+        tv_health_start(&daemon.core);
         tv_supervisor_open(&daemon.supervisor, &daemon.core);
         tv_shards_restore(daemon.core.shards, on_restored, &daemon);
         hold_signals(false);

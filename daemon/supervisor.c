@@ -1,5 +1,6 @@
 #include "daemon/supervisor.h"
 
+#include "daemon/core/health.h"
 #include "daemon/runtime/counters.h"
 
 #include <inttypes.h>

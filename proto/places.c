@@ -58,3 +58,15 @@ bool tv_control_candidate(size_t index, char endpoint[TV_PLACE_SIZE]) {
             return true;
     return false;
 }
+
+const char *tv_endpoint_host_name(const char *endpoint, size_t *length) {
+    static const char scheme[] = "tcp://";
+    if (strncmp(endpoint, scheme, sizeof scheme - 1) != 0)
+        return NULL;
+    const char *source_end = strrchr(endpoint, ';');
+    const char *host = source_end ? source_end + 1 : endpoint + sizeof scheme - 1;
+    const char *port = strrchr(host, ':');
+    *length = port ? (size_t)(port - host) : 0;
+    const bool is_address = strspn(host, "0123456789.") == *length || strchr(host, ':') != port;
+    return port && !is_address && *host != '*' ? host : NULL;
+}

@@ -22,3 +22,7 @@ bool tv_default_store_path(char path[TV_PLACE_SIZE], tv_error *error);
  *
  * Anyone can make a folder in /tmp, so both sides must check that theirs is the user's own. */
 bool tv_control_candidate(size_t index, char endpoint[TV_PLACE_SIZE]);
+
+/* The host in tcp://HOST:PORT or tcp://SOURCE;HOST:PORT, if it is a name that must be looked up.
+ * It points into `endpoint`. NULL for an address, or for another transport. */
+const char *tv_endpoint_host_name(const char *endpoint, size_t *length);

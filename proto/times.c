@@ -3,6 +3,7 @@
 #include "proto/base/array.h"
 #include "proto/tick.h"
 
+#include <pthread.h>
 #include <string.h>
 #include <time.h>
 
@@ -158,6 +159,45 @@ int64_t tv_time_now_ns(void) {
 
 int64_t tv_monotonic_now_ns(void) {
     return read_clock_ns(CLOCK_MONOTONIC);
+}
+
+/* Stamps that stood still would give the filters moves in no time. Running this much slow raises
+ * a volatility by half a percent, and makes up a step of a second in under two minutes. */
+enum { STAMP_SLOW_BY = 100 };
+
+static pthread_mutex_t stamp_lock = PTHREAD_MUTEX_INITIALIZER;
+static struct {
+    int64_t wall_ns, monotonic_ns;
+} agreed; /* when a stamp was last the wall clock's own time */
+
+int64_t tv_stamp_after(int64_t stamp_ns, int64_t elapsed_ns) {
+    const int64_t step_ns = (elapsed_ns - elapsed_ns / STAMP_SLOW_BY) / NS_PER_US * NS_PER_US;
+    return stamp_ns > INT64_MAX - step_ns ? stamp_ns : stamp_ns + step_ns;
+}
+
+/* The monotonic clock is read last, so that a pause between the two readings cannot put `agreed`
+ * ahead of the truth. */
+static int64_t read_stamp(bool is_given, int64_t *wall_ns) {
+    pthread_mutex_lock(&stamp_lock);
+    const int64_t elapsed_ns = tv_monotonic_now_ns() - agreed.monotonic_ns;
+    *wall_ns = tv_time_now_ns();
+    const int64_t least_ns = agreed.wall_ns ? tv_stamp_after(agreed.wall_ns, elapsed_ns) : 0;
+    if (is_given && *wall_ns >= least_ns) {
+        agreed.wall_ns = *wall_ns;
+        agreed.monotonic_ns = tv_monotonic_now_ns();
+    }
+    pthread_mutex_unlock(&stamp_lock);
+    return *wall_ns > least_ns ? *wall_ns : least_ns;
+}
+
+int64_t tv_stamp_now_ns(void) {
+    return read_stamp(true, &(int64_t){0});
+}
+
+int64_t tv_stamp_lead_ns(void) {
+    int64_t wall_ns;
+    const int64_t stamp_ns = read_stamp(false, &wall_ns);
+    return stamp_ns - wall_ns;
 }
 
 double tv_monotonic_now_s(void) {

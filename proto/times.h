@@ -20,9 +20,16 @@ bool tv_time_parse(const char *text, size_t length, tv_time_unit unit, int64_t *
 /* Days from 1970-01-01 to a Gregorian date. False if there is no such date. */
 bool tv_days_from_date(int year, int month, int day, int64_t *days);
 
-int64_t tv_time_now_ns(void);      /* the wall clock, for ticks that bring no time */
+int64_t tv_time_now_ns(void);      /* the wall clock */
 int64_t tv_monotonic_now_ns(void); /* for timeouts and rates */
 double tv_monotonic_now_s(void);
+
+/* For ticks that bring no time: the wall clock, but it never goes back. After that has been set
+ * back, this runs on a hundredth slow until the two meet. One for the process, from any thread. */
+int64_t tv_stamp_now_ns(void);
+int64_t tv_stamp_lead_ns(void); /* over the wall clock; 0 if nothing has been stamped */
+/* The least stamp that may follow one that was given `elapsed_ns` ago. */
+int64_t tv_stamp_after(int64_t stamp_ns, int64_t elapsed_ns);
 
 /* Writes terminated text into TV_NUMBER_SIZE bytes and returns its length. */
 size_t tv_format_rfc3339(char *text, int64_t time_ns); /* 2023-11-14T22:13:20.123Z */

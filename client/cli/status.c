@@ -1,6 +1,7 @@
 #include "client/cli/commands.h"
 #include "client/cli/connection.h"
 #include "client/cli/display.h"
+#include "client/cli/frame/text.h"
 #include "proto/base/array.h"
 
 typedef struct {
@@ -20,13 +21,37 @@ static void drop_zeros(json_t *counts) {
     }
 }
 
+static void print_problems(json_t *problems) {
+    for (size_t i = 0; i < json_array_size(problems); i++) {
+        const char *level, *kind, *cause, *remedy;
+        double age_s;
+        if (json_unpack(json_array_get(problems, i), "{ss ss ss ss sF}", "level", &level, "kind",
+                        &kind, "cause", &cause, "remedy", &remedy, "age", &age_s) != 0)
+            continue;
+        char text[2048];
+        snprintf(text, sizeof text, "%s: %s, for %s: %s; %s", level, kind, cli_span(age_s).text,
+                 cause, remedy);
+        putchar('\n');
+        cli_put_safe(stdout, text);
+        putchar('\n');
+    }
+}
+
+/* Problems come last, where a terminal leaves them in view. */
 static void print_table(json_t *reply) {
     static const char *const tallies[] = {"ticks", "counters", "gauges"};
     for (size_t i = 0; i < TV_COUNT(tallies); i++)
         drop_zeros(json_object_get(reply, tallies[i]));
     const double uptime_s = json_number_value(json_object_get(reply, "uptime"));
     json_object_set_new(reply, "uptime", json_string(cli_span(uptime_s).text));
+    json_t *problems = json_incref(json_object_get(reply, "problems"));
+    if (problems) {
+        json_object_del(reply, "problems");
+        json_object_del(reply, "problem");
+    }
     cli_print_members(reply);
+    print_problems(problems);
+    json_decref(problems);
 }
 
 static int run(const void *given, cli_words operands) {

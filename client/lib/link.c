@@ -1,6 +1,7 @@
 #include "client/lib/link.h"
 
 #include "client/lib/failure.h"
+#include "proto/places.h"
 #include "proto/times.h"
 
 #include <errno.h>
@@ -13,12 +14,16 @@
 #define NS_PER_MS INT64_C(1000000)
 enum {
     REDIAL_MS = 50,
+    /* Told not to redial at all, libzmq says nothing of a failed lookup. So it is told to redial
+     * in twelve days, and the link hangs up long before that. */
+    DISTANT_REDIAL_MS = 1 << 30,
+    ADDRESS_FAMILIES = 2,
     CONNECT_TIMEOUT_MS = 5000,
     KEEPALIVE_S = 10,          /* a machine that vanishes is noticed in four times this */
     SUBSCRIBER_QUEUE = 200000, /* messages: room for the replay of a whole market */
     WATCHED_EVENTS = ZMQ_EVENT_HANDSHAKE_SUCCEEDED | ZMQ_EVENT_DISCONNECTED | ZMQ_EVENT_CLOSED |
-                     ZMQ_EVENT_HANDSHAKE_FAILED_AUTH | ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL |
-                     ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL,
+                     ZMQ_EVENT_CONNECT_RETRIED | ZMQ_EVENT_HANDSHAKE_FAILED_AUTH |
+                     ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL | ZMQ_EVENT_HANDSHAKE_FAILED_NO_DETAIL,
 };
 
 static bool set_option(void *socket, int option, int value) {
@@ -31,6 +36,14 @@ static bool set_keys(void *socket, const tickvol_keys *keys) {
            zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, keys->client_secret, TV_KEY_BYTES) == 0;
 }
 
+static bool names_host(const tv_link *link) {
+    return tv_endpoint_host_name(link->endpoint, &(size_t){0}) != NULL;
+}
+
+static bool wants_ipv6(const tv_link *link) {
+    return link->tries_ipv6 || strchr(link->endpoint, '[');
+}
+
 /* Keepalive, since ZMQ_HEARTBEAT_IVL can abort a subscriber. No send limit, since subscriptions
  * count against it; the feed bounds itself. */
 static bool configure(const tv_link *link) {
@@ -38,9 +51,11 @@ static bool configure(const tv_link *link) {
     const bool subscribes = link->type == ZMQ_SUB;
     return set_option(socket, ZMQ_LINGER, 0) && set_option(socket, ZMQ_SNDHWM, 0) &&
            set_option(socket, ZMQ_RCVHWM, subscribes ? SUBSCRIBER_QUEUE : 0) &&
-           set_option(socket, ZMQ_RECONNECT_IVL, subscribes ? REDIAL_MS : -1) &&
+           set_option(socket, ZMQ_RECONNECT_IVL,
+                      subscribes ? (names_host(link) ? 2 * REDIAL_MS : REDIAL_MS)
+                                 : DISTANT_REDIAL_MS) &&
            set_option(socket, ZMQ_CONNECT_TIMEOUT, CONNECT_TIMEOUT_MS) &&
-           set_option(socket, ZMQ_IPV6, strchr(link->endpoint, '[') != NULL) &&
+           set_option(socket, ZMQ_IPV6, wants_ipv6(link)) &&
            set_option(socket, ZMQ_TCP_KEEPALIVE, 1) &&
            set_option(socket, ZMQ_TCP_KEEPALIVE_IDLE, KEEPALIVE_S) &&
            set_option(socket, ZMQ_TCP_KEEPALIVE_INTVL, KEEPALIVE_S) &&
@@ -150,10 +165,21 @@ static tickvol_status explain_silence(const tv_link *link) {
     else if (link->handshake_broke)
         tv_client_explain("the daemon at %s breaks off the handshake: %s", link->endpoint,
                           key_advice(link));
+    else if (link->failed_lookups >= ADDRESS_FAMILIES)
+        tv_client_explain("cannot look up the host of %s: check its name, and the resolver",
+                          link->endpoint);
     else
         tv_client_explain("no daemon answers at %s: start tickvold, or check the endpoint",
                           link->endpoint);
     return TICKVOL_TIMEOUT;
+}
+
+/* libzmq asks for the addresses of one family, and tries only the first. */
+static void try_other_family(tv_link *link) {
+    link->tries_ipv6 = !link->tries_ipv6;
+    if (link->type == ZMQ_SUB) /* the socket stays, since it holds the subscriptions */
+        link->must_redial = true;
+    link->redial_ns = tv_link_deadline(REDIAL_MS);
 }
 
 /* Acts on one event of the monitor. TICKVOL_TIMEOUT if it changes nothing for the owner. */
@@ -164,8 +190,16 @@ static tickvol_status follow_monitor(tv_link *link, tv_link_event *change) {
         return TICKVOL_TIMEOUT;
     link->connected = event == ZMQ_EVENT_HANDSHAKE_SUCCEEDED;
     link->connections += link->connected;
-    if (event != ZMQ_EVENT_DISCONNECTED)
+    link->must_redial &= !link->connected;
+    const bool is_retry = event == ZMQ_EVENT_CONNECT_RETRIED;
+    const bool lookup_failed = is_retry && !link->attempt_ended && names_host(link);
+    link->attempt_ended = !is_retry && !link->connected;
+    if (lookup_failed || !is_retry)
+        link->failed_lookups = lookup_failed ? link->failed_lookups + 1 : 0;
+    if (event != ZMQ_EVENT_DISCONNECTED && !is_retry)
         link->handshake_broke = !link->connected && event != ZMQ_EVENT_CLOSED;
+    if (names_host(link) && (lookup_failed || event == ZMQ_EVENT_CLOSED))
+        try_other_family(link);
     if (!link->connected && link->type != ZMQ_SUB)
         tv_link_hang_up(link);
     if (event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH || event == ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL)
@@ -187,12 +221,19 @@ static tickvol_status wait_once(tv_link *link, int64_t deadline_ns, tv_link_even
         const tickvol_status status = ms_until(link->redial_ns) ? TICKVOL_OK : dial(link);
         return status ? status : TICKVOL_TIMEOUT;
     }
+    if (link->must_redial && link->redial_ns < deadline_ns)
+        deadline_ns = link->redial_ns;
     zmq_pollitem_t items[] = {{link->socket, 0, ZMQ_POLLIN, 0}, {link->monitor, 0, ZMQ_POLLIN, 0}};
     if (zmq_poll(items, 2, ms_until(deadline_ns)) < 0)
         return explain_poll_failure();
     /* Answers that came before a loss are read before the loss is. */
     if (items[1].revents && !(items[0].revents && link->connected))
         return follow_monitor(link, event);
+    if (link->must_redial && !items[0].revents && !ms_until(link->redial_ns)) {
+        zmq_disconnect(link->socket, link->endpoint);
+        link->must_redial = !set_option(link->socket, ZMQ_IPV6, wants_ipv6(link)) ||
+                            zmq_connect(link->socket, link->endpoint) != 0;
+    }
     *event = TV_LINK_READABLE;
     return items[0].revents ? TICKVOL_OK : TICKVOL_TIMEOUT;
 }

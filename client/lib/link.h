@@ -16,8 +16,11 @@ typedef struct {
     tickvol_keys keys;
     bool connected;
     bool handshake_broke; /* since the last connection: a hint that the keys are wrong */
+    /* Where the endpoint names a host. A retry that follows no attempt means a failed lookup. */
+    bool attempt_ended, tries_ipv6, must_redial;
+    unsigned failed_lookups; /* running */
     uint64_t dials, connections;
-    int64_t redial_ns; /* when, while there is no socket */
+    int64_t redial_ns; /* when, while there is no socket or it must redial */
 } tv_link;
 
 /* `link` starts zeroed, and must be closed even if this fails. */

@@ -127,6 +127,8 @@ bool tv_cluster_open(tv_cluster **opened, tv_core *core, tv_cluster_role role, t
         return false;
     core->sink = &cluster->appender.sink;
     core->peers = &cluster->peers;
+    cluster->check.run = tv_cluster_check_health;
+    tv_health_add_check(core, &cluster->check);
     TV_LOG(TV_LOG_INFO, "joining cluster %s as %s", cluster->nats.name, cluster->nats.member);
     return true;
 }

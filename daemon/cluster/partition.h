@@ -47,7 +47,8 @@ typedef struct {
     uint64_t last;    /* the log's last position, as far as is known here */
     uint64_t checkpoints_asked, checkpoints_answered, symbols_saved;
     bool checkpoint_failed;
-    tv_error trouble; /* what keeps its owner from going on, if anything */
+    tv_error append_trouble; /* why the latest append failed, if it did */
+    tv_error trouble;        /* what keeps its owner from going on, if anything */
 } tv_partition;
 
 bool tv_partition_open(tv_partition *partition);

@@ -87,7 +87,7 @@ static void ask_replay(tv_peers *peers, const char *prefix) {
 }
 
 bool tv_peers_open(tv_cluster *cluster, tv_error *error) {
-    cluster->peers = (tv_peers){forward, ask_replay, tv_cluster_put_status, tv_cluster_healthy};
+    cluster->peers = (tv_peers){forward, ask_replay, tv_cluster_put_status};
     return tv_nats_check(natsConnection_SubscribeSync(&cluster->peer_calls,
                                                       cluster->nats.connection,
                                                       tv_nats_name(&cluster->nats, ".peer.>").text),

@@ -5,6 +5,7 @@
 #include "daemon/cluster/cluster.h"
 #include "daemon/cluster/lease_manager.h"
 #include "daemon/cluster/relay.h"
+#include "daemon/core/health.h"
 
 typedef struct {
     tv_cluster *cluster;
@@ -18,6 +19,7 @@ enum { TV_SHARED_THREADS = 4 };
 
 struct tv_cluster {
     tv_peers peers;
+    tv_health_check check;
     tv_core *core;
     tv_nats nats;
     tv_partition partitions[TV_PARTITIONS_MAX];
@@ -47,4 +49,4 @@ void tv_peers_listen(tv_cluster *cluster);
 
 /* status.c */
 void tv_cluster_put_status(tv_peers *peers, tv_bytes *out);
-bool tv_cluster_healthy(tv_peers *peers, tv_error *why);
+void tv_cluster_check_health(tv_health_check *check);

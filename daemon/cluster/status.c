@@ -31,24 +31,21 @@ void tv_cluster_put_status(tv_peers *peers, tv_bytes *out) {
     tv_close_object(out);
 }
 
-bool tv_cluster_healthy(tv_peers *peers, tv_error *why) {
-    tv_cluster *cluster = TV_OWNER(peers, tv_cluster, peers);
+void tv_cluster_check_health(tv_health_check *check) {
+    tv_cluster *cluster = TV_OWNER(check, tv_cluster, check);
     const int64_t long_ago_ns = tv_monotonic_now_ns() - cluster->nats.lease_ns;
-    if (cluster->lease_manager.last_round_ns < long_ago_ns)
-        return TV_FAIL(why, TV_ERR_IO,
-                       "NATS has not answered for over cluster.lease: acknowledgements and "
-                       "estimates wait until most of its servers are back");
-    bool healthy = true;
-    for (tv_partition *p = cluster->partitions;
-         healthy && p < cluster->partitions + cluster->nats.partitions; p++) {
+    const bool is_silent = cluster->lease_manager.last_round_ns < long_ago_ns;
+    TV_PROBLEM_WHILE(is_silent, TV_PROBLEM_NATS_SILENT, 0,
+                     "NATS has not answered for over cluster.lease");
+    for (tv_partition *p = cluster->partitions; p < cluster->partitions + cluster->nats.partitions;
+         p++) {
         uv_mutex_lock(&p->lock);
-        if (p->trouble.code != TV_OK)
-            healthy =
-                TV_FAIL(why, p->trouble.code, "partition %u: %.400s", p->index, p->trouble.message);
-        else if (tv_appender_oldest_ns(p) < long_ago_ns)
-            healthy = TV_FAIL(why, TV_ERR_IO,
-                              "NATS is not taking partition %u's ticks: see the log", p->index);
+        TV_PROBLEM_WHILE(p->trouble.code != TV_OK, TV_PROBLEM_PARTITION, p->index,
+                         "partition %u: %s", p->index, p->trouble.message);
+        TV_PROBLEM_WHILE(
+            !is_silent && tv_appender_oldest_ns(p) < long_ago_ns, TV_PROBLEM_NATS_APPEND, p->index,
+            "NATS is not taking partition %u's ticks: %s", p->index,
+            p->append_trouble.code != TV_OK ? p->append_trouble.message : "it is slow");
         uv_mutex_unlock(&p->lock);
     }
-    return healthy;
 }

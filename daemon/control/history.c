@@ -1,6 +1,7 @@
 /* history: waits for the symbol's newest points to reach the store, then reads on the pool. */
 #include "daemon/control/request.h"
 
+#include "daemon/core/health.h"
 #include "daemon/store/reader.h"
 
 enum { POINTS_MAX = 1000000 }; /* in one reply */
@@ -47,7 +48,7 @@ static bool start_history(tv_request *request) {
     if (query->limit > POINTS_MAX)
         query->limit = POINTS_MAX;
     /* While the store is in trouble, what it has is better than no answer. */
-    return tv_request_run(request, tv_core_healthy(request->core, NULL) ? TV_DURABLY : TV_AT_ONCE,
+    return tv_request_run(request, tv_core_can_commit(request->core) ? TV_DURABLY : TV_AT_ONCE,
                           flush_symbol, on_flushed);
 }
 

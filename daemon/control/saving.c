@@ -1,6 +1,7 @@
 /* snapshot and backup. Each covers every tick that was read before it. */
 #include "daemon/control/request.h"
 
+#include "daemon/core/health.h"
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
 #include "daemon/store/backup.h"
@@ -36,8 +37,10 @@ static bool start_backup(tv_request *request) {
         return false;
     if (!*target || **target != '/')
         return TV_FAIL(&request->error, TV_ERR_INVALID, "backup needs an absolute \"path\"");
+    if (!tv_store_is_readable(request->core->store, &request->error))
+        return false;
     /* A failing disk is just when a copy is wanted. It still holds every acknowledged tick. */
-    return tv_request_run(request, tv_core_healthy(request->core, NULL) ? TV_DURABLY : TV_AT_ONCE,
+    return tv_request_run(request, tv_core_can_commit(request->core) ? TV_DURABLY : TV_AT_ONCE,
                           nothing, on_committed);
 }
 

@@ -1,6 +1,7 @@
 /* status: answered by the main thread alone, so it comes whatever the shards or the disk do. */
 #include "daemon/control/request.h"
 
+#include "daemon/core/health.h"
 #include "daemon/estimator/settings.h"
 #include "daemon/runtime/counters.h"
 
@@ -49,6 +50,7 @@ static bool start_status(tv_request *request) {
     tv_member_text(out, "version", TV_VERSION);
     tv_member_count(out, "pid", (uint64_t)getpid());
     tv_core_put_summary(core, out);
+    tv_put_problems(out, true);
     tv_member_count(out, "workers", tv_shards_count(core->shards));
     tv_member_text(out, "cpu", tv_cpu_in_use());
     tv_core_put_addresses(core, out);

@@ -1,6 +1,5 @@
 #include "daemon/core/core.h"
 
-#include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
 #include "proto/base/json.h"
 #include "proto/places.h"
@@ -10,8 +9,6 @@
 
 enum {
     AUTO_WORKERS_MAX = 16, /* one thread reads the sockets, and cannot keep more of them busy */
-    SLOW_DISK_S = 10,
-    STUCK_S = 60,
 };
 
 struct tv_address {
@@ -71,38 +68,6 @@ void tv_core_free(tv_core *core) {
     tv_store_close(core->store);
     tv_config_release(core->config);
     tv_arena_free(&core->arena);
-}
-
-bool tv_core_stuck(const tv_core *core) {
-    return tv_shards_longest_step_ns(core->shards) > STUCK_S * TV_NS_PER_S;
-}
-
-bool tv_core_healthy(const tv_core *core, tv_error *why) {
-    if (tv_store_failing(core->store, why) ||
-        (core->peers && !core->peers->healthy(core->peers, why)))
-        return false;
-    const int64_t lag_ns = tv_store_lag_ns(core->store);
-    if (lag_ns > SLOW_DISK_S * TV_NS_PER_S + core->config->options.store.commit_interval_ns)
-        return TV_FAIL(why, TV_ERR_TIMEOUT, "the disk is slow: ticks have waited %.0f s for it",
-                       (double)lag_ns / 1e9);
-    if (tv_gauge_read(TV_SYMBOLS_UNJOURNALED).value)
-        return TV_FAIL(why, TV_ERR_LIMIT,
-                       "the journal fell behind by more than store.queue_bytes: acknowledgements "
-                       "wait until snapshots have caught up");
-    return !tv_core_stuck(core) ||
-           TV_FAIL(why, TV_ERR_TIMEOUT, "a filter thread has been stuck for over %d s", STUCK_S);
-}
-
-void tv_core_put_summary(const tv_core *core, tv_bytes *out) {
-    const int64_t uptime_ms = (tv_monotonic_now_ns() - core->started_ns) / TV_NS_PER_MS;
-    tv_member_number(out, "uptime", (double)uptime_ms / 1e3);
-    tv_member_count(out, "symbols", tv_gauge_read(TV_SYMBOLS).value);
-    tv_member_count(out, "stale", tv_gauge_read(TV_SYMBOLS_STALE).value);
-    tv_error problem;
-    const bool healthy = tv_core_healthy(core, &problem);
-    tv_member_flag(out, "healthy", healthy);
-    if (!healthy)
-        tv_member_text(out, "problem", problem.message);
 }
 
 bool tv_core_note_address(tv_core *core, const char *kind, const char *endpoint, tv_error *error) {

@@ -21,6 +21,8 @@ typedef struct {
     bool has_loop;
     tv_arena arena;
     struct tv_address *addresses;
+    struct tv_health_check *checks;
+    uv_timer_t check_timer;
 } tv_core;
 
 /* `core` starts zeroed, and takes over the reference to `config`. Stop and free it either way.
@@ -32,12 +34,6 @@ void tv_core_free(tv_core *core);
 
 /* Takes over the reference. The shards get it by a task of their own. */
 void tv_core_set_config(tv_core *core, const tv_config *config);
-
-/* False, with the reason, while ticks cannot be made durable or a shard is stuck. */
-bool tv_core_healthy(const tv_core *core, tv_error *why);
-bool tv_core_stuck(const tv_core *core);
-/* The members uptime, symbols, stale, healthy and perhaps problem, into an open JSON object. */
-void tv_core_put_summary(const tv_core *core, tv_bytes *out);
 
 /* For `status`: notes an endpoint as it was really bound. `kind` is static, and those of one kind
  * come together. A NULL endpoint notes only the kind. */

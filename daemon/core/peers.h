@@ -20,5 +20,4 @@ typedef struct tv_peers {
     /* Has them send again the latest estimate of each symbol whose topic goes on with `prefix`. */
     void (*replay)(struct tv_peers *peers, const char *prefix);
     void (*put_status)(struct tv_peers *peers, tv_bytes *out); /* a member of an open object */
-    bool (*healthy)(struct tv_peers *peers, tv_error *why);
 } tv_peers;

@@ -3,7 +3,6 @@
 
 #include "daemon/config/http_access.h"
 #include "daemon/http/response.h"
-#include "daemon/runtime/log.h"
 #include "proto/places.h"
 
 #include <errno.h>
@@ -85,34 +84,46 @@ static bool start(tv_http *http, int fd, tv_error *error) {
     return true;
 }
 
-bool tv_http_open(tv_http **http, tv_core *core, const tv_alerts *alerts, tv_error *error) {
-    const char *text = core->config->options.http.bind;
+/* A port that nobody chose is not worth the estimates, so the daemon goes on while it is taken. */
+static bool try_to_listen(tv_http *http, tv_error *error) {
+    const char *text = http->core->config->options.http.bind;
     tv_http_address address;
-    if (!text)
-        return tv_core_note_address(core, "http", NULL, error);
     if (!tv_http_address_parse(text, &address, error))
         return false;
+    http->is_loopback = address.is_loopback;
     tv_error refusal;
     const int fd = listen_on(text, &address, &refusal);
-    if (fd < 0) { /* a port that nobody chose is not worth the estimates */
-        if (refusal.code != TV_ERR_BUSY || strcmp(text, TV_DEFAULT_HTTP) != 0)
-            return TV_FAIL(error, refusal.code, "%s", refusal.message);
-        TV_LOG(TV_LOG_WARNING, "going on without the dashboard: %s", refusal.message);
-        return tv_core_note_address(core, "http", NULL, error);
-    }
-    if (!(*http = calloc(1, sizeof **http))) {
-        close(fd);
+    if (fd < 0 && (refusal.code != TV_ERR_BUSY || strcmp(text, TV_DEFAULT_HTTP) != 0))
+        return TV_FAIL(error, refusal.code, "%s", refusal.message);
+    TV_PROBLEM_WHILE(fd < 0, TV_PROBLEM_HTTP_PORT, 0,
+                     "going on without the dashboard: another program listens on %s", text);
+    return fd < 0 || (start(http, fd, error) && note_address(http->core, &address, error));
+}
+
+static void check_port(tv_health_check *check) {
+    tv_http *http = TV_OWNER(check, tv_http, check);
+    tv_error error;
+    if (http->serving && !http->library && !try_to_listen(http, &error))
+        tv_problem_raise(TV_PROBLEM_HTTP_PORT, 0, "%s", error.message);
+}
+
+bool tv_http_open(tv_http **http, tv_core *core, const tv_alerts *alerts, tv_error *error) {
+    if (!tv_core_note_address(core, "http", NULL, error))
+        return false;
+    if (!core->config->options.http.bind)
+        return true;
+    if (!(*http = calloc(1, sizeof **http)))
         return TV_FAIL_MEMORY(error);
-    }
-    **http = (tv_http){.core = core, .alerts = alerts, .is_loopback = address.is_loopback};
-    return start(*http, fd, error) && note_address(core, &address, error);
+    **http = (tv_http){.core = core, .alerts = alerts, .check.run = check_port};
+    tv_health_add_check(core, &(*http)->check);
+    return try_to_listen(*http, error);
 }
 
 void tv_http_set_serving(tv_http *http, bool serving) {
     if (!http)
         return;
     http->serving = serving;
-    if (!serving)
+    if (!serving && http->library)
         tv_streams_end(http);
 }
 

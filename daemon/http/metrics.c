@@ -1,8 +1,10 @@
 /* /metrics, in Prometheus' text format, and /healthz. The main thread answers both by itself. */
+#include "daemon/core/health.h"
 #include "daemon/estimator/settings.h"
 #include "daemon/http/response.h"
 #include "daemon/runtime/counters.h"
 #include "proto/base/format.h"
+#include "proto/base/json.h"
 #include "proto/times.h"
 
 #include <inttypes.h>
@@ -75,14 +77,20 @@ enum MHD_Result tv_http_metrics(tv_exchange *exchange) {
     return tv_respond_body(exchange, MHD_HTTP_OK, "text/plain; version=0.0.4; charset=utf-8");
 }
 
-/* It needs no token, so the reason, which may name a path, is left to `status`. */
+/* It needs no token, so where there is one the causes, which may name a path, are left to `status`.
+ */
 enum MHD_Result tv_http_health(tv_exchange *exchange) {
     tv_error why;
-    if (!is_healthy(exchange->http, &why))
-        return tv_respond_failure(exchange, MHD_HTTP_SERVICE_UNAVAILABLE,
-                                  exchange->http->core->config->keys.http_token
-                                      ? "not healthy: tickvol status says why"
-                                      : why.message);
-    tv_put_format(&exchange->body, "{\"ok\":true}");
-    return tv_respond_body(exchange, MHD_HTTP_OK, TV_JSON_TYPE);
+    const bool healthy = is_healthy(exchange->http, &why);
+    const bool is_open = !exchange->http->core->config->keys.http_token;
+    tv_bytes *out = &exchange->body;
+    tv_open_object(out, NULL);
+    tv_member_flag(out, "ok", healthy);
+    if (!healthy)
+        tv_member_text(out, "error",
+                       is_open ? why.message : "not healthy: tickvol status says why");
+    tv_put_problems(out, is_open);
+    tv_close_object(out);
+    return tv_respond_body(exchange, healthy ? MHD_HTTP_OK : MHD_HTTP_SERVICE_UNAVAILABLE,
+                           TV_JSON_TYPE);
 }

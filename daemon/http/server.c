@@ -9,9 +9,21 @@ static void run_within(tv_http *http, uint64_t delay_ms) {
         uv_timer_start(&http->timer, on_timer, delay_ms ? delay_ms : 1, 0);
 }
 
+static unsigned connections(const tv_http *http) {
+    return MHD_get_daemon_info(http->library, MHD_DAEMON_INFO_CURRENT_CONNECTIONS)->num_connections;
+}
+
+/* At its limit, or out of descriptors, the library stops watching the listening socket, and only
+ * a run that begins with room watches it again. So a run in which clients left calls for another.
+ */
 static void run(tv_http *http) {
+    const unsigned before = connections(http);
     http->woken = false;
     MHD_run(http->library);
+    const unsigned after = connections(http);
+    http->woken |= after < before;
+    TV_PROBLEM_WHILE(after >= http->core->config->options.http.connections, TV_PROBLEM_HTTP_FULL, 0,
+                     "all %u HTTP connections are in use", after);
     MHD_UNSIGNED_LONG_LONG timeout_ms = 0;
     if (http->woken || MHD_get_timeout(http->library, &timeout_ms) == MHD_YES)
         run_within(http, timeout_ms);

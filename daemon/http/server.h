@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/alert/alerts.h"
+#include "daemon/core/health.h"
 #include "daemon/http/digest.h"
 
 #include <microhttpd.h>
@@ -12,6 +13,7 @@ typedef struct tv_http {
     struct MHD_Daemon *library;
     uv_poll_t poll;
     uv_timer_t timer;
+    tv_health_check check; /* while the port is another program's */
     bool is_loopback, serving, woken;
 
     /* The event streams. */

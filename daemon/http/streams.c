@@ -1,5 +1,6 @@
 /* Server-sent events. A stream is given more only when it has taken all that it had, so a slow
  * reader gets fewer, newer estimates, and holds up nothing. */
+#include "daemon/core/health.h"
 #include "daemon/http/response.h"
 #include "daemon/runtime/counters.h"
 #include "proto/base/format.h"

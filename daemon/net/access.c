@@ -3,6 +3,7 @@
 #include "daemon/config/exposure.h"
 #include "daemon/net/ipc.h"
 #include "daemon/runtime/counters.h"
+#include "daemon/runtime/files.h"
 #include "daemon/runtime/log.h"
 #include "proto/places.h"
 
@@ -78,6 +79,8 @@ static bool set_bytes(tv_socket *socket, int option, const void *data, size_t si
 static bool require_curve(tv_socket *socket, tv_role role, tv_error *error) {
     const tv_curve_key *secret = socket->core->config->keys.secret;
     const int yes = 1;
+    if (!secret) /* a reload has taken it away */
+        return TV_FAIL(error, TV_ERR_INVALID, "there is no security.secret_key");
     /* By default a peer is let in when there is no gatekeeper to ask, as during a shutdown. The
      * option is in libzmq's draft headers, but builds without them accept it too. */
     zmq_setsockopt(socket->zmq, ZAP_ENFORCE_DOMAIN, &yes, sizeof yes);
@@ -101,12 +104,53 @@ static bool bind_plainly(tv_socket *socket, const char *endpoint, tv_error *erro
 }
 
 /* The umask keeps a new socket private until it is opened to the daemon's group. */
+static bool bind_claimed(tv_socket *socket, struct tv_ipc_claim *claim, tv_error *error) {
+    const char *path = claim->address.sun_path;
+    char endpoint[SCHEME_LENGTH + sizeof claim->address.sun_path];
+    snprintf(endpoint, sizeof endpoint, "ipc://%s", path);
+    return bind_plainly(socket, endpoint, error) &&
+           ((stat(path, &claim->file) == 0 && chmod(path, 0660) == 0) ||
+            TV_FAIL(error, TV_ERR_IO, "%s", strerror(errno)));
+}
+
 static bool bind_one(tv_socket *socket, const char *endpoint, tv_error *error) {
     const char *path = endpoint + SCHEME_LENGTH;
     if (strncmp(endpoint, "ipc://", SCHEME_LENGTH) != 0 || *path == '@' || *path == '*')
         return bind_plainly(socket, endpoint, error);
-    return tv_ipc_claim(&socket->claims, path, error) && bind_plainly(socket, endpoint, error) &&
-           (chmod(path, 0660) == 0 || TV_FAIL(error, TV_ERR_IO, "%s", strerror(errno)));
+    return tv_ipc_claim(&socket->claims, path, error) &&
+           bind_claimed(socket, socket->claims, error);
+}
+
+/* For the listeners that are bound from now on. */
+static bool choose_security(tv_socket *socket, bool is_private, tv_error *error) {
+    if (!socket->needs_keys)
+        return true;
+    if (!is_private)
+        return require_curve(socket, socket->role, error);
+    return set_bytes(socket, ZMQ_CURVE_SERVER, &(int){0}, sizeof(int), error) &&
+           set_bytes(socket, ZMQ_ZAP_DOMAIN, NULL, 0, error);
+}
+
+/* Cleaners of /tmp and /run delete sockets, and nobody can connect to one that has no path. The old
+ * listener stays, since unbinding it would cut off its peers. */
+static void check_paths(tv_health_check *check) {
+    tv_socket *socket = TV_OWNER(check, tv_socket, check);
+    for (struct tv_ipc_claim *claim = socket->claims; claim; claim = claim->next) {
+        const char *path = claim->address.sun_path;
+        tv_error error;
+        bool ok = tv_path_leads_to(path, &claim->file);
+        if (!ok) {
+            ok = tv_ipc_renew(claim, &error) &&
+                 choose_security(socket, claim->is_private, &error) &&
+                 bind_claimed(socket, claim, &error);
+            tv_socket_look_again(socket);
+            if (ok)
+                TV_LOG(TV_LOG_WARNING, "the socket %s was deleted, and has been made again", path);
+        }
+        TV_PROBLEM_WHILE(!ok, TV_PROBLEM_SOCKET_FILE, (uintptr_t)claim,
+                         "the socket %s has gone, and cannot be made again: %s", path,
+                         error.message);
+    }
 }
 
 static bool listen_on(tv_socket *socket, const char *kind, const char *endpoint, tv_error *error) {
@@ -127,8 +171,11 @@ static bool is_auto(const char *endpoint) {
 static bool listen_privately(tv_socket *socket, const char *kind, tv_error *error) {
     char endpoint[TV_PLACE_SIZE];
     tv_control_candidate(0, endpoint);
-    return tv_ipc_prepare_private(endpoint + SCHEME_LENGTH, error) &&
-           listen_on(socket, kind, endpoint, error);
+    if (!tv_ipc_prepare_private(endpoint + SCHEME_LENGTH, error) ||
+        !listen_on(socket, kind, endpoint, error))
+        return false;
+    socket->claims->is_private = true;
+    return true;
 }
 
 /* A listener keeps the options that its socket had when it was bound. So the private one, which
@@ -138,8 +185,11 @@ bool tv_socket_listen(tv_socket *socket, const char *kind, const tv_words *endpo
     bool ok = tv_core_note_address(socket->core, kind, NULL, error);
     for (size_t i = 0; ok && i < endpoints->count; i++)
         ok = !is_auto(endpoints->items[i]) || listen_privately(socket, kind, error);
-    if (ok && socket->core->config->options.security.keys[role].count)
-        ok = require_curve(socket, role, error);
+    socket->role = role;
+    socket->needs_keys = socket->core->config->options.security.keys[role].count > 0;
+    socket->check.run = check_paths;
+    tv_health_add_check(socket->core, &socket->check);
+    ok = ok && choose_security(socket, false, error);
     for (size_t i = 0; ok && i < endpoints->count; i++)
         ok = is_auto(endpoints->items[i]) || listen_on(socket, kind, endpoints->items[i], error);
     return ok;

@@ -9,15 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
-#include <sys/un.h>
 #include <unistd.h>
-
-struct tv_ipc_claim {
-    struct tv_ipc_claim *next;
-    int lock;
-    struct sockaddr_un address;
-};
 
 static bool check_vacant(const struct sockaddr_un *address, tv_error *error) {
     struct stat file;
@@ -54,10 +46,17 @@ bool tv_ipc_claim(struct tv_ipc_claim **claims, const char *path, tv_error *erro
     return false;
 }
 
+bool tv_ipc_renew(struct tv_ipc_claim *claim, tv_error *error) {
+    const char *path = claim->address.sun_path;
+    return (!claim->is_private || tv_ipc_prepare_private(path, error)) &&
+           tv_keep_lock_beside(path, &claim->lock, error) && check_vacant(&claim->address, error);
+}
+
 void tv_ipc_release(struct tv_ipc_claim *claims) {
     for (struct tv_ipc_claim *next; claims; claims = next) {
         next = claims->next;
-        unlink(claims->address.sun_path);
+        if (tv_path_leads_to(claims->address.sun_path, &claims->file))
+            unlink(claims->address.sun_path);
         close(claims->lock);
         free(claims);
     }

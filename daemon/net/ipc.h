@@ -4,10 +4,21 @@
 
 #include "proto/base/error.h"
 
-struct tv_ipc_claim;
+#include <sys/stat.h>
+#include <sys/un.h>
+
+struct tv_ipc_claim {
+    struct tv_ipc_claim *next;
+    int lock;
+    struct sockaddr_un address;
+    struct stat file; /* the socket's, once it is bound */
+    bool is_private;  /* the default control socket */
+};
 
 /* Adds to the list. Fails if the path is in use, or holds anything but a dead socket. */
 bool tv_ipc_claim(struct tv_ipc_claim **claims, const char *path, tv_error *error);
+/* The same for a claim whose socket is no longer at its path. */
+bool tv_ipc_renew(struct tv_ipc_claim *claim, tv_error *error);
 /* Removes the sockets and frees the list. */
 void tv_ipc_release(struct tv_ipc_claim *claims);
 

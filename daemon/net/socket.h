@@ -1,7 +1,7 @@
 /* A ZeroMQ socket on the main loop. */
 #pragma once
 
-#include "daemon/core/core.h"
+#include "daemon/core/health.h"
 
 #include <zmq.h>
 
@@ -26,6 +26,9 @@ struct tv_socket {
     uv_poll_t poll;
     uv_idle_t again;
     struct tv_ipc_claim *claims;
+    tv_role role; /* of those who may connect to it */
+    bool needs_keys;
+    tv_health_check check; /* of its ipc paths */
 };
 
 bool tv_socket_open(tv_socket *socket, const tv_wiring *wiring, int type, tv_read_fn *read,

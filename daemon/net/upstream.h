@@ -3,13 +3,26 @@
 #pragma once
 
 #include "daemon/net/inlet.h"
+#include "daemon/net/lookup.h"
 
 /* Starts zeroed. Close it, after the loop, whether or not it opened. */
 typedef struct {
     tv_inlet inlet;
     size_t index; /* in ingest.connect */
     tv_socket monitor;
-    uv_timer_t redial;
+    uv_timer_t timer; /* runs while there is no link */
+
+    enum { TV_DIALLING, TV_LINKED, TV_RETRYING, TV_DROPPED } state;
+    int64_t state_ns, unlinked_ns; /* since when: monotonic */
+    bool handshake_failed;
+    char dialled[2 * TV_HOST_SIZE]; /* the endpoint that libzmq has, or empty */
+
+    /* Where the endpoint names a host. */
+    char host[TV_HOST_SIZE];
+    tv_lookup *lookup;
+    int64_t lookup_ns; /* when the latest was started */
+    tv_addresses addresses;
+    size_t turn; /* of the address to try next */
 } tv_upstream;
 
 bool tv_upstream_open(tv_upstream *upstream, const tv_wiring *wiring, size_t index,

@@ -58,7 +58,7 @@ tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrumen
 /* apply.c: a task's `run`, for a batch. */
 bool tv_shard_apply(tv_task *task, tv_shard *shard);
 
-/* idle sweep.c */
+/* idle_sweep.c */
 void tv_idle_sweep_saw_tick(tv_shard *shard, tv_entry *entry);
 void tv_idle_sweep_work(tv_shard *shard);
 

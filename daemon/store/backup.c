@@ -1,10 +1,10 @@
 #include "daemon/store/backup.h"
 
+#include "daemon/runtime/files.h"
 #include "daemon/store/database.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <libgen.h>
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -23,33 +23,18 @@ static bool fail_errno(tv_error *error) {
 }
 
 /* Copying the file would miss the WAL, and tear under a checkpoint. */
-static bool vacuum_into(const char *path, const char *partial, tv_error *error) {
-    sqlite3 *db = tv_database_open_reader(path, error);
+static bool vacuum_into(sqlite3 *db, const char *partial, tv_error *error) {
     sqlite3_stmt *statement = NULL;
-    bool ok = db && tv_database_prepare(db, "VACUUM INTO ?", &statement, error);
+    bool ok = tv_database_prepare(db, "VACUUM INTO ?", &statement, error);
     if (ok) {
         sqlite3_bind_text(statement, 1, partial, -1, SQLITE_STATIC);
         ok = tv_database_run(statement, NULL, error);
     }
-    tv_database_close(db);
+    sqlite3_finalize(statement);
     return ok;
 }
 
-/* Not every file system has the first way, nor the second. */
-static bool move_without_replacing(const char *from, const char *to) {
-    return renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0 ||
-           (errno != EEXIST && link(from, to) == 0);
-}
-
-static bool sync_folder_of(char *path, tv_error *error) {
-    const int folder = open(dirname(path), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    const bool ok = (folder >= 0 && fsync(folder) == 0) || fail_errno(error);
-    if (folder >= 0)
-        close(folder);
-    return ok;
-}
-
-static bool copy(const char *path, const char *target, uint64_t *bytes, tv_error *error) {
+bool tv_database_copy(sqlite3 *db, const char *target, uint64_t *bytes, tv_error *error) {
     char partial[PATH_MAX];
     struct stat facts;
     errno = EEXIST;
@@ -61,17 +46,20 @@ static bool copy(const char *path, const char *target, uint64_t *bytes, tv_error
     if (file < 0)
         return fail_errno(error);
     const bool ok =
-        vacuum_into(path, partial, error) && ((fsync(file) == 0 && fstat(file, &facts) == 0 &&
-                                               move_without_replacing(partial, target)) ||
-                                              fail_errno(error));
+        vacuum_into(db, partial, error) && ((fsync(file) == 0 && fstat(file, &facts) == 0 &&
+                                             tv_move_without_replacing(partial, target)) ||
+                                            fail_errno(error));
     close(file);
     unlink(partial);
     if (ok)
         *bytes = (uint64_t)facts.st_size;
-    return ok && sync_folder_of(partial, error);
+    return ok && (tv_sync_folder_of(target) || fail_errno(error));
 }
 
 bool tv_store_backup(const char *path, const char *target, uint64_t *bytes, tv_error *error) {
-    return copy(path, target, bytes, error) ||
+    sqlite3 *db = tv_database_open_reader(path, error);
+    const bool ok = db && tv_database_copy(db, target, bytes, error);
+    tv_database_close(db);
+    return ok ||
            TV_FAIL(error, error->code, "cannot back up to %.200s: %s", target, error->message);
 }

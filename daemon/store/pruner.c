@@ -14,15 +14,17 @@ enum {
     OVERSHOOT = 8, /* history outlives its retention by about one part in this */
 };
 
-bool tv_pruner_open(tv_pruner *pruner, sqlite3 *db, tv_history_table *history, size_t shard_count,
+bool tv_pruner_open(tv_pruner *pruner, tv_history_table *history, size_t shard_count,
                     uint64_t last_position, tv_error *error) {
     pruner->history = history;
     pruner->shard_count = shard_count;
     pruner->last_position = last_position;
     pruner->last_sweep_ns = tv_monotonic_now_ns();
     pruner->keep_from = calloc(shard_count, sizeof *pruner->keep_from);
-    if (!pruner->keep_from)
-        return TV_FAIL_MEMORY(error);
+    return pruner->keep_from || TV_FAIL_MEMORY(error);
+}
+
+bool tv_pruner_prepare(tv_pruner *pruner, sqlite3 *db, tv_error *error) {
     return tv_database_prepare(
                db,
                "DELETE FROM journal WHERE position IN (SELECT position FROM journal "

@@ -20,8 +20,9 @@ typedef struct {
 } tv_pruner;
 
 /* `pruner` starts zeroed. Until a shard says otherwise, it needs every row. */
-bool tv_pruner_open(tv_pruner *pruner, sqlite3 *db, tv_history_table *history, size_t shard_count,
+bool tv_pruner_open(tv_pruner *pruner, tv_history_table *history, size_t shard_count,
                     uint64_t last_position, tv_error *error);
+bool tv_pruner_prepare(tv_pruner *pruner, sqlite3 *db, tv_error *error); /* for each connection */
 void tv_pruner_close(tv_pruner *pruner);
 
 void tv_pruner_limit_history(tv_pruner *pruner, int64_t retention_ns, uint64_t points);

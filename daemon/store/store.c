@@ -2,7 +2,9 @@
 
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
+#include "daemon/runtime/problems.h"
 #include "daemon/runtime/worker.h"
+#include "daemon/store/placement.h"
 #include "daemon/store/pruner.h"
 #include "daemon/store/tables.h"
 #include "proto/times.h"
@@ -18,28 +20,31 @@ enum {
     TRANSACTION_BYTES = 4 << 20, /* keeps the WAL short, and a backlog moving on a tight disk */
     RETRY_FIRST_MS = 5,
     RETRY_LAST_MS = 500,
+    LOOK_EVERY_MS =
+        500, /* at an idle store's files: a crash sooner after their deletion loses it */
     SPARE_WRITES = 32,
     SPARE_WRITE_BYTES = 2 << 20,
 };
 
 struct tv_store {
     char path[PATH_MAX];
-    int lock;
     tv_worker *worker;
     tv_queue inbox, spare;
     _Atomic uint64_t last_position, history_points;
     _Atomic int64_t history_retention_ns, oldest_ns;
     atomic_size_t snapshot_bytes, journal_bytes, history_bytes;
     atomic_bool failing, abandoned;
+    _Atomic tv_place place;
     pthread_mutex_t fault_lock;
     tv_error fault;
 
     /* The store's thread owns these. */
     sqlite3 *db;
+    tv_placement placement;
     tv_tables tables;
     tv_pruner pruner;
     tv_chain pending;
-    int64_t retry_ns, backoff_ms;
+    int64_t retry_ns, backoff_ms, look_ns;
     uint64_t saved_before[]; /* as each shard last said */
 };
 
@@ -154,23 +159,102 @@ static bool commit(tv_store *store, int64_t now_ns, size_t *count, tv_error *err
     return true;
 }
 
+/* Counting the start syncs the WAL. A killed daemon may have left a commit there that was written
+ * but not synced, and a resent tick is about to be acknowledged on the strength of it. */
+static bool connect_writer(tv_store *store, tv_error *error) {
+    store->db = tv_database_open_writer(store->path, error);
+    if (!store->db ||
+        !tv_database_exec(store->db, "UPDATE progress SET starts = starts + 1", error))
+        return false;
+    /* Until its first checkpoint, a recovered WAL looks as if one were under way. */
+    sqlite3_wal_checkpoint_v2(store->db, NULL, SQLITE_CHECKPOINT_PASSIVE, NULL, NULL);
+    return tv_tables_prepare(&store->tables, store->db, error) &&
+           tv_placement_note(&store->placement, store->db, error);
+}
+
+static bool open_database(tv_store *store, size_t shard_count, tv_error *error) {
+    int64_t position = 0;
+    if (!connect_writer(store, error) ||
+        !tv_database_number(
+            store->db,
+            "SELECT max(position, (SELECT coalesce(max(position), 0) FROM journal)) "
+            "FROM progress",
+            &position, error))
+        return false;
+    store->last_position = (uint64_t)position;
+    return tv_pruner_open(&store->pruner, &store->tables.history, shard_count, (uint64_t)position,
+                          error) &&
+           tv_pruner_prepare(&store->pruner, store->db, error);
+}
+
+static void disconnect_writer(tv_store *store) {
+    tv_database_close(store->db);
+    store->db = NULL;
+}
+
+/* Writes a displaced store out again. The old connection, which can still read the old files, stays
+ * open until the copy is in place. */
+static bool put_back(tv_store *store, tv_error *error) {
+    tv_placement *placement = &store->placement;
+    if (store->db) {
+        if (!tv_placement_rescue(placement, store->db, error))
+            return false;
+        tv_placement_abandon(placement, store->db);
+        if (!tv_placement_restore(placement, error))
+            return false;
+        disconnect_writer(store);
+    }
+    if (!connect_writer(store, error) || !tv_pruner_prepare(&store->pruner, store->db, error)) {
+        disconnect_writer(store);
+        return false;
+    }
+    store->place = TV_IN_PLACE;
+    TV_LOG(TV_LOG_WARNING, "the store %s was deleted or moved, and has been written out again",
+           store->path);
+    return true;
+}
+
+static bool keep_in_place(tv_store *store, tv_error *error) {
+    store->look_ns = tv_monotonic_now_ns() + LOOK_EVERY_MS * TV_NS_PER_MS;
+    if (store->place == TV_IN_PLACE)
+        store->place = tv_placement_check(&store->placement, store->db);
+    if (store->place == TV_OVERWRITTEN) {
+        tv_placement_abandon(&store->placement, store->db);
+        return TV_FAIL(error, TV_ERR_CORRUPT, "another program has overwritten the store %.400s",
+                       store->path);
+    }
+    return store->place == TV_IN_PLACE || put_back(store, error);
+}
+
+static void clear_failure(tv_store *store) {
+    store->failing = false;
+    tv_problem_clear(TV_PROBLEM_STORE_FAILING, 0);
+    tv_problem_clear(TV_PROBLEM_STORE_REPLACED, 0);
+}
+
 static void note_failure(tv_store *store, const tv_error *error) {
     tv_count(TV_COMMIT_FAILURES, 1);
+    const bool is_replaced = store->place == TV_DISPLACED && error->code == TV_ERR_BUSY;
+    const bool is_overwritten = store->place == TV_OVERWRITTEN;
     pthread_mutex_lock(&store->fault_lock);
-    tv_error_set(&store->fault, error->code, "cannot write to the store %.200s: %.200s",
-                 store->path, error->message);
+    store->fault = *error;
+    if (!is_replaced && !is_overwritten)
+        tv_error_set(&store->fault, error->code, "cannot write to the store %.200s: %.280s",
+                     store->path, error->message);
     pthread_mutex_unlock(&store->fault_lock);
-    if (!store->failing) {
-        TV_LOG(TV_LOG_ERROR, "%s; acknowledgements wait until that is mended",
-               store->fault.message);
+    const char *cause = store->fault.message;
+    TV_PROBLEM_WHILE(is_replaced, TV_PROBLEM_STORE_REPLACED, 0, "%s", cause);
+    TV_PROBLEM_WHILE(is_overwritten, TV_PROBLEM_STORE_OVERWRITTEN, 0, "%s", cause);
+    TV_PROBLEM_WHILE(!is_replaced && !is_overwritten, TV_PROBLEM_STORE_FAILING, 0, "%s", cause);
+    if (!store->failing)
         store->backoff_ms = RETRY_FIRST_MS;
-    }
     store->failing = true;
     store->retry_ns = tv_monotonic_now_ns() + store->backoff_ms * TV_NS_PER_MS;
     store->backoff_ms = tv_earlier(2 * store->backoff_ms, RETRY_LAST_MS);
 
     /* On a full disk, emptying the WAL may be all that it takes. */
-    if (sqlite3_get_autocommit(store->db) || tv_database_exec(store->db, "ROLLBACK", NULL))
+    if (store->place == TV_IN_PLACE &&
+        (sqlite3_get_autocommit(store->db) || tv_database_exec(store->db, "ROLLBACK", NULL)))
         sqlite3_wal_checkpoint_v2(store->db, NULL, SQLITE_CHECKPOINT_PASSIVE, NULL, NULL);
 }
 
@@ -193,38 +277,23 @@ static int64_t step(void *context) {
     const int64_t due_ns = store->failing         ? store->retry_ns
                            : store->pending.count ? 0
                                                   : tv_pruner_due_ns(&store->pruner);
-    if (due_ns > now_ns)
-        return due_ns;
+    const bool is_due = due_ns <= now_ns;
+    if (!is_due && (store->failing || store->look_ns > now_ns))
+        return store->failing ? due_ns : tv_earlier(due_ns, store->look_ns);
 
+    /* Nothing is written to a file that is no longer ours, or acknowledged from one that has gone.
+     */
     tv_error error;
     size_t count = 0;
-    if (!commit(store, now_ns, &count, &error)) {
+    if (!keep_in_place(store, &error) ||
+        (is_due && !(commit(store, now_ns, &count, &error) && keep_in_place(store, &error)))) {
         note_failure(store, &error);
         return 0;
     }
-    if (atomic_exchange(&store->failing, false))
-        TV_LOG(TV_LOG_INFO, "the store can be written again");
+    if (store->failing)
+        clear_failure(store);
     retire(store, count, true);
     return 0;
-}
-
-/* Counting the start syncs the WAL. A killed daemon may have left a commit there that was written
- * but not synced, and a resent tick is about to be acknowledged on the strength of it. */
-static bool connect_writer(tv_store *store, size_t shard_count, tv_error *error) {
-    int64_t position = 0;
-    store->db = tv_database_open_writer(store->path, error);
-    if (!store->db ||
-        !tv_database_exec(store->db, "UPDATE progress SET starts = starts + 1", error) ||
-        !tv_database_number(
-            store->db,
-            "SELECT max(position, (SELECT coalesce(max(position), 0) FROM journal)) "
-            "FROM progress",
-            &position, error))
-        return false;
-    store->last_position = (uint64_t)position;
-    return tv_tables_prepare(&store->tables, store->db, error) &&
-           tv_pruner_open(&store->pruner, store->db, &store->tables.history, shard_count,
-                          (uint64_t)position, error);
 }
 
 tv_store *tv_store_open(const char *path, size_t shard_count, tv_error *error) {
@@ -233,15 +302,14 @@ tv_store *tv_store_open(const char *path, size_t shard_count, tv_error *error) {
         (void)TV_FAIL_MEMORY(error);
         return NULL;
     }
-    *store = (tv_store){.inbox = TV_QUEUE_EMPTY,
-                        .spare = TV_QUEUE_EMPTY,
-
-                        .fault_lock = PTHREAD_MUTEX_INITIALIZER};
-    store->lock = tv_database_claim(path, error);
+    *store = (tv_store){
+        .inbox = TV_QUEUE_EMPTY, .spare = TV_QUEUE_EMPTY, .fault_lock = PTHREAD_MUTEX_INITIALIZER};
+    store->placement.path = store->path;
+    store->placement.lock = tv_database_claim(path, error);
     /* An absolute path also keeps SQLite from reading :memory: or file: into the name. */
-    if (store->lock >= 0 &&
+    if (store->placement.lock >= 0 &&
         (realpath(path, store->path) || TV_FAIL(error, TV_ERR_IO, "it has vanished")) &&
-        connect_writer(store, shard_count, error) &&
+        open_database(store, shard_count, error) &&
         (store->worker = tv_worker_start("store", step, store, error)))
         return store;
     tv_error_set(error, error->code, "cannot open the store %s: %s", path, error->message);
@@ -266,8 +334,9 @@ void tv_store_close(tv_store *store) {
         free_write(TV_OWNER(link, tv_write, link));
     tv_pruner_close(&store->pruner);
     tv_database_close(store->db);
-    if (store->lock >= 0)
-        close(store->lock);
+    tv_placement_close(&store->placement);
+    if (store->placement.lock >= 0)
+        close(store->placement.lock);
     free(store);
 }
 
@@ -322,6 +391,10 @@ bool tv_store_failing(tv_store *store, tv_error *why) {
         *why = store->fault;
     pthread_mutex_unlock(&store->fault_lock);
     return true;
+}
+
+bool tv_store_is_readable(tv_store *store, tv_error *why) {
+    return store->place == TV_IN_PLACE || !tv_store_failing(store, why);
 }
 
 void tv_store_abandon(tv_store *store) {

@@ -35,5 +35,7 @@ int64_t tv_store_lag_ns(const tv_store *store); /* the age of the oldest of them
 
 /* True from a failed commit until the next that succeeds. `why` may be NULL. */
 bool tv_store_failing(tv_store *store, tv_error *why);
+/* False while the file at its path is missing, or is not this store. */
+bool tv_store_is_readable(tv_store *store, tv_error *why);
 /* For a shutdown that cannot wait for a broken disk: drops every write from now on. */
 void tv_store_abandon(tv_store *store);

@@ -10,6 +10,7 @@
 daemon.endpoints has "ingest", "feed", "publish" and "control", which stay the same across
 restarts. Leaving the `with` stops the daemon and checks that it exited with 0.
 """
+import contextlib
 import functools
 import json
 import math
@@ -188,6 +189,16 @@ class Daemon:
     def restart(self, kill=False):
         self.kill() if kill else self.stop()
         return self.start()
+
+    @contextlib.contextmanager
+    def frozen(self):
+        """Whatever is done meanwhile reaches the daemon all at once."""
+        self.process.send_signal(signal.SIGSTOP)
+        os.waitid(os.P_PID, self.process.pid, os.WSTOPPED | os.WNOWAIT)
+        try:
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
 
     def log(self):
         """What the latest run has logged."""
