@@ -1,5 +1,6 @@
 #include "client/cli/input.h"
 
+#include "client/cli/frame/host.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/text.h"
 
@@ -63,6 +64,7 @@ typedef struct {
 
 struct cli_input {
     tv_reader *reader;
+    cli_host *host; /* or NULL */
     const char *name;
     bool strict, shares_terminal, unprintable, failed, ended;
     uint64_t rows, ticks, refused;
@@ -74,7 +76,11 @@ int cli_input_open(const char *path, const cli_input_options *options, cli_input
     const char *name = strcmp(path, "-") == 0 ? "standard input" : path;
     tv_error error;
     *input = NULL;
-    tv_reader *reader = tv_reader_open(path, &options->reader, &error);
+    cli_host *host = cli_get_host();
+    tv_reader *reader =
+        host && host->descriptor >= 0
+            ? tv_reader_open_descriptor(host->descriptor, path, &options->reader, &error)
+            : tv_reader_open(path, &options->reader, &error);
     if (!reader)
         return error.code == TV_ERR_INVALID ? cli_misuse("%s", error.message)
                                             : cli_fail("%s: %s", name, error.message);
@@ -83,6 +89,7 @@ int cli_input_open(const char *path, const cli_input_options *options, cli_input
         return cli_fail("out of memory");
     }
     (*input)->reader = reader;
+    (*input)->host = host;
     (*input)->name = name;
     (*input)->shares_terminal = isatty(STDOUT_FILENO);
     (*input)->strict = options->strict;
@@ -147,11 +154,21 @@ static void show_progress(const cli_input *input) {
     cli_progress(label, tv_reader_progress(input->reader));
 }
 
+static tv_read_status read_row(cli_input *input, tv_row *row, int timeout_ms, tv_error *error) {
+    cli_host *host = input->host;
+    if (host && host->interrupted) {
+        tv_error_set(error, TV_ERR_INVALID, "interrupted");
+        return TV_READ_FAILED;
+    }
+    const tv_read_status status = tv_reader_next(input->reader, row, timeout_ms, error);
+    return host && host->extend_input ? host->extend_input(host, status, row) : status;
+}
+
 tv_read_status cli_input_next(cli_input *input, tv_row *row, int timeout_ms) {
     while (!input->failed) {
         tv_error error;
-        const tv_read_status status = tv_reader_next(
-            input->reader, row, timeout_ms < 0 ? REMARK_WAIT_MS : timeout_ms, &error);
+        const tv_read_status status =
+            read_row(input, row, timeout_ms < 0 ? REMARK_WAIT_MS : timeout_ms, &error);
         if (status != TV_READ_TICK || !input->ticks)
             show_remarks(input);
         if (status <= TV_READ_MISSING && ++input->rows % PROGRESS_ROWS == 0)
@@ -202,9 +219,10 @@ static void summarise(const cli_input *input, const skipped *kind, const char *v
             length += (size_t)snprintf(lines + length, sizeof lines - length, "%s%" PRIu64,
                                        i ? ", " : "", kind->lines[i]);
     const char *plural = kind->count == 1 ? "" : "s";
-    cli_remark("%s: %s %" PRIu64 " row%s (line%s %s%s): %s%s%s", input->name, verb, kind->count,
-               plural, plural, lines, kind->count > LINES_LISTED ? ", ..." : "", kind->reason,
-               *kind->example ? ": " : "", kind->example);
+    (kind == &input->missing ? cli_remark : cli_warn)(
+        "%s: %s %" PRIu64 " row%s (line%s %s%s): %s%s%s", input->name, verb, kind->count, plural,
+        plural, lines, kind->count > LINES_LISTED ? ", ..." : "", kind->reason,
+        *kind->example ? ": " : "", kind->example);
 }
 
 int cli_input_finish(cli_input *input) {
