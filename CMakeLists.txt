@@ -4,6 +4,7 @@ project(tickvol VERSION 1.0.0 LANGUAGES C
 
 option(TICKVOL_WERROR "Treat compiler warnings in the source as errors" OFF)
 option(TICKVOL_TESTS "Build the tests, if cmocka is installed" ON)
+option(TICKVOL_PYTHON_ONLY "Leave out the daemon, which the Python package does not need" OFF)
 set(TICKVOL_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -44,6 +45,11 @@ function(tv_folder_library name)
 endfunction()
 
 add_subdirectory(proto)
+if(TICKVOL_PYTHON_ONLY)
+  add_subdirectory(daemon/estimator)
+  add_subdirectory(client)
+  return()
+endif()
 add_subdirectory(daemon)
 add_subdirectory(client)
 add_subdirectory(conf/packaging)

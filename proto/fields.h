@@ -1,4 +1,4 @@
-/* Private to proto/: a JSON tick's fields as text. The fast path and jansson only find the text;
+/* A JSON tick's fields as text. The fast path and jansson only find the text;
  * what it means is decided here, once. */
 #pragma once
 

@@ -1,5 +1,5 @@
-/* Private to proto/: the table of the kinds of tick. Reading and writing JSON, and the binary
- * record, all follow from it. */
+/* The table of the kinds of tick. Reading and writing JSON, the binary record and the columns of
+ * Python's tickvol.read all follow from it. */
 #pragma once
 
 #include "proto/tick.h"

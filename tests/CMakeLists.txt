@@ -15,6 +15,11 @@ add_subdirectory(bench)
 add_subdirectory(release)
 add_subdirectory(${PROJECT_SOURCE_DIR}/docs/examples examples)
 
+# An interpreter can load the sanitized Python package only if it starts with this library. The
+# library in turn must find C++'s at once, or an exception in matplotlib ends the process.
+execute_process(COMMAND ${CMAKE_C_COMPILER} -print-file-name=libasan.so
+                OUTPUT_VARIABLE asan_library OUTPUT_STRIP_TRAILING_WHITESPACE)
+
 # Each Python file is one test, labelled with its folder.
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
 foreach(script ${scripts})
@@ -25,4 +30,8 @@ foreach(script ${scripts})
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES LABELS ${folder} SKIP_RETURN_CODE 77 TIMEOUT 900
     ENVIRONMENT "TICKVOL_BUILD=${CMAKE_BINARY_DIR};TICKVOL_SANITIZE=${TICKVOL_SANITIZE};OPENBLAS_NUM_THREADS=1")
+  if(folder STREQUAL python AND TICKVOL_SANITIZE MATCHES address)
+    set_property(TEST ${name} APPEND PROPERTY ENVIRONMENT
+                 "LD_PRELOAD=${asan_library} libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0)
+  endif()
 endforeach()

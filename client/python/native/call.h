@@ -1,0 +1,26 @@
+/* The inside of a call, and the bracket around each function that reports through one. */
+#pragma once
+
+#include "client/cli/frame/host.h"
+#include "client/python/native/table.h"
+#include "proto/message.h"
+
+#include <locale.h>
+
+struct tv_py_call {
+    cli_host host; /* first, so that its callbacks can find the call */
+    locale_t plain_locale, callers_locale;
+    tv_py_table table;
+    tv_tick_list decoded;
+    /* The rows of tv_py_call_extend that are still to come, and the one before them. */
+    const int64_t *times_ns;
+    const double *prices;
+    size_t rows_left;
+    tv_row last_row;
+};
+
+/* Empties the results and makes the call this thread's host. The thread takes the "C" locale,
+ * since the program around us may have chosen one with a decimal comma. */
+void tv_py_enter(tv_py_call *call);
+/* Returns `status`, or a failure if memory ran out for the results. */
+int tv_py_leave(tv_py_call *call, int status);

@@ -1,0 +1,29 @@
+/* The rows of `read` and `filter`, gathered as columns. */
+#pragma once
+
+#include "client/python/native/binding.h"
+#include "client/reader/reader.h"
+#include "proto/base/bytes.h"
+#include "proto/estimate.h"
+
+/* Starts zeroed. */
+typedef struct {
+    tv_bytes columns;
+    size_t row_count;
+    bool failed; /* out of memory */
+} tv_py_table;
+
+void tv_py_table_free(tv_py_table *table);
+
+/* A table takes rows of one of these two sorts. */
+void tv_py_table_add_tick(tv_py_table *table, const tv_row *row);
+void tv_py_table_add_estimate(tv_py_table *table, uint32_t symbol_index, const char *symbol,
+                              const tv_estimate *estimate);
+/* Gives a table with no rows the columns that every estimate has. */
+void tv_py_table_name_estimates(tv_py_table *table);
+
+/* Makes every column as long as the table. False if memory ever ran out. */
+bool tv_py_table_finish(tv_py_table *table);
+
+size_t tv_py_table_column_count(const tv_py_table *table);
+tv_py_column tv_py_table_column(const tv_py_table *table, size_t index);

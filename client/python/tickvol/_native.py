@@ -1,0 +1,172 @@
+"""The C library, and calls into it. cffi releases the GIL for the length of each."""
+from __future__ import annotations
+
+import inspect
+import logging
+import os
+import re
+import threading
+import warnings
+from pathlib import Path
+from typing import Any, Callable, Iterable
+
+import cffi
+import numpy as np
+import pandas as pd
+
+HERE = Path(__file__).parent
+LIBRARY = HERE / "libtickvol_python.so"
+MISSING = int(np.iinfo(np.int64).min)  # in a column of integers, times or texts
+WAKE_S = 0.1  # the longest that a wait keeps Python from acting on Ctrl-C
+STOP_S = 1.0  # how long interrupted work is waited for; after that it ends in the background
+
+ffi: Any = cffi.FFI()
+ffi.cdef(re.sub(r"^#.*", "", (HERE / "binding.h").read_text(), flags=re.M))
+try:
+    lib: Any = ffi.dlopen(str(LIBRARY), ffi.RTLD_NOW | ffi.RTLD_NODELETE)
+except OSError as error:
+    raise ImportError(f"tickvol's C library did not load: {error}. Install the system library that "
+                      "is named there, or build the package again on this machine.") from None
+
+log = logging.getLogger("tickvol")
+
+
+class DataWarning(UserWarning):
+    """Some of the data was skipped or looks wrong. The result is made from the rest."""
+
+
+class Timeout(ConnectionError, TimeoutError):
+    """The daemon did not answer in time."""
+
+
+class Denied(ConnectionError, PermissionError):
+    """The daemon does not admit this client."""
+
+
+FAILURES: dict[int, type[Exception]] = {
+    lib.TV_PY_BAD_INPUT: ValueError, lib.TV_PY_NO_DAEMON: ConnectionError,
+    lib.TV_PY_TIMEOUT: Timeout, lib.TV_PY_DENIED: Denied}
+
+
+def version() -> str:
+    return from_c(lib.tv_py_version())
+
+
+def from_c(text: Any) -> str:
+    return str(ffi.string(text).decode(errors="replace"))
+
+
+def to_c(text: str | None) -> Any:
+    if text is None:
+        return ffi.NULL
+    if not isinstance(text, str):
+        raise ValueError(f"expected text, not {text!r}")
+    if "\0" in text:
+        raise ValueError(f"{text!r} holds a NUL character")
+    return ffi.new("char[]", text.encode(errors="surrogateescape"))
+
+
+class Texts:
+    """A C array of strings, which lives as long as this object."""
+
+    def __init__(self, texts: Iterable[str]) -> None:
+        self._items = [to_c(text) for text in texts]
+        self.array = ffi.new("char *[]", self._items)
+        self.count = len(self._items)
+
+
+def warn(message: str) -> None:
+    """Warns from the first frame outside this package."""
+    frame, level = inspect.currentframe(), 1
+    while frame and os.path.dirname(frame.f_code.co_filename) == str(HERE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DataWarning, stacklevel=level)
+
+
+def contents(span: Any) -> bytes:
+    return bytes(ffi.buffer(span.data, span.size)) if span.size else b""
+
+
+class Call:
+    """One piece of work in C, with its results and what it had to say."""
+
+    def __init__(self) -> None:
+        handle = lib.tv_py_call_create()
+        if not handle:
+            raise MemoryError
+        self.handle = ffi.gc(handle, lib.tv_py_call_destroy)
+
+    def __call__(self, function: Callable[..., int], *arguments: object) -> bytes:
+        """Does brief work on this thread, and returns its output."""
+        return self._outcome(function(self.handle, *arguments))
+
+    def interruptibly(self, work: Callable[[Any], int]) -> bytes:
+        """Does long work on another thread, so that this one can take Ctrl-C.
+
+        `work` gets the handle. It must hold all the memory that C uses, since it may outlast us.
+        """
+        status: list[int] = []
+        done = threading.Event()
+
+        def run() -> None:
+            try:
+                status.append(work(self.handle))
+            finally:
+                done.set()
+
+        try:
+            threading.Thread(target=run, name="tickvol", daemon=True).start()
+            while not done.wait(WAKE_S):
+                pass
+        except BaseException:
+            lib.tv_py_call_interrupt(self.handle)
+            done.wait(STOP_S)
+            raise
+        return self._outcome(status[0])
+
+    def _outcome(self, status: int) -> bytes:
+        if not status:
+            return contents(lib.tv_py_call_output(self.handle))
+        causes = self.messages("f") + self.messages("w")
+        if not causes or causes[0].endswith("out of memory"):
+            raise MemoryError
+        raise FAILURES[lib.tv_py_call_cause(self.handle)]("\n".join(causes))
+
+    def messages(self, kinds: str) -> list[str]:
+        """Those of the given kinds: r for remarks, w for warnings and f for failures."""
+        said = contents(lib.tv_py_call_messages(self.handle)).decode(errors="replace")
+        return [message[1:] for message in said.split("\0")[:-1] if message[0] in kinds]
+
+    def report(self) -> list[str]:
+        """Logs the remarks, issues the warnings, and returns both."""
+        for remark in self.messages("r"):
+            log.info("%s", remark)
+        for message in self.messages("w"):
+            warn(message)
+        return self.messages("rw")
+
+    def table(self) -> pd.DataFrame:
+        """The rows that the command gave, indexed by their time."""
+        rows = lib.tv_py_call_row_count(self.handle)
+        columns = (lib.tv_py_call_column(self.handle, i)
+                   for i in range(lib.tv_py_call_column_count(self.handle)))
+        arrays = {from_c(column.name): copy_column(column, rows)
+                  for column in columns if column.name}
+        index = pd.DatetimeIndex(arrays.pop("time", []), tz="UTC", name="time")
+        return pd.DataFrame(arrays, index=index)
+
+
+def copy_column(column: Any, rows: int) -> Any:
+    real = column.type == lib.TV_PY_REAL
+    values: Any = np.empty(rows, np.float64 if real else np.int64)
+    ffi.memmove(values, column.values, values.nbytes)
+    if column.type == lib.TV_PY_UTC_TIME:
+        return pd.DatetimeIndex(values.view("datetime64[ns]")).tz_localize("UTC").array
+    if column.type == lib.TV_PY_FLAG:
+        return values == 1
+    if column.type == lib.TV_PY_TEXT:
+        texts = [from_c(text) if text else None for text in column.texts[0:column.text_count]]
+        return np.array([*texts, None], object)[np.maximum(values, -1)]
+    if not real and (values == MISSING).any():
+        return np.where(values == MISSING, np.nan, values)
+    return values

@@ -1,0 +1,57 @@
+"""Keyword arguments as the command line's flags and settings."""
+from __future__ import annotations
+
+import datetime
+import os
+from typing import Mapping
+
+import numpy as np
+import pandas as pd
+
+from ._native import lib, to_c
+
+Options = Mapping[str, object]
+
+
+def spell(value: object) -> str:
+    """A value as it would be typed: a list with commas, and a duration in seconds."""
+    if isinstance(value, (bool, np.bool_)):
+        return "yes" if value else "no"
+    if isinstance(value, (list, tuple, np.ndarray, pd.Index)):
+        return ", ".join(map(spell, value))
+    if isinstance(value, (datetime.timedelta, np.timedelta64)):
+        return f"{pd.Timedelta(value).total_seconds():.15g}"
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    return str(value)
+
+
+def assignments(settings: Options) -> list[str]:
+    """KEY=VALUE for each that is not None. param_alpha stands for param.alpha."""
+    return [f"{key.replace('param_', 'param.', 1)}={spell(value)}"
+            for key, value in settings.items() if value is not None]
+
+
+def find_flag(command: str, key: str) -> int:
+    return int(lib.tv_py_find_flag(to_c(command), to_c(key.replace("_", "-"))))
+
+
+def words(command: str, options: Options) -> list[str]:
+    """A keyword is a flag if the command has one of that name, and is otherwise a setting."""
+    result: list[str] = []
+    takes_settings = find_flag(command, "set") != lib.TV_PY_NO_FLAG
+    for key, value in options.items():
+        flag, kind = "--" + key.replace("_", "-"), find_flag(command, key)
+        if value is None:
+            continue
+        if kind == lib.TV_PY_SWITCH:
+            if not isinstance(value, (bool, np.bool_)) and value not in (0, 1):
+                raise ValueError(f"{key} takes True or False, not {value!r}")
+            result += [flag] if value else []
+        elif kind == lib.TV_PY_FLAG_WITH_VALUE or not takes_settings:
+            repeated = value if isinstance(value, (list, tuple)) else [value]
+            result += [f"{flag}={spell(item)}" for item in repeated]
+        # The zone is both that of naive times and that of the market's hours.
+        if takes_settings and (kind == lib.TV_PY_NO_FLAG or key == "timezone"):
+            result += [f"--set={assignment}" for assignment in assignments({key: value})]
+    return result
