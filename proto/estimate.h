@@ -33,6 +33,8 @@ typedef struct {
     uint64_t jumps;   /* so far, so that a subscriber who missed the update still learns of one */
     bool jump;        /* one came with this update */
     double jump_size; /* of the latest, in log price */
+    bool has_usual, has_change; /* there is enough past for the next two, and for the third */
+    double usual_vol, percentile, change_1d;
     size_t forecast_count, param_count;
     tv_forecast forecast[TV_HORIZONS_MAX];
     tv_estimate_param params[TV_ESTIMATE_PARAMS_MAX];

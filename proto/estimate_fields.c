@@ -15,6 +15,9 @@
     X(vol_lo, NUMBER, vol_lo, )                                                                    \
     X(vol_hi, NUMBER, vol_hi, )                                                                    \
     X(annual_factor, NUMBER, annual_factor, )                                                      \
+    X(usual_vol, NUMBER, usual_vol, IF(has_usual))                                                 \
+    X(percentile, NUMBER, percentile, IF(has_usual))                                               \
+    X(change_1d, NUMBER, change_1d, IF(has_change))                                                \
     X(forecast, FORECASTS, forecast, )                                                             \
     X(ess, NUMBER, ess, )                                                                          \
     X(loglik, NUMBER, loglik, )                                                                    \
@@ -39,12 +42,14 @@ tv_estimate_view tv_estimate_published = {FIELDS(EACH) NULL};
 /* Programs may count columns, so a new one goes last. */
 tv_estimate_view tv_estimate_csv = {
     F(time), F(seq), F(ticks), F(state), F(price), F(jump), F(var), F(vol), F(vol_lo), F(vol_hi),
-    F(annual_factor), F(ess), F(loglik), F(forecast), F(params), NULL};
+    F(annual_factor), F(ess), F(loglik), F(forecast), F(params), F(usual_vol), F(percentile),
+    F(change_1d), NULL};
 
 tv_estimate_view tv_estimate_listed = {
-    F(state), F(model), F(vol), F(vol_lo), F(vol_hi), F(price), F(changes), NULL};
+    F(state), F(model), F(vol), F(vol_lo), F(vol_hi), F(price), F(changes), F(usual_vol),
+    F(percentile), F(change_1d), NULL};
 
 tv_estimate_view tv_estimate_brief = {
     F(time), F(seq), F(ticks), F(jumps), F(state), F(vol), F(vol_lo), F(vol_hi), F(price),
-    F(changes), NULL};
+    F(changes), F(usual_vol), F(percentile), F(change_1d), NULL};
 /* clang-format on */

@@ -268,7 +268,9 @@ const cli_command cli_compare_command = {
         "so "
         "below 0 beats it. Intraday files are scored each minute on the next five, and daily files "
         "on the next return. Under input=robust each model may cut the ticks into other "
-        "observations, so trust the loss over the likelihood there.",
+        "observations, so trust the loss over the likelihood there.\n"
+        "The first row's value at risk then gets the tests of coverage and independence, at "
+        "risk_horizons and risk_levels. In JSON every row has them.",
     .example = "tickvol compare trades.csv\n"
                "tickvol compare closes.csv --model logsv,heston --filter sir,grid --set input=raw\n"
                "tickvol compare closes.csv --try 'model=logsv particles=100' --try model=garch",

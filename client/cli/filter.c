@@ -10,7 +10,7 @@
 #include "proto/base/array.h"
 #include "proto/base/format.h"
 #include "proto/base/json.h"
-#include "proto/encode.h"
+
 #include "proto/estimate_fields.h"
 
 #include <errno.h>
@@ -23,6 +23,7 @@ enum { PLOTTED_MAX = 8 };
 typedef struct {
     cli_words settings;
     int format;
+    bool risk;
     const char *plot;
     cli_input_options input;
 } filter_options;
@@ -31,6 +32,8 @@ static const cli_flag flags[] = {
     CLI_SET_FLAG(offsetof(filter_options, settings)),
     {"format", "csv|json", CLI_CHOICE, offsetof(filter_options, format),
      "json is the published estimate, one a line", "csv"},
+    {"risk", NULL, CLI_SWITCH, offsetof(filter_options, risk),
+     "add value at risk and shortfall, at risk_horizons and risk_levels", NULL},
     {"plot", "OUT.svg", CLI_PATH, offsetof(filter_options, plot),
      "also draw the returns and the volatility band", NULL},
     {0},
@@ -59,30 +62,51 @@ static series *series_at(const job *work, size_t index) {
     return (series *)work->all.data + index;
 }
 
-static void put_csv_header(tv_bytes *out, const tv_estimate *estimate) {
+static void put_csv_header(tv_bytes *out, const tv_estimate *estimate, const tv_risk *risk) {
     TV_PUT_LITERAL(out, "symbol");
     tv_put_estimate_headings(out, estimate);
+    if (risk)
+        tv_put_risk_headings(out, risk);
     tv_put_u8(out, '\n');
 }
 
-static void put_csv_row(tv_bytes *out, const char *symbol, const tv_estimate *estimate) {
+static void put_csv_row(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
+                        const tv_risk *risk) {
     cli_put_csv_text(out, symbol);
     tv_put_estimate_cells(out, estimate);
+    if (risk)
+        tv_put_risk_cells(out, risk);
     tv_put_u8(out, '\n');
 }
 
-static void report_update(job *work, const series *one, const cli_batch_update *update) {
+/* An estimate is live before its risk is, so each has its own state. */
+static void put_json_row(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
+                         const tv_risk *risk) {
+    tv_open_object(out, NULL);
+    tv_member_text(out, "symbol", symbol);
+    tv_put_estimate_members(out, tv_estimate_published, estimate);
+    if (risk) {
+        tv_member_text(out, "risk_state", tv_risk_state_name(risk));
+        tv_member_name(out, "risk");
+        tv_encode_risk_forecasts(out, risk->forecasts, risk->forecast_count);
+    }
+    tv_close_object(out);
+    tv_put_u8(out, '\n');
+}
+
+/* `risk` is NULL unless it was asked for. */
+static void report_update(job *work, const series *one, const cli_batch_update *update,
+                          const tv_risk *risk) {
     const tv_estimate *estimate = &update->estimate;
     cli_host *host = cli_get_host();
     if (host) {
         host->take_estimate(host, (uint32_t)(one - series_at(work, 0)), one->symbol, estimate);
     } else if (work->options->format == AS_JSON) {
-        tv_encode_estimate(&work->out, one->symbol, estimate);
-        tv_put_u8(&work->out, '\n');
+        put_json_row(&work->out, one->symbol, estimate, risk);
     } else {
         if (!work->updates)
-            put_csv_header(&work->out, estimate);
-        put_csv_row(&work->out, one->symbol, estimate);
+            put_csv_header(&work->out, estimate, risk);
+        put_csv_row(&work->out, one->symbol, estimate, risk);
     }
     work->updates++;
     if (one->trace)
@@ -92,11 +116,13 @@ static void report_update(job *work, const series *one, const cli_batch_update *
 /* Prints a finished batch, and empties it. */
 static void report_batch(job *work, cli_input *input, cli_batch *batch) {
     const cli_batch_update *update = batch->updates;
+    const tv_risk *risk = batch->risks;
     for (const cli_batch_tick *done = batch->ticks; done < batch->ticks + batch->count; done++) {
         if (done->verdict != TV_ACCEPTED)
             cli_input_refuse(input, done->line, tv_verdict_reason(done->verdict));
         else if (done->updated)
-            report_update(work, series_at(work, done->symbol_index), update++);
+            report_update(work, series_at(work, done->symbol_index), update++,
+                          risk ? risk++ : NULL);
     }
     batch->count = 0;
     if (work->out.size >= CLI_PRINTED_SIZE)
@@ -136,8 +162,14 @@ static tv_read_status fill_batch(job *work, cli_input *input, cli_batch *batch, 
 
 static int filter_ticks(job *work, cli_input *input) {
     cli_batch *batches = calloc(2, sizeof *batches);
-    if (!batches)
+    tv_risk *risks = work->options->risk ? calloc(CLI_BATCH_TICKS, 2 * sizeof *risks) : NULL;
+    if (!batches || (work->options->risk && !risks)) {
+        free(batches);
+        free(risks);
         return cli_fail("out of memory");
+    }
+    batches[0].risks = risks;
+    batches[1].risks = risks ? risks + CLI_BATCH_TICKS : NULL;
     tv_read_status status = TV_READ_TICK;
     for (size_t turn = 0; status == TV_READ_TICK || status == TV_READ_IDLE; turn ^= 1) {
         cli_batch *next = &batches[turn], *last = &batches[turn ^ 1];
@@ -151,6 +183,7 @@ static int filter_ticks(job *work, cli_input *input) {
             cli_input_print(input, &work->out);
     }
     free(batches);
+    free(risks);
     return work->status;
 }
 

@@ -11,6 +11,8 @@ static void *run_batch(void *context) {
             continue;
         update->change = update->estimate.jump ? update->estimate.jump_size
                                                : tv_instrument_last_return(next->instrument);
+        if (batch->risks)
+            tv_instrument_risk(next->instrument, &batch->risks[update - batch->updates]);
         update++;
     }
     return NULL;

@@ -2,7 +2,7 @@
  * next ones and prints the last. The results do not depend on how ticks are batched. */
 #pragma once
 
-#include "daemon/estimator/instrument.h"
+#include "daemon/estimator/risk.h"
 
 #include <pthread.h>
 
@@ -27,6 +27,7 @@ typedef struct {
 typedef struct {
     cli_batch_tick ticks[CLI_BATCH_TICKS];
     cli_batch_update updates[CLI_BATCH_TICKS]; /* one for each tick that says `updated` */
+    tv_risk *risks;                            /* NULL, or room for the risk of each of `updates` */
     size_t count;
     pthread_t thread;
     bool running;

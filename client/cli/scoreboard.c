@@ -1,5 +1,6 @@
 #include "client/cli/scoreboard.h"
 
+#include "client/cli/backtest_table.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/text.h"
 #include "proto/base/array.h"
@@ -35,7 +36,7 @@ static double cell(const cli_score *score, const column *c) {
 }
 
 cli_score cli_baseline_score(const char *name, tv_loss loss) {
-    return (cli_score){name, NULL, {NAN, NAN, loss, NAN, {NAN, NAN, NAN, NAN}, NAN}};
+    return (cli_score){name, NULL, {NAN, NAN, loss, NAN, {NAN, NAN, NAN, NAN}, NAN, {0}}};
 }
 
 static void put_legend(tv_bytes *out, const tv_contest *contest, bool has_price_error) {
@@ -85,6 +86,7 @@ static void put_table(tv_bytes *out, const char *symbol, const tv_contest *conte
     }
     tv_put_u8(out, '\n');
     put_legend(out, contest, has_price_error);
+    cli_put_backtest_table(out, scores[0].name, &scores[0].trial.backtest);
 }
 
 static void put_record(tv_bytes *out, bool as_json, bool is_header, const char *symbol,
@@ -109,6 +111,8 @@ static void put_record(tv_bytes *out, bool as_json, bool is_header, const char *
         else if (as_json || isfinite(cell(score, c)))
             tv_put_json_double(out, cell(score, c));
     }
+    if (as_json)
+        cli_put_backtest_member(out, &score->trial.backtest);
     tv_put_format(out, "%s\n", as_json ? "}" : "");
 }
 

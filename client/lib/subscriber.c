@@ -17,7 +17,8 @@ struct tickvol_subscriber {
 
 static const char *const prefixes[] = {[TICKVOL_ESTIMATE] = TV_TOPIC_ESTIMATE,
                                        [TICKVOL_ALERT] = TV_TOPIC_ALERT,
-                                       [TICKVOL_HEARTBEAT] = TV_TOPIC_HEARTBEAT};
+                                       [TICKVOL_HEARTBEAT] = TV_TOPIC_HEARTBEAT,
+                                       [TICKVOL_RISK] = TV_TOPIC_RISK};
 
 tickvol_status tickvol_subscriber_open(const char *endpoint, const tickvol_keys *keys,
                                        tickvol_subscriber **subscriber) {
@@ -44,9 +45,11 @@ void tickvol_subscriber_close(tickvol_subscriber *subscriber) {
 
 tickvol_status tickvol_subscriber_add(tickvol_subscriber *subscriber, tickvol_kind kind,
                                       const char *symbol) {
-    if ((size_t)kind >= TV_COUNT(prefixes) || (symbol && kind == TICKVOL_HEARTBEAT))
-        return TV_CLIENT_FAIL(TICKVOL_INVALID,
-                              "subscribe to estimates, to alerts, or with no symbol to heartbeats");
+    if ((size_t)kind >= TV_COUNT(prefixes) || !prefixes[kind] ||
+        (symbol && kind == TICKVOL_HEARTBEAT))
+        return TV_CLIENT_FAIL(
+            TICKVOL_INVALID,
+            "subscribe to estimates, risk or alerts, or with no symbol to heartbeats");
     const char *fault = symbol ? tv_symbol_fault(symbol, strlen(symbol)) : NULL;
     if (fault)
         return TV_CLIENT_FAIL(TICKVOL_INVALID, "%s", fault);
@@ -62,8 +65,8 @@ tickvol_status tickvol_subscriber_add(tickvol_subscriber *subscriber, tickvol_ki
 static void read_topic(tickvol_message *message) {
     const char *topic = (const char *)message->head.data;
     for (size_t kind = 0; kind < TV_COUNT(prefixes); kind++) {
-        const size_t length = strlen(prefixes[kind]);
-        if (strncmp(topic, prefixes[kind], length) != 0)
+        const size_t length = prefixes[kind] ? strlen(prefixes[kind]) : 0;
+        if (!length || strncmp(topic, prefixes[kind], length) != 0)
             continue;
         const size_t symbol_length = strnlen(topic + length, TV_SYMBOL_MAX + 1);
         message->kind = (tickvol_kind)kind;

@@ -109,7 +109,8 @@ typedef enum {
     TICKVOL_ESTIMATE = 0,
     TICKVOL_ALERT = 1,
     TICKVOL_HEARTBEAT = 2,
-    TICKVOL_REPLY = 3
+    TICKVOL_REPLY = 3,
+    TICKVOL_RISK = 4
 } tickvol_kind;
 
 tickvol_kind tickvol_message_kind(const tickvol_message *message);
@@ -127,7 +128,7 @@ typedef struct tickvol_subscriber tickvol_subscriber;
 tickvol_status tickvol_subscriber_open(const char *endpoint, const tickvol_keys *keys,
                                        tickvol_subscriber **subscriber);
 void tickvol_subscriber_close(tickvol_subscriber *subscriber);
-/* A NULL symbol means all. Each matching symbol's latest estimate comes at once. */
+/* A NULL symbol means all. Each matching symbol's latest estimate, or risk, comes at once. */
 tickvol_status tickvol_subscriber_add(tickvol_subscriber *subscriber, tickvol_kind kind,
                                       const char *symbol);
 tickvol_status tickvol_subscriber_next(tickvol_subscriber *subscriber, int timeout_ms,

@@ -14,7 +14,7 @@ typedef struct {
 } meaning;
 
 static meaning meaning_of(const tv_core *core, const tv_event *event) {
-    if (event->kind == TV_EVENT_ESTIMATE)
+    if (event->kind == TV_EVENT_ESTIMATE || event->kind == TV_EVENT_RISK)
         return (meaning){0};
     const tv_options *options = tv_config_options_for(core->config, "alert", event->symbol);
     switch (event->kind) {

@@ -104,9 +104,9 @@ tv_forward_fn *tv_forwarder_of(const char *name) {
     static const struct {
         const char *name;
         tv_forward_fn *forward;
-    } commands[] = {{"get", ask_owner}, {"history", ask_owner},    {"list", tv_list_everywhere},
-                    {"reset", reset},   {"remove", remove_symbol}, {"snapshot", snapshot},
-                    {"backup", backup}};
+    } commands[] = {{"get", ask_owner},           {"risk", ask_owner}, {"history", ask_owner},
+                    {"list", tv_list_everywhere}, {"reset", reset},    {"remove", remove_symbol},
+                    {"snapshot", snapshot},       {"backup", backup}};
     for (size_t i = 0; i < TV_COUNT(commands); i++)
         if (strcmp(commands[i].name, name) == 0)
             return commands[i].forward;

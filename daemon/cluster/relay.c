@@ -7,6 +7,7 @@
 #include "proto/base/json.h"
 #include "proto/encode.h"
 #include "proto/estimate_decode.h"
+#include "proto/times.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -15,12 +16,14 @@
 
 enum { MESSAGE_QUEUE_BYTES = 64 << 20, POLL_MS = 250 };
 #define REPLAY "replay"
+#define WANT_RISK "want-risk"
+#define WANT_RISK_EVERY_NS TV_NS_PER_S
 
 static const char *const kinds[] = {[TV_EVENT_ESTIMATE] = "vol",      [TV_EVENT_JUMP] = "jump",
                                     [TV_EVENT_STALE] = "stale",       [TV_EVENT_FRESH] = "fresh",
                                     [TV_EVENT_REMOVED] = "removed",   [TV_EVENT_HIGH] = "high",
                                     [TV_EVENT_NOT_HIGH] = "not-high", [TV_EVENT_LOW] = "low",
-                                    [TV_EVENT_NOT_LOW] = "not-low"};
+                                    [TV_EVENT_NOT_LOW] = "not-low",   [TV_EVENT_RISK] = "risk"};
 _Static_assert(TV_COUNT(kinds) == TV_EVENT_KINDS, "every kind of event has a subject");
 
 /* A symbol as one token of a subject, where a dot would split it and * or > would match others. */
@@ -124,6 +127,18 @@ void tv_relay_send(tv_relay *relay, const atomic_bool *stopping) {
     }
 }
 
+/* Risk is dear to encode, so a daemon relays it only once another has asked. Asking again as
+ * estimates come reaches those that have started since. */
+static void want_risk(tv_relay *relay, const char *symbol) {
+    const int64_t now_ns = tv_monotonic_now_ns();
+    if (now_ns < relay->want_risk_again_ns ||
+        !tv_interest_in_risk(tv_shards_interest(relay->core->shards), symbol))
+        return;
+    relay->want_risk_again_ns = now_ns + WANT_RISK_EVERY_NS;
+    if (post(&relay->outgoing, tv_nats_name(relay->nats, ".news." WANT_RISK).text, "", 0))
+        tv_relay_wake(relay);
+}
+
 /* `subject` is what follows "N.news.". Estimates are decoded only for those who need numbers. */
 static void tell(tv_relay *relay, const char *subject, const char *payload, size_t size) {
     const size_t length = strcspn(subject, ".");
@@ -136,9 +151,15 @@ static void tell(tv_relay *relay, const char *subject, const char *payload, size
         return;
     tv_event event = {.kind = (tv_event_kind)kind, .symbol = symbol};
     unsigned interest = TV_WATCHED; /* any other event has an estimate, or only the symbol */
-    if (kind == TV_EVENT_ESTIMATE)
+    if (kind == TV_EVENT_RISK)
+        interest = tv_interest_in_risk(tv_shards_interest(relay->core->shards), symbol)
+                       ? TV_SUBSCRIBED
+                       : 0;
+    if (kind == TV_EVENT_ESTIMATE) {
         interest = tv_interest_in(tv_shards_interest(relay->core->shards), topic,
                                   tv_topic_make(topic, TV_TOPIC_ESTIMATE, symbol));
+        want_risk(relay, symbol);
+    }
     tv_decoded_estimate decoded;
     if ((interest & TV_WATCHED) && tv_decode_estimate(payload, size, &decoded, NULL))
         event.estimate = &decoded.estimate;
@@ -146,7 +167,7 @@ static void tell(tv_relay *relay, const char *subject, const char *payload, size
         event.text = payload;
         event.text_size = size;
     }
-    if (kind == TV_EVENT_ESTIMATE && !event.estimate && !event.text)
+    if ((kind == TV_EVENT_ESTIMATE || kind == TV_EVENT_RISK) && !event.estimate && !event.text)
         return;
     relay->is_telling = true;
     tv_shards_tell(relay->core->shards, &event);
@@ -183,6 +204,9 @@ void tv_relay_receive(tv_relay *relay, const atomic_bool *stopping) {
             replay wanted = {0};
             snprintf(wanted.prefix, sizeof wanted.prefix, "%.*s", size, data ? data : "");
             tv_blocking_call_shards(&wanted.call, relay->core, replay_on_shard);
+        } else if (strcmp(subject, WANT_RISK) == 0) {
+            if (tv_interest_in_all(tv_shards_interest(relay->core->shards), TV_RISK_WANTED))
+                tv_blocking_call_shards(&(replay){0}.call, relay->core, replay_on_shard);
         } else if (strlen(subject) < TV_SUBJECT_SIZE &&
                    post(&relay->incoming, subject, data, (size_t)size)) {
             tv_loop_post(&relay->core->loop, &relay->delivery);
@@ -200,7 +224,7 @@ bool tv_relay_open(tv_relay *relay, tv_core *core, const tv_nats *nats, tv_error
     uv_mutex_init(&relay->incoming.lock);
     uv_sem_init(&relay->has_outgoing, 0);
     tv_shards_listen(core->shards, &relay->listener);
-    tv_interest_relay_all(tv_shards_interest(core->shards));
+    tv_interest_in_all(tv_shards_interest(core->shards), TV_RELAYED);
     return tv_nats_check(natsConnection_SubscribeSync(&relay->subscription, nats->events,
                                                       tv_nats_name(nats, ".news.>").text),
                          "subscribe to the others' events", error) &&

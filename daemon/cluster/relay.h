@@ -21,6 +21,7 @@ typedef struct {
     uv_sem_t has_outgoing;
     tv_job delivery;
     tv_bytes text;
+    int64_t want_risk_again_ns; /* monotonic */
     natsSubscription *subscription;
 } tv_relay;
 

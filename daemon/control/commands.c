@@ -12,9 +12,9 @@
 enum { UNDER_WAY_MAX = 256, DEPTH_MAX = 8 };
 
 static const tv_command *const commands[] = {
-    &tv_status_command,  &tv_list_command,     &tv_get_command,
-    &tv_history_command, &tv_snapshot_command, &tv_backup_command,
-    &tv_reload_command,  &tv_reset_command,    &tv_remove_command,
+    &tv_status_command,   &tv_list_command,   &tv_get_command,    &tv_history_command,
+    &tv_snapshot_command, &tv_backup_command, &tv_reload_command, &tv_reset_command,
+    &tv_remove_command,   &tv_risk_command,
 };
 
 static void on_forwarded(void *context, const tv_bytes *reply, const tv_error *error) {

@@ -21,7 +21,8 @@ typedef struct {
 } tv_command;
 
 extern const tv_command tv_status_command, tv_list_command, tv_get_command, tv_history_command,
-    tv_snapshot_command, tv_backup_command, tv_reload_command, tv_reset_command, tv_remove_command;
+    tv_snapshot_command, tv_backup_command, tv_reload_command, tv_reset_command, tv_remove_command,
+    tv_risk_command;
 
 /* It belongs to one thread at a time, as it passes to a shard or the thread pool and back. */
 struct tv_request {
@@ -52,6 +53,8 @@ void tv_request_finish_with(tv_request *request, uv_work_cb work);
 
 /* The request's symbol on its shard. If that is NULL, the error is set. */
 tv_entry *tv_request_entry(tv_request *request, const tv_shard *shard);
+/* Sets the error that says why the entry has no estimate. */
+void tv_request_lacks_estimate(tv_request *request, const tv_entry *entry);
 void tv_put_idleness(tv_bytes *out, const tv_entry *entry);
 
 /* Optional arguments: each leaves the value alone if it is absent, or fails with the error set. */

@@ -4,6 +4,13 @@
 #include "daemon/runtime/log.h"
 #include "proto/encode.h"
 
+void tv_request_lacks_estimate(tv_request *request, const tv_entry *entry) {
+    tv_error_set(&request->error, TV_ERR_NOT_FOUND,
+                 "\"%s\" has no estimate yet, after %ju tick(s): %s", entry->symbol,
+                 (uintmax_t)tv_instrument_describe(entry->instrument).ticks,
+                 tv_instrument_lack(entry->instrument));
+}
+
 /* A tick is acknowledged only after it has been applied, so this can go ahead of the queue. */
 static bool get(tv_task *task, tv_shard *shard) {
     tv_request *request = TV_REQUEST(task);
@@ -13,9 +20,7 @@ static bool get(tv_task *task, tv_shard *shard) {
     const uint64_t ticks = tv_instrument_describe(entry->instrument).ticks;
     tv_estimate estimate;
     if (!tv_instrument_estimate(entry->instrument, &estimate)) {
-        tv_error_set(&request->error, TV_ERR_NOT_FOUND,
-                     "\"%s\" has no estimate yet, after %ju tick(s): %s", entry->symbol,
-                     (uintmax_t)ticks, tv_instrument_lack(entry->instrument));
+        tv_request_lacks_estimate(request, entry);
         return true;
     }
     estimate.ticks = ticks;

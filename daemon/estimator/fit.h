@@ -3,6 +3,7 @@
 
 #include "daemon/estimator/settings.h"
 #include "proto/estimate.h"
+#include "proto/risk.h"
 #include "proto/tick.h"
 
 typedef struct {
@@ -98,6 +99,30 @@ typedef struct {
     double ljung_box_squares;  /* of their squares: is there volatility left? */
 } tv_diagnostics;
 
+/* Tests of value at risk, on the forecasts of a symbol's record. */
+
+/* The p-values are NaN where there is too little to test. */
+typedef struct {
+    double p;
+    uint64_t breaches;
+    double expected;
+    double coverage;     /* Kupiec's: are there as many breaches as expected? */
+    double independence; /* Christoffersen's: does one make the next no more likely? */
+    double both;         /* his conditional coverage */
+} tv_breach_tests;
+
+typedef struct {
+    tv_risk_horizon horizon;
+    uint64_t scored;
+    double loss_over_ewma;
+    tv_breach_tests tails[TV_RISK_TAILS_MAX];
+} tv_horizon_tests;
+
+typedef struct {
+    size_t horizon_count, tail_count;
+    tv_horizon_tests horizons[TV_RISK_HORIZONS_MAX];
+} tv_backtest;
+
 /* One choice of settings, tried on a series. */
 
 /* NaN stands for what does not apply or cannot be measured. */
@@ -107,6 +132,7 @@ typedef struct {
     double price_error; /* for options: the root mean square error of each quote's forecast */
     tv_diagnostics diagnostics;
     double update_us; /* in the filter alone */
+    tv_backtest backtest;
 } tv_trial;
 
 /* The settings' first horizon is the contest's. The first `skipped` updates count toward nothing

@@ -15,6 +15,7 @@ static const struct {
     {"/api/v1/status", .command = "status"},
     {"/api/v1/list", .command = "list"},
     {"/api/v1/get", .command = "get"},
+    {"/api/v1/risk", .command = "risk"},
     {"/api/v1/history", .command = "history"},
     {"/api/v1/trails", .handle = tv_http_trails},
     {"/api/v1/alerts", .handle = tv_http_alerts},
@@ -69,5 +70,5 @@ enum MHD_Result tv_http_route(tv_exchange *exchange, const char *method, const c
             return serve_asset(exchange, asset);
     return tv_respond_failure(exchange, MHD_HTTP_NOT_FOUND,
                               "no such route: there are /, /metrics, /healthz, and under /api/v1/ "
-                              "status, list, get, history, trails, alerts and events");
+                              "status, list, get, risk, history, trails, alerts and events");
 }

@@ -25,10 +25,11 @@ static void hear(tv_listener *listener, const tv_event *event) {
     if (!event->text)
         return;
     char topic[TV_TOPIC_SIZE];
-    tv_topic_make(topic, TV_TOPIC_ESTIMATE, event->symbol);
+    const bool is_risk = event->kind == TV_EVENT_RISK;
+    tv_topic_make(topic, is_risk ? TV_TOPIC_RISK : TV_TOPIC_ESTIMATE, event->symbol);
     tv_publisher_send(TV_OWNER(listener, tv_publisher, listener), topic, event->text,
                       event->text_size);
-    tv_count(TV_ESTIMATES_PUBLISHED, 1);
+    tv_count(TV_ESTIMATES_PUBLISHED, !is_risk);
 }
 
 static bool replay_on_shard(tv_task *task, tv_shard *shard) {
@@ -65,9 +66,11 @@ static void on_replayed(tv_task *task) {
     start_replay(publisher);
 }
 
+/* A replay sends a symbol's estimate and its risk alike, to whoever wants either. */
 static void ask_for_replay(tv_publisher *publisher, const char *prefix, size_t length) {
-    const size_t stem = strlen(TV_TOPIC_ESTIMATE), shared = length < stem ? length : stem;
-    if (memcmp(prefix, TV_TOPIC_ESTIMATE, shared) != 0 || length >= TV_TOPIC_SIZE ||
+    const char *kind = length && *prefix == *TV_TOPIC_RISK ? TV_TOPIC_RISK : TV_TOPIC_ESTIMATE;
+    const size_t stem = strlen(kind), shared = length < stem ? length : stem;
+    if (memcmp(prefix, kind, shared) != 0 || length >= TV_TOPIC_SIZE ||
         memchr(prefix, '\0', length))
         return;
     tv_peers *peers = publisher->socket.core->peers;

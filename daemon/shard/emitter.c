@@ -1,5 +1,6 @@
 #include "daemon/shard/emitter.h"
 
+#include "daemon/estimator/risk.h"
 #include "proto/times.h"
 
 /* Past this many undelivered batches, what can wait does. */
@@ -17,6 +18,8 @@ static unsigned interest_in(const tv_emitter *emitter, tv_entry *entry) {
         char topic[TV_TOPIC_SIZE];
         const size_t length = tv_topic_make(topic, TV_TOPIC_ESTIMATE, entry->symbol);
         entry->interest = (uint8_t)tv_interest_in(emitter->interest, topic, length);
+        if (tv_interest_in_risk(emitter->interest, entry->symbol))
+            entry->interest |= TV_RISK_WANTED;
         entry->interest_generation = generation;
     }
     return entry->interest;
@@ -39,9 +42,13 @@ static void send_estimate(tv_emitter *emitter, tv_entry *entry) {
     entry->held_back = false;
     const unsigned interest = interest_in(emitter, entry);
     tv_estimate estimate;
-    if (interest && tv_instrument_estimate(entry->instrument, &estimate))
+    if ((interest & ~(unsigned)TV_RISK_WANTED) &&
+        tv_instrument_estimate(entry->instrument, &estimate))
         tv_event_batch_add(emitter->room, &emitter->event_batch, TV_EVENT_ESTIMATE, entry->symbol,
                            &estimate, interest);
+    tv_risk risk;
+    if ((interest & TV_RISK_WANTED) && tv_instrument_risk(entry->instrument, &risk))
+        tv_event_batch_add_risk(emitter->room, &emitter->event_batch, entry->symbol, &risk);
 }
 
 static void send_and_cool(tv_emitter *emitter, tv_entry *entry, int64_t now_ns) {

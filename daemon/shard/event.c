@@ -75,7 +75,7 @@ static tv_event_batch *new_event_batch(tv_event_bus *bus) {
 }
 
 static bool put_item(tv_bytes *out, tv_event_kind kind, const char *symbol,
-                     const tv_estimate *estimate, unsigned interest) {
+                     const tv_estimate *estimate, const tv_risk *risk, unsigned interest) {
     item_header header = {kind, interest & TV_WATCHED, strlen(symbol) + 1, 0};
     const size_t start = out->size;
     tv_bytes_extend(out, sizeof header);
@@ -85,6 +85,8 @@ static bool put_item(tv_bytes *out, tv_event_kind kind, const char *symbol,
     const size_t text_start = out->size;
     if (interest & (TV_SUBSCRIBED | TV_RELAYED))
         tv_encode_estimate(out, symbol, estimate);
+    if (risk)
+        tv_encode_risk(out, symbol, risk);
     if (out->failed) {
         out->size = start;
         return out->failed = false;
@@ -94,14 +96,25 @@ static bool put_item(tv_bytes *out, tv_event_kind kind, const char *symbol,
     return true;
 }
 
-void tv_event_batch_add(tv_event_bus *bus, tv_event_batch **event_batch, tv_event_kind kind,
-                        const char *symbol, const tv_estimate *estimate, unsigned interest) {
+static void add(tv_event_bus *bus, tv_event_batch **event_batch, tv_event_kind kind,
+                const char *symbol, const tv_estimate *estimate, const tv_risk *risk,
+                unsigned interest) {
     if (!*event_batch)
         *event_batch = new_event_batch(bus);
-    if (!*event_batch || !put_item(&(*event_batch)->items, kind, symbol, estimate, interest))
+    if (!*event_batch || !put_item(&(*event_batch)->items, kind, symbol, estimate, risk, interest))
         tv_count(TV_EVENTS_DROPPED, 1);
     else if ((*event_batch)->items.size >= POST_AT_BYTES)
         tv_event_batch_post(event_batch);
+}
+
+void tv_event_batch_add(tv_event_bus *bus, tv_event_batch **event_batch, tv_event_kind kind,
+                        const char *symbol, const tv_estimate *estimate, unsigned interest) {
+    add(bus, event_batch, kind, symbol, estimate, NULL, interest);
+}
+
+void tv_event_batch_add_risk(tv_event_bus *bus, tv_event_batch **event_batch, const char *symbol,
+                             const tv_risk *risk) {
+    add(bus, event_batch, TV_EVENT_RISK, symbol, NULL, risk, 0);
 }
 
 void tv_event_batch_post(tv_event_batch **event_batch) {

@@ -4,11 +4,13 @@
 #include "daemon/runtime/loop.h"
 #include "proto/base/bytes.h"
 #include "proto/estimate.h"
+#include "proto/risk.h"
 
 #include <stdatomic.h>
 
 typedef enum {
     TV_EVENT_ESTIMATE, /* one goes out: only if its topic is subscribed or watched */
+    TV_EVENT_RISK,     /* likewise, and only ever as text */
     TV_EVENT_JUMP,     /* this and those below come whoever is interested, and are not held back */
     TV_EVENT_STALE,
     TV_EVENT_FRESH, /* a stale symbol has had a tick */
@@ -25,7 +27,7 @@ typedef struct {
     tv_event_kind kind;
     const char *symbol;
     const tv_estimate *estimate; /* for a jump, a crossing or a watched estimate, else NULL */
-    const char *text;            /* a subscribed estimate's JSON, not terminated, else NULL */
+    const char *text;            /* the JSON to publish, not terminated, or NULL */
     size_t text_size;
 } tv_event;
 
@@ -55,4 +57,6 @@ typedef struct tv_event_batch tv_event_batch;
  * wanted. Without memory the item is dropped, and counted. */
 void tv_event_batch_add(tv_event_bus *bus, tv_event_batch **event_batch, tv_event_kind kind,
                         const char *symbol, const tv_estimate *estimate, unsigned interest);
+void tv_event_batch_add_risk(tv_event_bus *bus, tv_event_batch **event_batch, const char *symbol,
+                             const tv_risk *risk);
 void tv_event_batch_post(tv_event_batch **event_batch); /* if there is one; leaves NULL */

@@ -77,17 +77,19 @@ void tv_interest_watch(tv_interest *interest, const char *prefix, size_t length,
     change(interest, prefix, length, TV_WATCHED, on);
 }
 
-void tv_interest_relay_all(tv_interest *interest) {
+bool tv_interest_in_all(tv_interest *interest, unsigned kinds) {
     pthread_mutex_lock(&interest->lock);
-    interest->everything |= TV_RELAYED;
-    interest->generation++;
+    const bool is_new = kinds & ~interest->everything;
+    interest->everything |= kinds;
+    interest->generation += is_new;
     pthread_mutex_unlock(&interest->lock);
+    return is_new;
 }
 
-unsigned tv_interest_in(tv_interest *interest, const char *topic, size_t length) {
+static unsigned kinds_of(tv_interest *interest, const char *topic, size_t shortest, size_t length) {
     pthread_mutex_lock(&interest->lock);
     unsigned kinds = interest->everything;
-    for (size_t i = 0; i <= length && i < TV_TOPIC_SIZE; i++) {
+    for (size_t i = shortest; i <= length && i < TV_TOPIC_SIZE; i++) {
         const wanted *prefix = interest->of_length[i] ? find(interest, tv_name_of(topic, i)) : NULL;
         if (prefix)
             kinds |=
@@ -95,4 +97,14 @@ unsigned tv_interest_in(tv_interest *interest, const char *topic, size_t length)
     }
     pthread_mutex_unlock(&interest->lock);
     return kinds;
+}
+
+unsigned tv_interest_in(tv_interest *interest, const char *topic, size_t length) {
+    return kinds_of(interest, topic, 0, length);
+}
+
+bool tv_interest_in_risk(tv_interest *interest, const char *symbol) {
+    char topic[TV_TOPIC_SIZE];
+    return kinds_of(interest, topic, 1, tv_topic_make(topic, TV_TOPIC_RISK, symbol)) &
+           TV_SUBSCRIBED;
 }

@@ -21,7 +21,7 @@ bool tv_sample_collect(const tv_series *series, const tv_settings *settings, tv_
         tv_put_raw(&all, &instrument->observation, sizeof(tv_observation));
         tv_estimate estimate;
         if (watcher.see && tv_instrument_estimate(instrument, &estimate))
-            watcher.see(watcher.context, count, &estimate);
+            watcher.see(watcher.context, count, instrument, &estimate);
         count++;
     }
     tv_instrument_destroy(instrument);

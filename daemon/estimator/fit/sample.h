@@ -3,6 +3,7 @@
 
 #include "daemon/estimator/filter/filter.h"
 #include "daemon/estimator/fit.h"
+#include "daemon/estimator/instrument.h"
 
 static inline void tv_progress_report(tv_progress progress, double share) {
     if (progress.report)
@@ -16,7 +17,8 @@ typedef struct {
 
 /* Sees the estimate of each update, counted from 0. */
 typedef struct {
-    void (*see)(void *context, size_t update, const tv_estimate *estimate);
+    void (*see)(void *context, size_t update, const tv_instrument *instrument,
+                const tv_estimate *estimate);
     void *context;
 } tv_watcher;
 

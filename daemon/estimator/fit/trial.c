@@ -1,6 +1,7 @@
 /* One choice of settings, tried on a series. */
 /* An instrument runs first, for the likelihood and the forecasts that a user would get. Its
  * observations then go through a bare filter, which is timed and asked what it expects of each. */
+#include "daemon/estimator/fit/backtest.h"
 #include "daemon/estimator/fit/diagnostics.h"
 #include "daemon/estimator/fit/sample.h"
 
@@ -15,6 +16,7 @@ typedef struct {
     tv_contest *contest;
     size_t next_round, skipped;
     double forecast, loglik, skipped_loglik;
+    tv_backtester backtester;
 } follower;
 
 static void answer_rounds_before(follower *f, int64_t time_ns) {
@@ -23,8 +25,10 @@ static void answer_rounds_before(follower *f, int64_t time_ns) {
         contest->rounds[f->next_round++].forecast = f->forecast;
 }
 
-static void follow(void *context, size_t update, const tv_estimate *estimate) {
+static void follow(void *context, size_t update, const tv_instrument *instrument,
+                   const tv_estimate *estimate) {
     follower *f = context;
+    tv_backtester_follow(&f->backtester, instrument);
     answer_rounds_before(f, estimate->time_ns);
     f->forecast = estimate->forecast_count ? estimate->forecast[0].var : NAN;
     f->loglik = estimate->loglik;
@@ -111,6 +115,7 @@ bool tv_trial_run(const tv_series *series, const tv_settings *settings, size_t s
     *trial = (tv_trial){.updates = sample.count > skipped ? (double)(sample.count - skipped) : 0,
                         .loglik = f.loglik - f.skipped_loglik,
                         .loss = tv_contest_loss(contest)};
+    tv_backtester_report(&f.backtester, settings, &trial->backtest);
     const bool has_memory = examine(&sample, tv_settings_filter_spec(settings), skipped,
                                     (tv_progress){report_second_half, &progress}, trial);
     free(sample.items);

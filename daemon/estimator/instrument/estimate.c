@@ -43,6 +43,17 @@ static tv_forecast_basis basis_of(const tv_instrument *instrument) {
     };
 }
 
+bool tv_instrument_is_live(const tv_instrument *instrument) {
+    return instrument->state.informed_updates >= LIVE_AFTER_UPDATES;
+}
+
+double tv_instrument_spot_variance(const tv_instrument *instrument) {
+    const tv_forecast_basis basis = basis_of(instrument);
+    double var;
+    tv_filter_forecast(instrument->filter, &(double){0}, 1, &var);
+    return var * tv_forecast_spot_scale(&instrument->state.forecaster, &basis);
+}
+
 double tv_instrument_open_variance(const tv_instrument *instrument, double horizon_s) {
     const tv_forecast_basis basis = basis_of(instrument);
     return tv_forecast_variance(&instrument->state.forecaster, &basis, horizon_s);
@@ -78,7 +89,7 @@ bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estima
         .time_ns = last_update->time_ns,
         .seq = state->updates,
         .ticks = last_update->ticks,
-        .live = state->informed_updates >= LIVE_AFTER_UPDATES,
+        .live = tv_instrument_is_live(instrument),
         .model = tv_filter_model_name(instrument->filter),
         .var = posterior.var * scale,
         .vol = vol,
@@ -102,6 +113,7 @@ bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estima
             posterior.params[i].name, posterior.params[i].value, posterior.params[i].lo,
             posterior.params[i].hi, posterior.params[i].has_band};
     add_forecasts(instrument, &basis, estimate);
+    tv_instrument_add_usual(instrument, estimate);
     return true;
 }
 

@@ -117,6 +117,8 @@ static void forget_wild_time(tv_instrument *instrument) {
     state->informed_updates = 0;
     state->last_update = (tv_last_update){.jumps = state->robust.jumps};
     state->clock = (tv_clock){0};
+    state->risk = (tv_risk_state){0};
+    state->usual = (tv_usual){0};
     tv_state_forget_input(state);
 }
 

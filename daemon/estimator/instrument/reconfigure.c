@@ -36,6 +36,8 @@ static void forget_prices(tv_state *state) {
     state->clock.year = (tv_year){0};
     state->started = state->priced = false;
     state->informed_updates = 0;
+    state->risk = (tv_risk_state){0};
+    state->usual = (tv_usual){0};
     state->level = 0;
 }
 
@@ -45,6 +47,8 @@ static void forget_spans(tv_state *state, double ratio) {
     tv_state_forget_input(state);
     state->robust.jump_size = old.jump_size;
     state->robust.variance = old.variance * ratio;
+    tv_risk_restart(&state->risk);
+    tv_usual_change_units(&state->usual);
     tv_state_start(state, &state->waiting, state->clock.time_ns);
 }
 
@@ -91,6 +95,7 @@ bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *set
         state->seasonality = (tv_seasonality){0};
         *lost = *lost ? *lost : "the time-of-day profile";
     }
+    tv_risk_reconfigure(&state->risk, &old->risk, &settings->risk);
     instrument->settings = tv_settings_retain(settings);
     tv_settings_release(old);
     state->last_update.annual_factor = tv_clock_annual_factor(&state->clock, &settings->calendar);

@@ -146,6 +146,14 @@ static bool read_horizons(tv_settings *s, const assignment *a) {
     return s->horizon_count > 0 || refuse(a, "auto, or a list such as 300, 1h, 1d");
 }
 
+static bool read_risk_horizons(tv_settings *s, const assignment *a) {
+    return tv_risk_settings_read_horizons(&s->risk, a->value, a->error);
+}
+
+static bool read_risk_levels(tv_settings *s, const assignment *a) {
+    return tv_risk_settings_read_levels(&s->risk, a->value, a->error);
+}
+
 /* A default in words, such as "by model", is settled when the settings are sealed. */
 static const struct {
     tv_setting_key about;
@@ -175,6 +183,12 @@ static const struct {
     {{"annual_factor", "auto", "turns a day's variance into a year's"}, read_annual_factor},
     {{"horizons", "auto", "forecast horizons in seconds of open market, such as 300, 1h, 1d"},
      read_horizons},
+    {{"risk_horizons", TV_RISK_HORIZONS_DEFAULT,
+      "horizons of value at risk: trading days such as 1d, or open market such as 1h"},
+     read_risk_horizons},
+    {{"risk_levels", TV_RISK_LEVELS_DEFAULT,
+      "confidence levels of value at risk, each for both tails"},
+     read_risk_levels},
 };
 
 const tv_setting_key *tv_setting_key_at(size_t index) {

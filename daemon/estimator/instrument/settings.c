@@ -14,7 +14,7 @@
  * A new key adds a line here. No line ever changes, even if the key's default does. */
 #define DEFAULTS_WHEN_ABSENT                                                                       \
     "model=auto\nresample=systematic\nseed=1\ninput=robust\nchanges=log\nclock=auto\n"             \
-    "timezone=UTC\nannual_factor=auto\nhorizons=auto\n"
+    "timezone=UTC\nannual_factor=auto\nhorizons=auto\n" TV_RISK_SETTINGS_WHEN_ABSENT
 
 enum { LINE_SIZE = 512, TEXT_SIZE = 2048 };
 
@@ -26,6 +26,7 @@ tv_settings *tv_settings_create(void) {
         return NULL;
     atomic_init(&settings->references, 1);
     settings->seed = 1;
+    settings->risk = tv_risk_settings_default();
     snprintf(settings->spec.model, sizeof settings->spec.model, "auto");
     snprintf(settings->zone_name, sizeof settings->zone_name, "UTC");
     return settings;
@@ -88,6 +89,9 @@ static void append_other_lines(char text[TEXT_SIZE], const tv_settings *s) {
     for (size_t i = 0; i < s->horizon_count; i++)
         append(text, "%s%.17g%s", i == 0 ? "horizons=" : "", s->horizons_s[i],
                i + 1 == s->horizon_count ? "\n" : ",");
+    char risk[TV_RISK_SETTINGS_TEXT_SIZE];
+    tv_risk_settings_write(&s->risk, risk);
+    append(text, "%s", risk);
 }
 
 static bool settle_clock(tv_settings *s, tv_error *error) {

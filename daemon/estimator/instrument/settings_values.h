@@ -3,6 +3,7 @@
 
 #include "daemon/estimator/calendar/clock.h"
 #include "daemon/estimator/filter/filter.h"
+#include "daemon/estimator/risk/settings.h"
 #include "daemon/estimator/settings.h"
 #include "proto/estimate.h"
 
@@ -30,6 +31,8 @@ struct tv_settings {
 
     size_t horizon_count; /* 0: to suit the feed's pace */
     double horizons_s[TV_HORIZONS_MAX];
+
+    tv_risk_settings risk;
 };
 
 static inline bool tv_settings_is_robust(const tv_settings *settings) {

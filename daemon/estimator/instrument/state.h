@@ -4,6 +4,8 @@
 #include "daemon/estimator/clean/robust.h"
 #include "daemon/estimator/forecast/forecast.h"
 #include "daemon/estimator/instrument.h"
+#include "daemon/estimator/risk/usual.h"
+#include "daemon/estimator/risk/value_at_risk.h"
 #include "daemon/estimator/sequence/order.h"
 
 /* What an estimate takes from outside the filter, frozen at the latest update. */
@@ -35,6 +37,8 @@ typedef struct {
     tv_robust robust;
     tv_forecaster forecaster;
     tv_seasonality seasonality;
+    tv_risk_state risk;
+    tv_usual usual;
 } tv_state;
 
 /* Of the members that are no stage's own. */
@@ -60,3 +64,14 @@ void tv_instrument_update(tv_instrument *instrument, const tv_tick *tick, const 
 
 /* estimate.c: the variance of the return over `horizon_s` of open market after the last update. */
 double tv_instrument_open_variance(const tv_instrument *instrument, double horizon_s);
+/* The estimate's `var`, without the cost of its band. */
+double tv_instrument_spot_variance(const tv_instrument *instrument);
+/* Whether its estimate has stopped warming. */
+bool tv_instrument_is_live(const tv_instrument *instrument);
+
+/* risk.c: the last stages of an update. */
+void tv_instrument_update_risk(tv_instrument *instrument);
+
+/* usual.c: samples an update that spanned `open_s`, and adds to an estimate how unusual it is. */
+void tv_instrument_update_usual(tv_instrument *instrument, double open_s);
+void tv_instrument_add_usual(const tv_instrument *instrument, tv_estimate *estimate);

@@ -107,4 +107,5 @@ void tv_instrument_update(tv_instrument *instrument, const tv_tick *tick, const 
                            ? TV_DAY_S
                            : tv_pace_usual_s(&state->clock.pace),
     };
+    tv_instrument_update_risk(instrument);
 }

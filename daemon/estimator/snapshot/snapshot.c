@@ -22,6 +22,8 @@ static const struct {
     {&tv_seasonality_section, offsetof(tv_state, seasonality)},
     {&tv_robust_section, offsetof(tv_state, robust)},
     {&tv_forecaster_section, offsetof(tv_state, forecaster)},
+    {&tv_risk_section, offsetof(tv_state, risk)},
+    {&tv_usual_section, offsetof(tv_state, usual)},
 };
 
 /* The filter's state depends on its model, so it writes its own bytes in place of a table. */

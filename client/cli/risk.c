@@ -1,0 +1,80 @@
+#include "client/cli/commands.h"
+#include "client/cli/connection.h"
+#include "client/cli/display.h"
+#include "client/cli/frame/text.h"
+#include "client/cli/risk_words.h"
+#include "proto/base/format.h"
+#include "proto/base/json.h"
+#include "proto/estimate_decode.h"
+#include "proto/json_load.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    int format;
+    cli_connection connection;
+} risk_options;
+
+static const cli_flag flags[] = {CLI_FORMAT_FLAG(offsetof(risk_options, format)), {0}};
+
+static int print_words(const json_t *reply) {
+    const double price = tv_json_number(json_object_get(reply, "price"), NAN);
+    tv_bytes out = {0};
+    cli_put_safe(stdout, tv_json_text(reply, "symbol"));
+    if (!isnan(price))
+        tv_put_format(&out, " at %s,", cli_price(price).text);
+    tv_put_format(&out, " as of %s UTC.\n",
+                  cli_moment(tv_json_number(json_object_get(reply, "time"), NAN)).text);
+    if (strcmp(tv_json_text(reply, "state"), "live") != 0)
+        TV_PUT_LITERAL(&out, "It is still warming, so these figures can be far out. It needs 30 "
+                             "updates and a whole trading day.\n");
+    if (json_is_true(json_object_get(reply, "stale")))
+        tv_put_format(&out, "It is stale: no tick has come for %s.\n",
+                      cli_span(tv_json_number(json_object_get(reply, "idle"), NAN)).text);
+    cli_put_risk_words(&out, json_object_get(reply, "risk"),
+                       tv_estimate_is_absolute(reply) ? CLI_RISK_IN_PRICE : CLI_RISK_IN_LOG_RETURNS,
+                       price);
+    const bool written = cli_flush_bytes(&out);
+    tv_bytes_free(&out);
+    return written ? CLI_SUCCESS : CLI_FAILURE;
+}
+
+static int run(const void *given, cli_words operands) {
+    const risk_options *options = given;
+    int status = CLI_SUCCESS;
+    for (size_t i = 0; !status && i < operands.count; i++) {
+        const char *symbol = operands.items[i];
+        json_t *reply = NULL;
+        status = cli_check_symbol(symbol);
+        if (!status)
+            status = cli_ask(&options->connection,
+                             json_pack("{ss ss}", "command", "risk", "symbol", symbol), &reply);
+        if (!status && cli_wants_table(options->format)) {
+            fputs(i ? "\n" : "", stdout);
+            status = print_words(reply);
+        } else if (!status) {
+            json_object_del(reply, "ok");
+            status = cli_print_json(reply);
+        }
+        json_decref(reply);
+    }
+    return status;
+}
+
+const cli_command cli_risk_command = {
+    .name = "risk",
+    .operands = "SYMBOL...",
+    .summary = "show how much a symbol could lose, and its record",
+    .description =
+        "Shows value at risk and expected shortfall in both tails, for each of the "
+        "symbol's risk_horizons and risk_levels, and how its past forecasts fared. On a "
+        "terminal it is in words. In a pipe it is JSON, whose quantiles are log returns. "
+        "For a file, use tickvol filter --risk.",
+    .example = "tickvol risk IBM\ntickvol risk IBM | jq '.risk[0].tails[0].quantile'",
+    .min_operands = 1,
+    .max_operands = CLI_ANY_NUMBER,
+    .options_size = sizeof(risk_options),
+    .groups = {{"Options", flags, 0}, CLI_CONNECTION_GROUP(offsetof(risk_options, connection))},
+    .run = run,
+};

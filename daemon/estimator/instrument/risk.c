@@ -1,0 +1,114 @@
+/* Joins the risk stage to the instrument: what it is told at an update, and what is asked of it. */
+#include "daemon/estimator/risk.h"
+
+#include "daemon/estimator/base/units.h"
+#include "daemon/estimator/instrument/settings_values.h"
+#include "daemon/estimator/instrument/state.h"
+
+#include <math.h>
+
+/* A return is between two of the feed's prices, so it has the error of each. */
+static double open_variance(const void *context, double open_s) {
+    const tv_instrument *instrument = context;
+    return tv_instrument_open_variance(instrument, open_s) +
+           2 * instrument->state.last_update.error_variance;
+}
+
+/* An option's quotes give a variance, but no return that could test it. */
+static void take_update(const tv_instrument *instrument, tv_risk_state *risk, double open_s,
+                        bool live) {
+    const tv_state *state = &instrument->state;
+    const tv_settings *settings = instrument->settings;
+    const tv_clock_kind clock = settings->calendar.clock;
+    const tv_risk_step step = {
+        .time_ns = state->last_update.time_ns,
+        .open_s = open_s,
+        .level = tv_settings_is_robust(settings) ? state->robust.cleaner.level : state->raw_level,
+        .daily = clock == TV_CLOCK_STEPS || tv_pace_is_daily(&state->clock.pace),
+        .live = live,
+        .has_returns = !settings->options,
+        .clock_days = tv_clock_days_per_year(&state->clock, &settings->calendar),
+        .counts_holidays = clock != TV_CLOCK_HOURS,
+    };
+    tv_risk_update(risk, &settings->risk, step, &(tv_open_variance){open_variance, instrument});
+}
+
+void tv_instrument_update_risk(tv_instrument *instrument) {
+    const double open_s = instrument->observation.dt_days * TV_DAY_S;
+    take_update(instrument, &instrument->state.risk, open_s, tv_instrument_is_live(instrument));
+    tv_instrument_update_usual(instrument, open_s);
+}
+
+/* A symbol that was saved by an earlier release has had no update here yet. It is answered for as
+ * if it had just had its first. */
+static const tv_risk_state *state_of(const tv_instrument *instrument, tv_risk_state *spare) {
+    if (instrument->state.risk.days.day_open_s > 0)
+        return &instrument->state.risk;
+    *spare = instrument->state.risk;
+    take_update(instrument, spare, 0, false);
+    return spare;
+}
+
+static double horizons_in_a_year(const tv_instrument *instrument, const tv_trading_days *days,
+                                 const tv_risk_horizon *horizon) {
+    const double annual_factor = instrument->state.last_update.annual_factor;
+    if (horizon->days == 0)
+        return annual_factor * TV_DAY_S / horizon->open_s;
+    return (days->day_open_s == TV_DAY_S && days->daily ? annual_factor : days->per_year) /
+           horizon->days;
+}
+
+bool tv_instrument_risk_forecast(const tv_instrument *instrument, const tv_risk_horizon *horizon,
+                                 const double *p, size_t p_count, tv_risk_forecast *forecast,
+                                 bool *live) {
+    if (instrument->state.last_update.ticks == 0)
+        return false;
+    tv_risk_state spare;
+    const tv_risk_state *state = state_of(instrument, &spare);
+    const double var =
+        tv_risk_variance(state, horizon, &(tv_open_variance){open_variance, instrument});
+    *forecast = (tv_risk_forecast){
+        .horizon = *horizon,
+        .var = var,
+        .vol = sqrt(var * horizons_in_a_year(instrument, &state->days, horizon)),
+        .tail_count = p_count,
+    };
+    const tv_tails shape = tv_risk_tails(state, horizon);
+    for (size_t i = 0; i < p_count; i++)
+        forecast->tails[i] = tv_tails_point(&shape, p[i], sqrt(var));
+    *live = tv_instrument_is_live(instrument) && tv_risk_is_live(state, horizon);
+    return true;
+}
+
+bool tv_instrument_risk(const tv_instrument *instrument, tv_risk *risk) {
+    const tv_state *state = &instrument->state;
+    const tv_risk_settings *settings = &instrument->settings->risk;
+    risk->time_ns = state->last_update.time_ns;
+    risk->seq = state->updates;
+    risk->live = true;
+    risk->absolute = instrument->settings->absolute;
+    risk->has_price = !isnan(state->last_update.price) && !instrument->settings->options;
+    risk->price = risk->has_price ? state->last_update.price : 0;
+    risk->forecast_count = settings->horizon_count;
+    for (size_t i = 0; i < settings->horizon_count; i++) {
+        tv_risk_forecast *forecast = &risk->forecasts[i];
+        bool live;
+        if (!tv_instrument_risk_forecast(instrument, &settings->horizons[i], settings->points.p,
+                                         settings->points.count, forecast, &live))
+            return false;
+        forecast->has_record = true;
+        forecast->record = tv_record_report(&state->risk.records[i]);
+        risk->live &= live;
+    }
+    return true;
+}
+
+size_t tv_settings_risk_horizons(const tv_settings *settings, const tv_risk_horizon **horizons) {
+    *horizons = settings->risk.horizons;
+    return settings->risk.horizon_count;
+}
+
+size_t tv_settings_risk_tails(const tv_settings *settings, const double **p) {
+    *p = settings->risk.points.p;
+    return settings->risk.points.count;
+}

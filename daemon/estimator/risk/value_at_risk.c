@@ -1,0 +1,222 @@
+#include "daemon/estimator/risk/value_at_risk.h"
+
+#include "daemon/estimator/base/units.h"
+#include "proto/base/bounds.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A bias of zero counts for so many returns, and those seen are forgotten over so many. */
+#define PRIOR_RETURNS 100.0
+#define MEMORY_RETURNS 1000.0
+#define SQUARED_SCORE_MAX 36.0 /* more may be a split, or a bad close */
+#define FACTOR_MAX 4.0         /* the most that the variance is corrected, either way */
+
+/* When ticks follow daily closes, the closes' variance stands for the first day, whose length and
+ * night are not known yet, and then fades over so many more. */
+#define HANDOVER_DAYS 4.0
+
+enum { LIVE_AFTER_UPDATES = 30 };
+
+enum { FIVE_MINUTES, ONE_HOUR, ONE_DAY, TEN_DAYS };
+static const tv_risk_horizon calibrated[TV_CALIBRATIONS] = {
+    {.open_s = 300}, {.open_s = TV_HOUR_S}, {.days = 1}, {.days = 10}};
+
+static double length_s(const tv_risk_horizon *horizon) {
+    return horizon->days > 0 ? (double)horizon->days * TV_DAY_S : horizon->open_s;
+}
+
+/* The shorter of the two fixed horizons of its kind. `share` is the longer one's, by logarithms. */
+static const tv_calibration *neighbours(const tv_risk_state *state, const tv_risk_horizon *horizon,
+                                        double *share) {
+    const size_t first = horizon->days > 0 ? ONE_DAY : FIVE_MINUTES;
+    const double from_s = length_s(&calibrated[first]), to_s = length_s(&calibrated[first + 1]);
+    const double at_s = length_s(horizon);
+    *share = at_s <= from_s ? 0 : at_s >= to_s ? 1 : log(at_s / from_s) / log(to_s / from_s);
+    return &state->calibrations[first];
+}
+
+static double between(double from, double to, double share) {
+    return from + share * (to - from);
+}
+
+static double correction(const tv_risk_state *state, const tv_risk_horizon *horizon) {
+    double share;
+    const tv_calibration *pair = neighbours(state, horizon, &share);
+    return 1 + between(pair[0].bias, pair[1].bias, share);
+}
+
+double tv_risk_variance(const tv_risk_state *state, const tv_risk_horizon *horizon,
+                        const tv_open_variance *variance) {
+    const double factor = correction(state, horizon);
+    if (horizon->days == 0)
+        return factor * variance->over(variance->context, horizon->open_s);
+    const tv_trading_days *days = &state->days;
+    const double own = factor *
+                       variance->over(variance->context, horizon->days * days->day_open_s) *
+                       tv_trading_days_closure_ratio(days, state->time_ns, horizon->days);
+    if (state->closes_variance == 0)
+        return own;
+    const double share = tv_within((days->paced_s / TV_DAY_S - 1) / HANDOVER_DAYS, 0, 1);
+    return between(horizon->days * state->closes_variance, own, share);
+}
+
+tv_tails tv_risk_tails(const tv_risk_state *state, const tv_risk_horizon *horizon) {
+    double share;
+    const tv_calibration *pair = neighbours(state, horizon, &share);
+    tv_tails learned = {0};
+    for (int side = 0; side < TV_SIDES; side++) {
+        const tv_tail_side *from = &pair[0].tails.sides[side], *to = &pair[1].tails.sides[side];
+        learned.sides[side] = (tv_tail_side){between(from->log_point, to->log_point, share),
+                                             between(from->weight, to->weight, share)};
+    }
+    const tv_tails common = tv_tails_common(horizon, true);
+    return tv_tails_shrunk(&learned, &common);
+}
+
+bool tv_risk_is_live(const tv_risk_state *state, const tv_risk_horizon *horizon) {
+    return state->updates >= LIVE_AFTER_UPDATES &&
+           (horizon->days == 0 || state->closes_variance > 0 ||
+            tv_trading_days_are_known(&state->days));
+}
+
+/* One update, as each horizon sees it. */
+typedef struct {
+    tv_risk_state *state;
+    const tv_open_variance *variance;
+    tv_risk_mark whole_before, open_before;
+    bool learns, outage;
+} passage;
+
+static tv_risk_mark mark_for(const tv_risk_state *state, const tv_risk_horizon *horizon) {
+    return horizon->days > 0 ? (tv_risk_mark){state->days.trading_s, state->level} : state->open;
+}
+
+static tv_pending_state check(const passage *at, const tv_pending *pending,
+                              const tv_risk_horizon *horizon, double *change) {
+    if (at->outage)
+        return TV_PENDING_NONE;
+    return tv_pending_check(pending, length_s(horizon),
+                            horizon->days > 0 ? at->whole_before : at->open_before,
+                            mark_for(at->state, horizon), change);
+}
+
+/* Daily closes can score no horizon of open market, so none is forecast for them. */
+static tv_pending begin(const passage *at, const tv_risk_horizon *horizon) {
+    const tv_risk_state *state = at->state;
+    if (!at->learns || !tv_risk_is_live(state, horizon) ||
+        (horizon->days == 0 && state->days.daily))
+        return (tv_pending){0};
+    return (tv_pending){mark_for(state, horizon),
+                        sqrt(tv_risk_variance(state, horizon, at->variance))};
+}
+
+static void learn(tv_calibration *calibration, const tv_risk_horizon *horizon, double change) {
+    const double score = change / calibration->pending.sd;
+    const tv_tails common = tv_tails_common(horizon, true);
+    tv_tails_learn(&calibration->tails, &common, score);
+    calibration->count = tv_lesser(calibration->count + 1, MEMORY_RETURNS);
+    const double surprise = tv_lesser(score * score, SQUARED_SCORE_MAX) - 1;
+    const double factor =
+        (1 + calibration->bias) * (1 + surprise / (calibration->count + PRIOR_RETURNS));
+    calibration->bias = tv_within(factor, 1 / FACTOR_MAX, FACTOR_MAX) - 1;
+}
+
+static double rival_after(double variance, const tv_pending *pending, double change) {
+    return tv_riskmetrics_next(variance > 0 ? variance : pending->sd * pending->sd, change);
+}
+
+static void calibrate(const passage *at, size_t index) {
+    tv_risk_state *state = at->state;
+    tv_calibration *calibration = &state->calibrations[index];
+    double change;
+    const tv_pending_state found = check(at, &calibration->pending, &calibrated[index], &change);
+    if (found == TV_PENDING_ENDED)
+        learn(calibration, &calibrated[index], change);
+    if (found == TV_PENDING_ENDED && index == ONE_DAY)
+        state->rival_variance = rival_after(state->rival_variance, &calibration->pending, change);
+    if (found != TV_PENDING_RUNS)
+        calibration->pending = begin(at, &calibrated[index]);
+}
+
+/* The rival starts from our own first variance, and takes several days as so many single ones. */
+static void keep_record(const passage *at, tv_record *record, const tv_risk_horizon *horizon,
+                        const tv_risk_points *points) {
+    double change;
+    const tv_pending_state found = check(at, &record->pending, horizon, &change);
+    if (found == TV_PENDING_RUNS)
+        return;
+    if (found == TV_PENDING_ENDED) {
+        tv_record_score(record, points, change);
+        record->rival_variance = rival_after(record->rival_variance, &record->pending, change);
+    }
+    record->pending = begin(at, horizon);
+    if (record->pending.sd == 0)
+        return;
+    const double rival =
+        horizon->days > 0 ? horizon->days * at->state->rival_variance : record->rival_variance;
+    record->rival_sd = rival > 0 ? sqrt(rival) : record->pending.sd;
+    const tv_tails shape = tv_risk_tails(at->state, horizon);
+    for (size_t i = 0; i < points->count; i++)
+        record->points[i] = (float)tv_tails_quantile(&shape, points->normal[i]);
+}
+
+static void drop_pending(tv_risk_state *state) {
+    for (size_t i = 0; i < TV_CALIBRATIONS; i++)
+        state->calibrations[i].pending = (tv_pending){0};
+    for (size_t i = 0; i < TV_RISK_HORIZONS_MAX; i++)
+        state->records[i].pending = (tv_pending){0};
+}
+
+/* The tails are the market's, but a bias is of one way of forecasting. */
+static void change_pace(tv_risk_state *state, bool daily) {
+    state->closes_variance = state->days.daily && !daily ? state->day_variance : 0;
+    state->day_variance = 0;
+    tv_trading_days_restart(&state->days, daily);
+    for (size_t i = 0; i < TV_CALIBRATIONS; i++)
+        state->calibrations[i].bias = state->calibrations[i].count = 0;
+    drop_pending(state);
+}
+
+void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_risk_step step,
+                    const tv_open_variance *variance) {
+    const bool goes_on = state->days.day_open_s > 0 && step.time_ns >= state->time_ns;
+    step.wall_s = goes_on ? tv_seconds_between(state->time_ns, step.time_ns) : step.open_s;
+    step.move = goes_on ? step.level - state->level : 0;
+    if (step.daily != state->days.daily)
+        change_pace(state, step.daily);
+    const bool learns = step.live && step.has_returns;
+    const passage at = {state,       variance, {state->days.trading_s, state->level},
+                        state->open, learns,   tv_step_is_outage(&step)};
+    state->updates++;
+    state->time_ns = step.time_ns;
+    state->level = step.level;
+    if (!tv_step_has_closure(&step)) {
+        state->open.time_s += step.open_s;
+        state->open.level += step.move;
+    }
+    const bool new_day = tv_trading_days_add(&state->days, &step, state->day_variance);
+    if (new_day && learns)
+        state->day_variance = correction(state, &calibrated[ONE_DAY]) *
+                              variance->over(variance->context, state->days.day_open_s);
+    for (size_t i = 0; i < TV_CALIBRATIONS; i++)
+        calibrate(&at, i);
+    for (size_t i = 0; i < settings->horizon_count; i++)
+        keep_record(&at, &state->records[i], &settings->horizons[i], &settings->points);
+}
+
+void tv_risk_reconfigure(tv_risk_state *state, const tv_risk_settings *old,
+                         const tv_risk_settings *settings) {
+    tv_record kept[TV_RISK_HORIZONS_MAX] = {0};
+    for (size_t i = 0; i < settings->horizon_count; i++)
+        for (size_t j = 0; j < old->horizon_count; j++)
+            if (tv_risk_horizon_equals(&settings->horizons[i], &old->horizons[j]) &&
+                tv_risk_points_equal(&old->points, &settings->points))
+                kept[i] = state->records[j];
+    memcpy(state->records, kept, sizeof kept);
+}
+
+void tv_risk_restart(tv_risk_state *state) {
+    state->updates = 0;
+    change_pace(state, state->days.daily);
+}

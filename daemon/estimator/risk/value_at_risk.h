@@ -1,0 +1,61 @@
+/* A symbol's value at risk: the variance of open market, plus nights and weekends, corrected by how
+ * past forecasts fared, and spread over learned tails.
+ *
+ * Learning happens at four fixed horizons, whatever the settings ask for. Any other horizon takes
+ * what its neighbours have learned, so a change of settings loses only the record. */
+#pragma once
+
+#include "daemon/estimator/base/section.h"
+#include "daemon/estimator/risk/record.h"
+#include "daemon/estimator/risk/tails.h"
+#include "daemon/estimator/risk/trading_day.h"
+
+/* The variance of the return over so much open market from the latest update. */
+typedef struct {
+    double (*over)(const void *context, double open_s);
+    const void *context;
+} tv_open_variance;
+
+/* What is learned at one of the fixed horizons. */
+typedef struct {
+    tv_pending pending;
+    double bias, count; /* the variance is multiplied by one plus the bias */
+    tv_tails tails;
+} tv_calibration;
+
+enum { TV_CALIBRATIONS = 4 };
+
+/* Flat, and all zeros before the first update. */
+typedef struct {
+    uint64_t updates; /* seen here, which a symbol from an earlier release has not */
+    int64_t time_ns;
+    double level;
+    tv_risk_mark open; /* open time, and the price without its moves over closures */
+    tv_trading_days days;
+    double day_variance;    /* of open market, as expected when the trading day began */
+    double closes_variance; /* of a day, by the daily closes that came before these ticks, or 0 */
+    double rival_variance;  /* RiskMetrics' for a day */
+    tv_calibration calibrations[TV_CALIBRATIONS];
+    tv_record records[TV_RISK_HORIZONS_MAX];
+} tv_risk_state;
+
+extern const tv_section tv_risk_section;
+
+/* Takes an update of the filter. Nothing is learned or scored unless the estimate is live. */
+void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_risk_step step,
+                    const tv_open_variance *variance);
+
+/* The variance and the tails as of the latest update. */
+double tv_risk_variance(const tv_risk_state *state, const tv_risk_horizon *horizon,
+                        const tv_open_variance *variance);
+tv_tails tv_risk_tails(const tv_risk_state *state, const tv_risk_horizon *horizon);
+bool tv_risk_is_live(const tv_risk_state *state, const tv_risk_horizon *horizon);
+
+/* Keeps the record of each horizon that stays, if the points do. */
+void tv_risk_reconfigure(tv_risk_state *state, const tv_risk_settings *old,
+                         const tv_risk_settings *settings);
+/* Forgets all that rests on the clock or the way that prices are read, but not the tails or the
+ * record. */
+void tv_risk_restart(tv_risk_state *state);
+/* Adds what `past` learned from other ticks, under the same settings. */
+void tv_risk_merge(tv_risk_state *live, const tv_risk_state *past);
