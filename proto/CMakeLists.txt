@@ -1,4 +1,5 @@
 add_subdirectory(base)
+add_subdirectory(text)
 
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson>=2.14)
-tv_folder_library(tv_proto tv_base PkgConfig::JANSSON)
+tv_folder_library(tv_proto tv_text PkgConfig::JANSSON)

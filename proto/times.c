@@ -53,20 +53,6 @@ bool tv_time_round(int64_t exact_ns, int64_t *time_ns) {
     return !__builtin_mul_overflow(us, NS_PER_US, time_ns);
 }
 
-bool tv_days_from_date(int year, int month, int day, int64_t *days) {
-    static const int before[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
-    enum { DAYS_BEFORE_1970 = 719162 };
-    if (year < 1 || month < 1 || month > 12 || day < 1)
-        return false;
-    const bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    if (day > before[month] - before[month - 1] + (leap && month == 2))
-        return false;
-    const int64_t past = year - 1;
-    *days = past * 365 + past / 4 - past / 100 + past / 400 + before[month - 1] +
-            (leap && month > 2) + day - 1 - DAYS_BEFORE_1970;
-    return true;
-}
-
 typedef struct {
     const char *next, *end;
 } text_cursor;

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "proto/base/decimal.h"
+#include "proto/text/date.h"
 
 /* Under AUTO a Unix time's size gives its unit: below 1e11 s, 1e14 ms, 1e17 us, else ns. */
 typedef enum { TV_UNIT_AUTO, TV_UNIT_S, TV_UNIT_MS, TV_UNIT_US, TV_UNIT_NS } tv_time_unit;
@@ -16,9 +17,6 @@ bool tv_time_from_parts(int64_t unix_s, uint32_t fraction_ns, int64_t *time_ns);
 bool tv_time_round(int64_t exact_ns, int64_t *time_ns);
 /* Unix time or RFC 3339. A space may stand for the T; no zone means UTC; a date alone, midnight. */
 bool tv_time_parse(const char *text, size_t length, tv_time_unit unit, int64_t *time_ns);
-
-/* Days from 1970-01-01 to a Gregorian date. False if there is no such date. */
-bool tv_days_from_date(int year, int month, int day, int64_t *days);
 
 int64_t tv_time_now_ns(void);      /* the wall clock */
 int64_t tv_monotonic_now_ns(void); /* for timeouts and rates */

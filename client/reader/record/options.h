@@ -1,9 +1,9 @@
 /* What the user says about an input: as typed, and as checked. */
 #pragma once
 
-#include "client/reader/text/date.h"
 #include "proto/base/error.h"
 #include "proto/base/zone.h"
+#include "proto/text/date.h"
 #include "proto/times.h"
 
 /* Zeroed, everything is worked out. The texts are as on the command line. */

@@ -1,7 +1,7 @@
 /* The symbols of one input, numbered from 0. */
 #pragma once
 
-#include "client/reader/text/span.h"
+#include "proto/text/span.h"
 
 #include <stdint.h>
 

@@ -1,6 +1,6 @@
 #include "client/reader/table/row.h"
 
-#include "client/reader/text/months.h"
+#include "proto/text/months.h"
 
 #include <math.h>
 #include <string.h>

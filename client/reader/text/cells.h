@@ -1,8 +1,8 @@
 /* One line of a table, cut into cells. */
 #pragma once
 
-#include "client/reader/text/span.h"
 #include "proto/base/bytes.h"
+#include "proto/text/span.h"
 
 /* Starts zeroed, and reuses its memory. */
 typedef struct {

@@ -1,9 +1,9 @@
 /* Text in any encoding, to UTF-8. */
 #pragma once
 
-#include "client/reader/text/span.h"
 #include "proto/base/bytes.h"
 #include "proto/base/error.h"
+#include "proto/text/span.h"
 
 #include <iconv.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/reader/text/source.h"
-#include "client/reader/text/span.h"
+#include "proto/text/span.h"
 
 typedef struct {
     tv_span text;    /* without its ending; holds line breaks only inside a quoted cell */

@@ -1,7 +1,7 @@
 /* Numbers as people and spreadsheets write them: $1,234.50, 1.234,5 €, (0.5), 1'234, -0,56 %. */
 #pragma once
 
-#include "client/reader/text/span.h"
+#include "proto/text/span.h"
 
 /* Empty, or a word for "no value": null, N/A, a lone point. */
 bool tv_is_missing(tv_span cell);

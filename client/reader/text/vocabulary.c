@@ -1,7 +1,7 @@
 #include "client/reader/text/vocabulary.h"
 
-#include "client/reader/text/daytime.h"
 #include "proto/base/array.h"
+#include "proto/text/daytime.h"
 
 #include <glib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* The words that name columns, in the languages of the major markets. */
 #pragma once
 
-#include "client/reader/text/span.h"
+#include "proto/text/span.h"
 
 #include <stdint.h>
 

@@ -1,7 +1,7 @@
 /* Times of day: 14:30, 2:30:05.25 PM, 14.30.05, 143005250, each with a zone or without. */
 #pragma once
 
-#include "client/reader/text/span.h"
+#include "proto/text/span.h"
 
 #include <stdint.h>
 

@@ -1,4 +1,4 @@
-#include "client/reader/text/daytime.h"
+#include "proto/text/daytime.h"
 
 #include "proto/base/array.h"
 

@@ -1,7 +1,6 @@
-#include "client/reader/text/date.h"
+#include "proto/text/date.h"
 
-#include "client/reader/text/months.h"
-#include "proto/times.h"
+#include "proto/text/months.h"
 
 #include <glib.h>
 #include <string.h>
@@ -161,6 +160,20 @@ bool tv_date_scan(tv_span cell, tv_date *date) {
         if (!take_piece(&cell, &found, date))
             return false;
     return assemble(&found, date);
+}
+
+bool tv_days_from_date(int year, int month, int day, int64_t *days) {
+    static const int before[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
+    enum { DAYS_BEFORE_1970 = 719162 };
+    if (year < 1 || month < 1 || month > 12 || day < 1)
+        return false;
+    const bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+    if (day > before[month] - before[month - 1] + (leap && month == 2))
+        return false;
+    const int64_t past = year - 1;
+    *days = past * 365 + past / 4 - past / 100 + past / 400 + before[month - 1] +
+            (leap && month > 2) + day - 1 - DAYS_BEFORE_1970;
+    return true;
 }
 
 bool tv_date_days(const tv_date *date, tv_date_order order, int last_year, int64_t *days) {

@@ -1,6 +1,6 @@
-#include "client/reader/text/months.h"
+#include "proto/text/months.h"
 
-#include "client/reader/text/span.h"
+#include "proto/text/span.h"
 
 #include <string.h>
 

@@ -1,4 +1,4 @@
-#include "client/reader/text/span.h"
+#include "proto/text/span.h"
 
 #include "proto/base/array.h"
 #include "proto/base/utf8.h"

@@ -1,7 +1,7 @@
 /* Dates in the usual spellings, with or without a time of day. */
 #pragma once
 
-#include "client/reader/text/daytime.h"
+#include "proto/text/daytime.h"
 
 typedef enum { TV_ORDER_UNKNOWN, TV_ORDER_DMY, TV_ORDER_MDY, TV_ORDER_YMD } tv_date_order;
 
@@ -22,3 +22,6 @@ bool tv_date_scan(tv_span cell, tv_date *date);
 /* Days since 1970. `order` settles what the spelling leaves open. A two-digit year is the latest
  * that is not after `last_year`. False if there is no such day. */
 bool tv_date_days(const tv_date *date, tv_date_order order, int last_year, int64_t *days);
+
+/* Days from 1970-01-01 to a Gregorian date. False if there is no such date. */
+bool tv_days_from_date(int year, int month, int day, int64_t *days);
