@@ -13,3 +13,12 @@ static inline void tv_average_add(tv_average *average, double value, double memo
     if (average->mean < 1e-290 && average->mean > -1e-290)
         average->mean = 0; /* a long run of zeros would end in denormals, which are slow */
 }
+
+/* Takes in an average of earlier values, as far as there is room in the memory. */
+static inline void tv_average_merge(tv_average *average, const tv_average *past, double memory) {
+    const double room = memory - average->count, count = past->count < room ? past->count : room;
+    if (count <= 0)
+        return;
+    average->count += count;
+    average->mean += (past->mean - average->mean) * (count / average->count);
+}

@@ -55,6 +55,17 @@ tv_elapsed tv_clock_advance(tv_clock *clock, const tv_calendar *calendar, int64_
     return step;
 }
 
+void tv_clock_merge(tv_clock *clock, const tv_clock *past) {
+    if (past->pace.gap_s.count == 0)
+        return;
+    if (tv_pace_is_like(&clock->pace, &past->pace))
+        tv_pace_merge(&clock->pace, &past->pace);
+    if (tv_pace_is_daily(&clock->pace) == tv_pace_is_daily(&past->pace))
+        tv_year_merge(&clock->year, &past->year);
+    else if (tv_pace_is_daily(&past->pace))
+        tv_year_merge_closes(&clock->year, &past->year);
+}
+
 double tv_clock_days_per_year(const tv_clock *clock, const tv_calendar *calendar) {
     switch (calendar->clock) {
     case TV_CLOCK_AUTO:

@@ -40,3 +40,6 @@ tv_elapsed tv_clock_advance(tv_clock *clock, const tv_calendar *calendar, int64_
 
 double tv_clock_days_per_year(const tv_clock *clock, const tv_calendar *calendar);
 double tv_clock_annual_factor(const tv_clock *clock, const tv_calendar *calendar);
+
+/* For a backfill: takes in the pace and the year of ticks that this clock never saw. */
+void tv_clock_merge(tv_clock *clock, const tv_clock *past);

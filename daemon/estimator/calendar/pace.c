@@ -44,6 +44,9 @@
 /* From here on, the old pace vouches for no silence. Among daily closes, from the first. */
 #define HURRY_TO_DOUBT 4.0
 
+/* A market is this many times busier at one hour than at another, and keeps its pace. */
+#define LIKE_RATIO 4.0
+
 static bool keeps_sessions(const tv_pace *pace) {
     return pace->session_share.mean >= SESSION_SHARE_MIN &&
            pace->between_share.mean <= BETWEEN_SHARE_MAX;
@@ -142,4 +145,21 @@ double tv_pace_plausible_s(const tv_pace *pace) {
 
 bool tv_pace_is_daily(const tv_pace *pace) {
     return tv_pace_usual_s(pace) >= TV_DAY_S / 2.0;
+}
+
+bool tv_pace_is_like(const tv_pace *pace, const tv_pace *other) {
+    const double usual_s = tv_pace_usual_s(pace), other_s = tv_pace_usual_s(other);
+    return usual_s == 0 || (tv_pace_is_daily(pace) == tv_pace_is_daily(other) &&
+                            usual_s < LIKE_RATIO * other_s && other_s < LIKE_RATIO * usual_s);
+}
+
+void tv_pace_merge(tv_pace *pace, const tv_pace *past) {
+    if (pace->gap_s.count < tv_lesser(past->gap_s.count, VOTES_MAX)) {
+        *pace = *past;
+        return;
+    }
+    tv_average_merge(&pace->gap_s, &past->gap_s, MEMORY);
+    tv_average_merge(&pace->session_gap_s, &past->session_gap_s, MEMORY);
+    tv_average_merge(&pace->session_share, &past->session_share, MEMORY);
+    tv_average_merge(&pace->between_share, &past->between_share, MEMORY);
 }

@@ -35,3 +35,8 @@ double tv_pace_unusual_s(const tv_pace *pace);
 double tv_pace_plausible_s(const tv_pace *pace);
 /* Whether each gap spans a night, as with daily closes. */
 bool tv_pace_is_daily(const tv_pace *pace);
+
+/* Whether what was measured at one holds at the other. A pace not yet known is like any. */
+bool tv_pace_is_like(const tv_pace *pace, const tv_pace *other);
+/* For a backfill, from a pace that is like it. */
+void tv_pace_merge(tv_pace *pace, const tv_pace *past);

@@ -102,6 +102,30 @@ void tv_seasonality_age(tv_seasonality *seasonality, double wall_s) {
         seasonality->today_variance[bin] = seasonality->today_s[bin] = 0;
 }
 
+/* Each is centred on the bins that it has seen, so they are first levelled on those they share. */
+void tv_seasonality_merge(tv_seasonality *seasonality, const tv_seasonality *past) {
+    tv_seasonality *p = seasonality;
+    float offset = 0, shared = 0, past_days = 0;
+    for (int bin = 0; bin < BINS; bin++) {
+        const float days = fminf(p->days[bin], past->days[bin]);
+        offset += days * (p->log_variance[bin] - past->log_variance[bin]);
+        shared += days;
+        past_days += past->days[bin];
+    }
+    if (past_days == 0)
+        return;
+    offset = shared > 0 ? offset / shared : 0;
+    for (int bin = 0; bin < BINS; bin++) {
+        const float days = fminf(past->days[bin], MEMORY_DAYS - p->days[bin]);
+        p->days[bin] += days;
+        if (days > 0)
+            p->log_variance[bin] +=
+                (past->log_variance[bin] + offset - p->log_variance[bin]) * days / p->days[bin];
+    }
+    centre(p);
+    smooth(p);
+}
+
 void tv_seasonality_add(tv_seasonality *seasonality, double from_s, double span_s,
                         double variance) {
     for (place at = place_of(from_s); span_s > 0; at = next_bin(at)) {

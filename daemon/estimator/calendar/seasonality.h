@@ -28,3 +28,6 @@ void tv_seasonality_add(tv_seasonality *seasonality, double from_s, double span_
 
 /* The mean factor over `span_s` of open market from `from_s`. 1 until a day has been seen. */
 double tv_seasonality_mean(const tv_seasonality *seasonality, double from_s, double span_s);
+
+/* For a backfill: the days that `past` has seen fill what room the memory has. */
+void tv_seasonality_merge(tv_seasonality *seasonality, const tv_seasonality *past);

@@ -141,3 +141,59 @@ double tv_year_closure_ratio(const tv_year *year) {
         return 1;
     return tv_within(1 + year->closed_variance / year->open_variance, 1, CLOSURE_RATIO_MAX);
 }
+
+/* The past counts in whole weeks, so that readings stay in step with the live feed's weeks. */
+static void merge_time(tv_year *year, const tv_year *past) {
+    if (past->age_s < TV_WEEK_S) {
+        if (year->age_s < past->age_s && past->days > 0)
+            year->days = past->days;
+        return;
+    }
+    const double read_s = year->age_s < TV_WEEK_S ? 0 : year->wall_s;
+    const double weeks =
+        floor(tv_lesser(past->wall_s, TV_WEEK_S / (1 - WEEKLY_KEEP) - read_s) / TV_WEEK_S);
+    const double wall_s = tv_greater(weeks, 1) * TV_WEEK_S;
+    year->days += (past->days - year->days) * wall_s / (wall_s + read_s);
+    year->open_s += wall_s * past->days / TV_DAYS_PER_YEAR;
+    year->wall_s += wall_s;
+    year->age_s += wall_s;
+    year->next_reading_s = (floor(year->age_s / TV_WEEK_S) + 1) * TV_WEEK_S;
+}
+
+void tv_year_merge(tv_year *year, const tv_year *past) {
+    merge_time(year, past);
+    const double days = tv_lesser(past->variance_days, VARIANCE_MEMORY_DAYS - year->variance_days);
+    if (days <= 0)
+        return;
+    const double own = tv_lesser(year->variance_days / RECENT_MEMORY_DAYS, 1);
+    const double recent = tv_lesser(days / RECENT_MEMORY_DAYS, 1 - own);
+    year->recent_variance +=
+        (past->recent_variance - year->recent_variance) * recent / (own + recent);
+    year->open_variance += past->open_variance * days / past->variance_days;
+    year->closed_variance += past->closed_variance * days / past->variance_days;
+    year->variance_days += days;
+}
+
+void tv_year_merge_closes(tv_year *year, const tv_year *closes) {
+    if (closes->age_s < TV_WEEK_S || year->history_variance > 0)
+        return;
+    year->history_days = closes->days;
+    year->history_variance = closes->recent_variance;
+}
+
+void tv_year_fill(tv_year *year, double open_s, double wall_s, double ago_s) {
+    open_s = tv_lesser(open_s, year->wall_s - year->open_s);
+    if (open_s <= 0 || ago_s > year->age_s)
+        return;
+    const double variance = year->open_s > 0 ? year->open_variance * open_s / year->open_s : 0;
+    year->closed_variance -= tv_within(variance, 0, tv_greater(year->closed_variance, 0));
+    year->open_s += open_s;
+    if (year->age_s < TV_WEEK_S) {
+        year->shut_s = tv_greater(year->shut_s - ceil(wall_s / TV_DAY_S) * TV_DAY_S, 0);
+        year->next_reading_s = 0;
+        read_first_week(year);
+    } else if (year->age_s - ago_s < year->next_reading_s - TV_WEEK_S) { /* it has been read */
+        year->days =
+            tv_lesser(year->days + open_s / year->wall_s * TV_DAYS_PER_YEAR, TV_DAYS_PER_YEAR);
+    }
+}

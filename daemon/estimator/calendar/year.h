@@ -27,3 +27,10 @@ void tv_year_add_open_variance(tv_year *year, double variance, double wall_s);
 void tv_year_add_closed_move(tv_year *year, double move, double open_variance, double wall_s);
 /* All variance over the variance of open hours: 1 or more. */
 double tv_year_closure_ratio(const tv_year *year);
+
+/* For a backfill. Both are of daily closes, or neither is. */
+void tv_year_merge(tv_year *year, const tv_year *past);
+/* Likewise, where daily closes came before a faster feed. */
+void tv_year_merge_closes(tv_year *year, const tv_year *closes);
+/* What was taken for a closure, which ended `ago_s` back, had `open_s` of trading over `wall_s`. */
+void tv_year_fill(tv_year *year, double open_s, double wall_s, double ago_s);

@@ -40,3 +40,7 @@ double tv_noise_unmeasured_s(const tv_noise *noise) {
     const double share = tv_greater(1 - noise->reversal.count / TICKS_TO_MEASURE, 0);
     return PRESUMED_S * share * share;
 }
+
+void tv_noise_merge(tv_noise *noise, const tv_noise *past) {
+    tv_average_merge(&noise->reversal, &past->reversal, MEMORY);
+}

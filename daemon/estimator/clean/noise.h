@@ -22,3 +22,5 @@ double tv_noise_grid_variance(const tv_noise *noise);
 /* The error that the first ticks cannot show yet, as the seconds of trading that would move the
  * price as much. Without it, one bounce within a millisecond reads as a huge volatility. */
 double tv_noise_unmeasured_s(const tv_noise *noise);
+
+void tv_noise_merge(tv_noise *noise, const tv_noise *past); /* for a backfill at a like pace */

@@ -28,3 +28,14 @@ double tv_variance_ratio_over(const tv_variance_ratio *p, double windows) {
         return 1;
     return tv_within(1 + 2 * p->correlation * (1 - 1 / windows), 1 / RATIO_MAX, RATIO_MAX);
 }
+
+/* Each is already shrunk by the prior, which the result must count only once. */
+void tv_variance_ratio_merge(tv_variance_ratio *p, const tv_variance_ratio *past) {
+    const double count = tv_lesser(past->count, MEMORY - p->count);
+    if (count <= 0)
+        return;
+    const double sum = p->correlation * (PRIOR_COUNT + p->count) +
+                       past->correlation * (PRIOR_COUNT + past->count) * count / past->count;
+    p->count += count;
+    p->correlation = sum / (PRIOR_COUNT + p->count);
+}

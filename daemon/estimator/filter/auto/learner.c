@@ -93,3 +93,15 @@ void tv_learner_update(tv_learner *learner, const tv_factor_move *move,
 double tv_learner_error(const tv_learner *learner, int factor) {
     return 1 / sqrt(tv_auto_params[factor].prior + learner->information[factor]);
 }
+
+/* The past would have taken the place of the prior, and faded since. */
+void tv_learner_merge(tv_learner *learner, const tv_learner *past, double updates) {
+    const double keep = exp(-updates / MEMORY);
+    for (int param = 0; param < TV_AUTO_PARAMS; param++) {
+        const double earlier = keep * past->information[param], own = learner->information[param];
+        if (earlier > 0)
+            learner->value[param] +=
+                (past->value[param] - learner->value[param]) * earlier / (earlier + own);
+        learner->information[param] += earlier;
+    }
+}

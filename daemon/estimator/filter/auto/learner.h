@@ -42,3 +42,6 @@ void tv_learner_update(tv_learner *learner, const tv_factor_move *move,
 
 /* The standard error of a factor's learned variance. */
 double tv_learner_error(const tv_learner *learner, int factor);
+
+/* Weighs in the parameters that were learned before this learner's own `updates`. */
+void tv_learner_merge(tv_learner *learner, const tv_learner *past, double updates);

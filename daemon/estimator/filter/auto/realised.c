@@ -47,3 +47,11 @@ double tv_realised_blend(const tv_realised *realised, double var, double usual_g
     return var + share * (realised->recent.var - var) +
            (LONG_RUN_SHARE + thinness * LONG_RUN_SHARE_THIN) * (realised->long_run.var - var);
 }
+
+void tv_realised_merge(tv_realised *realised, const tv_realised *past, double usual_gap_days) {
+    tv_fading_variance *mean = &realised->long_run;
+    const double memory_days = LONG_MEMORY * tv_greater(SPAN_DAYS, usual_gap_days);
+    const double days = tv_lesser(past->long_run.days, memory_days - mean->days);
+    if (days > 0)
+        fade_in(mean, past->long_run.var, days, memory_days);
+}

@@ -20,3 +20,6 @@ void tv_realised_add(tv_realised *realised, double log_return, double effective_
 
 /* Blends it into a forecast of the variance per day. */
 double tv_realised_blend(const tv_realised *realised, double var, double usual_gap_days);
+
+/* For a backfill at a like pace. */
+void tv_realised_merge(tv_realised *realised, const tv_realised *past, double usual_gap_days);

@@ -39,3 +39,6 @@ double tv_auto_update(void *state, const tv_observation *observation);
 
 void tv_auto_posterior(const void *state, tv_posterior *posterior);
 void tv_auto_forecast(const void *state, const double *horizon_days, size_t count, double *var);
+
+void tv_auto_scale(void *state, double ratio);
+void tv_auto_merge(void *state, const void *past_state, bool is_alike);
