@@ -10,6 +10,7 @@ from statistics import median
 from typing import Iterator, NamedTuple
 
 from cluster_rows import cluster
+from python_rows import python
 from rig import Daemon, Rig, read_line
 from table import Row
 
@@ -204,4 +205,4 @@ def idle(rig: Rig) -> Iterator[Row]:
 
 BENCHMARKS = {"particles": particles, "json": json_ticks, "binary": binary, "latency": latency,
               "workers": workers, "files": files, "memory": memory, "restart": restart,
-              "scaling": scaling, "idle": idle, "cluster": cluster}
+              "scaling": scaling, "idle": idle, "cluster": cluster, "python": python}
