@@ -1,6 +1,7 @@
 add_subdirectory(text)
 add_subdirectory(record)
 add_subdirectory(table)
+add_subdirectory(exchange)
 add_subdirectory(json)
 
 tv_folder_library(tv_reader tv_reader_table tv_reader_json)

@@ -9,11 +9,10 @@
 bool tv_parser_open(tv_parser *parser, tv_context *context, tv_error *error) {
     *parser = (tv_parser){.context = context};
     parser->lines = tv_lines_create(&context->input, context->choices.text.encoding, error);
-    if (!parser->lines || !context->choices.text.map)
+    const tv_reader_options *given = &context->choices.text;
+    if (!parser->lines || !(given->map || given->exchange || given->live))
         return parser->lines != NULL;
     parser->messages = tv_messages_create(context, parser->lines, error);
-    if (!parser->messages)
-        tv_error_set(error, error->code, "--map: %s", error->message);
     return parser->messages != NULL;
 }
 

@@ -1,5 +1,7 @@
 #include "client/reader/timeline.h"
 
+#include "client/reader/exchange/replays.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,9 +9,8 @@ enum {
     DAY_S = 86400,
     TIMES_KEPT = 8,
     STALE_TICKS = 4096, /* a time that has not come again in so many is forgotten first */
-    FINGERPRINTS_KEPT = 1024,
-    LATE_S = 120,    /* a step back within this is a late tick, not the clocks going back */
-    OVERTAKEN_S = 2, /* an exchange's trades lag its quotes by less than this */
+    LATE_S = 120,       /* a step back within this is a late tick, not the clocks going back */
+    OVERTAKEN_S = 2,    /* an exchange's trades lag its quotes by less than this */
 };
 
 /* How many ticks have had a time. */
@@ -25,11 +26,7 @@ struct tv_track {
     int64_t step_s; /* between the last two distinct local times */
     tally tallies[TIMES_KEPT];
     size_t current;
-    uint64_t *fingerprints; /* a ring */
-    size_t fingerprint_count;
-    /* Of the exchange's newest trade and newest quote. */
-    int64_t newest_ns[2];
-    uint64_t newest_line[2];
+    tv_replays *replays[2]; /* of trades, and of quotes */
 };
 
 static tv_track *track_of(tv_timeline *timeline, uint32_t symbol) {
@@ -117,36 +114,32 @@ static int64_t own_clock_ns(const tv_timeline *timeline) {
 
 bool tv_timeline_watch_clock(tv_timeline *timeline, const tv_record *record) {
     if (!record->fingerprint || record->stamp == TV_STAMP_ARRIVAL || record->snapshot ||
-        record->tick.time_ns < 0)
+        record->tick.time_ns < 0 || record->tick.kind == TV_TICK_BAR)
         return false;
     timeline->exchange_lead_ns = record->tick.time_ns - own_clock_ns(timeline);
     return timeline->has_exchange_clock = true;
 }
 
-static bool is_replay(tv_track *track, const tv_record *record, bool as_recorded) {
-    const int64_t time_ns = record->tick.time_ns;
-    const size_t kind = record->tick.kind == TV_TICK_QUOTE;
-    if (record->snapshot && time_ns < track->previous_ns && !as_recorded)
-        return true;
-    if (time_ns <= track->newest_ns[kind]) {
-        if (record->snapshot && record->line != track->newest_line[kind])
-            return true;
-        for (size_t i = 0; i < track->fingerprint_count && i < FINGERPRINTS_KEPT; i++)
-            if (track->fingerprints[i] == record->fingerprint)
-                return true;
-    } else {
-        track->newest_ns[kind] = time_ns;
-        track->newest_line[kind] = record->line;
-    }
-    track->fingerprints[track->fingerprint_count++ % FINGERPRINTS_KEPT] = record->fingerprint;
-    return false;
+/* IDLE for a replay. A quote without a time cannot be told from a new one. */
+static tv_read_status screen_replay(tv_timeline *timeline, tv_track *track, const tv_record *record,
+                                    tv_error *error) {
+    const bool quote = record->tick.kind == TV_TICK_QUOTE;
+    if (record->stamp == TV_STAMP_ARRIVAL && (quote || !record->named))
+        return TV_READ_TICK;
+    tv_replays **replays = &track->replays[quote];
+    if (!*replays && !(*replays = tv_replays_create()))
+        return tv_read_out_of_memory(error);
+    const bool stale = record->snapshot && record->tick.time_ns < track->previous_ns &&
+                       !timeline->context->choices.text.as_recorded;
+    if (!stale && !tv_replays_seen(*replays, record))
+        return TV_READ_TICK;
+    timeline->replays++;
+    return TV_READ_IDLE;
 }
 
 /* Keeps a symbol's trades and quotes in one order. A quote that has no time takes the exchange's,
  * as near as we know it, and a trade that a quote overtook takes the quote's. */
-static tv_read_status place_exchange_tick(tv_timeline *timeline, tv_track *track, tv_record *record,
-                                          tv_error *error) {
-    const bool as_recorded = timeline->context->choices.text.as_recorded;
+static void place_exchange_tick(tv_timeline *timeline, const tv_track *track, tv_record *record) {
     int64_t *time_ns = &record->tick.time_ns;
     if (record->stamp == TV_STAMP_ARRIVAL) {
         if (timeline->has_exchange_clock &&
@@ -154,20 +147,13 @@ static tv_read_status place_exchange_tick(tv_timeline *timeline, tv_track *track
             *time_ns = track->previous_ns;
         if (*time_ns < track->previous_ns)
             *time_ns = track->previous_ns;
-        return TV_READ_TICK;
-    }
-    if (!track->fingerprints &&
-        !(track->fingerprints = calloc(FINGERPRINTS_KEPT, sizeof *track->fingerprints)))
-        return tv_read_out_of_memory(error);
-    if (is_replay(track, record, as_recorded)) {
-        timeline->replays++;
-        return TV_READ_IDLE;
+        return;
     }
     tv_timeline_watch_clock(timeline, record);
-    if (!as_recorded && *time_ns < track->previous_ns &&
+    if (!timeline->context->choices.text.as_recorded && record->tick.kind != TV_TICK_BAR &&
+        *time_ns < track->previous_ns &&
         whole_seconds(track->previous_ns) - whole_seconds(*time_ns) <= OVERTAKEN_S)
         *time_ns = track->previous_ns;
-    return TV_READ_TICK;
 }
 
 static tv_read_status refuse_skipped_time(tv_context *context, int64_t local_ns) {
@@ -188,12 +174,14 @@ tv_read_status tv_timeline_place(tv_timeline *timeline, tv_record *record, uint3
     if (zone && record->stamp == TV_STAMP_LOCAL && !to_utc(zone, track, &tick->time_ns))
         return refuse_skipped_time(timeline->context, written_ns);
     if (record->fingerprint) {
-        const tv_read_status status = place_exchange_tick(timeline, track, record, error);
+        const tv_read_status status = screen_replay(timeline, track, record, error);
         if (status != TV_READ_TICK)
             return status;
-    } else if (track->ticks && tick->time_ns < track->previous_ns && !timeline->setbacks++) {
-        timeline->first_setback_line = record->line;
     }
+    if (record->fingerprint && !record->mapped)
+        place_exchange_tick(timeline, track, record);
+    else if (track->ticks && tick->time_ns < track->previous_ns && !timeline->setbacks++)
+        timeline->first_setback_line = record->line;
     if (!track->ticks++)
         track->index = timeline->symbols_seen++;
     if (!tick->has_seq)
@@ -206,7 +194,9 @@ tv_read_status tv_timeline_place(tv_timeline *timeline, tv_record *record, uint3
 }
 
 void tv_timeline_free(tv_timeline *timeline) {
-    for (size_t i = 0; i < timeline->track_count; i++)
-        free(timeline->tracks[i].fingerprints);
+    for (size_t i = 0; i < timeline->track_count; i++) {
+        tv_replays_destroy(timeline->tracks[i].replays[false]);
+        tv_replays_destroy(timeline->tracks[i].replays[true]);
+    }
     free(timeline->tracks);
 }

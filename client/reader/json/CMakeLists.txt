@@ -1,1 +1,1 @@
-tv_folder_library(tv_reader_json tv_reader_record)
+tv_folder_library(tv_reader_json tv_reader_exchange)

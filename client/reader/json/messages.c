@@ -1,8 +1,11 @@
 #include "client/reader/json/messages.h"
 
+#include "client/reader/exchange/description.h"
+#include "client/reader/exchange/stream.h"
 #include "client/reader/json/document.h"
-#include "client/reader/json/exchanges.h"
 #include "client/reader/json/keys.h"
+#include "client/reader/text/number.h"
+#include "proto/base/array.h"
 #include "proto/json_load.h"
 #include "proto/message.h"
 
@@ -18,7 +21,9 @@ struct tv_messages {
     tv_lines *lines;
     tv_document document;
     tv_mapping *mapping; /* the user's, or one made from the keys */
-    tv_mapping *dialect_mappings[TV_DIALECTS_MAX];
+    tv_description *description;
+    tv_recogniser *recogniser; /* made when it is first needed */
+    tv_stream stream;
     bool any_tick, any_exchange, said_passed_over;
     uint64_t passed_over;
     tv_excerpt last_passed;
@@ -27,12 +32,20 @@ struct tv_messages {
     tv_line line;
     tv_tick_list list;
     size_t given;
-    const tv_dialect *dialect;
-    bool snapshot, backwards, local;
+    tv_recognition seen;
+    bool local;
 };
 
 /* Stands for the time of arrival until the tick leaves. No real time is an odd nanosecond. */
 static const int64_t NO_TIME = 1;
+
+static bool take_options(tv_messages *messages, const tv_reader_options *given, tv_error *error) {
+    if (given->map && !(messages->mapping = tv_mapping_parse(given->map, error)))
+        return TV_FAIL(error, error->code, "--map: %s", error->message);
+    if (given->exchange && !(messages->description = tv_description_open(given->exchange, error)))
+        return TV_FAIL(error, error->code, "--exchange: %s", error->message);
+    return true;
+}
 
 tv_messages *tv_messages_create(tv_context *context, tv_lines *lines, tv_error *error) {
     tv_messages *messages = calloc(1, sizeof *messages);
@@ -40,14 +53,15 @@ tv_messages *tv_messages_create(tv_context *context, tv_lines *lines, tv_error *
         tv_read_out_of_memory(error);
         return NULL;
     }
-    messages->context = context;
+    messages->context = messages->stream.context = context;
     messages->lines = lines;
     tv_lines_ignore_quotes(lines);
-    const char *map = context->choices.text.map;
-    if (map && !(messages->mapping = tv_mapping_parse(map, error))) {
-        free(messages);
+    if (!take_options(messages, &context->choices.text, error)) {
+        tv_messages_destroy(messages);
         return NULL;
     }
+    /* What a named exchange sends beside its ticks is never taken for a tick of ours. */
+    messages->any_exchange = messages->description != NULL;
     tv_bytes_clear(&context->layout);
     return messages;
 }
@@ -56,8 +70,9 @@ void tv_messages_destroy(tv_messages *messages) {
     if (!messages)
         return;
     tv_mapping_destroy(messages->mapping);
-    for (size_t i = 0; i < TV_DIALECTS_MAX; i++)
-        tv_mapping_destroy(messages->dialect_mappings[i]);
+    tv_recogniser_destroy(messages->recogniser);
+    tv_description_close(messages->description);
+    tv_stream_free(&messages->stream);
     tv_bytes_free(&messages->document.text);
     tv_tick_list_free(&messages->list);
     free(messages);
@@ -88,28 +103,6 @@ static bool is_plainly_ours(const tv_messages *messages) {
            (first->verdict == TV_ACCEPTED || (messages->any_tick && !messages->any_exchange));
 }
 
-/* The fills of one order share a time, and only their ids tell their order. */
-static bool is_later(const tv_tick *a, const tv_tick *b) {
-    if (a->time_ns != b->time_ns)
-        return a->time_ns > b->time_ns;
-    return a->has_seq && b->has_seq && a->seq > b->seq;
-}
-
-static bool decode_dialect(tv_messages *messages, size_t number, tv_error *error) {
-    tv_mapping **mapping = &messages->dialect_mappings[number];
-    messages->list.count = 0;
-    if (!messages->dialect->mapping)
-        return true;
-    if ((!*mapping && !(*mapping = tv_mapping_parse(messages->dialect->mapping, error))) ||
-        !decode(messages, *mapping, error))
-        return false;
-    const tv_tick_list *list = &messages->list;
-    messages->any_exchange |= list->count > 0;
-    messages->backwards =
-        list->count > 1 && is_later(&list->ticks[0].tick, &list->ticks[list->count - 1].tick);
-    return true;
-}
-
 static bool decode_by_keys(tv_messages *messages, json_t *root, tv_error *error) {
     tv_bytes text = {0};
     bool decoded = true;
@@ -123,32 +116,62 @@ static bool decode_by_keys(tv_messages *messages, json_t *root, tv_error *error)
     return decoded;
 }
 
+static json_t *load_line(const tv_messages *messages, tv_error *error) {
+    const tv_span text = messages->line.text;
+    return tv_json_load(text.at, text.size, TV_DEFAULT_MAX_DEPTH, error);
+}
+
+static bool make_recogniser(tv_messages *messages, tv_error *error) {
+    const tv_description *description = messages->description;
+    if (!messages->recogniser)
+        messages->recogniser =
+            tv_recogniser_create(description ? tv_description_exchange(description) : NULL, error);
+    return messages->recogniser != NULL;
+}
+
+static bool decode_exchange(tv_messages *messages, tv_error *error) {
+    if (!decode(messages, messages->seen.mapping, error))
+        return false;
+    messages->any_exchange |= messages->list.count > 0;
+    return tv_order_oldest_first(&messages->list) || TV_FAIL_MEMORY(error);
+}
+
+/* For a message that has not plainly decoded, as ours or through the mapping. */
+static bool decode_foreign(tv_messages *messages, json_t *root, tv_error *error) {
+    tv_tick_list *list = &messages->list;
+    const bool decoded = list->count && list->ticks->verdict == TV_ACCEPTED;
+    const bool named_tick = decoded && !messages->description && json_object_get(root, "symbol");
+    if (!messages->mapping && !named_tick)
+        messages->seen = tv_recognise(messages->recogniser, root);
+    if (messages->seen.kind == TV_MESSAGE_TICKS && !decode_exchange(messages, error))
+        return false;
+    if (messages->seen.kind == TV_MESSAGE_TICKS && list->count)
+        return true;
+    if (!decoded && tv_is_exchange_error(messages->recogniser, root)) {
+        tv_stream_note_error(&messages->stream, messages->line);
+        list->count = 0;
+    } else if (messages->seen.kind || (messages->any_exchange && !named_tick)) {
+        list->count = 0;
+    } else if (!messages->any_tick && !messages->mapping) {
+        return decode_by_keys(messages, root, error);
+    }
+    return true;
+}
+
 /* Fills the list from the present line. */
 static bool decode_line(tv_messages *messages, tv_error *error) {
-    messages->given = 0;
-    messages->dialect = NULL;
-    messages->snapshot = messages->backwards = false;
+    messages->given = messages->list.count = 0;
+    messages->seen = (tv_recognition){0};
+    if (tv_span_equal(messages->line.text, tv_span_of("pong"))) /* OKX's, in a recording */
+        return true;
     if (!decode(messages, messages->mapping, error))
         return false;
-    if (messages->mapping || is_plainly_ours(messages))
+    if (messages->mapping ? messages->list.count > 0
+                          : !messages->description && is_plainly_ours(messages))
         return true;
-    json_t *root =
-        tv_json_load(messages->line.text.at, messages->line.text.size, TV_DEFAULT_MAX_DEPTH, error);
-    if (!root)
-        return false;
-    size_t number;
-    bool decoded = true;
-    const bool named_tick = messages->list.count && messages->list.ticks->verdict == TV_ACCEPTED &&
-                            json_object_get(root, "symbol");
-    messages->dialect = named_tick ? NULL : tv_dialect_of(root, &number);
-    if (messages->dialect) {
-        messages->snapshot = tv_is_snapshot(root);
-        decoded = decode_dialect(messages, number, error);
-    } else if (messages->any_exchange && !named_tick) {
-        messages->list.count = 0;
-    } else if (!messages->any_tick) {
-        decoded = decode_by_keys(messages, root, error);
-    }
+    json_t *root = load_line(messages, error);
+    const bool decoded =
+        root && make_recogniser(messages, error) && decode_foreign(messages, root, error);
     json_decref(root);
     return decoded;
 }
@@ -170,7 +193,8 @@ static bool has_local_time(const tv_messages *messages) {
 }
 
 static void say_passed_over(tv_messages *messages) {
-    if (messages->any_tick || messages->said_passed_over || !messages->passed_over)
+    const bool explained = messages->stream.errors || messages->stream.off_market;
+    if (messages->any_tick || messages->said_passed_over || !messages->passed_over || explained)
         return;
     messages->said_passed_over = true;
     tv_remark(messages->context,
@@ -184,8 +208,10 @@ static tv_read_status refill(tv_messages *messages, int timeout_ms, tv_error *er
     while (messages->given == messages->list.count) {
         const tv_flow flow = tv_document_next(&messages->document, messages->lines, &messages->line,
                                               timeout_ms, error);
-        if (flow == TV_FLOW_END)
+        if (flow == TV_FLOW_END) {
             say_passed_over(messages);
+            tv_stream_sum_up(&messages->stream);
+        }
         if (flow != TV_FLOW_DATA)
             return tv_status_of_flow(flow);
         if (!decode_line(messages, error)) {
@@ -195,6 +221,9 @@ static tv_read_status refill(tv_messages *messages, int timeout_ms, tv_error *er
                        : tv_context_refuse(messages->context, "not valid JSON",
                                            messages->line.text);
         }
+        tv_stream_note_off_market(&messages->stream, messages->list.off_market,
+                                  messages->line.number);
+        messages->list.off_market = 0;
         if (messages->list.count) {
             messages->local = messages->context->choices.zone && has_local_time(messages);
             break;
@@ -206,57 +235,84 @@ static tv_read_status refill(tv_messages *messages, int timeout_ms, tv_error *er
     return TV_READ_TICK;
 }
 
-/* An exchange's id names a trade wherever it comes again. Without one, only the same message is
- * known for a replay. */
-static void take_fingerprint(const tv_messages *messages, tv_record *record) {
-    tv_tick *tick = &record->tick;
-    const int64_t parts[] = {tick->kind, tick->has_seq ? tick->seq : (int64_t)messages->given,
-                             tick->time_ns};
-    const uint64_t message = tick->has_seq ? 0 : tv_span_hash(messages->line.text, 0);
-    record->fingerprint = tv_span_hash((tv_span){(const char *)parts, sizeof parts}, message) | 1;
-    record->snapshot = messages->snapshot;
-    tick->has_seq = false;
-}
-
 static void describe(tv_messages *messages) {
     tv_bytes *layout = &messages->context->layout;
+    const tv_recognition *seen = &messages->seen;
     messages->any_tick = true;
-    if (messages->dialect)
-        tv_put_format(layout, "%s's trades and quotes", messages->dialect->exchange);
+    if (seen->kind)
+        tv_put_format(layout, "%s's %s", seen->exchange,
+                      seen->candles ? "candles" : "trades and quotes");
     else if (!layout->size)
         tv_put_format(layout, "JSON ticks%s", messages->mapping ? ", through --map" : "");
 }
 
-tv_read_status tv_messages_next(tv_messages *messages, tv_record *record, int timeout_ms,
-                                tv_error *error) {
-    const tv_read_status status = refill(messages, timeout_ms, error);
-    *record = (tv_record){.line = messages->line.number};
-    if (status != TV_READ_TICK)
-        return status;
-    const size_t place = messages->given++;
-    const tv_decoded_tick *decoded =
-        &messages->list.ticks[messages->backwards ? messages->list.count - 1 - place : place];
-    tv_context *context = messages->context;
-    if (decoded->verdict != TV_ACCEPTED) {
-        const bool one_sided_book = messages->dialect && decoded->tick.kind == TV_TICK_QUOTE &&
-                                    strstr(decoded->reason, "missing");
-        return one_sided_book ? TV_READ_MISSING
-                              : tv_context_refuse(context, decoded->reason, messages->line.text);
+/* Whether a refused tick of ours says that it has no value, as a table's row does on a holiday. */
+static bool says_no_value(const tv_messages *messages) {
+    static const char *const values[] = {"price", "bid", "ask", "return"};
+    json_t *root = messages->list.count == 1 ? load_line(messages, NULL) : NULL;
+    bool says = false;
+    for (size_t i = 0; i < TV_COUNT(values) && !says; i++) {
+        const json_t *value = json_object_get(root, values[i]);
+        const char *text = json_string_value(value);
+        says = strncmp(messages->list.ticks->reason, values[i], strlen(values[i])) == 0 &&
+               (json_is_null(value) || (text && tv_is_missing(tv_span_trim(tv_span_of(text)))));
     }
+    json_decref(root);
+    return says;
+}
+
+/* An exchange leaves the empty side of a book out, or gives it as a blank or as zero. */
+static bool is_one_sided(const tv_decoded_tick *decoded) {
+    const tv_tick *tick = &decoded->tick;
+    return tick->kind == TV_TICK_QUOTE && (tick->quote.bid == 0 || tick->quote.ask == 0);
+}
+
+/* A live link may bring anything twice. A file does so only if it recorded an exchange. */
+static void mark_for_replays(const tv_messages *messages, const tv_decoded_tick *decoded,
+                             tv_record *record) {
+    record->mapped = !messages->seen.kind;
+    record->snapshot = messages->seen.snapshot;
+    if (record->mapped && !messages->context->choices.text.live &&
+        !(messages->mapping && tv_mapping_identifies(messages->mapping)))
+        return;
+    tv_take_fingerprint(record, decoded->id, messages->line.text, messages->given);
+    record->tick.has_seq &= record->mapped;
+}
+
+/* IDLE for one to pass over. */
+static tv_read_status take_tick(tv_messages *messages, tv_record *record, tv_error *error) {
+    const tv_decoded_tick *decoded = &messages->list.ticks[messages->given++];
+    tv_context *context = messages->context;
+    if (messages->seen.kind ? is_one_sided(decoded) : decoded->verdict && says_no_value(messages))
+        return TV_READ_MISSING;
+    if (decoded->verdict != TV_ACCEPTED)
+        return tv_context_refuse(context, decoded->reason, messages->line.text);
     if (!messages->any_tick)
         describe(messages);
     tv_tick *tick = &record->tick;
     *tick = decoded->tick;
-    if (messages->dialect)
-        take_fingerprint(messages, record);
     record->stamp = messages->local ? TV_STAMP_LOCAL : TV_STAMP_UTC;
     if (tick->time_ns == NO_TIME) {
         record->stamp = TV_STAMP_ARRIVAL;
         tv_time_round(tv_time_now_ns(), &tick->time_ns);
     }
+    mark_for_replays(messages, decoded, record);
     if (tick->kind == TV_TICK_RETURN)
         tick->change.log_return =
             tv_log_return(tick->change.log_return, context->choices.return_unit);
-    return tv_context_name(context, (tv_span){decoded->symbol, decoded->symbol_length}, record,
-                           error);
+    const tv_read_status status =
+        tv_context_name(context, (tv_span){decoded->symbol, decoded->symbol_length}, record, error);
+    return status == TV_READ_TICK && messages->seen.kind
+               ? tv_stream_admit(&messages->stream, record, messages->seen.candles, error)
+               : status;
+}
+
+tv_read_status tv_messages_next(tv_messages *messages, tv_record *record, int timeout_ms,
+                                tv_error *error) {
+    for (;;) {
+        tv_read_status status = refill(messages, timeout_ms, error);
+        *record = (tv_record){.line = messages->line.number};
+        if (status != TV_READ_TICK || (status = take_tick(messages, record, error)) != TV_READ_IDLE)
+            return status;
+    }
 }

@@ -14,7 +14,8 @@ typedef struct {
     const char *date_order, *time_unit, *return_unit;
     const char *order;
     const char *header_line;
-    const char *map; /* where a JSON feed keeps each field */
+    const char *map;      /* where a JSON feed keeps each field */
+    const char *exchange; /* a known one's name, or the path of a description */
     /* Columns, by name or by number from 1. */
     const char *date_column, *time_column, *symbol_column;
     const char *price_column, *bid_column, *ask_column, *return_column;
@@ -24,6 +25,7 @@ typedef struct {
     const char *table; /* a sheet, a member of an archive, or a list in a JSON document */
     bool wide;         /* each candidate price column is a symbol */
     bool as_recorded;  /* leave a trade behind the quote that overtook it */
+    bool live;         /* JSON messages from a link, which may bring some twice */
 } tv_reader_options;
 
 typedef enum {

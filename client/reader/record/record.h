@@ -25,4 +25,6 @@ typedef struct {
     uint32_t symbol;      /* in the context's symbols */
     uint8_t stamp;        /* a tv_stamp_kind */
     bool snapshot;        /* an exchange sent it as history, so it does not tell the time */
+    bool named;           /* the fingerprint is of its id, and not of its message */
+    bool mapped; /* it has a fingerprint, but is no described exchange's: its time stands */
 } tv_record;

@@ -1,0 +1,36 @@
+/* Tells what an exchange's message is, by the table of exchanges. */
+#pragma once
+
+#include "client/reader/exchange/exchange.h"
+#include "proto/mapping.h"
+
+#include <jansson.h>
+#include <stdint.h>
+
+typedef enum {
+    TV_MESSAGE_UNKNOWN,
+    TV_MESSAGE_TICKS,
+    TV_MESSAGE_OTHER, /* a book, a greeting, an answer or a heartbeat */
+} tv_message_kind;
+
+/* All but the kind are of TICKS only. */
+typedef struct {
+    tv_message_kind kind;
+    const char *exchange;
+    const tv_mapping *mapping; /* lives as long as the recogniser */
+    bool snapshot;
+    uint64_t candles; /* the same for candles of one length; 0 for trades and quotes */
+} tv_recognition;
+
+typedef struct tv_recogniser tv_recogniser;
+
+/* If `described` is not NULL and has channels, only those count. It outlives the recogniser. */
+tv_recogniser *tv_recogniser_create(const tv_exchange *described, tv_error *error);
+void tv_recogniser_destroy(tv_recogniser *recogniser); /* NULL is fine */
+
+tv_recognition tv_recognise(const tv_recogniser *recogniser, const json_t *message);
+/* To be asked of a message that gave no tick. */
+bool tv_is_exchange_error(const tv_recogniser *recogniser, const json_t *message);
+
+/* Whether it has the trades, quotes or candles of a known exchange. Too slow for each message. */
+bool tv_is_exchange_message(const json_t *message);

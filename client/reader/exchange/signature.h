@@ -1,0 +1,17 @@
+/* The conditions by which a kind of message is known. */
+#pragma once
+
+#include "proto/selector.h"
+
+enum { TV_SIGNATURE_SIZE = 200, TV_SIGNATURE_CONDITIONS = 4 };
+
+/* It points into itself, so it cannot be copied. */
+typedef struct {
+    char text[TV_SIGNATURE_SIZE];
+    tv_condition conditions[TV_SIGNATURE_CONDITIONS];
+    size_t count;
+} tv_signature;
+
+/* Spaces separate the conditions. With none, every message fits. */
+bool tv_signature_parse(tv_signature *signature, const char *text, tv_error *error);
+bool tv_signature_fits(const tv_signature *signature, const json_t *message);
