@@ -85,7 +85,7 @@ static bool is_too_long(const cli_delivery *self, double silence_s) {
         return silence_s > INTERRUPTED_S;
     if (self->timeout_s > 0)
         return silence_s > self->timeout_s;
-    return !tickvol_feed_is_connected(self->feed) &&
+    return !cli_input_is_live(self->input) && !tickvol_feed_is_connected(self->feed) &&
            silence_s > (count(self, TICKVOL_COUNT_CONNECTIONS) ? RESTART_S : NEVER_SEEN_S);
 }
 
@@ -110,11 +110,13 @@ static bool persevere(cli_delivery *self, tickvol_status status) {
         cli_fail("%s", tickvol_error());
         return false;
     }
-    if (silence_s > REMARK_S && !self->silence_told && count(self, TICKVOL_COUNT_CONNECTIONS)) {
+    const bool seen = count(self, TICKVOL_COUNT_CONNECTIONS) > 0;
+    if (silence_s > REMARK_S && !self->silence_told && (seen || cli_input_is_live(self->input))) {
         cli_remark("waiting, with nothing lost: %s",
                    tickvol_feed_is_connected(self->feed)
                        ? "the daemon is not acknowledging; tickvol status may say why"
-                       : "the daemon has gone away");
+                   : seen ? "the daemon has gone away"
+                          : tickvol_error());
         self->silence_told = true;
     }
     return !self->stopped;

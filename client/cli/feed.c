@@ -87,7 +87,8 @@ static bool forward(feeder *self, const tv_row *row) {
 /* What was read is delivered even if the reading stops short. */
 static bool transfer(feeder *self) {
     tv_read_status status = TV_READ_TICK;
-    while (status != TV_READ_END && status != TV_READ_FAILED && !cli_interrupted()) {
+    const bool live = cli_input_is_live(self->input);
+    while (status != TV_READ_END && status != TV_READ_FAILED && (live || !cli_interrupted())) {
         tv_row row;
         status = cli_input_next(self->input, &row, status == TV_READ_IDLE ? wake_ms(self) : 0);
         if (status == TV_READ_TICK && !forward(self, &row))
@@ -97,7 +98,7 @@ static bool transfer(feeder *self) {
     }
     if (!cli_delivery_flush(self->delivery))
         return false;
-    if (status != TV_READ_END && cli_interrupted())
+    if (status != TV_READ_END && cli_interrupted() && !live)
         cli_fail("interrupted; feeding the same file again goes on from here");
     return status == TV_READ_END;
 }
@@ -127,21 +128,24 @@ static int run(const void *given, cli_words operands) {
 const cli_command cli_feed_command = {
     .name = "feed",
     .operands = "FILE",
-    .summary = "send a file or a pipe to the daemon, losing nothing",
+    .summary = "send a file, a pipe or an exchange's feed to the daemon",
     .description =
         "Sends every tick of a file or a pipe to the daemon, and succeeds once all are on its "
         "disk. A line from a pipe goes out at once. Feeding a file twice, or again after an "
         "interruption, gives the state of feeding it once.\n"
         "If the daemon goes away, what it had not acknowledged is sent again, in order, when it "
         "returns. Unless --timeout is given, it has 5 seconds to be there at first, and a minute "
-        "to come back.",
+        "to come back.\n"
+        "FILE may be a websocket's URL. The link is then kept up, and the daemon waited for, until "
+        "an interrupt.",
     .example = "tickvol feed trades.csv --symbol IBM --speed 60\n"
-               "websocat wss://stream.binance.com:9443/ws/btcusdt@aggTrade | tickvol feed -",
+               "tickvol feed wss://ws.kraken.com/v2 --symbols BTC/USD,ETH/USD",
     .min_operands = 1,
     .max_operands = 1,
     .options_size = sizeof(feed_options),
     .groups = {{"Options", flags, 0},
                CLI_INPUT_GROUP(offsetof(feed_options, input)),
+               CLI_LIVE_GROUP(offsetof(feed_options, input)),
                CLI_CONNECTION_GROUP(offsetof(feed_options, connection))},
     .run = run,
 };

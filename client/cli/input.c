@@ -3,6 +3,7 @@
 #include "client/cli/frame/host.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/text.h"
+#include "client/cli/interrupt.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -44,6 +45,8 @@ const cli_flag cli_input_flags[] = {
     TEXT("order", "oldest-first|newest-first", order, "of the rows"),
     TEXT("encoding", "NAME", encoding, "any that iconv knows"),
     TEXT("map", "MAPPING", map, "where JSON keeps each field: 'symbol=s time=T price=data.p'"),
+    {"exchange", "NAME|FILE", CLI_PATH, offsetof(cli_input_options, reader.exchange),
+     "a known exchange, such as kraken, or a file that describes another", NULL},
     {0},
 };
 
@@ -65,6 +68,7 @@ typedef struct {
 struct cli_input {
     tv_reader *reader;
     cli_host *host; /* or NULL */
+    cli_live *live; /* or NULL */
     const char *name;
     bool strict, shares_terminal, unprintable, failed, ended;
     uint64_t rows, ticks, refused;
@@ -72,28 +76,41 @@ struct cli_input {
     size_t kind_count;
 };
 
-int cli_input_open(const char *path, const cli_input_options *options, cli_input **input) {
-    const char *name = strcmp(path, "-") == 0 ? "standard input" : path;
+static int open_reader(cli_input *input, const char *path, const cli_input_options *options) {
+    tv_reader_options choices = options->reader;
+    choices.live = input->live != NULL;
     tv_error error;
-    *input = NULL;
-    cli_host *host = cli_get_host();
-    tv_reader *reader =
-        host && host->descriptor >= 0
-            ? tv_reader_open_descriptor(host->descriptor, path, &options->reader, &error)
-            : tv_reader_open(path, &options->reader, &error);
-    if (!reader)
-        return error.code == TV_ERR_INVALID ? cli_misuse("%s", error.message)
-                                            : cli_fail("%s: %s", name, error.message);
-    if (!(*input = calloc(1, sizeof **input))) {
-        tv_reader_close(reader);
-        return cli_fail("out of memory");
+    if (input->live) {
+        input->name = cli_live_name(input->live);
+        input->reader = tv_reader_open_descriptor(cli_live_fd(input->live), "-", &choices, &error);
+    } else if (input->host && input->host->descriptor >= 0) {
+        input->reader = tv_reader_open_descriptor(input->host->descriptor, path, &choices, &error);
+    } else {
+        input->reader = tv_reader_open(path, &choices, &error);
     }
-    (*input)->reader = reader;
-    (*input)->host = host;
-    (*input)->name = name;
-    (*input)->shares_terminal = isatty(STDOUT_FILENO);
-    (*input)->strict = options->strict;
-    return CLI_SUCCESS;
+    if (input->reader)
+        return CLI_SUCCESS;
+    return error.code == TV_ERR_INVALID ? cli_misuse("%s", error.message)
+                                        : cli_fail("%s: %s", input->name, error.message);
+}
+
+int cli_input_open(const char *path, const cli_input_options *options, cli_input **input) {
+    cli_input *self = *input = calloc(1, sizeof *self);
+    if (!self)
+        return cli_fail("out of memory");
+    self->host = cli_get_host();
+    self->name = strcmp(path, "-") == 0 ? "standard input" : path;
+    self->shares_terminal = isatty(STDOUT_FILENO);
+    self->strict = options->strict;
+    int status = cli_live_open(path, &options->live, &options->reader, &self->live);
+    if (!status)
+        status = open_reader(self, path, options);
+    if (status) {
+        cli_live_close(self->live);
+        free(self);
+        *input = NULL;
+    }
+    return status;
 }
 
 static void count_line(skipped *kind, uint64_t line) {
@@ -133,7 +150,13 @@ bool cli_input_has_failed(const cli_input *input) {
     return input->failed;
 }
 
+bool cli_input_is_live(const cli_input *input) {
+    return input->live != NULL;
+}
+
 static void show_remarks(cli_input *input) {
+    if (input->live)
+        cli_live_attend(input->live);
     for (const char *remark; (remark = tv_reader_remark(input->reader));)
         cli_remark("%s: %s", input->name, remark);
 }
@@ -169,7 +192,7 @@ tv_read_status cli_input_next(cli_input *input, tv_row *row, int timeout_ms) {
         tv_error error;
         const tv_read_status status =
             read_row(input, row, timeout_ms < 0 ? REMARK_WAIT_MS : timeout_ms, &error);
-        if (status != TV_READ_TICK || !input->ticks)
+        if (status != TV_READ_TICK || !input->ticks || input->live)
             show_remarks(input);
         if (status <= TV_READ_MISSING && ++input->rows % PROGRESS_ROWS == 0)
             show_progress(input);
@@ -192,8 +215,10 @@ tv_read_status cli_input_next(cli_input *input, tv_row *row, int timeout_ms) {
                 return status;
             break;
         case TV_READ_END:
+            if (input->live && !input->ended)
+                input->failed = !cli_live_finish(input->live);
             input->ended = true;
-            return status;
+            return input->failed ? TV_READ_FAILED : status;
         case TV_READ_FAILED:
             cli_fail("%s: %s", input->name, error.message);
             input->failed = true;
@@ -235,10 +260,12 @@ int cli_input_finish(cli_input *input) {
     for (size_t i = 0; i < input->kind_count; i++)
         summarise(input, &input->kinds[i], "skipped");
     int status = input->failed ? CLI_FAILURE : CLI_SUCCESS;
-    if (!status && input->ended && input->ticks <= input->refused)
+    const bool stopped = input->live && cli_interrupted();
+    if (!status && input->ended && !stopped && input->ticks <= input->refused)
         status = cli_fail("%s: no usable row%s", input->name,
                           input->rows ? "" : ": there is no data in it");
     tv_reader_close(input->reader);
+    cli_live_close(input->live);
     free(input);
     return status;
 }

@@ -3,17 +3,22 @@
 #pragma once
 
 #include "client/cli/frame/command.h"
+#include "client/cli/live.h"
 #include "client/reader/reader.h"
 #include "proto/base/bytes.h"
 
 typedef struct {
     tv_reader_options reader;
+    cli_live_options live;
     bool strict;
 } cli_input_options;
 
 extern const cli_flag cli_input_flags[];
 #define CLI_INPUT_GROUP(offset)                                                                    \
     { "Input options", cli_input_flags, offset }
+
+#define CLI_LIVE_GROUP(offset)                                                                     \
+    { "Websocket options", cli_live_flags, (offset) + offsetof(cli_input_options, live) }
 
 typedef struct cli_input cli_input;
 
@@ -34,6 +39,8 @@ void cli_input_print(cli_input *input, tv_bytes *out);
 bool cli_input_refuse(cli_input *input, uint64_t line, const char *reason);
 
 bool cli_input_has_failed(const cli_input *input);
+/* Whether it is a websocket. An interrupt is then its ordinary end: read on until it comes. */
+bool cli_input_is_live(const cli_input *input);
 
 /* Prints the summary and frees the input, which may be NULL. Returns the exit status: a failure
  * if one was reported, or if the input ended with no usable row. */

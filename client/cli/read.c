@@ -81,6 +81,8 @@ const cli_command cli_read_command = {
     .min_operands = 1,
     .max_operands = 1,
     .options_size = sizeof(read_options),
-    .groups = {{"Options", flags, 0}, CLI_INPUT_GROUP(offsetof(read_options, input))},
+    .groups = {{"Options", flags, 0},
+               CLI_INPUT_GROUP(offsetof(read_options, input)),
+               CLI_LIVE_GROUP(offsetof(read_options, input))},
     .run = run,
 };

@@ -1,0 +1,169 @@
+#include "client/cli/live.h"
+
+#include "client/cli/interrupt.h"
+#include "client/reader/exchange/description.h"
+#include "client/reader/exchange/subscription.h"
+#include "client/websocket/websocket.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define SILENCE_S 60.0    /* within which even a thin market's feed has usually said something */
+#define SILENCE_MIN_S 1.0 /* or a link would be dropped before it could answer */
+enum { NAME_SIZE = 100 };
+
+#define FLAG(name, value, type, member, help)                                                      \
+    { name, value, type, offsetof(cli_live_options, member), help, NULL }
+
+const cli_flag cli_live_flags[] = {
+    FLAG("symbols", "A,B", CLI_TEXT, symbols,
+         "subscribe to their trades, as the exchange names them"),
+    FLAG("quotes", NULL, CLI_SWITCH, quotes, "to their best bids and asks instead"),
+    FLAG("subscribe", "TEXT", CLI_LIST, subscriptions,
+         "a message to send on each connection; may be repeated"),
+    FLAG("ping", "TEXT", CLI_TEXT, ping, "a message to send every 15 s"),
+    FLAG("silence", "DURATION", CLI_DURATION, silence_s,
+         "connect again after so long without a message (default: 60s)"),
+    FLAG("ca-file", "FILE", CLI_PATH, ca_file,
+         "the authorities to trust, in place of the system's"),
+    FLAG("once", NULL, CLI_SWITCH, once, "end when the link does"),
+    {0},
+};
+
+struct cli_live {
+    tv_websocket *websocket;
+    tv_description *description;
+    tv_bytes subscriptions;
+    char name[NAME_SIZE];
+};
+
+/* A template has one message on each line. */
+static bool subscribe_by_template(cli_live *live, const tv_exchange *exchange,
+                                  const cli_live_options *options, tv_error *error) {
+    const char *template = options->quotes ? exchange->quotes : exchange->trades;
+    if (!template)
+        return !(options->symbols || options->quotes) ||
+               TV_FAIL(error, TV_ERR_INVALID, "--exchange: the file has no %s line",
+                       options->quotes ? "subscribe_quotes" : "subscribe");
+    char *lines = strdup(template), *rest = lines;
+    bool made = lines || TV_FAIL_MEMORY(error);
+    for (char *line; made && (line = strsep(&rest, "\n"));)
+        made = tv_subscription_make(line, options->symbols, exchange->symbols_per_message,
+                                    &live->subscriptions, error);
+    free(lines);
+    return made;
+}
+
+static bool subscribe(cli_live *live, const tv_exchange *exchange, const cli_live_options *options,
+                      tv_error *error) {
+    if (options->quotes && (options->subscriptions.count || !exchange))
+        return TV_FAIL(error, TV_ERR_INVALID,
+                       "--quotes chooses a known exchange's subscription, in place of --subscribe");
+    bool uses_symbols = false;
+    for (size_t i = 0; i < options->subscriptions.count; i++) {
+        const char *template = options->subscriptions.items[i];
+        uses_symbols |= tv_template_needs_symbols(template);
+        if (!tv_subscription_make(template, options->symbols,
+                                  exchange ? exchange->symbols_per_message : 0,
+                                  &live->subscriptions, error))
+            return false;
+    }
+    if (options->subscriptions.count)
+        return uses_symbols || !options->symbols ||
+               TV_FAIL(error, TV_ERR_INVALID, "--subscribe has no {symbol} for --symbols to fill");
+    if (!exchange)
+        return !options->symbols ||
+               TV_FAIL(error, TV_ERR_INVALID,
+                       "--symbols: this URL is no known exchange's; name one with --exchange, or "
+                       "give the message with --subscribe");
+    if (exchange->key && !options->symbols && !options->quotes) /* the URL may name the streams */
+        return true;
+    return subscribe_by_template(live, exchange, options, error);
+}
+
+static bool connect_to(cli_live *live, const char *url, const cli_live_options *options,
+                       const char *named, tv_error *error) {
+    tv_websocket_options link = {.ca_file = options->ca_file,
+                                 .silence_s =
+                                     options->silence_s > 0 ? options->silence_s : SILENCE_S,
+                                 .once = options->once};
+    if (link.silence_s < SILENCE_MIN_S)
+        return TV_FAIL(error, TV_ERR_INVALID, "--silence is at least %.0f s", SILENCE_MIN_S);
+    if (!tv_address_parse(url, &link.address, error))
+        return false;
+    if (named && !(live->description = tv_description_open(named, error)))
+        return TV_FAIL(error, error->code, "--exchange: %s", error->message);
+    const tv_exchange *exchange = named ? tv_description_exchange(live->description)
+                                        : tv_exchange_at(link.address.host, link.address.path);
+    if (!subscribe(live, exchange, options, error))
+        return false;
+    if (!live->subscriptions.size && !strpbrk(link.address.path, "@?"))
+        cli_remark("%s: sending no subscription; if nothing comes, give --symbols or --subscribe",
+                   live->name);
+    link.subscriptions = (const char *)live->subscriptions.data;
+    link.subscriptions_size = live->subscriptions.size;
+    link.ping = options->ping || !exchange ? options->ping : exchange->ping;
+    live->websocket = tv_websocket_open(&link, error);
+    return live->websocket != NULL;
+}
+
+static bool any_given(const cli_live_options *options) {
+    return options->subscriptions.count || options->symbols || options->ping || options->ca_file ||
+           options->silence_s > 0 || options->quotes || options->once;
+}
+
+int cli_live_open(const char *operand, const cli_live_options *options,
+                  const tv_reader_options *reader, cli_live **live) {
+    *live = NULL;
+    if (!tv_is_websocket_url(operand))
+        return any_given(options) ? cli_misuse("the websocket options are for a wss:// or ws:// "
+                                               "URL; to pick a symbol from a file, give --symbol")
+                                  : CLI_SUCCESS;
+    cli_live *self = calloc(1, sizeof *self);
+    if (!self)
+        return cli_fail("out of memory");
+    snprintf(self->name, sizeof self->name, "%.*s", (int)strcspn(operand, "?"), operand);
+    tv_error error;
+    if (!connect_to(self, operand, options, reader->exchange, &error)) {
+        cli_live_close(self);
+        return error.code == TV_ERR_INVALID ? cli_misuse("%s", error.message)
+                                            : cli_fail("%s", error.message);
+    }
+    cli_catch_interrupts();
+    *live = self;
+    return CLI_SUCCESS;
+}
+
+void cli_live_close(cli_live *live) {
+    if (!live)
+        return;
+    tv_websocket_close(live->websocket);
+    tv_description_close(live->description);
+    tv_bytes_free(&live->subscriptions);
+    free(live);
+}
+
+const char *cli_live_name(const cli_live *live) {
+    return live->name;
+}
+
+int cli_live_fd(const cli_live *live) {
+    return tv_websocket_fd(live->websocket);
+}
+
+void cli_live_attend(cli_live *live) {
+    for (char notice[TV_NOTICE_SIZE]; tv_websocket_notice(live->websocket, notice);)
+        cli_remark("%s: %s", live->name, notice);
+    if (cli_interrupted())
+        tv_websocket_stop(live->websocket);
+}
+
+bool cli_live_finish(cli_live *live) {
+    tv_error error;
+    const bool well = tv_websocket_outcome(live->websocket, &error);
+    cli_live_attend(live);
+    if (!well)
+        cli_fail("%s: %s", live->name, error.message);
+    return well;
+}

@@ -1,0 +1,2 @@
+pkg_check_modules(WEBSOCKETS REQUIRED IMPORTED_TARGET libwebsockets libcrypto)
+tv_folder_library(tv_websocket tv_proto PkgConfig::WEBSOCKETS Threads::Threads)

@@ -1,0 +1,278 @@
+#include "client/websocket/link.h"
+
+#include "proto/base/format.h"
+#include "proto/tick.h"
+#include "proto/times.h"
+
+#include <errno.h>
+#include <openssl/x509.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    MESSAGE_MAX_MIB = 16, /* several times the largest order book that an exchange sends */
+    PONG_MAX = 256,       /* an answer to a ping is shorter than this */
+    RECEIVE_SIZE = 1 << 16,
+    HEADERS_SIZE = 2 * TV_URL_PATH_SIZE, /* the request and its answer share this room */
+    QUOTED_MAX = 120,
+    HTTP_SWITCHING = 101,
+};
+static const char PROTOCOL[] = "tickvol";
+
+/* The first cause is the real one; the library's own follow from it. */
+__attribute__((format(printf, 2, 3))) static void blame(tv_link *link, const char *format, ...) {
+    if (link->now.cause[0])
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(link->now.cause, sizeof link->now.cause, format, arguments);
+    va_end(arguments);
+}
+
+static bool is_pong(const char *text, size_t size) {
+    return size < PONG_MAX &&
+           (memmem(text, size, "\"pong\"", 6) || memmem(text, size, ".pong\"", 6) ||
+            (size == 4 && strncasecmp(text, "pong", 4) == 0));
+}
+
+static void say_unreadable(tv_link *link, const char *text, size_t size, bool binary) {
+    if (link->now.said_unreadable)
+        return;
+    link->now.said_unreadable = true;
+    if (binary)
+        tv_spool_notify(link->spool, "passing over binary messages that are not JSON; if they are "
+                                     "compressed, ask the exchange for plain text");
+    else
+        tv_spool_notify(link->spool, "passing over messages that are not JSON, such as: %.*s",
+                        (int)(size < QUOTED_MAX ? size : QUOTED_MAX), text);
+}
+
+static void take_message(tv_link *link, bool binary) {
+    const char *text = (const char *)link->message.data;
+    size_t size = link->message.size;
+    for (; size && strchr(" \t\r\n", *text); size--)
+        text++;
+    if (!size || is_pong(text, size))
+        return;
+    link->now.message_s = link->now.frame_s;
+    if (*text != '{' && *text != '[')
+        say_unreadable(link, text, size, binary);
+    else if (tv_spool_add(link->spool, text, size))
+        tv_spool_flush(link->spool);
+    else
+        link->out_of_memory = true;
+}
+
+static void receive(tv_link *link, struct lws *socket, const void *part, size_t size) {
+    struct tv_connection *now = &link->now;
+    now->frame_s = tv_monotonic_now_s();
+    now->oversized |= link->message.size + size > (size_t)MESSAGE_MAX_MIB << 20;
+    if (!now->oversized)
+        tv_put_raw(&link->message, part, size);
+    link->out_of_memory |= link->message.failed;
+    if (!lws_is_final_fragment(socket) || lws_remaining_packet_payload(socket))
+        return;
+    if (now->oversized)
+        tv_spool_notify(link->spool, "passed over a message of more than %d MiB", MESSAGE_MAX_MIB);
+    else if (!link->out_of_memory)
+        take_message(link, lws_frame_is_binary(socket));
+    now->oversized = false;
+    tv_bytes_clear(&link->message);
+}
+
+static bool send_frame(tv_link *link, const char *text, enum lws_write_protocol kind) {
+    static const char time_mark[] = "{time}";
+    tv_bytes *out = &link->outgoing;
+    tv_bytes_clear(out);
+    tv_bytes_extend(out, LWS_PRE); /* the library writes the frame's header there */
+    for (const char *mark; (mark = strstr(text, time_mark)); text = mark + strlen(time_mark))
+        tv_put_format(out, "%.*s%lld", (int)(mark - text), text,
+                      (long long)(tv_time_now_ns() / TV_NS_PER_S));
+    tv_put_raw(out, text, strlen(text));
+    link->out_of_memory |= out->failed;
+    return !out->failed &&
+           lws_write(link->now.socket, out->data + LWS_PRE, out->size - LWS_PRE, kind) >= 0;
+}
+
+/* The library allows one frame each time that it says the socket is writable. */
+static bool send_what_is_owed(tv_link *link) {
+    struct tv_connection *now = &link->now;
+    bool sent = true;
+    if (now->owes_subscription) {
+        const char *text = link->options->subscriptions + now->subscribed;
+        now->subscribed += strlen(text) + 1;
+        now->owes_subscription = false;
+        sent = send_frame(link, text, LWS_WRITE_TEXT);
+    } else if (now->owes_ping) {
+        now->owes_ping = false;
+        sent = send_frame(link, PROTOCOL, LWS_WRITE_PING); /* an empty pong is not reported */
+    } else if (now->owes_text_ping) {
+        now->owes_text_ping = false;
+        sent = send_frame(link, link->options->ping, LWS_WRITE_TEXT);
+    }
+    if (now->owes_ping || now->owes_text_ping)
+        lws_callback_on_writable(now->socket);
+    return sent;
+}
+
+static void note_certificate(tv_link *link, X509_STORE_CTX *store) {
+    const int fault = X509_STORE_CTX_get_error(store);
+    link->now.refused = true;
+    blame(link, "its certificate is not trusted (%s); --ca-file names another authority",
+          X509_verify_cert_error_string(fault));
+}
+
+static void note_status(tv_link *link, unsigned status) {
+    if (!status || status == HTTP_SWITCHING)
+        return;
+    const bool passing = status == HTTP_STATUS_REQUEST_TIMEOUT || status == 429 /* too many */ ||
+                         status >= HTTP_STATUS_INTERNAL_SERVER_ERROR;
+    link->now.refused = !passing;
+    blame(link, "the server answered with HTTP status %u%s", status,
+          passing ? "" : "; check the URL, and that the exchange serves your country");
+}
+
+static void note_close(tv_link *link, const uint8_t *payload, size_t size) {
+    if (size >= 2)
+        blame(link, "the server closed it with code %d%s%.*s", payload[0] << 8 | payload[1],
+              size > 2 ? ": " : "", (int)(size - 2), (const char *)payload + 2);
+}
+
+static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *user, void *data,
+                    size_t size) {
+    tv_link *link = socket ? lws_get_opaque_user_data(socket) : NULL;
+    if (!link)
+        return 0;
+    struct tv_connection *now = &link->now;
+    switch (reason) {
+    case LWS_CALLBACK_OPENSSL_PERFORM_SERVER_CERT_VERIFICATION:
+        /* `size` is OpenSSL's verdict. A zero from here would leave the fault to the library. */
+        if (!size)
+            note_certificate(link, user);
+        return !size;
+    case LWS_CALLBACK_ESTABLISHED_CLIENT_HTTP:
+        note_status(link, lws_http_client_http_response(socket));
+        break;
+    case LWS_CALLBACK_CLIENT_CONNECTION_ERROR:
+        note_status(link, lws_http_client_http_response(socket));
+        blame(link, "%s", data ? (const char *)data : "no answer");
+        break;
+    case LWS_CALLBACK_CLIENT_ESTABLISHED:
+        now->socket = socket;
+        now->state = TV_LINK_OPEN;
+        now->opened = true;
+        now->frame_s = now->message_s = tv_monotonic_now_s();
+        if (link->connections++)
+            tv_spool_notify(link->spool, "connected again");
+        tv_link_send_next_subscription(link);
+        break;
+    case LWS_CALLBACK_CLIENT_RECEIVE:
+        receive(link, socket, data, size);
+        break;
+    case LWS_CALLBACK_CLIENT_RECEIVE_PONG:
+        now->frame_s = tv_monotonic_now_s();
+        break;
+    case LWS_CALLBACK_CLIENT_WRITEABLE:
+        return send_what_is_owed(link) ? 0 : -1;
+    case LWS_CALLBACK_WS_PEER_INITIATED_CLOSE:
+        note_close(link, data, size);
+        break;
+    case LWS_CALLBACK_WSI_DESTROY:
+        blame(link, now->opened ? "it was cut" : "no answer");
+        now->socket = NULL;
+        now->state = TV_LINK_DOWN;
+        break;
+    default:
+        break;
+    }
+    return 0;
+}
+
+static bool is_loopback(const char *host) {
+    return strcmp(host, "localhost") == 0 || strcmp(host, "::1") == 0 ||
+           strncmp(host, "127.", 4) == 0;
+}
+
+bool tv_link_create(tv_link *link, const tv_websocket_options *options, tv_spool *spool,
+                    tv_error *error) {
+    static const struct lws_protocols protocols[] = {
+        {.name = PROTOCOL, .callback = on_event, .rx_buffer_size = RECEIVE_SIZE}, {0}};
+    /* The library would go on with no authority at all, and blame the server. */
+    if (options->ca_file && access(options->ca_file, R_OK) != 0)
+        return TV_FAIL(error, TV_ERR_IO, "--ca-file %s: %s", options->ca_file, strerror(errno));
+    lws_set_log_level(0, NULL);
+    const struct lws_context_creation_info settings = {
+        .port = CONTEXT_PORT_NO_LISTEN,
+        .protocols = protocols,
+        .options = options->address.secure ? LWS_SERVER_OPTION_DO_SSL_GLOBAL_INIT : 0,
+        .client_ssl_ca_filepath = options->ca_file,
+        /* Given none, the library takes the proxy in $http_proxy, whatever the host. */
+        .http_proxy_address = is_loopback(options->address.host) ? "" : NULL,
+        .max_http_header_data = HEADERS_SIZE,
+        .pt_serv_buf_size = RECEIVE_SIZE,
+        .fd_limit_per_thread = 16, /* or it makes tables for the process's whole limit */
+        .gid = -1,
+        .uid = -1};
+    *link = (tv_link){.options = options, .spool = spool, .context = lws_create_context(&settings)};
+    return link->context || TV_FAIL(error, TV_ERR_IO, "libwebsockets could not start");
+}
+
+void tv_link_destroy(tv_link *link) {
+    lws_context_destroy(link->context);
+    tv_bytes_free(&link->message);
+    tv_bytes_free(&link->outgoing);
+}
+
+void tv_link_connect(tv_link *link) {
+    const tv_address *address = &link->options->address;
+    tv_bytes_clear(&link->message);
+    link->now =
+        (struct tv_connection){.state = TV_LINK_CONNECTING, .began_s = tv_monotonic_now_s()};
+    const struct lws_client_connect_info request = {
+        .context = link->context,
+        .address = address->host,
+        .port = address->port,
+        .ssl_connection = (address->secure ? LCCSCF_USE_SSL : 0) | LCCSCF_HTTP_NO_FOLLOW_REDIRECT,
+        .path = address->path,
+        .host = address->authority,
+        .local_protocol_name = PROTOCOL,
+        .alpn = "http/1.1",
+        .opaque_user_data = link,
+        .pwsi = &link->now.socket};
+    if (lws_client_connect_via_info(&request))
+        return;
+    blame(link, "its address could not be found or reached");
+    link->now.socket = NULL;
+    link->now.state = TV_LINK_DOWN;
+}
+
+void tv_link_drop(tv_link *link, const char *format, ...) {
+    struct tv_connection *now = &link->now;
+    if (now->state == TV_LINK_DOWN || now->state == TV_LINK_CLOSING)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(now->cause, sizeof now->cause, format, arguments);
+    va_end(arguments);
+    now->state = now->socket ? TV_LINK_CLOSING : TV_LINK_DOWN;
+    if (now->socket)
+        lws_set_timeout(now->socket, PENDING_TIMEOUT_USER_OK, LWS_TO_KILL_ASYNC);
+}
+
+void tv_link_send_next_subscription(tv_link *link) {
+    link->now.owes_subscription = link->now.subscribed < link->options->subscriptions_size;
+    if (link->now.owes_subscription)
+        lws_callback_on_writable(link->now.socket);
+}
+
+void tv_link_ping(tv_link *link) {
+    link->now.owes_ping = true;
+    link->now.owes_text_ping = link->options->ping != NULL;
+    lws_callback_on_writable(link->now.socket);
+}
+
+void tv_link_pause(tv_link *link, bool paused) {
+    lws_rx_flow_control(link->now.socket, !paused);
+}

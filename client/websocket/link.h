@@ -1,0 +1,43 @@
+/* One connection after another, on libwebsockets: the handshake, and frames to messages. When to
+ * connect, ping and give up is its owner's business. Only one thread may use a link. */
+#pragma once
+
+#include "client/websocket/websocket.h"
+
+#include <libwebsockets.h>
+
+typedef enum { TV_LINK_DOWN, TV_LINK_CONNECTING, TV_LINK_OPEN, TV_LINK_CLOSING } tv_link_state;
+
+/* Times are monotonic. */
+typedef struct {
+    const tv_websocket_options *options;
+    tv_spool *spool;
+    struct lws_context *context;
+    bool out_of_memory;
+    uint64_t connections; /* that were opened */
+
+    /* The present connection, or the last. */
+    struct tv_connection {
+        struct lws *socket;
+        tv_link_state state;
+        bool opened, said_unreadable, oversized;
+        bool refused;                       /* trying again is unlikely to help */
+        char cause[TV_NOTICE_SIZE / 2];     /* of its end */
+        double began_s, frame_s, message_s; /* when it began, and the latest of each came */
+        size_t subscribed;                  /* bytes of the subscriptions */
+        bool owes_subscription, owes_ping, owes_text_ping;
+    } now;
+    tv_bytes message, outgoing;
+} tv_link;
+
+bool tv_link_create(tv_link *link, const tv_websocket_options *options, tv_spool *spool,
+                    tv_error *error);
+void tv_link_destroy(tv_link *link);
+
+void tv_link_connect(tv_link *link); /* from DOWN; waits while the host's name is looked up */
+void tv_link_drop(tv_link *link, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Of an open link. */
+void tv_link_send_next_subscription(tv_link *link); /* if one is left */
+void tv_link_ping(tv_link *link);
+void tv_link_pause(tv_link *link, bool paused); /* stops reading from the server */
