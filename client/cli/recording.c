@@ -50,11 +50,15 @@ static int read_tracks(cli_input *input, cli_settings_chooser *choose, void *con
             return too_large();
         bool updated;
         const tv_verdict verdict = tv_instrument_push(one->judge, &row.tick, &updated);
-        if (verdict == TV_ACCEPTED)
+        if (verdict == TV_ACCEPTED) {
+            int64_t after_ns;
+            one->ticks.size -= tv_instrument_undone(one->judge, &after_ns) * sizeof row.tick;
             tv_put_raw(&one->ticks, &row.tick, sizeof row.tick);
-        else if (!cli_input_refuse(input, row.line, tv_verdict_reason(verdict)))
+        } else if (verdict != TV_NO_MEMORY &&
+                   !cli_input_refuse(input, row.line, tv_verdict_reason(verdict))) {
             return CLI_FAILURE;
-        if (one->ticks.failed)
+        }
+        if (one->ticks.failed || verdict == TV_NO_MEMORY)
             return too_large();
     }
     return CLI_SUCCESS;

@@ -18,9 +18,14 @@ void tv_instrument_destroy(tv_instrument *instrument);
 /* The verdict on a tick's own numbers, which needs no instrument. Push checks it too. */
 tv_verdict tv_tick_screen(const tv_settings *settings, const tv_tick *tick);
 
-/* A refused tick changes nothing. An accepted one makes at most one filter update, and says so in
- * `updated`. Never allocates. */
+/* A refused tick changes nothing. An accepted one says in `updated` whether there is a new
+ * estimate, which has the next seq. It allocates only to be able to undo a tick, and is refused as
+ * TV_NO_MEMORY if that fails. */
 tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bool *updated);
+
+/* After an accepted push: how many of the ticks before it were undone, for their wild times or as
+ * a bar that it revised. If any were, the estimates later than `after_ns` are void. */
+size_t tv_instrument_undone(const tv_instrument *instrument, int64_t *after_ns);
 
 /* Starts fetching what a push will touch into the cache. */
 void tv_instrument_prefetch(const tv_instrument *instrument);
@@ -37,6 +42,9 @@ const char *tv_instrument_lack(const tv_instrument *instrument);
 typedef struct {
     uint64_t ticks, updates, jumps;
     int64_t time_ns;  /* where the clock stands */
+    int64_t since_ns; /* of its first tick */
+    int64_t
+        firm_ns; /* a tick before this is late; it is before time_ns while a leap is provisional */
     double silence_s; /* a longer silence is unusual for this feed; 0 until that is known */
 } tv_instrument_facts;
 tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument);

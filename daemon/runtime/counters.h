@@ -15,6 +15,9 @@
     X(TV_PAUSES, "pauses", "Times that a socket was left unread until a queue had room.")          \
     X(TV_REDIALS, "redials", "Broken links to a publisher that were made afresh.")                 \
     X(TV_PEERS_REFUSED, "peers_refused", "Connections whose key was on no allow-list.")            \
+    X(TV_TICKS_UNDONE, "ticks_undone",                                                             \
+      "Accepted ticks that were undone, since their times proved wild.")                           \
+    X(TV_BARS_REVISED, "bars_revised", "Bars that were replaced by a later version.")              \
     X(TV_UPDATES, "updates", "Filter updates.")                                                    \
     X(TV_ESTIMATES_PUBLISHED, "estimates_published", "Estimates sent to subscribers.")             \
     X(TV_EVENTS_DROPPED, "news_dropped", "Estimates and events dropped for want of memory.")       \

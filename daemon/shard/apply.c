@@ -58,8 +58,6 @@ static void refuse_the_rest(const slice *s, tv_tick_batch_item *item) {
 
 static tv_verdict push_first(slice *s, tv_tick_batch_item *item, tv_name name, bool *updated) {
     tv_verdict verdict = create(s->shard, name, &item->tick, &s->last_entry);
-    if (verdict == TV_NO_MEMORY)
-        refuse_the_rest(s, item);
     if (verdict != TV_ACCEPTED)
         return verdict;
     verdict =
@@ -84,9 +82,26 @@ static tv_verdict push(slice *s, tv_tick_batch_item *item, bool *updated) {
     s->last_item = item;
     if (s->last_entry && !s->last_entry->high)
         tv_thresholds_recall(s->shard->config, s->last_entry);
-    return s->last_entry ? tv_history_sampler_push(&s->shard->history_sampler, s->last_entry,
-                                                   &item->tick, updated)
-                         : push_first(s, item, name, updated);
+    const tv_verdict verdict = s->last_entry
+                                   ? tv_history_sampler_push(&s->shard->history_sampler,
+                                                             s->last_entry, &item->tick, updated)
+                                   : push_first(s, item, name, updated);
+    if (verdict == TV_NO_MEMORY)
+        refuse_the_rest(s, item);
+    return verdict;
+}
+
+static void report_undoing(const tv_entry *entry, const tv_tick *tick) {
+    int64_t after_ns;
+    const size_t undone = tv_instrument_undone(entry->instrument, &after_ns);
+    if (!undone)
+        return;
+    const bool revised = tick->time_ns > after_ns;
+    tv_count(revised ? TV_BARS_REVISED : TV_TICKS_UNDONE, undone);
+    if (!revised)
+        TV_LOG(TV_LOG_WARNING,
+               "undid the last %zu ticks of \"%s\": their times were %.0f s ahead of its feed",
+               undone, entry->symbol, ((double)after_ns - (double)tick->time_ns) / TV_NS_PER_S);
 }
 
 static void spread_update(tv_shard *shard, tv_entry *entry, bool quietly) {
@@ -117,6 +132,7 @@ static bool apply_item(slice *s, tv_tick_batch_item *item) {
     }
     tv_journal_writer_tick(&s->shard->journal_writer, s->last_entry, &item->tick);
     tv_idle_sweep_saw_tick(s->shard, s->last_entry);
+    report_undoing(s->last_entry, &item->tick);
     if (updated) {
         s->updates++;
         spread_update(s->shard, s->last_entry, s->batch->quiet);

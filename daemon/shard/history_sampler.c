@@ -52,7 +52,8 @@ void tv_history_sampler_interrupt(tv_history_sampler *sampler, tv_entry *entry) 
     entry->history_span = (tv_history_span){0};
 }
 
-void tv_history_sampler_undo(tv_history_sampler *sampler, tv_entry *entry, int64_t after_ns) {
+/* Drops every point later than `after_ns`. */
+static void undo(tv_history_sampler *sampler, tv_entry *entry, int64_t after_ns) {
     tv_history_span_undo(&entry->history_span, after_ns);
     const tv_history_change cut = tv_history_change_of(TV_HISTORY_CUT, entry->symbol, after_ns + 1);
     if (!must_skip(sampler))
@@ -76,6 +77,9 @@ tv_verdict tv_history_sampler_push(tv_history_sampler *sampler, tv_entry *entry,
     if (tv_history_span_ends(&entry->history_span, tick->time_ns))
         tv_history_sampler_flush(sampler, entry);
     const tv_verdict verdict = tv_instrument_push(entry->instrument, tick, updated);
+    int64_t after_ns;
+    if (verdict == TV_ACCEPTED && tv_instrument_undone(entry->instrument, &after_ns))
+        undo(sampler, entry, after_ns);
     if (*updated)
         note_update(sampler, entry);
     return verdict;

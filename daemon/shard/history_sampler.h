@@ -27,8 +27,6 @@ void tv_history_sampler_interrupt(tv_history_sampler *sampler, tv_entry *entry);
 /* tv_instrument_push, with the history that goes with it. */
 tv_verdict tv_history_sampler_push(tv_history_sampler *sampler, tv_entry *entry,
                                    const tv_tick *tick, bool *updated);
-/* Between the push and the noting of its update: drops every point later than `after_ns`. */
-void tv_history_sampler_undo(tv_history_sampler *sampler, tv_entry *entry, int64_t after_ns);
 
 /* Removes the symbol's history with the symbol. False when out of memory, with nothing changed. */
 bool tv_history_sampler_remove(tv_history_sampler *sampler, const tv_entry *entry);

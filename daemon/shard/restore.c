@@ -149,7 +149,9 @@ static bool replay_record(restorer *r, const tv_journal_row *row, const tv_recor
         return false;
     if (record->tick) {
         bool updated;
-        tv_history_sampler_push(&shard->history_sampler, entry, record->tick, &updated);
+        if (tv_history_sampler_push(&shard->history_sampler, entry, record->tick, &updated) ==
+            TV_NO_MEMORY)
+            return TV_FAIL_MEMORY(error);
         set_seen(r, entry, row->stored_ns);
         r->ticks++;
     }

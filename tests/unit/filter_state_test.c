@@ -181,24 +181,25 @@ static void another_model_keeps_the_level(void **state) {
                       TV_KEPT_LEVEL, false);
 }
 
-static void check_forgetting(const char *words) {
+static void check_copying(const char *words) {
     const tv_filter_spec spec = spec_of("%s particles=100", words);
-    tv_filter *used = tv_filter_create(&spec, 1), *fresh = tv_filter_create(&spec, 2);
+    tv_filter *used = tv_filter_create(&spec, 1), *copy = tv_filter_create(&spec, 2);
     market m = market_of(strcmp(spec.model, "auto") == 0 ? "model=logsv" : words, 1, 1, 1);
     feed(used, &m, 10);
-    tv_filter_forget(used, &spec, 2);
+    feed(copy, &m, 3);
+    tv_filter_copy(copy, used);
     market again = m;
     feed(used, &m, 10);
-    feed(fresh, &again, 10);
-    assert_same_state(used, fresh);
+    feed(copy, &again, 10);
+    assert_same_state(used, copy);
     tv_filter_destroy(used);
-    tv_filter_destroy(fresh);
+    tv_filter_destroy(copy);
 }
 
-static void a_filter_that_forgets_is_as_a_new_one(void **state) {
+static void a_copy_goes_on_as_its_original_does(void **state) {
     (void)state;
-    check_forgetting("model=auto");
-    for_each_combination(check_forgetting);
+    check_copying("model=auto");
+    for_each_combination(check_copying);
 }
 
 int main(void) {
@@ -208,7 +209,7 @@ int main(void) {
         cmocka_unit_test(damaged_state_is_refused_or_harmless),
         cmocka_unit_test(what_was_learned_outlives_a_change_of_settings),
         cmocka_unit_test(another_model_keeps_the_level),
-        cmocka_unit_test(a_filter_that_forgets_is_as_a_new_one),
+        cmocka_unit_test(a_copy_goes_on_as_its_original_does),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -116,7 +116,7 @@ static void sending_again_gives_the_state_of_sending_once(UNUSED_STATE) {
     tv_instrument_destroy(once);
 }
 
-static void so_it_does_with_more_wild_times_than_are_remembered(UNUSED_STATE) {
+static void so_it_does_with_hundreds_of_wild_times(UNUSED_STATE) {
     tv_instrument *once = instrument_with(""), *twice = instrument_with("");
     assert_int_equal(send_file(once, 20000), 20000);
     send_file(twice, 15050);
@@ -128,15 +128,14 @@ static void so_it_does_with_more_wild_times_than_are_remembered(UNUSED_STATE) {
     tv_instrument_destroy(twice);
 }
 
-static void a_restart_amid_those_adds_one_to_the_count_and_no_more(UNUSED_STATE) {
+static void and_with_a_restart_amid_those(UNUSED_STATE) {
     tv_instrument *once = instrument_with(""), *twice = instrument_with("");
     send_file(once, 20000);
     send_file(twice, 15050);
     send_file(twice, 1000);
     twice = restarted(twice);
-    assert_int_equal(send_rows(twice, 1000, 20000), 20000 - 15050 + 1);
-    assert_int_equal(estimate_of(twice).seq, estimate_of(once).seq);
-    assert_near(daily_vol_of(twice), daily_vol_of(once), 0);
+    assert_int_equal(send_rows(twice, 1000, 20000), 20000 - 15050);
+    assert_true(same_snapshots(once, twice));
     tv_instrument_destroy(once);
     tv_instrument_destroy(twice);
 }
@@ -199,11 +198,10 @@ static void nor_does_its_false_gap_leave_a_trace(UNUSED_STATE) {
 static void among_the_first_ticks_a_late_one_is_still_late(UNUSED_STATE) {
     const struct {
         double taken_s[2], late_s;
-    } cases[] = {{{0, 0}, -3600},              /* not far enough behind */
-                 {{0, 86400}, 43200},          /* as near to the second as to the first */
-                 {{0, 86400}, 0},              /* the first again */
-                 {{0, 86400}, -86400},         /* before both */
-                 {{0, -604800}, -2 * 604800}}; /* newest first */
+    } cases[] = {{{0, 0}, -600},        /* not far enough behind */
+                 {{0, 86400}, 43200},   /* as near to the second as to the first */
+                 {{0, 86400}, 0},       /* the first again */
+                 {{0, 86400}, -86400}}; /* before both, by no more than their gap */
     for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
         tv_instrument *instrument = instrument_with("");
         take(instrument, price_at(T0 + cases[i].taken_s[0], 100));
@@ -251,8 +249,8 @@ int main(void) {
         cmocka_unit_test(a_move_at_the_same_time_joins_the_next_update),
         cmocka_unit_test(a_first_return_needs_a_span),
         cmocka_unit_test(sending_again_gives_the_state_of_sending_once),
-        cmocka_unit_test(so_it_does_with_more_wild_times_than_are_remembered),
-        cmocka_unit_test(a_restart_amid_those_adds_one_to_the_count_and_no_more),
+        cmocka_unit_test(so_it_does_with_hundreds_of_wild_times),
+        cmocka_unit_test(and_with_a_restart_amid_those),
         cmocka_unit_test(an_early_wild_time_makes_no_later_tick_late),
         cmocka_unit_test(nor_is_it_taken_again_when_it_is_sent_again),
         cmocka_unit_test(nor_does_its_false_gap_leave_a_trace),

@@ -98,8 +98,8 @@ void tv_filter_destroy(tv_filter *filter) {
     free(filter);
 }
 
-void tv_filter_forget(tv_filter *filter, const tv_filter_spec *spec, uint64_t stream) {
-    filter->engine->forget(filter->state, spec, stream);
+void tv_filter_copy(tv_filter *to, const tv_filter *from) {
+    to->engine->copy(to->state, from->state);
 }
 
 const char *tv_filter_model_name(const tv_filter *filter) {

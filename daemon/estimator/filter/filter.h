@@ -36,8 +36,8 @@ typedef struct tv_filter tv_filter;
 /* `spec` is resolved. `stream` picks the random numbers. NULL when out of memory. */
 tv_filter *tv_filter_create(const tv_filter_spec *spec, uint64_t stream);
 void tv_filter_destroy(tv_filter *filter);
-/* Makes it as new, without allocating. `spec` is the one that it was created with. */
-void tv_filter_forget(tv_filter *filter, const tv_filter_spec *spec, uint64_t stream);
+/* Between two of the same spec, without allocating. */
+void tv_filter_copy(tv_filter *to, const tv_filter *from);
 
 const char *tv_filter_model_name(const tv_filter *filter); /* static */
 bool tv_filter_observes_options(const tv_filter *filter);

@@ -40,6 +40,8 @@ tv_instrument *tv_instrument_create(const tv_settings *settings, const char *sym
 void tv_instrument_destroy(tv_instrument *instrument) {
     if (!instrument)
         return;
+    tv_instrument_destroy(instrument->checkpoint);
+    tv_order_free(&instrument->order);
     tv_filter_destroy(instrument->filter);
     tv_settings_release(instrument->settings);
     free(instrument);
@@ -50,9 +52,8 @@ static tv_point point_of(tv_state *state, const tv_tick *tick, bool absolute) {
         return (tv_point){.price = tick->option.price};
     if (tick->kind == TV_TICK_RETURN)
         return (tv_point){.level = state->level += tick->change.log_return, .price = NAN};
-    const bool quote = tick->kind == TV_TICK_QUOTE;
-    const double price = quote ? (tick->quote.bid + tick->quote.ask) / 2 : tick->price;
-    const double width = quote ? fabs(tick->quote.ask - tick->quote.bid) : 0;
+    const double price = tv_tick_price(tick);
+    const double width = tick->kind == TV_TICK_QUOTE ? fabs(tick->quote.ask - tick->quote.bid) : 0;
     const double level = absolute ? price : log(price);
     if (!state->priced)
         state->offset = state->started ? state->level - level : 0;
@@ -108,50 +109,16 @@ static bool take_first(tv_instrument *instrument, const tv_tick *tick, const tv_
     return advance(instrument, point, tick->time_ns);
 }
 
-/* All that has been learned so far rests on a false time. */
-static void forget_wild_time(tv_instrument *instrument) {
+bool tv_instrument_apply(tv_instrument *instrument, const tv_tick *tick) {
     tv_state *state = &instrument->state;
-    tv_filter_forget(instrument->filter, &instrument->settings->spec,
-                     stream_of(instrument->settings->seed, instrument->symbol));
-    state->loglik = 0;
-    state->informed_updates = 0;
-    state->last_update = (tv_last_update){.jumps = state->robust.jumps};
-    state->clock = (tv_clock){0};
-    state->risk = (tv_risk_state){0};
-    state->usual = (tv_usual){0};
-    tv_state_forget_input(state);
-}
-
-tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bool *updated) {
-    tv_state *state = &instrument->state;
-    const tv_settings *settings = instrument->settings;
-    const int64_t waiting_ns = state->order.probation.time_ns;
-    const double plausible_s =
-        settings->raw || !state->started ? INFINITY : tv_pace_plausible_s(&state->clock.pace);
-    tv_turn turn;
-    *updated = false;
-    tv_verdict verdict = tv_tick_screen(settings, tick);
-    if (verdict == TV_ACCEPTED)
-        verdict = tv_order_admit(&state->order, tick, plausible_s, &turn);
-    if (verdict != TV_ACCEPTED)
-        return verdict;
-
     state->ticks++;
-    if (turn.starts && state->started && settings->calendar.clock != TV_CLOCK_STEPS)
-        forget_wild_time(instrument);
-    const tv_point point = point_of(state, tick, settings->absolute);
-    if (turn.starts || !state->started)
-        *updated = take_first(instrument, tick, &point);
-    else {
-        if (turn.bears_out)
-            *updated = advance(instrument, &state->waiting, waiting_ns);
-        if (!turn.must_wait)
-            *updated = advance(instrument, &point, tick->time_ns);
-    }
-    if (*updated)
+    const tv_point point = point_of(state, tick, instrument->settings->absolute);
+    const bool is_due = state->started ? advance(instrument, &point, tick->time_ns)
+                                       : take_first(instrument, tick, &point);
+    if (is_due)
         tv_instrument_update(instrument, tick, &point);
-    state->waiting = point;
-    return TV_ACCEPTED;
+    state->last_point = point;
+    return is_due;
 }
 
 void tv_instrument_prefetch(const tv_instrument *instrument) {
@@ -166,7 +133,9 @@ tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument) {
     return (tv_instrument_facts){.ticks = state->ticks,
                                  .updates = state->updates,
                                  .jumps = state->robust.jumps,
-                                 .time_ns = state->order.last.time_ns,
+                                 .time_ns = instrument->order.last.time_ns,
+                                 .since_ns = instrument->order.first_ns,
+                                 .firm_ns = tv_order_firm_ns(&instrument->order),
                                  .silence_s = pace->gap_s.count > 0 ? tv_pace_unusual_s(pace) : 0};
 }
 

@@ -49,7 +49,7 @@ static void forget_spans(tv_state *state, double ratio) {
     state->robust.variance = old.variance * ratio;
     tv_risk_restart(&state->risk);
     tv_usual_change_units(&state->usual);
-    tv_state_start(state, &state->waiting, state->clock.time_ns);
+    tv_state_start(state, &state->last_point, state->clock.time_ns);
 }
 
 static const char *inherit(tv_filter *filter, const tv_filter *old, double ratio) {
@@ -63,13 +63,22 @@ static const char *inherit(tv_filter *filter, const tv_filter *old, double ratio
                : "the model's parameters; the level of volatility was kept";
 }
 
-bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *settings,
-                               const char **lost) {
+static bool has_new_units(const tv_settings *old, const tv_settings *new) {
+    return old->absolute != new->absolute || old->options != new->options;
+}
+
+typedef struct {
+    const tv_settings *settings;
+    const char **lost;
+} request;
+
+static bool move_to_settings(tv_instrument *instrument, void *context) {
+    const tv_settings *settings = ((request *)context)->settings;
+    const char **lost = ((request *)context)->lost;
     tv_state *state = &instrument->state;
     const tv_settings *old = instrument->settings;
-    const bool new_units = old->absolute != settings->absolute || old->options != settings->options;
+    const bool new_units = has_new_units(old, settings);
     const double ratio = state->last_update.ticks ? day_ratio(&state->clock, old, settings) : 1;
-    *lost = NULL;
     if (new_units || ratio != 1 || !same_filter(old, settings)) {
         tv_filter *filter = tv_instrument_new_filter(settings, instrument->symbol);
         if (!filter)
@@ -84,7 +93,7 @@ bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *set
     else if (ratio != 1)
         forget_spans(state, ratio);
     else if (state->started && old->raw != settings->raw)
-        tv_state_start(state, &state->waiting, state->clock.time_ns);
+        tv_state_start(state, &state->last_point, state->clock.time_ns);
     if (old->calendar.clock == TV_CLOCK_HOURS && settings->calendar.clock == TV_CLOCK_AUTO &&
         ratio == 1)
         tv_year_start_from(&state->clock.year,
@@ -99,5 +108,18 @@ bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *set
     instrument->settings = tv_settings_retain(settings);
     tv_settings_release(old);
     state->last_update.annual_factor = tv_clock_annual_factor(&state->clock, &settings->calendar);
+    return true;
+}
+
+/* Provisional ticks may mean nothing in new units, so they are not applied again. */
+bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *settings,
+                               const char **lost) {
+    request wanted = {settings, lost};
+    *lost = NULL;
+    if (!has_new_units(instrument->settings, settings))
+        return tv_instrument_amend(instrument, settings, move_to_settings, &wanted);
+    if (!move_to_settings(instrument, &wanted))
+        return false;
+    tv_instrument_settle(instrument);
     return true;
 }

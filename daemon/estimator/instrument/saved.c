@@ -7,9 +7,9 @@ static const tv_field fields[] = {
     TV_COUNTER(updates),
     TV_COUNTER(informed_updates),
     TV_WITHIN(loglik, 1e300),
-    TV_WITHIN(waiting.level, TV_MOVE_MAX),
-    TV_UP_TO(waiting.spread, TV_MOVE_MAX),
-    TV_PRICE(waiting.price),
+    TV_WITHIN(last_point.level, TV_MOVE_MAX),
+    TV_UP_TO(last_point.spread, TV_MOVE_MAX),
+    TV_PRICE(last_point.price),
     TV_FLAG(started),
     TV_FLAG(priced),
     TV_WITHIN(level, TV_MOVE_MAX),
@@ -27,9 +27,4 @@ static const tv_field fields[] = {
     TV_UP_TO(last_update.usual_gap_s, TV_SECONDS_MAX),
 };
 
-static bool is_consistent(const void *state) {
-    const tv_state *s = state;
-    return s->updates <= s->ticks && (!s->started || s->clock.time_ns <= s->order.last.time_ns);
-}
-
-const tv_section tv_state_section = {"INST", 1, fields, TV_COUNT(fields), is_consistent};
+const tv_section tv_state_section = {"INST", 1, fields, TV_COUNT(fields), NULL};

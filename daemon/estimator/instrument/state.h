@@ -22,8 +22,7 @@ typedef struct {
     uint64_t ticks, updates;
     uint64_t informed_updates; /* since the price first moved */
     double loglik;
-    tv_order order;
-    tv_point waiting; /* the tick on probation */
+    tv_point last_point;
     tv_clock clock;
 
     /* Prices and returns both become a level: the price's own plus `offset`, or the sum. */
@@ -47,6 +46,11 @@ extern const tv_section tv_state_section;
 struct tv_instrument {
     const tv_settings *settings;
     tv_filter *filter;
+    tv_instrument *checkpoint; /* see undo.c */
+    size_t undone;             /* by the latest push, like the next; not saved */
+    int64_t undone_after_ns;
+    tv_order order;
+    /* A checkpoint copies the filter and everything from here on. */
     tv_state state;
     tv_observation observation; /* what the last update gave the filter; not saved */
     char symbol[TV_SYMBOL_MAX + 1];
@@ -58,6 +62,24 @@ tv_filter *tv_instrument_new_filter(const tv_settings *settings, const char *sym
 void tv_state_start(tv_state *state, const tv_point *point, int64_t time_ns);
 /* Forgets what the stages after the clock have learned, but for the count of jumps. */
 void tv_state_forget_input(tv_state *state);
+
+/* Takes a screened tick that is no earlier than the clock through every stage after the order. True
+ * if it made an update. */
+bool tv_instrument_apply(tv_instrument *instrument, const tv_tick *tick);
+
+/* undo.c. Whatever changes an instrument other than by a tick must do so through `amend`, or after
+ * `settle`, since a snapshot holds only the checkpoint and the ticks since. */
+
+/* Lets every provisional tick stand. */
+void tv_instrument_settle(tv_instrument *instrument);
+/* Makes a change beneath the provisional ticks, which are then applied again and stay provisional.
+ * `settings` are the instrument's after the change, and must accept those ticks. False when out of
+ * memory, which is also what `change` says by false, having changed nothing. */
+typedef bool tv_amendment(tv_instrument *instrument, void *context);
+bool tv_instrument_amend(tv_instrument *instrument, const tv_settings *settings,
+                         tv_amendment *change, void *context);
+/* For one that was loaded as its checkpoint: applies the log. False when out of memory. */
+bool tv_instrument_resume(tv_instrument *instrument);
 
 /* update.c: takes the return that is due through the filter and the later stages. */
 void tv_instrument_update(tv_instrument *instrument, const tv_tick *tick, const tv_point *point);

@@ -1,109 +1,190 @@
 #include "daemon/estimator/sequence/order.h"
 
 #include "daemon/estimator/base/units.h"
+#include "proto/base/bounds.h"
+#include "proto/batch.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
-/* A tick that is less late than this is taken for just that. */
-#define WILD_LEAD_S (1.0 * TV_HOUR_S)
-/* And so is one that is not this many times nearer to the first time than to the second. */
-#define WILD_LEAD_GAPS 4.0
+/* A feed that is this far behind a leap is not merely out of order. It is well under the half hour
+ * that is the least by which a time zone can be wrong. */
+#define FAR_S (20.0 * 60)
+/* Ticks that are out of order are within a few gaps of their place. A plausible silence is a dozen
+ * gaps, so this share of it is the same distance. */
+#define DISORDER_GAPS 4.0
+#define DISORDER_SHARE (1.0 / 3)
+/* Versions of the last bar that are remembered. An older one that is sent again revises the bar
+ * for a moment, until the newest follows it. */
+enum { VERSIONS_MAX = 128 };
 
-static bool repeats(const tv_stamp *stamp, const tv_tick *tick) {
-    return tick->time_ns == stamp->time_ns && tick->has_seq && tick->seq <= stamp->seq;
+void tv_order_free(tv_order *order) {
+    free(order->log);
+    tv_undone_free(&order->undone);
 }
 
-static bool was_disproved(const tv_order *order, int64_t time_ns) {
-    for (size_t i = 0; i < TV_DISPROVED_MAX && i < order->disproved_count; i++)
-        if (order->disproved_ns[i] == time_ns)
-            return true;
-    return false;
+tv_mark tv_mark_after(tv_mark before, const tv_tick *tick) {
+    const bool same_time = before.exists && tick->time_ns == before.time_ns;
+    return (tv_mark){tick->time_ns, tick->has_seq ? tick->seq : same_time ? before.seq : -1, true};
 }
 
-/* The first is kept for good: it may be a file's first row, which no late tick comes before. */
-static void disprove(tv_order *order, int64_t time_ns) {
-    const uint64_t count = order->disproved_count++;
-    order->disproved_ns[count ? 1 + (count - 1) % (TV_DISPROVED_MAX - 1) : 0] = time_ns;
+static tv_mark mark_before(const tv_order *order, size_t place) {
+    return place ? order->log[place - 1].mark : order->before_log;
 }
 
-static void believe(tv_order *order, tv_stamp stamp) {
-    if (order->times_seen == 0)
-        order->first_ns = stamp.time_ns;
-    if (order->times_seen == 0 || stamp.time_ns != order->last.time_ns)
-        order->times_seen++;
-    else if (stamp.seq < 0)
-        return;
-    order->last = stamp;
+static bool is_open_leap(const tv_order *order, size_t place) {
+    return order->log[place].stands_at >= order->taken;
 }
 
-/* Whether nothing yet vouches for the last time. That is granted once, or ticks that come newest
- * first would each be taken for the end of a wild time. */
-static bool is_unvouched(const tv_order *order) {
-    return order->times_seen <= 2 && !order->on_probation && order->disproved_count == 0;
+/* In a slow feed a dozen gaps are too many good ticks to lose, and doubt costs little. */
+static bool leaps(tv_mark from, int64_t time_ns, double plausible_s) {
+    if (!from.exists)
+        return isfinite(plausible_s);
+    const double silence_s = tv_seconds_between(from.time_ns, time_ns);
+    return silence_s > (plausible_s > 0 && plausible_s < FAR_S
+                            ? plausible_s
+                            : tv_greater(DISORDER_SHARE * plausible_s, FAR_S));
 }
 
-/* `time_ns` is before the last time. */
-static bool disproves_last(const tv_order *order, int64_t time_ns) {
-    const double lead_s = tv_seconds_between(time_ns, order->last.time_ns);
-    if (!is_unvouched(order) || lead_s <= WILD_LEAD_S)
-        return false;
-    return order->times_seen == 1 ||
-           (time_ns > order->first_ns &&
-            lead_s > WILD_LEAD_GAPS * tv_seconds_between(order->first_ns, time_ns));
+/* How far before the leap at `place` a tick can be, and still be just out of order. If the feed had
+ * no pace before the leap, the shortest gap that it has shown since stands in for that. */
+static double disorder_s(const tv_order *order, size_t place, int64_t time_ns) {
+    if (order->log[place].plausible_s > 0)
+        return DISORDER_SHARE * order->log[place].plausible_s;
+    const tv_mark from = mark_before(order, place);
+    if (from.exists && time_ns == from.time_ns)
+        return INFINITY; /* it shows no pace either */
+    double gap_s = from.exists ? tv_seconds_between(from.time_ns, time_ns) : INFINITY;
+    for (size_t i = place + 1; i < order->count; i++)
+        gap_s = tv_lesser(
+            gap_s, tv_seconds_between(order->log[i - 1].tick.time_ns, order->log[i].tick.time_ns));
+    return isfinite(gap_s) ? tv_greater(DISORDER_GAPS * gap_s, FAR_S) : FAR_S;
 }
 
-tv_verdict tv_order_admit(tv_order *order, const tv_tick *tick, double plausible_s, tv_turn *turn) {
-    const tv_stamp stamp = {tick->time_ns, tick->has_seq ? tick->seq : -1};
-    const bool amid_resent = order->saw_late;
-    order->saw_late = false;
-    if (order->times_seen > 0 && tick->time_ns < order->last.time_ns) {
-        order->saw_late = !isfinite(plausible_s) || !disproves_last(order, tick->time_ns);
-        if (order->saw_late)
+static bool repeats(tv_mark mark, const tv_tick *tick) {
+    return mark.exists && tick->time_ns == mark.time_ns && tick->has_seq && tick->seq <= mark.seq;
+}
+
+/* For a tick before the last: how many ticks it undoes by carrying on from where a leap began, or
+ * 0 if it is late. A bar at that very time has been followed by others, so it revises nothing. */
+static size_t count_disproved(const tv_order *order, const tv_tick *tick) {
+    size_t place = order->count;
+    while (place > 0 && order->log[place - 1].tick.time_ns > tick->time_ns)
+        place--;
+    if (place == order->count || !is_open_leap(order, place))
+        return 0;
+    const tv_mark from = mark_before(order, place);
+    const bool is_new =
+        !from.exists || tick->time_ns > from.time_ns ||
+        (tick->time_ns == from.time_ns && tick->kind != TV_TICK_BAR && !repeats(from, tick));
+    const double lead_s = tv_seconds_between(tick->time_ns, order->log[place].tick.time_ns);
+    return is_new && lead_s > disorder_s(order, place, tick->time_ns) ? order->count - place : 0;
+}
+
+static const tv_logged_tick *bar_revised_by(const tv_order *order, const tv_tick *tick) {
+    if (!order->count || tick->kind != TV_TICK_BAR)
+        return NULL;
+    const tv_logged_tick *last = &order->log[order->count - 1];
+    return last->tick.kind == TV_TICK_BAR && last->tick.time_ns == tick->time_ns ? last : NULL;
+}
+
+tv_verdict tv_order_judge(const tv_order *order, const tv_tick *tick, double plausible_s,
+                          tv_turn *turn) {
+    *turn = (tv_turn){.plausible_s = plausible_s};
+    const tv_logged_tick *bar = bar_revised_by(order, tick);
+    tv_mark from = order->last;
+    if (bar) {
+        if (tv_tick_fingerprint(tick) == tv_tick_fingerprint(&bar->tick))
+            return TV_DUPLICATE;
+        *turn = (tv_turn){.undone = 1,
+                          .revises = true,
+                          .plausible_s = bar->plausible_s,
+                          .stands_at = bar->stands_at};
+    } else if (from.exists && tick->time_ns < from.time_ns) {
+        turn->undone = count_disproved(order, tick);
+        if (!turn->undone)
             return TV_LATE;
-        disprove(order, order->last.time_ns);
-        order->times_seen = 0;
+        from = mark_before(order, order->count - turn->undone);
+        turn->plausible_s = order->log[order->count - turn->undone].plausible_s;
+    } else if (repeats(from, tick)) {
+        return TV_DUPLICATE;
     }
-    *turn = (tv_turn){.starts = order->times_seen == 0};
-    if (turn->starts) {
-        believe(order, stamp);
-        return TV_ACCEPTED;
-    }
-    if (repeats(&order->last, tick) || (order->on_probation && repeats(&order->probation, tick)))
-        return TV_DUPLICATE;
-
-    turn->bears_out = order->on_probation && tick->time_ns >= order->probation.time_ns;
-    const int64_t since_ns = turn->bears_out ? order->probation.time_ns : order->last.time_ns;
-    turn->must_wait = tv_seconds_between(since_ns, tick->time_ns) > plausible_s;
-    const bool may_be_forgotten = amid_resent && order->disproved_count > TV_DISPROVED_MAX;
-    if (turn->must_wait && may_be_forgotten)
-        return TV_DUPLICATE;
-    /* A wild time can come round in earnest, as a mistyped date among closes does. */
-    const bool in_earnest = !turn->must_wait && !amid_resent && order->times_seen > 2;
-    if (!in_earnest && was_disproved(order, tick->time_ns))
-        return TV_DUPLICATE;
-
-    if (turn->bears_out)
-        believe(order, order->probation);
-    else if (order->on_probation)
-        disprove(order, order->probation.time_ns);
-    order->on_probation = turn->must_wait;
-    if (turn->must_wait)
-        order->probation = stamp;
-    else
-        believe(order, stamp);
-    return TV_ACCEPTED;
+    /* A first tick stands when the symbol's very first would have, or ticks that come newest first
+     * would undo each other without end and none would be called late. */
+    if (!bar && leaps(from, tick->time_ns, turn->plausible_s))
+        turn->stands_at = TV_LEAP_TICKS + (from.exists ? order->taken : 0);
+    turn->is_logged = order->count > 0 || turn->stands_at > 0 || tick->kind == TV_TICK_BAR;
+    return tv_undone_holds(&order->undone, tick, turn->stands_at > 0) ? TV_DUPLICATE : TV_ACCEPTED;
 }
 
-#define TV_SAVED tv_order
-static const tv_field fields[] = {
-    TV_COUNTER(times_seen),  TV_INT64(first_ns),          TV_INT64(last.time_ns),
-    TV_INT64(last.seq),      TV_FLAG(on_probation),       TV_INT64(probation.time_ns),
-    TV_INT64(probation.seq), TV_COUNTER(disproved_count), TV_INT64(disproved_ns),
-};
-
-static bool is_consistent(const void *state) {
-    const tv_order *order = state;
-    return !order->on_probation || order->probation.time_ns > order->last.time_ns;
+bool tv_order_reserve(tv_order *order, const tv_turn *turn) {
+    if (!order->log)
+        order->log = malloc(TV_LOG_MAX * sizeof *order->log);
+    return order->log && tv_undone_reserve(&order->undone, turn->undone);
 }
 
-const tv_section tv_order_section = {"ORDR", 1, fields, TV_COUNT(fields), is_consistent};
+/* A replaced bar is known again by its values and an earlier seq, since a later version may have
+ * those values too. So versions that are not numbered in order are not remembered. */
+static void remember(tv_order *order, const tv_tick *undone, const tv_tick *by, bool revised) {
+    const bool numbered = undone->has_seq && by->has_seq && by->seq > undone->seq;
+    if (revised && (!numbered || order->undone.count >= VERSIONS_MAX))
+        return;
+    const int64_t last_seq = revised ? by->seq - 1 : undone->has_seq ? undone->seq : TV_NO_SEQ;
+    tv_undone_add(&order->undone,
+                  (tv_undone_tick){undone->time_ns, tv_tick_fingerprint(undone), last_seq});
+}
+
+void tv_order_take_back(tv_order *order, const tv_tick *tick, const tv_turn *turn) {
+    tv_undone_forget_before(&order->undone, tv_order_firm_ns(order));
+    for (size_t i = 0; i < turn->undone; i++)
+        remember(order, &order->log[--order->count].tick, tick, turn->revises);
+    order->last = mark_before(order, order->count);
+}
+
+void tv_order_take(tv_order *order, const tv_tick *tick, const tv_turn *turn) {
+    const tv_mark mark = tv_mark_after(order->last, tick);
+    if (!order->last.exists)
+        order->first_ns = tick->time_ns;
+    if (turn->is_logged) {
+        if (!order->count)
+            order->before_log = order->last;
+        order->log[order->count++] =
+            (tv_logged_tick){*tick, mark, turn->plausible_s, turn->stands_at};
+    }
+    order->last = mark;
+    order->taken += !turn->revises;
+}
+
+/* The log's count if there is none. */
+static size_t first_open_leap(const tv_order *order) {
+    size_t place = order->count > TV_LEAP_TICKS ? order->count - TV_LEAP_TICKS : 0;
+    while (place < order->count && !is_open_leap(order, place))
+        place++;
+    return place;
+}
+
+size_t tv_order_provisional(const tv_order *order) {
+    const size_t since_leap = order->count - first_open_leap(order);
+    if (since_leap || !order->count)
+        return since_leap;
+    return order->log[order->count - 1].tick.kind == TV_TICK_BAR;
+}
+
+void tv_order_shorten(tv_order *order, size_t count) {
+    const size_t dropped = order->count - count;
+    order->before_log = mark_before(order, dropped);
+    order->count = count;
+    if (count) {
+        memmove(order->log, order->log + dropped, count * sizeof *order->log);
+    } else {
+        free(order->log);
+        order->log = NULL;
+    }
+}
+
+int64_t tv_order_firm_ns(const tv_order *order) {
+    const size_t place = first_open_leap(order);
+    const tv_mark firm = place < order->count ? mark_before(order, place) : order->last;
+    return firm.exists ? firm.time_ns : INT64_MIN;
+}

@@ -1,44 +1,80 @@
-/* The order of a symbol's ticks: which are late or duplicates, and which times to believe.
+/* The order of a symbol's ticks: which are late or duplicates, and which take back earlier ones.
  *
- * A tick after an implausible silence is on probation: the clock stays behind until the next tick
- * is no earlier than it. A symbol's first two times come before any pace to judge them by, so they
- * are believed until a tick shows otherwise. Either way, one wild time makes no later tick late. */
+ * Two kinds of tick are provisional. A leap, which is a tick after an implausible silence, is
+ * undone with all that followed it if the feed carries on from the old time. A symbol's first tick
+ * is a leap too. And the last bar is undone by another at its time, which revises it.
+ *
+ * While any tick is provisional, the order keeps a log of the latest ones. The instrument keeps its
+ * state from before the log, so it undoes a tick by going back to that and applying the others. */
 #pragma once
 
-#include "daemon/estimator/base/section.h"
-#include "proto/tick.h"
+#include "daemon/estimator/sequence/undone.h"
 
-/* How many disproved times are remembered, so that a resent one is known as a duplicate. Once
- * there have been more, so is any implausible time that comes right after a late tick. */
-enum { TV_DISPROVED_MAX = 32 };
+enum {
+    /* A leap stands once this many ticks have followed it. A longer burst of wild times is rare,
+     * and this is also the most that one stray tick from before a real gap can undo. */
+    TV_LEAP_TICKS = 8,
+    TV_LOG_MAX = 24,
+};
 
+/* The high-water mark of a feed. */
 typedef struct {
     int64_t time_ns;
     int64_t seq; /* -1 if no tick at this time had one */
-} tv_stamp;
+    bool exists; /* false before the first tick */
+} tv_mark;
 
 typedef struct {
-    uint64_t times_seen; /* distinct believed times */
-    int64_t first_ns;    /* the oldest believed */
-    tv_stamp last;       /* the newest believed */
-    bool on_probation;
-    tv_stamp probation;
-    uint64_t disproved_count;
-    int64_t disproved_ns[TV_DISPROVED_MAX];
-    /* Of the latest tick offered. It is not saved, and may only ever cause a refusal, since a
-     * journal holds no refused ticks. */
-    bool saw_late;
+    tv_tick tick;
+    tv_mark mark;       /* after it */
+    double plausible_s; /* as given to tv_order_judge with it */
+    uint64_t stands_at; /* for a leap, the order's `taken` past which it stands; otherwise 0 */
+} tv_logged_tick;
+
+/* Starts zeroed. */
+typedef struct {
+    tv_mark last;
+    uint64_t taken; /* ticks so far, undone ones included, but not revisions */
+    size_t count;   /* in the log */
+    tv_undone undone;
+    tv_logged_tick *log; /* room for TV_LOG_MAX, or NULL while nothing is provisional */
+    tv_mark before_log;
+    int64_t first_ns; /* of the first tick that has not been undone */
 } tv_order;
 
-extern const tv_section tv_order_section;
-
-/* What an accepted tick means for the clock. */
+/* What taking a tick involves. */
 typedef struct {
-    bool starts;    /* no earlier time is believed */
-    bool bears_out; /* the tick that was on probation comes first */
-    bool must_wait; /* this tick is on probation */
+    size_t undone; /* how many of the log's latest ticks it takes back */
+    bool revises;  /* that is, the last bar */
+    bool is_logged;
+    double plausible_s;
+    uint64_t stands_at;
 } tv_turn;
 
-/* A silence over `plausible_s` leads to probation; INFINITY believes every time.
- * A refusal changes nothing that is saved. */
-tv_verdict tv_order_admit(tv_order *order, const tv_tick *tick, double plausible_s, tv_turn *turn);
+void tv_order_free(tv_order *order);
+
+/* `plausible_s` is the longest silence that the feed's pace explains: 0 while it has no pace, and
+ * INFINITY to believe every time. */
+tv_verdict tv_order_judge(const tv_order *order, const tv_tick *tick, double plausible_s,
+                          tv_turn *turn);
+
+/* The steps of taking a tick that was judged acceptable, in order. Only the first can fail, for
+ * want of memory. The log has room for the tick if it was shortened when it became full. */
+bool tv_order_reserve(tv_order *order, const tv_turn *turn);
+void tv_order_take_back(tv_order *order, const tv_tick *tick, const tv_turn *turn);
+void tv_order_take(tv_order *order, const tv_tick *tick, const tv_turn *turn);
+
+/* How many of the log's latest ticks can still be undone. */
+size_t tv_order_provisional(const tv_order *order);
+/* Keeps only that many of the log's latest ticks. With none, its memory is freed. */
+void tv_order_shorten(tv_order *order, size_t count);
+/* A tick before this time can only be late. */
+int64_t tv_order_firm_ns(const tv_order *order);
+
+/* Where the feed stands after `tick`, if it stood at `before`. */
+tv_mark tv_mark_after(tv_mark before, const tv_tick *tick);
+
+/* saved.c. Damage fails `in`; false is for want of memory. */
+enum { TV_ORDER_SAVED_VERSION = 1 };
+void tv_order_save(const tv_order *order, tv_bytes *out);
+bool tv_order_load(tv_order *order, tv_cursor *in);

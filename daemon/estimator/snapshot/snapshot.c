@@ -3,7 +3,8 @@
  *     "TVSN", u16 format, text symbol, text settings, sections, u32 CRC-32 of all before it
  *     section: 4-byte tag, u16 version, u32 size, then that many bytes
  *
- * Each stage describes its own section; base/section.h says how one may grow. */
+ * Each stage describes its own section; base/section.h says how one may grow. An instrument
+ * that has a checkpoint is saved as that, and the order's section holds the ticks since. */
 #include "daemon/estimator/instrument/settings_values.h"
 #include "daemon/estimator/snapshot/version1.h"
 
@@ -17,7 +18,6 @@ static const struct {
     size_t offset; /* of its state in tv_state */
 } stages[] = {
     {&tv_state_section, 0},
-    {&tv_order_section, offsetof(tv_state, order)},
     {&tv_clock_section, offsetof(tv_state, clock)},
     {&tv_seasonality_section, offsetof(tv_state, seasonality)},
     {&tv_robust_section, offsetof(tv_state, robust)},
@@ -28,6 +28,9 @@ static const struct {
 
 /* The filter's state depends on its model, so it writes its own bytes in place of a table. */
 static const tv_section filter_section = {.tag = "FILT", .version = TV_FILTER_SAVED_VERSION};
+
+/* Likewise the order's, which begins with a flag for whether the rest is a checkpoint. */
+static const tv_section order_section = {.tag = "ORDR", .version = TV_ORDER_SAVED_VERSION};
 
 /* Returns where the section's bytes begin. */
 static size_t begin_section(tv_bytes *out, const tv_section *section) {
@@ -47,6 +50,7 @@ static void end_section(tv_bytes *out, size_t start) {
 }
 
 void tv_instrument_save(const tv_instrument *instrument, tv_bytes *out) {
+    const tv_instrument *saved = instrument->checkpoint ? instrument->checkpoint : instrument;
     const size_t start = out->size;
     tv_put_raw(out, MAGIC, MAGIC_SIZE);
     tv_put_u16(out, FORMAT);
@@ -56,12 +60,15 @@ void tv_instrument_save(const tv_instrument *instrument, tv_bytes *out) {
         const tv_section *section = stages[i].section;
         const size_t body = begin_section(out, section);
         for (size_t j = 0; j < section->field_count; j++)
-            tv_field_put(out, &section->fields[j],
-                         (const char *)&instrument->state + stages[i].offset);
+            tv_field_put(out, &section->fields[j], (const char *)&saved->state + stages[i].offset);
         end_section(out, body);
     }
-    const size_t body = begin_section(out, &filter_section);
-    tv_filter_save(instrument->filter, out);
+    size_t body = begin_section(out, &order_section);
+    tv_put_u8(out, saved != instrument);
+    tv_order_save(&instrument->order, out);
+    end_section(out, body);
+    body = begin_section(out, &filter_section);
+    tv_filter_save(saved->filter, out);
     end_section(out, body);
     if (!out->failed)
         tv_put_u32(out, tv_crc32(out->data + start, out->size - start));
@@ -131,7 +138,8 @@ static bool read_section(tv_instrument *instrument, const uint8_t *tag, unsigned
     return false;
 }
 
-static bool read_sections(tv_instrument *instrument, tv_cursor *in, tv_error *error) {
+static bool read_sections(tv_instrument *instrument, tv_cursor *in, bool *is_checkpoint,
+                          tv_error *error) {
     while (in->left > 0 && !in->failed) {
         const uint8_t *tag = tv_get_raw(in, TV_TAG_SIZE);
         const unsigned version = tv_get_u16(in);
@@ -139,9 +147,14 @@ static bool read_sections(tv_instrument *instrument, tv_cursor *in, tv_error *er
         body.next = tv_get_raw(in, body.left);
         if (in->failed)
             break;
-        if (!read_section(instrument, tag, version, &body))
+        if (is_known(&order_section, tag, version)) {
+            *is_checkpoint = tv_get_u8(&body);
+            if (!tv_order_load(&instrument->order, &body))
+                return TV_FAIL_MEMORY(error);
+        } else if (!read_section(instrument, tag, version, &body)) {
             return TV_FAIL(error, TV_ERR_VERSION,
                            "the snapshot has a section from a later tickvol: upgrade this one");
+        }
         in->failed = body.failed || body.left > 0;
     }
     return true;
@@ -157,13 +170,32 @@ static bool is_consistent(const tv_state *state) {
     return true;
 }
 
-static bool read_state(tv_instrument *instrument, unsigned format, tv_cursor *in, tv_error *error) {
-    if (format == 1)
-        tv_snapshot_read_version1(instrument, in);
-    else if (!read_sections(instrument, in, error))
+/* The log's ticks must be ones that could have been applied to the state that they follow. */
+static bool fits_order(const tv_instrument *instrument, bool is_checkpoint) {
+    const tv_order *order = &instrument->order;
+    const tv_mark at = is_checkpoint ? order->before_log : order->last;
+    for (size_t i = 0; i < order->count; i++)
+        if (tv_tick_screen(instrument->settings, &order->log[i].tick) != TV_ACCEPTED)
+            return false;
+    if (is_checkpoint ? order->count == 0 : order->count > 0 && order->before_log.exists)
         return false;
-    return (!in->failed && in->left == 0 && is_consistent(&instrument->state)) ||
-           damaged(error, "a value is out of range");
+    return !instrument->state.started ||
+           (at.exists && instrument->state.clock.time_ns <= at.time_ns);
+}
+
+static bool read_state(tv_instrument *instrument, unsigned format, tv_cursor *in, tv_error *error) {
+    bool is_checkpoint = false;
+    tv_probation probation = {0};
+    if (format == 1 && !tv_snapshot_read_version1(instrument, in, &probation))
+        return TV_FAIL_MEMORY(error);
+    if (format > 1 && !read_sections(instrument, in, &is_checkpoint, error))
+        return false;
+    if (in->failed || in->left > 0 || !is_consistent(&instrument->state) ||
+        !fits_order(instrument, is_checkpoint))
+        return damaged(error, "a value is out of range");
+    return (is_checkpoint ? tv_instrument_resume(instrument)
+                          : tv_snapshot_take_probation(instrument, &probation)) ||
+           TV_FAIL_MEMORY(error);
 }
 
 tv_instrument *tv_instrument_load(const void *snapshot, size_t size, const char *symbol,

@@ -2,25 +2,22 @@
  * frozen. A value that today's state has no place for becomes TV_RETIRED. */
 #include "daemon/estimator/snapshot/version1.h"
 
+#include <math.h>
+
+enum { DISPROVED_MAX = 32 };
+
 #define TV_SAVED tv_state
-static const tv_field fields[] = {
+static const tv_field fields_before_order[] = {
     TV_COUNTER(ticks),
     TV_COUNTER(updates),
     TV_COUNTER(informed_updates),
     TV_WITHIN(loglik, 1e300),
+};
 
-    TV_COUNTER(order.times_seen),
-    TV_INT64(order.first_ns),
-    TV_INT64(order.last.time_ns),
-    TV_INT64(order.last.seq),
-    TV_FLAG(order.on_probation),
-    TV_INT64(order.probation.time_ns),
-    TV_INT64(order.probation.seq),
-    TV_COUNTER(order.disproved_count),
-    TV_INT64(order.disproved_ns),
-    TV_WITHIN(waiting.level, TV_MOVE_MAX),
-    TV_UP_TO(waiting.spread, TV_MOVE_MAX),
-    TV_PRICE(waiting.price),
+static const tv_field fields[] = {
+    TV_WITHIN(last_point.level, TV_MOVE_MAX),
+    TV_UP_TO(last_point.spread, TV_MOVE_MAX),
+    TV_PRICE(last_point.price),
 
     TV_INT64(clock.time_ns),
     TV_UP_TO(clock.pace.gap_s.mean, TV_SECONDS_MAX),
@@ -124,11 +121,66 @@ static const tv_field fields[] = {
     TV_FIELD(seasonality.today_s, TV_FIELD_SINGLE, 0, TV_SECONDS_MAX),
 };
 
-void tv_snapshot_read_version1(tv_instrument *instrument, tv_cursor *in) {
+static void remember_time(tv_order *order, int64_t time_ns) {
+    tv_undone_add(&order->undone, (tv_undone_tick){time_ns, TV_ANY_FINGERPRINT, TV_NO_SEQ});
+}
+
+static bool read_order(tv_order *order, tv_cursor *in, tv_probation *probation) {
+    order->last.exists = tv_get_u64(in) > 0;
+    order->first_ns = tv_get_i64(in);
+    order->last.time_ns = tv_get_i64(in);
+    order->last.seq = tv_get_i64(in);
+    probation->is_held = tv_get_u8(in);
+    probation->time_ns = tv_get_i64(in);
+    probation->seq = tv_get_i64(in);
+    in->failed |= probation->is_held && probation->time_ns <= order->last.time_ns;
+    const uint64_t disproved = tv_get_u64(in);
+    for (size_t i = 0; i < DISPROVED_MAX; i++) {
+        const int64_t time_ns = tv_get_i64(in);
+        if (i >= disproved)
+            continue;
+        if (!tv_undone_reserve(&order->undone, 1))
+            return false;
+        remember_time(order, time_ns);
+    }
+    return true;
+}
+
+/* The tick has been counted, and its move is in the level, so a return is now one of zero. An
+ * option cannot be made again from its price, and is only kept from being taken twice. */
+bool tv_snapshot_take_probation(tv_instrument *instrument, const tv_probation *probation) {
+    if (!probation->is_held)
+        return true;
+    const double price = instrument->state.last_point.price;
+    const tv_tick tick = {.time_ns = probation->time_ns,
+                          .seq = probation->seq < 0 ? 0 : probation->seq,
+                          .has_seq = probation->seq >= 0,
+                          .kind = isnan(price) ? TV_TICK_RETURN : TV_TICK_PRICE,
+                          .price = isnan(price) ? 0 : price};
+    bool updated;
+    instrument->state.ticks--;
+    const tv_verdict verdict = tv_instrument_push(instrument, &tick, &updated);
+    if (verdict == TV_ACCEPTED)
+        return true;
+    instrument->state.ticks++;
+    if (verdict == TV_NO_MEMORY || !tv_undone_reserve(&instrument->order.undone, 1))
+        return false;
+    remember_time(&instrument->order, tick.time_ns);
+    return true;
+}
+
+bool tv_snapshot_read_version1(tv_instrument *instrument, tv_cursor *in, tv_probation *probation) {
     tv_state *state = &instrument->state;
+    for (size_t i = 0; i < TV_COUNT(fields_before_order); i++)
+        tv_field_get(in, &fields_before_order[i], state);
+    if (!read_order(&instrument->order, in, probation))
+        return false;
+    instrument->order.taken = state->ticks;
+    in->failed |= state->ticks > INT64_MAX || (probation->is_held && state->ticks == 0);
     for (size_t i = 0; i < TV_COUNT(fields); i++)
         tv_field_get(in, &fields[i], state);
     state->robust.judged = state->forecaster.variance_ratio.count;
     if (!in->failed)
         tv_filter_load(instrument->filter, in);
+    return true;
 }

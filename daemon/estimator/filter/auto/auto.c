@@ -84,10 +84,11 @@ static void *create(const tv_filter_spec *spec, uint64_t stream) {
     return filter;
 }
 
-static void forget(void *state, const tv_filter_spec *spec, uint64_t stream) {
-    tv_auto *filter = state;
-    tv_cloud_clear(&filter->cloud, stream);
-    set_up(filter, spec);
+static void copy(void *to, const void *from) {
+    tv_auto *filter = to;
+    const tv_cloud own = filter->cloud;
+    *filter = *(const tv_auto *)from;
+    tv_cloud_move_into(&filter->cloud, &own);
 }
 
 static void destroy(void *state) {
@@ -172,7 +173,7 @@ const tv_engine tv_auto_engine = {
     .resolve = resolve,
     .create = create,
     .destroy = destroy,
-    .forget = forget,
+    .copy = copy,
     .update = tv_auto_update,
     .posterior = tv_auto_posterior,
     .forecast = tv_auto_forecast,

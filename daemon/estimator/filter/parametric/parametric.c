@@ -35,12 +35,11 @@ static double log_constant_of(double tails) {
                      : -log(2 * M_PI) / 2;
 }
 
-static void forget(void *state, const tv_filter_spec *spec, uint64_t stream) {
-    parametric *p = state;
-    p->has_started = false;
-    tv_cloud_clear(&p->run.cloud, stream);
-    tv_tuning_init(&p->tuning, spec, &p->run);
-    start(p);
+static void copy(void *to, const void *from) {
+    parametric *p = to;
+    const tv_cloud own = p->run.cloud;
+    *p = *(const parametric *)from;
+    tv_cloud_move_into(&p->run.cloud, &own);
 }
 
 static void *create(const tv_filter_spec *spec, uint64_t stream) {
@@ -281,7 +280,7 @@ const tv_engine tv_parametric_engine = {
     .resolve = tv_choices_resolve,
     .create = create,
     .destroy = destroy,
-    .forget = forget,
+    .copy = copy,
     .update = update,
     .posterior = posterior,
     .forecast = forecast,

@@ -25,15 +25,17 @@ bool tv_cloud_init(tv_cloud *cloud, size_t count, size_t columns, uint64_t strea
         cloud->column[c] = cloud->weights + (1 + c) * stride;
     if (spare_rows)
         cloud->spare = cloud->weights + (1 + columns) * stride;
-    tv_cloud_clear(cloud, stream);
+    tv_random_seed(&cloud->random, stream);
+    tv_cloud_equalise(cloud);
     return true;
 }
 
-void tv_cloud_clear(tv_cloud *cloud, uint64_t stream) {
+void tv_cloud_move_into(tv_cloud *cloud, const tv_cloud *room) {
+    const size_t size = cloud->padded * sizeof(float);
+    cloud->weights = memcpy(room->weights, cloud->weights, size);
     for (size_t c = 0; c < cloud->columns; c++)
-        memset(cloud->column[c], 0, cloud->padded * sizeof(float));
-    tv_random_seed(&cloud->random, stream);
-    tv_cloud_equalise(cloud);
+        cloud->column[c] = memcpy(room->column[c], cloud->column[c], size);
+    cloud->spare = room->spare;
 }
 
 void tv_cloud_free(tv_cloud *cloud) {

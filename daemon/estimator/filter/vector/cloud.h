@@ -19,8 +19,9 @@ typedef struct {
 
 /* Zeroed columns and equal weights. False when out of memory. */
 bool tv_cloud_init(tv_cloud *cloud, size_t count, size_t columns, uint64_t stream);
-/* Back to that, in the memory that it has. */
-void tv_cloud_clear(tv_cloud *cloud, uint64_t stream);
+/* Makes `cloud`, a copy of another's struct, a cloud of its own in the arrays of `room`, which has
+ * the same shape. */
+void tv_cloud_move_into(tv_cloud *cloud, const tv_cloud *room);
 void tv_cloud_free(tv_cloud *cloud);
 
 /* Working space that lives on the caller's stack, so that idle symbols hold none. */
