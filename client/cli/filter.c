@@ -100,7 +100,8 @@ static void report_update(job *work, const series *one, const cli_batch_update *
     const tv_estimate *estimate = &update->estimate;
     cli_host *host = cli_get_host();
     if (host) {
-        host->take_estimate(host, (uint32_t)(one - series_at(work, 0)), one->symbol, estimate);
+        host->take_estimate(host, (uint32_t)(one - series_at(work, 0)), one->symbol, estimate,
+                            risk);
     } else if (work->options->format == AS_JSON) {
         put_json_row(&work->out, one->symbol, estimate, risk);
     } else {

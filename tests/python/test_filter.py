@@ -25,7 +25,7 @@ def saved(tmp_path, data):
 
 
 @pytest.mark.parametrize("settings, flags", [
-    ({}, []),
+    ({}, []), ({"risk": True, "risk_levels": [0.9]}, ["--risk", "--set=risk_levels=0.9"]),
     ({"model": "heston", "particles": 64, "param_rho": -0.5},
      ["--set=model=heston", "--set=particles=64", "--set=param.rho=-0.5"]),
     ({"horizons": ["5m", datetime.timedelta(hours=2)], "input": "raw", "bars": False},

@@ -39,6 +39,9 @@ def test_updates_give_the_published_estimates(tmp_path):
     estimates = [instrument.update(day, row.Close, open=row.Open, high=row.High, low=row.Low,
                                    volume=row.Volume) for day, row in bars().iterrows()]
     assert list(filter(None, estimates)) == offline(tmp_path / "bars.csv")
+    last = tickvol.filter(bars(), "X", risk=True).iloc[-1]
+    assert instrument.risk.table.loc[("10d", 0.01), "quantile"] == last["risk_10d_quantile_0.01"]
+    assert f"1% chance of {last['risk_1d_quantile_0.01']:.2%} or worse" in repr(instrument.risk)
 
 
 @pytest.mark.parametrize("time", [

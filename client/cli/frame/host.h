@@ -7,6 +7,7 @@
 #include "client/reader/reader.h"
 #include "proto/base/bytes.h"
 #include "proto/estimate.h"
+#include "proto/risk.h"
 
 #include <stdatomic.h>
 
@@ -26,7 +27,7 @@ struct cli_host {
     /* `read` and `filter` give their rows to these, and format nothing. */
     void (*take_tick)(cli_host *host, const tv_row *row);
     void (*take_estimate)(cli_host *host, uint32_t symbol_index, const char *symbol,
-                          const tv_estimate *estimate);
+                          const tv_estimate *estimate, const tv_risk *risk /* or NULL */);
 };
 
 cli_host *cli_get_host(void); /* of the calling thread; NULL in the tickvol program */

@@ -82,6 +82,7 @@ int tv_py_instrument_update(tv_py_call *call, tv_instrument *instrument, const c
 /* Each gives its result as the output, which is empty if there is none yet. */
 int tv_py_instrument_estimate(tv_py_call *call, const tv_instrument *instrument,
                               const char *symbol);
+int tv_py_instrument_risk(tv_py_call *call, const tv_instrument *instrument, const char *symbol);
 int tv_py_instrument_save(tv_py_call *call, const tv_instrument *instrument);
 const char *tv_py_instrument_settings(const tv_instrument *instrument);
 

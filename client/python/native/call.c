@@ -23,8 +23,8 @@ static void take_tick(cli_host *host, const tv_row *row) {
 }
 
 static void take_estimate(cli_host *host, uint32_t symbol_index, const char *symbol,
-                          const tv_estimate *estimate) {
-    tv_py_table_add_estimate(&((tv_py_call *)host)->table, symbol_index, symbol, estimate);
+                          const tv_estimate *estimate, const tv_risk *risk) {
+    tv_py_table_add_estimate(&((tv_py_call *)host)->table, symbol_index, symbol, estimate, risk);
 }
 
 tv_py_call *tv_py_call_create(void) {

@@ -5,6 +5,7 @@
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/settings.h"
 #include "client/python/native/call.h"
+#include "daemon/estimator/risk.h"
 #include "proto/encode.h"
 
 int tv_py_instrument_create(tv_py_call *call, const char *symbol, const char **settings,
@@ -71,6 +72,14 @@ int tv_py_instrument_estimate(tv_py_call *call, const tv_instrument *instrument,
                               const char *symbol) {
     tv_py_enter(call);
     put_estimate(call, instrument, symbol);
+    return tv_py_leave(call, CLI_SUCCESS);
+}
+
+int tv_py_instrument_risk(tv_py_call *call, const tv_instrument *instrument, const char *symbol) {
+    tv_py_enter(call);
+    tv_risk risk;
+    if (tv_instrument_risk(instrument, &risk))
+        tv_encode_risk(&call->host.output, symbol, &risk);
     return tv_py_leave(call, CLI_SUCCESS);
 }
 

@@ -156,10 +156,21 @@ static size_t put_estimate_field(tv_py_table *table, size_t index, const tv_colu
     return index + 1;
 }
 
+static void put_risk(tv_py_table *table, size_t index, const tv_risk *risk) {
+    put_text(table, index++, NULL, risk->live, tv_risk_state_name(risk));
+    double cells[TV_RISK_COLUMNS_MAX];
+    tv_risk_cells(risk, cells);
+    for (size_t i = 0, count = tv_risk_column_count(risk); i < count; i++)
+        put_real(table, index + i, cells[i]);
+}
+
 /* The names are the headings of the command's CSV. */
-static void name_estimate_columns(tv_py_table *table, const tv_estimate *estimate) {
+static void name_estimate_columns(tv_py_table *table, const tv_estimate *estimate,
+                                  const tv_risk *risk) {
     tv_bytes headings = {0};
     tv_put_estimate_headings(&headings, estimate);
+    if (risk)
+        tv_put_risk_headings(&headings, risk);
     tv_put_u8(&headings, '\0');
     table->failed |= headings.failed;
     const char *comma = (const char *)headings.data;
@@ -174,17 +185,19 @@ static void name_estimate_columns(tv_py_table *table, const tv_estimate *estimat
 }
 
 void tv_py_table_add_estimate(tv_py_table *table, uint32_t symbol_index, const char *symbol,
-                              const tv_estimate *estimate) {
+                              const tv_estimate *estimate, const tv_risk *risk) {
     put_text(table, 0, "symbol", symbol_index, symbol);
     size_t index = 1;
     for (const tv_column *const *field = tv_estimate_csv; *field; field++)
         index = put_estimate_field(table, index, *field, estimate);
+    if (risk)
+        put_risk(table, index, risk);
     if (!table->row_count++)
-        name_estimate_columns(table, estimate);
+        name_estimate_columns(table, estimate, risk);
 }
 
 void tv_py_table_name_estimates(tv_py_table *table) {
-    tv_py_table_add_estimate(table, 0, NULL, &(tv_estimate){0});
+    tv_py_table_add_estimate(table, 0, NULL, &(tv_estimate){0}, NULL);
     table->row_count = 0;
 }
 

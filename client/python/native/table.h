@@ -5,6 +5,7 @@
 #include "client/reader/reader.h"
 #include "proto/base/bytes.h"
 #include "proto/estimate.h"
+#include "proto/risk.h"
 
 /* Starts zeroed. */
 typedef struct {
@@ -18,7 +19,7 @@ void tv_py_table_free(tv_py_table *table);
 /* A table takes rows of one of these two sorts. */
 void tv_py_table_add_tick(tv_py_table *table, const tv_row *row);
 void tv_py_table_add_estimate(tv_py_table *table, uint32_t symbol_index, const char *symbol,
-                              const tv_estimate *estimate);
+                              const tv_estimate *estimate, const tv_risk *risk /* or NULL */);
 /* Gives a table with no rows the columns that every estimate has. */
 void tv_py_table_name_estimates(tv_py_table *table);
 

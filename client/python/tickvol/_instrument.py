@@ -13,7 +13,7 @@ import pandas as pd
 
 from ._native import Call, Texts, ffi, from_c, lib, to_c
 from ._options import assignments
-from ._records import Estimate, decode
+from ._records import Estimate, Risk, decode
 
 BAR_PARTS = ("open", "high", "low", "volume")
 OTHER_FIELDS = {"bid", "ask", "return", "dt", "seq", "bar", "spot", "strike", "expiry", "rate",
@@ -105,6 +105,12 @@ class Instrument:
         """That of the latest update, or None before the first."""
         output = self._use(lib.tv_py_instrument_estimate, self._symbol)
         return decode(output, Estimate) if output else None
+
+    @property
+    def risk(self) -> Risk | None:
+        """Value at risk as of the latest update, or None before the first."""
+        output = self._use(lib.tv_py_instrument_risk, self._symbol)
+        return decode(output, Risk) if output else None
 
     def __reduce__(self) -> tuple[Callable[..., Instrument], tuple[str, bytes]]:
         return restore, (self.symbol, self._use(lib.tv_py_instrument_save))
