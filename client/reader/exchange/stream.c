@@ -76,16 +76,15 @@ bool tv_order_oldest_first(tv_tick_list *list) {
 
 /* An id names a trade wherever it comes again. Without one, only the same message is known for a
  * replay. A candle's revisions are news, whatever they share. */
-void tv_take_fingerprint(tv_record *record, uint64_t id, tv_span message, size_t place) {
+void tv_take_fingerprint(tv_record *record, uint64_t id, uint64_t message_hash, size_t place) {
     const tv_tick *tick = &record->tick;
     const bool named = (id || tick->has_seq) && tick->kind != TV_TICK_BAR;
     const bool timed = record->stamp != TV_STAMP_ARRIVAL;
     uint64_t parts[] = {tick->kind, timed ? (uint64_t)tick->time_ns : 0, named ? id : place,
                         tick->has_seq ? (uint64_t)tick->seq : 0, 0};
     memcpy(&parts[4], &tick->price, sizeof tick->price);
-    record->fingerprint = tv_span_hash((tv_span){(const char *)parts, sizeof parts},
-                                       named ? 0 : tv_span_hash(message, 0)) |
-                          1;
+    record->fingerprint =
+        tv_span_hash((tv_span){(const char *)parts, sizeof parts}, named ? 0 : message_hash) | 1;
     record->named = named;
 }
 

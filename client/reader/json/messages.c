@@ -33,6 +33,7 @@ struct tv_messages {
     tv_tick_list list;
     size_t given;
     tv_recognition seen;
+    uint64_t hash; /* 0 until it is needed */
     bool local;
 };
 
@@ -162,6 +163,7 @@ static bool decode_foreign(tv_messages *messages, json_t *root, tv_error *error)
 static bool decode_line(tv_messages *messages, tv_error *error) {
     messages->given = messages->list.count = 0;
     messages->seen = (tv_recognition){0};
+    messages->hash = 0;
     if (tv_span_equal(messages->line.text, tv_span_of("pong"))) /* OKX's, in a recording */
         return true;
     if (!decode(messages, messages->mapping, error))
@@ -268,14 +270,16 @@ static bool is_one_sided(const tv_decoded_tick *decoded) {
 }
 
 /* A live link may bring anything twice. A file does so only if it recorded an exchange. */
-static void mark_for_replays(const tv_messages *messages, const tv_decoded_tick *decoded,
+static void mark_for_replays(tv_messages *messages, const tv_decoded_tick *decoded,
                              tv_record *record) {
     record->mapped = !messages->seen.kind;
     record->snapshot = messages->seen.snapshot;
     if (record->mapped && !messages->context->choices.text.live &&
         !(messages->mapping && tv_mapping_identifies(messages->mapping)))
         return;
-    tv_take_fingerprint(record, decoded->id, messages->line.text, messages->given);
+    if (!messages->hash)
+        messages->hash = tv_span_hash(messages->line.text, 0);
+    tv_take_fingerprint(record, decoded->id, messages->hash, messages->given);
     record->tick.has_seq &= record->mapped;
 }
 
