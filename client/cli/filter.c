@@ -14,6 +14,7 @@
 #include "proto/estimate_fields.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -51,6 +52,7 @@ typedef struct {
     tv_bytes all; /* of series, by symbol_index */
     tv_bytes out;
     uint64_t updates;
+    uint64_t wild_ticks, first_undoing_line;
     int status;
 } job;
 
@@ -114,11 +116,25 @@ static void report_update(job *work, const series *one, const cli_batch_update *
         tv_trace_add(one->trace, estimate, update->change);
 }
 
+/* Rows are never withdrawn, as estimates that the daemon has published are not. */
+static void note_undoing(job *work, const cli_batch_tick *done) {
+    tv_trace *trace = series_at(work, done->symbol_index)->trace;
+    if (trace)
+        tv_trace_cut(trace, done->undone_after_ns);
+    if (done->tick.time_ns > done->undone_after_ns)
+        return; /* it revised a bar */
+    if (!work->wild_ticks)
+        work->first_undoing_line = done->line;
+    work->wild_ticks += done->undone;
+}
+
 /* Prints a finished batch, and empties it. */
 static void report_batch(job *work, cli_input *input, cli_batch *batch) {
     const cli_batch_update *update = batch->updates;
     const tv_risk *risk = batch->risks;
     for (const cli_batch_tick *done = batch->ticks; done < batch->ticks + batch->count; done++) {
+        if (done->undone)
+            note_undoing(work, done);
         if (done->verdict != TV_ACCEPTED)
             cli_input_refuse(input, done->line, tv_verdict_reason(done->verdict));
         else if (done->updated)
@@ -221,6 +237,10 @@ static int run_job(job *work, const char *path) {
     if (!status && work->options->plot && !cli_input_has_failed(input))
         status = write_plot(work);
     status |= cli_input_finish(input);
+    if (work->wild_ticks)
+        cli_warn("ticks undone for their wild times: %" PRIu64 ", the first before line %" PRIu64
+                 "; a row replaces any printed before it with the same or a later time",
+                 work->wild_ticks, work->first_undoing_line);
     if (!status && !work->updates)
         cli_warn("no estimate: %s", count_series(work)
                                         ? tv_instrument_lack(series_at(work, 0)->instrument)

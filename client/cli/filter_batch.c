@@ -6,6 +6,8 @@ static void *run_batch(void *context) {
     for (cli_batch_tick *next = batch->ticks; next < batch->ticks + batch->count; next++) {
         bool updated = false;
         next->verdict = (uint8_t)tv_instrument_push(next->instrument, &next->tick, &updated);
+        if (next->verdict == TV_ACCEPTED)
+            next->undone = (uint8_t)tv_instrument_undone(next->instrument, &next->undone_after_ns);
         next->updated = updated && tv_instrument_estimate(next->instrument, &update->estimate);
         if (!next->updated)
             continue;

@@ -16,6 +16,8 @@ typedef struct {
     /* Results. */
     uint8_t verdict; /* a tv_verdict */
     bool updated;
+    uint8_t undone; /* earlier ticks; if any, the estimates later than this next time are void */
+    int64_t undone_after_ns;
 } cli_batch_tick;
 
 typedef struct {

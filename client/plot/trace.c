@@ -39,3 +39,9 @@ void tv_trace_add(tv_trace *trace, const tv_estimate *estimate, double change) {
     }
     trace->points[trace->count++] = point;
 }
+
+void tv_trace_cut(tv_trace *trace, int64_t after_ns) {
+    const double from_s = (double)(after_ns + 1) / 1e9;
+    while (trace->count && trace->points[trace->count - 1].last_s >= from_s)
+        trace->updates = (uint64_t)--trace->count << trace->halvings;
+}

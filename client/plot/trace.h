@@ -24,3 +24,5 @@ typedef struct {
 } tv_trace;
 
 void tv_trace_add(tv_trace *trace, const tv_estimate *estimate, double change);
+/* Drops the updates later than this, and any that were thinned together with them. */
+void tv_trace_cut(tv_trace *trace, int64_t after_ns);

@@ -77,6 +77,11 @@ export const drawDetail = oncePerFrame(() => {
 });
 
 function addPoint(target, point) {
+  // A newer estimate that is no later has undone a wild time, or revised a bar.
+  const isUndone = (other) => other && point.seq > other.seq && point.time <= other.time;
+  while (isUndone(target.points[target.points.length - 1])) {
+    target.points.pop();
+  }
   const last = target.points[target.points.length - 1];
   if (!last || point.time > last.time) {
     target.points.push(point);
