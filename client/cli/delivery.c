@@ -1,8 +1,10 @@
 #include "client/cli/delivery.h"
 
+#include "client/cli/frame/host.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/interrupt.h"
 #include "client/lib/feed.h"
+#include "proto/base/json.h"
 #include "proto/times.h"
 
 #include <inttypes.h>
@@ -107,7 +109,7 @@ static bool persevere(cli_delivery *self, tickvol_status status) {
     }
     const double silence_s = (double)(now_ns - self->progress_ns) / TV_NS_PER_S;
     if (is_too_long(self, silence_s)) {
-        cli_fail("%s", tickvol_error());
+        cli_client_failure(TICKVOL_TIMEOUT);
         return false;
     }
     const bool seen = count(self, TICKVOL_COUNT_CONNECTIONS) > 0;
@@ -147,7 +149,16 @@ bool cli_delivery_is_pending(const cli_delivery *delivery) {
     return count(delivery, TICKVOL_COUNT_PENDING) > 0;
 }
 
+static void tell_host(const cli_delivery *self, tv_bytes *out) {
+    tv_open_object(out, NULL);
+    tv_member_count(out, "ticks", self->added);
+    tv_member_count(out, "accepted", count(self, TICKVOL_COUNT_ACCEPTED));
+    tv_close_object(out);
+}
+
 bool cli_delivery_report(const cli_delivery *delivery, bool quiet) {
+    if (cli_get_host())
+        tell_host(delivery, &cli_get_host()->output);
     const uint64_t known = delivery->known, repeated = count(delivery, TICKVOL_COUNT_REPEATED);
     const uint64_t pending = count(delivery, TICKVOL_COUNT_PENDING);
     const double elapsed_s = (double)(tv_monotonic_now_ns() - delivery->started_ns) / TV_NS_PER_S;
