@@ -63,6 +63,8 @@ static bool run(const tv_arguments *arguments, tv_error *error) {
     const tv_config *config = tv_cpu_check(error) ? tv_config_load(&source, error) : NULL;
     if (!config)
         return false;
+    for (size_t i = 0; i < config->warning_count; i++)
+        TV_LOG(TV_LOG_WARNING, "%s", config->warnings[i]);
     if (arguments->check_config) {
         tv_config_release(config);
         puts("The configuration is valid.");

@@ -124,13 +124,41 @@ static bool parse_rfc3339(text_cursor in, int64_t *time_ns) {
            tv_time_from_parts(days * S_PER_DAY + seconds - offset_s, fraction_ns, time_ns);
 }
 
+/* A message stands alone, so only the date itself can say which number is the day. */
+static bool days_of(const tv_date *date, int64_t *days) {
+    enum { S_PER_YEAR = 31556952 };
+    const int next_year =
+        date->short_year ? 1971 + (int)(tv_time_now_ns() / TV_NS_PER_S / S_PER_YEAR) : 0;
+    if (date->order != TV_ORDER_UNKNOWN)
+        return !date->lone_pair && tv_date_days(date, date->order, next_year, days);
+    if (date->short_year)
+        return false;
+    int64_t month_first;
+    const bool is_dmy = tv_date_days(date, TV_ORDER_DMY, 0, days);
+    const bool is_mdy = tv_date_days(date, TV_ORDER_MDY, 0, &month_first);
+    if (is_dmy)
+        return date->dotted || !is_mdy || month_first == *days;
+    *days = is_mdy ? month_first : 0;
+    return is_mdy;
+}
+
+static bool parse_as_in_files(tv_span text, int64_t *time_ns) {
+    tv_date date;
+    int64_t days;
+    return tv_date_scan(tv_span_trim(text), &date) && date.clock.zone != TV_ZONE_VAGUE &&
+           days_of(&date, &days) &&
+           tv_time_from_parts(days * S_PER_DAY + date.clock.second - date.clock.offset_s,
+                              date.clock.fraction_ns, time_ns);
+}
+
 bool tv_time_parse(const char *text, size_t length, tv_time_unit unit, int64_t *time_ns) {
     tv_decimal number;
     if (!length)
         return false;
     if (tv_decimal_scan(text, length, &number) == length)
         return tv_time_from_unix(&number, unit, time_ns);
-    return parse_rfc3339((text_cursor){text, text + length}, time_ns);
+    return parse_rfc3339((text_cursor){text, text + length}, time_ns) || /* the quick way */
+           parse_as_in_files((tv_span){text, length}, time_ns);
 }
 
 static int64_t read_clock_ns(clockid_t clock) {

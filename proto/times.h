@@ -15,7 +15,8 @@ bool tv_time_from_unix(const tv_decimal *number, tv_time_unit unit, int64_t *tim
 /* Whole seconds plus a fraction, which is not negative and may be cut off after nine digits. */
 bool tv_time_from_parts(int64_t unix_s, uint32_t fraction_ns, int64_t *time_ns);
 bool tv_time_round(int64_t exact_ns, int64_t *time_ns);
-/* Unix time or RFC 3339. A space may stand for the T; no zone means UTC; a date alone, midnight. */
+/* Unix time, RFC 3339, or any spelling of tv_date_scan that can mean only one instant. No zone
+ * means UTC; a date alone, midnight. */
 bool tv_time_parse(const char *text, size_t length, tv_time_unit unit, int64_t *time_ns);
 
 int64_t tv_time_now_ns(void);      /* the wall clock */

@@ -67,7 +67,7 @@ static tickvol_status queue(tickvol_feed *feed, const char *symbol, int64_t time
     }
     tv_queued_tick *slot = &feed->ring[feed->queued % TICKVOL_FEED_WINDOW];
     slot->tick = *observation;
-    slot->tick.time_ns = time_ns == TICKVOL_NOW ? tv_time_now_ns() : time_ns;
+    slot->tick.time_ns = time_ns == TICKVOL_NOW ? tv_stamp_now_ns() : time_ns;
     slot->tick.seq = seq < 0 ? (int64_t)feed->queued : seq;
     slot->tick.has_seq = true;
     *(char *)mempcpy(slot->symbol, symbol, length) = '\0';

@@ -1,11 +1,69 @@
 #include "daemon/config/assignments.h"
 
+#include "proto/base/array.h"
+
+#include <ctype.h>
 #include <ini.h>
 #include <string.h>
 
 enum { LINE_SIZE = 65536, ASSIGNMENTS_MAX = 20000 };
 
 static const char BLANKS[] = " \t";
+
+static void lower(char *text) {
+    for (; *text; text++)
+        *text = (char)tolower((unsigned char)*text);
+}
+
+/* What comes along when text is pasted from a web page: spaces that do not break or do not show. */
+static void plain_spaces(char *text) {
+    static const char *const odd[] = {"\u00a0", "\u2007", "\u2009", "\u202f",
+                                      "\u3000", "\u200b", "\ufeff"};
+    for (size_t i = 0; i < TV_COUNT(odd); i++)
+        for (char *at = text; (at = strstr(at, odd[i]));) {
+            const char *rest = at + strlen(odd[i]);
+            *at++ = ' ';
+            memmove(at, rest, strlen(rest) + 1);
+        }
+}
+
+/* Copies what is inside a pair of quotes at `*from` to `*to`, and moves both on. False if there is
+ * no such pair, or if it does not end an item. */
+static bool take_quoted(char **from, char **to) {
+    static const char *const pairs[][2] = {
+        {"\"", "\""}, {"'", "'"}, {"\u201c", "\u201d"}, {"\u2018", "\u2019"}};
+    for (size_t i = 0; i < TV_COUNT(pairs); i++) {
+        if (strncmp(*from, pairs[i][0], strlen(pairs[i][0])) != 0)
+            continue;
+        char *inside = *from + strlen(pairs[i][0]), *close = strstr(inside, pairs[i][1]);
+        if (!close || !strchr(" \t,", close[strlen(pairs[i][1])]))
+            return false;
+        *from = close + strlen(pairs[i][1]);
+        memmove(*to, inside, (size_t)(close - inside));
+        *to += close - inside;
+        return true;
+    }
+    return false;
+}
+
+/* Takes off the quotes round a value, or round each item of a list, and a comment after it. */
+static void unquote(char *value, bool has_comment) {
+    char *to = value, *end = value;
+    bool starts_item = true, follows_blank = true;
+    for (char *from = value;
+         *from && !(has_comment && follows_blank && from > value && strchr(";#", *from));) {
+        if (starts_item && take_quoted(&from, &to)) {
+            end = to;
+            starts_item = follows_blank = false;
+            continue;
+        }
+        follows_blank = strchr(BLANKS, *from) != NULL;
+        starts_item = follows_blank || *from == ',';
+        *to++ = *from++;
+        end = follows_blank ? end : to;
+    }
+    *end = '\0';
+}
 
 /* Cuts "instrument BTC*" into its section and its glob. */
 static void split_header(char *header, tv_assignment *assignment) {
@@ -15,9 +73,12 @@ static void split_header(char *header, tv_assignment *assignment) {
     assignment->section = header;
     char *end = header + strcspn(header, BLANKS);
     if (*end) {
-        assignment->glob = end + strspn(end, BLANKS);
+        char *glob = end + strspn(end, BLANKS);
         *end = '\0';
+        unquote(glob, false);
+        assignment->glob = glob;
     }
+    lower(header);
 }
 
 /* `place` is already in the arena, or NULL if there was no memory for it. */
@@ -29,10 +90,12 @@ static bool add(tv_assignments *list, const char *header, const char *key, const
         return TV_FAIL_MEMORY(error);
     split_header(copy, assignment);
     const char *dot = *assignment->section ? "." : "";
-    assignment->name = tv_arena_format(list->arena, "%s%s%s", assignment->section, dot, key);
+    char *name = tv_arena_format(list->arena, "%s%s%s", assignment->section, dot, key);
+    assignment->name = name;
     assignment->value = tv_arena_format(list->arena, "%s", value);
     if (!assignment->name || !assignment->value)
         return TV_FAIL_MEMORY(error);
+    lower(name);
     assignment->key = assignment->name + strlen(assignment->name) - strlen(key);
     assignment->place = place;
     *(list->last ? &list->last->next : &list->first) = assignment;
@@ -84,6 +147,7 @@ static char *next_line(char *line, int capacity, void *context) {
     memcpy(line, source->next, length);
     line[length] = '\0';
     source->next += length;
+    plain_spaces(line);
     return line[strspn(line, " \t\v\f\r")] == '[' ? take_header(source, line) : line;
 }
 
@@ -94,7 +158,15 @@ static int on_pair(void *context, const char *section, const char *key, const ch
         return refuse_line(source, "too many settings; let globs stand for many symbols") != NULL;
     const char *place =
         tv_arena_format(source->list->arena, "%s:%u", source->file_name, source->line);
-    source->failed = !add(source->list, source->header, key, value, place, source->error);
+    char *plain = tv_arena_format(source->list->arena, "%s", value);
+    if (!plain)
+        return refuse_line(source, "out of memory") != NULL;
+    /* inih has skipped the blanks that would show a value to be all comment. It is still in its
+     * line. */
+    if (*value && strchr(";#", *value) && isblank((unsigned char)value[-1]))
+        *plain = '\0';
+    unquote(plain, true);
+    source->failed = !add(source->list, source->header, key, plain, place, source->error);
     if (!source->failed)
         source->list->last->from_file = true;
     return !source->failed;
@@ -108,7 +180,7 @@ bool tv_assignments_add_ini(tv_assignments *list, const char *text, size_t size,
     /* By default inih cuts lines at 200 bytes, and joins an indented key to the value before. */
     ini_max_line = LINE_SIZE;
     ini_allow_multiline = false;
-    ini_inline_comment_prefixes = ";#";
+    ini_allow_inline_comments = false; /* it would find them inside quotes */
     const int bad_line = ini_parse_stream(next_line, &source, on_pair, &source);
     if (source.failed || bad_line == 0)
         return !source.failed;
@@ -120,7 +192,7 @@ bool tv_assignments_add_ini(tv_assignments *list, const char *text, size_t size,
 static char *find_key_dot(char *name) {
     if (strcspn(name, BLANKS) > strcspn(name, "."))
         return strchr(name, '.');
-    char *param = strstr(name, ".param.");
+    char *param = strcasestr(name, ".param.");
     return param ? param : strrchr(name, '.');
 }
 

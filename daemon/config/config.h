@@ -18,6 +18,7 @@ typedef struct {
 } tv_config_source;
 
 #define TV_INSTRUMENT_SECTION "instrument"
+enum { TV_CONFIG_WARNINGS_MAX = 8 };
 
 /* The text that an option ended up with, and where it was given. */
 struct tv_chosen {
@@ -29,6 +30,7 @@ struct tv_chosen {
 struct tv_override {
     struct tv_override *next;
     const char *section, *glob;
+    const char *place;           /* of its first key */
     const tv_settings *settings; /* for [instrument GLOB] */
     tv_options options;          /* for any other */
 };
@@ -39,6 +41,9 @@ typedef struct {
     tv_keys keys;
     /* After a reload, the names of changed options that keep their old value until a restart. */
     const char *awaiting_restart;
+    /* What is valid, but probably not what was meant. */
+    const char *warnings[TV_CONFIG_WARNINGS_MAX];
+    size_t warning_count;
 
     /* Private to this folder. */
     tv_config_source source;

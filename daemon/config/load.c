@@ -3,6 +3,7 @@
 #include "daemon/config/assignments.h"
 #include "daemon/config/exposure.h"
 #include "daemon/config/sections.h"
+#include "daemon/config/shadows.h"
 #include "proto/base/bytes.h"
 #include "proto/base/words.h"
 
@@ -121,7 +122,8 @@ static bool fill(tv_config *config, const char *text, size_t size, const tv_conf
             return false;
     return read_options(config, &list, error) && tv_check_exposure(config, error) &&
            (!running || keep_fixed_options(config, running, error)) &&
-           read_mapping(config, error) && tv_sections_read(config, &list, error);
+           read_mapping(config, error) && tv_sections_read(config, &list, error) &&
+           tv_find_shadows(config, &list, error);
 }
 
 static tv_config *build(const tv_config_source *source, const char *text, size_t size,

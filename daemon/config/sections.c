@@ -55,8 +55,9 @@ static struct tv_override *override_for(tv_config *config, const tv_assignment *
         override = override->next;
     if (override || !(override = tv_arena_zeroed(&config->arena, sizeof *override)))
         return override;
-    *override = (struct tv_override){config->overrides, assignment->section, assignment->glob, NULL,
-                                     config->options};
+    *override = (struct tv_override){
+        config->overrides, assignment->section, assignment->glob, assignment->place, NULL,
+        config->options};
     return config->overrides = override;
 }
 

@@ -15,7 +15,7 @@ static const char SEPARATORS[] = ", \t";
 static int word_index(const char *words, const char *word) {
     for (int index = 0; words && *words; index++) {
         const size_t length = strcspn(words, " ");
-        if (strlen(word) == length && strncmp(words, word, length) == 0)
+        if (strlen(word) == length && strncasecmp(words, word, length) == 0)
             return index;
         words += length + (words[length] == ' ');
     }

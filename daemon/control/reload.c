@@ -65,6 +65,8 @@ static void put_notes(tv_bytes *out, const reloading *reload) {
                  kind->symbols, kind->example, kind->what);
         put_note(out, note);
     }
+    for (size_t i = 0; i < reload->config->warning_count; i++)
+        put_note(out, reload->config->warnings[i]);
     if (reload->left_behind) {
         snprintf(note, sizeof note,
                  "out of memory: %zu symbol(s) keep their old settings until the next reload",

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "proto/base/error.h"
-#include "proto/base/zone.h"
 #include "proto/text/date.h"
+#include "proto/text/zone.h"
 #include "proto/times.h"
 
 /* Zeroed, everything is worked out. The texts are as on the command line. */

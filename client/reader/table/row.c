@@ -136,7 +136,7 @@ bool tv_row_read_time(tv_row_reader *reader, const tv_cells *cells, const tv_ser
         return tv_time_from_parts(reader->count * DAY_S, 0, time_ns);
     if (time->form == TV_TIME_ARRIVAL) {
         record->stamp = TV_STAMP_ARRIVAL;
-        return tv_time_round(tv_time_now_ns(), time_ns);
+        return tv_time_round(tv_stamp_now_ns(), time_ns);
     }
     tv_daytime clock = {0};
     if (!read_day(reader, cells, cell, &days, &clock))

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "proto/base/error.h"
-#include "proto/base/zone.h"
+#include "proto/text/zone.h"
 
 #include <stddef.h>
 #include <stdint.h>
