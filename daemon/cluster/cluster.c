@@ -125,6 +125,7 @@ bool tv_cluster_open(tv_cluster **opened, tv_core *core, tv_cluster_role role, t
     if (!tv_relay_open(&cluster->relay, core, &cluster->nats, error) ||
         !tv_peers_open(cluster, error) || !add_threads(cluster, error))
         return false;
+    tv_history_collector_open(&cluster->history_collector, cluster->partitions);
     core->sink = &cluster->appender.sink;
     core->peers = &cluster->peers;
     cluster->check.run = tv_cluster_check_health;

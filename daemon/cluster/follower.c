@@ -1,6 +1,8 @@
 #include "daemon/cluster/follower.h"
 
 #include "daemon/cluster/checkpoint.h"
+#include "daemon/cluster/history_loader.h"
+#include "daemon/cluster/history_store.h"
 #include "daemon/cluster/lease.h"
 #include "daemon/cluster/log.h"
 #include "daemon/cluster/partition_symbols.h"
@@ -12,6 +14,7 @@
 
 #define LOOK_EVERY_NS TV_NS_PER_S
 #define SAVE_AGAIN_NS TV_NS_PER_S
+#define DISK_PAUSE_NS (10 * TV_NS_PER_MS)
 #define RETRY_NS (200 * TV_NS_PER_MS)
 /* A successor replays what has been applied since the checkpoint. That is held to this long, or to
  * a few times a checkpoint's own cost. */
@@ -25,7 +28,10 @@ typedef struct {
     tv_log_applier applier;
     uint64_t position, stamp_ns; /* of the last message applied */
     tv_checkpoint base;
-    uint64_t published_to; /* earlier owners have told the subscribers this much */
+    tv_history_manifest history; /* that checkpoint's */
+    tv_history_loader history_loader;
+    int64_t history_due_ns; /* the loader's next turn */
+    uint64_t published_to;  /* earlier owners have told the subscribers this much */
 
     uint64_t saved_changes;
     int64_t saved_ns, checkpoint_cost_ns, replay_cost_ns;
@@ -79,11 +85,12 @@ static bool load(ownership *t) {
     tv_error error;
     tv_blocking_call_main(&t->call, p->core, read_core);
     for (int damaged = 0;
-         !tv_checkpoint_load(p, damaged >= LOADS_BEFORE_SALVAGE, &t->base, &error);) {
+         !tv_checkpoint_load(p, damaged >= LOADS_BEFORE_SALVAGE, &t->base, &t->history, &error);) {
         damaged += error.code == TV_ERR_CORRUPT; /* a new leader may only be slow to find it */
         if (!carry_on(p, false, &error))
             return false;
     }
+    tv_history_loader_reset(&t->history_loader);
     t->position = t->base.position;
     t->stamp_ns = t->base.stamp_ns;
     t->looked_ns = 0;
@@ -115,7 +122,7 @@ static bool checkpoint(ownership *t, uint64_t asked, tv_error *error) {
     uint64_t symbols = 0;
     const bool ok =
         tv_checkpoint_save(p, (tv_checkpoint){.position = t->position, .stamp_ns = t->stamp_ns},
-                           &t->base, &symbols, error);
+                           &t->base, &t->history, &symbols, error);
     t->saved_ns = tv_monotonic_now_ns(); /* a failure, too, waits its turn: ticks come first */
     t->checkpoint_cost_ns = t->saved_ns - start_ns;
     t->replay_cost_ns = 0;
@@ -209,7 +216,26 @@ static bool apply_next(ownership *t, bool *spoiled, tv_error *error) {
     return !*spoiled;
 }
 
-typedef enum { STOP, LOOK, CHECKPOINT, APPLY } step;
+/* The ticks do not wait for this, even if it fails. Under load it takes half of the time. */
+static void load_history(ownership *t) {
+    tv_partition *p = t->partition;
+    const int64_t start_ns = tv_monotonic_now_ns();
+    tv_error error;
+    const bool is_behind = tv_history_store_is_behind(p);
+    const bool ok = is_behind || tv_history_loader_step(&t->history_loader, p, &t->history, &error);
+    if (!ok)
+        TV_LOG(TV_LOG_WARNING, "partition %u: %s", p->index, error.message);
+    const int64_t now_ns = tv_monotonic_now_ns();
+    t->history_due_ns = now_ns + (!ok ? RETRY_NS : is_behind ? DISK_PAUSE_NS : now_ns - start_ns);
+}
+
+/* History is kept whole by applying the log no faster than a working disk takes its points. */
+static bool must_wait_for_disk(const tv_partition *p) {
+    return p->has_history && tv_history_store_is_behind(p) &&
+           !tv_store_failing(p->core->store, NULL);
+}
+
+typedef enum { STOP, LOOK, CHECKPOINT, LOAD_HISTORY, APPLY } step;
 
 /* A daemon that cannot be sure of its lease, as after a freeze, waits until it is. */
 static step next_step(const ownership *t, uint64_t *asked) {
@@ -224,10 +250,14 @@ static step next_step(const ownership *t, uint64_t *asked) {
             next = LOOK;
         else if (p->checkpoints_asked != p->checkpoints_answered || checkpoint_is_due(t, now_ns))
             next = CHECKPOINT;
+        else if (!p->has_history && now_ns >= t->history_due_ns)
+            next = LOAD_HISTORY;
+        else if (p->last > t->position && must_wait_for_disk(p))
+            tv_partition_wait(p, now_ns + DISK_PAUSE_NS);
         else if (p->last > t->position)
             next = t->log_was_short ? LOOK : APPLY;
         else
-            tv_partition_wait(p, look_ns);
+            tv_partition_wait(p, p->has_history ? look_ns : tv_earlier(look_ns, t->history_due_ns));
     }
     *asked = p->checkpoints_asked;
     uv_mutex_unlock(&p->lock);
@@ -240,6 +270,10 @@ static bool serve(ownership *t) {
     uint64_t asked;
     tv_error error;
     for (step next; !spoiled && (next = next_step(t, &asked)) != STOP;) {
+        if (next == LOAD_HISTORY) {
+            load_history(t);
+            continue;
+        }
         const bool ok = next == LOOK         ? look_at_log(t, &error)
                         : next == CHECKPOINT ? checkpoint(t, asked, &error)
                                              : apply_next(t, &spoiled, &error);
@@ -263,6 +297,8 @@ static void own(tv_partition *p) {
     }
     tv_lease_release(p);
     tv_log_applier_free(&t.applier);
+    tv_history_manifest_free(&t.history);
+    tv_history_loader_reset(&t.history_loader);
     TV_LOG(TV_LOG_INFO, "let go of partition %u", p->index);
 }
 

@@ -35,6 +35,11 @@ static bool ask_owner(const tv_forwarded *command, tv_bytes *reply, tv_error *er
     return insist(&q, reply, &(uint32_t){0}, error);
 }
 
+static bool ask_history(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
+    const tv_rpc q = {TV_ASK_HISTORY, home_of(command), command->json, command->size};
+    return insist(&q, reply, &(uint32_t){0}, error);
+}
+
 static void open_reply(tv_bytes *reply) {
     tv_bytes_clear(reply);
     tv_open_object(reply, NULL);
@@ -104,7 +109,7 @@ tv_forward_fn *tv_forwarder_of(const char *name) {
     static const struct {
         const char *name;
         tv_forward_fn *forward;
-    } commands[] = {{"get", ask_owner},           {"risk", ask_owner}, {"history", ask_owner},
+    } commands[] = {{"get", ask_owner},           {"risk", ask_owner}, {"history", ask_history},
                     {"list", tv_list_everywhere}, {"reset", reset},    {"remove", remove_symbol},
                     {"snapshot", snapshot},       {"backup", backup}};
     for (size_t i = 0; i < TV_COUNT(commands); i++)

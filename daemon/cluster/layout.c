@@ -91,7 +91,9 @@ static bool ensure_all(tv_nats *nats, int replicas, unsigned *done, tv_error *er
         if (!ensure_stream(nats, tv_log_stream(nats, *done), tv_nats_name(nats, ".log.%u.*", *done),
                            replicas, error) ||
             !ensure_stream(nats, tv_checkpoint_stream(nats, *done),
-                           tv_nats_name(nats, ".checkpoint.%u.>", *done), replicas, error))
+                           tv_nats_name(nats, ".checkpoint.%u.>", *done), replicas, error) ||
+            !ensure_stream(nats, tv_history_stream(nats, *done),
+                           tv_nats_name(nats, ".history.%u", *done), replicas, error))
             return false;
     return true;
 }

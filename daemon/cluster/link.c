@@ -33,6 +33,10 @@ tv_subject tv_log_stream(const tv_nats *nats, unsigned partition) {
     return tv_nats_name(nats, "_log_%u", partition);
 }
 
+tv_subject tv_history_stream(const tv_nats *nats, unsigned partition) {
+    return tv_nats_name(nats, "_history_%u", partition);
+}
+
 tv_subject tv_checkpoint_stream(const tv_nats *nats, unsigned partition) {
     return tv_nats_name(nats, "_checkpoints_%u", partition);
 }

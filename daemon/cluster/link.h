@@ -2,6 +2,7 @@
  *
  *     stream N_log_P          N.log.P.KIND            partition P's ticks, resets and so on
  *     stream N_checkpoints_P  N.checkpoint.P.ID.PART  its checkpoints
+ *     stream N_history_P      N.history.P             its history
  *     bucket N_leases         layout, partition.P
  *     bucket N_members        one key for each daemon, which expires
  *     subjects N.news.KIND.SYMBOL and N.peer.*, which are not stored
@@ -48,6 +49,7 @@ tv_subject tv_nats_name(const tv_nats *nats, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 tv_subject tv_log_stream(const tv_nats *nats, unsigned partition);
 tv_subject tv_checkpoint_stream(const tv_nats *nats, unsigned partition);
+tv_subject tv_history_stream(const tv_nats *nats, unsigned partition);
 
 /* True for NATS_OK. Otherwise the error says what could not be done, and why. */
 bool tv_nats_check(natsStatus status, const char *doing, tv_error *error);

@@ -3,11 +3,13 @@
 #include "proto/times.h"
 
 bool tv_partition_open(tv_partition *p) {
-    return uv_mutex_init(&p->lease_turn) == 0 && uv_mutex_init(&p->lock) == 0 &&
-           uv_cond_init(&p->changed) == 0;
+    return uv_mutex_init(&p->lease_turn) == 0 && uv_mutex_init(&p->checkpoint_turn) == 0 &&
+           uv_mutex_init(&p->lock) == 0 && uv_cond_init(&p->changed) == 0;
 }
 
 void tv_partition_close(tv_partition *p) {
+    tv_bytes_free(&p->unsaved_history);
+    uv_mutex_destroy(&p->checkpoint_turn);
     uv_cond_destroy(&p->changed);
     uv_mutex_destroy(&p->lock);
     uv_mutex_destroy(&p->lease_turn);

@@ -29,6 +29,10 @@ typedef struct {
     const atomic_bool *leaving;
     uv_mutex_t lease_turn; /* held around each call to the bucket, and taken before `lock` */
 
+    /* Held around a checkpoint, and around a backfill's merge, which would otherwise fall between
+     * the saving of the symbols and of their history. Taken before the other two. */
+    uv_mutex_t checkpoint_turn;
+
     uv_mutex_t lock; /* of all below */
     uv_cond_t changed;
 
@@ -47,8 +51,10 @@ typedef struct {
     uint64_t last;    /* the log's last position, as far as is known here */
     uint64_t checkpoints_asked, checkpoints_answered, symbols_saved;
     bool checkpoint_failed;
-    tv_error append_trouble; /* why the latest append failed, if it did */
-    tv_error trouble;        /* what keeps its owner from going on, if anything */
+    tv_error append_trouble;  /* why the latest append failed, if it did */
+    tv_bytes unsaved_history; /* changes since the last checkpoint */
+    bool has_history;         /* this daemon's store has been given all of it */
+    tv_error trouble;         /* what keeps its owner from going on, if anything */
 } tv_partition;
 
 bool tv_partition_open(tv_partition *partition);

@@ -44,6 +44,7 @@ static void for_each(symbol_job *work, const tv_partition *partition, entry_fn *
 
 static void save_entry(symbol_job *work, tv_shard *shard, tv_entry *entry) {
     tv_bytes *out = &work->saved[tv_shard_index(shard)];
+    tv_shard_flush_history(shard, entry);
     tv_put_text(out, entry->symbol);
     tv_put_u32(out, 0);
     const size_t start = out->size;

@@ -132,12 +132,25 @@ static bool checkpoint_now(tv_partition *p, uint32_t *symbols, tv_error *error) 
     return done || not_ready(p, error);
 }
 
+static bool await_history(tv_partition *p, tv_error *error) {
+    const int64_t deadline_ns = tv_monotonic_now_ns() + CATCH_UP_NS;
+    uv_mutex_lock(&p->lock);
+    while (p->held && !p->has_history && tv_partition_wait(p, deadline_ns)) {
+    }
+    const bool has_history = p->has_history;
+    uv_mutex_unlock(&p->lock);
+    return has_history ||
+           TV_FAIL(error, TV_ERR_BUSY,
+                   "the new owner of partition %u is still loading its history: try again",
+                   p->index);
+}
+
 static void inquire(tv_partition *partitions, tv_cursor in, inquiry *asked) {
     const unsigned format = tv_get_u8(&in), kind = tv_get_u8(&in), index = tv_get_u16(&in);
     tv_error *error = &asked->error;
     asked->json = in;
     if (in.failed || format != TV_CLUSTER_FORMAT || index >= partitions->nats->partitions ||
-        kind < TV_ASK_PARTITION || kind > TV_ASK_CHECKPOINT) {
+        kind < TV_ASK_PARTITION || kind > TV_ASK_DURABLY) {
         tv_error_set(error, TV_ERR_VERSION, "the daemon that owns it is older: upgrade that one");
         return;
     }
@@ -151,7 +164,13 @@ static void inquire(tv_partition *partitions, tv_cursor in, inquiry *asked) {
         return;
     } else if (kind == TV_ASK_CHECKPOINT) {
         checkpoint_now(p, &asked->count, error);
-    } else {
+    } else if (kind == TV_ASK_DURABLY) {
+        uv_mutex_lock(&p->checkpoint_turn);
+        tv_blocking_call_main(&asked->call, p->core, run_command);
+        uv_mutex_unlock(&p->checkpoint_turn);
+        if (error->code == TV_OK || !tv_partition_await(p, 0, 0))
+            checkpoint_now(p, &asked->count, error);
+    } else if (kind != TV_ASK_HISTORY || await_history(p, error)) {
         tv_blocking_call_main(&asked->call, p->core, run_command);
         if (!tv_partition_await(p, 0, 0)) /* its symbols may have left before the command ran */
             not_ready(p, error);

@@ -12,6 +12,8 @@ typedef enum {
     TV_ASK_PARTITION = 1,  /* run the command once the partition has all that its log now holds */
     TV_ASK_DAEMON = 2,     /* run it on whatever you own; `count` is how many partitions that is */
     TV_ASK_CHECKPOINT = 3, /* checkpoint the partition; `count` is its symbols */
+    TV_ASK_HISTORY = 4,    /* as for the partition, once the owner's store has its history too */
+    TV_ASK_DURABLY = 5,    /* run a command that the log does not hold, and checkpoint */
 } tv_rpc_kind;
 
 typedef struct {

@@ -3,6 +3,7 @@
 
 #include "daemon/cluster/appender.h"
 #include "daemon/cluster/cluster.h"
+#include "daemon/cluster/history_stream.h"
 #include "daemon/cluster/lease_manager.h"
 #include "daemon/cluster/relay.h"
 #include "daemon/core/health.h"
@@ -25,6 +26,7 @@ struct tv_cluster {
     tv_partition partitions[TV_PARTITIONS_MAX];
     unsigned opened_partitions;
     tv_appender appender;
+    tv_history_collector history_collector;
     tv_lease_manager lease_manager;
     tv_relay relay;
     natsSubscription *peer_calls;

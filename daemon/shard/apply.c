@@ -190,7 +190,7 @@ bool tv_shard_apply(tv_task *task, tv_shard *shard) {
     slice s = {.shard = shard, .batch = TV_OWNER(task, tv_tick_batch, task)};
     const int64_t start_ns = shard->now_ns;
     size_t next = shard->part->cursor;
-    shard->history_sampler.may_skip = !s.batch->acknowledged;
+    shard->history_sampler.may_skip = !s.batch->acknowledged && !shard->history_sampler.mirror;
     while (next < s.batch->count && apply_group(&s, &next))
         continue;
     shard->history_sampler.may_skip = false;

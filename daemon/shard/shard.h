@@ -21,6 +21,7 @@ void tv_shard_stop_holding_back(tv_shard *shard);
 
 /* Writes the point of the symbol's latest span, which otherwise waits for that to end. */
 void tv_shard_flush_history(tv_shard *shard, tv_entry *entry);
+void tv_shard_submit_write(tv_shard *shard); /* without waiting for store.commit_interval */
 
 /* New symbols follow it at once. The others stay as they are until each is reconfigured. */
 void tv_shard_set_config(tv_shard *shard, const tv_config *config);

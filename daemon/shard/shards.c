@@ -191,6 +191,11 @@ tv_sink *tv_shards_sink(tv_shards *shards) {
     return &shards->sink;
 }
 
+void tv_shards_mirror_history(tv_shards *shards, tv_history_mirror *mirror) {
+    for (size_t i = 0; i < shards->count; i++)
+        shards->shard[i].history_sampler.mirror = mirror;
+}
+
 tv_interest *tv_shards_interest(tv_shards *shards) {
     return &shards->interest;
 }

@@ -3,6 +3,7 @@
 
 #include "daemon/config/config.h"
 #include "daemon/shard/event.h"
+#include "daemon/shard/history_mirror.h"
 #include "daemon/shard/interest.h"
 #include "daemon/shard/tick_batch.h"
 #include "daemon/store/store.h"
@@ -33,6 +34,9 @@ void tv_shards_restore(tv_shards *shards, void (*done)(void *context, const tv_e
 tv_sink *tv_shards_sink(tv_shards *shards);
 /* Runs a task on the shard that `symbol` belongs to, or on all if that is NULL. */
 void tv_shards_run(tv_shards *shards, tv_task *task, const char *symbol);
+
+/* Before any ticks. The mirror stays for as long as the shards run. */
+void tv_shards_mirror_history(tv_shards *shards, tv_history_mirror *mirror);
 
 tv_interest *tv_shards_interest(tv_shards *shards);
 /* The listener stays for as long as the shards do. */

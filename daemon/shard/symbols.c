@@ -46,6 +46,10 @@ void tv_shard_flush_history(tv_shard *shard, tv_entry *entry) {
     tv_history_sampler_flush(&shard->history_sampler, entry);
 }
 
+void tv_shard_submit_write(tv_shard *shard) {
+    tv_journal_writer_submit(&shard->journal_writer);
+}
+
 void tv_shard_stop_holding_back(tv_shard *shard) {
     tv_emitter_set_interval(&shard->emitter, 0);
 }

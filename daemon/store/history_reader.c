@@ -1,4 +1,5 @@
 /* Answers a query of history. It reads from the newest row back, so a limit costs only its own. */
+#include "daemon/store/history_table.h"
 #include "daemon/store/point_columns.h"
 #include "daemon/store/reader_state.h"
 
@@ -52,4 +53,11 @@ bool tv_store_each_point(tv_store_reader *reader, const tv_history_query *query,
         visit(context, oldest_of(&rows));
     tv_bytes_free(&rows);
     return ok;
+}
+
+bool tv_store_next_with_history(tv_store_reader *reader, char symbol[TV_SYMBOL_MAX + 1],
+                                tv_error *error) {
+    return (reader->next_symbol ||
+            tv_history_prepare_next_symbol(reader->db, &reader->next_symbol, error)) &&
+           tv_history_next_symbol(reader->next_symbol, symbol, error);
 }

@@ -4,6 +4,7 @@
 #include "proto/times.h"
 
 #include <stdio.h>
+#include <string.h>
 
 /* Rows from store 1 are keyed by their own time, and have no other. */
 #define POINT_TIME "coalesce(time_ns, start_ns)"
@@ -231,4 +232,23 @@ bool tv_history_table_apply(tv_history_table *table, tv_cursor changes, tv_error
         if (!apply(table, &change, rows, now_s, error))
             return false;
     return true;
+}
+
+bool tv_history_prepare_next_symbol(sqlite3 *db, sqlite3_stmt **statement, tv_error *error) {
+    return tv_database_prepare(db, "SELECT min(symbol) FROM history WHERE symbol > ?", statement,
+                               error);
+}
+
+bool tv_history_next_symbol(sqlite3_stmt *statement, char symbol[TV_SYMBOL_MAX + 1],
+                            tv_error *error) {
+    char next[TV_SYMBOL_MAX + 1] = "";
+    bool ok = true;
+    sqlite3_bind_text(statement, 1, symbol, -1, SQLITE_STATIC);
+    if (tv_database_next_row(statement, &ok, error) && sqlite3_column_text(statement, 0))
+        snprintf(next, sizeof next, "%s", sqlite3_column_text(statement, 0));
+    sqlite3_reset(statement);
+    if (strcmp(next, symbol) <= 0) /* a damaged name, cut short, must not come round again */
+        next[0] = '\0';
+    memcpy(symbol, next, sizeof next);
+    return ok;
 }

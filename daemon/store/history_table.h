@@ -19,3 +19,8 @@ bool tv_history_table_open(tv_history_table *table, sqlite3 *db, tv_error *error
 bool tv_history_table_apply(tv_history_table *table, tv_cursor changes, tv_error *error);
 /* Coarsens what has aged, and removes what is past history.points or history.retention. */
 bool tv_history_table_sweep(tv_history_table *table, const char *symbol, tv_error *error);
+
+/* For any connection. Moves `symbol` on to the next that has history, or to "" after the last. */
+bool tv_history_prepare_next_symbol(sqlite3 *db, sqlite3_stmt **statement, tv_error *error);
+bool tv_history_next_symbol(sqlite3_stmt *statement, char symbol[TV_SYMBOL_MAX + 1],
+                            tv_error *error);

@@ -3,7 +3,6 @@
 #include "daemon/runtime/loop.h"
 #include "proto/times.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -30,8 +29,7 @@ bool tv_pruner_prepare(tv_pruner *pruner, sqlite3 *db, tv_error *error) {
                "DELETE FROM journal WHERE position IN (SELECT position FROM journal "
                "WHERE position < ? ORDER BY position LIMIT ?)",
                &pruner->drop_rows, error) &&
-           tv_database_prepare(db, "SELECT min(symbol) FROM history WHERE symbol > ?",
-                               &pruner->next_symbol, error);
+           tv_history_prepare_next_symbol(db, &pruner->next_symbol, error);
 }
 
 void tv_pruner_close(tv_pruner *pruner) {
@@ -96,22 +94,6 @@ static bool prune_journal(tv_pruner *pruner, tv_error *error) {
     return true;
 }
 
-/* Moves on to the next symbol that has history, or ends the sweep. */
-static bool advance(tv_pruner *pruner, tv_error *error) {
-    sqlite3_stmt *statement = pruner->next_symbol;
-    char next[sizeof pruner->swept_symbol] = "";
-    sqlite3_bind_text(statement, 1, pruner->swept_symbol, -1, SQLITE_STATIC);
-    const bool ok = sqlite3_step(statement) == SQLITE_ROW ||
-                    tv_database_fail(sqlite3_db_handle(statement), error);
-    const char *text = ok ? (const char *)sqlite3_column_text(statement, 0) : NULL;
-    if (text)
-        snprintf(next, sizeof next, "%s", text);
-    sqlite3_reset(statement);
-    pruner->sweeping = strcmp(next, pruner->swept_symbol) > 0;
-    memcpy(pruner->swept_symbol, next, sizeof next);
-    return ok;
-}
-
 static bool sweep_history(tv_pruner *pruner, int64_t now_ns, tv_error *error) {
     if (!pruner->sweeping) {
         pruner->swept_symbol[0] = '\0';
@@ -120,8 +102,9 @@ static bool sweep_history(tv_pruner *pruner, int64_t now_ns, tv_error *error) {
     }
     const int64_t end_ns = tv_monotonic_now_ns() + SWEEP_STEP_MS * TV_NS_PER_MS;
     do {
-        if (!advance(pruner, error))
+        if (!tv_history_next_symbol(pruner->next_symbol, pruner->swept_symbol, error))
             return false;
+        pruner->sweeping = pruner->swept_symbol[0];
         if (!pruner->sweeping)
             break;
         if (!tv_history_table_sweep(pruner->history, pruner->swept_symbol, error))

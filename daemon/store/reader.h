@@ -52,3 +52,6 @@ typedef struct {
 typedef void tv_point_visitor(void *context, const tv_history_row *row);
 bool tv_store_each_point(tv_store_reader *reader, const tv_history_query *query,
                          tv_point_visitor *visit, void *context, tv_error *error);
+/* Moves `symbol` on to the next that has history, or to "" after the last. Begin with "". */
+bool tv_store_next_with_history(tv_store_reader *reader, char symbol[TV_SYMBOL_MAX + 1],
+                                tv_error *error);

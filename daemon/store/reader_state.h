@@ -6,5 +6,5 @@
 
 struct tv_store_reader {
     sqlite3 *db;
-    sqlite3_stmt *label, *state;
+    sqlite3_stmt *label, *state, *next_symbol;
 };

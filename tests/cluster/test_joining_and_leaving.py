@@ -1,9 +1,9 @@
 """Partitions spread to a daemon that joins under load, and are handed over when one leaves."""
-from support.cluster import PARTITIONS, Cluster, estimates, feed_while
+from support.cluster import PARTITIONS, Cluster, estimates, feed_while, histories
 from support.daemon import wait_until
 
 
-def test_nothing_is_lost_on_the_way(tmp_path, ticks, expected):
+def test_nothing_is_lost_on_the_way(tmp_path, ticks, expected, history):
     with Cluster(tmp_path, daemons=2) as cluster:
         fed, leaver = cluster.daemons
 
@@ -14,6 +14,7 @@ def test_nothing_is_lost_on_the_way(tmp_path, ticks, expected):
         feed_while(fed, ticks, {0.1: cluster.add, 0.5: await_spread, 0.7: leaver.stop})
         assert "lost partition" not in leaver.log()
         assert estimates(cluster.daemons[2], expected) == expected
+        assert histories(cluster.daemons[2], history) == history
         cluster.await_balance()
 
         fed.command("snapshot")
@@ -26,3 +27,4 @@ def test_nothing_is_lost_on_the_way(tmp_path, ticks, expected):
         for daemon in cluster.running():
             daemon.stop()
         assert estimates(fed.start(), expected) == expected
+        assert histories(fed, history) == history

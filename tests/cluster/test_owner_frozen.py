@@ -1,11 +1,11 @@
 """An owner that is frozen past its lease, and then resumed, does no harm."""
 import signal
 
-from support.cluster import Cluster, estimates, feed_while, member, owners
+from support.cluster import Cluster, estimates, feed_while, histories, member, owners
 from support.daemon import wait_until
 
 
-def test_it_finds_its_leases_gone_and_rejoins(tmp_path, ticks, expected):
+def test_it_finds_its_leases_gone_and_rejoins(tmp_path, ticks, expected, history):
     with Cluster(tmp_path) as cluster:
         fed, frozen, _ = cluster.daemons
         name = member(frozen)
@@ -20,6 +20,7 @@ def test_it_finds_its_leases_gone_and_rejoins(tmp_path, ticks, expected):
         wait_until(lambda: "lost partition" in frozen.log(), "it to notice")
         cluster.await_balance()
         assert estimates(frozen, expected) == expected
+        assert histories(frozen, history) == history
 
         unfinished = dict(expected)
         while unfinished:

@@ -147,8 +147,17 @@ def estimates(daemon, symbols):
     return {symbol: wait_until(lambda: get(symbol), symbol) for symbol in symbols}
 
 
-def unbroken(folder, ticks):
-    with Daemon(folder / "alone") as daemon:
+def histories(daemon, symbols):
+    def ask(symbol):
+        reply = daemon.control("history", symbol=symbol)
+        assert reply["ok"] or any(map(reply["error"].count, ("try again", "NATS", "leader"))), reply
+        return reply.get("history")
+    return {symbol: wait_until(lambda: ask(symbol), symbol) for symbol in symbols}
+
+
+def unbroken(folder, ticks, settings=None):
+    with Daemon(folder / "alone", settings) as daemon:
         for start in range(0, len(ticks), 10000):
             daemon.feed(ticks[start:start + 10000])
-        return daemon.estimates()
+        estimates = daemon.estimates()
+        return estimates, histories(daemon, estimates)
