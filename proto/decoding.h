@@ -18,5 +18,5 @@ bool tv_decoding_add_fields(tv_decoding *job, const tv_field fields[TV_FIELD_COU
 bool tv_is_batch(const char *payload, size_t size);
 bool tv_decode_batch(tv_decoding *job);
 
-bool tv_mapping_enters_by_position(const tv_mapping *mapping);
+bool tv_mapping_enters_by_position(const struct tv_mapping *mapping);
 bool tv_decode_mapped(tv_decoding *job, const json_t *root);

@@ -2,7 +2,7 @@
  * what it means is decided here, once. */
 #pragma once
 
-#include "proto/message.h"
+#include "proto/decoded.h"
 #include "proto/tick_kinds.h"
 
 #include <jansson.h>

@@ -61,8 +61,8 @@ static bool answer_requests(tv_socket *socket) {
     return true;
 }
 
-bool tv_gatekeeper_open(tv_socket *socket, const tv_wiring *wiring, tv_error *error) {
-    if (!tv_socket_open(socket, wiring, ZMQ_REP, answer_requests, error))
+bool tv_authenticator_open(tv_socket *socket, const tv_net_context *net_context, tv_error *error) {
+    if (!tv_socket_open(socket, net_context, ZMQ_REP, answer_requests, error))
         return false;
     if (zmq_bind(socket->zmq, "inproc://zeromq.zap.01") != 0)
         return TV_FAIL(error, TV_ERR_IO, "cannot check keys: %s", zmq_strerror(errno));
@@ -81,7 +81,7 @@ static bool require_curve(tv_socket *socket, tv_role role, tv_error *error) {
     const int yes = 1;
     if (!secret) /* a reload has taken it away */
         return TV_FAIL(error, TV_ERR_INVALID, "there is no security.secret_key");
-    /* By default a peer is let in when there is no gatekeeper to ask, as during a shutdown. The
+    /* By default a peer is let in when there is no authenticator to ask, as during a shutdown. The
      * option is in libzmq's draft headers, but builds without them accept it too. */
     zmq_setsockopt(socket->zmq, ZAP_ENFORCE_DOMAIN, &yes, sizeof yes);
     return set_bytes(socket, ZMQ_CURVE_SECRETKEY, secret->bytes, sizeof secret->bytes, error) &&

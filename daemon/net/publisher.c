@@ -1,5 +1,6 @@
 #include "daemon/net/publisher.h"
 
+#include "daemon/core/health.h"
 #include "daemon/net/access.h"
 #include "daemon/runtime/counters.h"
 #include "daemon/shard/shard.h"
@@ -93,8 +94,7 @@ static bool read_subscriptions(tv_socket *socket) {
         const size_t size = zmq_msg_size(&message.frames[0]);
         if (size == 0 || (data[0] != 0 && data[0] != 1))
             continue;
-        tv_interest_subscribe(tv_shards_interest(socket->core->shards), data + 1, size - 1,
-                              data[0]);
+        tv_subscriptions_note(&publisher->subscriptions, &message.frames[0]);
         if (data[0])
             ask_for_replay(publisher, data + 1, size - 1);
     }
@@ -118,21 +118,23 @@ static void beat(uv_timer_t *timer) {
         tv_publisher_send(publisher, TV_TOPIC_HEARTBEAT, out->data, out->size);
 }
 
-bool tv_publisher_open(tv_publisher *publisher, const tv_wiring *wiring, tv_error *error) {
-    const tv_options *options = &wiring->core->config->options;
+bool tv_publisher_open(tv_publisher *publisher, const tv_net_context *net_context,
+                       tv_error *error) {
+    const tv_options *options = &net_context->core->config->options;
     tv_socket *socket = &publisher->socket;
-    uv_timer_init(&wiring->core->loop.uv, &publisher->timer);
+    uv_timer_init(&net_context->core->loop.uv, &publisher->timer);
     publisher->timer.data = publisher;
     publisher->replay.run = replay_on_shard;
     publisher->replay.done = on_replayed;
     publisher->replay.timing = TV_AT_ONCE;
-    if (!tv_socket_open(socket, wiring, ZMQ_XPUB, read_subscriptions, error))
+    if (!tv_socket_open(socket, net_context, ZMQ_XPUB, read_subscriptions, error))
         return false;
+    publisher->subscriptions.interest = tv_shards_interest(net_context->core->shards);
     publisher->listener.hear = hear;
-    tv_shards_listen(wiring->core->shards, &publisher->listener);
+    tv_shards_listen(net_context->core->shards, &publisher->listener);
     /* Without this, a second subscriber to a topic would go unseen, and get no replay.
      * ZMQ_XPUB_NODROP stays off, since it lets one slow subscriber stall them all. */
-    tv_socket_set(socket, ZMQ_XPUB_VERBOSE, 1);
+    tv_socket_set(socket, ZMQ_XPUB_VERBOSER, 1);
     tv_socket_set(socket, ZMQ_SNDHWM,
                   (int)(options->publish.queue ? options->publish.queue
                                                : options->limits.symbols + SPARE_QUEUE));
@@ -149,6 +151,7 @@ void tv_publisher_set_started(tv_publisher *publisher, bool started) {
 }
 
 void tv_publisher_close(tv_publisher *publisher) {
+    tv_subscriptions_free(&publisher->subscriptions);
     tv_socket_close(&publisher->socket);
     tv_bytes_free(&publisher->scratch);
     tv_bytes_free(&publisher->replaying);

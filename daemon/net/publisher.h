@@ -2,11 +2,13 @@
 #pragma once
 
 #include "daemon/net/socket.h"
+#include "daemon/net/subscriptions.h"
 
 /* Starts zeroed. Close it, after the loop, whether or not it opened. */
 typedef struct {
     tv_socket socket;
     tv_listener listener;
+    tv_subscriptions subscriptions;
     uv_timer_t timer;
     uint64_t beats;
     tv_bytes scratch;
@@ -16,7 +18,7 @@ typedef struct {
     bool is_replaying;
 } tv_publisher;
 
-bool tv_publisher_open(tv_publisher *publisher, const tv_wiring *wiring, tv_error *error);
+bool tv_publisher_open(tv_publisher *publisher, const tv_net_context *net_context, tv_error *error);
 void tv_publisher_close(tv_publisher *publisher);
 void tv_publisher_set_started(tv_publisher *publisher, bool started);
 

@@ -8,8 +8,9 @@ enum {
     REPLIES_PER_PEER = 10000,
 };
 
-bool tv_router_open(tv_socket *socket, const tv_wiring *wiring, tv_read_fn *read, tv_error *error) {
-    if (!tv_socket_open(socket, wiring, ZMQ_ROUTER, read, error))
+bool tv_router_open(tv_socket *socket, const tv_net_context *net_context, tv_read_fn *read,
+                    tv_error *error) {
+    if (!tv_socket_open(socket, net_context, ZMQ_ROUTER, read, error))
         return false;
     tv_socket_set(socket, ZMQ_RCVHWM, REQUESTS_PER_PEER);
     tv_socket_set(socket, ZMQ_SNDHWM, REPLIES_PER_PEER);

@@ -6,7 +6,8 @@
 
 #include "daemon/net/socket.h"
 
-bool tv_router_open(tv_socket *socket, const tv_wiring *wiring, tv_read_fn *read, tv_error *error);
+bool tv_router_open(tv_socket *socket, const tv_net_context *net_context, tv_read_fn *read,
+                    tv_error *error);
 
 /* The count of its frames; 0 if it is too large to keep, so that the request must be dropped. */
 size_t tv_envelope_measure(tv_frames *request);

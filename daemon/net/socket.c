@@ -61,14 +61,15 @@ void tv_socket_limit_frames(tv_socket *socket, uint64_t bytes) {
     zmq_setsockopt(socket->zmq, ZMQ_MAXMSGSIZE, &limit, sizeof limit);
 }
 
-bool tv_socket_open(tv_socket *socket, const tv_wiring *wiring, int type, tv_read_fn *read,
-                    tv_error *error) {
-    *socket = (tv_socket){.core = wiring->core, .zmq = zmq_socket(wiring->zmq, type), .read = read};
+bool tv_socket_open(tv_socket *socket, const tv_net_context *net_context, int type,
+                    tv_read_fn *read, tv_error *error) {
+    *socket = (tv_socket){
+        .core = net_context->core, .zmq = zmq_socket(net_context->zmq, type), .read = read};
     int descriptor;
     size_t size = sizeof descriptor;
     if (!socket->zmq || zmq_getsockopt(socket->zmq, ZMQ_FD, &descriptor, &size) != 0)
         return TV_FAIL(error, TV_ERR_IO, "cannot make a socket: %s", zmq_strerror(errno));
-    uv_loop_t *loop = &wiring->core->loop.uv;
+    uv_loop_t *loop = &net_context->core->loop.uv;
     const int status = uv_poll_init(loop, &socket->poll, descriptor);
     if (status != 0)
         return TV_FAIL(error, TV_ERR_IO, "cannot watch a socket: %s", uv_strerror(status));

@@ -9,7 +9,7 @@
 typedef struct {
     tv_core *core;
     void *zmq;
-} tv_wiring;
+} tv_net_context;
 
 typedef struct tv_socket tv_socket;
 
@@ -31,8 +31,8 @@ struct tv_socket {
     tv_health_check check; /* of its ipc paths */
 };
 
-bool tv_socket_open(tv_socket *socket, const tv_wiring *wiring, int type, tv_read_fn *read,
-                    tv_error *error);
+bool tv_socket_open(tv_socket *socket, const tv_net_context *net_context, int type,
+                    tv_read_fn *read, tv_error *error);
 void tv_socket_close(tv_socket *socket);
 
 /* For options that are valid by construction. They apply to later binds and connects. */

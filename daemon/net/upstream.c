@@ -27,7 +27,7 @@ enum {
 };
 
 static const char *endpoint_of(const tv_upstream *upstream) {
-    return upstream->inlet.socket.core->config->options.ingest.connect.items[upstream->index];
+    return upstream->receiver.socket.core->config->options.ingest.connect.items[upstream->index];
 }
 
 static void enter(tv_upstream *upstream, unsigned state) {
@@ -36,7 +36,7 @@ static void enter(tv_upstream *upstream, unsigned state) {
 }
 
 static bool dial(tv_upstream *upstream, const char *endpoint, tv_error *error) {
-    tv_socket *socket = &upstream->inlet.socket;
+    tv_socket *socket = &upstream->receiver.socket;
     if (*upstream->dialled)
         zmq_disconnect(socket->zmq, upstream->dialled);
     const bool ok = tv_socket_dial(socket, endpoint, error);
@@ -48,7 +48,7 @@ static bool dial(tv_upstream *upstream, const char *endpoint, tv_error *error) {
 
 /* Hanging up drops whatever has arrived and is still to be read. */
 static bool may_hang_up(tv_upstream *upstream) {
-    tv_socket *socket = &upstream->inlet.socket;
+    tv_socket *socket = &upstream->receiver.socket;
     int events = 0;
     zmq_getsockopt(socket->zmq, ZMQ_EVENTS, &events, &(size_t){sizeof events});
     tv_socket_look_again(socket);
@@ -168,14 +168,15 @@ static bool read_events(tv_socket *monitor) {
     return true;
 }
 
-static bool open_monitor(tv_upstream *upstream, const tv_wiring *wiring, tv_error *error) {
+static bool open_monitor(tv_upstream *upstream, const tv_net_context *net_context,
+                         tv_error *error) {
     char address[64];
     snprintf(address, sizeof address, "inproc://monitor-%zu", upstream->index);
-    if (!tv_socket_open(&upstream->monitor, wiring, ZMQ_PAIR, read_events, error))
+    if (!tv_socket_open(&upstream->monitor, net_context, ZMQ_PAIR, read_events, error))
         return false;
     /* Were this queue to fill, libzmq's own thread would wait for it. */
     tv_socket_set(&upstream->monitor, ZMQ_RCVHWM, 0);
-    if (zmq_socket_monitor(upstream->inlet.socket.zmq, address,
+    if (zmq_socket_monitor(upstream->receiver.socket.zmq, address,
                            ZMQ_EVENT_CONNECTED | ZMQ_EVENT_CLOSED | ZMQ_EVENT_DISCONNECTED |
                                ZMQ_EVENT_CONNECT_RETRIED | ZMQ_EVENT_HANDSHAKE_SUCCEEDED) != 0 ||
         zmq_connect(upstream->monitor.zmq, address) != 0)
@@ -184,15 +185,15 @@ static bool open_monitor(tv_upstream *upstream, const tv_wiring *wiring, tv_erro
     return true;
 }
 
-bool tv_upstream_open(tv_upstream *upstream, const tv_wiring *wiring, size_t index,
+bool tv_upstream_open(tv_upstream *upstream, const tv_net_context *net_context, size_t index,
                       tv_error *error) {
     upstream->index = index;
-    uv_timer_init(&wiring->core->loop.uv, &upstream->timer);
+    uv_timer_init(&net_context->core->loop.uv, &upstream->timer);
     upstream->timer.data = upstream;
-    if (!tv_inlet_open(&upstream->inlet, wiring, false, error) ||
-        !open_monitor(upstream, wiring, error))
+    if (!tv_receiver_open(&upstream->receiver, net_context, false, error) ||
+        !open_monitor(upstream, net_context, error))
         return false;
-    tv_socket_set(&upstream->inlet.socket, ZMQ_CONNECT_TIMEOUT, CONNECT_TIMEOUT_MS);
+    tv_socket_set(&upstream->receiver.socket, ZMQ_CONNECT_TIMEOUT, CONNECT_TIMEOUT_MS);
     const char *endpoint = endpoint_of(upstream);
     size_t length;
     const char *host = tv_endpoint_host_name(endpoint, &length);
@@ -201,13 +202,13 @@ bool tv_upstream_open(tv_upstream *upstream, const tv_wiring *wiring, size_t ind
     enter(upstream, TV_RETRYING);
     begin_unlinked(upstream);
     return (host || dial(upstream, endpoint, error)) &&
-           tv_core_note_address(wiring->core, "connect", endpoint, error);
+           tv_core_note_address(net_context->core, "connect", endpoint, error);
 }
 
 void tv_upstream_close(tv_upstream *upstream) {
     tv_lookup_release(upstream->lookup);
-    if (upstream->inlet.socket.zmq)
-        zmq_socket_monitor(upstream->inlet.socket.zmq, NULL, 0);
+    if (upstream->receiver.socket.zmq)
+        zmq_socket_monitor(upstream->receiver.socket.zmq, NULL, 0);
     tv_socket_close(&upstream->monitor);
-    tv_inlet_close(&upstream->inlet);
+    tv_receiver_close(&upstream->receiver);
 }

@@ -2,12 +2,12 @@
  * floods leave the others alone. */
 #pragma once
 
-#include "daemon/net/inlet.h"
 #include "daemon/net/lookup.h"
+#include "daemon/net/receiver.h"
 
 /* Starts zeroed. Close it, after the loop, whether or not it opened. */
 typedef struct {
-    tv_inlet inlet;
+    tv_receiver receiver;
     size_t index; /* in ingest.connect */
     tv_socket monitor;
     uv_timer_t timer; /* runs while there is no link */
@@ -25,6 +25,6 @@ typedef struct {
     size_t turn; /* of the address to try next */
 } tv_upstream;
 
-bool tv_upstream_open(tv_upstream *upstream, const tv_wiring *wiring, size_t index,
+bool tv_upstream_open(tv_upstream *upstream, const tv_net_context *net_context, size_t index,
                       tv_error *error);
 void tv_upstream_close(tv_upstream *upstream);

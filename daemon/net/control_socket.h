@@ -3,4 +3,4 @@
 
 #include "daemon/net/socket.h"
 
-bool tv_console_open(tv_socket *socket, const tv_wiring *wiring, tv_error *error);
+bool tv_control_socket_open(tv_socket *socket, const tv_net_context *net_context, tv_error *error);

@@ -1,7 +1,7 @@
 /* A socket that ticks come in by: a SUB, or the feed socket, which also answers.
  *
  * Whatever has piled up on the socket is decoded into one batch, so batches are single ticks on
- * a quiet feed and large under load. Each inlet has its own allowance of batches under way. When
+ * a quiet feed and large under load. Each receiver has its own allowance of batches under way. When
  * that is used up the socket goes unread, which slows its senders and nobody else. */
 #pragma once
 
@@ -11,18 +11,19 @@
 typedef struct {
     tv_socket socket;
     bool acknowledges, started;
-    tv_chain under_way, spare; /* deliveries */
+    tv_chain under_way, spare; /* pending batches */
     size_t ticks_under_way;
     tv_frames message; /* between reads, one that there was no memory for */
     unsigned attempts;
     uv_timer_t retry;
     tv_tick_list decoded;
     tv_bytes reply;
-} tv_inlet;
+} tv_receiver;
 
 /* The caller then has the socket listen or dial. */
-bool tv_inlet_open(tv_inlet *inlet, const tv_wiring *wiring, bool acknowledges, tv_error *error);
-void tv_inlet_close(tv_inlet *inlet);
+bool tv_receiver_open(tv_receiver *receiver, const tv_net_context *net_context, bool acknowledges,
+                      tv_error *error);
+void tv_receiver_close(tv_receiver *receiver);
 
 /* Once stopped it reads no more, but still answers what it has read. */
-void tv_inlet_set_started(tv_inlet *inlet, bool started);
+void tv_receiver_set_started(tv_receiver *receiver, bool started);

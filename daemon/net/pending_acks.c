@@ -1,16 +1,16 @@
-#include "daemon/net/receipts.h"
+#include "daemon/net/pending_acks.h"
 
 #include "daemon/net/router.h"
 #include "proto/encode.h"
 
-void tv_receipts_clear(tv_receipts *receipts) {
-    tv_bytes_clear(&receipts->records);
-    receipts->answered_bytes = receipts->answered_ticks = 0;
+void tv_pending_acks_clear(tv_pending_acks *pending_acks) {
+    tv_bytes_clear(&pending_acks->records);
+    pending_acks->answered_bytes = pending_acks->answered_ticks = 0;
 }
 
-bool tv_receipts_add(tv_receipts *receipts, tv_frames *request, size_t envelope_frames,
-                     size_t ticks, const char *refusal) {
-    tv_bytes *out = &receipts->records;
+bool tv_pending_acks_add(tv_pending_acks *pending_acks, tv_frames *request, size_t envelope_frames,
+                         size_t ticks, const char *refusal) {
+    tv_bytes *out = &pending_acks->records;
     const size_t size = out->size;
     tv_put_u64(out, ticks);
     tv_put_text(out, refusal ? refusal : "");
@@ -35,12 +35,12 @@ static void put_acknowledgement(tv_bytes *out, const tv_tick_batch *batch, size_
     tv_encode_ack_end(out);
 }
 
-bool tv_receipts_answer(tv_receipts *receipts, const tv_tick_batch *batch, tv_socket *socket,
-                        tv_bytes *scratch) {
-    const tv_bytes *records = &receipts->records;
-    while (receipts->answered_bytes < records->size) {
-        tv_cursor in = {records->data + receipts->answered_bytes,
-                        records->size - receipts->answered_bytes, false};
+bool tv_pending_acks_answer(tv_pending_acks *pending_acks, const tv_tick_batch *batch,
+                            tv_socket *socket, tv_bytes *scratch) {
+    const tv_bytes *records = &pending_acks->records;
+    while (pending_acks->answered_bytes < records->size) {
+        tv_cursor in = {records->data + pending_acks->answered_bytes,
+                        records->size - pending_acks->answered_bytes, false};
         const size_t ticks = tv_get_u64(&in);
         tv_error refusal;
         tv_get_text(&in, refusal.message, sizeof refusal.message);
@@ -48,12 +48,12 @@ bool tv_receipts_answer(tv_receipts *receipts, const tv_tick_batch *batch, tv_so
         if (*refusal.message)
             tv_encode_failure(scratch, refusal.message);
         else
-            put_acknowledgement(scratch, batch, receipts->answered_ticks, ticks);
+            put_acknowledgement(scratch, batch, pending_acks->answered_ticks, ticks);
         if (scratch->failed)
             return false;
         tv_router_reply(socket, &in, scratch->data, scratch->size);
-        receipts->answered_bytes = records->size - in.left;
-        receipts->answered_ticks += ticks;
+        pending_acks->answered_bytes = records->size - in.left;
+        pending_acks->answered_ticks += ticks;
     }
     return true;
 }

@@ -7,15 +7,15 @@
 typedef struct {
     tv_bytes records;
     size_t answered_bytes, answered_ticks;
-} tv_receipts;
+} tv_pending_acks;
 
-void tv_receipts_clear(tv_receipts *receipts);
+void tv_pending_acks_clear(tv_pending_acks *pending_acks);
 
 /* For a message whose ticks come next in the batch, or that was refused whole for `refusal`.
  * False when out of memory, with nothing added. */
-bool tv_receipts_add(tv_receipts *receipts, tv_frames *request, size_t envelope_frames,
-                     size_t ticks, const char *refusal);
+bool tv_pending_acks_add(tv_pending_acks *pending_acks, tv_frames *request, size_t envelope_frames,
+                         size_t ticks, const char *refusal);
 
 /* Answers each in turn. False if it ran out of memory, and must be called again for the rest. */
-bool tv_receipts_answer(tv_receipts *receipts, const tv_tick_batch *batch, tv_socket *socket,
-                        tv_bytes *scratch);
+bool tv_pending_acks_answer(tv_pending_acks *pending_acks, const tv_tick_batch *batch,
+                            tv_socket *socket, tv_bytes *scratch);

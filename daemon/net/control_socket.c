@@ -1,4 +1,4 @@
-#include "daemon/net/console.h"
+#include "daemon/net/control_socket.h"
 
 #include "daemon/control/commands.h"
 #include "daemon/net/access.h"
@@ -60,10 +60,10 @@ static bool read_requests(tv_socket *socket) {
     return true;
 }
 
-bool tv_console_open(tv_socket *socket, const tv_wiring *wiring, tv_error *error) {
-    if (!tv_router_open(socket, wiring, read_requests, error))
+bool tv_control_socket_open(tv_socket *socket, const tv_net_context *net_context, tv_error *error) {
+    if (!tv_router_open(socket, net_context, read_requests, error))
         return false;
     tv_socket_limit_frames(socket, FRAME_BYTES_MAX);
-    return tv_socket_listen(socket, "control", &wiring->core->config->options.control.bind,
+    return tv_socket_listen(socket, "control", &net_context->core->config->options.control.bind,
                             TV_ROLE_CONTROL, error);
 }
