@@ -1,4 +1,5 @@
-"""The unit is valid and tight, and the daemon really runs within what it allows."""
+"""The units are valid and tight, and the programs really run within what they allow."""
+import json
 import os
 import re
 import socket
@@ -8,9 +9,11 @@ import pytest
 import zmq
 
 from support.daemon import Daemon, market, wait_until
+from support.exchange import Exchange, Listener, make_certificate
 from support.programs import BUILD, SANITIZE, SOURCE, TICKVOL
 
 UNIT = SOURCE / "systemd" / "tickvold.service"
+FEED_UNIT = SOURCE / "systemd" / "tickvol-feed@.service"
 pytestmark = pytest.mark.skipif(bool(SANITIZE), reason="sanitizers make system calls of their own")
 
 
@@ -20,8 +23,8 @@ def analyze(*arguments):
     return done
 
 
-def values_of(key):
-    return re.findall(f"^{key}=(.*)$", UNIT.read_text(), re.M)
+def values_of(key, unit=UNIT):
+    return re.findall(f"^{key}=(.*)$", unit.read_text(), re.M)
 
 
 def expand(names):
@@ -35,16 +38,23 @@ def expand(names):
     return calls
 
 
-def allowed_calls():
+def allowed_calls(unit=UNIT):
     allowed = set()
-    for value in values_of("SystemCallFilter"):
+    for value in values_of("SystemCallFilter", unit):
         calls = expand(value.lstrip("~").split())
         allowed = allowed - calls if value.startswith("~") else allowed | calls
     return allowed
 
 
-def test_exposure_is_at_most_2():
-    report = analyze("security", "--offline=true", UNIT).stdout
+def instance_of(unit, folder):
+    copy = folder / unit.name.replace("@", "@example")
+    copy.write_text(unit.read_text().replace("=/usr/bin/", f"={BUILD}/bin/"))
+    return copy
+
+
+@pytest.mark.parametrize("unit", [UNIT, FEED_UNIT])
+def test_exposure_is_at_most_2(tmp_path, unit):
+    report = analyze("security", "--offline=true", instance_of(unit, tmp_path)).stdout
     assert float(re.search(r"Overall exposure level for \S+ (\d+\.\d)", report)[1]) <= 2.0
 
 
@@ -54,17 +64,28 @@ def test_nothing_can_be_saved_where_systemd_would_delete_it():
     assert closed >= {"/tmp", "/var/tmp", "/dev/shm"}
 
 
-def test_verify_has_nothing_to_say(tmp_path):
+@pytest.mark.parametrize("unit", [UNIT, FEED_UNIT])
+def test_verify_has_nothing_to_say(tmp_path, unit):
     """It exits with 0 on warnings, so its output is the verdict."""
-    copy = tmp_path / UNIT.name
-    copy.write_text(UNIT.read_text().replace("=/usr/bin/", f"={BUILD}/bin/"))
+    copy = instance_of(unit, tmp_path)
     done = analyze("verify", "--man=no", "--recursive-errors=no", copy)
-    assert UNIT.name not in done.stdout + done.stderr
+    assert copy.name not in done.stdout + done.stderr
 
 
 def strace(path):
     """-D keeps the traced program our own child."""
     return ["strace", "-D", "-f", "-q", "-A", "-o", path]
+
+
+def assert_within(unit, trace, some_calls):
+    text = trace.read_text()
+    calls = set(re.findall(r"^\d+ +(\w+)\(", text, re.M))
+    if os.geteuid() == 0:
+        calls.discard("fchown")  # SQLite's, only as root, which the unit's user is not
+    families = set(re.findall(r"^\d+ +socket(?:pair)?\((\w+)", text, re.M))
+    assert some_calls <= calls and calls - allowed_calls(unit) == set()
+    assert {"AF_INET"} <= families <= set(values_of("RestrictAddressFamilies", unit)[0].split())
+    assert "PROT_WRITE|PROT_EXEC" not in text  # MemoryDenyWriteExecute
 
 
 def exercise(daemon, trace):
@@ -102,11 +123,21 @@ def test_a_trace_of_the_daemon_stays_within_the_units_lists(tmp_path):
                                 "publish.bind": "tcp://127.0.0.1:*"})
         with daemon:
             exercise(daemon, trace)
-    text = trace.read_text()
-    calls = set(re.findall(r"^\d+ +(\w+)\(", text, re.M))
-    if os.geteuid() == 0:
-        calls.discard("fchown")  # SQLite's, only as root, which the unit's user is not
-    families = set(re.findall(r"^\d+ +socket(?:pair)?\((\w+)", text, re.M))
-    assert {"flock", "sendmsg", "accept4"} <= calls and calls - allowed_calls() == set()
-    assert {"AF_INET"} <= families <= set(values_of("RestrictAddressFamilies")[0].split())
-    assert "PROT_WRITE|PROT_EXEC" not in text  # MemoryDenyWriteExecute
+    assert_within(UNIT, trace, {"flock", "sendmsg", "accept4"})
+
+
+def test_a_trace_of_a_live_feed_stays_within_its_units_lists(tmp_path):
+    async def script(link, number):
+        await link.recv()
+        await link.send(json.dumps(market(["A"], 10)))
+        await link.wait_closed()
+
+    trace, certificate = tmp_path / "trace", make_certificate(tmp_path, "DNS:localhost")
+    with Daemon(tmp_path) as daemon, Exchange(script, certificate) as exchange, Listener(
+            tmp_path, "feed", f"wss://localhost:{exchange.port}", "--subscribe", "all", "--ca-file",
+            certificate[0], "--control", daemon.endpoints["control"],
+            wrapper=strace(trace)) as feed:
+        daemon.await_count("accepted", 10)
+        feed.stop()
+    wait_until(lambda: re.search(rf"^{feed.process.pid} +\+\+\+ exited", trace.read_text(), re.M))
+    assert_within(FEED_UNIT, trace, {"pipe2", "connect"})
