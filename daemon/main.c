@@ -58,8 +58,9 @@ static int misuse(const char *message) {
 }
 
 static bool run(const tv_arguments *arguments, tv_error *error) {
-    const tv_config_source source = {arguments->config, arguments->settings.items,
-                                     arguments->settings.count};
+    const tv_config_source source = {.path = arguments->config,
+                                     .arguments = arguments->settings.items,
+                                     .argument_count = arguments->settings.count};
     const tv_config *config = tv_cpu_check(error) ? tv_config_load(&source, error) : NULL;
     if (!config)
         return false;

@@ -5,7 +5,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "/main\\.c$")
 add_library(tv_commands STATIC ${sources})
 target_link_libraries(tv_commands PUBLIC tv_cli_frame tv_client)
-target_link_libraries(tv_commands PUBLIC tv_fit tv_estimator)
+target_link_libraries(tv_commands PUBLIC tv_fit tv_estimator tv_config)
 target_link_libraries(tv_commands PUBLIC tv_reader tv_websocket tv_plot)
 
 add_executable(tickvol main.c)

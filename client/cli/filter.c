@@ -5,6 +5,7 @@
 #include "client/cli/frame/settings.h"
 #include "client/cli/frame/text.h"
 #include "client/cli/input.h"
+#include "client/cli/symbol_settings.h"
 #include "client/plot/svg.h"
 #include "daemon/estimator/instrument.h"
 #include "proto/base/array.h"
@@ -25,12 +26,13 @@ typedef struct {
     cli_words settings;
     int format;
     bool risk;
-    const char *plot;
+    const char *config, *plot;
     cli_input_options input;
 } filter_options;
 
 static const cli_flag flags[] = {
     CLI_SET_FLAG(offsetof(filter_options, settings)),
+    CLI_CONFIG_FLAG(offsetof(filter_options, config)),
     {"format", "csv|json", CLI_CHOICE, offsetof(filter_options, format),
      "json is the published estimate, one a line", "csv"},
     {"risk", NULL, CLI_SWITCH, offsetof(filter_options, risk),
@@ -44,13 +46,14 @@ typedef struct {
     tv_instrument *instrument;
     const char *symbol;
     tv_trace *trace; /* if it is plotted */
+    bool reported;
 } series;
 
 typedef struct {
     const filter_options *options;
-    const tv_settings *settings;
+    cli_symbol_settings settings;
     tv_bytes all; /* of series, by symbol_index */
-    tv_bytes out;
+    tv_bytes out, header;
     uint64_t updates;
     uint64_t wild_ticks, first_undoing_line;
     int status;
@@ -96,11 +99,31 @@ static void put_json_row(tv_bytes *out, const char *symbol, const tv_estimate *e
     tv_put_u8(out, '\n');
 }
 
+/* Under --config, symbols may differ in their forecasts and parameters. */
+static bool fits_header(job *work, const series *one, const tv_estimate *estimate,
+                        const tv_risk *risk) {
+    tv_bytes own = {0};
+    put_csv_header(work->updates ? &own : &work->header, estimate, risk);
+    if (own.failed || work->header.failed)
+        work->status = cli_fail("out of memory");
+    else if (own.size &&
+             (own.size != work->header.size || memcmp(own.data, work->header.data, own.size) != 0))
+        work->status = cli_fail("%s has other columns than the symbols before it: give --format "
+                                "json, or pick one with --symbol",
+                                one->symbol);
+    tv_bytes_free(&own);
+    return !work->status;
+}
+
 /* `risk` is NULL unless it was asked for. */
-static void report_update(job *work, const series *one, const cli_batch_update *update,
+static void report_update(job *work, series *one, const cli_batch_update *update,
                           const tv_risk *risk) {
     const tv_estimate *estimate = &update->estimate;
     cli_host *host = cli_get_host();
+    const bool is_new_to_table = !one->reported && work->options->format == AS_CSV;
+    if (work->status || (is_new_to_table && !fits_header(work, one, estimate, risk)))
+        return;
+    one->reported = true;
     if (host) {
         host->take_estimate(host, (uint32_t)(one - series_at(work, 0)), one->symbol, estimate,
                             risk);
@@ -108,7 +131,7 @@ static void report_update(job *work, const series *one, const cli_batch_update *
         put_json_row(&work->out, one->symbol, estimate, risk);
     } else {
         if (!work->updates)
-            put_csv_header(&work->out, estimate, risk);
+            tv_put_raw(&work->out, work->header.data, work->header.size);
         put_csv_row(&work->out, one->symbol, estimate, risk);
     }
     work->updates++;
@@ -148,16 +171,20 @@ static void report_batch(job *work, cli_input *input, cli_batch *batch) {
 
 static bool add_series(job *work, const char *symbol) {
     const bool plotted = work->options->plot && count_series(work) < PLOTTED_MAX;
+    if (!count_series(work))
+        cli_symbol_settings_tell(&work->settings, symbol);
     series *added = (series *)tv_bytes_extend(&work->all, sizeof *added);
     if (added)
-        *added = (series){tv_instrument_create(work->settings, symbol), symbol,
-                          plotted ? calloc(1, sizeof(tv_trace)) : NULL};
+        *added = (series){tv_instrument_create(cli_settings_of(&work->settings, symbol), symbol),
+                          symbol, plotted ? calloc(1, sizeof(tv_trace)) : NULL, false};
     return added && added->instrument && (added->trace || !plotted);
 }
 
 /* TICK when the batch is full. Under --strict that is one tick, so that nothing is read past the
  * first refusal. */
 static tv_read_status fill_batch(job *work, cli_input *input, cli_batch *batch, bool wait) {
+    if (work->status)
+        return TV_READ_FAILED;
     while (batch->count < (work->options->input.strict ? 1 : CLI_BATCH_TICKS)) {
         tv_row row;
         const tv_read_status status = cli_input_next(input, &row, wait && !batch->count ? -1 : 0);
@@ -204,12 +231,20 @@ static int filter_ticks(job *work, cli_input *input) {
     return work->status;
 }
 
+static bool is_absolute(const series *one) {
+    return tv_settings_filter_spec(tv_instrument_settings(one->instrument))->absolute;
+}
+
 static int write_plot(const job *work) {
     const char *path = work->options->plot;
     tv_figure figures[PLOTTED_MAX];
     size_t count = 0;
     for (size_t i = 0; i < count_series(work) && i < PLOTTED_MAX; i++)
-        if (series_at(work, i)->trace->count)
+        if (is_absolute(series_at(work, i)) != is_absolute(series_at(work, 0)))
+            return cli_fail("%s was not written: the symbols differ in their setting of changes; "
+                            "pick one with --symbol",
+                            path);
+        else if (series_at(work, i)->trace->count)
             figures[count++] = (tv_figure){series_at(work, i)->symbol, series_at(work, i)->trace};
     if (!count)
         return cli_fail("%s was not written: there is no estimate to draw", path);
@@ -217,7 +252,7 @@ static int write_plot(const job *work) {
         cli_remark("%s shows the first %d symbols of %zu; pick another with --symbol", path,
                    PLOTTED_MAX, count_series(work));
     tv_bytes picture = {0};
-    tv_svg_draw(&picture, figures, count, tv_settings_filter_spec(work->settings)->absolute);
+    tv_svg_draw(&picture, figures, count, is_absolute(series_at(work, 0)));
     errno = ENOMEM;
     FILE *file = picture.failed ? NULL : fopen(path, "we");
     bool written = file && fwrite(picture.data, picture.size, 1, file) == 1;
@@ -250,7 +285,8 @@ static int run_job(job *work, const char *path) {
 
 static int run(const void *options, cli_words operands) {
     job work = {.options = options};
-    int status = cli_settings_make(work.options->settings, &work.settings);
+    int status =
+        cli_symbol_settings_open(&work.settings, work.options->config, work.options->settings);
     if (status)
         return status;
     status = run_job(&work, operands.items[0]);
@@ -260,7 +296,8 @@ static int run(const void *options, cli_words operands) {
     }
     tv_bytes_free(&work.all);
     tv_bytes_free(&work.out);
-    tv_settings_release(work.settings);
+    tv_bytes_free(&work.header);
+    cli_symbol_settings_close(&work.settings);
     return status;
 }
 
@@ -271,13 +308,18 @@ const cli_command cli_filter_command = {
     .description =
         "Runs each symbol in a file or a pipe through its own filter and prints one row "
         "for each update. Under the same settings these are exactly the estimates that "
-        "tickvold gives for the same ticks. tickvol read shows how a file is understood.",
+        "tickvold gives for the same ticks. tickvol read shows how a file is understood.\n"
+        "The random numbers come from the setting seed and from the symbol's name. A file without "
+        "symbols gives its own name, so renaming it moves the estimates a little, unless --symbol "
+        "is given.",
     .example = "tickvol filter AAPL.csv --plot aapl.svg > estimates.csv\n"
                "tickvol filter trades.csv.gz --set model=heston --format json",
     .min_operands = 1,
     .max_operands = 1,
     .options_size = sizeof(filter_options),
-    .groups = {{"Options", flags, 0}, CLI_INPUT_GROUP(offsetof(filter_options, input))},
+    .groups = {{"Options", flags, 0},
+               CLI_INPUT_GROUP(offsetof(filter_options, input)),
+               CLI_LIVE_GROUP(offsetof(filter_options, input))},
     .takes_settings = true,
     .run = run,
 };

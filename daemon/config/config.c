@@ -42,6 +42,11 @@ const tv_settings *tv_config_settings(const tv_config *config, const char *symbo
     return override ? override->settings : config->settings;
 }
 
+const char *tv_config_glob_for(const tv_config *config, const char *symbol) {
+    const struct tv_override *override = match(config, TV_INSTRUMENT_SECTION, symbol);
+    return override ? override->glob : NULL;
+}
+
 const tv_options *tv_config_options_for(const tv_config *config, const char *section,
                                         const char *symbol) {
     const struct tv_override *override = match(config, section, symbol);

@@ -15,6 +15,9 @@ typedef struct {
     const char *path;             /* NULL for no file */
     const char *const *arguments; /* of --set, which override the file */
     size_t argument_count;
+    /* For a command that wants only the instruments' settings. No key is read, and each argument
+     * is an instrument's KEY=VALUE, which overrides the sections with globs too. */
+    bool offline;
 } tv_config_source;
 
 #define TV_INSTRUMENT_SECTION "instrument"
@@ -59,6 +62,7 @@ void tv_config_release(const tv_config *shared); /* NULL is fine */
 
 /* A symbol gets the plain section, changed by the last section whose glob matches it. */
 const tv_settings *tv_config_settings(const tv_config *config, const char *symbol);
+const char *tv_config_glob_for(const tv_config *config, const char *symbol); /* that one, or NULL */
 const tv_options *tv_config_options_for(const tv_config *config, const char *section,
                                         const char *symbol);
 bool tv_config_allows(const tv_config *config, const char *symbol); /* by limits.allow */

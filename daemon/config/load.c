@@ -111,6 +111,14 @@ static bool read_mapping(tv_config *config, tv_error *error) {
     return config->mapping || tv_config_blame(config, "ingest.mapping", error);
 }
 
+static bool add_argument(tv_config *config, tv_assignments *list, const char *argument,
+                         tv_error *error) {
+    static const char section[] = TV_INSTRUMENT_SECTION ".";
+    if (config->source.offline && strncmp(argument, section, strlen(section)) != 0)
+        argument = tv_arena_format(&config->arena, "%s%s", section, argument);
+    return argument ? tv_assignments_add_argument(list, argument, error) : TV_FAIL_MEMORY(error);
+}
+
 static bool fill(tv_config *config, const char *text, size_t size, const tv_config *running,
                  tv_error *error) {
     const tv_config_source *source = &config->source;
@@ -118,9 +126,10 @@ static bool fill(tv_config *config, const char *text, size_t size, const tv_conf
     if (size && !tv_assignments_add_ini(&list, text, size, source->path, error))
         return false;
     for (size_t i = 0; i < source->argument_count; i++)
-        if (!tv_assignments_add_argument(&list, source->arguments[i], error))
+        if (!add_argument(config, &list, source->arguments[i], error))
             return false;
-    return read_options(config, &list, error) && tv_check_exposure(config, error) &&
+    return read_options(config, &list, error) &&
+           (source->offline || tv_check_exposure(config, error)) &&
            (!running || keep_fixed_options(config, running, error)) &&
            read_mapping(config, error) && tv_sections_read(config, &list, error) &&
            tv_find_shadows(config, &list, error);
@@ -163,7 +172,8 @@ static const tv_config *load(const tv_config_source *source, const tv_config *ru
     if (!source->path || read_file(source->path, &text, error))
         config = build(source, (const char *)text.data, text.size, running, error);
     tv_bytes_free(&text);
-    if (config && !tv_keys_load(&config->keys, &config->options, &config->arena, error)) {
+    if (config && !source->offline &&
+        !tv_keys_load(&config->keys, &config->options, &config->arena, error)) {
         tv_config_release(config);
         return NULL;
     }

@@ -27,6 +27,13 @@ static bool assign_settings(tv_settings *settings, const tv_assignments *list, c
     return true;
 }
 
+static bool assign_arguments(tv_settings *settings, const tv_assignments *list, tv_error *error) {
+    for (const tv_assignment *each = list->first; each; each = each->next)
+        if (!each->from_file && !tv_settings_set(settings, each->key, each->value, error))
+            return false;
+    return true;
+}
+
 static bool check_particles(const tv_settings *settings, uint64_t limit, tv_error *error) {
     const uint64_t particles = tv_settings_filter_spec(settings)->particles;
     return particles <= limit ||
@@ -44,6 +51,7 @@ static bool make_settings(const tv_config *config, const tv_assignments *list, c
     const char *place = "[" TV_INSTRUMENT_SECTION "]";
     return (assign_settings(settings, list, NULL, &place, error) &&
             (!glob || assign_settings(settings, list, glob, &place, error)) &&
+            (!config->source.offline || assign_arguments(settings, list, error)) &&
             tv_settings_seal(settings, error) &&
             check_particles(settings, config->options.limits.particles, error)) ||
            blame(place, error);
