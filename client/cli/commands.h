@@ -6,7 +6,7 @@
 /* clang-format off */
 #define CLI_COMMANDS(X) \
     /* with a daemon */ \
-    X(feed) X(watch) X(status) X(list) X(get) X(risk) X(history) \
+    X(feed) X(watch) X(status) X(list) X(get) X(risk) X(covariance) X(history) \
     X(snapshot) X(backup) X(reload) X(reset) X(remove) X(keygen) \
     /* on files */ \
     X(read) X(filter) \

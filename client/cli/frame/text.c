@@ -50,6 +50,13 @@ void cli_put_safe(FILE *out, const char *text) {
     put_glyphs(out, text, INT_MAX);
 }
 
+void cli_put_safe_bytes(tv_bytes *out, const char *text) {
+    for (glyph next; *text; text += next.consumed) {
+        next = next_glyph(text);
+        tv_put_raw(out, next.bytes, next.size);
+    }
+}
+
 int cli_text_width(const char *text) {
     return put_glyphs(NULL, text, INT_MAX);
 }

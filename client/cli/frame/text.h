@@ -7,6 +7,7 @@
 
 /* Control characters, direction overrides and bytes that are not UTF-8 come out as '?'. */
 void cli_put_safe(FILE *out, const char *text);
+void cli_put_safe_bytes(tv_bytes *out, const char *text);
 /* The same, in exactly `columns` columns: padded on the right, or cut and marked. */
 void cli_put_padded(FILE *out, const char *text, int columns);
 int cli_text_width(const char *text); /* in columns, as the above would show it */

@@ -109,6 +109,16 @@ static bool take_first(tv_instrument *instrument, const tv_tick *tick, const tv_
     return advance(instrument, point, tick->time_ns);
 }
 
+/* Among ticks, stray prints are left out. A daily close that is in doubt cannot wait for the next,
+ * or a crash would be put on the wrong day. */
+static void keep_return(tv_instrument *instrument, const tv_point *point, int64_t time_ns) {
+    tv_state *state = &instrument->state;
+    const bool cleaned =
+        tv_settings_is_robust(instrument->settings) &&
+        (state->robust.cleaner.held_count == 0 || !tv_pace_is_daily(&state->clock.pace));
+    tv_returns_add(&state->returns, cleaned ? state->robust.cleaner.level : point->level, time_ns);
+}
+
 bool tv_instrument_apply(tv_instrument *instrument, const tv_tick *tick) {
     tv_state *state = &instrument->state;
     state->ticks++;
@@ -117,6 +127,7 @@ bool tv_instrument_apply(tv_instrument *instrument, const tv_tick *tick) {
                                        : take_first(instrument, tick, &point);
     if (is_due)
         tv_instrument_update(instrument, tick, &point);
+    keep_return(instrument, &point, tick->time_ns);
     state->last_point = point;
     return is_due;
 }

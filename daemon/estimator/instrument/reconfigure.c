@@ -37,6 +37,7 @@ static void forget_prices(tv_state *state) {
     state->started = state->priced = false;
     state->informed_updates = 0;
     state->risk = (tv_risk_state){0};
+    state->returns = (tv_returns){0};
     state->usual = (tv_usual){0};
     state->level = 0;
 }

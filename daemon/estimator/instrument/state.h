@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/estimator/clean/robust.h"
+#include "daemon/estimator/covariance/returns.h"
 #include "daemon/estimator/forecast/forecast.h"
 #include "daemon/estimator/instrument.h"
 #include "daemon/estimator/risk/usual.h"
@@ -38,6 +39,7 @@ typedef struct {
     tv_seasonality seasonality;
     tv_risk_state risk;
     tv_usual usual;
+    tv_returns returns;
 } tv_state;
 
 /* Of the members that are no stage's own. */

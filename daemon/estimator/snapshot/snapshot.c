@@ -22,6 +22,7 @@ static const struct {
     {&tv_seasonality_section, offsetof(tv_state, seasonality)},
     {&tv_robust_section, offsetof(tv_state, robust)},
     {&tv_forecaster_section, offsetof(tv_state, forecaster)},
+    {&tv_returns_section, offsetof(tv_state, returns)},
     {&tv_risk_section, offsetof(tv_state, risk)},
     {&tv_usual_section, offsetof(tv_state, usual)},
 };

@@ -1,0 +1,216 @@
+#include "daemon/estimator/covariance/alignment.h"
+
+#include "daemon/estimator/base/units.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Rows of one grid. Markets in other hours, or with other holidays, each add their own. */
+enum { GRID_ROWS_MAX = 4096, ROWS_MAX = TV_GRIDS * GRID_ROWS_MAX };
+/* The search for those rows looks this many slots back from the newest. */
+enum { SLOTS_BACK = 1 << 16 };
+
+/* A symbol may be this far behind the others with no lapse: feeds are delayed, and closes come in
+ * one by one. */
+enum { LAPSE_GRACE_SLOTS = 3 };
+enum { WEEK_HOURS = TV_WEEK_S / TV_HOUR_S };
+
+/* Correlations vary with the time of day. Rows this near to the coming quarter of an hour, on any
+ * day, get half of the weighting's `same_time`. */
+#define SAME_TIME_WIDTH_S 5400.0
+#define SAME_TIME_AHEAD_S 900.0
+
+struct tv_weighting {
+    double share[TV_GRIDS]; /* a row weighs share / (age + half_age), its age being in rows */
+    double half_age[TV_GRIDS];
+    /* Returns are summed over this many adjacent rows, which catches what one symbol shows later
+     * than another: after its next trade, or at its next close. */
+    unsigned overlap[TV_GRIDS];
+    double same_time; /* the extra weight of rows at the present time of day */
+};
+
+enum { SHORT_HORIZON_S = 2 * TV_HOUR_S, LONG_HORIZON_DAYS = 5 };
+
+/* The grid nearest to the horizon counts most. The others fill in for a pair that lacks it. */
+const tv_weighting *tv_weighting_for(uint32_t days, double open_s) {
+    static const tv_weighting minutes = {{1, 1, 0.1}, {40, 30, 20}, {2, 1, 1}, 4},
+                              hours = {{0.1, 1, 0.2}, {100, 50, 20}, {3, 1, 1}, 0},
+                              one_day = {{0.05, 0.4, 1}, {100, 100, 20}, {3, 2, 1}, 0},
+                              few_days = {{0.02, 0.2, 1}, {100, 100, 50}, {3, 2, 2}, 0},
+                              weeks = {{0.02, 0.2, 1}, {100, 100, 100}, {3, 2, 4}, 0};
+    if (days == 0)
+        return open_s < SHORT_HORIZON_S ? &minutes : &hours;
+    return days == 1 ? &one_day : days < LONG_HORIZON_DAYS ? &few_days : &weeks;
+}
+
+/* Which row each slot of one grid has. */
+typedef struct {
+    int64_t newest_slot;
+    size_t first_row, rows;
+    uint16_t back_of[GRID_ROWS_MAX];
+    uint16_t row_of[SLOTS_BACK]; /* by slots back; from 1, and 0 for none */
+} grid_rows;
+
+typedef struct {
+    grid_rows grids[TV_GRIDS];
+    double root_weight[ROWS_MAX], column[ROWS_MAX];
+    uint32_t symbols_in[ROWS_MAX];
+    tv_slot_return list[TV_RING_LIST_SIZE];
+} workspace;
+
+static void find_rows(workspace *work, tv_grid_step grid, const tv_returns *returns,
+                      size_t symbols) {
+    grid_rows *found = &work->grids[grid];
+    found->newest_slot = INT64_MIN;
+    for (size_t i = 0; i < symbols; i++)
+        if (returns[i].started && returns[i].rings[grid].open_slot > found->newest_slot)
+            found->newest_slot = returns[i].rings[grid].open_slot;
+    int64_t furthest = -1;
+    for (size_t i = 0; i < symbols; i++) {
+        const size_t count = tv_returns_list(&returns[i], grid, work->list);
+        for (size_t k = 0; k < count && found->newest_slot - work->list[k].slot < SLOTS_BACK; k++) {
+            const int64_t back = found->newest_slot - work->list[k].slot;
+            found->row_of[back] = 1;
+            furthest = back > furthest ? back : furthest;
+        }
+    }
+    for (int64_t back = 0; back <= furthest; back++)
+        if (found->row_of[back] && found->rows < GRID_ROWS_MAX) {
+            found->back_of[found->rows++] = (uint16_t)back;
+            found->row_of[back] = (uint16_t)found->rows;
+        } else {
+            found->row_of[back] = 0;
+        }
+}
+
+static void weigh_rows(workspace *work, tv_grid_step grid, const tv_weighting *weighting) {
+    const grid_rows *found = &work->grids[grid];
+    const double same_time = grid == TV_GRID_DAYS ? 0 : weighting->same_time;
+    for (size_t age = 0; age < found->rows; age++) {
+        const double back_s = (double)(found->back_of[age] * tv_grid_step_s(grid));
+        const double apart = remainder(back_s + SAME_TIME_AHEAD_S, TV_DAY_S) / SAME_TIME_WIDTH_S;
+        work->root_weight[found->first_row + age] =
+            sqrt(weighting->share[grid] / ((double)age + weighting->half_age[grid]) *
+                 (1 + same_time / (1 + apart * apart)));
+    }
+}
+
+/* Each return goes into its own row and the newer ones that overlap it. */
+static void spread(workspace *work, tv_grid_step grid, const tv_returns *returns, unsigned overlap,
+                   uint64_t *present) {
+    const grid_rows *found = &work->grids[grid];
+    const size_t count = tv_returns_list(returns, grid, work->list);
+    const double scale = 1 / sqrt(overlap);
+    for (size_t k = 0; k < count; k++) {
+        const int64_t back = found->newest_slot - work->list[k].slot;
+        if (back >= SLOTS_BACK || !found->row_of[back])
+            break;
+        const size_t age = found->row_of[back] - 1U, row = found->first_row + age;
+        present[row / TV_ROWS_PER_WORD] |= UINT64_C(1) << row % TV_ROWS_PER_WORD;
+        work->symbols_in[row]++;
+        for (size_t lag = 0; lag < overlap && lag <= age; lag++)
+            work->column[row - lag] += scale * work->list[k].code;
+    }
+}
+
+static void fill_column(tv_alignment *table, workspace *work, size_t symbol,
+                        const tv_returns *returns, const tv_weighting *weighting) {
+    uint64_t *present = table->present + symbol * table->rows / TV_ROWS_PER_WORD;
+    double *column = memset(work->column, 0, table->rows * sizeof(double));
+    for (tv_grid_step grid = 0; grid < TV_GRIDS; grid++)
+        spread(work, grid, returns, weighting->overlap[grid], present);
+    double square = 0;
+    for (size_t row = 0; row < table->rows; row++) {
+        const bool is_present = present[row / TV_ROWS_PER_WORD] >> row % TV_ROWS_PER_WORD & 1;
+        column[row] *= is_present ? work->root_weight[row] : 0;
+        square += column[row] * column[row];
+    }
+    const double scale = square > 0 ? TV_COLUMN_NORM / sqrt(square) : 0;
+    for (size_t row = 0; row < table->rows; row++)
+        table->values[symbol * table->rows + row] = (int16_t)lrint(scale * column[row]);
+}
+
+static size_t place_in_week(int64_t slot, tv_grid_step grid) {
+    const int64_t hour = tv_floor_div(slot * tv_grid_step_s(grid), TV_HOUR_S);
+    return (size_t)(hour - tv_floor_div(hour, WEEK_HOURS) * WEEK_HOURS);
+}
+
+/* The weight of one grid's rows that the symbol has missed since its last tick. */
+static double weigh_lapse(workspace *work, tv_grid_step grid, const tv_returns *returns) {
+    const grid_rows *found = &work->grids[grid];
+    const int64_t behind = found->newest_slot - returns->rings[grid].open_slot;
+    if (behind <= LAPSE_GRACE_SLOTS)
+        return 0;
+    bool trades[WEEK_HOURS] = {0};
+    const tv_grid_step habit = grid == TV_GRID_DAYS ? TV_GRID_DAYS : TV_GRID_HOURS;
+    for (size_t k = tv_returns_list(returns, habit, work->list); k-- > 0;)
+        trades[place_in_week(work->list[k].slot, habit)] = true;
+    double weight = 0;
+    for (size_t age = 0; age < found->rows && found->back_of[age] + LAPSE_GRACE_SLOTS < behind;
+         age++)
+        if (trades[place_in_week(found->newest_slot - found->back_of[age], grid)])
+            weight += pow(work->root_weight[found->first_row + age], 2);
+    return weight;
+}
+
+static void find_lapses(tv_alignment *table, workspace *work, const tv_returns *returns) {
+    double total = 0;
+    for (size_t row = 0; row < table->rows; row++)
+        total += work->root_weight[row] * work->root_weight[row];
+    for (size_t i = 0; i < table->symbols && total > 0; i++)
+        for (tv_grid_step grid = 0; grid < TV_GRIDS && returns[i].started; grid++)
+            table->lapse[i] += weigh_lapse(work, grid, &returns[i]) / total;
+}
+
+/* Kish's effective sample size, for a typical symbol. Sums over k rows that overlap vary as
+ * (2k^2 + 1) / 3k times fewer independent rows would. */
+static void count_observations(tv_alignment *table, const workspace *work,
+                               const tv_weighting *weighting) {
+    double sum = 0, squares = 0;
+    for (tv_grid_step grid = 0; grid < TV_GRIDS; grid++) {
+        const grid_rows *found = &work->grids[grid];
+        const double k = weighting->overlap[grid], dependence = (2 * k * k + 1) / (3 * k);
+        for (size_t row = found->first_row; row < found->first_row + found->rows; row++) {
+            const double weight = work->root_weight[row] * work->root_weight[row];
+            const double share = (double)work->symbols_in[row] / (double)table->symbols;
+            table->independent_rows += share / dependence;
+            sum += share * weight;
+            squares += share * weight * weight * dependence;
+        }
+    }
+    table->observations = squares > 0 ? sum * sum / squares : 0;
+}
+
+bool tv_align(tv_alignment *table, const tv_returns *returns, size_t symbols,
+              const tv_weighting *weighting) {
+    *table = (tv_alignment){.symbols = symbols};
+    workspace *work = calloc(1, sizeof *work);
+    if (!work)
+        return false;
+    for (tv_grid_step grid = 0; grid < TV_GRIDS; grid++) {
+        work->grids[grid].first_row = table->rows;
+        find_rows(work, grid, returns, symbols);
+        weigh_rows(work, grid, weighting);
+        table->rows += work->grids[grid].rows;
+    }
+    const size_t words = table->rows ? (table->rows - 1) / TV_ROWS_PER_WORD + 1 : 1;
+    table->rows = words * TV_ROWS_PER_WORD;
+    table->values = calloc(symbols * table->rows, sizeof *table->values);
+    table->present = calloc(symbols * words, sizeof *table->present);
+    table->lapse = calloc(symbols, sizeof *table->lapse);
+    const bool has_room = table->values && table->present && table->lapse;
+    if (has_room)
+        find_lapses(table, work, returns);
+    for (size_t i = 0; has_room && i < symbols; i++)
+        fill_column(table, work, i, &returns[i], weighting);
+    count_observations(table, work, weighting);
+    free(work);
+    return has_room;
+}
+
+void tv_alignment_free(tv_alignment *table) {
+    free(table->values);
+    free(table->present);
+    free(table->lapse);
+}

@@ -1,0 +1,79 @@
+/* From a panel's returns to its correlation and covariance. */
+#include "daemon/estimator/covariance/panel.h"
+
+#include "daemon/estimator/covariance/shrinkage.h"
+#include "proto/base/bounds.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* With fewer, a correlation may be out by over 0.4. */
+#define LIVE_OBSERVATIONS 20.0
+
+/* Of a pair that shares too little, the one with less of its own is at fault, or else both. */
+static void note_short_pairs(tv_panel *panel, const tv_pairs *pairs) {
+    const size_t n = pairs->n;
+    for (size_t i = 0; i < n; i++)
+        for (size_t j = 0; j < n; j++) {
+            const double shared = pairs->evidence[i * n + j];
+            panel->facts.observations = tv_lesser(panel->facts.observations, shared);
+            if (n > 1 && shared < LIVE_OBSERVATIONS &&
+                pairs->evidence[i * n + i] <= pairs->evidence[j * n + j])
+                panel->conditions[panel->members[i].index] |= TV_SYMBOL_WARMING;
+        }
+}
+
+bool tv_panel_factorise(tv_panel *panel, const tv_risk_horizon *horizon, tv_error *error) {
+    const size_t n = panel->facts.count;
+    const tv_weighting *weighting = tv_weighting_for(horizon->days, horizon->open_s);
+    if (weighting == panel->factored)
+        return true;
+    if (!panel->factor)
+        panel->factor = malloc(n * n * sizeof(double));
+    tv_pairs pairs = {.correlation = panel->factor, .evidence = malloc(n * n * sizeof(float))};
+    tv_alignment table = {0};
+    bool ok =
+        (pairs.correlation && pairs.evidence && tv_align(&table, panel->returns, n, weighting) &&
+         tv_correlate_pairs(&table, &pairs)) ||
+        TV_FAIL_MEMORY(error);
+    tv_alignment_free(&table);
+    if (ok)
+        note_short_pairs(panel, &pairs);
+    ok = ok && tv_shrink(&pairs, error);
+    free(pairs.evidence);
+    panel->factored = ok ? weighting : NULL;
+    return ok;
+}
+
+/* Below the diagonal only. */
+static void multiply_out(const double *restrict factor, size_t n, double *restrict product) {
+    for (size_t i = 0; i < n; i++)
+        for (size_t k = 0; k < n; k++)
+            for (size_t j = 0; j < i; j++)
+                product[i * n + j] += factor[k * n + i] * factor[k * n + j];
+}
+
+bool tv_panel_covariance(tv_panel *panel, tv_covariance *answer, tv_error *error) {
+    const size_t n = panel->facts.count;
+    if (!tv_panel_check(panel, error) ||
+        !tv_panel_factorise(panel, &panel->spec.horizons[0], error) ||
+        !tv_panel_reserve(panel, 3 * n * n, error))
+        return false;
+    double *covariance = panel->results, *correlation = covariance + n * n;
+    double *sorted = correlation + n * n;
+    multiply_out(panel->factor, n, sorted);
+    for (size_t i = 0; i < n; i++) {
+        const size_t a = panel->members[i].index;
+        const double var = panel->members[i].marginals[0].var;
+        correlation[a * n + a] = 1;
+        covariance[a * n + a] = var;
+        for (size_t j = 0; j < i; j++) {
+            const size_t b = panel->members[j].index;
+            correlation[a * n + b] = correlation[b * n + a] = sorted[i * n + j];
+            covariance[a * n + b] = covariance[b * n + a] =
+                sorted[i * n + j] * sqrt(var) * sqrt(panel->members[j].marginals[0].var);
+        }
+    }
+    *answer = (tv_covariance){panel->facts, panel->spec.horizons[0], covariance, correlation};
+    return true;
+}

@@ -1,0 +1,65 @@
+/* One symbol's part of a panel, as it passes between daemons. */
+#include "daemon/estimator/covariance/panel.h"
+
+#include <float.h>
+#include <math.h>
+
+enum { FORMAT = 1 };
+enum { LIVE = 1, STALE = 2, ABSOLUTE = 4 };
+
+void tv_panel_save(const tv_panel *panel, size_t index, tv_bytes *out) {
+    const tv_member *member = &panel->members[panel->place[index]];
+    tv_put_u8(out, FORMAT);
+    tv_put_u8(out, (uint8_t)member->standing);
+    if (member->standing != TV_MEMBER_READY)
+        return;
+    tv_put_u8(out, (uint8_t)((member->live ? LIVE : 0) | (member->stale ? STALE : 0) |
+                             (member->absolute ? ABSOLUTE : 0)));
+    tv_put_i64(out, member->time_ns);
+    tv_put_f64(out, member->silence_s);
+    tv_put_f64(out, member->price);
+    for (size_t h = 0; h < panel->spec.horizon_count; h++) {
+        const tv_marginal *marginal = &member->marginals[h];
+        tv_put_f64(out, marginal->var);
+        tv_put_f64(out, marginal->vol);
+        for (size_t k = 0; k < panel->spec.p_count; k++) {
+            tv_put_f64(out, marginal->quantile[k]);
+            tv_put_f64(out, marginal->shortfall[k]);
+        }
+    }
+    for (size_t i = 0; i < tv_returns_section.field_count; i++)
+        tv_field_put(out, &tv_returns_section.fields[i], &panel->returns[panel->place[index]]);
+}
+
+static void load_ready(tv_member *member, const tv_panel_spec *spec, tv_cursor *in) {
+    const unsigned flags = tv_get_u8(in);
+    member->live = flags & LIVE;
+    member->stale = flags & STALE;
+    member->absolute = flags & ABSOLUTE;
+    member->time_ns = tv_get_i64(in);
+    member->silence_s = tv_get_f64_within(in, 0, INFINITY);
+    member->price = tv_get_f64(in);
+    for (size_t h = 0; h < spec->horizon_count; h++) {
+        tv_marginal *marginal = &member->marginals[h];
+        marginal->var = tv_get_f64_within(in, DBL_MIN, DBL_MAX);
+        marginal->vol = tv_get_f64_within(in, 0, DBL_MAX);
+        for (size_t k = 0; k < spec->p_count; k++) {
+            marginal->quantile[k] = tv_get_f64_within(in, -DBL_MAX, DBL_MAX);
+            marginal->shortfall[k] = tv_get_f64_within(in, -DBL_MAX, DBL_MAX);
+        }
+    }
+}
+
+void tv_panel_load(tv_panel *panel, size_t index, tv_cursor *in) {
+    tv_member *member = &panel->members[panel->place[index]];
+    const unsigned format = tv_get_u8(in), standing = tv_get_u8(in);
+    in->failed |= format != FORMAT || standing > TV_MEMBER_READY;
+    if (!in->failed && standing == TV_MEMBER_READY) {
+        load_ready(member, &panel->spec, in);
+        tv_returns *returns = &panel->returns[panel->place[index]];
+        for (size_t i = 0; i < tv_returns_section.field_count; i++)
+            tv_field_get(in, &tv_returns_section.fields[i], returns);
+        in->failed = in->failed || !tv_returns_section.is_consistent(returns);
+    }
+    member->standing = in->failed ? TV_MEMBER_UNKNOWN : (tv_standing)standing;
+}

@@ -1,0 +1,52 @@
+/* The inside of tv_panel, for this folder alone. */
+#pragma once
+
+#include "daemon/estimator/covariance/alignment.h"
+#include "daemon/estimator/risk.h"
+
+typedef enum {
+    TV_MEMBER_UNKNOWN,
+    TV_MEMBER_UNREADY,
+    TV_MEMBER_OPTION,
+    TV_MEMBER_READY
+} tv_standing;
+
+/* Over one horizon, in the units of the symbol's changes. */
+typedef struct {
+    double var, vol;
+    double quantile[TV_RISK_TAILS_MAX], shortfall[TV_RISK_TAILS_MAX];
+} tv_marginal;
+
+typedef struct {
+    tv_position position;
+    size_t index; /* in the caller's order */
+    tv_standing standing;
+    bool live, stale, absolute;
+    int64_t time_ns;
+    double silence_s;
+    double price; /* NaN if there is none */
+    tv_marginal marginals[TV_RISK_HORIZONS_MAX];
+} tv_member;
+
+struct tv_panel {
+    tv_panel_spec spec;
+    tv_panel_facts facts;
+    /* In order of name. */
+    tv_member *members;
+    tv_returns *returns;
+    /* In the caller's order. */
+    size_t *place; /* in the two above */
+    const char **symbols;
+    uint8_t *conditions;
+    double *results;
+
+    const tv_weighting *factored; /* which weighting `factor` is of, if any */
+    double *factor;               /* F in order of name, where the correlation is F'F */
+};
+
+/* Fills in the facts. Fails, with their names, if any symbols are lacking. */
+bool tv_panel_check(tv_panel *panel, tv_error *error);
+/* Sets `factor`, and marks as warming each symbol that shares too little with another. */
+bool tv_panel_factorise(tv_panel *panel, const tv_risk_horizon *horizon, tv_error *error);
+/* Makes `results` hold this many zeros. */
+bool tv_panel_reserve(tv_panel *panel, size_t count, tv_error *error);

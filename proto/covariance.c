@@ -1,0 +1,81 @@
+#include "proto/covariance.h"
+
+#include "proto/base/json.h"
+
+static bool any_is(const tv_panel_facts *facts, unsigned condition) {
+    for (size_t i = 0; i < facts->count; i++)
+        if (facts->conditions[i] & condition)
+            return true;
+    return false;
+}
+
+static void put_those(tv_bytes *out, const char *name, const tv_panel_facts *facts,
+                      unsigned condition) {
+    tv_open_array(out, name);
+    for (size_t i = 0; i < facts->count; i++)
+        if (facts->conditions[i] & condition)
+            tv_member_text(out, NULL, facts->symbols[i]);
+    tv_close_array(out);
+}
+
+void tv_put_symbol_conditions(tv_bytes *out, const tv_panel_facts *facts) {
+    if (any_is(facts, TV_SYMBOL_UNKNOWN))
+        put_those(out, "unknown", facts, TV_SYMBOL_UNKNOWN);
+    put_those(out, "warming", facts, TV_SYMBOL_WARMING);
+    put_those(out, "stale", facts, TV_SYMBOL_STALE);
+    if (any_is(facts, TV_SYMBOL_ABSOLUTE))
+        put_those(out, "absolute", facts, TV_SYMBOL_ABSOLUTE);
+}
+
+static void put_facts(tv_bytes *out, const tv_panel_facts *facts) {
+    tv_member_time(out, "time", facts->time_ns);
+    tv_member_text(out, "state", any_is(facts, TV_SYMBOL_WARMING) ? "warming" : "live");
+    tv_put_symbol_conditions(out, facts);
+    tv_member_count(out, "observations", (uint64_t)facts->observations);
+}
+
+static void put_matrix(tv_bytes *out, const char *name, const double *matrix, size_t n) {
+    tv_open_array(out, name);
+    for (size_t i = 0; i < n; i++) {
+        tv_open_array(out, NULL);
+        for (size_t j = 0; j < n; j++)
+            tv_member_number(out, NULL, matrix[i * n + j]);
+        tv_close_array(out);
+    }
+    tv_close_array(out);
+}
+
+void tv_put_names(tv_bytes *out, const char *name, const char *const *symbols, size_t count) {
+    tv_open_array(out, name);
+    for (size_t i = 0; i < count; i++)
+        tv_member_text(out, NULL, symbols[i]);
+    tv_close_array(out);
+}
+
+void tv_put_covariance_members(tv_bytes *out, const tv_covariance *answer) {
+    const tv_panel_facts *facts = &answer->facts;
+    put_facts(out, facts);
+    tv_member_text(out, "horizon", answer->horizon.text);
+    tv_put_names(out, "symbols", facts->symbols, facts->count);
+    put_matrix(out, "covariance", answer->covariance, facts->count);
+    put_matrix(out, "correlation", answer->correlation, facts->count);
+}
+
+void tv_member_symbol(tv_bytes *out, const char *symbol) {
+    tv_member_text(out, NULL, symbol);
+    tv_put_u8(out, ':');
+}
+
+void tv_put_portfolio_members(tv_bytes *out, const tv_portfolio_risk *answer) {
+    put_facts(out, &answer->facts);
+    tv_member_number(out, "value", answer->value);
+    tv_member_number(out, "gross", answer->gross);
+    tv_member_name(out, "risk");
+    tv_encode_risk_forecasts(out, answer->forecasts, answer->forecast_count);
+    tv_open_object(out, "contributions");
+    for (size_t i = 0; i < answer->facts.count; i++) {
+        tv_member_symbol(out, answer->facts.symbols[i]);
+        tv_put_json_double(out, answer->contributions[i]);
+    }
+    tv_close_object(out);
+}
