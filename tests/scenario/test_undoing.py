@@ -3,9 +3,11 @@ if only the ticks that stand had been sent."""
 import json
 import math
 import random
+import shutil
 
 import pytest
 
+from fixtures import make_probation_store as probation
 from support.daemon import Daemon, walk
 from support.history import stored
 from support.programs import offline, tickvol
@@ -142,3 +144,18 @@ def test_offline_rows_are_never_withdrawn_but_the_picture_forgets_them(tmp_path)
     assert "undone for their wild times: 6," in outputs["all"].stderr
     assert "undone" not in outputs["good"].stderr
     assert (tmp_path / "all.svg").read_text() == (tmp_path / "good.svg").read_text()
+
+
+@pytest.mark.parametrize("wild", [True, False])
+def test_a_tick_that_the_first_release_held_back_is_provisional(tmp_path, wild):
+    daemon = Daemon(tmp_path, config=probation.CONFIG)
+    shutil.copy(probation.STORE, daemon.store)
+    with daemon:
+        assert daemon.count("snapshots_damaged") == daemon.count("ticks_replayed") == 0
+        for symbol in probation.SYMBOLS:
+            ticks = probation.ticks(symbol) if wild else probation.ticks(symbol, ahead_to=300)
+            assert daemon.feed(ticks)["accepted"] == len(ticks) - probation.HELD - 1
+            assert daemon.feed(ticks)["accepted"] == 0
+            assert daemon.get(symbol)["ticks"] == len(ticks)
+            assert 0 <= ticks[-1]["time"] - daemon.get(symbol)["time"] < 60
+        assert daemon.count("ticks_undone") == wild * len(probation.SYMBOLS)

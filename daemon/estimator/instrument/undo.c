@@ -72,26 +72,32 @@ static void keep_checkpoint(tv_instrument *instrument, bool after_undoing) {
 static void undo(tv_instrument *instrument, const tv_tick *tick, const tv_turn *turn) {
     tv_order *order = &instrument->order;
     instrument->undone_after_ns = order->log[order->count - turn->undone].tick.time_ns - 1;
+    instrument->undone = turn->undone;
     tv_order_take_back(order, tick, turn);
     instrument->checkpoint->state.ticks += turn->revises ? 0 : turn->undone;
     copy_state(instrument, instrument->checkpoint);
     replay(instrument, order, order->count);
 }
 
-static tv_verdict push_logged(tv_instrument *instrument, const tv_tick *tick, const tv_turn *turn,
-                              bool *updated) {
+/* Not inlined, so that an ordinary tick does not pay for its stack frame. */
+__attribute__((noinline)) static tv_verdict
+push_logged(tv_instrument *instrument, const tv_tick *tick, double plausible_s, bool *updated) {
     tv_order *order = &instrument->order;
+    tv_turn turn;
+    const tv_verdict verdict = tv_order_judge(order, tick, plausible_s, &turn);
+    if (verdict != TV_ACCEPTED)
+        return verdict;
     const bool needs_checkpoint =
-        order->count ? turn->undone || order->count >= BARS_A_CHECKPOINT : order->last.exists;
-    if (!tv_order_reserve(order, turn) || (needs_checkpoint && !ensure_checkpoint(instrument)))
+        order->count ? turn.undone || order->count >= BARS_A_CHECKPOINT : order->last.exists;
+    if (!tv_order_reserve(order, &turn) || (needs_checkpoint && !ensure_checkpoint(instrument)))
         return TV_NO_MEMORY;
 
     const uint64_t updates = instrument->state.updates;
-    if (turn->undone)
-        undo(instrument, tick, turn);
+    if (turn.undone)
+        undo(instrument, tick, &turn);
     const bool went_back = instrument->state.updates != updates;
-    tv_order_take(order, tick, turn);
-    keep_checkpoint(instrument, turn->undone > 0);
+    tv_order_take(order, tick, &turn);
+    keep_checkpoint(instrument, turn.undone > 0);
     *updated = tv_instrument_apply(instrument, tick) ||
                (went_back && instrument->state.last_update.ticks > 0);
     set_updates(instrument, updates + *updated);
@@ -106,17 +112,14 @@ static double plausible_silence_s(const tv_instrument *instrument) {
 }
 
 tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bool *updated) {
-    tv_turn turn;
     *updated = false;
-    tv_verdict verdict = tv_tick_screen(instrument->settings, tick);
-    if (verdict == TV_ACCEPTED)
-        verdict = tv_order_judge(&instrument->order, tick, plausible_silence_s(instrument), &turn);
+    instrument->undone = 0;
+    const tv_verdict verdict = tv_tick_screen(instrument->settings, tick);
     if (verdict != TV_ACCEPTED)
         return verdict;
-    instrument->undone = turn.undone;
-    if (turn.is_logged)
-        return push_logged(instrument, tick, &turn, updated);
-    tv_order_take(&instrument->order, tick, &turn);
+    const double plausible_s = plausible_silence_s(instrument);
+    if (!tv_order_take_ordinary(&instrument->order, tick, plausible_s))
+        return push_logged(instrument, tick, plausible_s, updated);
     *updated = tv_instrument_apply(instrument, tick);
     return TV_ACCEPTED;
 }

@@ -38,7 +38,7 @@ static bool is_open_leap(const tv_order *order, size_t place) {
 }
 
 /* In a slow feed a dozen gaps are too many good ticks to lose, and doubt costs little. */
-static bool leaps(tv_mark from, int64_t time_ns, double plausible_s) {
+static inline bool leaps(tv_mark from, int64_t time_ns, double plausible_s) {
     if (!from.exists)
         return isfinite(plausible_s);
     const double silence_s = tv_seconds_between(from.time_ns, time_ns);
@@ -89,6 +89,24 @@ static const tv_logged_tick *bar_revised_by(const tv_order *order, const tv_tick
     return last->tick.kind == TV_TICK_BAR && last->tick.time_ns == tick->time_ns ? last : NULL;
 }
 
+static void move_mark(tv_order *order, const tv_tick *tick) {
+    if (!order->last.exists)
+        order->first_ns = tick->time_ns;
+    order->last = tv_mark_after(order->last, tick);
+}
+
+bool tv_order_take_ordinary(tv_order *order, const tv_tick *tick, double plausible_s) {
+    const tv_mark last = order->last;
+    if (order->count || tick->kind == TV_TICK_BAR ||
+        (last.exists && tick->time_ns < last.time_ns) || repeats(last, tick) ||
+        leaps(last, tick->time_ns, plausible_s) ||
+        (order->undone.count && tv_undone_holds(&order->undone, tick, false)))
+        return false;
+    move_mark(order, tick);
+    order->taken++;
+    return true;
+}
+
 tv_verdict tv_order_judge(const tv_order *order, const tv_tick *tick, double plausible_s,
                           tv_turn *turn) {
     *turn = (tv_turn){.plausible_s = plausible_s};
@@ -114,14 +132,20 @@ tv_verdict tv_order_judge(const tv_order *order, const tv_tick *tick, double pla
      * would undo each other without end and none would be called late. */
     if (!bar && leaps(from, tick->time_ns, turn->plausible_s))
         turn->stands_at = TV_LEAP_TICKS + (from.exists ? order->taken : 0);
-    turn->is_logged = order->count > 0 || turn->stands_at > 0 || tick->kind == TV_TICK_BAR;
     return tv_undone_holds(&order->undone, tick, turn->stands_at > 0) ? TV_DUPLICATE : TV_ACCEPTED;
 }
 
+/* A leap among trades needs only a short log, and every new symbol has one. */
 bool tv_order_reserve(tv_order *order, const tv_turn *turn) {
-    if (!order->log)
-        order->log = malloc(TV_LOG_MAX * sizeof *order->log);
-    return order->log && tv_undone_reserve(&order->undone, turn->undone);
+    if (order->count == order->capacity) {
+        const size_t capacity = order->count ? TV_LOG_MAX : TV_LEAP_TICKS + 1;
+        tv_logged_tick *log = realloc(order->log, capacity * sizeof *log);
+        if (!log)
+            return false;
+        order->log = log;
+        order->capacity = capacity;
+    }
+    return !turn->undone || tv_undone_reserve(&order->undone, turn->undone);
 }
 
 /* A replaced bar is known again by its values and an earlier seq, since a later version may have
@@ -143,16 +167,11 @@ void tv_order_take_back(tv_order *order, const tv_tick *tick, const tv_turn *tur
 }
 
 void tv_order_take(tv_order *order, const tv_tick *tick, const tv_turn *turn) {
-    const tv_mark mark = tv_mark_after(order->last, tick);
-    if (!order->last.exists)
-        order->first_ns = tick->time_ns;
-    if (turn->is_logged) {
-        if (!order->count)
-            order->before_log = order->last;
-        order->log[order->count++] =
-            (tv_logged_tick){*tick, mark, turn->plausible_s, turn->stands_at};
-    }
-    order->last = mark;
+    if (!order->count)
+        order->before_log = order->last;
+    move_mark(order, tick);
+    order->log[order->count++] =
+        (tv_logged_tick){*tick, order->last, turn->plausible_s, turn->stands_at};
     order->taken += !turn->revises;
 }
 
@@ -180,6 +199,7 @@ void tv_order_shorten(tv_order *order, size_t count) {
     } else {
         free(order->log);
         order->log = NULL;
+        order->capacity = 0;
     }
 }
 

@@ -37,7 +37,8 @@ typedef struct {
     uint64_t taken; /* ticks so far, undone ones included, but not revisions */
     size_t count;   /* in the log */
     tv_undone undone;
-    tv_logged_tick *log; /* room for TV_LOG_MAX, or NULL while nothing is provisional */
+    tv_logged_tick *log; /* NULL while nothing is provisional */
+    size_t capacity;
     tv_mark before_log;
     int64_t first_ns; /* of the first tick that has not been undone */
 } tv_order;
@@ -46,15 +47,18 @@ typedef struct {
 typedef struct {
     size_t undone; /* how many of the log's latest ticks it takes back */
     bool revises;  /* that is, the last bar */
-    bool is_logged;
     double plausible_s;
     uint64_t stands_at;
 } tv_turn;
 
 void tv_order_free(tv_order *order);
 
-/* `plausible_s` is the longest silence that the feed's pace explains: 0 while it has no pace, and
+/* Takes the tick if it is in order, and neither it nor any before it is provisional, as holds for
+ * nearly every trade. Otherwise nothing changes, and the tick must be judged.
+ *
+ * `plausible_s` is the longest silence that the feed's pace explains: 0 while it has no pace, and
  * INFINITY to believe every time. */
+bool tv_order_take_ordinary(tv_order *order, const tv_tick *tick, double plausible_s);
 tv_verdict tv_order_judge(const tv_order *order, const tv_tick *tick, double plausible_s,
                           tv_turn *turn);
 

@@ -42,9 +42,10 @@ bool tv_order_load(tv_order *order, tv_cursor *in) {
     const size_t count = tv_get_u8(in);
     in->failed |=
         count >= TV_LOG_MAX || count > order->taken || order->taken > INT64_MAX || order->count > 0;
-    if (count && !in->failed && !tv_order_reserve(order, &(tv_turn){0}))
-        return false;
-    while (order->count < count && !in->failed)
+    while (order->count < count && !in->failed) {
+        if (!tv_order_reserve(order, &(tv_turn){0}))
+            return false;
         load_logged_tick(order, in);
+    }
     return tv_undone_load(&order->undone, in);
 }

@@ -146,8 +146,8 @@ static bool read_order(tv_order *order, tv_cursor *in, tv_probation *probation) 
     return true;
 }
 
-/* The tick has been counted, and its move is in the level, so a return is now one of zero. An
- * option cannot be made again from its price, and is only kept from being taken twice. */
+/* The tick has been counted, and its move is in the level, so a return is now one of zero, a quote
+ * is its middle, and an option is refused. Only its time can tell it if it is sent again. */
 bool tv_snapshot_take_probation(tv_instrument *instrument, const tv_probation *probation) {
     if (!probation->is_held)
         return true;
@@ -160,9 +160,7 @@ bool tv_snapshot_take_probation(tv_instrument *instrument, const tv_probation *p
     bool updated;
     instrument->state.ticks--;
     const tv_verdict verdict = tv_instrument_push(instrument, &tick, &updated);
-    if (verdict == TV_ACCEPTED)
-        return true;
-    instrument->state.ticks++;
+    instrument->state.ticks += verdict != TV_ACCEPTED;
     if (verdict == TV_NO_MEMORY || !tv_undone_reserve(&instrument->order.undone, 1))
         return false;
     remember_time(&instrument->order, tick.time_ns);
