@@ -22,6 +22,12 @@ static void print_table(json_t *reply, json_t *estimate) {
     rewrite_vol(estimate, "vol", absolute);
     rewrite_vol(estimate, "vol_lo", absolute);
     rewrite_vol(estimate, "vol_hi", absolute);
+    if (json_object_get(estimate, "usual_vol"))
+        rewrite_vol(estimate, "usual_vol", absolute);
+    const json_t *change = json_object_get(estimate, "change_1d");
+    if (change)
+        json_object_set_new(estimate, "change_1d",
+                            json_sprintf("%+.1f%%", 100 * json_number_value(change)));
     const json_t *forecasts = json_object_get(estimate, "forecast");
     for (size_t i = 0; i < json_array_size(forecasts); i++)
         rewrite_vol(json_array_get(forecasts, i), "vol", absolute);

@@ -1,13 +1,14 @@
 """The daemon's value at risk is the offline command's, by every way of asking."""
+import ctypes
 import json
 import math
 import shutil
 
 import pytest
 
-from support.daemon import Daemon, walk
+from support.daemon import PATIENCE, Daemon, walk
 from support.markets import as_message, as_ticks, close_moves, session_moves, with_risk
-from support.programs import SOURCE, tickvol
+from support.programs import BUILD, SANITIZE, SOURCE, tickvol
 from support.state import batches
 from support.web import WebDaemon
 
@@ -59,6 +60,34 @@ def test_the_topic_the_route_and_the_command_line_agree(tmp_path):
         assert f"1 in 20 point: {day['record']['breaches'][1]['count']}, against " \
                f"{day['record']['scored'] * 0.05:.1f} expected" in words
         assert "Over the next 10 trading days" in words and "warming" not in words
+
+
+def test_a_subscriber_to_everything_gets_no_kind_that_it_may_not_know(tmp_path):
+    with Daemon(tmp_path, {"publish.interval": 0}) as daemon:
+        subscriber = daemon.subscribe("")
+        daemon.feed(as_ticks("A", close_moves(50)))
+        assert not any("risk" in message for message in
+                       subscriber.until(lambda message: message.get("ticks") == 50))
+
+
+@pytest.mark.skipif(bool(SANITIZE), reason="Python cannot load a sanitized library")
+def test_the_library_subscribes_to_it(tmp_path):
+    library = ctypes.CDLL(BUILD / "lib" / "libtickvol.so.1")
+    library.tickvol_message_number.restype = ctypes.c_double
+    library.tickvol_message_symbol.restype = ctypes.c_char_p
+    subscriber, message, tickvol_risk = ctypes.c_void_p(), ctypes.c_void_p(), 4
+    with Daemon(tmp_path) as daemon:
+        daemon.feed(as_ticks("A", close_moves(50)))
+        endpoint = daemon.endpoints["publish"].encode()
+        assert library.tickvol_subscriber_open(endpoint, None, ctypes.byref(subscriber)) == 0
+        assert library.tickvol_subscriber_add(subscriber, tickvol_risk, b"A") == 0
+        assert library.tickvol_subscriber_next(subscriber, 1000 * PATIENCE,
+                                               ctypes.byref(message)) == 0
+        assert library.tickvol_message_kind(message) == tickvol_risk
+        assert library.tickvol_message_symbol(message) == b"A"
+        assert library.tickvol_message_number(message, b"risk.1.tails.0.quantile") == \
+            risk_of(daemon, "A")["risk"][1]["tails"][0]["quantile"]
+        library.tickvol_subscriber_close(subscriber)
 
 
 def test_a_symbol_that_cannot_be_answered_for_is_named(tmp_path):

@@ -1,5 +1,6 @@
 #include "tests/unit/market.h"
 
+#include "daemon/estimator/risk.h"
 #include "tests/unit/check.h"
 
 #include <math.h>
@@ -76,6 +77,20 @@ void trade_for(tv_instrument *instrument, market *m, double seconds) {
         take(instrument, market_trade(m));
 }
 
+static void check_risk(const tv_instrument *instrument, double large) {
+    tv_risk risk;
+    assert_true(tv_instrument_risk(instrument, &risk));
+    for (const tv_risk_forecast *f = risk.forecasts; f < risk.forecasts + risk.forecast_count;
+         f++) {
+        assert_between(f->vol, 0, large);
+        assert_between(f->record.loss_over_ewma, -1, large);
+        for (size_t i = 0; i < f->tail_count; i++) {
+            assert_between(f->tails[i].quantile, i ? f->tails[i - 1].quantile : -large, large);
+            assert_between(fabs(f->tails[i].shortfall), fabs(f->tails[i].quantile), large);
+        }
+    }
+}
+
 tv_estimate estimate_of(const tv_instrument *instrument) {
     const double large = 1e300;
     tv_estimate e;
@@ -95,6 +110,10 @@ tv_estimate estimate_of(const tv_instrument *instrument) {
     }
     for (size_t i = 0; i < e.param_count; i++)
         assert_near(e.params[i].value, 0, large);
+    assert_between(e.usual_vol, 0, large);
+    assert_between(e.percentile, 0, 100);
+    assert_between(e.change_1d, -1, large);
+    check_risk(instrument, large);
     return e;
 }
 

@@ -14,7 +14,9 @@ static tv_usual_reading reading_of(const tv_instrument *instrument, double var) 
     return (tv_usual_reading){
         .time_ns = time_ns,
         .var = var,
-        .time_of_day = is_seasonal ? tv_seasonality_mean(&state->seasonality, time_of_day_s, 0) : 1,
+        .time_of_day_s = time_of_day_s,
+        .seasonal_factor =
+            is_seasonal ? tv_seasonality_mean(&state->seasonality, time_of_day_s, 0) : 1,
         .annual_factor = state->last_update.annual_factor,
     };
 }

@@ -3,70 +3,89 @@
 #include "proto/base/bounds.h"
 
 #include <math.h>
-#include <stdbool.h>
 
-enum { LAST = TV_SKETCH_POINTS - 1 };
+typedef struct {
+    double mean, weight;
+} cluster;
 
-/* Closer together at the ends, where alerts are set. */
-static const double shares[TV_SKETCH_POINTS] = {0,   0.01, 0.03, 0.07, 0.13, 0.21, 0.3,  0.4, 0.5,
-                                                0.6, 0.7,  0.79, 0.87, 0.93, 0.97, 0.99, 1};
-
-/* `*segment` is where the search begins, and follows shares that rise from call to call. */
-static double quantile(const tv_sketch *sketch, double share, int *segment) {
-    if (share < 0 || share > 1)
-        return share < 0 ? -INFINITY : INFINITY;
-    while (*segment + 1 < LAST && share > shares[*segment + 1])
-        ++*segment;
-    const int i = *segment;
-    const double along = (share - shares[i]) / (shares[i + 1] - shares[i]);
-    return sketch->points[i] + along * (sketch->points[i + 1] - sketch->points[i]);
+static int count_of(const tv_sketch *sketch) {
+    int count = TV_SKETCH_CLUSTERS;
+    while (count > 0 && sketch->weights[count - 1] == 0)
+        count--;
+    return count;
 }
 
-/* A point of the mixture is the new value, unless that would move it past where the old values
- * alone put it. */
-void tv_sketch_add(tv_sketch *sketch, double value, double weight) {
-    const tv_sketch old = *sketch;
-    const double own = weight / (old.weight + weight), rest = old.weight / (old.weight + weight);
-    int low_segment = 0, high_segment = 0;
-    for (int i = 0; i <= LAST; i++) {
-        const bool alone = old.weight == 0;
-        const double low = alone ? value : quantile(&old, (shares[i] - own) / rest, &low_segment);
-        const double high = alone ? value : quantile(&old, shares[i] / rest, &high_segment);
-        sketch->points[i] = (float)tv_within(value, low, high);
+/* Ward's rule: joins the neighbours that lose the least variance by it. */
+static void join_nearest(cluster all[TV_SKETCH_CLUSTERS + 1]) {
+    int nearest = 0;
+    double least = INFINITY;
+    for (int i = 0; i < TV_SKETCH_CLUSTERS; i++) {
+        const cluster *a = &all[i], *b = a + 1;
+        const double gap = b->mean - a->mean;
+        const double loss = gap * gap * a->weight * b->weight / (a->weight + b->weight);
+        if (loss < least) {
+            least = loss;
+            nearest = i;
+        }
     }
-    if (old.weight > 0) /* exactly, whatever the rounding of the shares */
-        sketch->points[LAST] = fmaxf(old.points[LAST], (float)value);
-    sketch->weight += (float)weight;
+    cluster *a = &all[nearest];
+    a->weight += a[1].weight;
+    a->mean += (a[1].mean - a->mean) * a[1].weight / a->weight;
+    for (int i = nearest + 1; i < TV_SKETCH_CLUSTERS; i++)
+        all[i] = all[i + 1];
+}
+
+void tv_sketch_add(tv_sketch *sketch, double value, double weight) {
+    cluster all[TV_SKETCH_CLUSTERS + 1] = {0};
+    const int count = count_of(sketch);
+    int place = 0;
+    while (place < count && sketch->means[place] < value)
+        place++;
+    for (int i = 0; i < count; i++)
+        all[i + (i >= place)] = (cluster){sketch->means[i], sketch->weights[i]};
+    all[place] = (cluster){value, weight};
+    if (count == TV_SKETCH_CLUSTERS)
+        join_nearest(all);
+    for (int i = 0; i < TV_SKETCH_CLUSTERS; i++) {
+        sketch->means[i] = (float)all[i].mean;
+        sketch->weights[i] = (float)all[i].weight;
+    }
 }
 
 void tv_sketch_merge(tv_sketch *sketch, const tv_sketch *other, double shift) {
-    if (other->weight == 0)
-        return;
-    tv_sketch lighter = *other;
-    for (int i = 0; i <= LAST; i++)
-        lighter.points[i] += (float)shift;
-    if (lighter.weight > sketch->weight) {
-        const tv_sketch heavier = lighter;
-        lighter = *sketch;
-        *sketch = heavier;
-    }
-    for (int i = 0; i < LAST && lighter.weight > 0; i++)
-        tv_sketch_add(sketch, (lighter.points[i] + lighter.points[i + 1]) / 2,
-                      lighter.weight * (shares[i + 1] - shares[i]));
+    for (int i = 0; i < TV_SKETCH_CLUSTERS; i++)
+        if (other->weights[i] > 0)
+            tv_sketch_add(sketch, other->means[i] + shift, other->weights[i]);
 }
 
-double tv_sketch_share_below(const tv_sketch *sketch, double value) {
-    const float *points = sketch->points, at = (float)value;
-    if (at < points[0] || at > points[LAST])
-        return at > points[LAST];
-    int first = 0;
-    while (points[first] < at)
-        first++;
-    if (first > 0 && points[first] > at)
-        return shares[first] - (shares[first] - shares[first - 1]) * (points[first] - at) /
-                                   (points[first] - points[first - 1]);
-    int last = first;
-    while (last < LAST && points[last + 1] == at)
-        last++;
-    return (shares[first] + shares[last]) / 2;
+double tv_sketch_weight(const tv_sketch *sketch) {
+    double weight = 0;
+    for (int i = 0; i < TV_SKETCH_CLUSTERS; i++)
+        weight += sketch->weights[i];
+    return weight;
+}
+
+/* A cluster's weight is spread evenly to halfway to its neighbours. One at an end reaches as far
+ * outward as inward. */
+double tv_sketch_weight_below(const tv_sketch *sketch, double value) {
+    const float *means = sketch->means;
+    const int last = count_of(sketch) - 1;
+    double below = 0;
+    for (int i = 0; i <= last; i++) {
+        const double down = i > 0 ? means[i] - means[i - 1] : i < last ? means[1] - means[0] : 0;
+        const double up = i < last ? means[i + 1] - means[i] : down;
+        const double past = value - means[i] + down / 2, width = (down + up) / 2;
+        if (past < 0)
+            break;
+        below += sketch->weights[i] * (past < width ? past / width : past > 0 ? 1 : 0.5);
+    }
+    return below;
+}
+
+void tv_sketch_cover(const tv_sketch *sketch, double *low, double *high) {
+    const int count = count_of(sketch);
+    if (count == 0)
+        return;
+    *low = tv_lesser(*low, sketch->means[0]);
+    *high = tv_greater(*high, sketch->means[count - 1]);
 }

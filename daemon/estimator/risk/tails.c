@@ -18,7 +18,7 @@
 
 /* The common shape counts for so many returns, or breaches of the 5% point, and the symbol's own
  * are forgotten over so many. */
-#define PRIOR_RETURNS 600.0
+#define PRIOR_RETURNS 1200.0
 #define PRIOR_BREACHES 40.0
 #define MEMORY_RETURNS 3000.0
 #define MEMORY_BREACHES 200.0

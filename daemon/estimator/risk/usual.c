@@ -13,7 +13,19 @@
 #define ENOUGH_DAYS 2.0
 enum { ENOUGH_SAMPLES = 20 };
 #define SAMPLE_DAYS_MAX 7.0 /* that one sample stands for, after a hole in the data */
-enum { MEDIAN_BISECTIONS = 20 };
+/* While the time of day is being learned, levels still have much of it in them. So within the day
+ * a sample's weight grows to its full one over so many days. */
+#define SETTLING_DAYS 10.0
+enum { MEDIAN_STEPS_MAX = 20 };
+#define MEDIAN_TOLERANCE 0.005 /* of the weight on either side */
+
+/* The calendar's profile is shrunk toward flat, and the filter takes up what that leaves. In a
+ * steady market the rest is as large as all other movement, so it is measured here: as each half
+ * hour's mean departure, clipped, from the level of the last few days. */
+#define BIN_S ((double)TV_DAY_S / TV_USUAL_BINS)
+#define RECENT_DAYS 2.0
+#define DEPARTURE_MAX 0.4
+#define DEPARTURE_MEMORY_DAYS 40.0
 
 static double slot_of(const tv_trading_days *days) {
     return floor(days->trading_s / SLOT_S) + 1;
@@ -23,38 +35,41 @@ static size_t place_of(double slot) {
     return (size_t)fmod(slot, TV_USUAL_SLOTS);
 }
 
-static double weight_of(const tv_usual *usual, size_t period) {
-    return usual->periods[period].weight * (period == TV_USUAL_PERIODS - 1 ? 1 - usual->faded : 1);
+static double share_that_counts(const tv_usual *usual, size_t period) {
+    return period == TV_USUAL_PERIODS - 1 ? 1 - usual->faded : 1;
 }
 
-static double days_seen(const tv_usual *usual) {
-    double days = 0;
+static double total_weight(const tv_usual *usual) {
+    double weight = 0;
     for (size_t i = 0; i < TV_USUAL_PERIODS; i++)
-        days += weight_of(usual, i);
-    return days;
+        weight += share_that_counts(usual, i) * tv_sketch_weight(&usual->periods[i]);
+    return weight;
 }
 
-static double share_below(const tv_usual *usual, double level) {
+static double weight_below(const tv_usual *usual, double level) {
     double below = 0;
     for (size_t i = 0; i < TV_USUAL_PERIODS; i++)
-        if (usual->periods[i].weight > 0)
-            below += weight_of(usual, i) * tv_sketch_share_below(&usual->periods[i], level);
-    return below / days_seen(usual);
+        below += share_that_counts(usual, i) * tv_sketch_weight_below(&usual->periods[i], level);
+    return below;
 }
 
-/* It lies between the periods' own medians. */
+/* The distribution is made of straight lines, so the rule of false position soon ends. It starts
+ * from the last median, which is never far off. */
 static double median_level(const tv_usual *usual) {
-    double low = INFINITY, high = -INFINITY;
+    const double half = total_weight(usual) / 2;
+    double low = INFINITY, high = -INFINITY, low_miss = -half, high_miss = half;
     for (size_t i = 0; i < TV_USUAL_PERIODS; i++)
-        if (usual->periods[i].weight > 0) {
-            low = tv_lesser(low, usual->periods[i].points[TV_SKETCH_POINTS / 2]);
-            high = tv_greater(high, usual->periods[i].points[TV_SKETCH_POINTS / 2]);
-        }
-    for (int i = 0; i < MEDIAN_BISECTIONS && low < high; i++) {
-        const double middle = (low + high) / 2;
-        *(share_below(usual, middle) < 0.5 ? &low : &high) = middle;
+        tv_sketch_cover(&usual->periods[i], &low, &high);
+    double level = tv_within(usual->median, low, high);
+    for (int i = 0; i < MEDIAN_STEPS_MAX; i++) {
+        const double miss = weight_below(usual, level) - half;
+        if (fabs(miss) <= MEDIAN_TOLERANCE * half)
+            break;
+        *(miss < 0 ? &low : &high) = level;
+        *(miss < 0 ? &low_miss : &high_miss) = miss;
+        level = low - low_miss * (high - low) / (high_miss - low_miss);
     }
-    return (low + high) / 2;
+    return level;
 }
 
 static void age_to(tv_usual *usual, int64_t period) {
@@ -64,6 +79,10 @@ static void age_to(tv_usual *usual, int64_t period) {
         usual->periods[0] = (tv_sketch){0};
     }
     usual->period = period;
+    if (total_weight(usual) == 0) {
+        usual->samples = 0;
+        usual->sampled_days = 0;
+    }
 }
 
 bool tv_usual_is_due(tv_usual *usual, const tv_trading_days *days, double open_s) {
@@ -82,6 +101,7 @@ void tv_usual_change_units(tv_usual *usual) {
     if (usual->samples > 0)
         make_annual(usual);
     usual->slot = usual->first_slot = 0;
+    memset(usual->departures, 0, sizeof usual->departures);
 }
 
 /* Slots that passed with no update, as at night, hold the sample before them. */
@@ -106,18 +126,42 @@ static void remember_close(tv_usual *usual, double slot, double log_annual_varia
     usual->slot = slot;
 }
 
-static double level_of(const tv_usual *usual, double log_variance, double annual_factor) {
-    return log_variance + usual->offset + (usual->is_annual ? log(annual_factor) : 0);
+static size_t bin_of(const tv_usual_reading *now) {
+    return (size_t)(fmod(now->time_of_day_s + TV_DAY_S, TV_DAY_S) / BIN_S);
+}
+
+static void learn_departure(tv_usual *usual, const tv_trading_days *days,
+                            const tv_usual_reading *now, double log_variance, double weight_days) {
+    const double age_days = days->paced_s / TV_DAY_S;
+    const double bin_days = tv_lesser(weight_days * days->day_open_s / BIN_S, 1);
+    if (usual->slot == 0)
+        usual->recent = log_variance;
+    float *departure = &usual->departures[bin_of(now)];
+    *departure += (float)(tv_within(log_variance - usual->recent - *departure, -DEPARTURE_MAX,
+                                    DEPARTURE_MAX) *
+                          bin_days / tv_within(age_days, SETTLING_DAYS, DEPARTURE_MEMORY_DAYS));
+    usual->recent += (log_variance - usual->recent) *
+                     tv_lesser(usual->unsampled_days / tv_within(age_days, 1e-3, RECENT_DAYS), 1);
+}
+
+static double level_of(const tv_usual *usual, double log_variance, const tv_usual_reading *now) {
+    return log_variance - usual->departures[bin_of(now)] + usual->offset +
+           (usual->is_annual ? log(now->annual_factor) : 0);
 }
 
 void tv_usual_sample(tv_usual *usual, const tv_trading_days *days, const tv_usual_reading *now) {
-    const double log_variance = log(now->var / now->time_of_day);
+    const double log_variance = log(now->var / now->seasonal_factor);
     if (usual->daily != days->daily)
         tv_usual_change_units(usual);
     usual->daily = days->daily;
     usual->log_annual_factor = log(now->annual_factor);
-    if (usual->samples++ == 0)
+    if (usual->samples == 0)
         usual->offset = -log_variance;
+    const double span_days = tv_within(usual->unsampled_days, 1e-9, SAMPLE_DAYS_MAX);
+    const double settled =
+        days->daily ? 1 : tv_within(days->paced_s / TV_DAY_S / SETTLING_DAYS, 1e-3, 1);
+    if (!days->daily)
+        learn_departure(usual, days, now, log_variance, span_days * settled);
     if (days->daily)
         remember_close(usual, slot_of(days), log_variance + usual->log_annual_factor);
     else
@@ -126,8 +170,9 @@ void tv_usual_sample(tv_usual *usual, const tv_trading_days *days, const tv_usua
     const double periods = (double)now->time_ns / TV_NS_PER_S / PERIOD_S;
     age_to(usual, (int64_t)floor(periods));
     usual->faded = periods - floor(periods);
-    tv_sketch_add(&usual->periods[0], level_of(usual, log_variance, now->annual_factor),
-                  tv_within(usual->unsampled_days, 1e-9, SAMPLE_DAYS_MAX));
+    tv_sketch_add(&usual->periods[0], level_of(usual, log_variance, now), span_days * settled);
+    usual->sampled_days += span_days;
+    usual->samples++;
     usual->unsampled_days = 0;
     usual->median = median_level(usual);
 }
@@ -153,13 +198,14 @@ tv_usual_report tv_usual_compare(const tv_usual *usual, const tv_trading_days *d
     tv_usual_report report = {NAN, NAN, NAN};
     if (usual->samples == 0)
         return report;
-    const double log_variance = log(now->var / now->time_of_day);
+    const double log_variance = log(now->var / now->seasonal_factor);
     report.change_1d = change_in_a_day(usual, days, log_variance);
-    if (usual->samples < ENOUGH_SAMPLES || days_seen(usual) < ENOUGH_DAYS)
+    if (usual->samples < ENOUGH_SAMPLES || usual->sampled_days < ENOUGH_DAYS ||
+        total_weight(usual) == 0)
         return report;
-    const double level = level_of(usual, log_variance, now->annual_factor);
+    const double level = level_of(usual, log_variance, now);
     report.usual_vol = sqrt(now->var * now->annual_factor * exp(usual->median - level));
-    report.percentile = tv_lesser(100 * share_below(usual, level), 100);
+    report.percentile = tv_lesser(100 * weight_below(usual, level) / total_weight(usual), 100);
     return report;
 }
 
@@ -172,6 +218,8 @@ void tv_usual_merge(tv_usual *live, const tv_usual *past) {
         live->slot = live->first_slot = 0;
         return;
     }
+    if (live->daily == other.daily && other.samples > live->samples)
+        memcpy(live->departures, other.departures, sizeof other.departures);
     if (live->daily != other.daily || live->is_annual || other.is_annual) {
         make_annual(live);
         make_annual(&other);
@@ -181,15 +229,16 @@ void tv_usual_merge(tv_usual *live, const tv_usual *past) {
     for (size_t i = 0; i < TV_USUAL_PERIODS; i++)
         tv_sketch_merge(&live->periods[i], &other.periods[i], live->offset - other.offset);
     live->samples += other.samples;
-    if (days_seen(live) > 0)
+    live->sampled_days += other.sampled_days;
+    if (total_weight(live) > 0)
         live->median = median_level(live);
 }
 
 #define TV_SAVED tv_usual
 #define LOG_MAX 3000 /* beyond the logarithm of any double, and of sums of a few */
 #define PERIOD(i)                                                                                  \
-    TV_FIELD(periods[i].weight, TV_FIELD_SINGLE, 0, 1e12),                                         \
-        TV_FIELD(periods[i].points, TV_FIELD_SINGLE, -LOG_MAX, LOG_MAX)
+    TV_FIELD(periods[i].weights, TV_FIELD_SINGLE, 0, 1e12),                                        \
+        TV_FIELD(periods[i].means, TV_FIELD_SINGLE, -LOG_MAX, LOG_MAX)
 
 _Static_assert(TV_USUAL_PERIODS == 4, "the table lists each one");
 
@@ -205,12 +254,15 @@ static const tv_field fields[] = {
     PERIOD(2),
     PERIOD(3),
     TV_COUNTER(samples),
+    TV_UP_TO(sampled_days, TV_SECONDS_MAX),
     TV_UP_TO(unsampled_days, TV_SECONDS_MAX),
     TV_WITHIN(median, LOG_MAX),
     TV_UP_TO(slot, TV_SECONDS_MAX),
     TV_UP_TO(first_slot, TV_SECONDS_MAX),
     TV_FIELD(day, TV_FIELD_SINGLE, -LOG_MAX, LOG_MAX),
     TV_FIELD(day_before, TV_FIELD_SINGLE, -LOG_MAX, LOG_MAX),
+    TV_WITHIN(recent, LOG_MAX),
+    TV_FIELD(departures, TV_FIELD_SINGLE, -2 * LOG_MAX, 2 * LOG_MAX),
     TV_WITHIN(closes, LOG_MAX),
     TV_UP_TO(close_gap_days, TV_SECONDS_MAX),
 };

@@ -9,7 +9,7 @@
 #include "daemon/estimator/risk/trading_day.h"
 
 /* The year is three periods. A fourth, the oldest, fades as the newest fills. */
-enum { TV_USUAL_PERIODS = 4, TV_USUAL_SLOTS = 96 };
+enum { TV_USUAL_PERIODS = 4, TV_USUAL_SLOTS = 96, TV_USUAL_BINS = 48 };
 
 /* Flat, and all zeros before the first sample. */
 typedef struct {
@@ -23,8 +23,12 @@ typedef struct {
     double faded;                        /* the share of the oldest that no longer counts */
     tv_sketch periods[TV_USUAL_PERIODS]; /* newest first; weights are trading days */
     uint64_t samples;
-    double unsampled_days;
+    double sampled_days, unsampled_days;
     double median; /* of the levels */
+
+    /* What the calendar leaves of the time of day, beside the log variance of recent days. */
+    double recent;
+    float departures[TV_USUAL_BINS];
 
     /* The last trading day's samples of log variance, by slot of trading time. */
     double slot, first_slot; /* the latest sampled, and the first at this pace, each plus one */
@@ -39,8 +43,9 @@ extern const tv_section tv_usual_section;
 /* The present, as the published estimate has it. */
 typedef struct {
     int64_t time_ns;
-    double var;         /* positive */
-    double time_of_day; /* the factor that it includes for that */
+    double var; /* positive */
+    double time_of_day_s;
+    double seasonal_factor; /* that `var` includes for that time */
     double annual_factor;
 } tv_usual_reading;
 

@@ -7,7 +7,8 @@
 #include <string.h>
 
 /* A bias of zero counts for so many returns, and those seen are forgotten over so many. */
-#define PRIOR_RETURNS 100.0
+#define PRIOR_RETURNS 300.0
+#define PRIOR_DAYS_OF_TICKS 100.0 /* days that are forecast from ticks can be further out */
 #define MEMORY_RETURNS 1000.0
 #define SQUARED_SCORE_MAX 36.0 /* more may be a split, or a bad close */
 #define FACTOR_MAX 4.0         /* the most that the variance is corrected, either way */
@@ -61,14 +62,22 @@ double tv_risk_variance(const tv_risk_state *state, const tv_risk_horizon *horiz
     return between(horizon->days * state->closes_variance, own, share);
 }
 
+/* Breaches over ten days are so few that the weight of those tails starts from what one day has
+ * learned. Their scale does not: returns that trend or reverse make it differ. */
+static double inherited_weight(const tv_risk_state *state, const tv_risk_horizon *horizon,
+                               int side) {
+    return horizon->days > 1 ? state->calibrations[ONE_DAY].tails.sides[side].weight : 0;
+}
+
 tv_tails tv_risk_tails(const tv_risk_state *state, const tv_risk_horizon *horizon) {
     double share;
     const tv_calibration *pair = neighbours(state, horizon, &share);
     tv_tails learned = {0};
     for (int side = 0; side < TV_SIDES; side++) {
         const tv_tail_side *from = &pair[0].tails.sides[side], *to = &pair[1].tails.sides[side];
-        learned.sides[side] = (tv_tail_side){between(from->log_point, to->log_point, share),
-                                             between(from->weight, to->weight, share)};
+        learned.sides[side] = (tv_tail_side){
+            between(from->log_point, to->log_point, share),
+            between(from->weight, inherited_weight(state, horizon, side) + to->weight, share)};
     }
     const tv_tails common = tv_tails_common(horizon, true);
     return tv_tails_shrunk(&learned, &common);
@@ -111,14 +120,18 @@ static tv_pending begin(const passage *at, const tv_risk_horizon *horizon) {
                         sqrt(tv_risk_variance(state, horizon, at->variance))};
 }
 
-static void learn(tv_calibration *calibration, const tv_risk_horizon *horizon, double change) {
+static void learn(const tv_risk_state *state, tv_calibration *calibration,
+                  const tv_risk_horizon *horizon, double change) {
     const double score = change / calibration->pending.sd;
-    const tv_tails common = tv_tails_common(horizon, true);
-    tv_tails_learn(&calibration->tails, &common, score);
+    tv_tails start = tv_tails_common(horizon, true);
+    for (int side = 0; side < TV_SIDES; side++)
+        start.sides[side].weight += inherited_weight(state, horizon, side);
+    tv_tails_learn(&calibration->tails, &start, score);
     calibration->count = tv_lesser(calibration->count + 1, MEMORY_RETURNS);
     const double surprise = tv_lesser(score * score, SQUARED_SCORE_MAX) - 1;
-    const double factor =
-        (1 + calibration->bias) * (1 + surprise / (calibration->count + PRIOR_RETURNS));
+    const double prior =
+        horizon->days > 0 && !state->days.daily ? PRIOR_DAYS_OF_TICKS : PRIOR_RETURNS;
+    const double factor = (1 + calibration->bias) * (1 + surprise / (calibration->count + prior));
     calibration->bias = tv_within(factor, 1 / FACTOR_MAX, FACTOR_MAX) - 1;
 }
 
@@ -132,7 +145,7 @@ static void calibrate(const passage *at, size_t index) {
     double change;
     const tv_pending_state found = check(at, &calibration->pending, &calibrated[index], &change);
     if (found == TV_PENDING_ENDED)
-        learn(calibration, &calibrated[index], change);
+        learn(state, calibration, &calibrated[index], change);
     if (found == TV_PENDING_ENDED && index == ONE_DAY)
         state->rival_variance = rival_after(state->rival_variance, &calibration->pending, change);
     if (found != TV_PENDING_RUNS)
