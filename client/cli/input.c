@@ -82,7 +82,8 @@ static int open_reader(cli_input *input, const char *path, const cli_input_optio
     tv_error error;
     if (input->live) {
         input->name = cli_live_name(input->live);
-        input->reader = tv_reader_open_descriptor(cli_live_fd(input->live), "-", &choices, &error);
+        input->reader =
+            tv_reader_open_descriptor(cli_live_fd(input->live), "websocket", &choices, &error);
     } else if (input->host && input->host->descriptor >= 0) {
         input->reader = tv_reader_open_descriptor(input->host->descriptor, path, &choices, &error);
     } else {

@@ -3,6 +3,7 @@ import json
 
 from support.daemon import Daemon, walk
 from support.programs import offline
+from support.reading import read
 
 
 def test_a_zero_price_beside_quotes_gives_the_estimates_of_the_same_rows_in_csv(tmp_path):
@@ -25,3 +26,10 @@ def test_the_daemon_counts_the_prints_that_its_mapping_skips(tmp_path):
                                       for i, kind in enumerate(["MARKET", "ADL", "NA", "MARKET"])])
         daemon.await_count("accepted", 2)
         assert (daemon.count("accepted"), daemon.count("ticks_off_market")) == (2, 2)
+
+
+def test_a_missing_value_is_no_bad_row(tmp_path):
+    text = "".join(json.dumps({"symbol": "X", "time": 1700000000 + i, "price": price}) + "\n"
+                   for i, price in enumerate([5, None, "N/A", "", float("nan"), 6]))
+    reading = read(tmp_path, text, "--strict")
+    assert reading.column("price") == [5, 6] and "passed over 4 rows" in reading.stderr

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from support.daemon import Daemon, walk
 from support.programs import real_data, tickvol
 from support.reading import read
 
@@ -113,6 +114,21 @@ def test_trades_and_quotes_are_taken_once_and_the_rest_passed_over(tmp_path, exc
     assert exchange.split(",")[0] + "'s trades" in reading.stderr and "error" not in reading.stderr
 
 
+@pytest.mark.parametrize("indent", [None, 2])
+@pytest.mark.parametrize("exchange", ["Deribit", "Kraken Futures"])
+def test_a_recording_may_be_one_array(tmp_path, exchange, indent):
+    as_lines = read(tmp_path, lines(*FEEDS[exchange]))
+    assert read(tmp_path, json.dumps(FEEDS[exchange], indent=indent)).ticks == as_lines.ticks != []
+
+
+def test_a_message_that_is_not_understood_is_counted(tmp_path):
+    reading = read(tmp_path, lines(binance(1), {**binance(2), "e": "Trade"},
+                                   {**binance(3), "T": None}, {**binance(4), "s": None}))
+    assert len(reading.ticks) == 1
+    for words in "1 message held no tick", "time is missing", "symbol is missing":
+        assert words in reading.stderr
+
+
 def named(close):
     return {"open": 10, "high": 13, "low": 9, "close": close, "volume": close * 2}
 
@@ -148,6 +164,21 @@ def test_a_candle_is_a_bar_that_later_messages_revise(tmp_path, exchange):
     assert read(tmp_path, text, "--strict").column("symbol", "time", "price", "bar") == [
         ("AB", T, close, {"open": 10, "high": 13, "low": 9, "volume": 2 * close})
         for close in (11, 12)]
+
+
+def test_revised_candles_leave_the_daemon_as_the_final_ones_do(tmp_path):
+    def candle(minute, close):
+        return okx("candle1m", [str(MS + 60000 * minute), "100", "102", "98", str(close), "1"])
+
+    closes = [tick["price"] for tick in walk("AB", 100, step=1e-3)]
+    estimates = []
+    for drafts in [], [99, 101]:
+        (tmp_path / "feed").write_text(lines(*(candle(minute, price) for minute, close in
+                                               enumerate(closes) for price in [*drafts, close])))
+        with Daemon(tmp_path / str(len(drafts))) as daemon:
+            tickvol("feed", tmp_path / "feed", "--strict", "--to", daemon.endpoints["feed"])
+            estimates.append({key: daemon.get("AB")[key] for key in ("time", "price", "var")})
+    assert estimates[0] == estimates[1]
 
 
 @pytest.mark.parametrize("message", [

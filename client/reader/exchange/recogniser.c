@@ -6,6 +6,8 @@
 
 #include <stdlib.h>
 
+enum { GREETINGS_MAX = 1000 }; /* a recording has a tick among so many first messages */
+
 typedef struct rule {
     struct rule *next;
     tv_signature when, snapshot; /* the second counts if the exchange has one */
@@ -85,7 +87,10 @@ void tv_recogniser_destroy(tv_recogniser *recogniser) {
 }
 
 static tv_recognition ticks_by(const rule *found, const json_t *message) {
-    tv_recognition result = {TV_MESSAGE_TICKS, found->exchange->name, found->mapping, false, 0};
+    tv_recognition result = {.kind = TV_MESSAGE_TICKS,
+                             .exchange = found->exchange->name,
+                             .mapping = found->mapping,
+                             .built_in = found->exchange->key != NULL};
     result.snapshot = found->exchange->snapshot && tv_signature_fits(&found->snapshot, message);
     if (found->channel->interval) {
         char spare[TV_NUMBER_SIZE];
@@ -117,9 +122,21 @@ bool tv_is_exchange_error(const tv_recogniser *recogniser, const json_t *message
     return false;
 }
 
+bool tv_is_recording(const tv_recogniser *recogniser, const json_t *value) {
+    for (size_t i = 0; i < json_array_size(value) && i < GREETINGS_MAX; i++) {
+        const json_t *element = json_array_get(value, i);
+        if (!json_is_object(element) && !json_is_array(element))
+            return false;
+        if (tv_recognise(recogniser, element).kind == TV_MESSAGE_TICKS)
+            return true;
+    }
+    return false;
+}
+
 bool tv_is_exchange_message(const json_t *message) {
     tv_recogniser *recogniser = tv_recogniser_create(NULL, NULL);
-    const bool is = recogniser && tv_recognise(recogniser, message).kind == TV_MESSAGE_TICKS;
+    const bool is = recogniser && (tv_recognise(recogniser, message).kind == TV_MESSAGE_TICKS ||
+                                   tv_is_recording(recogniser, message));
     tv_recogniser_destroy(recogniser);
     return is;
 }

@@ -18,7 +18,7 @@ typedef struct {
     tv_message_kind kind;
     const char *exchange;
     const tv_mapping *mapping; /* lives as long as the recogniser */
-    bool snapshot;
+    bool built_in, snapshot;
     uint64_t candles; /* the same for candles of one length; 0 for trades and quotes */
 } tv_recognition;
 
@@ -31,6 +31,9 @@ void tv_recogniser_destroy(tv_recogniser *recogniser); /* NULL is fine */
 tv_recognition tv_recognise(const tv_recogniser *recogniser, const json_t *message);
 /* To be asked of a message that gave no tick. */
 bool tv_is_exchange_error(const tv_recogniser *recogniser, const json_t *message);
+/* Whether it is an array of messages, with ticks among the first. */
+bool tv_is_recording(const tv_recogniser *recogniser, const json_t *value);
 
-/* Whether it has the trades, quotes or candles of a known exchange. Too slow for each message. */
+/* Whether it, or a recording that it is, has the trades, quotes or candles of a known exchange. Too
+ * slow for each message. */
 bool tv_is_exchange_message(const json_t *message);
