@@ -5,6 +5,7 @@
 #pragma once
 
 #include "daemon/estimator/settings.h"
+#include "proto/backfill.h"
 #include "proto/base/bytes.h"
 #include "proto/estimate.h"
 #include "proto/tick.h"
@@ -34,6 +35,14 @@ void tv_instrument_prefetch(const tv_instrument *instrument);
  * update in the present units. This is where quantiles and forecasts are computed: call it only for
  * what goes out. */
 bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estimate);
+
+/* The little of that estimate which is cheap enough to look at after every update. */
+typedef struct {
+    int64_t time_ns;
+    double vol;
+    double period_s; /* of its bars, or a day for daily closes; otherwise 0 */
+} tv_instrument_level;
+tv_instrument_level tv_instrument_latest(const tv_instrument *instrument);
 
 /* Why there is no estimate, as a static phrase that names the remedy. */
 const char *tv_instrument_lack(const tv_instrument *instrument);
@@ -66,3 +75,14 @@ bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *set
 
 /* The return that the filter was given by the push that last said `updated`. */
 double tv_instrument_last_return(const tv_instrument *instrument);
+
+/* Backfill. Ticks that an instrument lacks go through another, which is then merged into it. Those
+ * that give an instrument give NULL when out of memory. */
+
+tv_coverage tv_instrument_coverage(const tv_instrument *instrument);
+tv_instrument *tv_instrument_clone(const tv_instrument *instrument);
+/* For the ticks before `live`'s first, or for those of one of its gaps. A hole may be short, so
+ * its instrument starts with what `live` has learned. */
+tv_instrument *tv_instrument_create_past(const tv_instrument *live, bool is_hole);
+/* `past` has ticks, all in one such place. False when out of memory; `live` is then of no use. */
+bool tv_instrument_merge(tv_instrument *live, const tv_instrument *past);

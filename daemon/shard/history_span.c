@@ -16,8 +16,7 @@ static void begin(tv_history_span *span, int64_t time_ns, int64_t interval_ns) {
 
 bool tv_history_span_add(tv_history_span *span, const tv_instrument *instrument,
                          int64_t interval_ns) {
-    tv_estimate level;
-    tv_instrument_estimate(instrument, &level);
+    const tv_instrument_level level = tv_instrument_latest(instrument);
     const bool begins =
         !span->open || level.time_ns >= span->end_ns || level.time_ns < span->start_ns;
     if (begins)
@@ -26,7 +25,7 @@ bool tv_history_span_add(tv_history_span *span, const tv_instrument *instrument,
     span->vol_max = fmax(span->vol_max, span->last_vol);
     span->last_vol = level.vol;
     span->last_ns = level.time_ns;
-    span->span_s = fmax((double)interval_ns / TV_NS_PER_S, 0);
+    span->span_s = fmax((double)interval_ns / TV_NS_PER_S, level.period_s);
     span->unsaved = true;
     return begins;
 }

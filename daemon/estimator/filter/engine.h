@@ -26,4 +26,7 @@ typedef struct {
     bool (*inherit)(void *state, const void *old);
     /* Otherwise: tells a new state that the variance per day has lately been `var`, above 0. */
     void (*adopt_level)(void *state, double var);
+
+    void (*scale)(void *state, double ratio);
+    void (*merge)(void *state, const void *past, bool is_alike); /* or NULL */
 } tv_engine;

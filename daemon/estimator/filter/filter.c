@@ -8,6 +8,7 @@
 #include "proto/base/array.h"
 
 #include <assert.h>
+#include <math.h>
 #include <stdlib.h>
 
 static const tv_engine *const engines[] = {
@@ -143,4 +144,15 @@ tv_kept tv_filter_inherit(tv_filter *filter, const tv_filter *old) {
         return TV_KEPT_ALL;
     tv_filter_adopt_level(filter, old, 1);
     return TV_KEPT_LEVEL;
+}
+
+void tv_filter_scale(tv_filter *filter, double ratio) {
+    if (ratio != 1 && ratio > 0 && isfinite(ratio))
+        filter->engine->scale(filter->state, ratio);
+}
+
+bool tv_filter_merge(tv_filter *filter, const tv_filter *past, bool is_alike) {
+    if (filter->engine->merge)
+        filter->engine->merge(filter->state, past->state, is_alike);
+    return filter->engine->merge != NULL;
 }

@@ -66,3 +66,9 @@ typedef enum {
 tv_kept tv_filter_inherit(tv_filter *filter, const tv_filter *old);
 /* Carries only the level of variance, times `ratio`. */
 void tv_filter_adopt_level(tv_filter *filter, const tv_filter *old, double ratio);
+
+/* For a backfill: multiplies the level of variance, and keeps all else. */
+void tv_filter_scale(tv_filter *filter, double ratio);
+/* Weighs in what one of the same spec has learned from other observations, which `is_alike` says
+ * came at a like pace. False, with nothing changed, if its model has no way to. */
+bool tv_filter_merge(tv_filter *filter, const tv_filter *past, bool is_alike);

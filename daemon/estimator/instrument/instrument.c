@@ -122,6 +122,9 @@ static void keep_return(tv_instrument *instrument, const tv_point *point, int64_
 bool tv_instrument_apply(tv_instrument *instrument, const tv_tick *tick) {
     tv_state *state = &instrument->state;
     state->ticks++;
+    if (state->started)
+        tv_gaps_add(&state->gaps, &state->clock.pace,
+                    (tv_gap){state->clock.time_ns, tick->time_ns});
     const tv_point point = point_of(state, tick, instrument->settings->absolute);
     const bool is_due = state->started ? advance(instrument, &point, tick->time_ns)
                                        : take_first(instrument, tick, &point);

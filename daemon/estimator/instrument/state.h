@@ -1,6 +1,7 @@
 /* The inside of tv_instrument, for the estimator alone. tv_state holds no pointers. */
 #pragma once
 
+#include "daemon/estimator/calendar/gaps.h"
 #include "daemon/estimator/clean/robust.h"
 #include "daemon/estimator/covariance/returns.h"
 #include "daemon/estimator/forecast/forecast.h"
@@ -40,6 +41,7 @@ typedef struct {
     tv_risk_state risk;
     tv_usual usual;
     tv_returns returns;
+    tv_gaps gaps;
 } tv_state;
 
 /* Of the members that are no stage's own. */
@@ -72,6 +74,8 @@ bool tv_instrument_apply(tv_instrument *instrument, const tv_tick *tick);
 /* undo.c. Whatever changes an instrument other than by a tick must do so through `amend`, or after
  * `settle`, since a snapshot holds only the checkpoint and the ticks since. */
 
+/* Of all but the order. Both have the same settings. */
+void tv_instrument_copy_state(tv_instrument *to, const tv_instrument *from);
 /* Lets every provisional tick stand. */
 void tv_instrument_settle(tv_instrument *instrument);
 /* Makes a change beneath the provisional ticks, which are then applied again and stay provisional.

@@ -14,8 +14,7 @@
 enum { BARS_A_CHECKPOINT = 16 };
 _Static_assert(BARS_A_CHECKPOINT + TV_LEAP_TICKS <= TV_LOG_MAX, "a leap fits after those");
 
-/* Both have the same settings. */
-static void copy_state(tv_instrument *to, const tv_instrument *from) {
+void tv_instrument_copy_state(tv_instrument *to, const tv_instrument *from) {
     const size_t start = offsetof(tv_instrument, state);
     memcpy((char *)to + start, (const char *)from + start, sizeof *to - start);
     tv_filter_copy(to->filter, from->filter);
@@ -61,7 +60,7 @@ static void keep_checkpoint(tv_instrument *instrument, bool after_undoing) {
     if (provisional == 0) {
         tv_instrument_settle(instrument);
     } else if (provisional == 1 && is_due && instrument->checkpoint) {
-        copy_state(instrument->checkpoint, instrument);
+        tv_instrument_copy_state(instrument->checkpoint, instrument);
         tv_order_shorten(order, 1);
     } else if (order->count == TV_LOG_MAX) {
         advance_checkpoint(instrument);
@@ -75,7 +74,7 @@ static void undo(tv_instrument *instrument, const tv_tick *tick, const tv_turn *
     instrument->undone = turn->undone;
     tv_order_take_back(order, tick, turn);
     instrument->checkpoint->state.ticks += turn->revises ? 0 : turn->undone;
-    copy_state(instrument, instrument->checkpoint);
+    tv_instrument_copy_state(instrument, instrument->checkpoint);
     replay(instrument, order, order->count);
 }
 
@@ -132,7 +131,7 @@ size_t tv_instrument_undone(const tv_instrument *instrument, int64_t *after_ns) 
 bool tv_instrument_resume(tv_instrument *instrument) {
     if (!ensure_checkpoint(instrument))
         return false;
-    copy_state(instrument->checkpoint, instrument);
+    tv_instrument_copy_state(instrument->checkpoint, instrument);
     replay(instrument, &instrument->order, instrument->order.count);
     return true;
 }
@@ -148,12 +147,12 @@ bool tv_instrument_amend(tv_instrument *instrument, const tv_settings *settings,
     }
     const uint64_t updates = instrument->state.updates;
     advance_checkpoint(instrument);
-    copy_state(instrument, instrument->checkpoint);
+    tv_instrument_copy_state(instrument, instrument->checkpoint);
     const bool changed = change(instrument, context);
     if (changed) {
         tv_instrument_destroy(instrument->checkpoint);
         instrument->checkpoint = amended;
-        copy_state(amended, instrument);
+        tv_instrument_copy_state(amended, instrument);
     } else {
         tv_instrument_destroy(amended);
     }

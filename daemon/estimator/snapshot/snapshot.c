@@ -19,6 +19,7 @@ static const struct {
 } stages[] = {
     {&tv_state_section, 0},
     {&tv_clock_section, offsetof(tv_state, clock)},
+    {&tv_gaps_section, offsetof(tv_state, gaps)},
     {&tv_seasonality_section, offsetof(tv_state, seasonality)},
     {&tv_robust_section, offsetof(tv_state, robust)},
     {&tv_forecaster_section, offsetof(tv_state, forecaster)},

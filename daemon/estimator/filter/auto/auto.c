@@ -181,4 +181,6 @@ const tv_engine tv_auto_engine = {
     .load = load,
     .inherit = inherit,
     .adopt_level = adopt_level,
+    .scale = tv_auto_scale,
+    .merge = tv_auto_merge,
 };

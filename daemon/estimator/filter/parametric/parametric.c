@@ -228,6 +228,11 @@ static void convert_states(tv_run *run, double old_unit) {
             0);
 }
 
+static tv_state_law scaled_law(const tv_model *model, tv_belief was, double ratio) {
+    return model->is_log ? (tv_state_law){was.mean + log(ratio), sqrt(was.variance), false}
+                         : (tv_state_law){was.mean * ratio, sqrt(was.variance) * ratio, false};
+}
+
 static bool inherit(void *state, const void *old_state) {
     parametric *p = state;
     const parametric *old = old_state;
@@ -255,10 +260,7 @@ static bool inherit(void *state, const void *old_state) {
             tv_particles_draw_params(run);
     } else {
         const tv_belief was = old->method->form->believe(&old->run, NULL);
-        const double ratio = old->run.unit / run->unit;
-        form->start(run, run->model->is_log
-                             ? (tv_state_law){was.mean + log(ratio), sqrt(was.variance), false}
-                             : (tv_state_law){was.mean * ratio, sqrt(was.variance) * ratio, false});
+        form->start(run, scaled_law(run->model, was, old->run.unit / run->unit));
     }
     return true;
 }
@@ -275,6 +277,19 @@ static void adopt_level(void *state, double var) {
                                       : (tv_state_law){level, doubt * level, false});
 }
 
+static void scale(void *state, double ratio) {
+    parametric *p = state;
+    tv_run *run = &p->run;
+    if (!p->has_started)
+        return;
+    if (p->method->form == &tv_particle_form) { /* starting again would draw new parameters */
+        convert_states(run, run->unit * ratio);
+        return;
+    }
+    const tv_belief was = p->method->form->believe(run, NULL);
+    p->method->form->start(run, scaled_law(run->model, was, ratio));
+}
+
 const tv_engine tv_parametric_engine = {
     .model_name = model_name,
     .resolve = tv_choices_resolve,
@@ -288,4 +303,5 @@ const tv_engine tv_parametric_engine = {
     .load = load,
     .inherit = inherit,
     .adopt_level = adopt_level,
+    .scale = scale,
 };

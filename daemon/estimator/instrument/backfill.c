@@ -1,0 +1,172 @@
+/* Merges what another instrument has learned from ticks that the live one never saw.
+ *
+ * The live one keeps all that is fast: its price, its open window, its level of variance. What
+ * moves slowly is weighed between the two, about as if the past had come first. */
+#include "daemon/estimator/instrument/state.h"
+
+#include "daemon/estimator/base/units.h"
+#include "daemon/estimator/instrument/settings_values.h"
+
+#include <math.h>
+#include <string.h>
+
+/* A filter with fewer updates than this is still finding its level. Among those, its own level
+ * counts for as much as the past's last after LEVEL_UPDATES. */
+#define YOUNG_UPDATES 30.0
+#define LEVEL_UPDATES 10.0
+
+tv_coverage tv_instrument_coverage(const tv_instrument *instrument) {
+    const tv_instrument_facts facts = tv_instrument_describe(instrument);
+    const tv_gaps *gaps = &instrument->state.gaps;
+    if (!facts.ticks)
+        return (tv_coverage){0};
+    tv_coverage coverage = {facts.ticks, facts.since_ns, facts.time_ns, facts.firm_ns,
+                            .gap_count = gaps->count};
+    memcpy(coverage.gaps, gaps->gaps, sizeof coverage.gaps);
+    return coverage;
+}
+
+tv_instrument *tv_instrument_clone(const tv_instrument *instrument) {
+    tv_bytes snapshot = {0};
+    tv_instrument_save(instrument, &snapshot);
+    tv_error error;
+    tv_instrument *copy = snapshot.failed
+                              ? NULL
+                              : tv_instrument_load(snapshot.data, snapshot.size, instrument->symbol,
+                                                   instrument->settings, &error);
+    tv_bytes_free(&snapshot);
+    return copy;
+}
+
+tv_instrument *tv_instrument_create_past(const tv_instrument *live, bool is_hole) {
+    tv_instrument *past = tv_instrument_create(live->settings, live->symbol);
+    if (!past || !is_hole)
+        return past;
+    past->state.clock.pace = live->state.clock.pace;
+    past->state.clock.year = live->state.clock.year;
+    tv_seasonality_merge(&past->state.seasonality, &live->state.seasonality);
+    tv_filter_inherit(past->filter, live->filter);
+    return past;
+}
+
+static double variance_of(const tv_filter *filter) {
+    double var;
+    tv_filter_forecast(filter, &(double){0}, 1, &var);
+    return var;
+}
+
+static double seasonal_factor(const tv_instrument *instrument) {
+    const tv_state *state = &instrument->state;
+    const double time_of_day_s =
+        tv_calendar_time_of_day_s(&instrument->settings->calendar, state->clock.time_ns);
+    return tv_pace_is_daily(&state->clock.pace)
+               ? 1
+               : tv_seasonality_mean(&state->seasonality, time_of_day_s, 0);
+}
+
+/* `ratio` is what the live filter's level must be multiplied by, to mean what it did. */
+static void merge_filter(tv_instrument *live, const tv_instrument *past, bool is_alike,
+                         bool precedes, double ratio) {
+    const double own = (double)live->state.informed_updates,
+                 level = variance_of(live->filter) * ratio;
+    if (!past->state.informed_updates)
+        return;
+    const bool is_young = precedes && own < YOUNG_UPDATES;
+    const bool knows_less = is_alike && own < (double)past->state.informed_updates;
+    if (!(is_young && knows_less) && tv_filter_merge(live->filter, past->filter, is_alike)) {
+        tv_filter_scale(live->filter, ratio);
+    } else if (knows_less) {
+        tv_filter_inherit(live->filter, past->filter);
+        const double share = is_young ? own / (own + LEVEL_UPDATES) : 1;
+        tv_filter_scale(live->filter, pow(level / variance_of(live->filter), share));
+    } else {
+        tv_filter_scale(live->filter, ratio);
+    }
+}
+
+static void merge_counts(tv_state *live, const tv_state *past) {
+    live->ticks += past->ticks;
+    live->updates += past->updates;
+    live->informed_updates += past->informed_updates;
+    live->loglik += past->loglik;
+    live->robust.jumps += past->robust.jumps;
+    live->last_update.jumps += past->robust.jumps;
+    if (live->last_update.ticks)
+        live->last_update.ticks += past->ticks;
+}
+
+typedef struct {
+    const tv_instrument *past;
+    bool precedes;
+    tv_gap filled, around; /* as for tv_gaps_merge */
+} merger;
+
+/* A hole shorter than an outage was counted as a closure, which is what has to be mended. */
+static void merge_clock(tv_state *live, const merger *m) {
+    const tv_state *past = &m->past->state;
+    if (m->precedes || tv_seconds_between(m->around.from_ns, m->around.to_ns) > TV_LONG_WEEKEND_S)
+        tv_clock_merge(&live->clock, &past->clock);
+    else
+        tv_year_fill(&live->clock.year, past->robust.age_s + tv_pace_usual_s(&past->clock.pace),
+                     tv_seconds_between(m->filled.from_ns, m->filled.to_ns),
+                     tv_seconds_between(m->around.to_ns, live->clock.time_ns));
+}
+
+/* Each stage that has something to learn from the past has a line here. */
+static void merge_stages(tv_instrument *live, const merger *m) {
+    tv_state *state = &live->state;
+    const tv_state *past = &m->past->state;
+    const bool is_alike = tv_pace_is_like(&state->clock.pace, &past->clock.pace);
+    const double factor = seasonal_factor(live);
+    merge_clock(state, m);
+    tv_gaps_merge(&state->gaps, &past->gaps, &state->clock.pace, m->filled, m->around);
+    tv_seasonality_merge(&state->seasonality, &past->seasonality);
+    merge_filter(live, m->past, is_alike, m->precedes, factor / seasonal_factor(live));
+    if (is_alike) {
+        tv_noise_merge(&state->robust.noise, &past->robust.noise);
+        tv_variance_ratio_merge(&state->forecaster.variance_ratio,
+                                &past->forecaster.variance_ratio);
+    }
+    tv_risk_merge(&state->risk, &past->risk);
+    tv_usual_merge(&state->usual, &past->usual);
+    tv_returns_merge(&state->returns, &past->returns);
+}
+
+static bool merge(tv_instrument *live, void *context) {
+    const merger *m = context;
+    tv_state *state = &live->state;
+    if (!state->started) { /* all its ticks are provisional, and will follow the past in order */
+        const uint64_t ticks = state->ticks;
+        tv_instrument_copy_state(live, m->past);
+        state->ticks += ticks;
+        if (live->order.count && !live->order.before_log.exists)
+            live->order.before_log = m->past->order.last;
+        return true;
+    }
+    merge_stages(live, m);
+    merge_counts(state, &m->past->state);
+    state->last_update.annual_factor =
+        tv_clock_annual_factor(&state->clock, &live->settings->calendar);
+    return true;
+}
+
+bool tv_instrument_merge(tv_instrument *live, const tv_instrument *past) {
+    const tv_coverage coverage = tv_instrument_coverage(live);
+    const tv_gap filled = {past->order.first_ns, past->order.last.time_ns};
+    const size_t place = tv_coverage_place(&coverage, filled.from_ns);
+    const bool precedes = place == TV_BEFORE_COVERAGE;
+    merger m = {past, precedes, filled, filled}; /* if its gap has made room for another hole's */
+    if (precedes)
+        m.around = (tv_gap){INT64_MIN, coverage.since_ns};
+    else if (place < TV_GAPS_MAX)
+        m.around = coverage.gaps[place];
+    /* Ticks that lead up to a provisional one bear it out. */
+    const tv_order *order = &live->order;
+    const size_t provisional = tv_order_provisional(order);
+    if (!precedes && provisional &&
+        order->log[order->count - provisional].tick.time_ns <= m.around.to_ns)
+        tv_instrument_settle(live);
+    if (precedes)
+        live->order.first_ns = filled.from_ns;
+    return tv_instrument_amend(live, live->settings, merge, &m);
+}
