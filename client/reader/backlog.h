@@ -6,7 +6,10 @@
 
 /* Starts zeroed. */
 typedef struct {
-    tv_bytes entries, faults;
+    tv_spool entries;
+    tv_bytes block; /* of the entries, as last read back */
+    size_t block_start;
+    tv_bytes faults;
     tv_bytes latest; /* each symbol's latest time */
     size_t count, ticks;
     size_t ups, downs; /* steps in time from one tick of a symbol to its next */
@@ -14,12 +17,14 @@ typedef struct {
     bool reversed;
 } tv_backlog;
 
-/* `status` is TICK, BAD or MISSING. False when out of memory. */
+/* `status` is TICK, BAD or MISSING. */
 bool tv_backlog_add(tv_backlog *backlog, tv_read_status status, const tv_record *record,
-                    const tv_fault *fault);
+                    const tv_fault *fault, tv_error *error);
 
 /* END once it is empty. When reversed, the rows without a tick come first, in the file's order. */
-tv_read_status tv_backlog_take(tv_backlog *backlog, tv_record *record, tv_fault *fault);
+tv_read_status tv_backlog_take(tv_backlog *backlog, tv_record *record, tv_fault *fault,
+                               tv_error *error);
 void tv_backlog_free(tv_backlog *backlog);
 
-const tv_record *tv_backlog_tick_at(const tv_backlog *backlog, size_t index); /* or NULL */
+const tv_record *tv_backlog_tick_at(tv_backlog *backlog,
+                                    size_t index); /* or NULL; lives until the next call */

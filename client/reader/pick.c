@@ -11,7 +11,8 @@ enum { LONE = 1, LISTED_MAX = 5 };
 
 /* The file's name without its folder and its endings, made fit to be a symbol. */
 static void name_from_path(const char *path, char name[TV_SYMBOL_MAX + 1]) {
-    static const char *const packings[] = {".gz", ".GZ", ".zip", ".ZIP"};
+    static const char *const packings[] = {".gz",  ".GZ",  ".zip", ".ZIP", ".xz",
+                                           ".zst", ".bz2", ".lz4", ".7z",  ".tar"};
     const bool is_pipe = strcmp(path, "-") == 0 || strncmp(path, "/dev/fd/", 8) == 0;
     const char *slash = strrchr(path, '/');
     tv_span stem = tv_span_of(is_pipe ? "stdin" : slash ? slash + 1 : path);

@@ -16,6 +16,7 @@
 enum { ORDER_STEPS = 2000, HELD_MAX = 1 << 18 };
 /* Even a coin's daily log returns are smaller than this on average. */
 static const double PERCENT_MEAN_MIN = 0.15;
+static const int64_t DAY_NS = 86400 * TV_NS_PER_S;
 
 typedef enum { HOLDING, COLLECTING, RELEASING, STREAMING, FINISHED } phase;
 
@@ -44,6 +45,7 @@ tv_reader *tv_reader_open_descriptor(int fd, const char *name, const tv_reader_o
         free(reader);
         return NULL;
     }
+    context->input.table = options->table;
     reader->timeline.context = context;
     if (tv_pick_start(&reader->pick, context, name, error) &&
         tv_parser_open(&reader->parser, context, error))
@@ -65,6 +67,8 @@ void tv_reader_close(tv_reader *reader) {
     tv_timeline_free(&reader->timeline);
     tv_input_close(&reader->context.input);
     tv_symbols_free(&reader->context.symbols);
+    tv_spool_free(&reader->context.rewritten);
+    tv_bytes_free(&reader->context.origin);
     tv_bytes_free(&reader->context.layout);
     tv_bytes_free(&reader->context.remarks);
     free(reader);
@@ -73,8 +77,6 @@ void tv_reader_close(tv_reader *reader) {
 static void describe(tv_reader *reader, const tv_record *record) {
     tv_context *context = &reader->context;
     tv_bytes *line = &context->layout;
-    const char *encoding = tv_lines_encoding(reader->parser.lines);
-    const char *packing = tv_source_packing(tv_lines_source(reader->parser.lines));
     if (record->stamp == TV_STAMP_LOCAL)
         tv_put_format(line, "; times in %s",
                       context->choices.zone ? context->choices.text.timezone : "UTC");
@@ -82,10 +84,16 @@ static void describe(tv_reader *reader, const tv_record *record) {
         tv_put_format(line, "; no time given, so the moment of arrival");
     if (reader->backlog.reversed)
         tv_put_format(line, "; newest first, so reversed");
-    if (encoding)
-        tv_put_format(line, "; %s", encoding);
-    if (packing)
-        tv_put_format(line, "; %s", packing);
+    tv_put_raw(line, context->origin.data, context->origin.size);
+    tv_parser_describe_input(&reader->parser, line);
+    if (context->zone.text[0] && !context->choices.zone && record->stamp == TV_STAMP_LOCAL &&
+        record->tick.time_ns % DAY_NS)
+        tv_remark(context,
+                  "warning: the download names the zone %s, but times that carry none are "
+                  "taken as UTC: give --timezone %s",
+                  context->zone.text, context->zone.text);
+    if (context->input.table && !context->table_chosen)
+        tv_remark(context, "warning: --table has no effect, since there is only one here");
     tv_remark(context, "%.*s", (int)line->size, line->size ? (const char *)line->data : "");
     reader->described = true;
 }
@@ -151,8 +159,8 @@ static tv_read_status hold(tv_reader *reader, int timeout_ms, tv_error *error) {
             return status;
         reader->input_ended = status == TV_READ_END;
         if (!idle && !reader->input_ended) {
-            if (!tv_backlog_add(backlog, status, &record, &reader->context.fault))
-                return tv_read_out_of_memory(error);
+            if (!tv_backlog_add(backlog, status, &record, &reader->context.fault, error))
+                return TV_READ_FAILED;
             if (status == TV_READ_TICK)
                 tv_pick_observe(&reader->pick, &record);
             if (reader->phase == COLLECTING && backlog->count % HELD_MAX == 0)
@@ -177,7 +185,8 @@ static tv_read_status next_in_order(tv_reader *reader, tv_record *record, int ti
         if (reader->phase != RELEASING &&
             (status = hold(reader, timeout_ms, error)) != TV_READ_TICK)
             return status;
-        if ((status = tv_backlog_take(backlog, record, &reader->context.fault)) != TV_READ_END)
+        if ((status = tv_backlog_take(backlog, record, &reader->context.fault, error)) !=
+            TV_READ_END)
             return status;
         /* Rows without a tick have shown nothing, so the holding then begins again. */
         reader->phase = backlog->ticks || reader->input_ended ? STREAMING : HOLDING;

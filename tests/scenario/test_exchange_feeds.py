@@ -114,7 +114,9 @@ def test_a_trade_that_a_quote_overtook_is_not_lost(tmp_path):
     (lines({"symbol": "AB", "historical": [{"date": ISO(0), "open": 11, "close": 10.5}]}), []),
     (lines({"symbol": "AB", "time": T, "price": 10.5, "event": "x", "channel": "trade"}), [])])
 def test_other_json(tmp_path, text, flags):
-    assert read(tmp_path, text, "--strict", *flags).ticks == TRADE_AND_QUOTE[:1]
+    reading = read(tmp_path, text, "--strict", *flags)
+    assert reading.column("symbol", "time", "price", "seq") == [("AB", T, 10.5, 0)]
+    assert ("bar" in reading.ticks[0]) == ("close" in text)
 
 
 def test_an_unknown_feed_points_to_the_mapping(tmp_path):

@@ -7,21 +7,40 @@ import pytest
 from support.programs import real_data, tickvol
 
 
-def ticks_of(path):
-    return [json.loads(line) for line in tickvol("read", path, "--strict").stdout.splitlines()]
+def ticks_of(path, *flags):
+    lines = tickvol("read", path, "--strict", *flags).stdout.splitlines()
+    return [json.loads(line) for line in lines]
+
+
+def expected_in(folder):
+    return list(csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t"))
+
+
+def check_ends(row, ticks):
+    assert len(ticks) == int(row["ticks"]), row["file"]
+    for end, tick in [("first", ticks[0]), ("last", ticks[-1])]:
+        price = tick["price"] if "price" in tick else (tick["bid"] + tick["ask"]) / 2
+        assert tick["time"] == pytest.approx(float(row[f"{end}_time"]), abs=5e-4, rel=0)
+        assert price == pytest.approx(float(row[f"{end}_price"]), rel=1e-9), row["file"]
 
 
 def test_tables():
     folder = real_data("vendor")
-    rows = list(csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t"))
+    rows = expected_in(folder)
     assert len(rows) == len(list(folder.glob("*.csv")))
     for row in rows:
-        ticks = ticks_of(folder / row["file"])
-        assert len(ticks) == int(row["ticks"]), row["file"]
-        for end, tick in [("first", ticks[0]), ("last", ticks[-1])]:
-            price = tick["price"] if "price" in tick else (tick["bid"] + tick["ask"]) / 2
-            assert tick["time"] == pytest.approx(float(row[f"{end}_time"]), abs=5e-4, rel=0)
-            assert price == pytest.approx(float(row[f"{end}_price"]), rel=1e-9), row["file"]
+        check_ends(row, ticks_of(folder / row["file"]))
+
+
+def test_downloads():
+    folder = real_data("downloads")
+    remedies = {"nse_bhavcopy.csv": ["--symbol-column", "SYMBOL,SERIES"]}
+    for row in expected_in(folder):
+        path = folder / row["file"]
+        if row["also_right"] and (row["file"] in remedies or row["ticks"] == "0"):
+            assert " --" in tickvol("read", path, status=1).stderr
+        if row["ticks"] != "0" and not row["file"].startswith("ws_"):
+            check_ends(row, ticks_of(path, *remedies.get(row["file"], [])))
 
 
 def held_by(message):

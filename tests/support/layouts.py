@@ -18,8 +18,9 @@ def market(step_s=86400, count=40, price=1200.0, seed=1):
             path.append(price)
         t = START + timedelta(seconds=i * step_s)
         s = int(t.timestamp())
-        bars.append(SimpleNamespace(i=i, t=t, s=s, ms=s * 1000, o=path[0], h=max(path), l=min(path),
-                                    c=path[-1], v=rng.randrange(1000, 90000)))
+        bars.append(SimpleNamespace(i=i, t=t, s=s, ms=s * 1000, ms_of_day=s % 86400 * 1000,
+                                    o=path[0], h=max(path), l=min(path), c=path[-1],
+                                    v=rng.randrange(1000, 90000)))
     return bars
 
 

@@ -3,7 +3,9 @@ import json
 import subprocess
 from datetime import datetime, timezone
 
-from support.programs import TICKVOL
+import pytest
+
+from support.programs import SANITIZE, TICKVOL
 
 
 def unix(text):
@@ -36,3 +38,15 @@ def read(folder, content, *flags, name="sample.csv", piped=False):
         (folder / name).write_bytes(data)
     return Reading(subprocess.run([TICKVOL, "read", "-" if piped else name, *flags], cwd=folder,
                                   input=data if piped else b"", capture_output=True, timeout=300))
+
+
+def peak_kib(folder, data, count):
+    """The most memory that `tickvol read` holds on these bytes, which must give `count` ticks."""
+    if SANITIZE:
+        pytest.skip("a sanitizer keeps freed memory")
+    (folder / "large").write_bytes(data)
+    # A child of this process would begin with this process's own peak.
+    done = subprocess.run(["/usr/bin/time", "-f", "%M", TICKVOL, "read", "large"], cwd=folder,
+                          capture_output=True, timeout=300, check=True)
+    assert done.stdout.count(b"\n") == count
+    return int(done.stderr.split()[-1])

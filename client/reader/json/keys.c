@@ -9,6 +9,7 @@
 typedef struct {
     const char *key[TV_MEANS_SYMBOL + 1];
     bool doubtful[TV_MEANS_SYMBOL + 1];
+    const char *open, *high, *low, *volume;
 } roles;
 
 static roles read_keys(json_t *object) {
@@ -25,6 +26,11 @@ static roles read_keys(json_t *object) {
             (name.role == TV_MEANS_TIME && (name.words & (TV_WORD_SECONDARY | TV_WORD_CLOSE))) ||
             !(json_is_string(value) || json_is_number(value)))
             continue;
+        const uint32_t words = name.words & ~(uint32_t)(TV_WORD_PRICE | TV_WORD_AMOUNT);
+        found.open = words == TV_WORD_OPEN ? key : found.open;
+        found.high = words == TV_WORD_HIGH && !name.stem ? key : found.high;
+        found.low = words == TV_WORD_LOW && !name.stem ? key : found.low;
+        found.volume = words == TV_WORD_VOLUME && !found.volume ? key : found.volume;
         found.doubtful[name.role] |= found.key[name.role] && name.role < TV_MEANS_TIME;
         if (!found.key[name.role] || tv_word_in(key, "time symbol"))
             found.key[name.role] = key;
@@ -54,6 +60,48 @@ static bool is_own(const char *key, const char *own) {
     return !key || strcmp(key, own) == 0;
 }
 
+static bool has_own_value(const json_t *object) {
+    return json_object_get(object, "price") || json_object_get(object, "bid") ||
+           json_object_get(object, "return");
+}
+
+static bool has_own_keys(json_t *object, const roles *found) {
+    const char *time = found->key[TV_MEANS_TIME];
+    return json_object_get(object, "strike") ||
+           (has_own_value(object) && is_own(time, "time") &&
+            (!time || is_own(found->key[TV_MEANS_SYMBOL], "symbol")));
+}
+
+bool tv_keys_are_own(json_t *object) {
+    const roles found = read_keys(object);
+    const bool foreign_price = !json_object_get(object, "price") && found.key[TV_MEANS_CLOSE];
+    return has_own_keys(object, &found) &&
+           !(found.key[TV_MEANS_TIME] && (foreign_price || (found.high && found.low)));
+}
+
+/* Nothing here could scale a range to an adjusted close. */
+static void put_bar(tv_bytes *mapping, const roles *found, bool adjusted) {
+    static const char *const fields[] = {"open", "high", "low", "volume"};
+    const char *const keys[] = {adjusted ? NULL : found->open, adjusted ? NULL : found->high,
+                                adjusted ? NULL : found->low, found->volume};
+    tv_put_format(mapping, " bar='yes'");
+    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
+        if (keys[i])
+            tv_put_format(mapping, " bar.%s=%s", fields[i], keys[i]);
+}
+
+static void put_value(tv_bytes *mapping, const roles *found, tv_meaning role) {
+    const char *bid = found->key[TV_MEANS_BID], *ask = found->key[TV_MEANS_ASK];
+    if (role > TV_MEANS_VALUE)
+        tv_put_format(mapping, "return=return dt=dt");
+    else if (role != TV_MEANS_BID || !ask)
+        tv_put_format(mapping, "price=%s", found->key[role]);
+    if (role <= TV_MEANS_CLOSE)
+        put_bar(mapping, found, role == TV_MEANS_ADJUSTED);
+    else if (role <= TV_MEANS_BID && bid && ask) /* for when the price is zero, if there is one */
+        tv_put_format(mapping, "%sbid=%s ask=%s", role == TV_MEANS_BID ? "" : " ", bid, ask);
+}
+
 bool tv_mapping_from_keys(json_t *message, tv_bytes *mapping) {
     tv_bytes_clear(mapping);
     json_t *object = find_object(message, mapping);
@@ -63,21 +111,15 @@ bool tv_mapping_from_keys(json_t *message, tv_bytes *mapping) {
         return false;
     const roles found = read_keys(object);
     const char *time = found.key[TV_MEANS_TIME], *symbol = found.key[TV_MEANS_SYMBOL];
-    const bool own_value = json_object_get(object, "price") || json_object_get(object, "bid") ||
-                           json_object_get(object, "return");
-    if (own_value && !nested && is_own(time, "time") && (!time || is_own(symbol, "symbol")))
+    if (!nested && has_own_keys(object, &found))
         return false;
-    tv_meaning role = TV_MEANS_ADJUSTED;
+    /* Beside a last price, a ticker's close is an earlier session's. */
+    tv_meaning role = found.key[TV_MEANS_LAST] ? TV_MEANS_LAST : TV_MEANS_ADJUSTED;
     while (role <= TV_MEANS_VALUE && !found.key[role])
         role++;
-    if (role == TV_MEANS_BID && found.key[TV_MEANS_ASK])
-        tv_put_format(mapping, "bid=%s ask=%s", found.key[role], found.key[TV_MEANS_ASK]);
-    else if (role <= TV_MEANS_VALUE)
-        tv_put_format(mapping, "price=%s", found.key[role]);
-    else if (own_value)
-        tv_put_format(mapping, "return=return dt=dt");
-    if ((role > TV_MEANS_VALUE && !own_value) || found.doubtful[role] || !time)
+    if ((role > TV_MEANS_VALUE && !has_own_value(object)) || found.doubtful[role] || !time)
         return false;
+    put_value(mapping, &found, role);
     tv_put_format(mapping, " time=%s", time);
     if (symbol && !named_outside)
         tv_put_format(mapping, " symbol=%s", symbol);

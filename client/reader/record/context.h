@@ -22,8 +22,16 @@ typedef struct {
     tv_symbols symbols;
     uint32_t unnamed; /* the symbol of rows that name none */
     tv_fault fault;
-    tv_bytes layout;  /* the parser's account of the input, not terminated */
-    tv_bytes remarks; /* terminated sentences, end to end */
+    tv_bytes layout; /* the parser's account of the input, not terminated */
+    /* Of a JSON download, which stands in for the input once it has been rewritten. */
+    tv_spool rewritten;
+    tv_bytes origin;      /* what it was, to be added to that account */
+    uint64_t lines_added; /* above its first row */
+    tv_excerpt zone;      /* that it says its times are in, or empty */
+    char symbol_column[TV_NUMBER_SIZE];
+    bool tabulated;    /* and not only split into lines */
+    bool table_chosen; /* --table has been used */
+    tv_bytes remarks;  /* terminated sentences, end to end */
 } tv_context;
 
 /* Notes the fault, and returns TV_READ_BAD. */

@@ -1,6 +1,5 @@
 #include "client/reader/table/grid.h"
 
-#include "client/reader/record/symbols.h"
 #include "client/reader/table/header.h"
 #include "proto/base/words.h"
 
@@ -177,21 +176,29 @@ double tv_grid_number(const tv_grid *grid, size_t row, size_t column) {
                : NAN;
 }
 
-size_t *tv_grid_chain(const tv_grid *grid, size_t column) {
-    size_t *previous = calloc(2 * grid->body_count, sizeof *previous);
-    tv_symbols values = {0};
-    for (size_t row = 0; previous && row < grid->body_count; row++) {
-        size_t *latest = previous + grid->body_count; /* by value: its latest row, plus one */
-        uint32_t value;
-        if (tv_symbols_add(&values, tv_grid_cell(grid, row, column), &value)) {
-            previous[row] = latest[value] ? latest[value] - 1 : row;
-            latest[value] = row + 1;
-        } else {
-            free(previous);
-            previous = NULL;
-        }
+size_t *tv_grid_chain(const tv_grid *grid, const size_t *columns, size_t count) {
+    const size_t slot_count = 2 * grid->body_count;
+    size_t *previous = calloc(grid->body_count, sizeof *previous);
+    struct {
+        uint64_t hash;
+        size_t latest; /* the row, plus one */
+    } *slots = calloc(slot_count, sizeof *slots);
+    for (size_t row = 0; previous && slots && row < grid->body_count; row++) {
+        uint64_t hash = 0;
+        for (size_t i = 0; i < count; i++)
+            hash = tv_span_hash(tv_grid_cell(grid, row, columns[i]), hash + 1);
+        size_t at = hash % slot_count;
+        while (slots[at].latest && slots[at].hash != hash)
+            at = (at + 1) % slot_count;
+        previous[row] = slots[at].latest ? slots[at].latest - 1 : row;
+        slots[at].hash = hash;
+        slots[at].latest = row + 1;
     }
-    tv_symbols_free(&values);
+    if (!slots) {
+        free(previous);
+        return NULL;
+    }
+    free(slots);
     return previous;
 }
 

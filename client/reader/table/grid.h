@@ -60,9 +60,9 @@ static inline tv_span tv_grid_cell(const tv_grid *grid, size_t row, size_t colum
 }
 double tv_grid_number(const tv_grid *grid, size_t row, size_t column); /* NaN if there is none */
 
-/* For each row of the body, the nearest earlier one with the same cell in that column, or the row
- * itself. With no column, all rows are alike. The caller frees it; NULL when out of memory. */
-size_t *tv_grid_chain(const tv_grid *grid, size_t column);
+/* For each row of the body, the nearest earlier one with the same cells in those columns, or the
+ * row itself. TV_NO_COLUMN is alike in all rows. The caller frees it; NULL when out of memory. */
+size_t *tv_grid_chain(const tv_grid *grid, const size_t *columns, size_t count);
 
 /* For messages: "Adj Close" in quotation marks, or: column 6. */
 typedef struct {

@@ -9,13 +9,19 @@ static const double FRACTION_MEAN_MAX = 0.15;
 bool tv_layout_is_time(const tv_layout *layout, size_t column) {
     const tv_time_layout *time = &layout->time;
     return column == time->column || column == time->month || column == time->day ||
-           column == time->clock || column == time->minute;
+           column == time->clock || column == time->minute || column == time->millisecond;
+}
+
+bool tv_layout_is_free(const tv_layout *layout, size_t column) {
+    return !tv_layout_is_time(layout, column) &&
+           (!layout->series_count ||
+            (column != layout->series[0].value && column != layout->series[0].ask));
 }
 
 bool tv_layout_same_time(const tv_layout *layout, const tv_grid *grid, size_t a, size_t b) {
     const tv_time_layout *time = &layout->time;
-    const size_t columns[] = {layout->series[0].time, time->month, time->day, time->clock,
-                              time->minute};
+    const size_t columns[] = {layout->series[0].time, time->month,      time->day, time->clock,
+                              time->minute,           time->millisecond};
     for (size_t i = 0; i < sizeof columns / sizeof *columns; i++)
         if (!tv_span_equal(tv_grid_cell(grid, a, columns[i]), tv_grid_cell(grid, b, columns[i])))
             return false;
@@ -100,6 +106,7 @@ static bool find_option_terms(tv_layout *layout, const tv_grid *grid, tv_error *
 static void describe_time(const tv_time_layout *time, const tv_grid *grid, tv_bytes *out) {
     static const char *const forms[] = {
         [TV_TIME_DATES] = "",
+        [TV_TIME_DIGITS] = "",
         [TV_TIME_UNIX] = " as Unix time",
         [TV_TIME_EXCEL] = " as spreadsheet days",
         [TV_TIME_PERIODS] = " as years or months",
@@ -107,7 +114,8 @@ static void describe_time(const tv_time_layout *time, const tv_grid *grid, tv_by
         [TV_TIME_ROWS] = "the row's number, as days",
         [TV_TIME_ARRIVAL] = "the moment of arrival",
     };
-    const size_t columns[] = {time->column, time->month, time->day, time->clock, time->minute};
+    const size_t columns[] = {time->column, time->month,  time->day,
+                              time->clock,  time->minute, time->millisecond};
     tv_put_format(out, "time from ");
     for (size_t i = 0; i < sizeof columns / sizeof *columns; i++)
         if (columns[i] != TV_NO_COLUMN)
@@ -146,18 +154,26 @@ static void describe(const tv_layout *layout, const tv_grid *grid, tv_bytes *out
         tv_put_format(out, " and %zu more like it, one symbol each", layout->series_count - 1);
     if (layout->symbol != TV_NO_COLUMN)
         tv_put_format(out, ", symbol from %s", tv_grid_label(grid, layout->symbol).text);
+    if (layout->subsymbol != TV_NO_COLUMN)
+        tv_put_format(out, " and %s", tv_grid_label(grid, layout->subsymbol).text);
+    if (layout->selection.event != TV_NO_COLUMN)
+        tv_put_format(out, ", trades only by %s", layout->selection.event_label.text);
     tv_put_format(out, ", ");
     describe_time(&layout->time, grid, out);
 }
 
-bool tv_layout_infer(tv_layout *layout, const tv_grid *grid, tv_context *context, tv_error *error) {
+bool tv_layout_infer(tv_layout *layout, tv_grid *grid, tv_context *context, tv_error *error) {
     *layout = (tv_layout){.delimiter = grid->delimiter,
                           .first_line = grid->rows[grid->first_data].line,
                           .symbol = TV_NO_COLUMN,
                           .likelier_decimal = grid->decimal,
+                          .subsymbol = TV_NO_COLUMN,
+                          .bid = TV_NO_COLUMN,
+                          .ask = TV_NO_COLUMN,
                           .dt = TV_NO_COLUMN,
                           .return_unit = context->choices.return_unit};
-    if (!tv_layout_find_time(layout, grid, context, error) ||
+    if (!tv_selection_find(&layout->selection, grid, &context->choices.text, error) ||
+        !tv_layout_find_time(layout, grid, context, error) ||
         !tv_layout_find_values(layout, grid, context, error) ||
         (layout->kind == TV_TICK_PRICE && !find_option_terms(layout, grid, error)) ||
         !tv_layout_find_symbols(layout, grid, context, error) ||

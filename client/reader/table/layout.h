@@ -1,11 +1,11 @@
 /* Where a table keeps each part of a tick. Columns count from 0, or are TV_NO_COLUMN. */
 #pragma once
 
-#include "client/reader/record/context.h"
-#include "client/reader/table/grid.h"
+#include "client/reader/table/selection.h"
 
 typedef enum {
-    TV_TIME_DATES, /* spelled out, perhaps with the time of day in another column */
+    TV_TIME_DATES,  /* spelled out, perhaps with the time of day in another column */
+    TV_TIME_DIGITS, /* the same, as 230201 or 01022023 */
     TV_TIME_UNIX,
     TV_TIME_EXCEL,   /* days since 1899-12-30 */
     TV_TIME_PERIODS, /* 2024 or 202401 */
@@ -14,13 +14,20 @@ typedef enum {
     TV_TIME_ARRIVAL,
 } tv_time_form;
 
-typedef enum { TV_CLOCK_SPELLED, TV_CLOCK_HOURS, TV_CLOCK_DAY_FRACTION } tv_clock_form;
+typedef enum {
+    TV_CLOCK_SPELLED,
+    TV_CLOCK_HOURS,
+    TV_CLOCK_DAY_FRACTION,
+    TV_CLOCK_MILLISECONDS,
+} tv_clock_form;
 
 typedef struct {
     tv_time_form form;
-    size_t column, month, day, clock, minute;
+    size_t column, month, day, clock, minute, millisecond;
     tv_clock_form clock_form;
     size_t clock_width; /* of a time of day in bare digits */
+    size_t date_width;  /* of such a date */
+    tv_date_order date_order;
 } tv_time_layout;
 
 /* The columns of a bar besides its price. */
@@ -49,7 +56,10 @@ typedef struct {
     tv_tick_kind kind;
     tv_series *series;
     size_t series_count;
-    size_t symbol, seq, dt;
+    tv_selection selection;
+    size_t symbol, subsymbol; /* the second, if any, is joined to the first with a colon */
+    size_t seq, dt;
+    size_t bid, ask;                         /* beside a price: for the rows where that is zero */
     size_t spot, strike, expiry, rate, type; /* of options */
     tv_return_unit return_unit;              /* of a cell without a percent sign */
     char likelier_decimal;                   /* for a bar's parts, until a price shows the mark */
@@ -57,7 +67,7 @@ typedef struct {
 } tv_layout;
 
 /* Fails rather than guess. The layout must be freed even then. */
-bool tv_layout_infer(tv_layout *layout, const tv_grid *grid, tv_context *context, tv_error *error);
+bool tv_layout_infer(tv_layout *layout, tv_grid *grid, tv_context *context, tv_error *error);
 void tv_layout_free(tv_layout *layout);
 
 /* Its steps, in order. */
@@ -69,11 +79,16 @@ bool tv_layout_find_symbols(tv_layout *layout, const tv_grid *grid, tv_context *
                             tv_error *error);
 bool tv_layout_find_bars(tv_layout *layout, const tv_grid *grid, tv_context *context,
                          tv_error *error);
-/* Parts of that last step. */
+
+/* Parts of those. */
+size_t tv_layout_named_symbol(const tv_layout *layout, const tv_grid *grid);
+bool tv_layout_check_one_series(const tv_layout *layout, const tv_grid *grid,
+                                const tv_reader_options *text, tv_error *error);
 void tv_layout_find_parts(tv_layout *layout, const tv_grid *grid);
 bool tv_layout_choose_parts(tv_layout *layout, const tv_grid *grid, const tv_reader_options *text,
                             tv_error *error);
 
 bool tv_layout_is_time(const tv_layout *layout, size_t column);
+bool tv_layout_is_free(const tv_layout *layout, size_t column); /* no time, and no value so far */
 /* Whether two rows of the body spell the same time. */
 bool tv_layout_same_time(const tv_layout *layout, const tv_grid *grid, size_t a, size_t b);

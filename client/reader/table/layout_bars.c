@@ -87,14 +87,19 @@ static bool is_running(const steps *found, bool named_close, bool daily) {
            (always && (!named_close || 10 * found->same_opens >= 9 * found->moves));
 }
 
-static bool is_daily(const tv_layout *layout, const tv_grid *grid, const steps *found) {
+static bool has_dates_only(const tv_layout *layout, const tv_grid *grid) {
     tv_date date;
     const tv_time_form form = layout->time.form;
-    const bool dates_only =
-        layout->time.clock == TV_NO_COLUMN && form != TV_TIME_UNIX && form != TV_TIME_ARRIVAL &&
-        !(tv_date_scan(tv_grid_cell(grid, 0, layout->time.column), &date) && date.has_clock);
-    /* A download that was made during the day ends in a row at any time. */
-    return (dates_only || found->steps >= STEPS_MIN) && 20 * found->within_day <= found->steps;
+    const double days = tv_grid_number(grid, 0, layout->time.column);
+    return layout->time.clock == TV_NO_COLUMN && form != TV_TIME_UNIX && form != TV_TIME_ARRIVAL &&
+           !(form == TV_TIME_EXCEL && days != floor(days)) &&
+           !(tv_date_scan(tv_grid_cell(grid, 0, layout->time.column), &date) && date.has_clock);
+}
+
+/* A download that was made during the day ends in a row at any time. */
+static bool is_daily(const tv_layout *layout, const tv_grid *grid, const steps *found) {
+    return (has_dates_only(layout, grid) || found->steps >= STEPS_MIN) &&
+           20 * found->within_day <= found->steps;
 }
 
 static void drop_range(tv_layout *layout) {
@@ -141,7 +146,12 @@ static bool are_bars(const tv_layout *layout, const tv_grid *grid, const steps *
         name->role == TV_MEANS_ADJUSTED || (name->words & TV_WORD_CLOSE) || (ranged && !name->role);
     const bool daily = is_daily(layout, grid, found);
     /* Downloads that were joined overlap by a row or so. */
-    const size_t repeats_max = named_close ? 1 + found->steps / 10 : found->steps / 50;
+    const size_t repeats_max = named_close ? 1 + grid->body_count / 10 : grid->body_count / 50;
+    if (has_dates_only(layout, grid) && 2 * found->repeats > grid->body_count)
+        tv_remark(
+            context,
+            "warning: many rows share a date and have no time of day, so all are "
+            "taken at midnight; if a column holds that, give --date-column and --time-column");
     if (found->repeats > repeats_max || layout->time.form == TV_TIME_ARRIVAL)
         return false;
     if (ranged && is_running(found, named_close, daily)) {
@@ -163,7 +173,7 @@ bool tv_layout_find_bars(tv_layout *layout, const tv_grid *grid, tv_context *con
         return true;
     tv_layout_find_parts(layout, grid);
     const bool said = choices->bars == TV_BARS_YES || names_a_part(&choices->text);
-    size_t *previous = tv_grid_chain(grid, layout->symbol);
+    size_t *previous = tv_grid_chain(grid, (size_t[]){layout->symbol, layout->subsymbol}, 2);
     if (!previous)
         return TV_FAIL_MEMORY(error);
     steps found = {0};

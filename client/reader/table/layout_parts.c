@@ -59,7 +59,8 @@ static unsigned rate(const search *s, size_t place, uint32_t word, uint32_t adju
     const bool numbered = strpbrk(name->key + (name->key[0] != '\0'), "0123456789") != NULL;
     if (!is_in_block(s, place) || !(kin || (alone && !numbered && (volume || !name->stem))))
         return 0;
-    return 1 + 8U * has_values(s->grid, place) + 4U * kin +
+    return 1 + 16U * has_values(s->grid, place) + 8U * kin +
+           4U * ((name->words & SIDES) == (price->words & SIDES)) +
            2U * ((name->words & TV_WORD_ADJUSTED) == (price->words & TV_WORD_ADJUSTED)) +
            (strcmp(name->key, "tickvol") != 0);
 }

@@ -1,8 +1,6 @@
 /* Finds the column that says whose each row is. Missing one would mix several series into one. */
 #include "client/reader/table/layout.h"
 
-#include "proto/base/array.h"
-
 #include <math.h>
 #include <string.h>
 
@@ -10,9 +8,6 @@ enum { LOOK_BACK_ROWS = 600, NAMELESS_COLUMNS_MAX = 40 };
 /* Rows of different symbols lie further apart in log price than this, and than this many of one
  * symbol's own steps. */
 static const double APART_MIN = 0.01, APART_STEPS = 5;
-static const double TWINS_APART_MIN = 0.005; /* at one and the same time */
-
-static const char sides[] = "buy sell bid ask true false trade quote";
 
 static double price_gap(const tv_grid *grid, size_t value, size_t a, size_t b) {
     return fabs(log(tv_grid_number(grid, a, value) / tv_grid_number(grid, b, value)));
@@ -25,19 +20,10 @@ static bool varies(const tv_grid *grid, size_t column) {
     return false;
 }
 
-static bool same_cells(const tv_grid *grid, size_t a, size_t b, const size_t *columns,
-                       size_t count) {
-    for (size_t i = 0; i < count; i++)
-        if (columns[i] != TV_NO_COLUMN &&
-            !tv_span_equal(tv_grid_cell(grid, a, columns[i]), tv_grid_cell(grid, b, columns[i])))
-            return false;
-    return true;
-}
-
-/* The nearest earlier row with the same cells in those columns; `row` itself if there is none. */
-static size_t previous_alike(const tv_grid *grid, size_t row, const size_t *columns, size_t count) {
+/* The nearest earlier row with the same cell in that column; `row` itself if there is none. */
+static size_t previous_alike(const tv_grid *grid, size_t row, size_t column) {
     for (size_t back = 1; back <= row && back <= LOOK_BACK_ROWS; back++)
-        if (same_cells(grid, row, row - back, columns, count))
+        if (tv_span_equal(tv_grid_cell(grid, row, column), tv_grid_cell(grid, row - back, column)))
             return row - back;
     return row;
 }
@@ -50,7 +36,7 @@ static bool parts_series(const tv_layout *layout, const tv_grid *grid, size_t co
     for (size_t row = 1; row < grid->body_count; row++) {
         if (!tv_grid_cell(grid, row, column).size)
             return false;
-        const size_t alike = previous_alike(grid, row, &column, 1);
+        const size_t alike = previous_alike(grid, row, column);
         const double step = price_gap(grid, value, row, alike);
         const double gap = price_gap(grid, value, row, row - 1);
         if (alike != row && isfinite(step)) {
@@ -64,31 +50,20 @@ static bool parts_series(const tv_layout *layout, const tv_grid *grid, size_t co
         far += gap > APART_MIN;
         overlaps += alike != row ||
                     (time != TV_NO_COLUMN &&
-                     (previous_alike(grid, row, &time, 1) != row ||
+                     (previous_alike(grid, row, time) != row ||
                       tv_span_equal(tv_grid_cell(grid, row, time), tv_grid_cell(grid, 0, time))));
     }
     return overlaps && 2 * steps >= grid->body_count && 10 * far >= 9 * switches &&
            across * (double)steps > APART_STEPS * within * (double)switches;
 }
 
-static bool is_side(tv_span cell) {
-    char word[TV_HEADING_KEY_SIZE];
-    tv_span_fold(cell, word, sizeof word);
-    return tv_word_in(word, sides);
-}
-
 static bool holds_tickers(const tv_grid *grid, size_t column) {
     size_t tickers = 0;
     for (size_t row = 0; row < grid->body_count; row++) {
         const tv_span cell = tv_grid_cell(grid, row, column);
-        tickers += tv_looks_like_ticker(cell) && !is_side(cell);
+        tickers += tv_looks_like_ticker(cell) && !tv_is_side(cell);
     }
     return 10 * tickers >= 9 * grid->body_count;
-}
-
-static bool is_free(const tv_layout *layout, size_t column) {
-    return !tv_layout_is_time(layout, column) && column != layout->series[0].value &&
-           column != layout->series[0].ask;
 }
 
 /* 0 unless its name says that it holds symbols; more for a plainer name. */
@@ -115,7 +90,7 @@ static bool find_unnamed(tv_layout *layout, const tv_grid *grid, tv_error *error
         const bool text = column->content == TV_HOLDS_TEXT;
         const bool code = column->content == TV_HOLDS_NUMBER && i < layout->series[0].value &&
                           column->marks[TV_MARK_NONE] >= grid->body_count;
-        if (!is_free(layout, i) || (!text && !code))
+        if (!tv_layout_is_free(layout, i) || (!text && !code))
             continue;
         const bool tickers = text && holds_tickers(grid, i);
         const bool leads = !grid->header && i < layout->series[0].value &&
@@ -134,45 +109,31 @@ static bool find_unnamed(tv_layout *layout, const tv_grid *grid, tv_error *error
     return true;
 }
 
-/* Whether many rows share a symbol and a time, and this column's few values tell them apart, as an
- * expiry or a share class does. So do the venues and sides of trades, but those agree on the price,
- * or say what they are. */
-static bool tells_twins_apart(const tv_layout *layout, const tv_grid *grid, const size_t *twins,
-                              size_t rows, size_t column) {
-    const bool is_expiry = grid->columns[column].name.words & TV_WORD_EXPIRY;
-    if (!is_expiry &&
-        (grid->columns[column].content != TV_HOLDS_TEXT || is_side(tv_grid_cell(grid, 0, column))))
-        return false;
-    size_t pairs = 0, apart = 0, repeats = 0, far = 0;
-    for (size_t row = 1; row < rows; row++) {
-        pairs += twins[row] != row;
-        apart += !same_cells(grid, row, twins[row], &column, 1);
-        far += price_gap(grid, layout->series[0].value, row, twins[row]) > TWINS_APART_MIN;
+size_t tv_layout_named_symbol(const tv_layout *layout, const tv_grid *grid) {
+    size_t symbol = TV_NO_COLUMN;
+    unsigned best = 0;
+    for (size_t i = 0; i < grid->column_count; i++) {
+        const unsigned rating = tv_layout_is_free(layout, i) ? rate_name(grid, i) : 0;
+        if (rating > best) {
+            best = rating;
+            symbol = i;
+        }
     }
-    if (3 * pairs < rows || 10 * apart < 9 * pairs || (!is_expiry && 10 * far < 9 * pairs))
-        return false;
-    for (size_t row = 1; row < rows; row++)
-        repeats += previous_alike(grid, row, &column, 1) != row;
-    return 2 * repeats >= rows;
+    return symbol;
 }
 
-static bool check_twins(const tv_layout *layout, const tv_grid *grid, tv_error *error) {
-    if (layout->time.column == TV_NO_COLUMN)
+/* One column, or two with a comma between them. */
+static bool take_chosen(tv_layout *layout, const tv_grid *grid, const char *wanted,
+                        tv_error *error) {
+    static const char flag[] = "--symbol-column";
+    const char *comma = strchr(wanted, ',');
+    if (tv_grid_find(grid, flag, wanted, &layout->symbol, error))
         return true;
-    const size_t key[] = {layout->time.column, layout->time.clock, layout->symbol};
-    size_t twins[LOOK_BACK_ROWS];
-    const size_t rows = grid->body_count < LOOK_BACK_ROWS ? grid->body_count : LOOK_BACK_ROWS;
-    for (size_t row = 0; row < rows; row++)
-        twins[row] = previous_alike(grid, row, key, TV_COUNT(key));
-    for (size_t i = 0; i < grid->column_count && i < NAMELESS_COLUMNS_MAX; i++) {
-        if (is_free(layout, i) && tells_twins_apart(layout, grid, twins, rows, i))
-            return TV_FAIL(error, TV_ERR_INVALID,
-                           "ambiguous: %s seems to part rows of one symbol and time into several "
-                           "series; split the file by it, or name the symbols' column, or none, "
-                           "with --symbol-column",
-                           tv_grid_label(grid, i).text);
-    }
-    return true;
+    return comma &&
+           tv_grid_find(grid, flag,
+                        tv_span_excerpt((tv_span){wanted, (size_t)(comma - wanted)}).text,
+                        &layout->symbol, error) &&
+           tv_grid_find(grid, flag, comma + 1, &layout->subsymbol, error);
 }
 
 bool tv_layout_find_symbols(tv_layout *layout, const tv_grid *grid, tv_context *context,
@@ -180,15 +141,8 @@ bool tv_layout_find_symbols(tv_layout *layout, const tv_grid *grid, tv_context *
     const char *wanted = context->choices.text.symbol_column;
     if (wanted && strcmp(wanted, "none") == 0)
         return true;
-    unsigned best = 0;
-    for (size_t i = 0; i < grid->column_count; i++) {
-        const unsigned rating = is_free(layout, i) ? rate_name(grid, i) : 0;
-        if (rating > best) {
-            best = rating;
-            layout->symbol = i;
-        }
-    }
-    if (wanted && !tv_grid_find(grid, "--symbol-column", wanted, &layout->symbol, error))
+    layout->symbol = tv_layout_named_symbol(layout, grid);
+    if (wanted && !take_chosen(layout, grid, wanted, error))
         return false;
     if (layout->series_count > 1)
         return layout->symbol == TV_NO_COLUMN ||
@@ -196,8 +150,9 @@ bool tv_layout_find_symbols(tv_layout *layout, const tv_grid *grid, tv_context *
                        "ambiguous: %s holds symbols, and several columns could be the price; "
                        "choose one with --price-column",
                        tv_grid_label(grid, layout->symbol).text);
-    if (wanted || layout->kind == TV_TICK_OPTION)
+    if (wanted || layout->kind == TV_TICK_OPTION || layout->selection.unseen)
         return true;
     return (layout->symbol != TV_NO_COLUMN || find_unnamed(layout, grid, error)) &&
-           check_twins(layout, grid, error);
+           (layout->time.column == TV_NO_COLUMN ||
+            tv_layout_check_one_series(layout, grid, &context->choices.text, error));
 }

@@ -1,6 +1,8 @@
 /* Finds a table's time: which columns, and in what form. */
 #include "client/reader/table/layout.h"
 
+#include "client/reader/table/digit_dates.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -13,6 +15,7 @@ typedef struct {
     size_t filled, dates, clocks, clocked, timed, vague, lone_pairs;
     size_t unix_times, excel_days, periods, fractions, fine, rounded;
     size_t on_second, long_decimals; /* as days */
+    size_t on_minute;
     size_t ups, downs, unit_steps, repeats;
     size_t digits_min, digits_max; /* of cells that are bare digits */
 } survey;
@@ -28,6 +31,7 @@ static void survey_number(survey *found, double value) {
     const bool whole = value == floor(value);
     const double month = fmod(value, 100), year = value > 9999 ? floor(value / 100) : value;
     found->unix_times += seconds >= UNIX_MIN_S && seconds <= UNIX_MAX_S;
+    found->on_minute += fmod(seconds, 60) == 0;
     found->excel_days += value >= EXCEL_MIN && value <= EXCEL_MAX;
     found->periods +=
         whole && year >= 1700 && year <= 2200 && (value == year || (month >= 1 && month <= 12));
@@ -81,11 +85,21 @@ static bool is_steady(const survey *column) {
     return 4 * against <= column->ups + column->downs || against == 1;
 }
 
+static bool is_dated(const tv_column *column) {
+    return (column->name.words & TV_WORD_DATE) && !(column->name.words & TV_WORD_TIME);
+}
+
+/* A candle's id may be its start. A counter would not keep to whole minutes. */
+static bool is_bar_id(const tv_column *column, const survey *cells) {
+    return strcmp(column->name.key, "id") == 0 && cells->filled > 2 &&
+           cells->on_minute == cells->filled;
+}
+
 /* False if the column holds no times. `named`: its header or the user says that it does. */
 static bool find_form(const tv_column *column, const survey *cells, bool named,
                       const tv_choices *choices, tv_time_form *form) {
     const bool numbers = column->content == TV_HOLDS_NUMBER;
-    const bool dated = (column->name.words & TV_WORD_DATE) && !(column->name.words & TV_WORD_TIME);
+    const bool dated = is_dated(column);
     *form = TV_TIME_UNIX;
     if (numbers && named && (choices->time_unit != TV_UNIT_AUTO || choices->excel_days))
         *form = choices->excel_days ? TV_TIME_EXCEL : TV_TIME_UNIX;
@@ -94,8 +108,8 @@ static bool find_form(const tv_column *column, const survey *cells, bool named,
     else if (!numbers)
         return false;
     else if (!named)
-        return column->name.role == TV_MEANS_UNKNOWN && nearly_all(cells->unix_times, cells) &&
-               is_steady(cells);
+        return (column->name.role == TV_MEANS_UNKNOWN || is_bar_id(column, cells)) &&
+               nearly_all(cells->unix_times, cells) && is_steady(cells);
     else if (dated && nearly_all(cells->periods, cells))
         *form = TV_TIME_PERIODS;
     else if (nearly_all(cells->excel_days, cells) &&
@@ -106,6 +120,10 @@ static bool find_form(const tv_column *column, const survey *cells, bool named,
     return *form != TV_TIME_DATES || !numbers || named || column->name.role == TV_MEANS_UNKNOWN;
 }
 
+static bool counts_milliseconds(const tv_column *column) {
+    return tv_word_in(column->name.key, "msofday millisofday millisecondsofday");
+}
+
 static bool set_clock(tv_time_layout *time, const tv_grid *grid, size_t column) {
     const survey cells = survey_column(grid, column);
     const size_t digits = cells.digits_max;
@@ -114,7 +132,9 @@ static bool set_clock(tv_time_layout *time, const tv_grid *grid, size_t column) 
     tv_daytime clock;
     for (size_t row = 0; row < grid->body_count; row++)
         readable += tv_daytime_read(tv_grid_cell(grid, row, column), time->clock_width, &clock);
-    if (cells.fine && cells.fractions == cells.filled)
+    if (counts_milliseconds(&grid->columns[column]))
+        time->clock_form = TV_CLOCK_MILLISECONDS;
+    else if (cells.fine && cells.fractions == cells.filled)
         time->clock_form = TV_CLOCK_DAY_FRACTION;
     else if (tv_word_in(grid->columns[column].name.key, "hour hours stunde") && digits &&
              digits <= 2)
@@ -124,6 +144,8 @@ static bool set_clock(tv_time_layout *time, const tv_grid *grid, size_t column) 
     time->clock = column;
     if (time->clock_form == TV_CLOCK_HOURS)
         time->minute = tv_grid_keyed(grid, "minute minutes");
+    time->millisecond =
+        tv_grid_keyed(grid, "millisec millisecond milliseconds millis updatemillisec");
     return true;
 }
 
@@ -147,7 +169,7 @@ static void find_clock(tv_time_layout *time, const tv_grid *grid, const survey *
     for (size_t step = 1; step < grid->column_count; step++) {
         const size_t place = (time->column + step) % grid->column_count;
         const tv_column *column = &grid->columns[place];
-        const bool named = column->name.words & TV_WORD_TIME;
+        const bool named = (column->name.words & TV_WORD_TIME) || counts_milliseconds(column);
         const bool likely = named || column->content == TV_HOLDS_CLOCK ||
                             (step == 1 && looks_like_clock(grid, place, dates));
         if (likely && (step == 1 || is_main_time(&column->name)) && set_clock(time, grid, place))
@@ -160,19 +182,40 @@ static tv_time_layout in_column(size_t column) {
                             .month = TV_NO_COLUMN,
                             .day = TV_NO_COLUMN,
                             .clock = TV_NO_COLUMN,
-                            .minute = TV_NO_COLUMN};
+                            .minute = TV_NO_COLUMN,
+                            .millisecond = TV_NO_COLUMN};
+}
+
+/* 202401 is a month, unless a time of day follows it. */
+static bool find_digit_dates(tv_time_layout *time, const tv_grid *grid, const survey *cells,
+                             const tv_choices *choices) {
+    const tv_column *column = &grid->columns[time->column];
+    const bool clock_follows =
+        time->column + 1 < grid->column_count &&
+        (column[1].content == TV_HOLDS_CLOCK || (column[1].name.words & TV_WORD_TIME));
+    time->date_width = cells->digits_max + cells->digits_max % 2;
+    if ((column->title.size && !is_dated(column)) || choices->time_unit != TV_UNIT_AUTO ||
+        choices->excel_days || (time->date_width != 6 && time->date_width != 8) ||
+        nearly_all(cells->dates, cells) || (nearly_all(cells->periods, cells) && !clock_follows) ||
+        !tv_digit_dates_find_order(grid, time->column, time->date_width, &time->date_order))
+        return false;
+    time->form = TV_TIME_DIGITS;
+    time->date_order = choices->date_order ? choices->date_order : time->date_order;
+    return true;
 }
 
 /* 0 for a column that holds no times; more for one that is likelier to be the tick's own. */
 static unsigned rate_column(const tv_grid *grid, size_t place, bool chosen,
                             const tv_choices *choices, tv_time_layout *time) {
     const tv_column *column = &grid->columns[place];
-    if (column->content < TV_HOLDS_NUMBER || ((column->name.words & TV_WORD_EXPIRY) && !chosen))
+    if (column->content < TV_HOLDS_NUMBER || counts_milliseconds(column) ||
+        ((column->name.words & TV_WORD_EXPIRY) && !chosen))
         return 0;
     const bool named = chosen || column->name.role == TV_MEANS_TIME;
     const survey cells = survey_column(grid, place);
     *time = in_column(place);
-    if (!find_form(column, &cells, named, choices, &time->form))
+    if (!(named && find_digit_dates(time, grid, &cells, choices)) &&
+        !find_form(column, &cells, named, choices, &time->form))
         return 0;
     const bool is_unix = time->form == TV_TIME_UNIX;
     if (!is_unix && !cells.timed && !(time->form == TV_TIME_EXCEL && cells.fine))
@@ -219,7 +262,7 @@ static bool take_chosen(tv_time_layout *time, const tv_grid *grid, const tv_choi
                        tv_span_excerpt(tv_grid_cell(grid, 0, column)).text);
     if (!date || !clock)
         return true;
-    time->clock = time->minute = TV_NO_COLUMN;
+    time->clock = time->minute = time->millisecond = TV_NO_COLUMN;
     time->clock_form = TV_CLOCK_SPELLED;
     if (strcmp(clock, "none") == 0)
         return true;
@@ -267,6 +310,11 @@ static bool check(const tv_time_layout *time, const tv_grid *grid, tv_context *c
                        "\"%s\" in %s may be a month and a year, or a day without its year: give "
                        "--date-order ymd if the number is the year",
                        first.text, label.text);
+    if (time->form == TV_TIME_DIGITS && !time->date_order)
+        return TV_FAIL(error, TV_ERR_INVALID,
+                       "ambiguous: the dates in %s, such as %s, could be in more than one order; "
+                       "give --date-order ymd, dmy or mdy",
+                       label.text, first.text);
     if (cells.vague && !choices->zone)
         return TV_FAIL(error, TV_ERR_INVALID,
                        "the zone in \"%s\" does not fix an offset: give --timezone, such as "
@@ -303,6 +351,23 @@ static bool check_no_clock_is_lost(const tv_time_layout *time, const tv_grid *gr
                    tv_span_excerpt(tv_grid_cell(grid, 0, next)).text, time->column + 1);
 }
 
+/* Nor must a date that cannot be read leave a time of day to pass for seconds into 1970. */
+static bool check_no_date_is_lost(const tv_time_layout *time, const tv_grid *grid,
+                                  const tv_choices *choices, tv_error *error) {
+    const survey cells = survey_column(grid, time->column);
+    if (time->form != TV_TIME_UNIX || cells.unix_times || choices->time_unit != TV_UNIT_AUTO)
+        return true;
+    for (size_t i = 0; i < grid->column_count; i++)
+        if (is_dated(&grid->columns[i]) && grid->columns[i].name.role == TV_MEANS_TIME &&
+            grid->columns[i].name.exact && grid->columns[i].content)
+            return TV_FAIL(error, TV_ERR_INVALID,
+                           "%s holds \"%s\", which is not a known form of date: write dates as "
+                           "2024-01-31, or give --time-column %zu if that alone is the time",
+                           tv_grid_label(grid, i).text,
+                           tv_span_excerpt(tv_grid_cell(grid, 0, i)).text, time->column + 1);
+    return true;
+}
+
 bool tv_layout_find_time(tv_layout *layout, const tv_grid *grid, tv_context *context,
                          tv_error *error) {
     const tv_choices *choices = &context->choices;
@@ -324,5 +389,6 @@ bool tv_layout_find_time(tv_layout *layout, const tv_grid *grid, tv_context *con
     }
     if (!best)
         return explain_absence(grid, error);
-    return check(time, grid, context, error) && check_no_clock_is_lost(time, grid, error);
+    return check(time, grid, context, error) && check_no_clock_is_lost(time, grid, error) &&
+           check_no_date_is_lost(time, grid, choices, error);
 }

@@ -3,6 +3,7 @@
 
 #include "client/reader/table/header.h"
 #include "client/reader/table/shape.h"
+#include "client/reader/table/staleness.h"
 #include "proto/symbol.h"
 
 #include <stdio.h>
@@ -18,7 +19,9 @@ typedef struct {
     tv_error *error;
     const tv_grid_row *symbol_row;
     bool labelled;
-    size_t *found, count; /* the candidates */
+    size_t *found, count;   /* the candidates */
+    size_t *previous;       /* each row's last of the same symbol */
+    size_t stale, livelier; /* a column that was passed over, and why */
 } search;
 
 /* Names are tried in rounds, each less demanding than the last. */
@@ -149,7 +152,7 @@ static size_t ask_for(const search *s, size_t bid, round_kind round) {
     return TV_NO_COLUMN;
 }
 
-/* Of the levels of an order book, bid_px_00 and bid_px_01, the first is the quote. */
+/* Of the levels of an order book, bid_px_00 and bid_px_01, the best is the quote. */
 static bool are_book_levels(const search *s) {
     for (size_t i = 0; i < s->count; i++)
         if (!strpbrk(s->grid->columns[s->found[i]].name.key, "0123456789"))
@@ -157,9 +160,32 @@ static bool are_book_levels(const search *s) {
     return s->layout->kind == TV_TICK_QUOTE && s->grid->columns[s->found[0]].name.exact;
 }
 
+/* The highest bid or the lowest ask, in the first row that has any. */
+static size_t best_level(const search *s, tv_meaning side, round_kind round) {
+    size_t best = TV_NO_COLUMN, first = TV_NO_COLUMN;
+    for (size_t row = 0; row < s->grid->body_count && best == TV_NO_COLUMN; row++) {
+        for (size_t i = 0; i < s->grid->column_count; i++) {
+            if (!has_role(s, i, side, round))
+                continue;
+            first = first == TV_NO_COLUMN ? i : first;
+            const double price = tv_grid_number(s->grid, row, i);
+            const double lead = price - tv_grid_number(s->grid, row, best);
+            if (price > 0 && price < TV_PLACEHOLDER_MIN &&
+                (best == TV_NO_COLUMN || (side == TV_MEANS_BID ? lead > 0 : lead < 0)))
+                best = i;
+        }
+        if (round == EVEN_EMPTY || first == TV_NO_COLUMN)
+            break;
+    }
+    return best != TV_NO_COLUMN ? best : first;
+}
+
 static bool take_candidates(search *s, round_kind round) {
-    if (are_book_levels(s))
+    if (are_book_levels(s)) {
+        const size_t bid = best_level(s, TV_MEANS_BID, round);
         s->count = 1;
+        return take_one(s, bid, best_level(s, TV_MEANS_ASK, round));
+    }
     if (s->count == 1)
         return take_one(s, s->found[0], ask_for(s, s->found[0], round));
     const char *wanted = s->context->choices.text.symbol;
@@ -174,17 +200,31 @@ static bool take_candidates(search *s, round_kind round) {
     return true;
 }
 
+static bool is_stale(search *s, size_t column) {
+    const size_t livelier = tv_find_livelier(s->layout, s->grid, s->previous, column);
+    if (livelier != TV_NO_COLUMN && s->stale == TV_NO_COLUMN) {
+        s->stale = column;
+        s->livelier = livelier;
+    }
+    return livelier != TV_NO_COLUMN;
+}
+
 static bool find_by_name(search *s, round_kind round) {
     /* A vague "value" or a return does not outrank a close that has more words to its name. */
     const tv_meaning last = round == EXACT_NAMES ? TV_MEANS_MID : TV_MEANS_RETURN;
-    for (tv_meaning role = TV_MEANS_ADJUSTED; role <= last; role++) {
+    const tv_meaning first = s->layout->selection.quotes_only ? TV_MEANS_BID : TV_MEANS_ADJUSTED;
+    for (tv_meaning role = first; role <= last; role++) {
         if (!(role > TV_MEANS_MID && round == ANY_NAMES && collect(s, role, EXACT_NAMES)) &&
             !collect(s, role, round))
+            continue;
+        if (role <= TV_MEANS_PRICE && s->count == 1 && is_stale(s, s->found[0]))
             continue;
         s->layout->kind = role == TV_MEANS_BID      ? TV_TICK_QUOTE
                           : role == TV_MEANS_RETURN ? TV_TICK_RETURN
                                                     : TV_TICK_PRICE;
-        if (role == TV_MEANS_BID && ask_for(s, s->found[0], round) == TV_NO_COLUMN)
+        if (role == TV_MEANS_BID &&
+            (are_book_levels(s) ? best_level(s, TV_MEANS_ASK, round)
+                                : ask_for(s, s->found[0], round)) == TV_NO_COLUMN)
             s->layout->kind = TV_TICK_PRICE;
         return true;
     }
@@ -350,16 +390,39 @@ static bool search_table(search *s) {
     for (round_kind round = EXACT_NAMES; round <= EVEN_EMPTY; round++)
         if (find_by_name(s, round))
             return take_candidates(s, round);
-    return find_by_shape(s);
+    if (s->stale == TV_NO_COLUMN)
+        return find_by_shape(s);
+    return TV_FAIL(s->error, TV_ERR_INVALID,
+                   "ambiguous: %s is named as the price, but stands still while %s moves; choose "
+                   "with --price-column",
+                   tv_grid_label(s->grid, s->stale).text, tv_grid_label(s->grid, s->livelier).text);
+}
+
+static void conclude(search *s) {
+    tv_layout *layout = s->layout;
+    if (s->stale != TV_NO_COLUMN)
+        tv_remark(s->context, "%s does not keep up with %s, so it is not taken as the price",
+                  tv_grid_label(s->grid, s->stale).text, tv_grid_label(s->grid, s->livelier).text);
+    if (layout->kind == TV_TICK_PRICE && layout->series_count == 1) {
+        layout->bid = best_level(s, TV_MEANS_BID, EXACT_NAMES);
+        layout->ask = best_level(s, TV_MEANS_ASK, EXACT_NAMES);
+    }
 }
 
 bool tv_layout_find_values(tv_layout *layout, const tv_grid *grid, tv_context *context,
                            tv_error *error) {
-    search s = {.layout = layout, .grid = grid, .context = context, .error = error};
+    search s = {
+        .layout = layout, .grid = grid, .context = context, .error = error, .stale = TV_NO_COLUMN};
+    const size_t symbol = tv_layout_named_symbol(layout, grid);
+    s.previous = tv_grid_chain(grid, &symbol, 1);
     s.symbol_row = tv_header_symbol_row(grid, &s.labelled);
     s.found = calloc(grid->column_count, sizeof *s.found);
     layout->series = calloc(grid->column_count, sizeof *layout->series);
-    const bool found = s.found && layout->series ? search_table(&s) : TV_FAIL_MEMORY(error);
+    const bool found =
+        s.found && s.previous && layout->series ? search_table(&s) : TV_FAIL_MEMORY(error);
+    if (found)
+        conclude(&s);
+    free(s.previous);
     free(s.found);
     return found;
 }

@@ -6,6 +6,8 @@
 void tv_notation_start(tv_notation *notation, const tv_layout *layout, const tv_grid *grid,
                        const tv_choices *choices) {
     *notation = (tv_notation){.order = choices->date_order, .decimal = choices->decimal};
+    if (layout->time.form == TV_TIME_DIGITS)
+        notation->order = layout->time.date_order;
     if (!notation->order && layout->time.column != TV_NO_COLUMN) { /* "Date (dd/mm/yyyy)" */
         const char *key = grid->columns[layout->time.column].name.key;
         notation->order = strstr(key, "ddmmyy")   ? TV_ORDER_DMY
@@ -36,8 +38,12 @@ static void witness(tv_witness *seen, tv_span cell, uint64_t line) {
 
 static void observe_date(tv_notation *notation, tv_span cell, uint64_t line) {
     tv_date date;
-    if (!tv_date_scan(cell, &date) || date.order != TV_ORDER_UNKNOWN)
+    if (!tv_date_scan(cell, &date))
         return;
+    if (date.order != TV_ORDER_UNKNOWN) {
+        witness(date.field[2] > 12 ? &notation->settled_late : &notation->settled, cell, line);
+        return;
+    }
     for (size_t i = 0; i < 3 && notation->open_dates; i++)
         notation->changes[i] += date.field[i] != notation->last_date.field[i];
     notation->open_dates++;
@@ -151,6 +157,18 @@ static bool settle_order(tv_notation *notation, tv_error *error) {
     if (contradict(&notation->day_first, &notation->month_first))
         return refuse_mixture("dates", &notation->day_first, &notation->month_first, "--date-order",
                               error);
+    /* A spreadsheet that expects the other order converts, wrongly, only the days up to the 12th.
+     */
+    const tv_witness *late =
+        notation->day_first.count ? &notation->day_first : &notation->month_first;
+    if (notation->settled.count > 1 && !notation->settled_late.count && late->count &&
+        !either->count)
+        return TV_FAIL(
+            error, TV_ERR_INVALID,
+            "a spreadsheet has converted only some dates, as \"%s\" on line %" PRIu64
+            " but not \"%s\", and so has probably swapped their days and months: use the "
+            "original download, or give --date-order if they are right",
+            notation->settled.cell.text, notation->settled.line, late->cell.text);
     if (notation->month_first.count > notation->day_first.count)
         notation->order = TV_ORDER_MDY;
     else if (notation->day_first.count || notation->last_date.dotted)

@@ -16,7 +16,8 @@ typedef struct {
     char decimal;
 
     tv_witness day_first, month_first, either_first, point, comma, unsure_point, unsure_comma;
-    uint64_t open_dates, changes[3]; /* how often each field of such a date changed */
+    tv_witness settled, settled_late; /* dates with the year first; and their days after the 12th */
+    uint64_t open_dates, changes[3];  /* how often each field of such a date changed */
     tv_date last_date;
     double last_plain, last_unsure; /* the latest number with no mark, and with a doubtful one */
     char last_unsure_mark;

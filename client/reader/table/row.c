@@ -1,5 +1,6 @@
 #include "client/reader/table/row.h"
 
+#include "client/reader/table/digit_dates.h"
 #include "proto/text/months.h"
 
 #include <math.h>
@@ -66,8 +67,12 @@ static bool read_date(const tv_row_reader *reader, tv_span cell, int last_year, 
 static bool read_day(tv_row_reader *reader, const tv_cells *cells, tv_span cell, int64_t *days,
                      tv_daytime *clock) {
     tv_number serial;
+    tv_date date;
     int period;
     switch (reader->layout.time.form) {
+    case TV_TIME_DIGITS:
+        return tv_digit_date_scan(cell, reader->layout.time.date_width, &date) &&
+               tv_date_days(&date, reader->notation.order, reader->last_year, days);
     case TV_TIME_EXCEL:
         if ((!tv_number_read(cell, reader->notation.decimal == ',' ? ',' : '.', &serial) &&
              !read_any_number(cell, &serial.value)) ||
@@ -90,12 +95,17 @@ static bool read_day(tv_row_reader *reader, const tv_cells *cells, tv_span cell,
 static bool read_clock(const tv_time_layout *time, const tv_cells *cells, tv_daytime *clock) {
     const tv_span cell = tv_cell(cells, time->clock);
     double of_day;
-    int hour, minute = 0;
+    int hour, minute = 0, ms;
     switch (time->clock_form) {
     case TV_CLOCK_DAY_FRACTION:
         if (!read_any_number(cell, &of_day) || of_day < 0 || of_day > 1)
             return false;
         *clock = clock_of_fraction(of_day);
+        return true;
+    case TV_CLOCK_MILLISECONDS:
+        if (!read_whole(cell, DAY_S * 1000, &ms))
+            return false;
+        *clock = (tv_daytime){.second = ms / 1000, .fraction_ns = (uint32_t)(ms % 1000) * 1000000};
         return true;
     case TV_CLOCK_HOURS:
         if (!read_whole(cell, 24, &hour) ||
@@ -144,6 +154,10 @@ bool tv_row_read_time(tv_row_reader *reader, const tv_cells *cells, const tv_ser
                read_unix(cell, choices->time_unit, time_ns);
     if (time->clock != TV_NO_COLUMN && !read_clock(time, cells, &clock))
         return false;
+    int millisecond;
+    if (time->millisecond != TV_NO_COLUMN && !clock.fraction_ns &&
+        read_whole(tv_cell(cells, time->millisecond), 999, &millisecond))
+        clock.fraction_ns = (uint32_t)millisecond * 1000000;
     if (clock.zone != TV_ZONE_OFFSET)
         record->stamp = TV_STAMP_LOCAL;
     return (clock.zone != TV_ZONE_VAGUE || choices->zone) && join(days, &clock, time_ns);
@@ -179,6 +193,21 @@ static tv_read_status read_quote(tv_row_reader *reader, const tv_cells *cells,
     tick->quote.bid = reader->bid = bid == TV_READ_TICK ? tick->quote.bid : reader->bid;
     tick->quote.ask = reader->ask = ask == TV_READ_TICK ? tick->quote.ask : reader->ask;
     return reader->bid != 0 && reader->ask != 0 ? TV_READ_TICK : TV_READ_MISSING;
+}
+
+/* A ticker's price is zero until the first trade, while its quote is good. */
+static tv_read_status read_price(tv_row_reader *reader, const tv_cells *cells,
+                                 const tv_series *series, tv_tick *tick) {
+    const tv_read_status status = read_value(reader, tv_cell(cells, series->value),
+                                             "the price is not a number", &tick->price);
+    if (status != TV_READ_TICK || (tick->price != 0 && tick->price < TV_PLACEHOLDER_MIN))
+        return status;
+    const tv_series sides = {.value = reader->layout.bid, .ask = reader->layout.ask};
+    tv_tick quote = {.time_ns = tick->time_ns, .kind = TV_TICK_QUOTE};
+    if (read_quote(reader, cells, &sides, &quote) == TV_READ_TICK && quote.quote.bid > 0 &&
+        quote.quote.ask >= quote.quote.bid)
+        *tick = quote;
+    return status;
 }
 
 /* NaN where the cell is empty, unreadable or a placeholder: the close is worth having alone. */
@@ -278,6 +307,22 @@ static tv_read_status read_seq(tv_row_reader *reader, tv_span cell, tv_tick *tic
     return TV_READ_TICK;
 }
 
+static tv_read_status read_symbol(tv_row_reader *reader, const tv_cells *cells, tv_record *record,
+                                  tv_error *error) {
+    tv_span name = tv_cell(cells, reader->layout.symbol);
+    const tv_span second = tv_cell(cells, reader->layout.subsymbol);
+    char joined[2 * TV_SYMBOL_MAX];
+    if (second.size && name.size + second.size >= sizeof joined)
+        return tv_context_refuse(reader->context, "the symbol is too long", second);
+    if (second.size) {
+        memcpy(joined, name.at, name.size);
+        joined[name.size] = ':';
+        memcpy(joined + name.size + 1, second.at, second.size);
+        name = (tv_span){joined, name.size + 1 + second.size};
+    }
+    return tv_context_name(reader->context, name, record, error);
+}
+
 tv_read_status tv_row_read_values(tv_row_reader *reader, const tv_cells *cells,
                                   const tv_series *series, tv_record *record, tv_error *error) {
     const tv_layout *layout = &reader->layout;
@@ -285,8 +330,7 @@ tv_read_status tv_row_read_values(tv_row_reader *reader, const tv_cells *cells,
     tv_read_status status;
     tick->kind = layout->kind;
     if (layout->kind == TV_TICK_PRICE)
-        status = read_value(reader, tv_cell(cells, series->value), "the price is not a number",
-                            &tick->price);
+        status = read_price(reader, cells, series, tick);
     else if (layout->kind == TV_TICK_BAR)
         status = read_bar(reader, cells, series, tick);
     else if (layout->kind == TV_TICK_QUOTE)
@@ -299,6 +343,6 @@ tv_read_status tv_row_read_values(tv_row_reader *reader, const tv_cells *cells,
         status = read_seq(reader, tv_cell(cells, layout->seq), tick);
     record->symbol = series->symbol;
     if (status == TV_READ_TICK && layout->symbol != TV_NO_COLUMN)
-        status = tv_context_name(reader->context, tv_cell(cells, layout->symbol), record, error);
+        status = read_symbol(reader, cells, record, error);
     return status;
 }

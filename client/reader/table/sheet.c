@@ -4,6 +4,7 @@
 #include "client/reader/table/sample.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,6 +16,14 @@ static const char summaries[] = "total totals totale sum summe somme suma gesamt
                                 "avg mean mittelwert durchschnitt moyenne media promedio median "
                                 "min max minimum maximum high low highest lowest count rows";
 static const char unreadable_time[] = "the time cannot be read";
+
+/* In log price: two rows of one file that differ by more are not the same bar. */
+static const double REVISION_MAX = 0.2;
+
+typedef struct {
+    int64_t time_ns;
+    double close;
+} last_bar;
 
 struct tv_sheet {
     tv_lines *lines;
@@ -31,6 +40,7 @@ struct tv_sheet {
     } notes[NOTES_MAX];
     size_t note_count, notes_refused;
     uint64_t other_header_line;
+    tv_bytes last_bars; /* by symbol */
 };
 
 tv_sheet *tv_sheet_create(tv_context *context, tv_lines *lines) {
@@ -50,6 +60,7 @@ void tv_sheet_destroy(tv_sheet *table) {
     tv_layout_free(&table->reader.layout);
     tv_bytes_free(&table->sample.held);
     tv_cells_free(&table->cells);
+    tv_bytes_free(&table->last_bars);
     free(table);
 }
 
@@ -59,6 +70,8 @@ static void describe(const tv_sheet *table) {
     const tv_row_reader *reader = &table->reader;
     tv_bytes *out = &reader->context->layout;
     tv_notation_describe(&reader->notation, reader->layout.delimiter, reader->context);
+    if (reader->context->tabulated || tv_source_packing(tv_lines_source(table->lines))->cells)
+        return;
     tv_put_format(out, "; %s-separated from line %" PRIu64,
                   names[strchr(delimiters, reader->layout.delimiter) - delimiters],
                   reader->layout.first_line);
@@ -127,6 +140,25 @@ static tv_read_status refuse_note(tv_sheet *table, tv_record *record) {
     return TV_READ_BAD;
 }
 
+/* A bar replaces one with the same time, which another instrument's must not do. */
+static tv_read_status check_revision(tv_sheet *table, const tv_record *record, tv_error *error) {
+    while (table->last_bars.size / sizeof(last_bar) <= record->symbol) {
+        tv_put_raw(&table->last_bars, &(last_bar){.time_ns = INT64_MIN}, sizeof(last_bar));
+        if (table->last_bars.failed)
+            return tv_read_out_of_memory(error);
+    }
+    last_bar *last = (last_bar *)table->last_bars.data + record->symbol;
+    const double close = record->tick.bar.close;
+    if (last->time_ns == record->tick.time_ns && close > 0 && last->close > 0 &&
+        fabs(log(close / last->close)) > REVISION_MAX)
+        return tv_context_refuse(table->reader.context,
+                                 "the bar before has the same time and a far-apart price; if the "
+                                 "rows are several series, give --symbol-column or --where",
+                                 table->line.text);
+    *last = (last_bar){record->tick.time_ns, close};
+    return TV_READ_TICK;
+}
+
 static tv_read_status read_dated_row(tv_sheet *table, const tv_series *series, tv_record *record,
                                      tv_error *error) {
     tv_row_reader *reader = &table->reader;
@@ -147,7 +179,12 @@ static tv_read_status read_dated_row(tv_sheet *table, const tv_series *series, t
                                  table->line.text);
     if (cells->count < reader->layout.min_cells)
         return tv_context_refuse(reader->context, "the row has too few cells", table->line.text);
-    return tv_row_read_values(reader, cells, series, record, error);
+    if (!tv_selection_takes(&reader->layout.selection, cells))
+        return TV_READ_IDLE;
+    const tv_read_status status = tv_row_read_values(reader, cells, series, record, error);
+    return status == TV_READ_TICK && record->tick.kind == TV_TICK_BAR
+               ? check_revision(table, record, error)
+               : status;
 }
 
 /* IDLE for a series of this row that gives nothing. */
@@ -179,11 +216,14 @@ static tv_read_status read_series(tv_sheet *table, tv_record *record, tv_error *
     return tv_context_refuse(reader->context, unreadable_time, table->line.text);
 }
 
-static void remark_on_footer(tv_sheet *table) {
+static tv_read_status finish(tv_sheet *table, tv_error *error) {
     if (table->note_count)
         tv_remark(table->reader.context, "passed over a footer from line %" PRIu64 ": \"%s\"",
                   table->notes[0].line, table->notes[0].text.text);
     table->note_count = 0;
+    return tv_selection_finish(&table->reader.layout.selection, table->reader.context, error)
+               ? TV_READ_END
+               : TV_READ_FAILED;
 }
 
 tv_read_status tv_sheet_next(tv_sheet *table, tv_record *record, int timeout_ms, tv_error *error) {
@@ -202,7 +242,7 @@ tv_read_status tv_sheet_next(tv_sheet *table, tv_record *record, int timeout_ms,
         if (table->next_series == layout->series_count) {
             const tv_flow flow = advance(table, timeout_ms, error);
             if (flow == TV_FLOW_END)
-                remark_on_footer(table);
+                return finish(table, error);
             if (flow != TV_FLOW_DATA)
                 return tv_status_of_flow(flow);
             if (!keep_notation(table, error))

@@ -1,11 +1,13 @@
 #include "client/reader/text/encoding.h"
 
+#include "client/reader/text/vocabulary.h"
+#include "proto/base/array.h"
 #include "proto/base/json.h"
 
 #include <errno.h>
 #include <string.h>
 
-enum { SNIFF_SIZE = 512, UTF8_GROWTH = 4 };
+enum { SNIFF_SIZE = 512, UTF8_GROWTH = 4, HEADER_SIZE_MAX = 2048 };
 
 const char *tv_encoding_detect(const tv_bytes *start) {
     const uint8_t *data = start->data;
@@ -62,4 +64,42 @@ size_t tv_convert(const tv_converter *converter, tv_span text, tv_bytes *out) {
         }
     }
     return text.size - left;
+}
+
+/* Runs of characters beyond ASCII that are wholly words of the vocabulary. */
+static size_t count_known_words(const tv_bytes *text) {
+    size_t count = 0;
+    for (size_t at = 0, start = 0; at <= text->size; at++) {
+        if (at < text->size && text->data[at] >= 0x80)
+            continue;
+        bool known = false;
+        if (at - start > strlen("終")) /* one character may be chance */
+            tv_word_kinds((tv_span){(const char *)text->data + start, at - start}, &known);
+        count += known;
+        start = at + 1;
+    }
+    return count;
+}
+
+const char *tv_encoding_of_header(tv_span line) {
+    static const char *const encodings[] = {"CP932", "GB18030", "CP950", "CP949", "Windows-1251"};
+    const char *best = NULL;
+    size_t best_count = 0;
+    tv_bytes text = {0};
+    line.size = line.size < HEADER_SIZE_MAX ? line.size : HEADER_SIZE_MAX;
+    for (size_t i = 0; i < TV_COUNT(encodings); i++) {
+        tv_converter converter;
+        if (!tv_converter_open(&converter, encodings[i], NULL))
+            continue;
+        tv_bytes_clear(&text);
+        tv_convert(&converter, line, &text);
+        tv_converter_close(&converter);
+        const size_t count = count_known_words(&text);
+        if (count > best_count) {
+            best = encodings[i];
+            best_count = count;
+        }
+    }
+    tv_bytes_free(&text);
+    return best;
 }

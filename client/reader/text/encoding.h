@@ -21,3 +21,7 @@ void tv_converter_close(tv_converter *converter);
 /* Appends the text, with U+FFFD for what is not valid. Returns how much of it was used: all but
  * a character that is cut off at its end. */
 size_t tv_convert(const tv_converter *converter, tv_span text, tv_bytes *out);
+
+/* For a line that is not UTF-8: the East Asian or Cyrillic encoding in which it has most words
+ * that name columns. NULL if it has none in any. */
+const char *tv_encoding_of_header(tv_span line);

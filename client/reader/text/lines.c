@@ -9,6 +9,7 @@
 
 /* A whole JSON document may be one line. A quoted cell with line breaks is a note, and short. */
 enum { LINE_MAX_MIB = 256, QUOTED_CELL_MAX = 8192, SNIFF_SIZE = 256 };
+enum { HEADER_LINES = 30 }; /* the names of the columns come within these */
 static const char legacy_encoding[] = "Windows-1252";
 
 struct tv_lines {
@@ -21,6 +22,7 @@ struct tv_lines {
     unsigned seen;  /* the classes of those bytes */
     uint64_t count; /* lines passed */
     tv_line last;
+    bool header_told; /* the legacy encoding is known from the names of the columns */
     bool sniffed, ended, after_cr, repeat, ignore_quotes;
 };
 
@@ -71,15 +73,18 @@ static bool sniff(tv_lines *lines, tv_error *error) {
            TV_FAIL(error, TV_ERR_INVALID, "this is not text: unpack it, or export it as CSV");
 }
 
+static tv_flow refuse_long_line(const tv_lines *lines, tv_error *error) {
+    tv_error_set(error, TV_ERR_LIMIT, "line %llu is over %d MiB: put one tick on each line",
+                 (unsigned long long)lines->count + 1, LINE_MAX_MIB);
+    return TV_FLOW_FAILED;
+}
+
 /* Adds to the text, and moves the unread part to its front. */
 static tv_flow fill(tv_lines *lines, int timeout_ms, tv_error *error) {
     tv_bytes_drop(&lines->text, lines->start);
     lines->start = 0;
-    if (lines->text.size > (size_t)LINE_MAX_MIB << 20) {
-        tv_error_set(error, TV_ERR_LIMIT, "line %llu is over %d MiB: put one tick on each line",
-                     (unsigned long long)lines->count + 1, LINE_MAX_MIB);
-        return TV_FLOW_FAILED;
-    }
+    if (lines->text.size > (size_t)LINE_MAX_MIB << 20)
+        return refuse_long_line(lines, error);
     tv_bytes *target = lines->converter.open ? &lines->raw : &lines->text;
     const tv_flow flow = tv_source_read(lines->source, target, timeout_ms, error);
     lines->ended = flow == TV_FLOW_END;
@@ -90,10 +95,7 @@ static tv_flow fill(tv_lines *lines, int timeout_ms, tv_error *error) {
     if (lines->converter.open)
         tv_bytes_drop(&lines->raw,
                       tv_convert(&lines->converter, span_of_bytes(&lines->raw), &lines->text));
-    if (!lines->text.failed)
-        return TV_FLOW_DATA;
-    tv_error_set(error, TV_ERR_MEMORY, "out of memory");
-    return TV_FLOW_FAILED;
+    return lines->text.failed ? tv_flow_out_of_memory(error) : TV_FLOW_DATA;
 }
 
 static tv_span unread(const tv_lines *lines) {
@@ -174,15 +176,29 @@ static uint64_t count_breaks(tv_span text) {
     return breaks;
 }
 
+static bool choose_legacy(tv_lines *lines, tv_span text, tv_error *error) {
+    const char *told =
+        !lines->header_told && lines->count <= HEADER_LINES ? tv_encoding_of_header(text) : NULL;
+    if (lines->legacy.open && !told)
+        return true;
+    lines->header_told = told != NULL;
+    lines->encoding = told ? told : legacy_encoding;
+    tv_converter_close(&lines->legacy);
+    return tv_converter_open(&lines->legacy, lines->encoding, error);
+}
+
 static bool make_utf8(tv_lines *lines, tv_span *text, tv_error *error) {
     tv_span_take_prefix(text, "\ufeff");
-    if (lines->converter.open || g_utf8_validate_len(text->at, text->size, NULL))
+    if (lines->converter.open ||
+        (!lines->header_told && g_utf8_validate_len(text->at, text->size, NULL)))
         return true;
-    if (!lines->legacy.open && !tv_converter_open(&lines->legacy, legacy_encoding, error))
+    if (!choose_legacy(lines, *text, error))
         return false;
-    lines->encoding = legacy_encoding;
     tv_bytes_clear(&lines->recoded);
-    for (tv_span rest = *text; rest.size;) {
+    if (lines->header_told)
+        tv_convert(&lines->legacy, *text, &lines->recoded);
+    /* Otherwise the text may be UTF-8 in part. */
+    for (tv_span rest = *text; rest.size && !lines->header_told;) {
         uint32_t character;
         const size_t size = tv_utf8_next(rest.at, rest.size, &character);
         if (size)
@@ -244,6 +260,37 @@ tv_flow tv_lines_next(tv_lines *lines, tv_line *line, int timeout_ms, tv_error *
         if (flow == TV_FLOW_IDLE || flow == TV_FLOW_FAILED)
             return flow;
     }
+}
+
+tv_flow tv_lines_peek(tv_lines *lines, bool more, tv_span *text, int timeout_ms, tv_error *error) {
+    tv_flow flow = TV_FLOW_DATA;
+    while (flow == TV_FLOW_DATA && (more || !unread(lines).size)) {
+        flow = lines->ended ? TV_FLOW_END : fill(lines, timeout_ms, error);
+        more = false;
+    }
+    *text = unread(lines);
+    if (!lines->count)
+        tv_span_take_prefix(text, "\ufeff");
+    return flow;
+}
+
+tv_flow tv_lines_take_text(tv_lines *lines, tv_span *text, int timeout_ms, tv_error *error) {
+    const tv_flow flow = tv_lines_peek(lines, false, text, timeout_ms, error);
+    lines->start = lines->text.size;
+    lines->scanned = lines->seen = 0;
+    return flow;
+}
+
+uint8_t *tv_lines_give_back(tv_lines *lines, size_t size, tv_error *error) {
+    if (size > (size_t)LINE_MAX_MIB << 20) {
+        refuse_long_line(lines, error);
+        return NULL;
+    }
+    lines->start = lines->text.size = 0;
+    uint8_t *room = tv_bytes_extend(&lines->text, size);
+    if (!room)
+        tv_flow_out_of_memory(error);
+    return room;
 }
 
 void tv_lines_repeat(tv_lines *lines) {

@@ -152,3 +152,9 @@ bool tv_looks_like_ticker(tv_span text) {
     }
     return named && text.size <= TICKER_MAX;
 }
+
+bool tv_is_side(tv_span cell) {
+    char word[TV_HEADING_KEY_SIZE];
+    tv_span_fold(cell, word, sizeof word);
+    return tv_word_in(word, "buy sell bid ask true false trade quote");
+}

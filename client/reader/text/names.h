@@ -36,3 +36,5 @@ tv_heading tv_heading_read(tv_span text);
 
 /* Spelled as tickers and series codes are: AAPL, ^GSPC, EUR/USD, 7203.T, SPX Index. */
 bool tv_looks_like_ticker(tv_span text);
+/* A word that says what kind of row it is in, and so is no ticker: BUY, ASK, TRUE. */
+bool tv_is_side(tv_span cell);

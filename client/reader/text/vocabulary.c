@@ -30,7 +30,7 @@ static const struct {
                     "slutkurs stangning stangningskurs sluttkurs lukkekurs lukkepris zamkniecie "
                     "zamkniecia zaver kapanis paatos paatoskurssi закрытие закрытия 終値 收盘 "
                     "收盘价 종가 κλεισιμο"
-                    " clspric 收盤"},
+                    " cls clsg 收盤"},
     {TV_WORD_LAST, "last lastprice latest ltp zuletzt letzter dernier ultimo ultima laatste "
                    "senaste senast siste sidste seneste ostatnio ostatni viimeisin simdi "
                    "последняя"
@@ -39,11 +39,13 @@ static const struct {
                     "preco cotacao prijs koers pris cena kurz fiyat hinta kurssi arfolyam pret "
                     "curs цена курс 价格 τιμη"
                     " pric 价 價 価格 가격 成交价"},
-    {TV_WORD_BID, "bid bidprice bestbid geld geldkurs achat compra denaro bied biedkoers kopkurs "
-                  "kupno kupna"},
-    {TV_WORD_ASK, "ask askprice bestask offer ofr brief briefkurs vente venta venda lettera laat "
-                  "laatkoers saljkurs sprzedaz sprzedazy"},
-    {TV_WORD_MID, "mid midpoint midprice middle mittelkurs settle settlement nav"},
+    {TV_WORD_BID,
+     "bid bids bidprice bestbid geld geldkurs achat compra denaro bied biedkoers kopkurs "
+     "kupno kupna"},
+    {TV_WORD_ASK,
+     "ask asks askprice bestask offer ofr brief briefkurs vente venta venda lettera laat "
+     "laatkoers saljkurs sprzedaz sprzedazy"},
+    {TV_WORD_MID, "mid midpoint midprice middle mittelkurs settle settlement sttlm nav"},
     {TV_WORD_VALUE, "value rate level spot fixing wert valeur taux valor valore waarde varde "
                     "wartosc значение"},
     {TV_WORD_RETURN, "return returns ret logret logreturn logreturns rendite rendement "
@@ -53,11 +55,11 @@ static const struct {
                      " 涨跌 漲跌 前日比 대비 등락률"},
     {TV_WORD_OPEN, "open opening eroffnung eroffn eroffnungskurs erster ouverture ouv apertura "
                    "abertura openingskoers oppning otwarcie otwarcia откр открытие"
-                   " openprice opnpric acilis открытия 始値 开盘 開盤 시가"},
+                   " openprice opn acilis открытия 始値 开盘 開盤 시가"},
     {TV_WORD_HIGH,
-     "high highest highprice hghpric max maximum hoch tageshoch hochst haut maximo "
+     "high highest highprice hgh max maximum hoch tageshoch hochst haut maximo "
      "maxima massimo hoog hoogste hogst najwyzszy yuksek макс максимум 高値 最高 최고 고가"},
-    {TV_WORD_LOW, "low lowest lowprice lwpric min minimum tief tagestief tiefst bas minimo minima "
+    {TV_WORD_LOW, "low lowest lowprice lw min minimum tief tagestief tiefst bas minimo minima "
                   "laag laagste lagst najnizszy dusuk мин минимум 安値 最低 최저 저가"},
     {TV_WORD_AMOUNT | TV_WORD_VOLUME, "volume vol volumen volumi volym wolumen volumefrom tickvol "
                                       "stuecke stuck qty quantity shares tottrdqty hac "

@@ -1,0 +1,1 @@
+tv_folder_library(tv_reader_download tv_reader_json)

@@ -1,0 +1,13 @@
+/* Dates in six or eight bare digits that do not begin with a whole year: 230201, 01022023. */
+#pragma once
+
+#include "client/reader/table/grid.h"
+
+/* `width` is 6 or 8, and a spreadsheet may have dropped a leading zero. The date's order is left
+ * open, for tv_date_days to be told. */
+bool tv_digit_date_scan(tv_span cell, size_t width, tv_date *date);
+
+/* False if the column holds no such dates. Otherwise `order` is the one in which they are all
+ * valid and lie closest together, or UNKNOWN if two orders do about as well. */
+bool tv_digit_dates_find_order(const tv_grid *grid, size_t column, size_t width,
+                               tv_date_order *order);

@@ -1,0 +1,134 @@
+/* Refuses rows that are several series under one name. Their differences would pass for returns. */
+#include "client/reader/table/layout.h"
+
+#include "proto/base/array.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { COLUMNS_MAX = 40, NEIGHBOURS = 16, LEAPS_MIN = 3 };
+/* In log price. Rows of one time that a column tells apart are different series beyond the first.
+ * Where no column does, it takes the second, and at different times the third. */
+static const double TWINS_APART_MIN = 0.005, UNTOLD_APART_MIN = 0.02, LEAP_MIN = 0.2;
+/* Such a gap is this many times a series' own step, so not the bounce on a coarse grid. */
+static const double OWN_STEPS = 10;
+
+typedef struct {
+    const tv_layout *layout;
+    const tv_grid *grid;
+    size_t *previous; /* row of the same symbol */
+    size_t *twins;    /* row of the same symbol and time; the row itself if there is none */
+    double *levels;   /* log prices */
+} rows;
+
+static double gap(const rows *r, size_t a, size_t b) {
+    return fabs(r->levels[a] - r->levels[b]);
+}
+
+static bool has_few_values(const tv_grid *grid, size_t column) {
+    size_t *previous = tv_grid_chain(grid, &column, 1), repeats = 0;
+    for (size_t row = 0; previous && row < grid->body_count; row++)
+        repeats += previous[row] != row;
+    free(previous);
+    return 2 * repeats >= grid->body_count;
+}
+
+/* Whether rows share a symbol and a time, and this column tells them apart, as an expiry or a
+ * share class does. So do the venues and sides of trades, but those agree on the price, or say
+ * what they are. One day has one close, so among closes a single such pair is enough. */
+static bool tells_twins_apart(const rows *r, size_t column) {
+    const tv_grid *grid = r->grid;
+    const bool is_expiry = grid->columns[column].name.words & TV_WORD_EXPIRY;
+    if (!is_expiry && (grid->columns[column].content != TV_HOLDS_TEXT ||
+                       tv_is_side(tv_grid_cell(grid, 0, column))))
+        return false;
+    size_t pairs = 0, apart = 0, far = 0, far_apart = 0;
+    for (size_t row = 1; row < grid->body_count; row++) {
+        const size_t twin = r->twins[row];
+        if (twin == row)
+            continue;
+        const bool differs =
+            !tv_span_equal(tv_grid_cell(grid, row, column), tv_grid_cell(grid, twin, column));
+        const bool is_far = gap(r, row, twin) > TWINS_APART_MIN;
+        pairs++;
+        apart += differs;
+        far += is_far;
+        far_apart += differs && is_far;
+    }
+    const bool closes = grid->columns[r->layout->series[0].value].name.words & TV_WORD_CLOSE;
+    const bool many = 3 * pairs >= grid->body_count && 10 * apart >= 9 * pairs &&
+                      (is_expiry || 10 * far >= 9 * pairs);
+    return (many || (closes && far && 10 * far_apart >= 9 * far)) && has_few_values(grid, column);
+}
+
+/* The least distance from a row's price to that of one of the last `count` rows of its symbol. */
+static double nearest_gap(const rows *r, size_t row, size_t count, bool ignore_equal) {
+    double nearest = INFINITY;
+    for (size_t at = row; r->previous[at] != at && count--;) {
+        at = r->previous[at];
+        const double distance = gap(r, row, at);
+        nearest = distance > 0 || !ignore_equal ? fmin(nearest, distance) : nearest;
+    }
+    return nearest;
+}
+
+/* The rows that lie far from their twin, or that leap from the row before and land close to an
+ * earlier one. */
+static size_t count_leaps(const rows *r, bool at_any_time) {
+    size_t leaps = 0;
+    double grid_step = INFINITY;
+    for (size_t row = 1; row < r->grid->body_count; row++)
+        grid_step = fmin(grid_step, nearest_gap(r, row, NEIGHBOURS, true));
+    for (size_t row = 1; row < r->grid->body_count; row++) {
+        const bool twin = r->twins[row] != row;
+        const double leap = gap(r, row, twin ? r->twins[row] : r->previous[row]);
+        leaps += leap > OWN_STEPS * grid_step &&
+                 (twin ? leap > UNTOLD_APART_MIN
+                       : at_any_time && leap > LEAP_MIN &&
+                             leap > OWN_STEPS * nearest_gap(r, row, NEIGHBOURS, false));
+    }
+    return leaps;
+}
+
+static bool check(const rows *r, const tv_reader_options *text, tv_error *error) {
+    const tv_layout *layout = r->layout;
+    const tv_grid *grid = r->grid;
+    for (size_t row = 0; row < grid->body_count; row++)
+        r->levels[row] = log(tv_grid_number(grid, row, layout->series[0].value));
+    for (size_t i = 0; i < grid->column_count && i < COLUMNS_MAX; i++) {
+        if (!tv_layout_is_free(layout, i) || !tells_twins_apart(r, i))
+            continue;
+        char symbol[TV_NUMBER_SIZE + 1] = "";
+        if (layout->symbol != TV_NO_COLUMN)
+            symbol[tv_format_u64(symbol, layout->symbol + 1)] = ',';
+        return TV_FAIL(error, TV_ERR_INVALID,
+                       "ambiguous: %s seems to part rows of one symbol and time into several "
+                       "series; pick one with --where '%zu=%s', make each a symbol with "
+                       "--symbol-column %s%zu, or give --symbol-column none",
+                       tv_grid_label(grid, i).text, i + 1,
+                       tv_span_excerpt(tv_grid_cell(grid, 0, i)).text, symbol, i + 1);
+    }
+    const size_t leaps = layout->kind == TV_TICK_RETURN ? 0 : count_leaps(r, !text->price_column);
+    return leaps < LEAPS_MIN || 3 * leaps < grid->body_count ||
+           TV_FAIL(error, TV_ERR_INVALID,
+                   "ambiguous: %s keeps leaping between far-apart prices, as if the rows were of "
+                   "several instruments or of an order book; name the column that tells them "
+                   "apart with --symbol-column, or give --symbol-column none",
+                   tv_grid_label(grid, layout->series[0].value).text);
+}
+
+bool tv_layout_check_one_series(const tv_layout *layout, const tv_grid *grid,
+                                const tv_reader_options *text, tv_error *error) {
+    const tv_time_layout *time = &layout->time;
+    const size_t key[] = {layout->symbol, time->column, time->month,
+                          time->day,      time->clock,  time->minute};
+    const rows r = {layout, grid, tv_grid_chain(grid, key, 1),
+                    tv_grid_chain(grid, key, TV_COUNT(key)),
+                    calloc(grid->body_count, sizeof *r.levels)};
+    const bool single =
+        r.previous && r.twins && r.levels ? check(&r, text, error) : TV_FAIL_MEMORY(error);
+    free(r.previous);
+    free(r.twins);
+    free(r.levels);
+    return single;
+}

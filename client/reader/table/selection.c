@@ -1,0 +1,157 @@
+#include "client/reader/table/selection.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+static const char trades[] = "t trade trades match last execution executed fill filled print";
+/* Only an order book or a quote has these. */
+static const char orders[] = "add cancel cancelled canceled modify delete remove replace received";
+static const char quotes[] = "quote quotes bid ask bids asks offer best_bid best_ask bbo";
+/* These come with them, but also with trades alone. */
+static const char others[] = "open done change new update insert set sub snapshot partial clear "
+                             "correction auction";
+static const char letters[] = "a b c d f m n q r";
+
+static const char event_keys[] = "action type event eventtype updatetype msgtype messagetype "
+                                 "ticktype entrytype recordtype kind";
+static const char level_keys[] = "issnapshot snapshot level depth pricelevel booklevel updateid "
+                                 "firstupdateid lastupdateid";
+static const char trade_keys[] = "tradeid tid dealid matchid execid trdmatchid sequentialid";
+
+typedef struct {
+    size_t trades, orders, quotes, others, letters;
+} tally;
+
+static tally count_events(const tv_grid *grid, size_t column) {
+    tally found = {0};
+    for (size_t row = 0; row < grid->body_count; row++) {
+        char word[TV_HEADING_KEY_SIZE];
+        tv_span_fold(tv_grid_cell(grid, row, column), word, sizeof word);
+        found.trades += tv_word_in(word, trades);
+        found.orders += tv_word_in(word, orders);
+        found.quotes += tv_word_in(word, quotes);
+        found.others += tv_word_in(word, others);
+        found.letters += tv_word_in(word, letters);
+    }
+    return found;
+}
+
+static bool is_event_column(const tv_grid *grid, size_t column, const tally *found) {
+    const char *key = grid->columns[column].name.key;
+    const bool named = tv_word_in(key, event_keys);
+    /* A lone letter could be anything, such as C for a call, B for a buy or T for a venue. */
+    const size_t lettered = named && (found->trades || (strcmp(key, "action") == 0 &&
+                                                        found->letters == grid->body_count))
+                                ? found->letters
+                                : 0;
+    const size_t of_book = found->orders + (found->trades ? found->quotes : 0) + lettered;
+    const size_t known = found->trades + found->orders + found->quotes + found->others + lettered;
+    return of_book && 10 * known >= 9 * grid->body_count;
+}
+
+static bool has_role(const tv_grid *grid, tv_meaning role) {
+    for (size_t i = 0; i < grid->column_count; i++)
+        if (grid->columns[i].name.role == role && grid->columns[i].content == TV_HOLDS_NUMBER)
+            return true;
+    return false;
+}
+
+static bool refuse_levels(const tv_grid *grid, size_t column, tv_error *error) {
+    return TV_FAIL(error, TV_ERR_INVALID,
+                   "%s shows that the rows are levels of an order book, whose prices are not "
+                   "trades: download trades, quotes or bars; if they are trades, say so with "
+                   "--price-column",
+                   tv_grid_label(grid, column).text);
+}
+
+static bool find_events(tv_selection *selection, const tv_grid *grid, const tv_reader_options *text,
+                        tv_error *error) {
+    const bool quoted = has_role(grid, TV_MEANS_BID) && has_role(grid, TV_MEANS_ASK);
+    size_t sides = TV_NO_COLUMN;
+    for (size_t i = 0; i < grid->column_count && !text->bid_column; i++) {
+        if (grid->columns[i].content != TV_HOLDS_TEXT || i == selection->where)
+            continue;
+        const tally found = count_events(grid, i);
+        if (is_event_column(grid, i, &found)) {
+            selection->quotes_only = quoted && !found.trades && !text->price_column;
+            selection->event = selection->quotes_only ? TV_NO_COLUMN : i;
+            selection->event_label = tv_grid_label(grid, i);
+            return true;
+        }
+        if (found.quotes == grid->body_count)
+            sides = i;
+    }
+    if (text->price_column || text->bid_column || quoted || has_role(grid, TV_MEANS_CLOSE) ||
+        tv_grid_keyed(grid, trade_keys) != TV_NO_COLUMN)
+        return true;
+    const size_t level = tv_grid_keyed(grid, level_keys);
+    if (level != TV_NO_COLUMN && tv_grid_keyed(grid, "side") != TV_NO_COLUMN)
+        return refuse_levels(grid, level, error);
+    return sides == TV_NO_COLUMN || refuse_levels(grid, sides, error);
+}
+
+bool tv_selection_takes(tv_selection *selection, const tv_cells *cells) {
+    if (selection->where != TV_NO_COLUMN &&
+        !tv_span_equal(tv_cell(cells, selection->where), selection->wanted)) {
+        selection->unwanted++;
+        return false;
+    }
+    if (selection->event != TV_NO_COLUMN) {
+        char word[TV_HEADING_KEY_SIZE];
+        tv_span_fold(tv_cell(cells, selection->event), word, sizeof word);
+        if (!tv_word_in(word, trades)) {
+            selection->events++;
+            return false;
+        }
+    }
+    selection->taken++;
+    return true;
+}
+
+static void narrow(tv_selection *selection, tv_grid *grid) {
+    tv_selection counting = *selection;
+    size_t kept = 0;
+    for (size_t row = 0; row < grid->body_count; row++)
+        if (tv_selection_takes(&counting, &grid->rows[grid->body[row]].cells))
+            grid->body[kept++] = grid->body[row];
+    selection->unseen = !kept;
+    grid->body_count = kept ? kept : grid->body_count;
+}
+
+bool tv_selection_find(tv_selection *selection, tv_grid *grid, const tv_reader_options *text,
+                       tv_error *error) {
+    *selection = (tv_selection){.where = TV_NO_COLUMN, .event = TV_NO_COLUMN};
+    if (text->where) {
+        const char *sign = strchr(text->where, '=');
+        const tv_excerpt name =
+            tv_span_excerpt(tv_span_trim((tv_span){text->where, (size_t)(sign - text->where)}));
+        selection->wanted = tv_span_trim(tv_span_of(sign + 1));
+        if (!tv_grid_find(grid, "--where", name.text, &selection->where, error))
+            return false;
+        narrow(selection, grid);
+    }
+    if (!find_events(selection, grid, text, error))
+        return false;
+    narrow(selection, grid);
+    return true;
+}
+
+bool tv_selection_finish(const tv_selection *selection, tv_context *context, tv_error *error) {
+    const char *where = context->choices.text.where;
+    if (!selection->taken && selection->events)
+        return TV_FAIL(error, TV_ERR_INVALID,
+                       "%s shows that the rows are events of an order book, and none is a trade: "
+                       "download trades, quotes or bars, or pick rows by that column with --where",
+                       selection->event_label.text);
+    if (!selection->taken && selection->unwanted)
+        return TV_FAIL(error, TV_ERR_NOT_FOUND, "--where: no row has %s",
+                       tv_span_excerpt(tv_span_of(where)).text);
+    if (selection->unwanted)
+        tv_remark(context, "passed over %" PRIu64 " row%s without %s", selection->unwanted,
+                  selection->unwanted == 1 ? "" : "s", tv_span_excerpt(tv_span_of(where)).text);
+    if (selection->events)
+        tv_remark(context, "passed over %" PRIu64 " row%s that %s does not mark as a trade",
+                  selection->events, selection->events == 1 ? "" : "s",
+                  selection->event_label.text);
+    return true;
+}
