@@ -47,6 +47,11 @@ tv_instrument_level tv_instrument_latest(const tv_instrument *instrument);
 /* Why there is no estimate, as a static phrase that names the remedy. */
 const char *tv_instrument_lack(const tv_instrument *instrument);
 
+/* Whether its ticks fall outside its `hours`, as local times do that were taken as UTC. If so, and
+ * `warning` is not NULL, writes there what to do. `ended`: judge even less than a day of ticks. */
+enum { TV_WARNING_SIZE = 256 };
+bool tv_instrument_misses_hours(const tv_instrument *instrument, bool ended, char *warning);
+
 /* Cheap facts, as of the latest accepted tick. */
 typedef struct {
     uint64_t ticks, updates, jumps;

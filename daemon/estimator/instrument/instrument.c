@@ -81,6 +81,9 @@ static bool advance(tv_instrument *instrument, const tv_point *point, int64_t ti
     tv_state *state = &instrument->state;
     const tv_elapsed step =
         tv_clock_advance(&state->clock, &instrument->settings->calendar, time_ns);
+    if (instrument->settings->calendar.clock == TV_CLOCK_HOURS)
+        tv_hours_tally_add(&instrument->hours_tally, &instrument->settings->calendar, &step,
+                           time_ns);
     if (tv_settings_is_robust(instrument->settings)) {
         if (step.new_pace)
             state->forecaster = (tv_forecaster){0};
@@ -159,4 +162,12 @@ double tv_instrument_last_return(const tv_instrument *instrument) {
 
 const tv_settings *tv_instrument_settings(const tv_instrument *instrument) {
     return instrument->settings;
+}
+
+bool tv_instrument_misses_hours(const tv_instrument *instrument, bool ended, char *warning) {
+    const bool misses = tv_hours_tally_misses(&instrument->hours_tally, ended);
+    if (misses && warning)
+        tv_hours_tally_explain(&instrument->hours_tally, instrument->settings->zone_name, warning,
+                               TV_WARNING_SIZE);
+    return misses;
 }

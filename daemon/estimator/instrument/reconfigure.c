@@ -105,6 +105,10 @@ static bool move_to_settings(tv_instrument *instrument, void *context) {
         state->seasonality = (tv_seasonality){0};
         *lost = *lost ? *lost : "the time-of-day profile";
     }
+    if (old->calendar.zone != settings->calendar.zone ||
+        old->calendar.clock != settings->calendar.clock ||
+        strcmp(old->hours_text, settings->hours_text) != 0)
+        instrument->hours_tally = (tv_hours_tally){0};
     tv_risk_reconfigure(&state->risk, &old->risk, &settings->risk);
     instrument->settings = tv_settings_retain(settings);
     tv_settings_release(old);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/estimator/calendar/gaps.h"
+#include "daemon/estimator/calendar/hours_tally.h"
 #include "daemon/estimator/clean/robust.h"
 #include "daemon/estimator/covariance/returns.h"
 #include "daemon/estimator/forecast/forecast.h"
@@ -57,6 +58,7 @@ struct tv_instrument {
     /* A checkpoint copies the filter and everything from here on. */
     tv_state state;
     tv_observation observation; /* what the last update gave the filter; not saved */
+    tv_hours_tally hours_tally; /* since it was loaded or its hours changed; not saved */
     char symbol[TV_SYMBOL_MAX + 1];
 };
 
