@@ -77,7 +77,9 @@ static inline double tv_tick_price(const tv_tick *tick) {
     X(TV_TOO_MANY_SYMBOLS, "too_many_symbols",                                                     \
       "no room for a new symbol: remove some, or raise limits.symbols or limits.memory")           \
     X(TV_NOT_ALLOWED, "not_allowed", "a new symbol must match one of the globs in limits.allow")   \
-    X(TV_NO_MEMORY, "no_memory", "the daemon is out of memory: send it again later")
+    X(TV_NO_MEMORY, "no_memory", "the daemon is out of memory: send it again later")               \
+    X(TV_SET_ASIDE, "set_aside",                                                                   \
+      "this symbol's saved state cannot be loaded here: tickvol status says why")
 
 #define TV_VERDICT_ENUMERATOR(verdict, name, reason) verdict,
 typedef enum { TV_VERDICTS(TV_VERDICT_ENUMERATOR) TV_VERDICT_COUNT } tv_verdict;

@@ -58,7 +58,7 @@ static bool check_known(const tv_forwarded *command, tv_bytes *scratch, tv_error
                                 json.size};
     const bool known = json.failed ? TV_FAIL_MEMORY(error) : ask_owner(&probe, scratch, error);
     tv_bytes_free(&json);
-    return known;
+    return known || error->code == TV_ERR_INVALID; /* as for a symbol that is set aside */
 }
 
 /* It goes through the log, so that every later owner does it at the same place among the ticks. */

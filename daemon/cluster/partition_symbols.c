@@ -9,11 +9,13 @@
 
 typedef struct symbol_job symbol_job;
 typedef void entry_fn(symbol_job *work, tv_shard *shard, tv_entry *entry);
+typedef void aside_fn(symbol_job *work, tv_shard *shard, tv_aside *aside);
 
 struct symbol_job {
     tv_blocking_call call;
     const tv_partition *partition;
     entry_fn *each;
+    aside_fn *each_aside; /* or NULL */
     const char *symbol;
     tv_cursor records;
     tv_bytes saved[TV_WORKERS_MAX];
@@ -24,6 +26,18 @@ struct symbol_job {
 
 #define SYMBOL_JOB(task_pointer) TV_OWNER(task_pointer, symbol_job, call.task)
 
+/* Removing one may move another to its place, which is then looked at again. */
+static void walk_asides(symbol_job *work, tv_shard *shard) {
+    const tv_aside_list *list = tv_shard_asides(shard);
+    tv_aside *aside;
+    for (size_t cursor = 0; (aside = tv_aside_next(list, &cursor));) {
+        const size_t count = list->table.count;
+        if (tv_partition_of(work->partition->nats, aside->symbol) == work->partition->index)
+            work->each_aside(work, shard, aside);
+        cursor -= list->table.count != count;
+    }
+}
+
 static bool walk(tv_task *task, tv_shard *shard) {
     symbol_job *work = SYMBOL_JOB(task);
     for (tv_entry *entry; (entry = tv_shard_next(shard));) {
@@ -33,6 +47,8 @@ static bool walk(tv_task *task, tv_shard *shard) {
         if (tv_shard_out_of_time(shard))
             return false;
     }
+    if (work->each_aside)
+        walk_asides(work, shard);
     return true;
 }
 
@@ -42,21 +58,33 @@ static void for_each(symbol_job *work, const tv_partition *partition, entry_fn *
     tv_blocking_call_shards(&work->call, partition->core, walk);
 }
 
-static void save_entry(symbol_job *work, tv_shard *shard, tv_entry *entry) {
+/* Of an instrument, or else of a symbol that is set aside. */
+static void put_record(symbol_job *work, const tv_shard *shard, const char *symbol,
+                       const tv_instrument *instrument, const tv_aside *aside) {
     tv_bytes *out = &work->saved[tv_shard_index(shard)];
-    tv_shard_flush_history(shard, entry);
-    tv_put_text(out, entry->symbol);
+    tv_put_text(out, symbol);
     tv_put_u32(out, 0);
     const size_t start = out->size;
-    tv_instrument_save(entry->instrument, out);
+    if (instrument)
+        tv_instrument_save(instrument, out);
+    else
+        tv_aside_save(aside, out);
     const uint32_t size = (uint32_t)(out->size - start);
     if (!out->failed)
         memcpy(out->data + start - sizeof size, &size, sizeof size);
     work->count++;
 }
 
+static void save_entry(symbol_job *work, tv_shard *shard, tv_entry *entry) {
+    put_record(work, shard, entry->symbol, entry->instrument, NULL);
+}
+
+static void save_aside(symbol_job *work, tv_shard *shard, tv_aside *aside) {
+    put_record(work, shard, aside->symbol, NULL, aside);
+}
+
 bool tv_partition_symbols_save(const tv_partition *partition, tv_bytes *out, uint64_t *count) {
-    symbol_job work = {0};
+    symbol_job work = {.each_aside = save_aside};
     for_each(&work, partition, save_entry);
     for (tv_bytes *part = work.saved; part < work.saved + TV_WORKERS_MAX; part++) {
         out->failed |= part->failed;
@@ -83,12 +111,14 @@ static void note_failure(symbol_job *work, const char *symbol, const tv_error *e
 }
 
 static void load_one(symbol_job *work, tv_shard *shard, const char *symbol, tv_cursor snapshot) {
-    if (tv_shard_find(shard, symbol)) {
+    if (tv_shard_find(shard, symbol) || tv_aside_find(tv_shard_asides(shard), symbol)) {
         TV_LOG(TV_LOG_WARNING, "did not import \"%s\": the cluster has it already", symbol);
         return;
     }
     tv_error error = {TV_ERR_MEMORY, "out of memory"};
     tv_entry *entry = tv_shard_load(shard, symbol, snapshot.next, snapshot.left, &error);
+    if (!entry && error.code == TV_ERR_INVALID)
+        return; /* it is set aside */
     bool changed;
     const char *lost = NULL;
     if (!entry || !tv_shard_reconfigure(shard, entry, &changed, &lost))
@@ -127,8 +157,13 @@ static void drop_entry(symbol_job *work, tv_shard *shard, tv_entry *entry) {
     tv_shard_drop(shard, entry);
 }
 
+static void drop_aside(symbol_job *work, tv_shard *shard, tv_aside *aside) {
+    (void)work;
+    tv_shard_drop_aside(shard, aside);
+}
+
 void tv_partition_symbols_drop(const tv_partition *partition) {
-    symbol_job work = {0};
+    symbol_job work = {.each_aside = drop_aside};
     for_each(&work, partition, drop_entry);
 }
 
@@ -147,7 +182,8 @@ void tv_partition_symbols_announce(const tv_partition *partition) {
 static bool forget(tv_task *task, tv_shard *shard, bool (*how)(tv_shard *, tv_entry *)) {
     symbol_job *work = SYMBOL_JOB(task);
     tv_entry *entry = tv_shard_find(shard, work->symbol);
-    if (entry && !how(shard, entry))
+    tv_aside *aside = tv_aside_find(tv_shard_asides(shard), work->symbol);
+    if ((entry && !how(shard, entry)) || (aside && !tv_shard_give_up_aside(shard, aside, how)))
         work->failed = true;
     return true;
 }

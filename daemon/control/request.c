@@ -67,7 +67,12 @@ void tv_request_finish_with(tv_request *request, uv_work_cb work) {
 
 tv_entry *tv_request_entry(tv_request *request, const tv_shard *shard) {
     tv_entry *entry = tv_shard_find(shard, request->symbol);
-    if (!entry)
+    const tv_aside *aside = entry ? NULL : tv_aside_find(tv_shard_asides(shard), request->symbol);
+    if (aside)
+        tv_error_set(&request->error, TV_ERR_INVALID,
+                     "the saved state of \"%s\" is set aside until it can be loaded: %s",
+                     aside->symbol, aside->why);
+    else if (!entry)
         tv_error_set(&request->error, TV_ERR_NOT_FOUND,
                      "unknown symbol \"%s\": case matters, and list shows those that are known",
                      request->symbol);

@@ -33,9 +33,13 @@ static bool get(tv_task *task, tv_shard *shard) {
 static bool change(tv_task *task, tv_shard *shard, bool (*how)(tv_shard *, tv_entry *),
                    const char *what) {
     tv_request *request = TV_REQUEST(task);
-    tv_entry *entry = tv_request_entry(request, shard);
+    tv_aside *aside = tv_aside_find(tv_shard_asides(shard), request->symbol);
+    tv_entry *entry = aside ? NULL : tv_request_entry(request, shard);
     tv_member_text(&request->reply, "symbol", request->symbol);
-    if (entry && (how(shard, entry) || TV_FAIL_MEMORY(&request->error)))
+    if (!aside && !entry)
+        return true;
+    if ((aside ? tv_shard_give_up_aside(shard, aside, how) : how(shard, entry)) ||
+        TV_FAIL_MEMORY(&request->error))
         TV_LOG(TV_LOG_INFO, "%s \"%s\" on command", what, request->symbol);
     return true;
 }

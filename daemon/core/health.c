@@ -33,13 +33,17 @@ static bool rose_recently(trend *t, uint64_t count, int64_t now_ns) {
 }
 
 static void check_refusals(void) {
-    static trend no_memory, no_room, refused, taken;
+    static trend no_memory, no_room, restamped, refused, taken;
     static int64_t refused_since_ns;
     const int64_t now_ns = tv_monotonic_now_ns();
     TV_PROBLEM_WHILE(rose_recently(&no_memory, tv_ticks_read(TV_NO_MEMORY), now_ns),
                      TV_PROBLEM_MEMORY, 0, "ticks are being refused for want of memory");
     TV_PROBLEM_WHILE(rose_recently(&no_room, tv_ticks_read(TV_TOO_MANY_SYMBOLS), now_ns),
                      TV_PROBLEM_SYMBOL_LIMIT, 0, "new symbols are being refused for want of room");
+    TV_PROBLEM_WHILE(rose_recently(&restamped, tv_counter_read(TV_TICKS_RESTAMPED).value, now_ns),
+                     TV_PROBLEM_CLOCK, 1,
+                     "the wall clock is behind a symbol's last tick, so its ticks without a time "
+                     "are stamped ahead of it");
 
     uint64_t refusals = tv_counter_read(TV_MESSAGES_REFUSED).value;
     for (tv_verdict verdict = 0; verdict < TV_VERDICT_COUNT; verdict++)

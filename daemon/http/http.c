@@ -76,8 +76,9 @@ static bool start(tv_http *http, int fd, tv_error *error) {
     http->library = MHD_start_daemon(
         MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME, 0, NULL, NULL, on_request, http,
         MHD_OPTION_LISTEN_SOCKET, fd, MHD_OPTION_NOTIFY_COMPLETED, on_request_end, NULL,
-        MHD_OPTION_CONNECTION_LIMIT, (unsigned)http->core->config->options.http.connections,
-        MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)QUIET_CONNECTION_S, MHD_OPTION_END);
+        MHD_OPTION_NOTIFY_CONNECTION, tv_http_note_client, http, MHD_OPTION_CONNECTION_LIMIT,
+        (unsigned)http->core->config->options.http.connections, MHD_OPTION_CONNECTION_TIMEOUT,
+        (unsigned)QUIET_CONNECTION_S, MHD_OPTION_END);
     if (!http->library || !tv_http_poll(http))
         return TV_FAIL(error, TV_ERR_IO, "cannot start the HTTP server: %s", strerror(errno));
     tv_streams_open(http);

@@ -13,7 +13,10 @@ typedef struct tv_http {
     struct MHD_Daemon *library;
     uv_poll_t poll;
     uv_timer_t timer;
-    tv_health_check check; /* while the port is another program's */
+    LIST_HEAD(, tv_http_client) clients;
+    tv_health_check departures;
+    uint64_t departures_ms; /* when they were last looked for */
+    tv_health_check check;  /* while the port is another program's */
     bool is_loopback, serving, woken;
 
     /* The event streams. */
@@ -38,6 +41,9 @@ typedef enum MHD_Result tv_handler(tv_exchange *exchange);
 
 /* From now on the loop runs the library. False if it cannot be watched. */
 bool tv_http_poll(tv_http *http);
+/* For MHD_OPTION_NOTIFY_CONNECTION, with the tv_http as its context. */
+void tv_http_note_client(void *context, struct MHD_Connection *connection, void **state,
+                         enum MHD_ConnectionNotificationCode what);
 /* Goes on with a suspended connection. */
 void tv_http_resume(tv_http *http, struct MHD_Connection *connection);
 

@@ -29,6 +29,9 @@
     X(TV_COMMIT_FAILURES, "commit_failures", "Transactions that failed and were tried again.")     \
     X(TV_TICKS_UNJOURNALED, "ticks_unjournaled",                                                   \
       "Ticks that the journal had no room for, left to the next snapshot.")                        \
+    X(TV_TICKS_RESTAMPED, "ticks_restamped",                                                       \
+      "Ticks without a time that were stamped past the wall clock, to follow their symbol's "      \
+      "last.")                                                                                     \
     X(TV_SNAPSHOTS, "snapshots", "Snapshots of a symbol committed.")                               \
     X(TV_SNAPSHOTS_DAMAGED, "snapshots_damaged", "Snapshots that could not be read at start.")     \
     X(TV_JOURNAL_ROWS_DAMAGED, "journal_rows_damaged",                                             \
@@ -43,6 +46,7 @@
 #define TV_GAUGES(X)                                                                               \
     X(TV_SYMBOLS, "symbols", "Symbols held.")                                                      \
     X(TV_SYMBOLS_STALE, "symbols_stale", "Symbols whose feed has gone quiet.")                     \
+    X(TV_SYMBOLS_SET_ASIDE, "symbols_set_aside", "Saved symbols that cannot be loaded here.")      \
     X(TV_SYMBOLS_UNJOURNALED, "symbols_unjournaled",                                               \
       "Symbols that wait for a snapshot to be safe.")                                              \
     X(TV_SUBSCRIPTIONS, "subscriptions", "Distinct prefixes that are subscribed to.")              \

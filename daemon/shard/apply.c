@@ -57,6 +57,9 @@ static void refuse_the_rest(const slice *s, tv_tick_batch_item *item) {
 }
 
 static tv_verdict push_first(slice *s, tv_tick_batch_item *item, tv_name name, bool *updated) {
+    tv_aside *aside = tv_aside_find(&s->shard->set_aside, name.text);
+    if (aside)
+        return tv_shard_hold_tick(s->shard, aside, &item->tick);
     tv_verdict verdict = create(s->shard, name, &item->tick, &s->last_entry);
     if (verdict != TV_ACCEPTED)
         return verdict;
@@ -118,15 +121,27 @@ static void spread_update(tv_shard *shard, tv_entry *entry, bool quietly) {
     tv_thresholds_updated(shard->config, &shard->emitter, entry);
 }
 
+/* Our own stamp is late if the wall clock was set back across a restart. */
+static void restamp(const slice *s, tv_tick_batch_item *item) {
+    const tv_entry *entry = s->last_entry;
+    item->tick.time_ns = tv_stamp_after(tv_instrument_describe(entry->instrument).time_ns,
+                                        s->shard->now_ns - entry->seen_ns);
+    tv_count(TV_TICKS_RESTAMPED, 1);
+}
+
 /* True if the tick took long enough for a look at the clock to be cheap beside it. */
 static bool apply_item(slice *s, tv_tick_batch_item *item) {
     bool updated = false;
     const size_t symbols_before = s->shard->symbol_table.table.count;
-    const tv_verdict verdict = push(s, item, &updated);
+    tv_verdict verdict = push(s, item, &updated);
+    if (verdict == TV_LATE && item->stamped && s->last_entry) {
+        restamp(s, item);
+        verdict = push(s, item, &updated);
+    }
     s->verdicts[verdict]++;
     if (verdict != TV_ACCEPTED) {
         item->verdict = (uint8_t)verdict;
-        if (verdict != TV_DUPLICATE)
+        if (verdict != TV_DUPLICATE && verdict != TV_SET_ASIDE) /* which is a standing problem */
             s->complaint = item;
         return false;
     }

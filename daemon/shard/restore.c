@@ -2,12 +2,14 @@
  * it, under the settings that it was written with, and only then today's settings.
  *
  * Every shard reads the whole store and keeps what is its own, so the count of workers may change
- * from one run to the next. Damage costs only the symbols that it touches. Any other fault stops
- * the start, since going on would lose ticks that are safe on the disk. */
+ * from one run to the next. Damage costs only the symbols that it touches. A symbol whose settings
+ * cannot be used on this system is set aside. Any other fault stops the start, since going on would
+ * lose ticks that are safe on the disk. */
 #include "daemon/shard/state.h"
 
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
+#include "daemon/store/damaged.h"
 #include "daemon/store/reader.h"
 #include "proto/times.h"
 
@@ -62,6 +64,14 @@ static tv_entry *load_snapshot(restorer *r, const tv_snapshot_label *label, tv_e
                : NULL;
 }
 
+static bool keep_unlabelled(restorer *r, const tv_snapshot_label *label, tv_error *error) {
+    tv_cursor state;
+    if (!tv_store_read_snapshot(r->reader, label, &state, error))
+        return error->code == TV_ERR_CORRUPT;
+    tv_keep_damaged(tv_store_path(r->shard->journal_writer.store), label->symbol, state);
+    return true;
+}
+
 static bool load_symbol(void *context, const char *symbol, tv_error *error) {
     restorer *r = context;
     if (!tv_shard_owns(r->shard, symbol))
@@ -72,13 +82,22 @@ static bool load_symbol(void *context, const char *symbol, tv_error *error) {
     for (unsigned slot = 0; slot < TV_SLOTS; slot++)
         if (tv_store_read_label(r->reader, symbol, slot, &labels[count], error))
             count++;
-        else if (error->code != TV_ERR_NOT_FOUND && !(damaged = is_damage(symbol, error)))
+        else if (error->code != TV_ERR_NOT_FOUND &&
+                 !(damaged = is_damage(symbol, error) && keep_unlabelled(r, &labels[count], error)))
             return false;
 
     const size_t newest = count == TV_SLOTS && labels[1].position > labels[0].position;
     for (size_t i = 0; i < count; i++) {
         const tv_snapshot_label *label = &labels[newest ^ i];
         tv_entry *entry = load_snapshot(r, label, error);
+        if (!entry && error->code == TV_ERR_INVALID) {
+            tv_aside *aside = tv_aside_find(&r->shard->set_aside, symbol);
+            aside->position = label->position;
+            aside->next_slot = (uint8_t)(label->slot ^ 1);
+            if (damaged)
+                r->journal.saved_before = 0;
+            return true;
+        }
         if (!entry && (damaged = is_damage(symbol, error)))
             continue;
         if (!entry)
@@ -131,12 +150,35 @@ static bool replay_settings(restorer *r, const tv_record *record, tv_entry **ent
     return *entry ? set_position(r, *entry, 0, error) : TV_FAIL_MEMORY(error);
 }
 
+/* The record has settings that cannot be used here, so the symbol is set aside as it stands. */
+static bool set_aside_from(restorer *r, const tv_record *record, tv_entry *entry, tv_error *error) {
+    tv_shard *shard = r->shard;
+    tv_bytes *saved = &shard->saver.scratch;
+    tv_bytes_clear(saved);
+    if (entry && record->kind == TV_RECORD_CONFIGURE)
+        tv_instrument_save(entry->instrument, saved);
+    if (entry)
+        tv_shard_drop(shard, entry);
+    tv_aside *aside = saved->failed
+                          ? NULL
+                          : tv_shard_set_aside(shard, record->symbol,
+                                               (tv_cursor){saved->data, saved->size, false}, error);
+    return (aside && tv_aside_append(&shard->set_aside, aside, record)) || TV_FAIL_MEMORY(error);
+}
+
 static bool replay_record(restorer *r, const tv_journal_row *row, const tv_record *record,
                           tv_error *error) {
     tv_shard *shard = r->shard;
     const tv_name name = tv_name_of(record->symbol, record->symbol_length);
     if (tv_route(name.hash, shard->count) != shard->index)
         return true;
+    tv_aside *aside = tv_aside_find(&shard->set_aside, record->symbol);
+    if (aside && row->position <= aside->position)
+        return true;
+    if (aside && record->kind != TV_RECORD_REMOVE && record->kind != TV_RECORD_CREATE)
+        return tv_aside_append(&shard->set_aside, aside, record) || TV_FAIL_MEMORY(error);
+    if (aside)
+        tv_shard_drop_aside(shard, aside);
     tv_entry *entry = tv_symbol_table_find(&shard->symbol_table, name);
     if (entry && row->position <= position_of(r, entry))
         return true;
@@ -146,7 +188,7 @@ static bool replay_record(restorer *r, const tv_journal_row *row, const tv_recor
         return true;
     }
     if ((!entry || record->settings) && !replay_settings(r, record, &entry, error))
-        return false;
+        return error->code == TV_ERR_INVALID && set_aside_from(r, record, entry, error);
     if (record->tick) {
         bool updated;
         if (tv_history_sampler_push(&shard->history_sampler, entry, record->tick, &updated) ==
@@ -200,12 +242,34 @@ static bool move_to_today(tv_shard *shard, tv_error *error) {
     return true;
 }
 
+/* Their records move from the journal, which will be pruned, to their snapshots' slots. */
+static bool save_asides(tv_shard *shard, tv_error *error) {
+    tv_journal_writer *writer = &shard->journal_writer;
+    tv_bytes *saved = &shard->saver.scratch;
+    tv_aside *aside;
+    for (size_t cursor = 0; (aside = tv_aside_next(&shard->set_aside, &cursor));) {
+        if (!aside->unsaved)
+            continue;
+        tv_bytes_clear(saved);
+        tv_aside_save(aside, saved);
+        tv_write *write = saved->failed ? NULL : tv_journal_writer_write(writer);
+        tv_snapshot_label label = {.position = tv_store_last_position(writer->store)};
+        memcpy(label.symbol, aside->symbol, sizeof label.symbol);
+        for (; label.slot < TV_SLOTS; label.slot++)
+            if (!write || !tv_write_snapshot(write, &label, saved))
+                return TV_FAIL_MEMORY(error);
+        tv_journal_writer_submit(writer);
+    }
+    return true;
+}
+
 bool tv_shard_restore(tv_shard *shard, tv_error *error) {
     restorer r = {.shard = shard, .wall_ns = tv_time_now_ns()};
     r.reader = tv_store_reader_open(tv_store_path(shard->journal_writer.store), error);
-    shard->broken = !(r.reader && tv_store_read_extent(r.reader, &r.journal, error) &&
-                      tv_store_each_saved_symbol(r.reader, load_symbol, &r, error) &&
-                      replay_journal(&r, error) && move_to_today(shard, error));
+    shard->broken =
+        !(r.reader && tv_store_read_extent(r.reader, &r.journal, error) &&
+          tv_store_each_saved_symbol(r.reader, load_symbol, &r, error) &&
+          replay_journal(&r, error) && save_asides(shard, error) && move_to_today(shard, error));
     tv_store_reader_close(r.reader);
     tv_settings_release(r.old_settings);
     tv_bytes_free(&r.positions);

@@ -59,8 +59,10 @@ static int64_t settle(tv_shard *shard) {
     const int64_t emitter_ns = tv_emitter_settle(&shard->emitter, shard->now_ns);
     const int64_t journal_writer_ns =
         tv_journal_writer_settle(&shard->journal_writer, shard->now_ns);
-    return tv_earlier(tv_earlier(emitter_ns, journal_writer_ns),
-                      tv_earlier(tv_saver_due_ns(&shard->saver), shard->idle_sweep.due_ns));
+    return tv_earlier(
+        tv_earlier(emitter_ns, journal_writer_ns),
+        tv_earlier(tv_saver_due_ns(&shard->saver),
+                   tv_earlier(shard->idle_sweep.due_ns, tv_shard_asides_due_ns(shard))));
 }
 
 int64_t tv_shard_step(void *context) {
@@ -73,6 +75,7 @@ int64_t tv_shard_step(void *context) {
     tv_emitter_work(&shard->emitter, shard->now_ns, shard->slice_end_ns);
     start_slice(shard, BACKGROUND_JOB_SLICE_US);
     tv_idle_sweep_work(shard);
+    tv_shard_retry_asides(shard);
     tv_saver_work(&shard->saver, shard->now_ns, shard->slice_end_ns);
     const int64_t due_ns = settle(shard);
     return more_at_once || more_in_order ? 0 : due_ns;

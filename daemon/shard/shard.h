@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/config/config.h"
+#include "daemon/shard/set_aside.h"
 #include "daemon/shard/symbol_table.h"
 #include "daemon/shard/task.h"
 
@@ -34,7 +35,13 @@ bool tv_shard_reconfigure(tv_shard *shard, tv_entry *entry, bool *changed, const
 
 /* These are not, being for whoever keeps the state: the store, or something in its place.
  * Loading replaces a symbol that is there, and leaves it under the settings that it was saved
- * with. It gives NULL on failure, as tv_instrument_load does. */
+ * with. It gives NULL on failure, as tv_instrument_load does, but TV_ERR_INVALID means that
+ * the symbol has been set aside. */
 tv_entry *tv_shard_load(tv_shard *shard, const char *symbol, const void *snapshot, size_t size,
                         tv_error *error);
 void tv_shard_drop(tv_shard *shard, tv_entry *entry);
+
+const tv_aside_list *tv_shard_asides(const tv_shard *shard);
+void tv_shard_drop_aside(tv_shard *shard, tv_aside *aside); /* not journaled */
+/* Resets or removes a symbol that is set aside: `how` is tv_shard_reset or tv_shard_remove. */
+bool tv_shard_give_up_aside(tv_shard *shard, tv_aside *aside, bool (*how)(tv_shard *, tv_entry *));

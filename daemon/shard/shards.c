@@ -167,6 +167,7 @@ void tv_shards_free(tv_shards *shards) {
         tv_history_sampler_close(&shard->history_sampler);
         tv_journal_writer_close(&shard->journal_writer);
         tv_symbol_table_free(&shard->symbol_table);
+        tv_aside_list_free(&shard->set_aside);
         tv_config_release(shard->config);
     }
     tv_event_bus_close(&shards->room);

@@ -34,6 +34,7 @@ struct tv_shard {
 
     const tv_config *config;
     tv_symbol_table symbol_table;
+    tv_aside_list set_aside;
     tv_journal_writer journal_writer;
     tv_saver saver;
     tv_history_sampler history_sampler;
@@ -61,6 +62,13 @@ bool tv_shard_apply(tv_task *task, tv_shard *shard);
 /* idle_sweep.c */
 void tv_idle_sweep_saw_tick(tv_shard *shard, tv_entry *entry);
 void tv_idle_sweep_work(tv_shard *shard);
+
+/* loading.c */
+tv_aside *tv_shard_set_aside(tv_shard *shard, const char *symbol, tv_cursor saved, tv_error *why);
+/* Refuses the tick. In a cluster it has been acknowledged already, so it is kept for later too. */
+tv_verdict tv_shard_hold_tick(tv_shard *shard, tv_aside *aside, const tv_tick *tick);
+void tv_shard_retry_asides(tv_shard *shard);
+int64_t tv_shard_asides_due_ns(const tv_shard *shard);
 
 /* restore.c */
 bool tv_shard_restore(tv_shard *shard, tv_error *error);

@@ -83,16 +83,6 @@ tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrumen
     return entry;
 }
 
-tv_entry *tv_shard_load(tv_shard *shard, const char *symbol, const void *snapshot, size_t size,
-                        tv_error *error) {
-    tv_instrument *instrument = tv_instrument_load(
-        snapshot, size, symbol, tv_config_settings(shard->config, symbol), error);
-    tv_entry *entry = tv_shard_adopt(shard, name_of(symbol), instrument, false);
-    if (instrument && !entry)
-        (void)TV_FAIL_MEMORY(error);
-    return entry;
-}
-
 void tv_shard_drop(tv_shard *shard, tv_entry *entry) {
     --*shard->places_taken;
     tv_gauge_move(TV_SYMBOLS, -1);

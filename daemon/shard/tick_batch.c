@@ -58,7 +58,8 @@ static void name_item(tv_tick_batch *batch, tv_tick_batch_item *item,
     batch->symbols.size += length + 1;
 }
 
-bool tv_tick_batch_add(tv_tick_batch *batch, const tv_decoded_tick *ticks, size_t count) {
+bool tv_tick_batch_add(tv_tick_batch *batch, const tv_decoded_tick *ticks, size_t count,
+                       int64_t stamp_ns) {
     if (!reserve(batch, count))
         return false;
     for (const tv_decoded_tick *decoded = ticks; count--; decoded++) {
@@ -66,6 +67,7 @@ bool tv_tick_batch_add(tv_tick_batch *batch, const tv_decoded_tick *ticks, size_
         item->verdict = (uint8_t)decoded->verdict;
         if (decoded->verdict == TV_ACCEPTED) {
             item->tick = decoded->tick;
+            item->stamped = decoded->tick.time_ns == stamp_ns;
             name_item(batch, item, decoded);
             continue;
         }

@@ -11,6 +11,7 @@ typedef struct {
     };
     uint32_t symbol_offset, symbol_hash;
     uint8_t symbol_length; /* 0 if there is a reason in place of a tick */
+    bool stamped;          /* it came without a time */
     uint8_t verdict;       /* a tv_verdict: TV_ACCEPTED until someone says otherwise */
 } tv_tick_batch_item;
 
@@ -33,8 +34,10 @@ typedef struct tv_tick_batch {
 
 void tv_tick_batch_clear(tv_tick_batch *batch);
 void tv_tick_batch_free(tv_tick_batch *batch);
-/* All or nothing: false when out of memory. Counts the ticks that decoding refused. */
-bool tv_tick_batch_add(tv_tick_batch *batch, const tv_decoded_tick *ticks, size_t count);
+/* All or nothing: false when out of memory. Counts the ticks that decoding refused.
+ * `stamp_ns` is the time that decoding gave to ticks without one, or TV_NEVER. */
+bool tv_tick_batch_add(tv_tick_batch *batch, const tv_decoded_tick *ticks, size_t count,
+                       int64_t stamp_ns);
 
 /* Terminated. */
 static inline const char *tv_tick_batch_symbol(const tv_tick_batch *batch,

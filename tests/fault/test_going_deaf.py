@@ -24,7 +24,8 @@ def crowd(daemon, count):
     return [socket.create_connection((address.hostname, address.port)) for _ in range(count)]
 
 
-def test_http_answers_after_a_full_house_leaves_at_once(tmp_path):
+@pytest.mark.parametrize("last_words", [b"", b"GET /heal"])
+def test_http_answers_after_a_full_house_leaves_at_once(tmp_path, last_words):
     with WebDaemon(tmp_path, {"http.connections": 8}) as daemon:
         descriptors = Path(f"/proc/{daemon.process.pid}/fd")
         before = len(os.listdir(descriptors))
@@ -33,8 +34,9 @@ def test_http_answers_after_a_full_house_leaves_at_once(tmp_path):
         daemon.status()
         with daemon.frozen():
             for client in clients:
+                client.sendall(last_words)
                 client.close()
-        wait_until(lambda: len(os.listdir(descriptors)) <= before)
+        wait_until(lambda: len(os.listdir(descriptors)) <= before, patience=25)  # idle ones get 30
         assert healthz(daemon)[0] == 200
         assert "http_full: all 8 HTTP connections are in use" in daemon.log()
         await_cleared(daemon, "http_full")

@@ -2,6 +2,7 @@
 import json
 import mmap
 import os
+import shutil
 import socket
 
 from support.daemon import wait_until
@@ -36,6 +37,25 @@ class StandIns:
 
     def set_clock(self, seconds_ahead):
         memoryview(self.offset).cast("q")[0] = int(seconds_ahead * 1e9)
+
+
+class Zones:
+    """A tzdata of one's own, whose old name for New York can be taken away. A uses it."""
+    old_config = "[instrument A]\ntimezone = US/Eastern\n"
+    new_config = "[instrument A]\ntimezone = America/New_York\n"
+
+    def __init__(self, folder):
+        self.old, self.new = folder / "zones/US/Eastern", folder / "zones/America/New_York"
+        for path in (self.old, self.new):
+            path.parent.mkdir(parents=True)
+            shutil.copy("/usr/share/zoneinfo/America/New_York", path)
+        self.env = {"TZDIR": str(folder / "zones")}
+
+    def remove_old(self):
+        self.old.unlink()
+
+    def restore_old(self):
+        os.link(self.new, self.old)
 
 
 def has_ipv6():
