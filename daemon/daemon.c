@@ -6,6 +6,7 @@
 #include "daemon/estimator/settings.h"
 #include "daemon/http/http.h"
 #include "daemon/net/net.h"
+#include "daemon/portfolio/portfolios.h"
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
 #include "daemon/shard/shard.h"
@@ -25,6 +26,7 @@ static const int signal_numbers[] = {SIGTERM, SIGINT, SIGHUP};
 typedef struct {
     tv_core core;
     tv_net *net;
+    tv_portfolios portfolios;
     tv_alerts alerts;
     tv_http *http;
     tv_cluster *cluster; /* or NULL */
@@ -43,6 +45,7 @@ typedef struct {
 static void set_serving(tv_daemon *daemon, bool serving) {
     daemon->phase = serving ? SERVING : STOPPING;
     tv_net_set_started(daemon->net, serving);
+    tv_portfolios_set_started(&daemon->portfolios, serving);
     tv_http_set_serving(daemon->http, serving);
 }
 
@@ -162,6 +165,7 @@ bool tv_daemon_run(const tv_config *config, tv_error *error) {
         tv_net_open(&daemon.net, &daemon.core, error) &&
         tv_http_open(&daemon.http, &daemon.core, &daemon.alerts, error) &&
         (alone || tv_cluster_open(&daemon.cluster, &daemon.core, TV_CLUSTER_MEMBER, error))) {
+        tv_portfolios_open(&daemon.portfolios, &daemon.core, daemon.net);
         tv_alerts_open(&daemon.alerts, &daemon.core, daemon.net);
         tv_health_start(&daemon.core);
         tv_supervisor_open(&daemon.supervisor, &daemon.core);
@@ -174,6 +178,7 @@ bool tv_daemon_run(const tv_config *config, tv_error *error) {
     tv_cluster_close(daemon.cluster);
     tv_http_close(daemon.http);
     tv_alerts_close(&daemon.alerts);
+    tv_portfolios_close(&daemon.portfolios);
     tv_net_close(daemon.net);
     tv_core_free(&daemon.core);
     return daemon.ok;

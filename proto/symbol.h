@@ -9,6 +9,7 @@ const char *tv_symbol_fault(const char *symbol, size_t length);
 
 #define TV_TOPIC_ESTIMATE "vol."
 #define TV_TOPIC_RISK "risk."
+#define TV_TOPIC_PORTFOLIO "portfolio."
 #define TV_TOPIC_ALERT "alert."
 #define TV_TOPIC_HEARTBEAT "heartbeat"
 enum { TV_TOPIC_SIZE = TV_SYMBOL_MAX + 16 };

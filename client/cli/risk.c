@@ -1,7 +1,9 @@
 #include "client/cli/commands.h"
 #include "client/cli/connection.h"
 #include "client/cli/display.h"
+#include "client/cli/frame/report.h"
 #include "client/cli/frame/text.h"
+#include "client/cli/portfolio.h"
 #include "client/cli/risk_words.h"
 #include "proto/base/format.h"
 #include "proto/base/json.h"
@@ -14,9 +16,19 @@
 typedef struct {
     int format;
     cli_connection connection;
+    cli_portfolio_options portfolio;
 } risk_options;
 
-static const cli_flag flags[] = {CLI_FORMAT_FLAG(offsetof(risk_options, format)), {0}};
+static const cli_flag flags[] = {
+    {"positions", "FILE", CLI_PATH, offsetof(risk_options, portfolio.positions),
+     "a portfolio: each symbol with its value in money, or its quantity", NULL},
+    {"portfolio", "NAME", CLI_TEXT, offsetof(risk_options, portfolio.name),
+     "a portfolio in the daemon's configuration", NULL},
+    {"horizon", "SPAN", CLI_TEXT, offsetof(risk_options, portfolio.horizon),
+     "a portfolio's only horizon, in place of risk_horizons", NULL},
+    CLI_FORMAT_FLAG(offsetof(risk_options, format)),
+    {0},
+};
 
 static int print_words(const json_t *reply) {
     const double price = tv_json_number(json_object_get(reply, "price"), NAN);
@@ -42,7 +54,16 @@ static int print_words(const json_t *reply) {
 
 static int run(const void *given, cli_words operands) {
     const risk_options *options = given;
-    int status = CLI_SUCCESS;
+    const cli_portfolio_options *portfolio = &options->portfolio;
+    if ((operands.count > 0) == (portfolio->positions || portfolio->name))
+        return cli_misuse("give either symbols, or a portfolio by --positions or --portfolio");
+    if (operands.count == 0)
+        return cli_portfolio_risk(portfolio, &options->connection,
+                                  cli_wants_table(options->format));
+    if (portfolio->replay.file || portfolio->horizon)
+        return cli_misuse("--file and --horizon are for --positions: for a symbol in a file, use "
+                          "tickvol filter FILE --risk");
+    int status = cli_replay_check(&portfolio->replay);
     for (size_t i = 0; !status && i < operands.count; i++) {
         const char *symbol = operands.items[i];
         json_t *reply = NULL;
@@ -64,17 +85,24 @@ static int run(const void *given, cli_words operands) {
 
 const cli_command cli_risk_command = {
     .name = "risk",
-    .operands = "SYMBOL...",
-    .summary = "show how much a symbol could lose, and its record",
+    .operands = "[SYMBOL...]",
+    .summary = "show how much a symbol or a portfolio could lose",
     .description =
         "Shows value at risk and expected shortfall in both tails, for each of the "
         "symbol's risk_horizons and risk_levels, and how its past forecasts fared. On a "
         "terminal it is in words. In a pipe it is JSON, whose quantiles are log returns. "
-        "For a file, use tickvol filter --risk.",
-    .example = "tickvol risk IBM\ntickvol risk IBM | jq '.risk[0].tails[0].quantile'",
-    .min_operands = 1,
+        "For a file, use tickvol filter --risk.\n"
+        "With --positions it shows the same for a portfolio, in money, and each position's share. "
+        "With --file as well it needs no daemon.",
+    .example = "tickvol risk IBM\ntickvol risk IBM | jq '.risk[0].tails[0].quantile'\n"
+               "tickvol risk --positions book.csv\n"
+               "tickvol risk --positions book.csv --file closes.csv",
     .max_operands = CLI_ANY_NUMBER,
     .options_size = sizeof(risk_options),
-    .groups = {{"Options", flags, 0}, CLI_CONNECTION_GROUP(offsetof(risk_options, connection))},
+    .groups = {{"Options", flags, 0},
+               CLI_CONNECTION_GROUP(offsetof(risk_options, connection)),
+               CLI_REPLAY_GROUP(offsetof(risk_options, portfolio.replay)),
+               CLI_INPUT_GROUP(offsetof(risk_options, portfolio.input))},
+    .takes_settings = true,
     .run = run,
 };

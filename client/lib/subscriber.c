@@ -18,7 +18,8 @@ struct tickvol_subscriber {
 static const char *const prefixes[] = {[TICKVOL_ESTIMATE] = TV_TOPIC_ESTIMATE,
                                        [TICKVOL_ALERT] = TV_TOPIC_ALERT,
                                        [TICKVOL_HEARTBEAT] = TV_TOPIC_HEARTBEAT,
-                                       [TICKVOL_RISK] = TV_TOPIC_RISK};
+                                       [TICKVOL_RISK] = TV_TOPIC_RISK,
+                                       [TICKVOL_PORTFOLIO] = TV_TOPIC_PORTFOLIO};
 
 tickvol_status tickvol_subscriber_open(const char *endpoint, const tickvol_keys *keys,
                                        tickvol_subscriber **subscriber) {
@@ -49,7 +50,7 @@ tickvol_status tickvol_subscriber_add(tickvol_subscriber *subscriber, tickvol_ki
         (symbol && kind == TICKVOL_HEARTBEAT))
         return TV_CLIENT_FAIL(
             TICKVOL_INVALID,
-            "subscribe to estimates, risk or alerts, or with no symbol to heartbeats");
+            "subscribe to estimates, risk, portfolios or alerts, or with no symbol to heartbeats");
     const char *fault = symbol ? tv_symbol_fault(symbol, strlen(symbol)) : NULL;
     if (fault)
         return TV_CLIENT_FAIL(TICKVOL_INVALID, "%s", fault);

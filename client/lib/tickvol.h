@@ -6,6 +6,7 @@
 #ifndef TICKVOL_H
 #define TICKVOL_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 #ifdef __cplusplus
@@ -110,7 +111,8 @@ typedef enum {
     TICKVOL_ALERT = 1,
     TICKVOL_HEARTBEAT = 2,
     TICKVOL_REPLY = 3,
-    TICKVOL_RISK = 4
+    TICKVOL_RISK = 4,
+    TICKVOL_PORTFOLIO = 5 /* its name takes the place of a symbol */
 } tickvol_kind;
 
 tickvol_kind tickvol_message_kind(const tickvol_message *message);
@@ -146,6 +148,15 @@ void tickvol_control_close(tickvol_control *control);
  * TICKVOL_REFUSED. After any other failure, the daemon may or may not have carried it out. */
 tickvol_status tickvol_control_request(tickvol_control *control, const char *json, int timeout_ms,
                                        tickvol_message **reply);
+/* Two such requests, for at most 1,000 symbols. `horizon` is such as "10d" or "30m", or NULL for
+ * the default. `covariance` is NULL, or gets count by count numbers. `values` are in money, and
+ * negative for a short. The reply names any symbols that are "stale" or "warming". */
+tickvol_status tickvol_control_covariance(tickvol_control *control, const char *const *symbols,
+                                          size_t count, const char *horizon, int timeout_ms,
+                                          double *covariance, tickvol_message **reply);
+tickvol_status tickvol_control_portfolio(tickvol_control *control, const char *const *symbols,
+                                         const double *values, size_t count, const char *horizon,
+                                         int timeout_ms, tickvol_message **reply);
 
 #ifdef __GNUC__
 #pragma GCC visibility pop

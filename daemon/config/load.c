@@ -2,6 +2,7 @@
 
 #include "daemon/config/assignments.h"
 #include "daemon/config/exposure.h"
+#include "daemon/config/portfolios.h"
 #include "daemon/config/sections.h"
 #include "daemon/config/shadows.h"
 #include "proto/base/bytes.h"
@@ -132,7 +133,7 @@ static bool fill(tv_config *config, const char *text, size_t size, const tv_conf
            (source->offline || tv_check_exposure(config, error)) &&
            (!running || keep_fixed_options(config, running, error)) &&
            read_mapping(config, error) && tv_sections_read(config, &list, error) &&
-           tv_find_shadows(config, &list, error);
+           tv_portfolios_read(config, &list, error) && tv_find_shadows(config, &list, error);
 }
 
 static tv_config *build(const tv_config_source *source, const char *text, size_t size,
@@ -173,7 +174,8 @@ static const tv_config *load(const tv_config_source *source, const tv_config *ru
         config = build(source, (const char *)text.data, text.size, running, error);
     tv_bytes_free(&text);
     if (config && !source->offline &&
-        !tv_keys_load(&config->keys, &config->options, &config->arena, error)) {
+        !(tv_keys_load(&config->keys, &config->options, &config->arena, error) &&
+          tv_portfolios_check_files(config, error))) {
         tv_config_release(config);
         return NULL;
     }

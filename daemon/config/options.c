@@ -105,6 +105,14 @@ static const tv_option table[] = {
     {"alert.stale", FIELD(alert.stale, SWITCH), TV_BY_SYMBOL, "yes",
      .help = "Whether going stale, by idle.stale_after, raises an alert."},
 
+    {"portfolio.positions", FIELD(portfolio.positions, TEXT), TV_BY_SYMBOL, "",
+     .help =
+         "In a section [portfolio NAME]: a file of symbols, each with its value or quantity. Its "
+         "risk is published on portfolio.NAME|. A relative path starts at this file's folder."},
+    {"portfolio.interval", FIELD(portfolio.interval_ns, DURATION), TV_BY_SYMBOL, "1s",
+     "How often a portfolio's file and symbols are checked for a change.", .low = 0.01,
+     .high = 86400},
+
     {"limits.message_bytes", FIELD(limits.message_bytes, BYTES), TV_ON_RESTART, "4M",
      "The largest message of ticks.", .low = 1024, .high = 1 << 30},
     {"limits.batch", FIELD(limits.batch, COUNT), TV_ON_RELOAD, "100000",

@@ -55,6 +55,10 @@ typedef struct {
         bool jumps, stale;
     } alert;
     struct {
+        const char *positions;
+        int64_t interval_ns;
+    } portfolio;
+    struct {
         uint64_t message_bytes, batch, depth, symbols, memory_bytes, particles;
         tv_words allow;
     } limits;

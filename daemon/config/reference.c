@@ -74,7 +74,10 @@ void tv_put_sample_config(tv_bytes *out) {
         put_sample_entry(out, setting->key, setting->default_text, setting->help);
     TV_PUT_LITERAL(out, "\n# A section with a glob changes settings for the symbols that match.\n"
                         ";[instrument BTC*]\n"
-                        ";clock = calendar\n");
+                        ";clock = calendar\n"
+                        "\n# Each portfolio has a section with its name.\n"
+                        ";[portfolio book]\n"
+                        ";positions = book.csv\n");
 }
 
 void tv_put_option_reference(tv_bytes *out) {

@@ -1,1 +1,1 @@
-tv_folder_library(tv_control tv_core)
+tv_folder_library(tv_control tv_core tv_positions)

@@ -12,9 +12,10 @@
 enum { UNDER_WAY_MAX = 256, DEPTH_MAX = 8 };
 
 static const tv_command *const commands[] = {
-    &tv_status_command,   &tv_list_command,   &tv_get_command,    &tv_history_command,
-    &tv_snapshot_command, &tv_backup_command, &tv_reload_command, &tv_reset_command,
-    &tv_remove_command,   &tv_risk_command,
+    &tv_status_command,      &tv_list_command,   &tv_get_command,        &tv_history_command,
+    &tv_snapshot_command,    &tv_backup_command, &tv_reload_command,     &tv_reset_command,
+    &tv_remove_command,      &tv_risk_command,   &tv_covariance_command, &tv_portfolios_command,
+    &tv_panel_parts_command,
 };
 
 static void on_forwarded(void *context, const tv_bytes *reply, const tv_error *error) {
@@ -41,7 +42,9 @@ static const tv_command *find(const json_t *arguments, tv_error *error) {
     }
     for (size_t i = 0; i < TV_COUNT(commands); i++) {
         if (strcmp(commands[i]->name, nearest.word) == 0)
-            return commands[i];
+            return commands[i] == &tv_risk_command && tv_asks_for_portfolio(arguments)
+                       ? &tv_portfolio_command
+                       : commands[i];
         tv_nearest_offer(&nearest, commands[i]->name);
     }
     tv_error_set(error, TV_ERR_INVALID, "unknown command \"%.64s\"; the nearest is %s",

@@ -22,7 +22,11 @@ typedef struct {
 
 extern const tv_command tv_status_command, tv_list_command, tv_get_command, tv_history_command,
     tv_snapshot_command, tv_backup_command, tv_reload_command, tv_reset_command, tv_remove_command,
-    tv_risk_command;
+    tv_risk_command, tv_covariance_command, tv_portfolio_command, tv_portfolios_command,
+    tv_panel_parts_command;
+
+/* Whether a risk command is about a portfolio, and not one symbol. */
+bool tv_asks_for_portfolio(const json_t *arguments);
 
 /* It belongs to one thread at a time, as it passes to a shard or the thread pool and back. */
 struct tv_request {

@@ -16,6 +16,11 @@ typedef struct {
     int64_t started_ns;
     /* Work that a clean stop must wait for, such as a command under way. */
     size_t pending_work;
+    /* Covariances and portfolios under way: their symbols, and the large ones that take turns. */
+    struct {
+        size_t symbols;
+        struct tv_panel_job *queue;
+    } panels;
 
     /* Private. */
     bool has_loop;

@@ -71,6 +71,16 @@ void tv_net_set_started(tv_net *net, bool started) {
         tv_receiver_set_started(&net->upstreams[i].receiver, started);
 }
 
+static void pass_subscription(void *context, const char *prefix, size_t length) {
+    tv_subscription_listener *listener = context;
+    listener->hear(listener, prefix, length);
+}
+
+void tv_net_hear_subscriptions(tv_net *net, tv_subscription_listener *listener) {
+    net->publisher.subscribed = pass_subscription;
+    net->publisher.subscribed_context = listener;
+}
+
 void tv_net_publish(tv_net *net, const char *topic, const void *payload, size_t size) {
     tv_publisher_send(&net->publisher, topic, payload, size);
 }

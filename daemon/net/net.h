@@ -15,3 +15,9 @@ void tv_net_set_started(tv_net *net, bool started);
 
 /* Sends [topic][payload] to whoever has subscribed, and never waits. */
 void tv_net_publish(tv_net *net, const char *topic, const void *payload, size_t size);
+
+/* Told of each new subscription, so that it can send what it last sent on that topic. */
+typedef struct tv_subscription_listener {
+    void (*hear)(struct tv_subscription_listener *listener, const char *prefix, size_t length);
+} tv_subscription_listener;
+void tv_net_hear_subscriptions(tv_net *net, tv_subscription_listener *listener); /* one at most */

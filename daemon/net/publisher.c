@@ -97,6 +97,8 @@ static bool read_subscriptions(tv_socket *socket) {
         tv_subscriptions_note(&publisher->subscriptions, &message.frames[0]);
         if (data[0])
             ask_for_replay(publisher, data + 1, size - 1);
+        if (data[0] && publisher->subscribed)
+            publisher->subscribed(publisher->subscribed_context, data + 1, size - 1);
     }
     tv_frames_clear(&message);
     start_replay(publisher);

@@ -16,6 +16,9 @@ typedef struct {
     tv_task replay;
     tv_bytes replaying, to_replay;
     bool is_replaying;
+    /* If set, it is told of each new subscription. */
+    void (*subscribed)(void *context, const char *prefix, size_t length);
+    void *subscribed_context;
 } tv_publisher;
 
 bool tv_publisher_open(tv_publisher *publisher, const tv_net_context *net_context, tv_error *error);

@@ -50,6 +50,8 @@ typedef enum {
       "the log gives the reasons: check the sender and ingest.mapping")                            \
     X(TV_PROBLEM_HTTP_PORT, "http_port", WARNING,                                                  \
       "the dashboard starts when the port is free; or choose another http.bind, or off")           \
+    X(TV_PROBLEM_POSITIONS, "positions", WARNING,                                                  \
+      "mend the file, and the portfolio is published again")                                       \
     X(TV_PROBLEM_HTTP_FULL, "http_full", WARNING,                                                  \
       "further clients wait: close some, or raise http.connections")                               \
     X(TV_PROBLEM_CLOCK, "clock", WARNING,                                                          \

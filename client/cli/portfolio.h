@@ -1,0 +1,15 @@
+/* The half of `tickvol risk` that is about a portfolio. */
+#pragma once
+
+#include "client/cli/connection.h"
+#include "client/cli/replay.h"
+
+typedef struct {
+    const char *positions, *name, *horizon;
+    cli_replay_options replay;
+    cli_input_options input;
+} cli_portfolio_options;
+
+/* Returns the exit status. */
+int cli_portfolio_risk(const cli_portfolio_options *options, const cli_connection *connection,
+                       bool in_words);

@@ -1,0 +1,65 @@
+/* The requests about several symbols, for callers who would rather not write JSON. */
+#include "client/lib/failure.h"
+#include "client/lib/received.h"
+#include "proto/base/json.h"
+#include "proto/json_load.h"
+#include "proto/positions.h"
+
+#include <math.h>
+#include <string.h>
+
+static void begin(tv_bytes *json, const char *command, const char *horizon) {
+    tv_open_object(json, NULL);
+    tv_member_text(json, "command", command);
+    if (horizon)
+        tv_member_text(json, "horizon", horizon);
+}
+
+static tickvol_status finish(tickvol_control *control, tv_bytes *json, int timeout_ms,
+                             tickvol_message **reply) {
+    tv_close_object(json);
+    tv_put_u8(json, '\0');
+    const tickvol_status status =
+        json->failed
+            ? TV_CLIENT_NO_MEMORY()
+            : tickvol_control_request(control, (const char *)json->data, timeout_ms, reply);
+    tv_bytes_free(json);
+    return status;
+}
+
+tickvol_status tickvol_control_covariance(tickvol_control *control, const char *const *symbols,
+                                          size_t count, const char *horizon, int timeout_ms,
+                                          double *covariance, tickvol_message **reply) {
+    tv_bytes json = {0};
+    *reply = NULL;
+    begin(&json, "covariance", horizon);
+    tv_put_names(&json, "symbols", symbols, count);
+    const tickvol_status status = finish(control, &json, timeout_ms, reply);
+    if (status || !covariance)
+        return status;
+    const json_t *rows = json_object_get(tv_received_tree(*reply), "covariance");
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < count; j++)
+            covariance[i * count + j] =
+                tv_json_number(json_array_get(json_array_get(rows, i), j), NAN);
+    return TICKVOL_OK;
+}
+
+tickvol_status tickvol_control_portfolio(tickvol_control *control, const char *const *symbols,
+                                         const double *values, size_t count, const char *horizon,
+                                         int timeout_ms, tickvol_message **reply) {
+    tv_positions positions = {0};
+    tv_error error;
+    *reply = NULL;
+    for (size_t i = 0; i < count; i++)
+        if (!tv_positions_add(&positions, symbols[i], strlen(symbols[i]), values[i], 0, &error)) {
+            tv_positions_free(&positions);
+            return TV_CLIENT_FAIL(error.code == TV_ERR_MEMORY ? TICKVOL_FAILED : TICKVOL_INVALID,
+                                  "%s", error.message);
+        }
+    tv_bytes json = {0};
+    begin(&json, "risk", horizon);
+    tv_put_positions(&json, &positions);
+    tv_positions_free(&positions);
+    return finish(control, &json, timeout_ms, reply);
+}

@@ -1,0 +1,19 @@
+/* The [portfolio NAME] sections. Here the word after the section's is a name, and not a glob. */
+#pragma once
+
+#include "daemon/config/assignments.h"
+#include "daemon/config/config.h"
+#include "daemon/estimator/risk.h"
+
+/* The name that comes after `name` in the order of strcmp, or the first for NULL. NULL at the end.
+ */
+const char *tv_config_next_portfolio(const tv_config *config, const char *name);
+const tv_options *tv_config_portfolio(const tv_config *config, const char *name); /* or NULL */
+/* Every portfolio has the horizons and levels of the plain [instrument] section. */
+tv_panel_spec tv_config_portfolio_spec(const tv_config *config);
+
+/* For loading, once the sections have been read. Checks them, and makes a relative path in the
+ * file relative to that file's folder. */
+bool tv_portfolios_read(tv_config *config, const tv_assignments *list, tv_error *error);
+/* Whether each file of positions can be opened. What is in it may change while the daemon runs. */
+bool tv_portfolios_check_files(const tv_config *config, tv_error *error);

@@ -1,0 +1,222 @@
+/* covariance, a portfolio's risk, and portfolios: the commands about several symbols together. */
+#include "daemon/control/request.h"
+
+#include "daemon/config/portfolios.h"
+#include "daemon/control/panel_job.h"
+#include "daemon/control/panel_parts.h"
+#include "proto/json_load.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define DEFAULT_HORIZON "1d"
+enum { ARGUMENT_DEPTH = 2 };
+
+static tv_panel_job *job_of(tv_request *request) {
+    return (tv_panel_job *)request->state;
+}
+
+static tv_request *request_of(tv_panel_job *job) {
+    return TV_OWNER(job, tv_request, state);
+}
+
+static void reply(tv_panel_job *job) {
+    tv_request *request = request_of(job);
+    if (job->error.code != TV_OK)
+        request->error = job->error;
+    tv_panel_job_free(job);
+    tv_request_finish(request);
+}
+
+/* Starts the job if its arguments were `ok`. True, since the request is finished either way. */
+static bool launch(tv_request *request, bool ok, void (*compute)(tv_panel_job *)) {
+    tv_panel_job *job = job_of(request);
+    job->core = request->core;
+    job->compute = compute;
+    job->done = reply;
+    if (ok)
+        tv_panel_job_start(job);
+    else
+        reply(job);
+    return true;
+}
+
+/* "A,B" as an array, or "A:1000,B:-500" as an object. NULL when out of memory. */
+static json_t *split_list(const char *text, bool paired) {
+    json_t *list = paired ? json_object() : json_array();
+    for (size_t length; list; text += length + 1) {
+        length = strcspn(text, ",");
+        const char *colon = paired ? memrchr(text, ':', length) : NULL;
+        const size_t name = colon ? (size_t)(colon - text) : length;
+        json_t *item =
+            colon ? json_stringn(colon + 1, length - name - 1) : json_stringn(text, name);
+        /* A symbol that comes twice is given no number, and so is refused. */
+        if (paired && (!colon || json_object_getn(list, text, name))) {
+            json_decref(item);
+            item = json_null();
+        }
+        if (paired ? json_object_setn_new(list, text, name, item)
+                   : json_array_append_new(list, item)) {
+            json_decref(list);
+            return NULL;
+        }
+        if (!text[length])
+            break;
+    }
+    return list;
+}
+
+/* In a URL a list comes as text: its JSON, or the short form above. Gives a new reference. */
+static json_t *list_argument(tv_request *request, const char *name, bool paired) {
+    json_t *value = json_object_get(request->arguments, name);
+    const char *text = json_string_value(value);
+    if (!text)
+        return value ? json_incref(value) : json_null();
+    if (*text == (paired ? '{' : '['))
+        return tv_json_load(text, strlen(text), ARGUMENT_DEPTH, &request->error);
+    json_t *list = split_list(text, paired);
+    if (!list)
+        (void)TV_FAIL_MEMORY(&request->error);
+    return list;
+}
+
+static bool make_panel(tv_panel_job *job, const json_t *list, tv_error *error) {
+    const size_t count = json_array_size(list);
+    const char **symbols = calloc(count + 1, sizeof(const char *));
+    if (!symbols)
+        return TV_FAIL_MEMORY(error);
+    bool ok = count > 0;
+    for (size_t i = 0; ok && i < count; i++) {
+        const json_t *item = json_array_get(list, i);
+        symbols[i] = json_string_value(item);
+        ok = symbols[i] && strlen(symbols[i]) == json_string_length(item);
+    }
+    if (ok)
+        job->panel = tv_panel_create(symbols, count, &job->spec, error);
+    else
+        tv_error_set(error, TV_ERR_INVALID,
+                     "this command needs \"symbols\", such as [\"A\",\"B\"]");
+    free((void *)symbols);
+    return job->panel;
+}
+
+static bool read_symbols(tv_request *request) {
+    json_t *list = list_argument(request, "symbols", false);
+    const bool ok = list && make_panel(job_of(request), list, &request->error);
+    json_decref(list);
+    return ok;
+}
+
+/* Makes it the only one, if it is given or has a default. */
+static bool read_horizon(tv_request *request, const char *text) {
+    tv_panel_spec *spec = &job_of(request)->spec;
+    const json_t *seconds = json_object_get(request->arguments, "horizon");
+    char number[TV_NUMBER_SIZE];
+    if (json_is_number(seconds)) {
+        tv_format_double(number, json_number_value(seconds));
+        text = number;
+    } else if (!tv_request_text(request, "horizon", &text)) {
+        return false;
+    }
+    if (text)
+        spec->horizon_count = 1;
+    return !text || tv_risk_horizon_parse(text, &spec->horizons[0], &request->error);
+}
+
+static void put_covariance(tv_panel_job *job) {
+    tv_covariance answer;
+    if (tv_panel_covariance(job->panel, &answer, &job->error))
+        tv_put_covariance_members(&request_of(job)->reply, &answer);
+}
+
+static bool start_covariance(tv_request *request) {
+    return launch(request, read_horizon(request, DEFAULT_HORIZON) && read_symbols(request),
+                  put_covariance);
+}
+
+static void put_parts(tv_panel_job *job) {
+    tv_panel_parts_put(&request_of(job)->reply, job->panel);
+}
+
+static bool start_parts(tv_request *request) {
+    tv_panel_job *job = job_of(request);
+    job->here_only = true;
+    return launch(request,
+                  tv_panel_parts_read_spec(request->arguments, &job->spec, &request->error) &&
+                      read_symbols(request),
+                  put_parts);
+}
+
+static void put_portfolio(tv_panel_job *job) {
+    tv_portfolio_risk answer;
+    if (tv_panel_portfolio(job->panel, &answer, &job->error))
+        tv_put_portfolio_members(&request_of(job)->reply, &answer);
+}
+
+static bool read_positions(tv_request *request) {
+    json_t *list = list_argument(request, "positions", true);
+    const bool ok =
+        list && tv_positions_from_json(&job_of(request)->file.positions, list, &request->error);
+    json_decref(list);
+    return ok;
+}
+
+static bool find_portfolio(tv_request *request, const char *name) {
+    const tv_options *options = tv_config_portfolio(request->core->config, name);
+    if (!options)
+        return TV_FAIL(&request->error, TV_ERR_NOT_FOUND,
+                       "unknown portfolio \"%.64s\": each has a [portfolio NAME] section in the "
+                       "configuration",
+                       name);
+    tv_member_text(&request->reply, "portfolio", name);
+    job_of(request)->path = strdup(options->portfolio.positions);
+    return job_of(request)->path || TV_FAIL_MEMORY(&request->error);
+}
+
+static size_t count_given(const json_t *arguments, const char *name) {
+    const json_t *value = json_object_get(arguments, name);
+    return value && !json_is_null(value);
+}
+
+bool tv_asks_for_portfolio(const json_t *arguments) {
+    return count_given(arguments, "positions") || count_given(arguments, "portfolio");
+}
+
+static bool start_portfolio(tv_request *request) {
+    const json_t *arguments = request->arguments;
+    if (count_given(arguments, "symbol") + count_given(arguments, "positions") +
+            count_given(arguments, "portfolio") >
+        1)
+        return TV_FAIL(&request->error, TV_ERR_INVALID,
+                       "give only one of \"symbol\", \"positions\" and \"portfolio\"");
+    const char *name = NULL;
+    job_of(request)->spec = tv_config_portfolio_spec(request->core->config);
+    return launch(request,
+                  read_horizon(request, NULL) && tv_request_text(request, "portfolio", &name) &&
+                      (name ? find_portfolio(request, name) : read_positions(request)),
+                  put_portfolio);
+}
+
+static bool list_portfolios(tv_request *request) {
+    tv_bytes *out = &request->reply;
+    tv_open_array(out, "portfolios");
+    for (const char *name = NULL; (name = tv_config_next_portfolio(request->core->config, name));) {
+        char topic[TV_TOPIC_SIZE];
+        tv_topic_make(topic, TV_TOPIC_PORTFOLIO, name);
+        tv_open_object(out, NULL);
+        tv_member_text(out, "portfolio", name);
+        tv_member_text(out, "topic", topic);
+        tv_close_object(out);
+    }
+    tv_close_array(out);
+    return false;
+}
+
+const tv_command tv_covariance_command = {"covariance", start_covariance,
+                                          .state_size = sizeof(tv_panel_job)};
+const tv_command tv_panel_parts_command = {TV_PANEL_PARTS_COMMAND, start_parts,
+                                           .state_size = sizeof(tv_panel_job)};
+/* It is asked for as "risk". Under that name a cluster would look for one symbol's owner. */
+const tv_command tv_portfolio_command = {"portfolio", start_portfolio,
+                                         .state_size = sizeof(tv_panel_job)};
+const tv_command tv_portfolios_command = {"portfolios", list_portfolios, .state_size = 0};
