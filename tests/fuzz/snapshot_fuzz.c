@@ -11,6 +11,7 @@
 #include <string.h>
 
 enum { PATCH_SIZE = 4, CUT = 255, TICKS_BEFORE = 300, TICKS_AFTER = 12 };
+enum { WILD_EVERY = 100, WILD_LEAD_S = 86400 };
 
 static const char *const variants[] = {
     "particles=64\n",
@@ -24,10 +25,12 @@ static const char *const variants[] = {
     "model=implied\nparticles=32\nfilter=wce2\npricing=black-scholes\n",
     "model=garch\n",
     "model=ewma\n",
+    "model=garch\nseed=2\n", /* which is sent bars */
 };
 
 static void push_ticks(tv_instrument *instrument, int first, int count) {
     const bool options = strstr(tv_settings_text(tv_instrument_settings(instrument)), "=implied");
+    const bool bars = strstr(tv_settings_text(tv_instrument_settings(instrument)), "seed=2");
     for (int i = first; i < first + count; i++) {
         tv_tick tick = {.time_ns = (1700060000 + 20 * i) * TV_NS_PER_S};
         tick.price = (options ? 4 : 100) + 0.05 * sin(i * i);
@@ -37,7 +40,12 @@ static void push_ticks(tv_instrument *instrument, int first, int count) {
             tick.option.expiry_ns = 1708000000 * TV_NS_PER_S;
         }
         bool updated;
+        tick.kind = bars ? TV_TICK_BAR : tick.kind;
         tv_instrument_push(instrument, &tick, &updated);
+        /* So that its snapshot has a checkpoint, a log, and ticks that were undone. */
+        tick.time_ns += WILD_LEAD_S * TV_NS_PER_S;
+        if (bars && i % WILD_EVERY == WILD_EVERY - 1)
+            tv_instrument_push(instrument, &tick, &updated);
     }
 }
 

@@ -1,5 +1,6 @@
 """Wild times and revised bars, through the daemon: its estimates, history and alerts must end as
 if only the ticks that stand had been sent."""
+import ctypes
 import json
 import math
 import random
@@ -10,7 +11,7 @@ import pytest
 from fixtures import make_probation_store as probation
 from support.daemon import Daemon, walk
 from support.history import stored
-from support.programs import offline, tickvol
+from support.programs import BUILD, SANITIZE, offline, tickvol
 from support.state import batches, filtered
 
 START, DAY = 1_700_000_000 // 86400 * 86400, 86400
@@ -78,6 +79,23 @@ def test_unfinished_candles_leave_only_their_last_version(tmp_path):
         assert daemon.get("A") == filtered(tmp_path, versions)[-1]
         assert without_counts(daemon.get("A")) == without_counts(rows[-1])
         assert course(daemon, "A") == [(row["time"], row["vol"], row["price"]) for row in rows]
+
+
+@pytest.mark.skipif(bool(SANITIZE), reason="a sanitized library needs a sanitized program")
+def test_the_library_sends_the_same_bar_as_json(tmp_path):
+    """Any member that differed would make the second a revision."""
+    library, feed = ctypes.CDLL(str(BUILD / "lib" / "libtickvol.so")), ctypes.c_void_p()
+    with Daemon(tmp_path) as daemon:
+        assert library.tickvol_feed_open(daemon.endpoints["feed"].encode(), None,
+                                         ctypes.byref(feed)) == 0
+        assert library.tickvol_feed_bar(feed, b"A", *map(ctypes.c_int64, (START * 10**9, 0)),
+                                        *map(ctypes.c_double, (2, 4, math.nan, 3, 70))) == 0
+        assert library.tickvol_feed_flush(feed) == 0
+        library.tickvol_feed_close(feed)
+        bar = {"symbol": "A", "time": START, "price": 3}
+        same, other = {"open": 2, "high": 4, "volume": 70}, {"open": 2, "high": 4, "volume": 71}
+        answer = daemon.feed([{**bar, "bar": same}, {**bar, "bar": other}])
+        assert [(one["index"], one["code"]) for one in answer["rejected"]] == [(0, "duplicate")]
 
 
 def with_bursts(good, gap):
