@@ -2,7 +2,9 @@
 
 #include "daemon/cluster/listing.h"
 #include "daemon/cluster/log.h"
+#include "daemon/cluster/panel_gather.h"
 #include "daemon/cluster/rpc.h"
+#include "daemon/control/panel_parts.h"
 #include "proto/base/array.h"
 #include "proto/base/json.h"
 #include "proto/times.h"
@@ -38,6 +40,10 @@ static bool ask_owner(const tv_forwarded *command, tv_bytes *reply, tv_error *er
 static bool ask_history(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
     const tv_rpc q = {TV_ASK_HISTORY, home_of(command), command->json, command->size};
     return insist(&q, reply, &(uint32_t){0}, error);
+}
+
+static bool gather_parts(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
+    return tv_gather_panel_parts(command, ask_owner, reply, error);
 }
 
 static void open_reply(tv_bytes *reply) {
@@ -109,9 +115,10 @@ tv_forward_fn *tv_forwarder_of(const char *name) {
     static const struct {
         const char *name;
         tv_forward_fn *forward;
-    } commands[] = {{"get", ask_owner},           {"risk", ask_owner}, {"history", ask_history},
-                    {"list", tv_list_everywhere}, {"reset", reset},    {"remove", remove_symbol},
-                    {"snapshot", snapshot},       {"backup", backup}};
+    } commands[] = {
+        {"get", ask_owner},           {"risk", ask_owner}, {"history", ask_history},
+        {"list", tv_list_everywhere}, {"reset", reset},    {"remove", remove_symbol},
+        {"snapshot", snapshot},       {"backup", backup},  {TV_PANEL_PARTS_COMMAND, gather_parts}};
     for (size_t i = 0; i < TV_COUNT(commands); i++)
         if (strcmp(commands[i].name, name) == 0)
             return commands[i].forward;

@@ -10,4 +10,7 @@ endforeach()
 add_executable(particle_step particle_step.c)
 target_link_libraries(particle_step PRIVATE tv_fit)
 
-add_custom_target(benchmarks DEPENDS load bare probe particle_step)
+add_executable(eigen eigen.c)
+target_link_libraries(eigen PRIVATE tv_market tv_estimator) # for its LAPACKE
+
+add_custom_target(benchmarks DEPENDS load bare probe particle_step eigen)

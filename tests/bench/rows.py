@@ -10,6 +10,7 @@ from statistics import median
 from typing import Iterator, NamedTuple
 
 from cluster_rows import cluster
+from portfolio_rows import portfolio
 from python_rows import python
 from rig import Daemon, Rig, read_line
 from table import Row
@@ -151,7 +152,7 @@ def memory(rig: Rig) -> Iterator[Row]:
     daemon.feed(3000 * symbols)
     late_kb = daemon.resident_kb()
     yield Row("memory a symbol, with 10,000, queues included", (late_kb - empty_kb) / symbols, "KB",
-              at_most=48)
+              at_most=32)
     yield Row("memory after 40 million ticks", late_kb / 1024, "MB", early_kb / 1024,
               "after 10 million", at_most=1.1)
 
@@ -205,4 +206,5 @@ def idle(rig: Rig) -> Iterator[Row]:
 
 BENCHMARKS = {"particles": particles, "json": json_ticks, "binary": binary, "latency": latency,
               "workers": workers, "files": files, "memory": memory, "restart": restart,
-              "scaling": scaling, "idle": idle, "cluster": cluster, "python": python}
+              "scaling": scaling, "idle": idle, "portfolio": portfolio,
+              "cluster": cluster, "python": python}

@@ -40,6 +40,7 @@ def test_the_docs_quote_the_examples_exactly():
 def test_the_library_exports_its_header_and_nothing_else():
     table = subprocess.check_output(["nm", "-D", "--defined-only", BUILD / "lib/libtickvol.so.1"],
                                     text=True)
-    exported = {line.split()[-1].split("@")[0] for line in table.splitlines()} - {"TICKVOL_1.0"}
+    exported = {line.split()[-1].split("@")[0] for line in table.splitlines()
+                if not line.split()[-1].startswith("TICKVOL_")}
     header = (SOURCE / "client" / "lib" / "tickvol.h").read_text()
     assert exported == set(re.findall(r"\b(tickvol_\w+)\(", header)) - {"tickvol_refusal_callback"}
