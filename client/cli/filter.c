@@ -4,6 +4,7 @@
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/settings.h"
 #include "client/cli/frame/text.h"
+#include "client/cli/hours_warning.h"
 #include "client/cli/input.h"
 #include "client/cli/symbol_settings.h"
 #include "client/plot/svg.h"
@@ -263,16 +264,6 @@ static int write_plot(const job *work) {
     return status;
 }
 
-static void warn_of_hours(const job *work) {
-    size_t count = 0;
-    char warning[TV_WARNING_SIZE];
-    for (size_t i = 0; i < count_series(work); i++)
-        if (tv_instrument_misses_hours(series_at(work, i)->instrument, true, warning) && !count++)
-            cli_warn("warning: %s: %s", series_at(work, i)->symbol, warning);
-    if (count > 1)
-        cli_warn("warning: the ticks of %zu symbols in all fall outside their hours", count);
-}
-
 static int run_job(job *work, const char *path) {
     cli_input *input;
     int status = cli_input_open(path, &work->options->input, &input);
@@ -281,8 +272,9 @@ static int run_job(job *work, const char *path) {
     status = filter_ticks(work, input);
     if (!status && work->options->plot && !cli_input_has_failed(input))
         status = write_plot(work);
-    status |= cli_input_finish(input);
-    warn_of_hours(work);
+    for (size_t i = 0, warned = 0; i < count_series(work); i++)
+        cli_warn_of_hours(series_at(work, i)->instrument, series_at(work, i)->symbol, &warned);
+    status |= cli_input_finish(input); /* which frees the symbols */
     if (work->wild_ticks)
         cli_warn("ticks undone for their wild times: %" PRIu64 ", the first before line %" PRIu64
                  "; a row replaces any printed before it with the same or a later time",

@@ -45,6 +45,9 @@ static int run(const void *given, cli_words operands) {
         if (!status)
             status = cli_ask(&options->connection,
                              json_pack("{ss ss}", "command", "get", "symbol", symbol), &reply);
+        const char *warning = json_string_value(json_object_get(reply, "warning"));
+        if (warning)
+            cli_warn("warning: %s: %s", symbol, warning);
         json_t *estimate = json_object_get(reply, "estimate");
         if (!status && cli_wants_table(options->format)) {
             fputs(i ? "\n" : "", stdout);

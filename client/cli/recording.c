@@ -1,6 +1,7 @@
 #include "client/cli/recording.h"
 
 #include "client/cli/frame/report.h"
+#include "client/cli/hours_warning.h"
 #include "daemon/estimator/instrument.h"
 
 #include <stdlib.h>
@@ -75,8 +76,9 @@ int cli_recording_load(const char *path, const cli_input_options *options,
     const int summary = cli_input_finish(input);
 
     recording->series = calloc(count_of(&tracks) + 1, sizeof *recording->series);
-    for (size_t i = 0; i < count_of(&tracks); i++) {
+    for (size_t i = 0, warned = 0; i < count_of(&tracks); i++) {
         track *one = (track *)tracks.data + i;
+        cli_warn_of_hours(one->judge, one->symbol, &warned);
         tv_instrument_destroy(one->judge);
         if (recording->series && one->ticks.size) {
             recording->series[recording->count++] = (tv_series){

@@ -2,6 +2,7 @@
 
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/settings.h"
+#include "client/cli/hours_warning.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -179,7 +180,8 @@ int cli_replay_run(cli_replay *replay) {
         status = read_all(&r);
     if (!status && replay->count > 0)
         status = replay->options->every_s > 0 ? answer_each(&r) : answer(&r, NULL, true);
-    for (size_t i = 0; i < replay->count; i++) {
+    for (size_t i = 0, warned = 0; i < replay->count; i++) {
+        cli_warn_of_hours(replay->series[i].instrument, replay->series[i].symbol, &warned);
         tv_instrument_destroy(replay->series[i].instrument);
         tv_bytes_free(&replay->series[i].waiting);
     }

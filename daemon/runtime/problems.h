@@ -48,6 +48,7 @@ typedef enum {
       "remove some symbols, or raise limits.symbols or limits.memory")                             \
     X(TV_PROBLEM_ALL_REFUSED, "all_refused", WARNING,                                              \
       "the log gives the reasons: check the sender and ingest.mapping")                            \
+    X(TV_PROBLEM_HOURS, "outside_hours", WARNING, "then reset the symbol, and feed it again")      \
     X(TV_PROBLEM_HTTP_PORT, "http_port", WARNING,                                                  \
       "the dashboard starts when the port is free; or choose another http.bind, or off")           \
     X(TV_PROBLEM_POSITIONS, "positions", WARNING,                                                  \

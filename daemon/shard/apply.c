@@ -4,6 +4,7 @@
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
 #include "daemon/runtime/memory.h"
+#include "daemon/shard/hours_warning.h"
 #include "daemon/shard/thresholds.h"
 
 #include <string.h>
@@ -148,6 +149,7 @@ static bool apply_item(slice *s, tv_tick_batch_item *item) {
     tv_journal_writer_tick(&s->shard->journal_writer, s->last_entry, &item->tick);
     tv_idle_sweep_saw_tick(s->shard, s->last_entry);
     report_undoing(s->last_entry, &item->tick);
+    tv_hours_warning_review(s->last_entry);
     if (updated) {
         s->updates++;
         spread_update(s->shard, s->last_entry, s->batch->quiet);

@@ -15,6 +15,8 @@ typedef struct tv_entry {
     int64_t seen_ns; /* monotonic, at its last accepted tick */
     bool stale;
 
+    bool misses_hours; /* and is listed among the problems for that */
+
     /* The thresholds. */
     uint8_t high, low;
 

@@ -2,6 +2,7 @@
 #include "daemon/shard/state.h"
 
 #include "daemon/runtime/counters.h"
+#include "daemon/shard/hours_warning.h"
 
 #include <string.h>
 
@@ -80,6 +81,7 @@ tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrumen
     }
     entry->jumps = tv_instrument_describe(instrument).jumps;
     tv_idle_sweep_saw_tick(shard, entry);
+    tv_hours_warning_review(entry);
     return entry;
 }
 
@@ -89,6 +91,7 @@ void tv_shard_drop(tv_shard *shard, tv_entry *entry) {
     tv_gauge_move(TV_SYMBOLS_STALE, -entry->stale);
     tv_journal_writer_forget(&shard->journal_writer, entry);
     tv_emitter_forget(&shard->emitter, entry);
+    tv_hours_warning_forget(entry);
     tv_symbol_table_remove(&shard->symbol_table, entry);
 }
 
@@ -121,5 +124,6 @@ bool tv_shard_reconfigure(tv_shard *shard, tv_entry *entry, bool *changed, const
     if (!tv_instrument_reconfigure(entry->instrument, wanted, lost))
         return *changed = false;
     tv_journal_writer_settings(&shard->journal_writer, entry, TV_RECORD_CONFIGURE);
+    tv_hours_warning_review(entry);
     return true;
 }

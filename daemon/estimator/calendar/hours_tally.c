@@ -39,6 +39,13 @@ bool tv_hours_tally_misses(const tv_hours_tally *tally, bool ended) {
            (fits_as_local(tally) && (double)tally->outside > SOME_SHARE * (double)tally->steps);
 }
 
+void tv_hours_tally_merge(tv_hours_tally *live, const tv_hours_tally *past) {
+    if (!tv_hours_tally_misses(past, true))
+        return;
+    *live = *past;
+    live->wall_s += TV_DAY_S; /* the past has ended, so there is nothing to wait for */
+}
+
 #define FINDING "%s ticks fall outside hours (%.0f%%); "
 
 void tv_hours_tally_explain(const tv_hours_tally *tally, const char *zone_name, char *text,

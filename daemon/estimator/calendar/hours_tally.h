@@ -15,6 +15,9 @@ typedef struct {
 void tv_hours_tally_add(tv_hours_tally *tally, const tv_calendar *calendar, const tv_elapsed *step,
                         int64_t time_ns);
 
+/* A past that misses is not excused by any number of live ticks that fit. */
+void tv_hours_tally_merge(tv_hours_tally *live, const tv_hours_tally *past);
+
 /* Unless the input has `ended` it waits for a whole day, since a feed may begin before the open. */
 bool tv_hours_tally_misses(const tv_hours_tally *tally, bool ended);
 

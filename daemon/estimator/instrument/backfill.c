@@ -127,6 +127,7 @@ static void merge_stages(tv_instrument *live, const merger *m) {
         tv_variance_ratio_merge(&state->forecaster.variance_ratio,
                                 &past->forecaster.variance_ratio);
     }
+    tv_hours_tally_merge(&live->hours_tally, &m->past->hours_tally);
     tv_risk_merge(&state->risk, &past->risk);
     tv_usual_merge(&state->usual, &past->usual);
     tv_returns_merge(&state->returns, &past->returns);
