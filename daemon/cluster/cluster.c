@@ -23,12 +23,11 @@ static void follow(tv_cluster *cluster, tv_partition *partition) {
     tv_follow(partition);
 }
 
-static void keep(tv_cluster *cluster, tv_partition *none) {
+static void manage_leases(tv_cluster *cluster, tv_partition *none) {
     (void)none;
     while (!cluster->stopping) {
         const bool leaving = cluster->leaving;
-        const int64_t next_ns = tv_monotonic_now_ns() + cluster->nats.lease_ns / TV_ROUNDS_A_LEASE;
-        tv_lease_manager_round(&cluster->lease_manager, leaving);
+        const int64_t next_ns = tv_lease_manager_round(&cluster->lease_manager, leaving);
         if (leaving)
             uv_sem_post(&cluster->lease_manager_wakeup);
         while (tv_monotonic_now_ns() < next_ns && cluster->leaving == leaving && !cluster->stopping)
@@ -68,7 +67,8 @@ static bool add_thread(tv_cluster *cluster, void (*work)(tv_cluster *, tv_partit
 }
 
 static bool add_threads(tv_cluster *cluster, tv_error *error) {
-    bool ok = add_thread(cluster, keep, NULL) && add_thread(cluster, listen_to_peers, NULL) &&
+    bool ok = add_thread(cluster, manage_leases, NULL) &&
+              add_thread(cluster, listen_to_peers, NULL) &&
               add_thread(cluster, send_events, NULL) && add_thread(cluster, receive_event, NULL);
     for (unsigned i = 0; ok && i < cluster->nats.partitions; i++)
         ok = add_thread(cluster, append, &cluster->partitions[i]) &&
@@ -119,6 +119,7 @@ bool tv_cluster_open(tv_cluster **opened, tv_core *core, tv_cluster_role role, t
     if (role == TV_CLUSTER_IMPORTER)
         return true;
     cluster->lease_manager.nats = &cluster->nats;
+    cluster->lease_manager.config = tv_config_retain(core->config);
     cluster->lease_manager.partitions = cluster->partitions;
     cluster->lease_manager.last_round_ns = tv_monotonic_now_ns();
     tv_appender_open(&cluster->appender, cluster->partitions);
@@ -176,9 +177,10 @@ void tv_cluster_close(tv_cluster *cluster) {
         return;
     release_threads(cluster);
     join_threads(cluster, 0);
-    natsSubscription_Destroy(cluster->peer_calls);
+    natsSubscription_Destroy(cluster->peer_calls.subscription);
     tv_relay_close(&cluster->relay);
     tv_nats_close(&cluster->nats);
+    tv_config_release(cluster->lease_manager.config);
     for (unsigned i = 0; i < cluster->opened_partitions; i++)
         tv_partition_close(&cluster->partitions[i]);
     free(cluster);

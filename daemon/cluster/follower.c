@@ -20,6 +20,9 @@
  * a few times a checkpoint's own cost. */
 #define REPLAY_NS (2 * TV_NS_PER_S)
 enum { REPLAY_PER_CHECKPOINT = 5, LOADS_BEFORE_SALVAGE = 10 };
+/* A new leader may be slow to find a message, so one is given up only when missed this often, with
+ * a leader saying each time that the log goes on past it. */
+enum { MISSES_OF_A_HOLE = 5, HOLES_LOOKED_PAST = 16 };
 
 /* One spell of ownership. */
 typedef struct {
@@ -37,6 +40,8 @@ typedef struct {
     int64_t saved_ns, checkpoint_cost_ns, replay_cost_ns;
     int64_t looked_ns;
     size_t outages;     /* as of that look */
+    uint64_t log_end;   /* as of that look */
+    unsigned misses;    /* running, of messages that should be there */
     bool log_was_short; /* it ended before `position`, so positions may be given out again */
     uint64_t changes;   /* made outside the log: by reloads and expiry */
     int64_t interval_ns;
@@ -136,19 +141,32 @@ static bool checkpoint(ownership *t, uint64_t asked, tv_error *error) {
     return ok;
 }
 
+/* `*message` becomes NULL if the log has none there. */
+static bool read_log(const ownership *t, uint64_t position, natsMsg **message, tv_error *error) {
+    *message = NULL;
+    jsErrCode code = 0;
+    const natsStatus status =
+        js_GetMsg(message, t->partition->nats->streams, t->stream.text, position, NULL, &code);
+    return code == JSNoMessageFoundErr || tv_nats_check(status, "read its log", error);
+}
+
 /* NATS can lose the end of a log in a power cut, and then gives the same positions to new messages.
  * Those show by being stored later than the last one applied. The symbols keep what they have. */
 static bool step_back_over_reused(ownership *t, uint64_t first, uint64_t last, tv_error *error) {
     const uint64_t newest = last < t->position ? last : t->position;
     uint64_t position = newest;
-    for (bool reused = true; reused && position > 0 && position >= first; position -= reused) {
-        natsMsg *message = NULL;
-        if (!tv_nats_check(js_GetMsg(&message, t->partition->nats->streams, t->stream.text,
-                                     position, NULL, NULL),
-                           "read its log", error))
+    size_t holes = 0;
+    for (uint64_t at = newest; at > 0 && at >= first && holes < HOLES_LOOKED_PAST; at--) {
+        natsMsg *message;
+        if (!read_log(t, at, &message, error))
             return false;
-        reused = (uint64_t)natsMsg_GetTime(message) > t->stamp_ns;
+        const bool is_hole = !message;
+        const bool is_reused = message && (uint64_t)natsMsg_GetTime(message) > t->stamp_ns;
         natsMsg_Destroy(message);
+        if (!is_hole && !is_reused)
+            break;
+        holes += is_hole;
+        position = is_reused ? at - 1 : position;
     }
     if (position == newest)
         return true;
@@ -181,6 +199,7 @@ static bool look_at_log(ownership *t, tv_error *error) {
     uv_mutex_unlock(&p->lock);
     t->looked_ns = tv_monotonic_now_ns();
     t->outages = outages;
+    t->log_end = last;
     t->log_was_short = last < t->position;
     /* A successor may have trimmed it, and a renewal is the way to be sure that there is none. */
     if (first > t->position + 1 && tv_lease_refresh(p, error) && carry_on(p, true, NULL)) {
@@ -194,17 +213,41 @@ static bool look_at_log(ownership *t, tv_error *error) {
     return true;
 }
 
+/* A message has been deleted, or lost with a part of a server's disk. Its neighbours in a run of
+ * missing ones are not waited for again. */
+static bool pass_hole(ownership *t, tv_error *error) {
+    tv_partition *p = t->partition;
+    const uint64_t missing = t->position + 1;
+    t->misses = missing <= t->log_end ? t->misses + 1 : 0;
+    if (t->misses < MISSES_OF_A_HOLE) {
+        t->looked_ns = 0;
+        return TV_FAIL(error, TV_ERR_BUSY, "NATS cannot find message %" PRIu64 " of its log",
+                       missing);
+    }
+    tv_count(TV_JOURNAL_ROWS_DAMAGED, 1);
+    TV_LOG(TV_LOG_ERROR,
+           "partition %u: message %" PRIu64
+           " is gone from its log, and its ticks are lost; going on with the next",
+           p->index, missing);
+    t->position = missing;
+    report_position(t, true);
+    if (t->position == t->published_to)
+        tv_partition_symbols_announce(p);
+    return true;
+}
+
 /* `*spoiled` says that the symbols are left in a state that the log does not lead to. */
 static bool apply_next(ownership *t, bool *spoiled, tv_error *error) {
     tv_partition *p = t->partition;
     const int64_t start_ns = tv_monotonic_now_ns();
-    natsMsg *message = NULL;
-    if (!tv_nats_check(
-            js_GetMsg(&message, p->nats->streams, t->stream.text, t->position + 1, NULL, NULL),
-            "read its log", error)) {
+    natsMsg *message;
+    if (!read_log(t, t->position + 1, &message, error)) {
         t->looked_ns = 0;
         return false;
     }
+    if (!message)
+        return pass_hole(t, error);
+    t->misses = 0;
     *spoiled = !tv_log_apply(&t->applier, p, message, t->position < t->published_to, error);
     t->stamp_ns = (uint64_t)natsMsg_GetTime(message);
     natsMsg_Destroy(message);

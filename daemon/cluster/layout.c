@@ -14,19 +14,41 @@ enum {
     REPEATS_S = 300,
 };
 
-static bool ensure_bucket(const tv_nats *nats, kvStore **bucket, const char *suffix, int replicas,
+static bool ensure_bucket(tv_nats *nats, kvStore *_Atomic *bucket, const char *suffix, int replicas,
                           int64_t ttl_ns, tv_error *error) {
     const tv_subject name = tv_nats_name(nats, "%s", suffix);
-    natsStatus status = *bucket ? NATS_OK : js_KeyValue(bucket, nats->streams, name.text);
+    kvStore *found = NULL;
+    natsStatus status = js_KeyValue(&found, nats->streams, name.text);
     if (status == NATS_NOT_FOUND) {
         kvConfig config;
         kvConfig_Init(&config);
         config.Bucket = name.text;
         config.Replicas = replicas;
         config.TTL = ttl_ns;
-        status = js_CreateKeyValue(bucket, nats->streams, &config);
+        status = js_CreateKeyValue(&found, nats->streams, &config);
     }
-    return tv_nats_check(status, "make a key-value bucket", error);
+    if (!tv_nats_check(status, "make a key-value bucket", error))
+        return false;
+    if (nats->buckets_are_stale)
+        tv_nats_retire(nats, (tv_nats_handles){.bucket = atomic_exchange(bucket, found)});
+    else
+        kvStore_Destroy(found);
+    return true;
+}
+
+/* A bucket keeps the lifetime that it was made with. If this fails, the daemons renew to suit it.
+ */
+static void fit_members_to_lease(const tv_nats *nats) {
+    char stream[TV_SUBJECT_SIZE];
+    snprintf(stream, sizeof stream, "KV_%s_members", nats->name);
+    jsStreamInfo *info = NULL;
+    if (js_GetStreamInfo(&info, nats->streams, stream, NULL, NULL) == NATS_OK &&
+        info->Config->MaxAge != nats->lease_ns) {
+        info->Config->MaxAge = nats->lease_ns;
+        info->Config->Duplicates = 0; /* the default, which fits any age */
+        js_UpdateStream(NULL, nats->streams, info->Config, NULL, NULL);
+    }
+    jsStreamInfo_Destroy(info);
 }
 
 static bool ensure_stream(const tv_nats *nats, tv_subject name, tv_subject subject, int replicas,
@@ -87,6 +109,7 @@ static bool ensure_all(tv_nats *nats, int replicas, unsigned *done, tv_error *er
         !ensure_agreement(nats, error) ||
         !ensure_bucket(nats, &nats->members, "_members", replicas, nats->lease_ns, error))
         return false;
+    nats->buckets_are_stale = false;
     for (; *done < nats->partitions; ++*done)
         if (!ensure_stream(nats, tv_log_stream(nats, *done), tv_nats_name(nats, ".log.%u.*", *done),
                            replicas, error) ||
@@ -112,5 +135,10 @@ bool tv_layout_ensure(tv_nats *nats, int replicas, tv_error *error) {
                            why.message, replicas);
         nats_Sleep(RETRY_MS);
     }
+    fit_members_to_lease(nats);
     return true;
+}
+
+bool tv_layout_repair(tv_nats *nats, int replicas, tv_error *error) {
+    return ensure_all(nats, replicas, &(unsigned){0}, error);
 }

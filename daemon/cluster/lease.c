@@ -15,6 +15,7 @@ enum { KEY_SIZE = 32 };
 static bool encode(const tv_lease *lease, tv_bytes *out) {
     tv_open_object(out, NULL);
     tv_member_text(out, "owner", lease->owner);
+    tv_member_count(out, "term", lease->term_ns);
     tv_member_count(out, "applied", lease->applied);
     tv_open_array(out, "checkpoints");
     for (size_t i = 0; i < TV_CHECKPOINTS_KEPT; i++) {
@@ -43,6 +44,8 @@ static bool decode(natsMsg *entry, tv_lease *lease) {
         json_loadb(natsMsg_GetData(entry), (size_t)natsMsg_GetDataLength(entry), 0, NULL);
     const char *owner = json_string_value(json_object_get(root, "owner"));
     bool ok = owner && read_count(root, "applied", &lease->applied);
+    if (!read_count(root, "term", &lease->term_ns))
+        lease->term_ns = 0;
     if (ok)
         snprintf(lease->owner, sizeof lease->owner, "%s", owner);
     for (size_t i = 0; ok && i < TV_CHECKPOINTS_KEPT; i++) {
@@ -110,7 +113,8 @@ static bool write_lease(tv_partition *p, const char *key, const tv_lease *lease,
             ? kvStore_Update(&revision, p->nats->leases, key, text.data, size, p->revision)
             : kvStore_Create(&revision, p->nats->leases, key, text.data, size);
     tv_bytes_free(&text);
-    if (!tv_nats_check(status, "write a lease", error)) {
+    if (!tv_nats_check(status, "write a lease", error) ||
+        (!revision && !TV_FAIL(error, TV_ERR_BUSY, "NATS has not stored a lease"))) {
         read_lease(p, key, NULL);
         return false;
     }
@@ -139,6 +143,7 @@ static bool call(tv_partition *p, intent what, const tv_checkpoint *checkpoints,
     uv_mutex_unlock(&p->lock);
 
     snprintf(lease.owner, sizeof lease.owner, "%s", what == RELEASE ? "" : p->nats->member);
+    lease.term_ns = (uint64_t)p->nats->lease_ns;
     if (checkpoints)
         memcpy(lease.checkpoints, checkpoints, sizeof lease.checkpoints);
     bool ok;
@@ -156,12 +161,16 @@ bool tv_lease_refresh(tv_partition *p, tv_error *error) {
     return call(p, REFRESH, NULL, error);
 }
 
+int64_t tv_lease_term_ns(const tv_partition *p) {
+    return p->lease.term_ns ? (int64_t)p->lease.term_ns : p->nats->lease_ns;
+}
+
 int64_t tv_lease_vacant_ns(tv_partition *p) {
     uv_mutex_lock(&p->lock);
     const bool is_free = !*p->lease.owner || is_ours(p, &p->lease);
     const int64_t vacant_ns =
         p->following ? -1
-                     : tv_monotonic_now_ns() - p->revised_ns - (is_free ? 0 : p->nats->lease_ns);
+                     : tv_monotonic_now_ns() - p->revised_ns - (is_free ? 0 : tv_lease_term_ns(p));
     uv_mutex_unlock(&p->lock);
     return vacant_ns;
 }

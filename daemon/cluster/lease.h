@@ -9,6 +9,9 @@
 /* Renews a lease that is held, and otherwise reads it. Either may find it lost. */
 bool tv_lease_refresh(tv_partition *partition, tv_error *error);
 
+/* With the lock held: for how long a renewal counts. While cluster.lease is being changed, one
+ * daemon after another, each lease goes by its owner's. */
+int64_t tv_lease_term_ns(const tv_partition *partition);
 /* For how long it has been free or run out, as of the last refresh. Negative if it is neither. */
 int64_t tv_lease_vacant_ns(tv_partition *partition);
 /* If it succeeds, the partition's follower sets to work. */

@@ -1,16 +1,19 @@
 #include "daemon/cluster/lease_manager.h"
 
+#include "daemon/cluster/layout.h"
 #include "daemon/cluster/lease.h"
 #include "daemon/runtime/log.h"
+#include "daemon/runtime/problems.h"
 #include "proto/times.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MEMBERS_MAX = 256 };
+enum { MEMBERS_MAX = 256, ROUNDS_A_LEASE = 5 };
 
 typedef struct {
+    int64_t lifetime_ns;
     size_t count;
     char names[MEMBERS_MAX][TV_MEMBER_SIZE]; /* sorted */
 } member_list;
@@ -33,6 +36,7 @@ static bool list_members(const tv_nats *nats, member_list *members, tv_error *er
         !tv_nats_check(js_GetStreamInfo(&info, nats->streams, stream, &how, NULL),
                        "list the members", error))
         return false;
+    members->lifetime_ns = info->Config->MaxAge;
     const jsStreamStateSubjects *keys = info->State.Subjects;
     for (int i = 0; keys && i < keys->Count && members->count < MEMBERS_MAX; i++)
         snprintf(members->names[members->count++], TV_MEMBER_SIZE, "%s",
@@ -98,7 +102,38 @@ static void balance(const tv_lease_manager *lease_manager, const member_list *me
     }
 }
 
-void tv_lease_manager_round(tv_lease_manager *lease_manager, bool leaving) {
+static bool misses_a_stream(const tv_lease_manager *lease_manager) {
+    bool misses = false;
+    for (unsigned i = 0; i < lease_manager->nats->partitions; i++) {
+        tv_partition *p = &lease_manager->partitions[i];
+        uv_mutex_lock(&p->lock);
+        misses |= p->trouble.code == TV_ERR_NOT_FOUND;
+        uv_mutex_unlock(&p->lock);
+    }
+    return misses;
+}
+
+/* Looking over the layout may wait on NATS and hold up the renewals, so it needs a reason. */
+static void mend(tv_lease_manager *lease_manager) {
+    tv_nats *nats = lease_manager->nats;
+    const tv_options *options = &lease_manager->config->options;
+    tv_error error;
+    const bool is_open = tv_nats_reopen(nats, options, &error);
+    TV_PROBLEM_WHILE(!is_open, TV_PROBLEM_NATS_CLOSED, 0, "NATS has closed the connection: %s",
+                     error.message);
+    if (!is_open)
+        return;
+    const int64_t long_ago_ns = tv_monotonic_now_ns() - nats->lease_ns;
+    if (nats->buckets_are_stale ||
+        (lease_manager->repaired_ns < long_ago_ns &&
+         (lease_manager->last_round_ns < long_ago_ns || misses_a_stream(lease_manager)))) {
+        if (!tv_layout_repair(nats, (int)options->cluster.replicas, &error))
+            TV_LOG(TV_LOG_WARNING, "%s", error.message);
+        lease_manager->repaired_ns = tv_monotonic_now_ns();
+    }
+}
+
+static void renew(tv_lease_manager *lease_manager, bool leaving) {
     const tv_nats *nats = lease_manager->nats;
     member_list members = {0};
     tv_error error;
@@ -115,7 +150,19 @@ void tv_lease_manager_round(tv_lease_manager *lease_manager, bool leaving) {
         return;
     }
     lease_manager->members = members.count;
+    lease_manager->membership_ns = members.lifetime_ns;
     lease_manager->last_round_ns = tv_monotonic_now_ns();
     if (members.count)
         balance(lease_manager, &members);
+}
+
+int64_t tv_lease_manager_round(tv_lease_manager *lease_manager, bool leaving) {
+    const int64_t start_ns = tv_monotonic_now_ns();
+    if (!leaving)
+        mend(lease_manager);
+    renew(lease_manager, leaving);
+    const int64_t lease_ns = lease_manager->nats->lease_ns,
+                  membership_ns = lease_manager->membership_ns;
+    return start_ns +
+           (membership_ns ? tv_earlier(lease_ns, membership_ns) : lease_ns) / ROUNDS_A_LEASE;
 }

@@ -3,14 +3,16 @@
 
 #include "daemon/cluster/partition.h"
 
-enum { TV_ROUNDS_A_LEASE = 5 };
-
 typedef struct {
-    const tv_nats *nats;
+    tv_nats *nats;
+    const tv_config *config; /* as at the start */
+    int64_t membership_ns;   /* how long the bucket keeps a member, or 0 */
+    int64_t repaired_ns;
     tv_partition *partitions;
     atomic_size_t members;
     _Atomic int64_t last_round_ns; /* monotonic, of the last that succeeded */
 } tv_lease_manager;
 
-/* One round, which waits for NATS. A daemon that is `leaving` only renews what it still holds. */
-void tv_lease_manager_round(tv_lease_manager *lease_manager, bool leaving);
+/* One round, which waits for NATS. A daemon that is `leaving` only renews what it still holds.
+ * Says when the next is due. */
+int64_t tv_lease_manager_round(tv_lease_manager *lease_manager, bool leaving);

@@ -16,6 +16,7 @@ enum {
     PING_MS = 1000,
     PINGS_LOST = 4,
     RECONNECT_MS = 250,
+    LISTEN_MS = 250,
     HOST_CHARACTERS = 32,
 };
 
@@ -148,32 +149,93 @@ static bool take_name(tv_nats *nats, const char *name, tv_error *error) {
     return true;
 }
 
+static void destroy(tv_nats_handles handles) {
+    kvStore_Destroy(handles.bucket);
+    jsCtx_Destroy(handles.streams);
+    natsConnection_Destroy(handles.connection);
+}
+
+void tv_nats_retire(tv_nats *nats, tv_nats_handles handles) {
+    tv_nats_handles *oldest = &nats->retired[nats->retirements++ % TV_RETIRED_KEPT];
+    destroy(*oldest);
+    *oldest = handles;
+}
+
+static bool replace_connection(tv_nats *nats, const tv_options *options, bool is_events,
+                               tv_error *error) {
+    tv_nats_handles made = {0};
+    jsOptions how;
+    jsOptions_Init(&how);
+    how.Wait = TV_REQUEST_MS;
+    if (!connect_to(&made.connection, nats, options, is_events, error) ||
+        (!is_events &&
+         !tv_nats_check(natsConnection_JetStream(&made.streams, made.connection, &how),
+                        "use JetStream", error))) {
+        destroy(made);
+        return false;
+    }
+    tv_nats_retire(
+        nats, (tv_nats_handles){
+                  .connection = atomic_exchange(is_events ? &nats->events : &nats->connection,
+                                                made.connection),
+                  .streams = is_events ? NULL : atomic_exchange(&nats->streams, made.streams)});
+    nats->buckets_are_stale |= !is_events;
+    return true;
+}
+
 bool tv_nats_open(tv_nats *nats, const tv_options *options, tv_error *error) {
     nats->partitions = (unsigned)options->cluster.partitions;
     nats->lease_ns = options->cluster.lease_ns;
     name_member(nats);
     if (!take_name(nats, options->cluster.name, error) ||
-        !connect_to(&nats->connection, nats, options, false, error) ||
-        !connect_to(&nats->events, nats, options, true, error))
+        !replace_connection(nats, options, false, error) ||
+        !replace_connection(nats, options, true, error))
         return false;
     const int64_t payload = natsConnection_GetMaxPayload(nats->connection);
     if (payload < 8 * HEADER_ROOM)
         return TV_FAIL(error, TV_ERR_LIMIT, "the NATS servers' max_payload is too small: use 1MB");
     nats->payload_max = (size_t)payload - HEADER_ROOM;
-    jsOptions how;
-    jsOptions_Init(&how);
-    how.Wait = TV_REQUEST_MS;
-    return tv_nats_check(natsConnection_JetStream(&nats->streams, nats->connection, &how),
-                         "use JetStream", error);
+    return true;
+}
+
+bool tv_nats_reopen(tv_nats *nats, const tv_options *options, tv_error *error) {
+    for (int is_events = 0; is_events < 2; is_events++) {
+        if (!natsConnection_IsClosed(is_events ? nats->events : nats->connection))
+            continue;
+        if (!replace_connection(nats, options, is_events, error))
+            return false;
+        nats->outages++;
+        TV_LOG(TV_LOG_WARNING, "NATS closed a connection for good, and another has been made");
+    }
+    return true;
 }
 
 void tv_nats_close(tv_nats *nats) {
-    kvStore_Destroy(nats->leases);
-    kvStore_Destroy(nats->members);
-    jsCtx_Destroy(nats->streams);
-    natsConnection_Destroy(nats->events);
-    natsConnection_Destroy(nats->connection);
+    for (size_t i = 0; i < TV_RETIRED_KEPT; i++)
+        destroy(nats->retired[i]);
+    destroy((tv_nats_handles){.connection = nats->events, .bucket = nats->members});
+    destroy((tv_nats_handles){nats->connection, nats->streams, nats->leases});
     nats_CloseAndWait(TV_REQUEST_MS);
+}
+
+bool tv_nats_listen(tv_nats_listener *listener, tv_error *error) {
+    natsSubscription_Destroy(listener->subscription);
+    listener->subscription = NULL;
+    natsStatus status = natsConnection_SubscribeSync(&listener->subscription, *listener->connection,
+                                                     listener->subject);
+    if (status == NATS_OK && listener->pending_bytes)
+        status =
+            natsSubscription_SetPendingLimits(listener->subscription, -1, listener->pending_bytes);
+    return tv_nats_check(status, "listen to the other daemons", error);
+}
+
+natsMsg *tv_nats_next(tv_nats_listener *listener) {
+    natsMsg *message = NULL;
+    if (natsSubscription_IsValid(listener->subscription) || tv_nats_listen(listener, NULL))
+        natsSubscription_NextMsg(&message, listener->subscription, LISTEN_MS);
+    else
+        nats_Sleep(LISTEN_MS);
+    return message;
 }
 
 bool tv_nats_store(const tv_nats *nats, const char *subject, const char *id, const void *data,
@@ -187,7 +249,9 @@ bool tv_nats_store(const tv_nats *nats, const char *subject, const char *id, con
         return false;
     *place = ack->Sequence;
     jsPubAck_Destroy(ack);
-    return true;
+    /* Servers 2.10.14 to 2.10.29 note an id before they store its message, and may never do so. */
+    return *place ||
+           TV_FAIL(error, TV_ERR_BUSY, "NATS calls a message a duplicate, but has not stored it");
 }
 
 bool tv_nats_extent(const tv_nats *nats, const char *stream, uint64_t *first, uint64_t *last,

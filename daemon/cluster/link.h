@@ -21,7 +21,16 @@ enum {
     TV_MEMBER_SIZE = 48,
     TV_SUBJECT_SIZE = 320,
     TV_REQUEST_MS = 2000,
+    /* Another thread may be in a call on a handle that has just been replaced. On a closed
+     * connection that returns at once, long before this many more have been retired. */
+    TV_RETIRED_KEPT = 64,
 };
+
+typedef struct {
+    natsConnection *connection;
+    jsCtx *streams;
+    kvStore *bucket;
+} tv_nats_handles;
 
 typedef struct {
     char name[TV_CLUSTER_NAME_SIZE];
@@ -30,15 +39,37 @@ typedef struct {
     int64_t lease_ns;
     size_t payload_max;    /* of one message, leaving room for headers */
     atomic_size_t outages; /* times that the connection has been lost */
-    natsConnection *connection;
-    natsConnection *events; /* apart, so that a flood of estimates cannot delay a lease */
-    jsCtx *streams;
-    kvStore *leases, *members;
+    /* Each is replaced when libnats closes it for good, so read it afresh for every call. */
+    natsConnection *_Atomic connection;
+    natsConnection *_Atomic events; /* apart, so that a flood of estimates cannot delay a lease */
+    jsCtx *_Atomic streams;
+    kvStore *_Atomic leases, *_Atomic members;
+
+    /* The lease manager's thread owns these. */
+    bool buckets_are_stale;
+    tv_nats_handles retired[TV_RETIRED_KEPT];
+    size_t retirements;
 } tv_nats;
 
 /* `nats` starts zeroed. Close it either way, when no other thread uses it. */
 bool tv_nats_open(tv_nats *nats, const tv_options *options, tv_error *error);
 void tv_nats_close(tv_nats *nats);
+
+/* libnats closes a connection for good after a login is refused twice, and after most errors from
+ * a server. This makes those again. False, with the reason, while one stays closed. */
+bool tv_nats_reopen(tv_nats *nats, const tv_options *options, tv_error *error);
+void tv_nats_retire(tv_nats *nats, tv_nats_handles handles);
+
+/* A subscription that follows its connection when that is replaced. For one thread. */
+typedef struct {
+    natsConnection *_Atomic const *connection;
+    char subject[TV_SUBJECT_SIZE];
+    int pending_bytes; /* the most that may wait; 0 for the library's limits */
+    natsSubscription *subscription;
+} tv_nats_listener;
+
+bool tv_nats_listen(tv_nats_listener *listener, tv_error *error);
+natsMsg *tv_nats_next(tv_nats_listener *listener); /* NULL if none comes within a moment */
 
 typedef struct {
     char text[TV_SUBJECT_SIZE];
@@ -54,7 +85,8 @@ tv_subject tv_history_stream(const tv_nats *nats, unsigned partition);
 /* True for NATS_OK. Otherwise the error says what could not be done, and why. */
 bool tv_nats_check(natsStatus status, const char *doing, tv_error *error);
 
-/* Stores a message once, however often it is tried with the same `id`. Gives its place. */
+/* Stores a message once, however often it is tried with the same `id`. Gives its place.
+ * TV_ERR_BUSY: the server knows the id, but has stored nothing under it. */
 bool tv_nats_store(const tv_nats *nats, const char *subject, const char *id, const void *data,
                    size_t size, uint64_t *place, tv_error *error);
 /* The places of a stream's first and last messages. */

@@ -11,20 +11,59 @@
 
 enum { RETRY_MS = 100, NUMBER_SIZE = 24 };
 
+typedef struct {
+    char text[NUMBER_SIZE];
+} message_id;
+
+static message_id new_id(void) {
+    message_id id;
+    snprintf(id.text, sizeof id.text, "%" PRIx64, tv_unique_number());
+    return id;
+}
+
+/* A duplicate with no place is either still on its way, or lost while its id is remembered. A log
+ * is stored in order, so once a later message is in, one that still has no place never will. The
+ * later message is a reset of no symbol, which does nothing. */
+static bool try_append(const tv_partition *p, const char *kind, message_id *id, const void *payload,
+                       size_t size, uint64_t *position, tv_error *error) {
+    const tv_subject subject = tv_nats_name(p->nats, ".log.%u.%s", p->index, kind);
+    if (tv_nats_store(p->nats, subject.text, id->text, payload, size, position, error))
+        return true;
+    if (error->code != TV_ERR_BUSY ||
+        !tv_nats_store(p->nats, tv_nats_name(p->nats, ".log.%u." TV_ENTRY_RESET, p->index).text,
+                       NULL, "", 0, position, error))
+        return false;
+    if (tv_nats_store(p->nats, subject.text, id->text, payload, size, position, error))
+        return true;
+    if (error->code == TV_ERR_BUSY)
+        *id = new_id();
+    return false;
+}
+
+static void note_trouble(tv_partition *p, const tv_error *error) {
+    uv_mutex_lock(&p->lock);
+    if (error)
+        p->append_trouble = *error;
+    else
+        p->append_trouble.code = TV_OK;
+    uv_mutex_unlock(&p->lock);
+}
+
 bool tv_log_append(tv_partition *p, const char *kind, const void *payload, size_t size,
                    const _Atomic int64_t *deadline_ns, tv_error *error) {
-    const tv_subject subject = tv_nats_name(p->nats, ".log.%u.%s", p->index, kind);
-    char text[NUMBER_SIZE];
-    snprintf(text, sizeof text, "%" PRIx64, tv_unique_number());
+    message_id id = new_id();
     uint64_t position;
-    while (!tv_nats_store(p->nats, subject.text, text, payload, size, &position, error)) {
+    while (!try_append(p, kind, &id, payload, size, &position, error)) {
+        note_trouble(p, error);
         tv_count(TV_COMMIT_FAILURES, 1);
         TV_LOG(TV_LOG_WARNING, "partition %u: %s", p->index, error->message);
         if (tv_monotonic_now_ns() > *deadline_ns)
             return false;
         nats_Sleep(RETRY_MS);
     }
+    note_trouble(p, NULL);
     tv_count(TV_COMMITS, 1);
+    char text[NUMBER_SIZE];
     /* A notice may be lost: the owner also looks by itself, now and then. */
     snprintf(text, sizeof text, "%" PRIu64, position);
     natsConnection_PublishString(p->nats->connection,

@@ -17,8 +17,9 @@ enum { TV_CHECKPOINTS_KEPT = 2 };
 /* A partition's key in the bucket. Checkpoints are named here, so the revision that fences the
  * lease fences them too: a daemon that has lost it can neither add one nor trim behind it. */
 typedef struct {
-    char owner[TV_MEMBER_SIZE];                     /* empty if it is free */
-    uint64_t applied;                               /* as of its last renewal */
+    char owner[TV_MEMBER_SIZE]; /* empty if it is free */
+    uint64_t term_ns;           /* its owner's cluster.lease; 0 from a daemon that does not say */
+    uint64_t applied;           /* as of its last renewal */
     tv_checkpoint checkpoints[TV_CHECKPOINTS_KEPT]; /* the newest first */
 } tv_lease;
 

@@ -4,10 +4,11 @@
 #include "daemon/cluster/forward.h"
 #include "daemon/cluster/rpc.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { COMMAND_THREADS_MAX = 128, POLL_MS = 250 };
+enum { COMMAND_THREADS_MAX = 128 };
 
 typedef struct command_thread {
     tv_cluster *cluster;
@@ -88,10 +89,10 @@ static void ask_replay(tv_peers *peers, const char *prefix) {
 
 bool tv_peers_open(tv_cluster *cluster, tv_error *error) {
     cluster->peers = (tv_peers){forward, ask_replay, tv_cluster_put_status};
-    return tv_nats_check(natsConnection_SubscribeSync(&cluster->peer_calls,
-                                                      cluster->nats.connection,
-                                                      tv_nats_name(&cluster->nats, ".peer.>").text),
-                         "listen to the other daemons", error);
+    tv_nats_listener *calls = &cluster->peer_calls;
+    calls->connection = &cluster->nats.connection;
+    snprintf(calls->subject, sizeof calls->subject, "%s.peer.>", cluster->nats.name);
+    return tv_nats_listen(calls, error);
 }
 
 typedef struct {
@@ -121,11 +122,8 @@ void tv_peers_listen(tv_cluster *cluster) {
     const tv_subject ours = tv_nats_name(&cluster->nats, ".peer.ask.%s", cluster->nats.member);
     const tv_subject appended = tv_nats_name(&cluster->nats, ".peer.appended.");
     while (!cluster->stopping) {
-        natsMsg *message = NULL;
-        const natsStatus status = natsSubscription_NextMsg(&message, cluster->peer_calls, POLL_MS);
-        if (status != NATS_OK && status != NATS_TIMEOUT)
-            nats_Sleep(1);
-        if (status != NATS_OK)
+        natsMsg *message = tv_nats_next(&cluster->peer_calls);
+        if (!message)
             continue;
         const char *subject = natsMsg_GetSubject(message);
         if (strcmp(subject, ours.text) == 0 && take_rpc(cluster, message))

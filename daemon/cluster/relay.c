@@ -14,7 +14,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MESSAGE_QUEUE_BYTES = 64 << 20, POLL_MS = 250 };
+enum { MESSAGE_QUEUE_BYTES = 64 << 20 };
 #define REPLAY "replay"
 #define WANT_RISK "want-risk"
 #define WANT_RISK_EVERY_NS TV_NS_PER_S
@@ -192,11 +192,8 @@ static bool replay_on_shard(tv_task *task, tv_shard *shard) {
 void tv_relay_receive(tv_relay *relay, const atomic_bool *stopping) {
     const size_t stem = strlen(tv_nats_name(relay->nats, ".news.").text);
     while (!*stopping) {
-        natsMsg *message = NULL;
-        const natsStatus status = natsSubscription_NextMsg(&message, relay->subscription, POLL_MS);
-        if (status != NATS_OK && status != NATS_TIMEOUT)
-            nats_Sleep(1);
-        if (status != NATS_OK)
+        natsMsg *message = tv_nats_next(&relay->others);
+        if (!message)
             continue;
         const char *subject = natsMsg_GetSubject(message) + stem, *data = natsMsg_GetData(message);
         const int size = natsMsg_GetDataLength(message);
@@ -225,18 +222,16 @@ bool tv_relay_open(tv_relay *relay, tv_core *core, const tv_nats *nats, tv_error
     uv_sem_init(&relay->has_outgoing, 0);
     tv_shards_listen(core->shards, &relay->listener);
     tv_interest_in_all(tv_shards_interest(core->shards), TV_RELAYED);
-    return tv_nats_check(natsConnection_SubscribeSync(&relay->subscription, nats->events,
-                                                      tv_nats_name(nats, ".news.>").text),
-                         "subscribe to the others' events", error) &&
-           tv_nats_check(
-               natsSubscription_SetPendingLimits(relay->subscription, -1, MESSAGE_QUEUE_BYTES),
-               "size a subscription", error) &&
+    relay->others =
+        (tv_nats_listener){.connection = &nats->events, .pending_bytes = MESSAGE_QUEUE_BYTES};
+    snprintf(relay->others.subject, sizeof relay->others.subject, "%s.news.>", nats->name);
+    return tv_nats_listen(&relay->others, error) &&
            tv_nats_check(natsConnection_FlushTimeout(nats->events, TV_REQUEST_MS), "reach NATS",
                          error);
 }
 
 void tv_relay_close(tv_relay *relay) {
-    natsSubscription_Destroy(relay->subscription);
+    natsSubscription_Destroy(relay->others.subscription);
     tv_bytes_free(&relay->text);
     tv_bytes_free(&relay->outgoing.waiting);
     tv_bytes_free(&relay->outgoing.taken);

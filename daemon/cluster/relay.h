@@ -22,7 +22,7 @@ typedef struct {
     tv_job delivery;
     tv_bytes text;
     int64_t want_risk_again_ns; /* monotonic */
-    natsSubscription *subscription;
+    tv_nats_listener others;
 } tv_relay;
 
 /* `relay` starts zeroed. Close it either way. */

@@ -29,7 +29,7 @@ struct tv_cluster {
     tv_history_collector history_collector;
     tv_lease_manager lease_manager;
     tv_relay relay;
-    natsSubscription *peer_calls;
+    tv_nats_listener peer_calls;
 
     uv_sem_t start_barrier; /* threads wait here until the loop runs */
     uv_sem_t lease_manager_wakeup;

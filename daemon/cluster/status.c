@@ -1,12 +1,13 @@
 /* The cluster as `status` shows it, from what the threads last saw. It never waits for NATS. */
 #include "daemon/cluster/state.h"
 
+#include "daemon/cluster/lease.h"
 #include "proto/base/json.h"
 #include "proto/times.h"
 
 static void put_partition(tv_bytes *out, tv_partition *p, int64_t now_ns) {
     uv_mutex_lock(&p->lock);
-    const bool is_owned = *p->lease.owner && now_ns - p->revised_ns <= p->nats->lease_ns;
+    const bool is_owned = *p->lease.owner && now_ns - p->revised_ns <= tv_lease_term_ns(p);
     const uint64_t applied = p->serving ? p->applied : p->lease.applied;
     tv_open_object(out, NULL);
     tv_member_count(out, "partition", p->index);
