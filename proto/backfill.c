@@ -24,7 +24,8 @@ void tv_put_coverage(tv_bytes *out, const tv_coverage *coverage) {
         return;
     tv_member_time(out, "since", coverage->since_ns);
     tv_member_time(out, "until", coverage->until_ns);
-    tv_member_time(out, "firm", coverage->firm_ns);
+    tv_member_time(out, "firm",
+                   coverage->firm_ns > coverage->since_ns ? coverage->firm_ns : coverage->since_ns);
     tv_open_array(out, "gaps");
     for (size_t i = 0; i < coverage->gap_count; i++) {
         tv_open_array(out, NULL);

@@ -3,11 +3,17 @@
 #include "client/cli/connection.h"
 #include "client/cli/display.h"
 #include "client/cli/frame/report.h"
+#include "proto/json_load.h"
+#include "proto/tick.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#define GLOB_CHARACTERS "*?["
+#define ABOUT_PATTERNS                                                                             \
+    " A SYMBOL may be a pattern, as for tickvol list, unless a symbol has that very name."
 
 typedef struct {
     int format;
@@ -35,12 +41,56 @@ static int order(const admin_options *options, const char *command, const char *
     return status;
 }
 
-static int order_for_each(const void *options, const char *command, cli_words symbols) {
+static const char *symbol_at(const json_t *rows, size_t index) {
+    return tv_json_text(json_array_get(rows, index), "symbol");
+}
+
+static int list_matches(const admin_options *options, const char *pattern, json_t **reply) {
+    const int status =
+        cli_ask(&options->connection,
+                json_pack("{ss ss sb}", "command", "list", "match", pattern, "brief", true), reply);
+    if (!status && json_is_true(json_object_get(*reply, "partial")))
+        return cli_fail(
+            "part of the cluster does not answer, so nothing was done for \"%s\": try again",
+            pattern);
+    return status;
+}
+
+/* A symbol may itself be spelled like a pattern, and then it alone is meant. */
+static int find_matches(const admin_options *options, const char *word, json_t **reply) {
+    char literal[2 * TV_SYMBOL_MAX + 1], *end = literal;
+    for (const char *at = word; *at; *end++ = *at++)
+        if (strchr(GLOB_CHARACTERS "\\", *at))
+            *end++ = '\\';
+    *end = '\0';
+    const int status = list_matches(options, literal, reply);
+    if (status || json_array_size(json_object_get(*reply, "symbols")))
+        return status;
+    json_decref(*reply);
+    return list_matches(options, word, reply);
+}
+
+static int order_for_matches(const admin_options *options, const char *command, const char *word) {
+    json_t *reply;
+    int status = find_matches(options, word, &reply);
+    const json_t *rows = json_object_get(reply, "symbols");
+    if (!status && !json_array_size(rows))
+        status = cli_fail("no symbol matches \"%s\": case matters, and tickvol list shows them all",
+                          word);
+    for (size_t i = 0; !status && i < json_array_size(rows); i++)
+        status = order(options, command, "symbol", symbol_at(rows, i));
+    json_decref(reply);
+    return status;
+}
+
+static int order_for_each(const void *options, const char *command, cli_words words) {
     int status = CLI_SUCCESS;
-    for (size_t i = 0; !status && i < symbols.count; i++)
-        status = cli_check_symbol(symbols.items[i]);
-    for (size_t i = 0; !status && i < symbols.count; i++)
-        status = order(options, command, "symbol", symbols.items[i]);
+    for (size_t i = 0; !status && i < words.count; i++)
+        status = cli_check_symbol(words.items[i]);
+    for (size_t i = 0; !status && i < words.count; i++)
+        status = strpbrk(words.items[i], GLOB_CHARACTERS)
+                     ? order_for_matches(options, command, words.items[i])
+                     : order(options, command, "symbol", words.items[i]);
     return status;
 }
 
@@ -115,7 +165,8 @@ const cli_command cli_reset_command = {
     .name = "reset",
     .operands = "SYMBOL...",
     .summary = "make a symbol forget what it has learned",
-    .description = "Makes each symbol start afresh with its next tick. Its history is kept.",
+    .description = "Makes each symbol start afresh with its next tick. Its history is kept, until "
+                   "new ticks for the same times replace it." ABOUT_PATTERNS,
     .example = "tickvol reset AAPL",
     .min_operands = 1,
     .max_operands = CLI_ANY_NUMBER,
@@ -128,8 +179,8 @@ const cli_command cli_remove_command = {
     .operands = "SYMBOL...",
     .summary = "delete a symbol and its history",
     .description = "Deletes each symbol, with its state and its history. A later tick for it "
-                   "starts a new instrument.",
-    .example = "tickvol remove TEST1 TEST2",
+                   "starts a new instrument." ABOUT_PATTERNS,
+    .example = "tickvol remove OLD 'TEST*'",
     .min_operands = 1,
     .max_operands = CLI_ANY_NUMBER,
     ADMIN_OPTIONS,

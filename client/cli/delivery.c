@@ -8,10 +8,11 @@
 #include "proto/times.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { WAKE_MS = 200 };
+enum { WAKE_MS = 200, REASON_SIZE = 256 };
 /* Seconds without an answer, unless --timeout is given. A daemon that is connected but silent has
  * a full disk or a backlog, and is waited for without end. */
 #define NEVER_SEEN_S 5.0
@@ -28,6 +29,12 @@ struct cli_delivery {
     uint64_t refusals; /* of every kind */
     uint64_t known;    /* of those, ticks that the daemon had from an earlier run */
     uint64_t no_room;  /* and sound ticks that it could not take */
+    /* A backfill's refusals, whose lines are no longer known, by verdict. */
+    struct {
+        uint64_t count;
+        char reason[REASON_SIZE];
+    } of_past[TV_VERDICT_COUNT];
+    bool is_backfilling;
     bool silence_told, stopped;
     uint64_t lines[TICKVOL_FEED_WINDOW]; /* by the tick's number */
 };
@@ -40,13 +47,32 @@ static bool is(const char *code, tv_verdict verdict) {
     return strcmp(code, tv_verdict_name(verdict)) == 0;
 }
 
+static void note_refusal_of_past(cli_delivery *self, const char *code, const char *reason) {
+    tv_verdict verdict = TV_VERDICT_COUNT - 1;
+    while (verdict > TV_ACCEPTED && !is(code, verdict))
+        verdict--;
+    if (!self->of_past[verdict].count++)
+        snprintf(self->of_past[verdict].reason, REASON_SIZE, "%s", reason);
+    if (cli_input_is_strict(self->input) && !self->stopped) {
+        cli_fail("a row of the backfill was refused: %s", reason);
+        self->stopped = true;
+    }
+}
+
 static void note_refusal(void *context, uint64_t number, const char *symbol, const char *code,
                          const char *reason) {
     (void)symbol;
     cli_delivery *self = context;
-    /* Old ticks at the very start are the part that was fed before, and no fault of the file's. */
-    const bool none_taken = number == self->refusals++ + count(self, TICKVOL_COUNT_REPEATED);
-    if (none_taken && (is(code, TV_LATE) || is(code, TV_DUPLICATE))) {
+    if (number == TICKVOL_NO_NUMBER) {
+        note_refusal_of_past(self, code, reason);
+        return;
+    }
+    /* Old ticks at the very start are the part that was fed before, and no fault of the file's,
+     * unless the feed has found that the daemon lacks them. */
+    const uint64_t before =
+        self->refusals++ + count(self, TICKVOL_COUNT_REPEATED) + count(self, TICKVOL_COUNT_KNOWN);
+    const bool is_daemons = strcmp(reason, tv_verdict_reason(TV_LATE)) == 0;
+    if (is(code, TV_DUPLICATE) || (number <= before && is(code, TV_LATE) && is_daemons)) {
         self->known++;
         return;
     }
@@ -99,7 +125,9 @@ static bool persevere(cli_delivery *self, tickvol_status status) {
         return false;
     }
     const int64_t now_ns = tv_monotonic_now_ns();
-    const uint64_t pending = count(self, TICKVOL_COUNT_PENDING), answered = self->added - pending;
+    const uint64_t pending = count(self, TICKVOL_COUNT_PENDING) +
+                             (self->is_backfilling ? count(self, TICKVOL_COUNT_PAST) : 0);
+    const uint64_t answered = self->added - pending;
     if (!pending || answered != self->answered_then) {
         if (self->silence_told)
             cli_remark("the daemon is answering again");
@@ -145,6 +173,29 @@ bool cli_delivery_flush(cli_delivery *delivery) {
     return true;
 }
 
+bool cli_delivery_set_backfill(cli_delivery *delivery, tickvol_backfill_mode mode) {
+    const tickvol_status status = tickvol_feed_set_backfill(delivery->feed, mode);
+    return !status || !cli_client_failure(status);
+}
+
+bool cli_delivery_has_past(const cli_delivery *delivery) {
+    return count(delivery, TICKVOL_COUNT_PAST) > 0;
+}
+
+bool cli_delivery_backfill(cli_delivery *delivery) {
+    bool ok = cli_delivery_flush(delivery);
+    const uint64_t total = count(delivery, TICKVOL_COUNT_PAST);
+    char label[48];
+    snprintf(label, sizeof label, "backfilling %" PRIu64 " ticks", total);
+    delivery->is_backfilling = true;
+    for (uint64_t left; ok && (left = count(delivery, TICKVOL_COUNT_PAST)) && !cli_interrupted();) {
+        cli_progress(label, 1 - (double)left / (double)total);
+        ok = persevere(delivery, tickvol_feed_backfill(delivery->feed));
+    }
+    delivery->is_backfilling = false;
+    return ok;
+}
+
 bool cli_delivery_is_pending(const cli_delivery *delivery) {
     return count(delivery, TICKVOL_COUNT_PENDING) > 0;
 }
@@ -153,28 +204,64 @@ static void tell_host(const cli_delivery *self, tv_bytes *out) {
     tv_open_object(out, NULL);
     tv_member_count(out, "ticks", self->added);
     tv_member_count(out, "accepted", count(self, TICKVOL_COUNT_ACCEPTED));
+    tv_member_count(out, "backfilled", count(self, TICKVOL_COUNT_BACKFILLED));
     tv_close_object(out);
+}
+
+static void tell_counts(const cli_delivery *self) {
+    const uint64_t backfilled = count(self, TICKVOL_COUNT_BACKFILLED);
+    const uint64_t known = self->known + count(self, TICKVOL_COUNT_KNOWN);
+    const uint64_t refused = count(self, TICKVOL_COUNT_REFUSED) - self->known;
+    const uint64_t repeated = count(self, TICKVOL_COUNT_REPEATED);
+    cli_remark("%" PRIu64 " of %" PRIu64 " ticks accepted in %.1f s",
+               count(self, TICKVOL_COUNT_ACCEPTED), self->added,
+               (double)(tv_monotonic_now_ns() - self->started_ns) / TV_NS_PER_S);
+    if (backfilled)
+        cli_remark("%" PRIu64 " backfilled: they were older than the daemon's latest", backfilled);
+    if (known)
+        cli_remark("%" PRIu64
+                   " were late or duplicate: the daemon already has ticks for their time",
+                   known);
+    if (repeated)
+        cli_remark("%" PRIu64 " more had reached the daemon before a connection was lost",
+                   repeated);
+    if (refused)
+        cli_remark("%" PRIu64 " refused, for the reasons below", refused);
+}
+
+static bool tell_failures(const cli_delivery *self) {
+    const uint64_t pending = count(self, TICKVOL_COUNT_PENDING),
+                   past = count(self, TICKVOL_COUNT_PAST);
+    const uint64_t taken = count(self, TICKVOL_COUNT_ACCEPTED) +
+                           count(self, TICKVOL_COUNT_BACKFILLED) +
+                           count(self, TICKVOL_COUNT_REPEATED);
+    const bool was_there =
+        !count(self, TICKVOL_COUNT_MISSED) && (self->known || count(self, TICKVOL_COUNT_KNOWN));
+    const bool is_lost =
+        count(self, TICKVOL_COUNT_REFUSED) && !taken && !was_there && !self->stopped;
+    if (pending)
+        cli_fail("%" PRIu64 " ticks were not acknowledged; it is safe to feed them again", pending);
+    if (past)
+        cli_fail("the backfill was not finished, and each symbol has all of its part or none; feed "
+                 "the file again");
+    if (self->no_room)
+        cli_fail("the daemon had no room for %" PRIu64 " ticks", self->no_room);
+    else if (is_lost && !past)
+        cli_fail("nothing was taken; the reasons below say what to do");
+    return !pending && !past && !self->no_room && !is_lost;
 }
 
 bool cli_delivery_report(const cli_delivery *delivery, bool quiet) {
     if (cli_get_host())
         tell_host(delivery, &cli_get_host()->output);
-    const uint64_t known = delivery->known, repeated = count(delivery, TICKVOL_COUNT_REPEATED);
-    const uint64_t pending = count(delivery, TICKVOL_COUNT_PENDING);
-    const double elapsed_s = (double)(tv_monotonic_now_ns() - delivery->started_ns) / TV_NS_PER_S;
     if (!count(delivery, TICKVOL_COUNT_CONNECTIONS))
-        return !pending;
+        return !cli_delivery_is_pending(delivery);
     if (!quiet)
-        cli_remark("%" PRIu64 " of %" PRIu64 " ticks accepted in %.1f s",
-                   count(delivery, TICKVOL_COUNT_ACCEPTED), delivery->added, elapsed_s);
-    if (!quiet && known)
-        cli_remark("%" PRIu64 " were late or duplicate: the daemon was already past them", known);
-    if (!quiet && repeated)
-        cli_remark("%" PRIu64 " more had reached the daemon before a connection was lost",
-                   repeated);
-    if (pending)
-        cli_fail("%" PRIu64 " ticks were not acknowledged; it is safe to feed them again", pending);
-    if (delivery->no_room)
-        cli_fail("the daemon had no room for %" PRIu64 " ticks", delivery->no_room);
-    return !pending && !delivery->no_room;
+        tell_counts(delivery);
+    const bool ok = tell_failures(delivery);
+    for (size_t i = 0; i < TV_VERDICT_COUNT; i++)
+        if (delivery->of_past[i].count)
+            cli_remark("skipped %" PRIu64 " of the backfill's rows: %s", delivery->of_past[i].count,
+                       delivery->of_past[i].reason);
+    return ok;
 }

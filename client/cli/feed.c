@@ -9,11 +9,13 @@
 
 /* How long a wait for something else may last before the daemon is attended to. */
 enum { PENDING_WAKE_MS = 5, IDLE_WAKE_MS = 250 };
+/* A pipe may never end. Its past is over once it is this near the present, or this long silent. */
+enum { PRESENT_S = 60, PAST_OVER_S = 10 };
 
 typedef struct {
     const char *to;
     double speed, max_pause_s;
-    bool quiet;
+    bool backfill, no_backfill, quiet;
     cli_input_options input;
     cli_connection connection;
 } feed_options;
@@ -26,6 +28,10 @@ static const cli_flag flags[] = {
      "replay at X times real time, where otherwise it goes as fast as it can", NULL},
     {"max-pause", "DURATION", CLI_DURATION, offsetof(feed_options, max_pause_s),
      "with --speed, wait no longer than this for a tick, so that nights pass quickly", NULL},
+    {"backfill", NULL, CLI_SWITCH, offsetof(feed_options, backfill),
+     "also fill the holes among a symbol's ticks, such as an outage leaves", NULL},
+    {"no-backfill", NULL, CLI_SWITCH, offsetof(feed_options, no_backfill),
+     "refuse rows from before a symbol's first tick, which are otherwise backfilled", NULL},
     {"quiet", NULL, CLI_SWITCH, offsetof(feed_options, quiet), "leave out the closing count", NULL},
     {0},
 };
@@ -35,8 +41,9 @@ typedef struct {
     cli_input *input;
     cli_delivery *delivery;
     bool started;
-    int64_t newest_ns; /* of the ticks so far */
-    double due_s;      /* monotonic: when that one was to go out */
+    int64_t newest_ns;   /* of the ticks so far */
+    double idle_since_s; /* monotonic: when the pipe was first found idle after a tick, or 0 */
+    double due_s;        /* monotonic: when that one was to go out */
 } feeder;
 
 static int wake_ms(const feeder *self) {
@@ -81,10 +88,22 @@ static bool forward(feeder *self, const tv_row *row) {
     if (!self->started || row->tick.time_ns > self->newest_ns)
         self->newest_ns = row->tick.time_ns;
     self->started = true;
+    self->idle_since_s = 0;
     return true;
 }
 
-/* What was read is delivered even if the reading stops short. */
+static bool pass_time(feeder *self) {
+    const double now_s = tv_monotonic_now_s();
+    if (self->idle_since_s == 0)
+        self->idle_since_s = now_s;
+    const bool past_is_over = now_s - self->idle_since_s > PAST_OVER_S ||
+                              self->newest_ns > tv_time_now_ns() - PRESENT_S * TV_NS_PER_S;
+    return past_is_over && cli_delivery_has_past(self->delivery)
+               ? cli_delivery_backfill(self->delivery)
+               : cli_delivery_send(self->delivery);
+}
+
+/* What was read is delivered even if the reading stops short, but half a past is not. */
 static bool transfer(feeder *self) {
     tv_read_status status = TV_READ_TICK;
     const bool live = cli_input_is_live(self->input);
@@ -93,20 +112,33 @@ static bool transfer(feeder *self) {
         status = cli_input_next(self->input, &row, status == TV_READ_IDLE ? wake_ms(self) : 0);
         if (status == TV_READ_TICK && !forward(self, &row))
             return false;
-        if (status == TV_READ_IDLE && !cli_delivery_send(self->delivery))
+        if (status == TV_READ_IDLE && !pass_time(self))
             return false;
     }
-    if (!cli_delivery_flush(self->delivery))
+    if (!cli_delivery_flush(self->delivery) ||
+        (status == TV_READ_END && !cli_delivery_backfill(self->delivery)))
         return false;
     if (status != TV_READ_END && cli_interrupted() && !live)
         cli_fail("interrupted; feeding the same file again goes on from here");
     return status == TV_READ_END;
 }
 
+/* An exchange begins with a snapshot of old trades, which are no past to be loaded. */
+static bool choose_backfill(const feeder *self) {
+    const feed_options *options = self->options;
+    return (cli_input_is_live(self->input) && !options->backfill) ||
+           cli_delivery_set_backfill(self->delivery, options->backfill ? TICKVOL_BACKFILL_HOLES
+                                                     : options->no_backfill
+                                                         ? TICKVOL_BACKFILL_NONE
+                                                         : TICKVOL_BACKFILL_PAST);
+}
+
 static int run(const void *given, cli_words operands) {
     const feed_options *options = given;
     if (options->speed < 0)
         return cli_misuse("--speed cannot be negative");
+    if (options->backfill && options->no_backfill)
+        return cli_misuse("give --backfill or --no-backfill, not both");
     feeder self = {.options = options};
     char endpoint[TV_PLACE_SIZE];
     int status = cli_input_open(operands.items[0], &options->input, &self.input);
@@ -116,7 +148,7 @@ static int run(const void *given, cli_words operands) {
         status = cli_delivery_open(&options->connection, endpoint, self.input, &self.delivery);
     if (!status) {
         cli_catch_interrupts();
-        const bool transferred = transfer(&self);
+        const bool transferred = choose_backfill(&self) && transfer(&self);
         if (!cli_delivery_report(self.delivery, options->quiet) || !transferred)
             status = CLI_FAILURE;
     }
@@ -133,6 +165,9 @@ const cli_command cli_feed_command = {
         "Sends every tick of a file or a pipe to the daemon, and succeeds once all are on its "
         "disk. A line from a pipe goes out at once. Feeding a file twice, or again after an "
         "interruption, gives the state of feeding it once.\n"
+        "Rows from before a symbol's first tick are backfilled, while its live ticks go on. It "
+        "ends with a count of what was accepted, backfilled and refused. If nothing was taken, and "
+        "the daemon did not have it all already, that is a failure.\n"
         "If the daemon goes away, what it had not acknowledged is sent again, in order, when it "
         "returns. Unless --timeout is given, it has 5 seconds to be there at first, and a minute "
         "to come back.\n"

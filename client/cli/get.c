@@ -31,6 +31,9 @@ static void print_table(json_t *reply, json_t *estimate) {
     const json_t *forecasts = json_object_get(estimate, "forecast");
     for (size_t i = 0; i < json_array_size(forecasts); i++)
         rewrite_vol(json_array_get(forecasts, i), "vol", absolute);
+    const double since_s = json_number_value(json_object_get(reply, "since"));
+    if (json_object_get(reply, "since"))
+        json_object_set_new(estimate, "since", json_string(cli_moment(since_s).text));
     json_object_set(estimate, "stale", json_object_get(reply, "stale"));
     cli_print_members(estimate);
 }

@@ -147,6 +147,10 @@ bool cli_input_refuse(cli_input *input, uint64_t line, const char *reason) {
     return skip(input, line, reason, "");
 }
 
+bool cli_input_is_strict(const cli_input *input) {
+    return input->strict;
+}
+
 bool cli_input_has_failed(const cli_input *input) {
     return input->failed;
 }

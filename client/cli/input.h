@@ -38,6 +38,7 @@ void cli_input_print(cli_input *input, tv_bytes *out);
  * reported it, when --strict says to stop. */
 bool cli_input_refuse(cli_input *input, uint64_t line, const char *reason);
 
+bool cli_input_is_strict(const cli_input *input);
 bool cli_input_has_failed(const cli_input *input);
 /* Whether it is a websocket. An interrupt is then its ordinary end: read on until it comes. */
 bool cli_input_is_live(const cli_input *input);

@@ -1,5 +1,6 @@
 #include "client/lib/feed.h"
 
+#include "client/lib/backfill.h"
 #include "client/lib/discovery.h"
 #include "client/lib/failure.h"
 #include "proto/symbol.h"
@@ -37,6 +38,7 @@ void tickvol_feed_close(tickvol_feed *feed) {
     tv_link_close(&feed->link);
     tv_received_free(&feed->answer);
     tv_bytes_free(&feed->batch.frame);
+    tv_backfiller_free(feed->backfiller);
     free(feed->ring);
     free(feed);
 }
@@ -70,6 +72,7 @@ static tickvol_status queue(tickvol_feed *feed, const char *symbol, int64_t time
     slot->tick.time_ns = time_ns == TICKVOL_NOW ? tv_stamp_now_ns() : time_ns;
     slot->tick.seq = seq < 0 ? (int64_t)feed->queued : seq;
     slot->tick.has_seq = true;
+    slot->is_held = false;
     *(char *)mempcpy(slot->symbol, symbol, length) = '\0';
     feed->queued++;
     return TICKVOL_OK;
@@ -133,6 +136,14 @@ uint64_t tickvol_feed_count(const tickvol_feed *feed, tickvol_count which) {
         return feed->repeated;
     case TICKVOL_COUNT_CONNECTIONS:
         return feed->link.connections;
+    case TICKVOL_COUNT_PAST:
+        return tv_past_to_send(feed);
+    case TICKVOL_COUNT_BACKFILLED:
+        return feed->backfilled;
+    case TICKVOL_COUNT_KNOWN:
+        return feed->known;
+    case TICKVOL_COUNT_MISSED:
+        return feed->missed;
     }
     return 0;
 }

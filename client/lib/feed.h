@@ -15,12 +15,17 @@ enum {
 
 typedef struct {
     tv_tick tick;
+    uint32_t symbol_index; /* these two are routing.c's */
+    bool is_held;          /* it is dealt with, and goes in no batch */
     char symbol[TV_SYMBOL_MAX + 1];
 } tv_queued_tick;
 
 typedef struct {
     size_t ticks, bytes;
+    size_t slots; /* of the ring, with the ticks that were held back */
 } tv_batch_size;
+
+typedef struct tv_backfiller tv_backfiller;
 
 struct tickvol_feed {
     tv_link link;
@@ -31,10 +36,13 @@ struct tickvol_feed {
     char fault_text[512];
 
     tv_queued_tick *ring; /* of TICKVOL_FEED_WINDOW */
-    uint64_t answered, sent, queued;
+    uint64_t answered, sent, routed, queued;
     uint64_t released;  /* ticks below this go out even in a batch that is not full */
     uint64_t ever_sent; /* ticks below this were sent on an earlier connection */
     uint64_t accepted, refused, repeated;
+
+    tv_backfiller *backfiller; /* NULL unless asked for, and then `routed` may lag `queued` */
+    uint64_t past, backfilled, known, missed;
 
     tv_batch_size flights[TV_FEED_FLIGHTS]; /* by the batch's id */
     uint64_t oldest_id, next_id;
@@ -53,3 +61,6 @@ tickvol_status tv_feed_tick(tickvol_feed *feed, const char *symbol, const tv_tic
 /* Sends what may go and takes answers, until at most `pending` ticks await one. Then goes on for as
  * long as that needs no waiting. */
 tickvol_status tv_feed_pump(tickvol_feed *feed, uint64_t pending);
+
+/* Whatever was unanswered will be sent again. */
+void tv_feed_note_loss(tickvol_feed *feed);

@@ -254,8 +254,15 @@ static bool send_frame(tv_link *link, const void *data, size_t size, int more) {
 }
 
 bool tv_link_request(tv_link *link, uint64_t id, const void *body, size_t size) {
+    return tv_link_request_on(link, id, NULL, body, size);
+}
+
+bool tv_link_request_on(tv_link *link, uint64_t id, const char *topic, const void *body,
+                        size_t size) {
     const bool sent = send_frame(link, &id, sizeof id, ZMQ_SNDMORE) &&
-                      send_frame(link, "", 0, ZMQ_SNDMORE) && send_frame(link, body, size, 0);
+                      send_frame(link, "", 0, ZMQ_SNDMORE) &&
+                      (!topic || send_frame(link, topic, strlen(topic), ZMQ_SNDMORE)) &&
+                      send_frame(link, body, size, 0);
     if (!sent)
         tv_link_hang_up(link);
     return sent;
@@ -283,6 +290,13 @@ bool tv_link_receive(tv_link *link, tv_bytes *first, tv_bytes *last) {
     return found;
 }
 
+uint64_t tv_link_answered_id(const tv_bytes *first) {
+    uint64_t id = UINT64_MAX;
+    if (first->size == sizeof id)
+        memcpy(&id, first->data, sizeof id);
+    return id;
+}
+
 bool tv_link_answers(const tv_bytes *first, uint64_t id) {
-    return first->size == sizeof id && memcmp(first->data, &id, sizeof id) == 0;
+    return tv_link_answered_id(first) == id;
 }

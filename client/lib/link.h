@@ -38,7 +38,11 @@ tickvol_status tv_link_wait(tv_link *link, int64_t deadline_ns, tv_link_event *e
 
 /* Sends [id][empty][body]. If that fails, the link is hung up. */
 bool tv_link_request(tv_link *link, uint64_t id, const void *body, size_t size);
+/* Likewise [id][empty][topic][body], unless the topic is NULL. */
+bool tv_link_request_on(tv_link *link, uint64_t id, const char *topic, const void *body,
+                        size_t size);
 /* Takes a waiting message's first and last frames, each followed by a NUL that `size` leaves out.
  * False if there is none. */
 bool tv_link_receive(tv_link *link, tv_bytes *first, tv_bytes *last);
+uint64_t tv_link_answered_id(const tv_bytes *first); /* UINT64_MAX if it is no id */
 bool tv_link_answers(const tv_bytes *first, uint64_t id);

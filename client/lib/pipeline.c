@@ -1,7 +1,8 @@
 /* Moves a feed's ticks to the daemon, several batches at a time, and reads its answers. */
+#include "client/lib/backfill.h"
 #include "client/lib/failure.h"
-#include "client/lib/feed.h"
 #include "proto/json_load.h"
+#include "proto/times.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -29,7 +30,7 @@ static void halve_batches(tickvol_feed *feed) {
     feed->batch_ticks = (flight(feed, feed->oldest_id)->ticks + 1) / 2;
 }
 
-static void note_loss(tickvol_feed *feed) {
+void tv_feed_note_loss(tickvol_feed *feed) {
     /* libzmq's answer to a frame over the daemon's limit is to hang up. That shows as a loss
      * before any answer; a loss after one is a restart, and says nothing of the limit. */
     if (feed->proven.ticks)
@@ -40,6 +41,23 @@ static void note_loss(tickvol_feed *feed) {
     if (feed->ever_sent < feed->sent)
         feed->ever_sent = feed->sent;
     rewind_to_unanswered(feed);
+    if (feed->backfiller)
+        tv_backfiller_note_loss(feed);
+}
+
+/* A feed that may backfill sends its first batch under the topic of backfills. A daemon that knows
+ * that topic takes no tick, and says so. Any other takes the batch as it would without. */
+static bool is_greeting(const tickvol_feed *feed) {
+    return feed->backfiller && !feed->backfiller->is_greeted;
+}
+
+static bool is_routing(const tickvol_feed *feed) {
+    return feed->backfiller && feed->backfiller->is_greeted;
+}
+
+/* The ticks below this may go into a batch. */
+static uint64_t ready(const tickvol_feed *feed) {
+    return is_routing(feed) ? feed->routed : feed->queued;
 }
 
 static bool may_send(tickvol_feed *feed) {
@@ -49,21 +67,34 @@ static bool may_send(tickvol_feed *feed) {
     if (flight_count(feed) &&
         (last->ticks > feed->proven.ticks || last->bytes > feed->proven.bytes))
         return false;
-    return feed->sent < feed->released || feed->queued - feed->sent >= feed->batch_ticks;
+    return (feed->sent < feed->released && feed->sent < ready(feed)) ||
+           ready(feed) - feed->sent >= feed->batch_ticks;
 }
 
 static tickvol_status send_batch(tickvol_feed *feed) {
     tv_batch *batch = &feed->batch;
     tv_batch_clear(batch);
-    for (uint64_t i = feed->sent; i < feed->queued && i - feed->sent < feed->batch_ticks; i++)
-        tv_batch_add(batch, tick_at(feed, i)->symbol, &tick_at(feed, i)->tick);
+    size_t slots = 0;
+    for (; feed->sent + slots < ready(feed) && slots < feed->batch_ticks; slots++) {
+        const tv_queued_tick *queued = tick_at(feed, feed->sent + slots);
+        if (!queued->is_held)
+            tv_batch_add(batch, queued->symbol, &queued->tick);
+    }
     if (batch->frame.failed)
         return TV_CLIENT_NO_MEMORY();
-    if (tv_link_request(&feed->link, feed->next_id, batch->frame.data, batch->frame.size)) {
-        *flight(feed, feed->next_id++) = (tv_batch_size){batch->count, batch->frame.size};
-        feed->sent += batch->count;
+    if (!batch->count) { /* they are done with once all before them are */
+        if (flight_count(feed))
+            flight(feed, feed->next_id - 1)->slots += slots;
+        else
+            feed->answered += slots;
+        feed->sent += slots;
+    } else if (tv_link_request_on(&feed->link, feed->next_id,
+                                  is_greeting(feed) ? TV_BACKFILL_TOPIC : NULL, batch->frame.data,
+                                  batch->frame.size)) {
+        *flight(feed, feed->next_id++) = (tv_batch_size){batch->count, batch->frame.size, slots};
+        feed->sent += slots;
     } else {
-        note_loss(feed);
+        tv_feed_note_loss(feed);
     }
     return TICKVOL_OK;
 }
@@ -91,13 +122,16 @@ static tickvol_status settle_batch(tickvol_feed *feed, const json_t *answer) {
                               "the answer from %s does not account for the ticks: check that it is "
                               "the daemon's feed socket",
                               feed->link.endpoint);
-    for (size_t i = 0; i < json_array_size(refusals); i++) {
+    uint64_t number = feed->answered;
+    for (size_t i = 0, passed = 0; i < json_array_size(refusals); i++) {
         const json_t *refusal = json_array_get(refusals, i);
         const size_t index = (size_t)json_integer_value(json_object_get(refusal, "index"));
-        note_refusal(feed, feed->answered + (index < size.ticks ? index : 0), refusal);
+        for (; tick_at(feed, number)->is_held || (passed < index && index < size.ticks); number++)
+            passed += !tick_at(feed, number)->is_held;
+        note_refusal(feed, number, refusal);
     }
     feed->accepted += (uint64_t)json_integer_value(accepted);
-    feed->answered += size.ticks;
+    feed->answered += size.slots;
     feed->oldest_id++;
     if (feed->proven.ticks < size.ticks)
         feed->proven.ticks = size.ticks;
@@ -106,11 +140,32 @@ static tickvol_status settle_batch(tickvol_feed *feed, const json_t *answer) {
     return TICKVOL_OK;
 }
 
+/* True if the batch is to be routed, and sent again. */
+static bool take_greeting(tickvol_feed *feed, const json_t *answer) {
+    if (!json_is_true(json_object_get(answer, "backfill"))) {
+        tv_backfiller_free(feed->backfiller);
+        feed->backfiller = NULL;
+        return false;
+    }
+    feed->backfiller->is_greeted = true;
+    feed->backfiller->is_empty = json_is_true(json_object_get(answer, "empty"));
+    feed->ever_sent = 0;
+    rewind_to_unanswered(feed);
+    return true;
+}
+
 static tickvol_status judge_answer(tickvol_feed *feed) {
+    const uint64_t id = tv_link_answered_id(&feed->answer.head);
+    if (feed->backfiller)
+        feed->backfiller->was_put_off = false;
+    if (is_routing(feed) && id & TV_COMMAND_ID)
+        return tv_take_command_answer(feed, id ^ TV_COMMAND_ID);
     if (!flight_count(feed) || !tv_link_answers(&feed->answer.head, feed->oldest_id))
         return TV_CLIENT_FAIL(TICKVOL_FAILED, "the daemon at %s answered out of order",
                               feed->link.endpoint);
     const tickvol_status status = tv_received_verdict(&feed->answer);
+    if (!status && is_greeting(feed) && take_greeting(feed, tv_received_tree(&feed->answer)))
+        return TICKVOL_OK;
     if (!status)
         return settle_batch(feed, tv_received_tree(&feed->answer));
     if (status != TICKVOL_REFUSED || flight_count(feed) > 1 ||
@@ -121,14 +176,26 @@ static tickvol_status judge_answer(tickvol_feed *feed) {
     return TICKVOL_OK;
 }
 
+static tickvol_status keep_fault(tickvol_feed *feed, tickvol_status status) {
+    feed->fault = status;
+    if (status)
+        snprintf(feed->fault_text, sizeof feed->fault_text, "%s", tickvol_error());
+    return status;
+}
+
+static tickvol_status serve_backfiller(tickvol_feed *feed) {
+    const tv_backfiller *backfiller = feed->backfiller;
+    tickvol_status status = tv_route_ticks(feed);
+    if (!status && backfiller->wants_step && !backfiller->is_waiting && feed->link.connected)
+        status = tv_send_part(feed);
+    return keep_fault(feed, status);
+}
+
 static tickvol_status take_answer(tickvol_feed *feed) {
     const tickvol_status taken = tv_received_take(&feed->answer, &feed->link);
     if (taken == TICKVOL_TIMEOUT)
         return TICKVOL_OK;
-    feed->fault = taken ? taken : judge_answer(feed);
-    if (feed->fault)
-        snprintf(feed->fault_text, sizeof feed->fault_text, "%s", tickvol_error());
-    return feed->fault;
+    return keep_fault(feed, taken ? taken : judge_answer(feed));
 }
 
 tickvol_status tv_feed_pump(tickvol_feed *feed, uint64_t pending) {
@@ -136,21 +203,25 @@ tickvol_status tv_feed_pump(tickvol_feed *feed, uint64_t pending) {
         return TV_CLIENT_FAIL(feed->fault, "%s", feed->fault_text);
     int64_t deadline_ns = tv_link_deadline(feed->timeout_ms);
     tickvol_status status = TICKVOL_OK;
-    while (!status) {
+    while (!status && !(is_routing(feed) && (status = serve_backfiller(feed)))) {
         if (may_send(feed)) {
             status = send_batch(feed);
             continue;
         }
-        const bool satisfied = feed->queued - feed->answered <= pending;
+        const bool satisfied = feed->queued - feed->answered <= pending &&
+                               (pending || !is_routing(feed) || !feed->backfiller->wants_step);
         tv_link_event event;
         status = tv_link_wait(&feed->link, satisfied ? 0 : deadline_ns, &event);
         if (satisfied && (status == TICKVOL_TIMEOUT || status == TICKVOL_INTERRUPTED))
             return TICKVOL_OK;
         if (!status && event == TV_LINK_DOWN)
-            note_loss(feed);
+            tv_feed_note_loss(feed);
         if (!status && event == TV_LINK_READABLE) {
             status = take_answer(feed);
-            deadline_ns = tv_link_deadline(feed->timeout_ms);
+            if (!feed->backfiller || !feed->backfiller->was_put_off)
+                deadline_ns = tv_link_deadline(feed->timeout_ms);
+            else if (!status && tv_monotonic_now_ns() > deadline_ns)
+                status = TICKVOL_TIMEOUT; /* with the daemon's own words */
         }
     }
     return status;

@@ -91,13 +91,32 @@ tickvol_status tickvol_feed_send(tickvol_feed *feed);
 /* Waits until every tick is on the daemon's disk or refused. */
 tickvol_status tickvol_feed_flush(tickvol_feed *feed);
 
+/* Backfill. A feed that is given a mode, before its first tick, asks the daemon what it has of each
+ * symbol. Ticks from a time that the daemon covers are counted as known, and are not sent. Those
+ * that it lacks are refused as late or, if the mode says so, put by in a temporary file. */
+typedef enum {
+    TICKVOL_BACKFILL_NONE = 0,
+    TICKVOL_BACKFILL_PAST = 1, /* those before a symbol's first, if the feed begins before that */
+    TICKVOL_BACKFILL_HOLES = 2 /* and those that fall in a hole among its ticks */
+} tickvol_backfill_mode;
+tickvol_status tickvol_feed_set_backfill(tickvol_feed *feed, tickvol_backfill_mode mode);
+/* Flushes, and then sends one part of what was put by. Call it after the last tick, until
+ * TICKVOL_COUNT_PAST is 0. A symbol changes only with its last part, durably and all at once. */
+tickvol_status tickvol_feed_backfill(tickvol_feed *feed);
+#define TICKVOL_NO_NUMBER UINT64_MAX /* in a refusal's callback: the tick was a backfill's */
+
 typedef enum {
     TICKVOL_COUNT_PENDING = 0,
     TICKVOL_COUNT_ACCEPTED = 1,
     TICKVOL_COUNT_REFUSED = 2,
     /* Sent again after a lost connection, when the daemon was already past them. */
     TICKVOL_COUNT_REPEATED = 3,
-    TICKVOL_COUNT_CONNECTIONS = 4 /* made so far */
+    TICKVOL_COUNT_CONNECTIONS = 4, /* made so far */
+    TICKVOL_COUNT_PAST = 5,        /* put by, and still to be sent */
+    TICKVOL_COUNT_BACKFILLED = 6,
+    TICKVOL_COUNT_KNOWN = 7,
+    TICKVOL_COUNT_MISSED =
+        8 /* of those refused, the ones that were sound, in order and not known */
 } tickvol_count;
 uint64_t tickvol_feed_count(const tickvol_feed *feed, tickvol_count which);
 int tickvol_feed_is_connected(const tickvol_feed *feed);

@@ -32,14 +32,22 @@ static tv_partition *home_of(const tv_forwarded *command) {
     return &command->partitions[tv_partition_of(command->partitions->nats, command->symbol)];
 }
 
-static bool ask_owner(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
-    const tv_rpc q = {TV_ASK_PARTITION, home_of(command), command->json, command->size};
+static bool ask_as(tv_rpc_kind kind, const tv_forwarded *command, tv_bytes *reply,
+                   tv_error *error) {
+    const tv_rpc q = {kind, home_of(command), command->json, command->size};
     return insist(&q, reply, &(uint32_t){0}, error);
 }
 
+static bool ask_owner(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
+    return ask_as(TV_ASK_PARTITION, command, reply, error);
+}
+
 static bool ask_history(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
-    const tv_rpc q = {TV_ASK_HISTORY, home_of(command), command->json, command->size};
-    return insist(&q, reply, &(uint32_t){0}, error);
+    return ask_as(TV_ASK_HISTORY, command, reply, error);
+}
+
+static bool ask_durably(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
+    return ask_as(TV_ASK_DURABLY, command, reply, error);
 }
 
 static bool gather_parts(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
@@ -115,10 +123,12 @@ tv_forward_fn *tv_forwarder_of(const char *name) {
     static const struct {
         const char *name;
         tv_forward_fn *forward;
-    } commands[] = {
-        {"get", ask_owner},           {"risk", ask_owner}, {"history", ask_history},
-        {"list", tv_list_everywhere}, {"reset", reset},    {"remove", remove_symbol},
-        {"snapshot", snapshot},       {"backup", backup},  {TV_PANEL_PARTS_COMMAND, gather_parts}};
+    } commands[] = {{"get", ask_owner},           {"risk", ask_owner},
+                    {"history", ask_history},     {"coverage", ask_owner},
+                    {"backfill", ask_owner},      {"backfill_commit", ask_durably},
+                    {"list", tv_list_everywhere}, {"reset", reset},
+                    {"remove", remove_symbol},    {"snapshot", snapshot},
+                    {"backup", backup},           {TV_PANEL_PARTS_COMMAND, gather_parts}};
     for (size_t i = 0; i < TV_COUNT(commands); i++)
         if (strcmp(commands[i].name, name) == 0)
             return commands[i].forward;

@@ -4,6 +4,7 @@
 #include "daemon/runtime/counters.h"
 #include "proto/base/array.h"
 #include "proto/base/words.h"
+#include "proto/decoding.h"
 #include "proto/json_load.h"
 
 #include <stdlib.h>
@@ -12,10 +13,14 @@
 enum { UNDER_WAY_MAX = 256, DEPTH_MAX = 8 };
 
 static const tv_command *const commands[] = {
-    &tv_status_command,      &tv_list_command,   &tv_get_command,        &tv_history_command,
-    &tv_snapshot_command,    &tv_backup_command, &tv_reload_command,     &tv_reset_command,
-    &tv_remove_command,      &tv_risk_command,   &tv_covariance_command, &tv_portfolios_command,
-    &tv_panel_parts_command,
+    &tv_status_command,      &tv_list_command,
+    &tv_get_command,         &tv_history_command,
+    &tv_snapshot_command,    &tv_backup_command,
+    &tv_reload_command,      &tv_reset_command,
+    &tv_remove_command,      &tv_risk_command,
+    &tv_covariance_command,  &tv_portfolios_command,
+    &tv_panel_parts_command, &tv_coverage_command,
+    &tv_backfill_command,    &tv_backfill_commit_command,
 };
 
 static void on_forwarded(void *context, const tv_bytes *reply, const tv_error *error) {
@@ -79,12 +84,17 @@ static json_t *parse(const char *json, size_t size, tv_error *error) {
     return NULL;
 }
 
-static void run(tv_core *core, tv_peers *peers, const char *json, size_t size, tv_reply_fn *reply,
-                void *context) {
+static void run(tv_core *core, tv_peers *peers, bool from_feed, const char *json, size_t size,
+                tv_reply_fn *reply, void *context) {
     tv_count(TV_COMMANDS, 1);
     tv_error error = {TV_ERR_MEMORY, "out of memory"};
     json_t *arguments = parse(json, size, &error);
     const tv_command *command = arguments ? find(arguments, &error) : NULL;
+    if (command && from_feed && !command->for_feed) {
+        tv_error_set(&error, TV_ERR_DENIED, "%s is a command for the control socket",
+                     command->name);
+        command = NULL;
+    }
     tv_request *request = command ? calloc(1, sizeof *request + command->state_size) : NULL;
     if (!request) {
         json_decref(arguments);
@@ -105,10 +115,22 @@ static void run(tv_core *core, tv_peers *peers, const char *json, size_t size, t
 
 void tv_command_run(tv_core *core, const char *json, size_t size, tv_reply_fn *reply,
                     void *context) {
-    run(core, core->peers, json, size, reply, context);
+    run(core, core->peers, false, json, size, reply, context);
 }
 
 void tv_command_run_here(tv_core *core, const char *json, size_t size, tv_reply_fn *reply,
                          void *context) {
-    run(core, NULL, json, size, reply, context);
+    run(core, NULL, false, json, size, reply, context);
+}
+
+void tv_command_run_from_feed(tv_core *core, const char *json, size_t size, tv_reply_fn *reply,
+                              void *context) {
+    static const char greeting[] = "{\"ok\":true,\"backfill\":true}";
+    static const char greeting_when_empty[] = "{\"ok\":true,\"backfill\":true,\"empty\":true}";
+    if (!tv_is_batch(json, size))
+        run(core, core->peers, true, json, size, reply, context);
+    else if (core->peers || tv_gauge_read(TV_SYMBOLS).value)
+        reply(context, greeting, sizeof greeting - 1, NULL);
+    else
+        reply(context, greeting_when_empty, sizeof greeting_when_empty - 1, NULL);
 }

@@ -81,6 +81,9 @@ tv_entry *tv_request_entry(tv_request *request, const tv_shard *shard) {
 
 void tv_put_idleness(tv_bytes *out, const tv_entry *entry) {
     const int64_t idle_ms = (tv_monotonic_now_ns() - entry->seen_ns) / TV_NS_PER_MS;
+    const tv_instrument_facts facts = tv_instrument_describe(entry->instrument);
+    if (facts.ticks)
+        tv_member_time(out, "since", facts.since_ns);
     tv_member_flag(out, "stale", entry->stale);
     tv_member_number(out, "idle", (double)idle_ms / 1e3);
 }

@@ -18,12 +18,13 @@ typedef struct {
     size_t state_size;
     bool needs_symbol;
     bool needs_store; /* so it is refused while the store fails, rather than left waiting */
+    bool for_feed;    /* the feed socket takes it too */
 } tv_command;
 
 extern const tv_command tv_status_command, tv_list_command, tv_get_command, tv_history_command,
-    tv_snapshot_command, tv_backup_command, tv_reload_command, tv_reset_command, tv_remove_command,
-    tv_risk_command, tv_covariance_command, tv_portfolio_command, tv_portfolios_command,
-    tv_panel_parts_command;
+    tv_coverage_command, tv_backfill_command, tv_backfill_commit_command, tv_snapshot_command,
+    tv_backup_command, tv_reload_command, tv_reset_command, tv_remove_command, tv_risk_command,
+    tv_covariance_command, tv_portfolio_command, tv_portfolios_command, tv_panel_parts_command;
 
 /* Whether a risk command is about a portfolio, and not one symbol. */
 bool tv_asks_for_portfolio(const json_t *arguments);

@@ -64,6 +64,7 @@ void tv_core_stop(tv_core *core) {
 }
 
 void tv_core_free(tv_core *core) {
+    tv_backfills_free(&core->backfills);
     tv_shards_free(core->shards);
     tv_store_close(core->store);
     tv_config_release(core->config);

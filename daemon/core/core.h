@@ -2,6 +2,7 @@
  * Everything that faces outwards is built on this, and uses it from the main thread. */
 #pragma once
 
+#include "daemon/core/backfills.h"
 #include "daemon/core/peers.h"
 #include "daemon/shard/shards.h"
 
@@ -14,6 +15,7 @@ typedef struct {
     tv_peers *peers;         /* NULL outside a cluster */
     uint64_t configurations; /* how many it has had */
     int64_t started_ns;
+    tv_backfills backfills;
     /* Work that a clean stop must wait for, such as a command under way. */
     size_t pending_work;
     /* Covariances and portfolios under way: their symbols, and the large ones that take turns. */

@@ -6,6 +6,7 @@
 #include "daemon/runtime/counters.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 enum { REQUESTS_AT_A_TIME = 16, FRAME_BYTES_MAX = 64 * TV_COMMAND_BYTES_MAX };
 
@@ -32,7 +33,7 @@ static void refuse_for_memory(tv_socket *socket, tv_frames *request, size_t enve
         tv_count(TV_REPLIES_DROPPED, 1);
 }
 
-static void take_request(tv_socket *socket, tv_frames *request) {
+static void take_request(tv_socket *socket, tv_frames *request, bool from_feed) {
     const size_t envelope = tv_envelope_measure(request);
     caller *asker = envelope ? calloc(1, sizeof *asker) : NULL;
     if (asker)
@@ -46,7 +47,18 @@ static void take_request(tv_socket *socket, tv_frames *request) {
     }
     asker->socket = socket;
     zmq_msg_t *body = &request->frames[request->count - 1];
-    tv_command_run(socket->core, zmq_msg_data(body), zmq_msg_size(body), send_reply, asker);
+    (from_feed ? tv_command_run_from_feed : tv_command_run)(socket->core, zmq_msg_data(body),
+                                                            zmq_msg_size(body), send_reply, asker);
+}
+
+bool tv_take_backfill_request(tv_socket *socket, tv_frames *request, size_t envelope) {
+    const size_t length = strlen(TV_BACKFILL_TOPIC);
+    if (request->overlong || request->count != envelope + 2 ||
+        zmq_msg_size(&request->frames[envelope]) != length ||
+        memcmp(zmq_msg_data(&request->frames[envelope]), TV_BACKFILL_TOPIC, length) != 0)
+        return false;
+    take_request(socket, request, true);
+    return true;
 }
 
 static bool read_requests(tv_socket *socket) {
@@ -54,7 +66,7 @@ static bool read_requests(tv_socket *socket) {
     for (int i = 0; i < REQUESTS_AT_A_TIME; i++) {
         if (!tv_socket_receive(socket, &request))
             return false;
-        take_request(socket, &request);
+        take_request(socket, &request, false);
     }
     tv_frames_clear(&request);
     return true;

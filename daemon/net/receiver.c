@@ -1,5 +1,6 @@
 #include "daemon/net/receiver.h"
 
+#include "daemon/net/control_socket.h"
 #include "daemon/net/pending_acks.h"
 #include "daemon/net/router.h"
 #include "daemon/runtime/counters.h"
@@ -166,6 +167,9 @@ static bool take_message(tv_receiver *receiver, pending_batch *into) {
         tv_count(TV_MESSAGES_REFUSED, 1);
         return true;
     }
+    if (receiver->acknowledges &&
+        tv_take_backfill_request(&receiver->socket, &receiver->message, envelope))
+        return true;
     tv_error error;
     const bool is_decoded = decode(receiver, envelope, &error);
     if (is_decoded && add_message(receiver, into, envelope, NULL)) {

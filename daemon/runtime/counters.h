@@ -37,6 +37,7 @@
     X(TV_JOURNAL_ROWS_DAMAGED, "journal_rows_damaged",                                             \
       "Journal rows that could not be read at start.")                                             \
     X(TV_TICKS_REPLAYED, "ticks_replayed", "Ticks applied from the journal at start.")             \
+    X(TV_TICKS_BACKFILLED, "ticks_backfilled", "Past ticks merged into live symbols.")             \
     X(TV_HISTORY_SKIPPED, "history_skipped", "Points of history that there was no room to queue.") \
     X(TV_HISTORY_EXPIRED, "history_expired", "Points removed by history.points or retention.")     \
     X(TV_SYMBOLS_EXPIRED, "symbols_expired", "Symbols removed for being idle.")                    \

@@ -14,18 +14,20 @@ static bool encode(tv_history_sampler *sampler, const tv_history_change *change,
     return !sampler->scratch.failed;
 }
 
+bool tv_history_sampler_write(tv_history_sampler *sampler, const char *symbol,
+                              const tv_bytes *changes) {
+    if (sampler->mirror && !sampler->mirror->take(sampler->mirror, symbol, changes))
+        return true;
+    tv_write *write = tv_journal_writer_write(sampler->journal_writer);
+    return write && tv_write_history(write, changes->data, changes->size);
+}
+
 /* False when out of memory. */
 static bool write_change(tv_history_sampler *sampler, const tv_history_change *change,
                          const tv_history_row *row) {
-    if (sampler->replaying)
-        return true;
-    if (!encode(sampler, change, row))
-        return false;
-    if (sampler->mirror &&
-        !sampler->mirror->take(sampler->mirror, change->symbol, &sampler->scratch))
-        return true;
-    tv_write *write = tv_journal_writer_write(sampler->journal_writer);
-    return write && tv_write_history(write, sampler->scratch.data, sampler->scratch.size);
+    return sampler->replaying ||
+           (encode(sampler, change, row) &&
+            tv_history_sampler_write(sampler, change->symbol, &sampler->scratch));
 }
 
 static bool must_skip(const tv_history_sampler *sampler) {

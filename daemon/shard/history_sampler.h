@@ -28,5 +28,9 @@ void tv_history_sampler_interrupt(tv_history_sampler *sampler, tv_entry *entry);
 tv_verdict tv_history_sampler_push(tv_history_sampler *sampler, tv_entry *entry,
                                    const tv_tick *tick, bool *updated);
 
+/* Whole changes of one symbol. False when out of memory. */
+bool tv_history_sampler_write(tv_history_sampler *sampler, const char *symbol,
+                              const tv_bytes *changes);
+
 /* Removes the symbol's history with the symbol. False when out of memory, with nothing changed. */
 bool tv_history_sampler_remove(tv_history_sampler *sampler, const tv_entry *entry);

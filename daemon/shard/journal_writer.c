@@ -117,10 +117,11 @@ void tv_journal_writer_forget(tv_journal_writer *journal_writer, tv_entry *entry
     entry->unsaved_from = 0;
 }
 
-bool tv_journal_writer_save(tv_journal_writer *journal_writer, tv_entry *entry, tv_bytes *scratch) {
-    tv_bytes_clear(scratch);
-    tv_instrument_save(entry->instrument, scratch);
-    tv_write *write = scratch->failed ? NULL : tv_journal_writer_write(journal_writer);
+/* `is_break`: the journal does not lead up to this snapshot. The older one is then no fallback, so
+ * it is replaced too. */
+static bool put_snapshot(tv_journal_writer *journal_writer, tv_entry *entry,
+                         const tv_bytes *snapshot, bool is_break) {
+    tv_write *write = tv_journal_writer_write(journal_writer);
     if (!write)
         return false;
     /* With the row closed, the symbol's records so far lie at or before the last position given
@@ -130,16 +131,27 @@ bool tv_journal_writer_save(tv_journal_writer *journal_writer, tv_entry *entry, 
                                .seen_ns =
                                    tv_time_now_ns() - (tv_monotonic_now_ns() - entry->seen_ns)};
     memcpy(label.symbol, entry->symbol, entry->length);
-    /* The older snapshot is no fallback across a gap in the journal, so it is replaced too. */
-    for (int copies = entry->unjournaled ? TV_SLOTS : 1; copies > 0; copies--) {
+    for (int copies = is_break ? TV_SLOTS : 1; copies > 0; copies--) {
         label.slot = entry->next_slot;
-        if (!tv_write_snapshot(write, &label, scratch))
+        if (!tv_write_snapshot(write, &label, snapshot))
             return false;
         entry->next_slot ^= 1;
     }
-    entry->fallback_from = entry->unjournaled ? 0 : entry->unsaved_from;
+    entry->fallback_from = is_break ? 0 : entry->unsaved_from;
     tv_journal_writer_forget(journal_writer, entry);
     return true;
+}
+
+bool tv_journal_writer_save(tv_journal_writer *journal_writer, tv_entry *entry, tv_bytes *scratch) {
+    tv_bytes_clear(scratch);
+    tv_instrument_save(entry->instrument, scratch);
+    return !scratch->failed && put_snapshot(journal_writer, entry, scratch, entry->unjournaled);
+}
+
+void tv_journal_writer_replace(tv_journal_writer *journal_writer, tv_entry *entry,
+                               const tv_bytes *snapshot) {
+    if (journal_writer->journaling)
+        put_snapshot(journal_writer, entry, snapshot, true);
 }
 
 void tv_journal_writer_await(tv_journal_writer *journal_writer, tv_waiter *waiter) {

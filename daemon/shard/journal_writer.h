@@ -40,6 +40,9 @@ void tv_journal_writer_found(tv_journal_writer *journal_writer, tv_entry *entry,
                              bool unsaved);
 /* Adds a snapshot to the write. False when out of memory. `scratch` is any reusable buffer. */
 bool tv_journal_writer_save(tv_journal_writer *journal_writer, tv_entry *entry, tv_bytes *scratch);
+/* After a change that no record describes. The write has room reserved for it. */
+void tv_journal_writer_replace(tv_journal_writer *journal_writer, tv_entry *entry,
+                               const tv_bytes *snapshot);
 void tv_journal_writer_forget(tv_journal_writer *journal_writer,
                               tv_entry *entry); /* it is about to be freed */
 

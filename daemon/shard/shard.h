@@ -2,6 +2,7 @@
 #pragma once
 
 #include "daemon/config/config.h"
+#include "daemon/shard/past.h"
 #include "daemon/shard/set_aside.h"
 #include "daemon/shard/symbol_table.h"
 #include "daemon/shard/task.h"
@@ -33,7 +34,12 @@ bool tv_shard_remove(tv_shard *shard, tv_entry *entry); /* with its snapshots an
 /* Moves it to the configured settings. `lost` is as for tv_instrument_reconfigure. */
 bool tv_shard_reconfigure(tv_shard *shard, tv_entry *entry, bool *changed, const char **lost);
 
-/* These are not, being for whoever keeps the state: the store, or something in its place.
+/* A backfill. The merge puts the symbol's new state and history into one write, in place of a
+ * record in the journal, and raises no alert. It changes nothing when out of memory. */
+tv_past *tv_shard_begin_past(const tv_shard *shard, const tv_entry *entry);
+bool tv_shard_merge_past(tv_shard *shard, tv_entry *entry, tv_past *past);
+
+/* These are not journaled, being for whoever keeps the state: the store, or something in its place.
  * Loading replaces a symbol that is there, and leaves it under the settings that it was saved
  * with. It gives NULL on failure, as tv_instrument_load does, but TV_ERR_INVALID means that
  * the symbol has been set aside. */

@@ -6,7 +6,9 @@ import stat
 import pytest
 import zmq
 
+from support.client import write_csv
 from support.daemon import Daemon, encode, market, wait_until, walk
+from support.programs import tickvol
 from support.state import batches, sql, unbroken
 
 TICKS = market(["A", "B", "C"], 1000)
@@ -58,6 +60,25 @@ def test_reset_and_remove_are_durable_and_touch_no_other(tmp_path):
             assert daemon.restart(kill).estimates() == expected
         stored = sql(daemon.store, "SELECT symbol FROM history UNION SELECT symbol FROM snapshots")
         assert stored == [("A",), ("C",)]
+
+
+def test_reset_and_remove_take_patterns_and_a_feed_straight_after_finds_them_clean(tmp_path):
+    symbols = ["T1", "T2", "T[1]", "U"]
+    path = write_csv(tmp_path / "ticks.csv", market(symbols, 200))
+    with Daemon(tmp_path) as daemon:
+        def client(*words, status=0):
+            return tickvol(*words, "--control", daemon.endpoints["control"], status=status)
+        client("feed", path)
+        expected = daemon.estimates()
+        client("remove", "T[1]")
+        assert list(daemon.estimates()) == ["T1", "T2", "U"]
+        client("reset", "T?")
+        assert daemon.estimates() == {"T1": None, "T2": None, "U": expected["U"]}
+        assert "600 of 800" in client("feed", path).stderr
+        assert "no symbol matches" in client("remove", "V*", status=1).stderr
+        client("remove", "*")
+        assert "800 of 800" in client("feed", path).stderr
+        assert daemon.estimates() == expected
 
 
 def test_a_backup_under_load_restores_to_a_consistent_state(tmp_path):

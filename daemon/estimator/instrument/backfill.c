@@ -73,15 +73,14 @@ static void merge_filter(tv_instrument *live, const tv_instrument *past, bool is
         return;
     const bool is_young = precedes && own < YOUNG_UPDATES;
     const bool knows_less = is_alike && own < (double)past->state.informed_updates;
-    if (!(is_young && knows_less) && tv_filter_merge(live->filter, past->filter, is_alike)) {
-        tv_filter_scale(live->filter, ratio);
-    } else if (knows_less) {
+    const bool is_merged =
+        !(is_young && knows_less) && tv_filter_merge(live->filter, past->filter, is_alike);
+    if (!is_merged &&
+        knows_less) { /* the past's filter serves, at a level that suits the present */
         tv_filter_inherit(live->filter, past->filter);
-        const double share = is_young ? own / (own + LEVEL_UPDATES) : 1;
-        tv_filter_scale(live->filter, pow(level / variance_of(live->filter), share));
-    } else {
-        tv_filter_scale(live->filter, ratio);
+        ratio = pow(level / variance_of(live->filter), is_young ? own / (own + LEVEL_UPDATES) : 1);
     }
+    tv_filter_scale(live->filter, ratio);
 }
 
 static void merge_counts(tv_state *live, const tv_state *past) {
