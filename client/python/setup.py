@@ -24,8 +24,11 @@ LIBRARY = "libtickvol_python"
 
 # Each program and each pkg-config module that the build needs, and its Debian package.
 PROGRAMS = {"cc": "gcc libc6-dev", "cmake": "cmake", "make": "make", "pkg-config": "pkgconf"}
-MODULES = {"glib-2.0": "libglib2.0-dev", "jansson": "libjansson-dev", "libzmq": "libzmq3-dev",
-           "nlopt": "libnlopt-dev", "zlib": "zlib1g-dev"}
+MODULES = {
+    "expat": "libexpat1-dev", "glib-2.0": "libglib2.0-dev", "inih": "libinih-dev",
+    "jansson": "libjansson-dev", "lapacke": "liblapacke-dev", "libarchive": "libarchive-dev",
+    "libcrypto": "libssl-dev", "libwebsockets": "libwebsockets-dev", "libzmq": "libzmq3-dev",
+    "nlopt": "libnlopt-dev", "zlib": "zlib1g-dev"}
 HEADERS = {"csv.h": "libcsv-dev"}  # of libraries that pkg-config does not know
 
 

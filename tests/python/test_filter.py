@@ -41,7 +41,7 @@ def test_a_path_a_series_and_a_frame_give_the_commands_table(tmp_path, settings,
 
 @pytest.mark.filterwarnings("ignore::tickvol.DataWarning")
 @pytest.mark.parametrize("name", [
-    "ticks/xrpeth_binance_trades_2019.csv", "ticks/xauusd_oanda_quotes_2014.csv",
+    "ticks/xrpeth_binance_trades_2019.csv", "vendor/tardis_trades.csv",
     "daily/hsi_1995_2007.csv", "daily/gbpusd_ksc_1981_1985.csv", "vendor/yahoo_aex_null.csv",
     "vendor/nasdaq_com_dollar.csv", "vendor/binance_klines_header.csv"])
 def test_a_real_file_gives_the_same_as_a_path_and_through_pandas(name):
@@ -79,7 +79,9 @@ DAILY_FORMS = {
 def test_bars_in_any_form_give_the_files_numbers(tmp_path, form):
     frame = DAILY_FORMS[form](bars())
     before = frame.copy()
-    assert_same(tickvol.filter(frame, "X"), printed(saved(tmp_path, bars())))
+    table = tickvol.filter(frame, "X")
+    assert_same(table, printed(saved(tmp_path, bars())))
+    assert ("were sorted" in table.attrs["remarks"][0]) == form.startswith("shuffled")
     pd.testing.assert_frame_equal(frame, before)
 
 
@@ -87,6 +89,14 @@ def test_bars_in_any_form_give_the_files_numbers(tmp_path, form):
 def test_prices_of_any_numeric_type(dtype):
     cents = (closes()["ACME"] * 100).round()
     assert_same(tickvol.filter(cents.astype(dtype)), tickvol.filter(cents))
+
+
+def test_shuffled_ticks_that_share_times_are_ordered_by_their_seq():
+    ticks = tickvol.read(trades())
+    ticks.iloc[5, ticks.columns.get_loc("price")] = np.nan
+    unix = ticks.reset_index().assign(time=ticks.index.asi8 // 10**6)
+    for frame in ticks, unix:
+        assert_same(tickvol.filter(frame.sample(frac=1, random_state=1)), tickvol.filter(ticks))
 
 
 def test_several_symbols_as_rows_or_as_columns():

@@ -9,12 +9,14 @@ read, filter, covariance and Instrument need no daemon. Client talks to a runnin
 raises ValueError, and an absent daemon ConnectionError. Rows that had to be skipped give a
 DataWarning.
 """
+from ._client import Client
 from ._instrument import Instrument
 from ._native import DataWarning, version
-from ._offline import filter, read
+from ._offline import covariance, filter, read
 from ._plot import plot
 from ._records import Estimate, Record, Risk
+from ._subscription import Subscription
 
 __version__: str = version()
-__all__ = ["DataWarning", "Estimate", "Instrument", "Record", "Risk",
-           "filter", "plot", "read"]
+__all__ = ["Client", "DataWarning", "Estimate", "Instrument", "Record", "Risk", "Subscription",
+           "covariance", "filter", "plot", "read"]

@@ -10,13 +10,16 @@ import pandas as pd
 
 from . import _frames
 from ._frames import Column
-from ._native import MISSING, Call, Texts, ffi, lib, log, to_c
+from ._native import MISSING, Call, Texts, ffi, lib, to_c
 from ._options import Options, find_flag, words
 
 Data = Union[str, "os.PathLike[str]", pd.Series, pd.DataFrame]
 
 UNNAMED = "data"  # the symbol of a lone series that nothing names
 SAMPLE_ROWS = 8192  # several times what the reader needs to settle a table's layout and order
+STAND_IN_PRICE = 1_000_000  # beside which a step of 1 is small
+TIME_FLAGS = ("timezone", "time_column", "date_column", "date_order", "time_unit", "order",
+              "symbol_column")  # those that bear on the order of a symbol's rows
 PRICE_MAX = 1e100  # the reader may take a larger number for a placeholder
 
 
@@ -74,10 +77,14 @@ class Source:
             options["symbol"] = self.symbol
         columns = self._in_time_order(options)
         if command == "filter" and self._is_long_series(columns, options):
-            return self._run(command, options, operands,
-                             [column.take(slice(SAMPLE_ROWS)) for column in columns],
-                             [column.values[SAMPLE_ROWS:] for column in columns])
-        return self._run(command, options, operands, columns)
+            call, output = self._run(command, options, operands,
+                                     [column.take(slice(SAMPLE_ROWS)) for column in columns],
+                                     [column.values[SAMPLE_ROWS:] for column in columns])
+        else:
+            call, output = self._run(command, options, operands, columns)
+        if columns is not self.columns:
+            call.own_remarks.append(f"{self.name}: the rows were out of order, so they were sorted")
+        return call, output
 
     def ticks(self, options: Options, columns: list[Column] | None = None) -> pd.DataFrame:
         """As the reader takes them under those of the options that are its own. Says nothing."""
@@ -118,17 +125,23 @@ class Source:
         times = [column.values for column in self.columns if column.holds_times]
         if times and all((values[1:] >= values[:-1]).all() for values in times):
             return self.columns
-        ticks = self.ticks(options)
+        # Prices that are out of order would look wrong to the reader, so it gets a smooth stand-in.
+        count, depth = len(self.columns[0].values), len(self.columns[0].titles)
+        stand_in = Column(("price", *[""] * (depth - 1)), lib.TV_PY_INTEGER,
+                          STAND_IN_PRICE + np.arange(count))
+        flags = {key: options.get(key) for key in TIME_FLAGS}
+        try:
+            ticks = self.ticks({**flags, "price_column": len(self.columns) + 1, "bars": False},
+                               [*self.columns, stand_in])
+        except ValueError:
+            return self.columns  # the command itself will say what is wrong
         found = pd.Series(ticks.index.asi8)
         if (found >= found.groupby(ticks["symbol"].to_numpy()).cummax()).all():
             return self.columns
-        log.info("%s: sorted the rows by time", self.name)
-        first_line = len(self.columns[0].titles) + 1
-        rows = pd.unique(ticks["line"].to_numpy()[np.argsort(found.to_numpy(), kind="stable")])
-        rows = rows - first_line
-        # Rows that gave no tick are kept, so that they are counted, but not last, as a footer is.
-        others = np.setdiff1d(np.arange(len(self.columns[0].values)), rows)
-        order = np.concatenate([rows[:-1], others, rows[-1:]])
+        lines = ticks["line"].to_numpy()[np.lexsort((ticks["seq"].to_numpy(), found.to_numpy()))]
+        rows = pd.unique(lines) - depth - 1
+        # Rows without a time are kept, so that they are counted, but not last, as a footer is.
+        order = np.concatenate([rows[:-1], np.setdiff1d(np.arange(count), rows), rows[-1:]])
         return [column.take(order) for column in self.columns]
 
     def _is_long_series(self, columns: list[Column], options: Options) -> bool:

@@ -95,6 +95,7 @@ class Call:
         if not handle:
             raise MemoryError
         self.handle = ffi.gc(handle, lib.tv_py_call_destroy)
+        self.own_remarks: list[str] = []
 
     def __call__(self, function: Callable[..., int], *arguments: object) -> bytes:
         """Does brief work on this thread, and returns its output."""
@@ -139,11 +140,11 @@ class Call:
 
     def report(self) -> list[str]:
         """Logs the remarks, issues the warnings, and returns both."""
-        for remark in self.messages("r"):
+        for remark in self.own_remarks + self.messages("r"):
             log.info("%s", remark)
         for message in self.messages("w"):
             warn(message)
-        return self.messages("rw")
+        return self.own_remarks + self.messages("rw")
 
     def table(self) -> pd.DataFrame:
         """The rows that the command gave, indexed by their time."""

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 SYMBOLS_MAX = 8  # as in tickvol filter --plot
+LINEAR_RANGE_MAX = 20  # a higher peak would flatten the rest of the line
 PANEL_INCHES = (10, 2.6)
 
 
@@ -22,7 +23,7 @@ def plot(table: pd.DataFrame, symbol: str | None = None) -> Any:
     >>> figure.savefig("acme.png")
     """
     try:
-        from matplotlib import dates, pyplot, ticker
+        from matplotlib import dates, pyplot
     except ImportError as error:
         raise ImportError("tickvol.plot needs matplotlib: pip install matplotlib, or apt install "
                           "python3-matplotlib") from error
@@ -44,8 +45,9 @@ def plot(table: pd.DataFrame, symbol: str | None = None) -> Any:
         above.set_title(name.replace("$", r"\$"), loc="left")  # two would make a formula
         draw_price(above, rows)
         draw_volatility(below, rows)
-        if table.attrs.get("changes") != "absolute":
-            below.yaxis.set_major_formatter(ticker.PercentFormatter(1))
+        scale = 1 if table.attrs.get("changes") == "absolute" else 100
+        below.yaxis.set_major_formatter(
+            lambda value, _, scale=scale: f"{value * scale:g}{'%' if scale == 100 else ''}")
     if isinstance(table.index, pd.DatetimeIndex):
         locator = dates.AutoDateLocator(tz=table.index.tz)
         axes[-1].xaxis.set_major_locator(locator)
@@ -82,5 +84,8 @@ def draw_volatility(axes: Any, rows: pd.DataFrame) -> None:
                       linewidth=0, label="5% to 95%")
     axes.plot(times, rows["vol"].to_numpy(), linewidth=0.9, label="vol")
     axes.set_ylabel("annual volatility")
-    axes.set_ylim(bottom=0)
+    if rows["vol_hi"].max() > LINEAR_RANGE_MAX * rows["vol"].median():
+        axes.set_yscale("log")
+    else:
+        axes.set_ylim(bottom=0)
     axes.legend(loc="upper left", frameon=False, ncol=2)

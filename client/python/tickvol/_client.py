@@ -1,0 +1,236 @@
+"""A running daemon: feeding it, asking it and watching it."""
+from __future__ import annotations
+
+import json
+import math
+import numbers
+import os
+import time
+import weakref
+from typing import Any, Callable, Iterable, Mapping, Union
+
+import pandas as pd
+
+from ._commands import UNNAMED, Data, Source
+from ._instrument import plain
+from ._native import Call, Denied, Timeout, ffi, lib, to_c
+from ._options import spell
+from ._records import Estimate, Record, Risk, covariance_frame, decode
+from ._subscription import Subscription
+
+Path = Union[str, "os.PathLike[str]", None]
+Positions = Union[Mapping[str, object], pd.Series]
+
+RETRY_PAUSE_S = 0.05
+
+
+def check_timeout(timeout: object) -> float:
+    if not isinstance(timeout, numbers.Real) or not 0 < float(timeout) < math.inf:
+        raise ValueError(f"timeout takes a number of seconds above 0, not {timeout!r}")
+    return float(timeout)
+
+
+class Client:
+    """Talks to a tickvold. Making a client does not wait for one.
+
+    control: the daemon's control socket, such as "tcp://vol.example.org:5573". By default it is
+        found as the tickvol command finds it. The daemon says where its other sockets are.
+    feed, publish: those other sockets, for a user who may not use the control socket.
+    server_key, key: for CURVE, the files of the daemon's public key and of your secret key.
+    timeout: the seconds for which a daemon may be silent, or away while it restarts.
+
+    A daemon that was never reached raises ConnectionError after a few seconds at most.
+
+    >>> with tickvol.Client() as client:
+    ...     summary = client.feed(prices, symbol="DEMO")
+    ...     client.get("DEMO").state
+    'live'
+    """
+
+    def __init__(self, control: str | None = None, *, feed: str | None = None,
+                 publish: str | None = None, server_key: Path = None, key: Path = None,
+                 timeout: float = 60) -> None:
+        if (server_key is None) != (key is None):
+            raise ValueError("CURVE needs both server_key and key")
+        self._timeout = check_timeout(timeout)
+        self._endpoints = {"control": control, "feed": feed, "publish": publish}
+        self._keys = {name: None if path is None else spell(path)
+                      for name, path in [("server_key", server_key), ("key", key)]}
+        self._texts = {name: to_c(text) for name, text in
+                       [("control", control), *self._keys.items()]}
+        self._subscriptions: weakref.WeakSet[Subscription] = weakref.WeakSet()
+        self._reached = self._closed = False
+
+    def __enter__(self) -> Client:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        where = self._endpoints["control"] or "this machine's daemon"
+        return f"<Client of {where}{', closed' if self._closed else ''}>"
+
+    def close(self) -> None:
+        """Ends this client's subscriptions. Nothing else is held between calls."""
+        self._closed = True
+        for subscription in [*self._subscriptions]:
+            subscription.close()
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise ValueError("the client is closed")
+
+    def _connection(self, timeout: float) -> Any:
+        return ffi.new("tv_py_connection *", {**self._texts, "timeout_s": timeout})
+
+    def _persist(self, function: Callable[..., int], text: str) -> bytes:
+        """For requests that change nothing: a daemon that has been seen is given time to return."""
+        deadline, argument = time.monotonic() + self._timeout, to_c(text)
+        self._check_open()
+
+        def attempt(handle: Any) -> int:
+            left_s = max(deadline - time.monotonic(), RETRY_PAUSE_S)
+            return function(handle, self._connection(left_s), argument)
+
+        while True:
+            try:
+                output = Call().interruptibly(attempt)
+            except ConnectionError as error:
+                if isinstance(error, (Timeout, Denied)) or not self._reached:
+                    raise
+                if time.monotonic() + RETRY_PAUSE_S >= deadline:
+                    raise Timeout(str(error)) from None
+                time.sleep(RETRY_PAUSE_S)
+            else:
+                self._reached = True
+                return output
+
+    def _ask(self, command: str, **arguments: object) -> Record:
+        request = {key: value for key, value in arguments.items() if value is not None}
+        text = json.dumps({"command": command, **request}, default=plain, allow_nan=False)
+        reply = decode(self._persist(lib.tv_py_ask, text), Record)
+        del reply["ok"]
+        return reply
+
+    def _locate(self, role: str) -> str:
+        self._check_open()
+        given = self._endpoints[role]
+        if given:
+            return given
+        if not self._reached:
+            self.status()  # this waits a moment for a daemon that is just starting
+        return self._persist(lib.tv_py_locate, role).decode()
+
+    def status(self) -> Record:
+        """The daemon's health, sockets and counters."""
+        return self._ask("status")
+
+    def list(self, match: str | None = None) -> pd.DataFrame:
+        """One row for each symbol, or for those that match a glob, with its latest volatility."""
+        rows = self._ask("list", match=match).symbols
+        table = pd.DataFrame(rows, columns=None if rows else ["symbol"]).set_index("symbol")
+        for name in {"time", "since"} & set(table.columns):
+            table[name] = times(table[name])
+        return table
+
+    def feed(self, data: Data, symbol: str | None = None, **flags: object) -> Record:
+        """Sends ticks as `tickvol feed` does, and returns once the daemon has them on disk.
+
+        `data` and `symbol` are as for `filter`, and `flags` are the command's, such as
+        timezone="Europe/Paris" or no_backfill=True. It is harmless to feed the same data twice.
+        Ticks from before a symbol's first are backfilled. The result counts what became of them.
+        """
+        source = Source(data)
+        if (symbol is None and source.name == UNNAMED and source.columns and not source.symbol
+                and (source.ticks(flags)["symbol"] == UNNAMED).any()):
+            raise ValueError("nothing in the data names its symbol: give symbol=")
+        options: dict[str, object] = {"symbol": symbol, "to": self._locate("feed"),
+                                      "timeout": self._timeout}
+        options.update(self._keys)
+        options.update(flags)
+        if not self._endpoints["feed"] or self._endpoints["control"]:
+            options["control"] = self._locate("control")
+        call, output = source.run("feed", options)
+        return Record(decode(output, Record), remarks=call.report())
+
+    def get(self, symbol: str) -> Estimate:
+        """The latest estimate. It reflects every tick that the daemon has acknowledged."""
+        return Estimate(self._ask("get", symbol=symbol).estimate)
+
+    def history(self, symbol: str, start: object = None, end: object = None, *,
+                interval: object = None, limit: int | None = None) -> pd.DataFrame:
+        """The estimates that the daemon has kept, indexed by UTC time.
+
+        start, end: the earliest and the latest time, in any form that Instrument.update takes.
+        interval: no finer than this, such as "1h" or a timedelta.
+        limit: only so many of the newest.
+        """
+        reply = self._ask("history", symbol=symbol, to=end, limit=limit, **{"from": start},
+                          interval=None if interval is None else spell(interval))
+        rows = reply.history
+        table = pd.DataFrame(rows, columns=None if rows else ["time", "vol", "vol_lo", "vol_hi"])
+        table.index = times(table.pop("time")).rename("time")
+        table.insert(0, "symbol", symbol)
+        table.attrs["changes"] = reply.get("changes", "log")
+        return table
+
+    def risk(self, symbol: str | Positions | None = None, *, positions: Positions | None = None,
+             portfolio: str | None = None) -> Risk:
+        """Value at risk: of a symbol, of positions, or of a portfolio that the daemon keeps.
+
+        positions: the money held in each symbol, negative if short, as a dict or a Series. It may
+            also be given in place of the symbol.
+
+        >>> with tickvol.Client() as client:
+        ...     summary = client.feed(closes)
+        ...     risk = client.risk({"ACME": 1_000_000, "BOLT": -500_000})
+        >>> bool(risk.table.loc[("1d", 0.01), "quantile"] < 0)
+        True
+        """
+        if sum(given is not None for given in (symbol, positions, portfolio)) != 1:
+            raise ValueError("give one of a symbol, positions and a portfolio's name")
+        if isinstance(symbol, (Mapping, pd.Series)):
+            symbol, positions = None, symbol
+        held: dict[str, object] | None = None
+        if positions is not None:
+            if not isinstance(positions, (Mapping, pd.Series)):
+                raise ValueError("positions takes a dict or a Series of the money in each symbol")
+            held = {str(name): amount for name, amount in positions.items()}
+            if len(held) < len(positions):
+                raise ValueError("a symbol comes twice in the positions: add its amounts up")
+        return Risk(self._ask("risk", symbol=symbol, positions=held, portfolio=portfolio))
+
+    def covariance(self, symbols: Iterable[str], horizon: object = "1d", *,
+                   correlation: bool = False) -> pd.DataFrame:
+        """The symbols' covariance or correlation matrix, as tickvol.covariance gives it."""
+        if not isinstance(symbols, Iterable):
+            raise ValueError(f"give a list of symbols, not {symbols!r}")
+        names = [symbols] if isinstance(symbols, str) else [str(symbol) for symbol in symbols]
+        return covariance_frame(self._ask("covariance", symbols=names, horizon=spell(horizon)),
+                                correlation)
+
+    def watch(self, *symbols: str, alerts: bool = False, count: int | None = None,
+              timeout: float | None = None) -> Subscription:
+        """Follows the estimates of these symbols, or of all, starting with each one's latest.
+
+        alerts: follows their alerts instead.
+        count: ends after so many.
+        timeout: raises TimeoutError if none comes for so many seconds. Without it, a quiet market
+            is waited for, and only a daemon that is gone for the client's timeout is an error.
+
+        >>> with tickvol.Client() as client:
+        ...     summary = client.feed(prices, symbol="DEMO")
+        ...     for estimate in client.watch("DEMO", count=1):
+        ...         print(estimate.symbol, estimate.state)
+        DEMO live
+        """
+        patience = math.inf if timeout is None else check_timeout(timeout)
+        subscription = Subscription(self._connection(self._timeout), self._locate("publish"),
+                                    symbols, alerts, count, patience)
+        self._subscriptions.add(subscription)
+        return subscription
+
+
+def times(unix_s: pd.Series) -> pd.DatetimeIndex:
+    return pd.to_datetime((unix_s.to_numpy(float) * 1e6).round(), unit="us", utc=True)
