@@ -261,7 +261,7 @@ bool cli_delivery_report(const cli_delivery *delivery, bool quiet) {
     const bool ok = tell_failures(delivery);
     for (size_t i = 0; i < TV_VERDICT_COUNT; i++)
         if (delivery->of_past[i].count)
-            cli_remark("skipped %" PRIu64 " of the backfill's rows: %s", delivery->of_past[i].count,
-                       delivery->of_past[i].reason);
+            cli_warn("skipped %" PRIu64 " of the backfill's rows: %s", delivery->of_past[i].count,
+                     delivery->of_past[i].reason);
     return ok;
 }

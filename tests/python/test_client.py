@@ -55,6 +55,17 @@ def test_history_is_the_daemons(tmp_path):
         assert client.history("B", start="2100-01-01").empty
 
 
+def test_older_data_is_backfilled_unless_that_is_turned_off(tmp_path):
+    with Daemon(tmp_path) as daemon, client_of(daemon) as client:
+        client.feed(bars()[300:], "B")
+        with pytest.raises(ValueError, match="nothing was taken"):
+            client.feed(bars()[:300], "B", backfill=False)
+        summary = client.feed(bars(), "B")
+        assert (summary.ticks, summary.accepted, summary.backfilled) == (400, 0, 300)
+        assert client.list().loc["B", "since"] == bars().index[0].tz_localize("UTC")
+        assert len(client.history("B")) > 390
+
+
 def test_refusals_are_said(tmp_path):
     with Daemon(tmp_path, {"limits.symbols": 1}) as daemon, client_of(daemon) as client:
         with pytest.raises(ValueError, match="give symbol="):

@@ -166,6 +166,16 @@ def test_read_gives_the_commands_ticks(tmp_path):
         assert row.dropna().to_dict() == expected
 
 
+def test_local_times_that_were_taken_for_utc_give_a_warning():
+    times = pd.bdate_range("2024-01-08", periods=10).repeat(60) + pd.to_timedelta(
+        np.tile(570 + 5 * np.arange(60), 10), unit="min")
+    prices = pd.Series(closes()["ACME"].to_numpy(), times)
+    market = {"hours": "Mon-Fri 09:30-16:00", "timezone": "America/New_York"}
+    assert len(tickvol.filter(prices, **market)) > 500
+    with pytest.warns(tickvol.DataWarning, match="outside"):
+        tickvol.filter(prices.tz_localize("UTC"), **market)
+
+
 def test_too_few_ticks_give_an_empty_table_and_say_so():
     with pytest.warns(tickvol.DataWarning, match="no estimate") as caught:
         table = tickvol.filter(trades(1))

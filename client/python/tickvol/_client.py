@@ -138,8 +138,10 @@ class Client:
         """Sends ticks as `tickvol feed` does, and returns once the daemon has them on disk.
 
         `data` and `symbol` are as for `filter`, and `flags` are the command's, such as
-        timezone="Europe/Paris" or no_backfill=True. It is harmless to feed the same data twice.
-        Ticks from before a symbol's first are backfilled. The result counts what became of them.
+        timezone="Europe/Paris" or speed=60. It is harmless to feed the same data twice.
+
+        Ticks from before a symbol's first are backfilled. backfill=True also fills holes, and
+        backfill=False does neither. The result has ticks, accepted, backfilled and remarks.
         """
         source = Source(data)
         if (symbol is None and source.name == UNNAMED and source.columns and not source.symbol

@@ -47,7 +47,10 @@ def words(command: str, options: Options) -> list[str]:
         if kind == lib.TV_PY_SWITCH:
             if not isinstance(value, (bool, np.bool_)) and value not in (0, 1):
                 raise ValueError(f"{key} takes True or False, not {value!r}")
-            result += [flag] if value else []
+            if value:
+                result.append(flag)
+            elif find_flag(command, f"no_{key}") == lib.TV_PY_SWITCH:
+                result.append(f"--no-{flag[2:]}")
         elif kind == lib.TV_PY_FLAG_WITH_VALUE or not takes_settings:
             repeated = value if isinstance(value, (list, tuple)) else [value]
             result += [f"{flag}={spell(item)}" for item in repeated]
