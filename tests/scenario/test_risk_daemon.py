@@ -7,7 +7,8 @@ import shutil
 import pytest
 
 from support.daemon import PATIENCE, Daemon, walk
-from support.markets import as_message, as_ticks, close_moves, session_moves, with_risk
+from support.markets import (as_message, as_ticks, close_moves, session_moves, with_risk,
+                             write_ticks)
 from support.programs import BUILD, SANITIZE, SOURCE, tickvol
 from support.state import batches
 from support.web import WebDaemon
@@ -112,6 +113,21 @@ def test_a_reload_keeps_what_was_learned_and_the_records_that_still_apply(tmp_pa
         daemon.command("reload")
         fewer = risk_of(daemon.restart(kill=True), "A")["risk"][0]
         assert (fewer["tails"], fewer["record"]["scored"]) == (day["tails"][::3], 0)
+
+
+def test_closes_loaded_behind_an_hour_of_ticks_give_it_their_risk_and_their_year(tmp_path):
+    ticks = as_ticks("A", close_moves(400) + session_moves(1, step=30, first=400)[:120])
+    alone = with_risk(tmp_path, ticks[:400])[-1]
+    with Daemon(tmp_path) as daemon:
+        daemon.feed(ticks[400:])
+        assert risk_of(daemon, "A")["state"] == "warming"
+        tickvol("feed", write_ticks(tmp_path / "past.jsonl", ticks[:400]),
+                "--control", daemon.endpoints["control"])
+        risk = risk_of(daemon.restart(kill=True), "A")
+        assert risk["state"] == "live"
+        assert risk["risk"][0]["record"] == alone["risk"][0]["record"]
+        assert math.sqrt(risk["risk"][0]["var"]) == pytest.approx(0.01, rel=0.25)
+        assert daemon.get("A")["usual_vol"] == pytest.approx(alone["usual_vol"], rel=0.1)
 
 
 def test_a_symbol_of_the_first_release_is_warming_until_ticks_have_taught_it(tmp_path):
