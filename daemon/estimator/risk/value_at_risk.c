@@ -89,6 +89,20 @@ bool tv_risk_is_live(const tv_risk_state *state, const tv_risk_horizon *horizon)
             tv_trading_days_are_known(&state->days));
 }
 
+/* When a day begins, its nights, its calibration and its record all ask for the same variance. */
+typedef struct {
+    const tv_open_variance *source;
+    double *open_s, *variance; /* the last answer */
+} memo;
+
+static double remembered_variance(const void *context, double open_s) {
+    const memo *last = context;
+    if (open_s != *last->open_s)
+        *last->variance = last->source->over(last->source->context, open_s);
+    *last->open_s = open_s;
+    return *last->variance;
+}
+
 /* One update, as each horizon sees it. */
 typedef struct {
     tv_risk_state *state;
@@ -192,7 +206,9 @@ static void change_pace(tv_risk_state *state, bool daily) {
 }
 
 void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_risk_step step,
-                    const tv_open_variance *variance) {
+                    const tv_open_variance *source) {
+    const memo last = {source, &(double){0}, &(double){0}};
+    const tv_open_variance *variance = &(tv_open_variance){remembered_variance, &last};
     const bool goes_on = state->days.day_open_s > 0 && step.time_ns >= state->time_ns;
     step.wall_s = goes_on ? tv_seconds_between(state->time_ns, step.time_ns) : step.open_s;
     step.move = goes_on ? step.level - state->level : 0;

@@ -43,7 +43,7 @@ extern const tv_section tv_risk_section;
 
 /* Takes an update of the filter. Nothing is learned or scored unless the estimate is live. */
 void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_risk_step step,
-                    const tv_open_variance *variance);
+                    const tv_open_variance *source);
 
 /* The variance and the tails as of the latest update. */
 double tv_risk_variance(const tv_risk_state *state, const tv_risk_horizon *horizon,
