@@ -20,8 +20,8 @@ typedef struct {
 
     /* Of the feed's ticks so far. */
     bool has_begun, has_past;
-    int64_t previous_ns;
-    uint64_t known, missed_run;
+    int64_t previous_ns, known_ns;
+    uint64_t known_times, missed_run;
     tv_spooled spooled;
 } tv_routed_symbol;
 

@@ -10,9 +10,9 @@
 enum {
     LOOKUPS_MAX = 32, /* at a time: a cluster's daemon gives each a thread */
     LIVE_S = 60,      /* a feed that begins so near the present has no past to bring */
-    /* A file may have refused rows, and so more than the daemon, but not this many times more. */
-    KNOWN_PER_TICK = 2,
-    KNOWN_SLACK = 100,
+    /* A few of a file's rows may have been refused: so many, and one in so many. */
+    REFUSED_ROWS = 10,
+    ROWS_PER_REFUSED = 100,
 };
 
 #define BEFORE_REASON                                                                              \
@@ -20,7 +20,8 @@ enum {
     "backfilled, unless with --no-backfill"
 #define HOLE_REASON "late: it falls in a hole among the symbol's ticks; --backfill fills that"
 #define DENSER_REASON                                                                              \
-    "late: the symbol has other, fewer ticks for that time; to replace them, tickvol remove it "   \
+    "late: the symbol has fewer ticks than the file for that time; to replace them, tickvol "      \
+    "remove it "                                                                                   \
     "and feed again"
 
 tickvol_status tickvol_feed_set_backfill(tickvol_feed *feed, tickvol_backfill_mode mode) {
@@ -125,6 +126,20 @@ static bool note_order(tickvol_feed *feed, tv_routed_symbol *symbol, int64_t tim
     return in_order;
 }
 
+static bool has_bad_price(const tv_tick *tick) {
+    return tick->kind != TV_TICK_RETURN && tv_tick_price(tick) <= 0;
+}
+
+/* Whether the file has shown more distinct times than the symbol has ticks to account for. */
+static bool is_denser(tv_routed_symbol *symbol, const tv_tick *tick) {
+    if (!has_bad_price(tick) && (!symbol->known_times || tick->time_ns > symbol->known_ns)) {
+        symbol->known_times++;
+        symbol->known_ns = tick->time_ns;
+    }
+    const uint64_t ticks = symbol->coverage.ticks;
+    return symbol->known_times > ticks + ticks / ROWS_PER_REFUSED + REFUSED_ROWS;
+}
+
 static tickvol_status route(tickvol_feed *feed, tv_routed_symbol *symbol, tv_queued_tick *queued) {
     tv_backfiller *self = feed->backfiller;
     const tv_tick *tick = &queued->tick;
@@ -141,12 +156,11 @@ static tickvol_status route(tickvol_feed *feed, tv_routed_symbol *symbol, tv_que
     /* A hole that is not firm may end in a wild time, and a bad price may be what made a hole.
      * Only the daemon can tell. */
     if (place == TV_AFTER_COVERAGE ||
-        (in_hole && (tick->time_ns > coverage->firm_ns ||
-                     (tick->kind != TV_TICK_RETURN && tv_tick_price(tick) <= 0)))) {
+        (in_hole && (tick->time_ns > coverage->firm_ns || has_bad_price(tick)))) {
         queued->is_held = false;
     } else if (place != TV_IN_COVERAGE) {
         refuse(feed, symbol, in_order, in_hole ? HOLE_REASON : BEFORE_REASON);
-    } else if ((symbol->known += in_order) > KNOWN_PER_TICK * coverage->ticks + KNOWN_SLACK) {
+    } else if (is_denser(symbol, tick)) {
         refuse(feed, symbol, in_order, DENSER_REASON);
     } else {
         feed->known++;

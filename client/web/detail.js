@@ -96,7 +96,9 @@ async function loadEstimate(target) {
     const reply = await ask('get', {symbol: target.symbol});
     target.asking = false;
     if (reply.ok) {
-      Object.assign(target, {estimate: reply.estimate, stale: reply.stale});
+      // A backfill has added to the history.
+      target.behind = target.behind || (target.estimate && target.since !== reply.since);
+      Object.assign(target, {estimate: reply.estimate, stale: reply.stale, since: reply.since});
       addPoint(target, reply.estimate);
     } else if (!reply.lost) {
       Object.assign(target, {estimate: null, error: reply.error});
