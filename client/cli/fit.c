@@ -10,6 +10,7 @@
 #include "proto/base/json.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -121,33 +122,33 @@ static void put_section(job *work, const char *symbol, const tv_fit *r) {
     }
 }
 
-static void put_member(tv_bytes *out, bool *is_first, const char *name, const char *suffix,
-                       double value) {
-    tv_put_format(out, "%s\"%s%s\":", *is_first ? "" : ",", name, suffix);
-    tv_put_json_double(out, value);
-    *is_first = false;
+static void put_bound(tv_bytes *out, const char *param, const char *side, double value) {
+    char name[64];
+    snprintf(name, sizeof name, "%s_%s", param, side);
+    tv_member_number(out, name, value);
 }
 
 static void put_json(job *work, const char *symbol, const tv_fit *r) {
     tv_bytes *out = &work->out;
-    bool is_first = false;
-    TV_PUT_LITERAL(out, "{\"symbol\":");
-    tv_put_json_string(out, symbol);
-    tv_put_format(out, ",\"model\":\"%s\",\"method\":\"%s\",\"observations\":%zu", work->model,
-                  methods[work->options->method].name, r->observations);
-    put_member(out, &is_first, "loglik", "", r->loglik);
+    tv_open_object(out, NULL);
+    tv_member_text(out, "symbol", symbol);
+    tv_member_text(out, "model", work->model);
+    tv_member_text(out, "method", methods[work->options->method].name);
+    tv_member_count(out, "observations", r->observations);
+    tv_member_number(out, "loglik", r->loglik);
     for (size_t i = 0; i < TV_FIT_NOTES && r->notes[i].name; i++)
-        put_member(out, &is_first, r->notes[i].name, "", r->notes[i].value);
-    TV_PUT_LITERAL(out, ",\"params\":{");
-    is_first = true;
+        tv_member_number(out, r->notes[i].name, r->notes[i].value);
+    tv_open_object(out, "params");
     for (const tv_estimate_param *p = r->params; p < r->params + r->param_count; p++) {
-        put_member(out, &is_first, p->name, "", p->value);
+        tv_member_number(out, p->name, p->value);
         if (p->has_band) {
-            put_member(out, &is_first, p->name, "_lo", p->lo);
-            put_member(out, &is_first, p->name, "_hi", p->hi);
+            put_bound(out, p->name, "lo", p->lo);
+            put_bound(out, p->name, "hi", p->hi);
         }
     }
-    TV_PUT_LITERAL(out, "}}\n");
+    tv_close_object(out);
+    tv_close_object(out);
+    tv_put_u8(out, '\n');
 }
 
 static void show_progress(void *label, double share) {

@@ -100,10 +100,12 @@ static void put_record(tv_bytes *out, bool as_json, bool is_header, const char *
     for (size_t i = 0; i < TV_COUNT(texts) + TV_COUNT(columns); i++) {
         const column *c = i < TV_COUNT(texts) ? NULL : &columns[i - TV_COUNT(texts)];
         const char *key = c ? c->key : texts[i][0];
-        if (i || as_json)
-            tv_put_u8(out, i ? ',' : '{');
-        if (as_json || is_header)
-            tv_put_format(out, as_json ? "\"%s\":" : "%s", key);
+        if (as_json && i == 0)
+            tv_open_object(out, NULL);
+        if (as_json)
+            tv_member_name(out, key);
+        else
+            tv_put_format(out, "%s%s", i ? "," : "", is_header ? key : "");
         if (is_header)
             continue;
         if (!c)

@@ -92,14 +92,14 @@ typedef struct {
 /* Starts a field. False if its value is not wanted. */
 static bool begin_field(simulation *s, const char *name) {
     const bool is_json = s->options->format == AS_JSON;
-    if (s->fields++ || is_json)
-        tv_put_u8(&s->out, s->fields == 1 ? '{' : ',');
-    if (is_json) {
-        tv_put_json_string(&s->out, name);
-        tv_put_u8(&s->out, ':');
-    } else if (s->writes_header) {
+    if (s->fields++ == 0 && is_json)
+        tv_open_object(&s->out, NULL);
+    if (is_json)
+        tv_member_name(&s->out, name);
+    else if (s->fields > 1)
+        tv_put_u8(&s->out, ',');
+    if (s->writes_header && !is_json)
         tv_put_raw(&s->out, name, strlen(name));
-    }
     return !s->writes_header;
 }
 

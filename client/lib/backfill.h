@@ -5,7 +5,7 @@
  * or is held back there: spooled, counted as known, or refused. */
 #pragma once
 
-#include "client/lib/feed.h"
+#include "client/lib/feed_state.h"
 #include "client/lib/past_spool.h"
 #include "proto/backfill.h"
 

@@ -1,4 +1,4 @@
-#include "client/lib/feed.h"
+#include "client/lib/feed_state.h"
 
 #include "client/lib/backfill.h"
 #include "client/lib/discovery.h"

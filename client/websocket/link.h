@@ -2,7 +2,8 @@
  * connect, ping and give up is its owner's business. Only one thread may use a link. */
 #pragma once
 
-#include "client/websocket/websocket.h"
+#include "client/websocket/options.h"
+#include "client/websocket/spool.h"
 
 #include <libwebsockets.h>
 

@@ -76,6 +76,7 @@ static void put_record(symbol_job *work, const tv_shard *shard, const char *symb
 }
 
 static void save_entry(symbol_job *work, tv_shard *shard, tv_entry *entry) {
+    tv_shard_flush_history(shard, entry);
     put_record(work, shard, entry->symbol, entry->instrument, NULL);
 }
 

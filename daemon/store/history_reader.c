@@ -1,7 +1,8 @@
 /* Answers a query of history. It reads from the newest row back, so a limit costs only its own. */
 #include "daemon/store/history_table.h"
 #include "daemon/store/point_columns.h"
-#include "daemon/store/reader_state.h"
+#include "daemon/store/reader.h"
+#include "daemon/store/reader_connection.h"
 
 #include <stdio.h>
 

@@ -1,6 +1,6 @@
 #include "daemon/store/reader.h"
 
-#include "daemon/store/reader_state.h"
+#include "daemon/store/reader_connection.h"
 #include "proto/symbol.h"
 
 #include <stdio.h>

@@ -1,12 +1,7 @@
-#include "daemon/store/store.h"
+#include "daemon/store/state.h"
 
 #include "daemon/runtime/counters.h"
-#include "daemon/runtime/log.h"
 #include "daemon/runtime/problems.h"
-#include "daemon/runtime/worker.h"
-#include "daemon/store/placement.h"
-#include "daemon/store/pruner.h"
-#include "daemon/store/tables.h"
 #include "proto/times.h"
 
 #include <limits.h>
@@ -20,32 +15,8 @@ enum {
     TRANSACTION_BYTES = 4 << 20, /* keeps the WAL short, and a backlog moving on a tight disk */
     RETRY_FIRST_MS = 5,
     RETRY_LAST_MS = 500,
-    LOOK_EVERY_MS =
-        500, /* at an idle store's files: a crash sooner after their deletion loses it */
     SPARE_WRITES = 32,
     SPARE_WRITE_BYTES = 2 << 20,
-};
-
-struct tv_store {
-    char path[PATH_MAX];
-    tv_worker *worker;
-    tv_queue inbox, spare;
-    _Atomic uint64_t last_position, history_points;
-    _Atomic int64_t history_retention_ns, oldest_ns;
-    atomic_size_t snapshot_bytes, journal_bytes, history_bytes;
-    atomic_bool failing, abandoned;
-    _Atomic tv_place place;
-    pthread_mutex_t fault_lock;
-    tv_error fault;
-
-    /* The store's thread owns these. */
-    sqlite3 *db;
-    tv_placement placement;
-    tv_tables tables;
-    tv_pruner pruner;
-    tv_chain pending;
-    int64_t retry_ns, backoff_ms, look_ns;
-    uint64_t saved_before[]; /* as each shard last said */
 };
 
 static void free_write(tv_write *write) {
@@ -159,73 +130,6 @@ static bool commit(tv_store *store, int64_t now_ns, size_t *count, tv_error *err
     return true;
 }
 
-/* Counting the start syncs the WAL. A killed daemon may have left a commit there that was written
- * but not synced, and a resent tick is about to be acknowledged on the strength of it. */
-static bool connect_writer(tv_store *store, tv_error *error) {
-    store->db = tv_database_open_writer(store->path, error);
-    if (!store->db ||
-        !tv_database_exec(store->db, "UPDATE progress SET starts = starts + 1", error))
-        return false;
-    /* Until its first checkpoint, a recovered WAL looks as if one were under way. */
-    sqlite3_wal_checkpoint_v2(store->db, NULL, SQLITE_CHECKPOINT_PASSIVE, NULL, NULL);
-    return tv_tables_prepare(&store->tables, store->db, error) &&
-           tv_placement_note(&store->placement, store->db, error);
-}
-
-static bool open_database(tv_store *store, size_t shard_count, tv_error *error) {
-    int64_t position = 0;
-    if (!connect_writer(store, error) ||
-        !tv_database_number(
-            store->db,
-            "SELECT max(position, (SELECT coalesce(max(position), 0) FROM journal)) "
-            "FROM progress",
-            &position, error))
-        return false;
-    store->last_position = (uint64_t)position;
-    return tv_pruner_open(&store->pruner, &store->tables.history, shard_count, (uint64_t)position,
-                          error) &&
-           tv_pruner_prepare(&store->pruner, store->db, error);
-}
-
-static void disconnect_writer(tv_store *store) {
-    tv_database_close(store->db);
-    store->db = NULL;
-}
-
-/* Writes a displaced store out again. The old connection, which can still read the old files, stays
- * open until the copy is in place. */
-static bool put_back(tv_store *store, tv_error *error) {
-    tv_placement *placement = &store->placement;
-    if (store->db) {
-        if (!tv_placement_rescue(placement, store->db, error))
-            return false;
-        tv_placement_abandon(placement, store->db);
-        if (!tv_placement_restore(placement, error))
-            return false;
-        disconnect_writer(store);
-    }
-    if (!connect_writer(store, error) || !tv_pruner_prepare(&store->pruner, store->db, error)) {
-        disconnect_writer(store);
-        return false;
-    }
-    store->place = TV_IN_PLACE;
-    TV_LOG(TV_LOG_WARNING, "the store %s was deleted or moved, and has been written out again",
-           store->path);
-    return true;
-}
-
-static bool keep_in_place(tv_store *store, tv_error *error) {
-    store->look_ns = tv_monotonic_now_ns() + LOOK_EVERY_MS * TV_NS_PER_MS;
-    if (store->place == TV_IN_PLACE)
-        store->place = tv_placement_check(&store->placement, store->db);
-    if (store->place == TV_OVERWRITTEN) {
-        tv_placement_abandon(&store->placement, store->db);
-        return TV_FAIL(error, TV_ERR_CORRUPT, "another program has overwritten the store %.400s",
-                       store->path);
-    }
-    return store->place == TV_IN_PLACE || put_back(store, error);
-}
-
 static void clear_failure(tv_store *store) {
     store->failing = false;
     tv_problem_clear(TV_PROBLEM_STORE_FAILING, 0);
@@ -285,8 +189,9 @@ static int64_t step(void *context) {
      */
     tv_error error;
     size_t count = 0;
-    if (!keep_in_place(store, &error) ||
-        (is_due && !(commit(store, now_ns, &count, &error) && keep_in_place(store, &error)))) {
+    if (!tv_store_keep_in_place(store, &error) ||
+        (is_due &&
+         !(commit(store, now_ns, &count, &error) && tv_store_keep_in_place(store, &error)))) {
         note_failure(store, &error);
         return 0;
     }
@@ -309,7 +214,7 @@ tv_store *tv_store_open(const char *path, size_t shard_count, tv_error *error) {
     /* An absolute path also keeps SQLite from reading :memory: or file: into the name. */
     if (store->placement.lock >= 0 &&
         (realpath(path, store->path) || TV_FAIL(error, TV_ERR_IO, "it has vanished")) &&
-        open_database(store, shard_count, error) &&
+        tv_store_connect(store, shard_count, error) &&
         (store->worker = tv_worker_start("store", step, store, error)))
         return store;
     tv_error_set(error, error->code, "cannot open the store %s: %s", path, error->message);

@@ -1,7 +1,9 @@
 """Includes point one way, and programs see the estimator only through its public headers.
 
 Tests are exempt, since they check single stages against known answers."""
+import graphlib
 import re
+from collections import defaultdict
 from pathlib import Path
 
 from support.programs import SOURCE
@@ -44,3 +46,12 @@ def test_the_estimator_includes_only_itself_and_proto():
 def test_a_stage_includes_only_those_before_it():
     assert not offending(lambda source, header: None not in (stage(source), stage(header))
                          and stage(header) > stage(source))
+
+
+def test_no_modules_include_each_other():
+    """A state.h is the inside of an opaque type that several files share, and no module."""
+    needs = defaultdict(set)
+    for source, header in INCLUDES:
+        if source.with_suffix("") != header.with_suffix("") and "state.h" not in header.name:
+            needs[source.with_suffix("")].add(header.with_suffix(""))
+    assert len(list(graphlib.TopologicalSorter(needs).static_order())) >= len(needs)

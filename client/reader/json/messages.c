@@ -171,7 +171,7 @@ static tv_read_status take_tick(tv_messages *messages, tv_record *record, tv_err
     record->stamp = messages->local ? TV_STAMP_LOCAL : TV_STAMP_UTC;
     if (tick->time_ns == TV_NO_TIME) {
         record->stamp = TV_STAMP_ARRIVAL;
-        tv_time_round(tv_time_now_ns(), &tick->time_ns);
+        tv_time_round(tv_stamp_now_ns(), &tick->time_ns);
     }
     mark_for_replays(messages, decoded, record);
     if (tick->kind == TV_TICK_RETURN)

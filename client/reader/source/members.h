@@ -2,7 +2,7 @@
 #pragma once
 
 #include "client/reader/source/archive.h"
-#include "client/reader/source/source.h"
+#include "client/reader/source/packing.h"
 
 /* The one that is `wanted`, by its path or its last part; if that is NULL, the first whose name
  * suggests data. Tells `said` which, and what is left unread. NULL on failure. */

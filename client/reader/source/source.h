@@ -2,6 +2,7 @@
 #pragma once
 
 #include "client/reader/source/input.h"
+#include "client/reader/source/packing.h"
 
 typedef struct tv_source tv_source;
 
@@ -12,11 +13,5 @@ void tv_source_destroy(tv_source *source);
 tv_flow tv_source_read(tv_source *source, tv_bytes *out, int timeout_ms, tv_error *error);
 double tv_source_progress(const tv_source *source); /* negative for a pipe */
 
-/* Each is known once there has been data. The texts are not terminated, and may be empty. */
-typedef struct {
-    tv_bytes account; /* "; gzip", or "; sheet "Prices"" */
-    tv_bytes warning; /* of sheets or files that are left unread */
-    bool cells;       /* the bytes are a sheet's cells, with tabs between them */
-    bool chosen;      /* the input's `table` has been used */
-} tv_packing;
+/* Known once there has been data. */
 const tv_packing *tv_source_packing(const tv_source *source);

@@ -49,9 +49,6 @@ typedef struct {
     size_t body_count;
 } tv_grid;
 
-/* The lines must outlive the grid, which must be freed even on failure. */
-bool tv_grid_build(tv_grid *grid, const tv_line *lines, size_t count, const tv_choices *choices,
-                   tv_error *error);
 void tv_grid_free(tv_grid *grid);
 
 /* `row` counts within the body. */

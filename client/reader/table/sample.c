@@ -1,5 +1,7 @@
 #include "client/reader/table/sample.h"
 
+#include "client/reader/table/grid_build.h"
+
 #include <stdlib.h>
 
 enum {

@@ -3,7 +3,7 @@
  * its namesake in filter.h. */
 #pragma once
 
-#include "daemon/estimator/filter/filter.h"
+#include "daemon/estimator/filter/observation.h"
 
 typedef struct {
     /* The name of each model that it runs, and NULL past the last. */

@@ -4,32 +4,10 @@
  * observations. Time is in days and variance is per day. One thread uses a filter at a time. */
 #pragma once
 
-#include "daemon/estimator/settings.h"
-#include "proto/base/bytes.h"
+#include "daemon/estimator/filter/observation.h"
 
 /* Fills in the defaults, or refuses a combination and names the ones that make sense. */
 bool tv_filter_spec_resolve(tv_filter_spec *spec, tv_error *error);
-
-/* A return's variance is (the model's variance) x effective_dt_days + noise_var. For an observation
- * as in the papers, effective_dt_days equals dt_days and noise_var is 0. */
-typedef struct {
-    double dt_days; /* how far the state moves: above 0, except that an option's may be 0 */
-    double effective_dt_days; /* above 0 for a return */
-    double noise_var;
-    double log_return;
-    tv_option_quote option; /* for a model that observes options, in place of the three above */
-} tv_observation;
-
-typedef struct {
-    double var, var_lo, var_hi; /* posterior mean, and 5% and 95% points */
-    double ess;
-    size_t param_count;
-    struct {
-        const char *name; /* static */
-        double value, lo, hi;
-        bool has_band;
-    } params[TV_PARAMS_MAX];
-} tv_posterior;
 
 typedef struct tv_filter tv_filter;
 
@@ -59,10 +37,6 @@ void tv_filter_save(const tv_filter *filter, tv_bytes *out);
 void tv_filter_load(tv_filter *filter, tv_cursor *in);
 
 /* Carries into a new filter what one of another spec has learned. */
-typedef enum {
-    TV_KEPT_ALL,   /* state and learned parameters, resampled if need be */
-    TV_KEPT_LEVEL, /* only the level of variance */
-} tv_kept;
 tv_kept tv_filter_inherit(tv_filter *filter, const tv_filter *old);
 /* Carries only the level of variance, times `ratio`. */
 void tv_filter_adopt_level(tv_filter *filter, const tv_filter *old, double ratio);

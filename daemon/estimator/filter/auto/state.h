@@ -3,7 +3,7 @@
 
 #include "daemon/estimator/filter/auto/learner.h"
 #include "daemon/estimator/filter/auto/realised.h"
-#include "daemon/estimator/filter/filter.h"
+#include "daemon/estimator/filter/observation.h"
 #include "daemon/estimator/filter/vector/resample.h"
 #include "proto/base/average.h"
 

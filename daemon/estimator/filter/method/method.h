@@ -2,8 +2,8 @@
  * step kernels, so one copy serves them all. Every method keeps its state in a cloud. */
 #pragma once
 
-#include "daemon/estimator/filter/filter.h"
 #include "daemon/estimator/filter/model/model.h"
+#include "daemon/estimator/filter/observation.h"
 #include "daemon/estimator/filter/vector/resample.h"
 
 /* A model being filtered. Column 0 of the cloud is its state. */

@@ -1,7 +1,7 @@
 /* European option prices, from a variance per day. */
 #pragma once
 
-#include "daemon/estimator/filter/filter.h"
+#include "daemon/estimator/filter/observation.h"
 
 typedef struct {
     double kappa, theta, xi, rho;

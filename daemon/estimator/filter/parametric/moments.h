@@ -2,8 +2,8 @@
  * moments that forget. It needs no scale, and takes gaps of any size. */
 #pragma once
 
-#include "daemon/estimator/filter/filter.h"
 #include "daemon/estimator/filter/model/model.h"
+#include "daemon/estimator/filter/observation.h"
 
 enum { TV_MEMORY_SPANS = 6 };
 

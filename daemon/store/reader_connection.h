@@ -2,7 +2,6 @@
 #pragma once
 
 #include "daemon/store/database.h"
-#include "daemon/store/reader.h"
 
 struct tv_store_reader {
     sqlite3 *db;
