@@ -15,11 +15,13 @@
 
 enum { SYMBOLS_PER_BLOCK = 16 };
 
-/* The bound is spelled as a multiple of a constant, so that the loop is vectorised at -O2. */
+/* At -O2, only a loop of constant length is vectorised. */
 static int32_t dot(const int16_t *a, const int16_t *b, size_t rows) {
     int32_t sum = 0;
-    for (size_t i = 0; i < rows / TV_ROWS_PER_WORD * TV_ROWS_PER_WORD; i++)
-        sum += a[i] * b[i];
+    for (const int16_t *end = a + rows; a < end; a += TV_ROWS_PER_WORD, b += TV_ROWS_PER_WORD)
+#pragma GCC unroll 8
+        for (size_t i = 0; i < TV_ROWS_PER_WORD; i++)
+            sum += a[i] * b[i];
     return sum;
 }
 
