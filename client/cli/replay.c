@@ -12,6 +12,7 @@
 enum { HELD_TICKS_MAX = 25000000 };
 /* A longer run of multiples with no tick is a hole in the data, or a wild time. */
 enum { IDLE_ANSWERS_MAX = 10000 };
+enum { WILD_RUN_MAX = 8 }; /* as many ticks as an instrument can undo */
 #define EVERY_MIN_S 1e-3
 #define EVERY_MAX_S 1e9
 
@@ -54,7 +55,8 @@ void cli_replay_fill(const cli_replay *replay, tv_panel *panel) {
 
 static int add_series(run *r, const char *symbol) {
     cli_replay *replay = r->replay;
-    cli_series added = {.symbol = symbol, .wanted = replay->symbols.count == 0};
+    cli_series added = {
+        .symbol = symbol, .reached_ns = INT64_MIN, .wanted = replay->symbols.count == 0};
     for (size_t i = 0; i < replay->symbols.count && !added.wanted; i++)
         added.wanted = strcmp(symbol, replay->symbols.items[i]) == 0;
     if ((r->wanted += added.wanted) > TV_PANEL_SYMBOLS_MAX)
@@ -100,18 +102,19 @@ static int read_all(run *r) {
     return status || cli_input_has_failed(r->input) ? CLI_FAILURE : CLI_SUCCESS;
 }
 
-/* When the symbol's next tick is due. One that is later than both the next two has a wild time, and
- * must not hold them back: the instrument knows what to do with it. */
+/* When the symbol's next tick is due. If the times soon go back to where they were and go on from
+ * there, its own is wild, and must not hold the others back: the instrument will undo it. */
 static bool next_due(const cli_series *one, int64_t *due_ns) {
     const size_t left = one->waiting.size / sizeof(held_tick) - one->taken;
     if (left == 0)
         return false;
     const held_tick *next = (const held_tick *)one->waiting.data + one->taken;
-    *due_ns = next[0].tick.time_ns;
-    if (left > 2 && next[1].tick.time_ns <= next[2].tick.time_ns &&
-        next[2].tick.time_ns < *due_ns &&
-        (one->taken == 0 || next[-1].tick.time_ns <= next[1].tick.time_ns))
-        *due_ns = next[1].tick.time_ns;
+    *due_ns = next->tick.time_ns;
+    for (size_t i = 1; i <= WILD_RUN_MAX && i + 1 < left; i++) {
+        const int64_t back_ns = next[i].tick.time_ns, on_ns = next[i + 1].tick.time_ns;
+        if (one->reached_ns <= back_ns && back_ns <= on_ns && on_ns < *due_ns)
+            *due_ns = back_ns;
+    }
     return true;
 }
 
@@ -123,8 +126,10 @@ static int push_until(run *r, int64_t time_ns, bool *more, int64_t *soonest_ns) 
     for (size_t i = 0; i < r->replay->count; i++) {
         cli_series *one = &r->replay->series[i];
         int64_t due_ns;
-        while (!status && next_due(one, &due_ns) && due_ns <= time_ns)
+        while (!status && next_due(one, &due_ns) && due_ns <= time_ns) {
+            one->reached_ns = due_ns > one->reached_ns ? due_ns : one->reached_ns;
             status = push(r, one, (const held_tick *)one->waiting.data + one->taken++);
+        }
         if (next_due(one, &due_ns) && due_ns <= *soonest_ns) {
             *more = true;
             *soonest_ns = due_ns;

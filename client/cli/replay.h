@@ -21,6 +21,7 @@ typedef struct {
     tv_instrument *instrument; /* NULL until its first tick */
     tv_bytes waiting;          /* its ticks, under --every */
     size_t taken;
+    int64_t reached_ns; /* when the latest of those was due */
     bool wanted;
 } cli_series;
 

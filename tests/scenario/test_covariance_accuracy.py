@@ -154,6 +154,14 @@ def test_every_uses_nothing_later_whatever_the_order_of_rows(tmp_path):
         assert {**alone, "time": line["time"]} == line
 
 
+def test_wild_times_do_not_hold_a_symbol_back(tmp_path):
+    ticks = as_ticks(normal_returns(TRUTH, 60))
+    wild = [{**ticks[0], "time": ticks[-1]["time"] + day * DAY} for day in (900, 901, 902)]
+    clean, dirty = (answers(tmp_path, rows, "covariance", "--every", "7d")
+                    for rows in (ticks, [*ticks[:120], *wild, *ticks[120:]]))
+    assert len(clean) == len(dirty) and clean[-3:] == dirty[-3:]
+
+
 def test_the_order_of_symbols_changes_no_number(tmp_path):
     ticks = as_ticks(normal_returns(TRUTH, 100))
     forward, backward = (covariance(tmp_path, ticks, *names(4)[::step]) for step in (1, -1))

@@ -29,7 +29,7 @@ def write_program(path, text):
 
 @pytest.mark.parametrize("own_file", [None, "vendor/nasdaq_com_dollar.csv"])
 def test_the_tutorial_leads_from_a_file_to_a_live_chart(tmp_path, own_file):
-    simulate, read, filter_, compare, serve, load, go_live, watch = re.findall(
+    simulate, read, filter_, compare, serve, load, go_live, watch, *portfolio = re.findall(
         r"```sh\n(.*?)```", PAGE, re.S)
     programs = tmp_path / "bin"
     programs.mkdir()
@@ -44,7 +44,7 @@ def test_the_tutorial_leads_from_a_file_to_a_live_chart(tmp_path, own_file):
     program = write_program(programs / name, f'exec "{TICKVOLD}" "$@" {shlex.join(flags)}')
     daemon = WebDaemon(tmp_path, {"store.path": None}, program=program, cwd=tmp_path)
     write_program(programs / "tickvol", f"""
-        case $1 in feed | get | history | watch)
+        case $1 in feed | get | history | watch | covariance | risk)
             set -- "$@" --control {daemon.endpoints["control"]}
         esac
         exec "{TICKVOL}" "$@" """)
@@ -84,6 +84,11 @@ def test_the_tutorial_leads_from_a_file_to_a_live_chart(tmp_path, own_file):
             for process in background:
                 os.killpg(process.pid, signal.SIGKILL)
                 process.communicate()
+
+        matrix, live, offline = (json.loads(run(block).splitlines()[-1]) for block in portfolio)
+        assert (matrix["symbols"], matrix["state"]) == (["ACME", "BOLT", "CRUX"], "live")
+        assert live == offline and live["gross"] == 1750000
+        assert live["risk"][0]["tails"][0]["quantile"] < -10000
 
 
 def anchors(page):

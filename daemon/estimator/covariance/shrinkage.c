@@ -5,6 +5,7 @@
 #include <lapacke.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { FACTOR_ROUNDS = 8 }; /* the loadings have settled to two digits by then */
 /* Real correlations lie at least this far from one factor's. Among a few symbols nothing shows how
@@ -16,7 +17,8 @@ enum { FACTOR_ROUNDS = 8 }; /* the loadings have settled to two digits by then *
 #define EIGENVALUE_MIN 1e-4
 /* How many of the smallest eigenvalues have their error worked out. Each costs n^2. */
 enum { ERRORS_CHECKED = 16 };
-enum { LAPACK_BLOCK = 64 }; /* columns of workspace past the least, for its blocked algorithms */
+/* Workspace for each symbol: enough for dsyevr to use its blocked algorithms. */
+enum { LAPACK_REALS = 70, LAPACK_INTEGERS = 10 };
 /* Of as many eigenvalues as there are rows, the share that is clear of zero. */
 #define RESOLVED_SHARE 0.7
 /* Heavy tails and changing correlations make observations worth less than normal ones. */
@@ -199,14 +201,19 @@ extern void openblas_set_num_threads(int count) __attribute__((weak, visibility(
 static bool decompose(double *matrix, size_t n, double *values, tv_error *error) {
     if (openblas_set_num_threads)
         openblas_set_num_threads(1);
-    const size_t reals = 1 + (6 + LAPACK_BLOCK) * n + 2 * n * n, integers = 3 + 5 * n;
-    double *work = malloc(reals * sizeof *work);
-    lapack_int *indices = malloc(integers * sizeof *indices);
-    const bool ok =
-        ((work && indices) || TV_FAIL_MEMORY(error)) &&
-        (LAPACKE_dsyevd_work(LAPACK_COL_MAJOR, 'V', 'L', (lapack_int)n, matrix, (lapack_int)n,
-                             values, work, (lapack_int)reals, indices, (lapack_int)integers) == 0 ||
-         TV_FAIL(error, TV_ERR_INVALID, "LAPACK found no eigenvalues for these symbols"));
+    const size_t reals = LAPACK_REALS * n, integers = LAPACK_INTEGERS * n;
+    double *work = malloc((reals + n * n) * sizeof *work);
+    lapack_int *indices = malloc((integers + 2 * n) * sizeof *indices);
+    bool ok = (work && indices) || TV_FAIL_MEMORY(error);
+    if (ok) {
+        const lapack_int size = (lapack_int)n;
+        double *copy = memcpy(work + reals, matrix, n * n * sizeof *matrix);
+        lapack_int found;
+        ok = LAPACKE_dsyevr_work(LAPACK_COL_MAJOR, 'V', 'A', 'L', size, copy, size, 0, 0, 0, 0, 0,
+                                 &found, values, matrix, size, indices + integers, work,
+                                 (lapack_int)reals, indices, (lapack_int)integers) == 0 ||
+             TV_FAIL(error, TV_ERR_INVALID, "LAPACK found no eigenvalues for these symbols");
+    }
     free(work);
     free(indices);
     return ok;
