@@ -1,16 +1,18 @@
 """Covariance and portfolios from a daemon: the same as offline, by every way of asking."""
 import json
+import shutil
 import subprocess
 
 import numpy as np
 import pytest
 import zmq
 
+from support.client import write_csv
 from support.daemon import PATIENCE, Daemon, encode, wait_until
 from support.markets import MONDAY
 from support.panels import (alike, as_ticks, body, covariance, names, normal_returns, portfolio,
                             write_positions)
-from support.programs import BUILD, tickvol
+from support.programs import BUILD, SOURCE, tickvol
 from support.web import WebDaemon
 
 SYMBOLS = names(6)
@@ -81,6 +83,31 @@ def test_no_symbol_is_counted_as_zero(tmp_path):
         assert 'no estimate yet: "NEW"' in daemon.control(
             "covariance", symbols=["S0", "NEW"])["error"]
         assert " more: " in daemon.control("covariance", symbols=names(1000))["error"]
+
+
+def test_a_backfill_gives_live_symbols_their_past(tmp_path):
+    whole = covariance(tmp_path, TICKS)
+    with Daemon(tmp_path) as daemon:
+        daemon.feed(TICKS[-60:])
+        assert daemon.command("covariance", symbols=SYMBOLS)["warming"] == SYMBOLS
+        tickvol("feed", write_csv(tmp_path / "past.csv", TICKS), "--to", daemon.endpoints["feed"])
+        answer = daemon.command("covariance", symbols=SYMBOLS)
+    assert answer["observations"] == pytest.approx(whole["observations"], abs=2)
+    assert np.array(answer["correlation"]) == pytest.approx(np.array(whole["correlation"]), abs=0.1)
+
+
+def test_symbols_from_a_released_store_warm_up(tmp_path):
+    store, symbols = SOURCE / "tests" / "fixtures" / "store-1.0.0.db", ["auto", "ewma"]
+    daemon = Daemon(tmp_path, config=json.loads(store.with_suffix(".json").read_text())["config"])
+    shutil.copy(store, daemon.store)
+    with daemon:
+        before = daemon.command("covariance", symbols=symbols)
+        assert (before["state"], before["warming"]) == ("warming", symbols)
+        times = before["time"] + 120 * np.arange(1, 3001)
+        daemon.feed([{**tick, "symbol": symbols[tick["symbol"] == "S1"]}
+                     for tick in as_ticks(normal_returns(alike(2, 0.8), 3000, 1e-3), times)])
+        after = daemon.command("covariance", symbols=symbols)
+    assert after["state"] == "live" and after["correlation"][0][1] == pytest.approx(0.8, abs=0.12)
 
 
 def test_bad_requests_are_refused_with_their_cause(tmp_path):
