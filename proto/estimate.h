@@ -25,6 +25,7 @@ typedef struct {
     bool live;         /* else warming */
     const char *model; /* static */
     double var, vol, vol_lo, vol_hi, annual_factor;
+    bool is_annual_guessed; /* annual_factor rests on a guess at the hours */
     double ess, loglik;
     bool absolute;    /* changes = absolute: sizes are in units of price, and not of its log */
     bool has_price;   /* a feed of returns has none */

@@ -15,6 +15,7 @@
     X(vol_lo, NUMBER, vol_lo, )                                                                    \
     X(vol_hi, NUMBER, vol_hi, )                                                                    \
     X(annual_factor, NUMBER, annual_factor, )                                                      \
+    X(annual_basis, CHOICE, is_annual_guessed, .words = {NULL, "guess"})                           \
     X(usual_vol, NUMBER, usual_vol, IF(has_usual))                                                 \
     X(percentile, NUMBER, percentile, IF(has_usual))                                               \
     X(change_1d, NUMBER, change_1d, IF(has_change))                                                \
@@ -43,13 +44,13 @@ tv_estimate_view tv_estimate_published = {FIELDS(EACH) NULL};
 tv_estimate_view tv_estimate_csv = {
     F(time), F(seq), F(ticks), F(state), F(price), F(jump), F(var), F(vol), F(vol_lo), F(vol_hi),
     F(annual_factor), F(ess), F(loglik), F(forecast), F(params), F(usual_vol), F(percentile),
-    F(change_1d), NULL};
+    F(change_1d), F(annual_basis), NULL};
 
 tv_estimate_view tv_estimate_listed = {
     F(state), F(model), F(vol), F(vol_lo), F(vol_hi), F(price), F(changes), F(usual_vol),
-    F(percentile), F(change_1d), NULL};
+    F(percentile), F(change_1d), F(annual_basis), NULL};
 
 tv_estimate_view tv_estimate_brief = {
     F(time), F(seq), F(ticks), F(jumps), F(state), F(vol), F(vol_lo), F(vol_hi), F(price),
-    F(changes), F(usual_vol), F(percentile), F(change_1d), NULL};
+    F(changes), F(usual_vol), F(percentile), F(change_1d), F(annual_basis), NULL};
 /* clang-format on */

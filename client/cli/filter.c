@@ -264,6 +264,20 @@ static int write_plot(const job *work) {
     return status;
 }
 
+static void remark_on_guess(const job *work) {
+    for (size_t i = 0; i < count_series(work); i++) {
+        tv_estimate last;
+        if (tv_instrument_estimate(series_at(work, i)->instrument, &last) &&
+            last.is_annual_guessed) {
+            cli_remark(
+                "%s: with under a day of ticks, vol rests on a guess of %.0f days a year; if its "
+                "market shuts at night, set its hours or annual_factor",
+                series_at(work, i)->symbol, last.annual_factor);
+            return;
+        }
+    }
+}
+
 static int run_job(job *work, const char *path) {
     cli_input *input;
     int status = cli_input_open(path, &work->options->input, &input);
@@ -274,6 +288,7 @@ static int run_job(job *work, const char *path) {
         status = write_plot(work);
     for (size_t i = 0, warned = 0; i < count_series(work); i++)
         cli_warn_of_hours(series_at(work, i)->instrument, series_at(work, i)->symbol, &warned);
+    remark_on_guess(work);
     status |= cli_input_finish(input); /* which frees the symbols */
     if (work->wild_ticks)
         cli_warn("ticks undone for their wild times: %" PRIu64 ", the first before line %" PRIu64

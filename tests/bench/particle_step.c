@@ -119,7 +119,9 @@ static void make_series(trial *t) {
                               dt,
                               0,
                               tv_path_advance(&path, &world, dt, 1),
-                              {.spot = 100, .strike = 100, .days_to_expiry = 91, .is_call = true}};
+                              {.spot = 100, .strike = 100, .days_to_expiry = 91, .is_call = true},
+                              0,
+                              1};
         if (world.model->kind == TV_PRICES_OPTIONS)
             o->option.price =
                 tv_path_quote(&path, &world, &o->option, tv_path_variance(&path, &world));

@@ -25,8 +25,9 @@ def test_it_opens_and_goes_on(tmp_path, version):
         assert set(estimates) == set(contents["symbols"])
         for symbol, held in contents["symbols"].items():
             assert len(daemon.command("history", symbol=symbol)["history"]) == held.pop("history")
-            # Another vector path replays the journal's last ticks with other random numbers.
-            assert estimates[symbol]["vol"] == pytest.approx(held.pop("vol"), rel=0.2)
+            # Particles replay the journal's last ticks with this CPU's own random numbers.
+            spread = 1e-6 if held["model"] in ("garch", "ewma") else 0.1
+            assert estimates[symbol]["vol"] == pytest.approx(held.pop("vol"), rel=spread)
             assert {key: estimates[symbol][key] for key in held} == held
         assert daemon.feed(walk("auto", 400))["accepted"] == 100
         assert daemon.restart().get("auto")["ticks"] == 400
@@ -44,4 +45,11 @@ def test_one_killed_in_mid_feed_goes_on_as_that_release_did(tmp_path, version):
         assert daemon.feed(killed.ticks())["accepted"] <= len(killed.ticks()) - 10000
         for symbol, held in expected.items():
             estimate = daemon.get(symbol)
+            forecast, old = estimate["forecast"][0]["vol"], held.pop("forecast")[0]["vol"]
+            if held["model"] != "auto":
+                assert forecast == pytest.approx(old, rel=1e-12)
+            else:  # its filter goes on exactly, under a better forecaster
+                assert forecast == pytest.approx(1e-4 * (365.25 * 86400 / 4) ** 0.5, rel=0.15)
+                for key in ("var", "vol", "vol_lo", "vol_hi"):  # these have the variance ratio
+                    assert estimate[key] == pytest.approx(held.pop(key), rel=0.01)
             assert {key: estimate[key] for key in held} == held, symbol

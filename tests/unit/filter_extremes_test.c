@@ -38,7 +38,7 @@ static void check_wild(const char *words) {
         tv_bytes bytes = {0};
         tv_filter_save(filter, &bytes);
         tv_cursor in = {.next = bytes.data, .left = bytes.size};
-        tv_filter_load(filter, &in);
+        tv_filter_load(filter, TV_FILTER_SAVED_VERSION, &in);
         if (in.failed)
             fail_msg("%s refuses its own state", words);
         tv_bytes_free(&bytes);

@@ -31,7 +31,7 @@ static void assert_same_state(const tv_filter *one, const tv_filter *other) {
 static tv_filter *loaded(const char *words, const uint8_t *data, size_t size) {
     tv_filter *filter = filter_of("%s", words);
     tv_cursor in = {.next = data, .left = size};
-    tv_filter_load(filter, &in);
+    tv_filter_load(filter, TV_FILTER_SAVED_VERSION, &in);
     if (!in.failed && !in.left)
         return filter;
     tv_filter_destroy(filter);

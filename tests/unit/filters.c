@@ -92,7 +92,9 @@ tv_observation market_next(market *m) {
                         dt,
                         0,
                         tv_path_advance(&m->path, &m->world, dt, m->boost),
-                        {.spot = 100, .strike = 100, .days_to_expiry = 91, .is_call = true}};
+                        {.spot = 100, .strike = 100, .days_to_expiry = 91, .is_call = true},
+                        0,
+                        1};
     m->var = m->boost * tv_path_variance(&m->path, &m->world);
     if (m->world.model->kind == TV_PRICES_OPTIONS)
         o.option.price = tv_path_quote(&m->path, &m->world, &o.option, m->var);

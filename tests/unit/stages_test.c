@@ -88,7 +88,8 @@ static void learner_finds_the_sizes_of_the_factors(UNUSED_STATE) {
         }
         for (int k = 0; k < TV_FACTORS; k++)
             believed[k] += gain[k] * surprise;
-        tv_learner_update(&learner, &move, &(tv_auto_scores){.variance_score = surprise / variance},
+        tv_learner_update(&learner, &move,
+                          &(tv_auto_scores){.variance_score = surprise / variance, .returns = 1},
                           true);
         for (int k = 0; k < TV_REVERTING; k++)
             mean[k] += learner.value[k] / steps;

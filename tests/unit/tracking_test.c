@@ -70,11 +70,15 @@ static void follows_a_crash(UNUSED_STATE) {
     market m = market_open(1);
     tv_instrument *instrument = instrument_with("");
     trade_for(instrument, &m, 3600);
-    double squares = 0;
+    double squares = 0, in_six_s = 0;
     for (int fall = 0; fall < 30; fall++) {
         const double size = 0.01 * market_uniform(&m);
         m.log_price -= size;
-        squares += size * size;
+        in_six_s += size;
+        if (fall % 3 == 2) {
+            squares += in_six_s * in_six_s;
+            in_six_s = 0;
+        }
         trade_for(instrument, &m, 2);
     }
     assert_near(daily_vol_of(instrument) / sqrt(squares * 1440), 1, 0.3); /* they took a minute */

@@ -1,6 +1,7 @@
 #include "daemon/estimator/calendar/clock.h"
 
 #include "daemon/estimator/base/units.h"
+#include "proto/base/bounds.h"
 
 /* Under `hours`, a gap with this much trading in it is an ordinary return, closure or not. */
 #define ORDINARY_OPEN_S (2.0 * TV_HOUR_S)
@@ -9,6 +10,12 @@
 /* Among closes, a silence longer than any holiday is missing data, through which the price moved.
  */
 #define HOLE_GAPS 12.0
+/* If trades came at random, one wait in 160,000 would be this many times the mean. A shorter run
+ * than half an hour is a calm, whatever the pace. */
+#define CLOSURE_WAITS 12.0
+#define REPEATED_MIN_S 1800.0
+#define WAITS_TO_KNOW 4.0
+#define WAIT_MEMORY 1000.0 /* enough to take in the slow hours of a thin market's day */
 
 /* A closure lasts one usual gap. A weekend between daily closes is then a day like the others. */
 static void step_by_pace(const tv_clock *clock, tv_elapsed *step) {
@@ -28,13 +35,30 @@ static bool is_over_a_closure(const tv_pace *pace, const tv_elapsed *step) {
            !tv_pace_is_daily(pace);
 }
 
-tv_elapsed tv_clock_advance(tv_clock *clock, const tv_calendar *calendar, int64_t time_ns) {
+/* A run of repeats that is far longer than the usual wait is a closure, as a silence would be. */
+bool tv_clock_is_shut(const tv_clock *clock) {
+    const double run_s = clock->repeated.open_s;
+    return run_s > REPEATED_MIN_S && run_s > CLOSURE_WAITS * clock->wait_s.mean &&
+           clock->wait_s.count >= WAITS_TO_KNOW && run_s > tv_pace_closure_s(&clock->pace);
+}
+
+static void end_run(tv_clock *clock, tv_elapsed *run) {
+    if (tv_clock_is_shut(clock)) {
+        run->open_s = clock->wait_s.mean;
+        run->closed = true;
+    }
+    if (run->open_s > 0)
+        tv_average_add(&clock->wait_s, run->open_s, WAIT_MEMORY);
+    tv_year_add_time(&clock->year, run->open_s, run->wall_s);
+}
+
+tv_elapsed tv_clock_advance(tv_clock *clock, const tv_calendar *calendar, int64_t time_ns,
+                            bool repeats) {
     const double wall_s = tv_seconds_between(clock->time_ns, time_ns);
     tv_elapsed step = {.open_s = wall_s, .wall_s = wall_s};
     switch (calendar->clock) {
     case TV_CLOCK_AUTO:
         step_by_pace(clock, &step);
-        tv_year_add_time(&clock->year, step.open_s, wall_s);
         break;
     case TV_CLOCK_HOURS:
         step.open_s = tv_hours_open_s(&calendar->hours, calendar->zone, clock->time_ns, time_ns);
@@ -48,9 +72,20 @@ tv_elapsed tv_clock_advance(tv_clock *clock, const tv_calendar *calendar, int64_
     }
     const bool is_faster = wall_s < clock->pace.gap_s.mean;
     const bool was_daily = tv_pace_is_daily(&clock->pace);
+    tv_elapsed run = {.open_s = clock->repeated.open_s + step.open_s,
+                      .wall_s = clock->repeated.wall_s + wall_s,
+                      .closed = clock->repeated.closed || step.closed};
+    if (calendar->clock == TV_CLOCK_AUTO && was_daily)
+        tv_year_add_time(&clock->year, step.open_s, wall_s);
+    else if (calendar->clock == TV_CLOCK_AUTO && !repeats)
+        end_run(clock, &run);
+    clock->repeated = repeats ? run : (tv_elapsed){0};
+    step = repeats ? (tv_elapsed){0} : run;
     step.new_pace = wall_s > 0 && tv_pace_add(&clock->pace, wall_s);
-    if (step.new_pace)
+    if (step.new_pace) {
         tv_year_change_pace(&clock->year, was_daily, is_faster);
+        clock->wait_s = (tv_average){0};
+    }
     clock->time_ns = time_ns;
     return step;
 }
@@ -80,6 +115,11 @@ double tv_clock_days_per_year(const tv_clock *clock, const tv_calendar *calendar
     return TV_DAYS_PER_YEAR;
 }
 
+bool tv_clock_is_guessing(const tv_clock *clock, const tv_calendar *calendar) {
+    return calendar->clock == TV_CLOCK_AUTO && calendar->annual_factor == 0 &&
+           clock->year.days == 0 && !tv_pace_is_daily(&clock->pace);
+}
+
 double tv_clock_annual_factor(const tv_clock *clock, const tv_calendar *calendar) {
     if (calendar->annual_factor > 0)
         return calendar->annual_factor;
@@ -88,9 +128,11 @@ double tv_clock_annual_factor(const tv_clock *clock, const tv_calendar *calendar
     return tv_clock_days_per_year(clock, calendar) * tv_year_closure_ratio(&clock->year);
 }
 
-double tv_calendar_time_of_day_s(const tv_calendar *calendar, int64_t time_ns) {
+double tv_calendar_week_s(const tv_calendar *calendar, int64_t time_ns) {
     const int64_t utc_s = tv_floor_div(time_ns, TV_NS_PER_S);
-    return (double)((utc_s + tv_zone_offset_s(calendar->zone, utc_s)) % TV_DAY_S);
+    const int64_t from_monday_s = utc_s + tv_zone_offset_s(calendar->zone, utc_s) +
+                                  3 * TV_DAY_S; /* 1970 began on a Thursday */
+    return (double)(from_monday_s - tv_floor_div(from_monday_s, TV_WEEK_S) * TV_WEEK_S);
 }
 
 #define TV_SAVED tv_clock
@@ -123,6 +165,10 @@ static const tv_field fields[] = {
     TV_UP_TO(year.recent_variance, TV_VARIANCE_MAX),
     TV_UP_TO(year.history_days, 1e3),
     TV_UP_TO(year.history_variance, TV_VARIANCE_MAX),
+    TV_UP_TO(repeated.open_s, TV_SECONDS_MAX),
+    TV_UP_TO(repeated.wall_s, TV_SECONDS_MAX),
+    TV_FLAG(repeated.closed),
+    TV_UP_TO(wait_s, TV_SECONDS_MAX),
 };
 
 const tv_section tv_clock_section = {"CLCK", 1, fields, TV_COUNT(fields), NULL};

@@ -9,25 +9,60 @@
 enum { BINS = TV_SEASONALITY_BINS, NEIGHBOURS = 3, FEWEST_BINS_IN_A_DAY = 4 };
 #define BIN_S ((double)TV_DAY_S / BINS)
 #define MEASURED_SHARE 0.3 /* of a bin, for it to count that day */
-#define MEMORY_DAYS 20.0F
+#define MEMORY_DAYS 20.0F  /* a month, so that a change of clocks is soon forgotten */
 /* A bin is pulled toward its neighbours, and they toward flat, with the weight of so many days. */
 #define PRIOR_DAYS 2.0
 /* No half hour counts as over e to this power times the day's variance, or under its inverse. */
 #define LOG_RATIO_MAX 4.0
 
-/* A place in the day: a bin, and the seconds left in it. */
+#define FINE_S ((double)TV_DAY_S / TV_FINE_BINS)
+#define FINE_SPAN_MAX_S                                                                            \
+    (1.5 * FINE_S) /* longer returns cannot tell one five minutes from the next */
+enum { FINE_IN_A_BIN = TV_FINE_BINS / BINS, FINE_IN_A_WEEK = TV_FINE_BINS * TV_WEEKDAYS };
+
+/* Five minutes are held against the two hours before, and start flat with the weight of ten days.
+ */
+static tv_cycle_table fine_table(tv_seasonality *p) {
+    return (tv_cycle_table){&p->fine, p->fine_excess, p->fine_passes, .baseline_bins = 24,
+                            .prior_passes = 10};
+}
+
+/* A day is held against the week before, and starts flat with the weight of a month. */
+static tv_cycle_table week_table(tv_seasonality *p) {
+    return (tv_cycle_table){&p->week, p->week_excess, p->week_passes, .baseline_bins = 7,
+                            .prior_passes = 4};
+}
+
+/* A place in the week: five minutes of it, and the seconds left in them. */
 typedef struct {
-    int bin;
+    int index;
     double left_s;
 } place;
 
 static place place_of(double time_s) {
-    const double bins = floor(time_s / BIN_S);
-    return (place){(int)(((int64_t)bins % BINS + BINS) % BINS), (bins + 1) * BIN_S - time_s};
+    const double steps = floor(time_s / FINE_S);
+    return (place){(int)(((int64_t)steps % FINE_IN_A_WEEK + FINE_IN_A_WEEK) % FINE_IN_A_WEEK),
+                   (steps + 1) * FINE_S - time_s};
 }
 
-static place next_bin(place at) {
-    return (place){(at.bin + 1) % BINS, BIN_S};
+static place next_place(place at) {
+    return (place){(at.index + 1) % FINE_IN_A_WEEK, FINE_S};
+}
+
+static int day_of(place at) {
+    return at.index / TV_FINE_BINS;
+}
+
+static int bin_of(place at) {
+    return at.index % TV_FINE_BINS / FINE_IN_A_BIN;
+}
+
+static double fine_factor(const tv_seasonality *p, place at) {
+    return tv_cycle_factor(&p->fine, p->fine_excess[at.index % TV_FINE_BINS]);
+}
+
+static double day_factor(const tv_seasonality *p, int day) {
+    return tv_cycle_factor(&p->week, p->week_excess[day]);
 }
 
 static bool measured_today(const tv_seasonality *p, int bin) {
@@ -54,6 +89,8 @@ static void learn_from_today(tv_seasonality *p) {
     }
     if (all_count < FEWEST_BINS_IN_A_DAY)
         return;
+    for (int i = 0; i < TV_FINE_BINS; i++)
+        p->traded[i] = (uint8_t)(p->traded[i] << 1);
     const double level = known_count ? known / known_count : all / all_count;
     for (int bin = 0; bin < BINS; bin++) {
         if (!measured_today(p, bin))
@@ -102,9 +139,17 @@ void tv_seasonality_age(tv_seasonality *seasonality, double wall_s) {
         seasonality->today_variance[bin] = seasonality->today_s[bin] = 0;
 }
 
+static void merge_cycles(tv_seasonality *p, const tv_seasonality *past) {
+    const tv_cycle_table fine = fine_table(p), week = week_table(p);
+    tv_cycle_merge(&fine, &past->fine, past->fine_excess, past->fine_passes, TV_FINE_BINS);
+    tv_cycle_merge(&week, &past->week, past->week_excess, past->week_passes, TV_WEEKDAYS);
+}
+
 /* Each is centred on the bins that it has seen, so they are first levelled on those they share. */
 void tv_seasonality_merge(tv_seasonality *seasonality, const tv_seasonality *past) {
     tv_seasonality *p = seasonality;
+    const bool is_new = p->week.seen < TV_WEEKDAYS;
+    merge_cycles(p, past);
     float offset = 0, shared = 0, past_days = 0;
     for (int bin = 0; bin < BINS; bin++) {
         const float days = fminf(p->days[bin], past->days[bin]);
@@ -124,38 +169,119 @@ void tv_seasonality_merge(tv_seasonality *seasonality, const tv_seasonality *pas
     }
     centre(p);
     smooth(p);
+    for (int i = 0; is_new && i < TV_FINE_BINS; i++)
+        p->traded[i] |= past->traded[i];
 }
 
-void tv_seasonality_add(tv_seasonality *seasonality, double from_s, double span_s,
-                        double variance) {
-    for (place at = place_of(from_s); span_s > 0; at = next_bin(at)) {
+void tv_seasonality_add(tv_seasonality *p, double from_s, double span_s, double variance,
+                        double usual_span_s) {
+    const bool is_fine = usual_span_s < FINE_SPAN_MAX_S;
+    const tv_cycle_table fine = fine_table(p), week = week_table(p);
+    for (place at = place_of(from_s); span_s > 0; at = next_place(at)) {
         const double part_s = tv_lesser(at.left_s, span_s);
-        seasonality->today_variance[at.bin] += part_s * variance;
-        seasonality->today_s[at.bin] += (float)part_s;
+        const double half_hour = expf(p->factor_log[bin_of(at)]), day = day_factor(p, day_of(at));
+        p->today_variance[bin_of(at)] += part_s * variance / day;
+        p->today_s[bin_of(at)] += (float)part_s;
+        tv_cycle_add(&week, (size_t)day_of(at), part_s,
+                     variance / (half_hour * fine_factor(p, at)));
+        if (is_fine)
+            tv_cycle_add(&fine, (size_t)(at.index % TV_FINE_BINS), part_s,
+                         variance / (half_hour * day));
+        if ((is_fine ? p->fine.span_s : part_s) >= MEASURED_SHARE * FINE_S)
+            p->traded[at.index % TV_FINE_BINS] |= 1;
         span_s -= part_s;
     }
 }
 
-/* Adds up to `*span_s` of the factor, over at most one day. Bins never seen open take no time. */
-static double walk(const tv_seasonality *seasonality, place at, double *span_s) {
-    double sum = 0;
-    for (int i = 0; i<BINS && * span_s> 0; i++, at = next_bin(at)) {
-        if (i > 0 && seasonality->days[at.bin] == 0)
-            continue;
-        const double part_s = tv_lesser(at.left_s, *span_s);
-        sum += part_s * expf(seasonality->factor_log[at.bin]);
-        *span_s -= part_s;
-    }
-    return sum;
+void tv_seasonality_add_day(tv_seasonality *p, double end_s, double variance) {
+    const tv_cycle_table week = week_table(p);
+    tv_cycle_add(&week, (size_t)day_of(place_of(end_s)), 1, variance);
 }
 
-double tv_seasonality_mean(const tv_seasonality *seasonality, double from_s, double span_s) {
-    const place from = place_of(from_s);
-    if (span_s <= from.left_s)
-        return expf(seasonality->factor_log[from.bin]);
-    double left_s = span_s;
-    const double sum = walk(seasonality, from, &left_s);
-    return sum / (span_s - left_s); /* a longer span is whole days like this one */
+double tv_seasonality_of_day(const tv_seasonality *p, double end_s) {
+    return day_factor(p, day_of(place_of(end_s)));
+}
+
+/* The next day on which it trades at least half as often as on this one. */
+static int next_trading_day(const tv_seasonality *p, int day) {
+    int next = (day + 1) % TV_WEEKDAYS;
+    while (2 * p->week_passes[next] < p->week_passes[day])
+        next = (next + 1) % TV_WEEKDAYS;
+    return next;
+}
+
+/* Past a few weeks, more days change the mean by little. */
+static double mean_of_days_after(const tv_seasonality *p, int day, double days) {
+    const double counted = tv_within(days, 1, 4 * TV_WEEKDAYS);
+    double sum = 0;
+    for (int i = 0; i < counted; i++) {
+        day = next_trading_day(p, day);
+        sum += tv_lesser(counted - i, 1) * day_factor(p, day);
+    }
+    return sum / counted;
+}
+
+double tv_seasonality_days_ahead(const tv_seasonality *p, double end_s, double days) {
+    return mean_of_days_after(p, day_of(place_of(end_s)), days);
+}
+
+/* Open on two of the last four trading days, or on the only one so far. So neither a half day nor
+ * some trades after hours change the hours, and a change of clocks does within three days. */
+static bool is_open(const tv_seasonality *p, place at) {
+    const unsigned days = p->traded[at.index % TV_FINE_BINS] >> 1 & 0xf;
+    return (days & (days - 1)) != 0 || (days != 0 && p->week.seen < 3);
+}
+
+/* Walks one day of the clock at most, passing over the hours when the market is shut. What is left
+ * of the span is whole days like that one. */
+double tv_seasonality_mean(const tv_seasonality *p, double from_s, double span_s) {
+    place at = place_of(from_s);
+    int day = day_of(at), bin = bin_of(at);
+    double half_hour = expf(p->factor_log[bin]);
+    const double now = half_hour * fine_factor(p, at) * day_factor(p, day);
+    /* Within a stretch of trading at unusual hours, it goes on as it is. */
+    const bool is_unusual = !is_open(p, at) && !is_open(p, place_of(from_s - FINE_S));
+    if (span_s == 0 || (span_s <= at.left_s && (is_open(p, at) || is_unusual)))
+        return now;
+    double sum = 0, plain_sum = 0, left_s = span_s;
+    for (int i = 0; i < TV_FINE_BINS && left_s > 0; i++, at = next_place(at)) {
+        if (i > 0 && at.index % TV_FINE_BINS == 0)
+            day = next_trading_day(p, day);
+        if (!is_open(p, at) && !(is_unusual && i < FINE_IN_A_BIN))
+            continue;
+        if (bin != bin_of(at)) {
+            bin = bin_of(at);
+            half_hour = expf(p->factor_log[bin]);
+        }
+        const double part_s = tv_lesser(at.left_s, left_s),
+                     part = part_s * half_hour * fine_factor(p, at);
+        plain_sum += part;
+        sum += part * day_factor(p, day);
+        left_s -= part_s;
+    }
+    if (left_s == span_s)
+        return now;
+    if (left_s > 0) {
+        const double days = left_s / (span_s - left_s);
+        sum += days * plain_sum * mean_of_days_after(p, day, days);
+    }
+    return sum / span_s;
+}
+
+double tv_seasonality_over(const tv_seasonality *p, double from_s, double span_s) {
+    double sum = 0, left_s = span_s;
+    for (place at = place_of(from_s); left_s > 0; at = next_place(at)) {
+        const double part_s = tv_lesser(at.left_s, left_s);
+        sum += part_s * expf(p->factor_log[bin_of(at)]) * fine_factor(p, at) *
+               day_factor(p, day_of(at));
+        left_s -= part_s;
+    }
+    return sum / span_s;
+}
+
+void tv_seasonality_presume_open(tv_seasonality *p) {
+    for (int i = 0; i < TV_FINE_BINS; i++)
+        p->traded[i] = p->days[i / FINE_IN_A_BIN] > 0 ? UINT8_MAX - 1 : 0;
 }
 
 #define TV_SAVED tv_seasonality
@@ -166,6 +292,9 @@ static const tv_field fields[] = {
     TV_FIELD(factor_log, TV_FIELD_SINGLE, -30, 30),
     TV_UP_TO(today_variance, TV_VARIANCE_MAX),
     TV_FIELD(today_s, TV_FIELD_SINGLE, 0, TV_SECONDS_MAX),
+    TV_FIELD(traded, TV_FIELD_BYTE, 0, UINT8_MAX),
+    TV_CYCLE_FIELDS(fine, TV_FINE_BINS),
+    TV_CYCLE_FIELDS(week, TV_WEEKDAYS),
 };
 
 const tv_section tv_seasonality_section = {"SEAS", 1, fields, TV_COUNT(fields), NULL};

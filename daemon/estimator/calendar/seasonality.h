@@ -1,12 +1,14 @@
-/* The time-of-day profile: each half hour's variance beside the day's.
+/* How variance goes with the time of the week: a factor for each half hour of the day, a finer one
+ * for each five minutes, as at the open or at scheduled news, and one for each day of the week.
  *
- * A day is measured as it passes and folded in when it is over, so the profile never explains
- * today's moves by themselves. Times are seconds from local midnight. */
+ * A day is measured as it passes and folded in when it is over, so the half hours never explain
+ * today's moves by themselves. Times are seconds from local Monday 00:00. */
 #pragma once
 
 #include "daemon/estimator/base/section.h"
+#include "daemon/estimator/calendar/cycle.h"
 
-enum { TV_SEASONALITY_BINS = 48 };
+enum { TV_SEASONALITY_BINS = 48, TV_FINE_BINS = 288, TV_WEEKDAYS = 7 };
 /* A return over a longer span covers most of a session, and has no time of day. */
 #define TV_SEASONAL_SPAN_MAX_S (6 * 3600.0)
 
@@ -17,6 +19,13 @@ typedef struct {
     float factor_log[TV_SEASONALITY_BINS]; /* the same, smoothed and shrunk */
     double today_variance[TV_SEASONALITY_BINS];
     float today_s[TV_SEASONALITY_BINS];
+    /* For each five minutes, whether it traded: bit 0 for today, and one for each trading day
+     * before. */
+    uint8_t traded[TV_FINE_BINS];
+
+    tv_cycle fine, week;
+    float fine_excess[TV_FINE_BINS], week_excess[TV_WEEKDAYS];
+    uint8_t fine_passes[TV_FINE_BINS], week_passes[TV_WEEKDAYS];
 } tv_seasonality;
 
 extern const tv_section tv_seasonality_section;
@@ -24,10 +33,22 @@ extern const tv_section tv_seasonality_section;
 /* Lets wall time pass, and folds the day in once it is whole. */
 void tv_seasonality_age(tv_seasonality *seasonality, double wall_s);
 /* Records `variance` a second over the `span_s` from `from_s`. The span is under a day. */
-void tv_seasonality_add(tv_seasonality *seasonality, double from_s, double span_s, double variance);
-
-/* The mean factor over `span_s` of open market from `from_s`. 1 until a day has been seen. */
+void tv_seasonality_add(tv_seasonality *seasonality, double from_s, double span_s, double variance,
+                        double usual_span_s);
+/* The mean factor over such a span, which has passed. */
+double tv_seasonality_over(const tv_seasonality *seasonality, double from_s, double span_s);
+/* The mean factor over the next `span_s` of open market from `from_s`. 1 until a day has been seen.
+ */
 double tv_seasonality_mean(const tv_seasonality *seasonality, double from_s, double span_s);
+
+/* The same for a feed of closes, where a return belongs to the day on which it ends. */
+void tv_seasonality_add_day(tv_seasonality *seasonality, double end_s, double variance);
+double tv_seasonality_of_day(const tv_seasonality *seasonality, double end_s);
+/* The mean factor over so many trading days after the one that `end_s` is in. */
+double tv_seasonality_days_ahead(const tv_seasonality *seasonality, double end_s, double days);
+
+/* For a symbol that was saved without `traded`: every half hour that it has seen is open. */
+void tv_seasonality_presume_open(tv_seasonality *seasonality);
 
 /* For a backfill: the days that `past` has seen fill what room the memory has. */
 void tv_seasonality_merge(tv_seasonality *seasonality, const tv_seasonality *past);

@@ -20,7 +20,7 @@
  * much less say, and none counts for more than a share of all the open variance seen. */
 #define CLOSED_MOVE_CAP 9.0
 #define CLOSED_MOVE_SPLIT 100.0
-#define CLOSED_MOVE_SHARE_MAX 0.5
+#define CLOSED_MOVE_SHARE_MAX 0.15
 #define CLOSURE_RATIO_MAX 4.0
 
 /* The open share is read only after whole days of trading, then whole weeks: between them it saws.

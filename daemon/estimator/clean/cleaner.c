@@ -36,7 +36,7 @@ tv_cleaned tv_cleaner_add(tv_cleaner *cleaner, double level, const tv_expectatio
                        MOVE_MEMORY);
 
     double jump = 0;
-    if (distance > far) {
+    if (distance > far && !(expected->vouched && cleaner->held_count == 0)) {
         if (cleaner->held_count < (expected->sparse ? 1 : TV_HELD_MAX)) {
             cleaner->held[cleaner->held_count++] = level;
             return (tv_cleaned){.trusted = false};

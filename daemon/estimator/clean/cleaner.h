@@ -24,6 +24,7 @@ typedef struct {
     double window_sd; /* of a window's return */
     double first_far; /* what counts as far before the feed's own moves are known */
     bool sparse;      /* each tick is an update, so waiting is dear */
+    bool vouched;     /* the tick itself shows that its move was traded */
 } tv_expectation;
 
 typedef struct {

@@ -32,6 +32,10 @@ double tv_noise_grid_variance(const tv_noise *noise) {
     return noise->grid * noise->grid / 12;
 }
 
+double tv_noise_bounce_variance(const tv_noise *noise) {
+    return noise->grid * noise->grid / 2;
+}
+
 double tv_noise_variance(const tv_noise *noise) {
     return tv_greater(noise->reversal.mean, tv_noise_grid_variance(noise));
 }

@@ -18,6 +18,8 @@ void tv_noise_add(tv_noise *noise, double move, double weight, double usual_move
 
 double tv_noise_variance(const tv_noise *noise);
 double tv_noise_grid_variance(const tv_noise *noise);
+/* The most that bouncing between two neighbouring prices of the grid can seem to be. */
+double tv_noise_bounce_variance(const tv_noise *noise);
 
 /* The error that the first ticks cannot show yet, as the seconds of trading that would move the
  * price as much. Without it, one bounce within a millisecond reads as a huge volatility. */

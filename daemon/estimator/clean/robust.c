@@ -9,6 +9,10 @@
 #define SIGNAL_TO_NOISE 25.0
 #define WINDOW_MIN_S 6.0
 #define WINDOW_MAX_S 300.0
+/* Where the price takes longer than this to cross a step of its grid, a window lasts as long as the
+ * crossing, for bars too. It stays under a session. */
+#define COARSE_CROSSING_S 300.0
+#define COARSE_WINDOW_MAX_S (2.0 * TV_HOUR_S)
 /* It is at most this share of the feed's age, so the first ticks give estimates at once. A large
  * move ends it once it has run this share of its length. */
 #define SHORT_WINDOW_SHARE 0.125
@@ -27,6 +31,8 @@
 #define FLAGGED_SDS 8.0
 #define SETTLED_WINDOWS 10.0 /* before which the filter's variance is no yardstick */
 
+#define BAR_PERIODS_MAX 1.5 /* a range says nothing of the bars that are missing before it */
+
 #define GAP_MEMORY 4096.0
 #define WINDOW_MEMORY 200.0
 
@@ -35,9 +41,15 @@ static bool is_averaged(const tv_clock *clock) {
            (tv_pace_is_bars(&clock->pace) ? SPARSE_GAP_S : WINDOW_MAX_S);
 }
 
-/* Between prices far apart, a reversal is the market's own and only the grid is noise. */
+static bool is_coarse(const tv_robust *r) {
+    return r->target_s > WINDOW_MAX_S;
+}
+
+/* Between prices far apart, a reversal is the market's own beyond a bounce across the grid. */
 static double tick_noise(const tv_robust *r, const tv_clock *clock) {
-    return is_averaged(clock) ? tv_noise_variance(&r->noise) : tv_noise_grid_variance(&r->noise);
+    return is_averaged(clock)
+               ? tv_noise_variance(&r->noise)
+               : tv_lesser(tv_noise_variance(&r->noise), tv_noise_bounce_variance(&r->noise));
 }
 
 bool tv_robust_is_settled(const tv_robust *r) {
@@ -53,7 +65,7 @@ void tv_robust_start(tv_robust *r, const tv_point *point) {
     r->cleaner.level = point->level;
     r->cleaner.held_count = 0;
     r->price = point->price;
-    r->level = r->untrusted_s = r->closure_move = r->closure_open_s = 0;
+    r->level = r->update_level = r->untrusted_s = r->closure_move = r->closure_open_s = 0;
     r->closed = r->in_closure = false;
     tv_preaverage_start(&r->preaverage, 0);
 }
@@ -86,6 +98,7 @@ static void end_closure(tv_robust *r, tv_clock *clock, double window_sd) {
     const double sd = sqrt(tv_greater(window_sd * window_sd, open_variance));
     if (tv_robust_is_settled(r) && fabs(r->closure_move) > FLAGGED_SDS * sd)
         flag_jump(r, r->closure_move);
+    r->excluded += r->closure_move * r->closure_move;
     r->in_closure = false;
     r->closure_move = r->closure_open_s = 0;
 }
@@ -98,6 +111,7 @@ static double without_shift(tv_robust *r, const tv_cleaned *cleaned) {
         r->shift_age_s > 0 && r->age_s - r->shift_age_s < CRASH_WINDOWS * r->window_s.mean;
     r->shift_age_s = r->age_s;
     flag_jump(r, cleaned->jump);
+    r->excluded += cleaned->jump * cleaned->jump;
     return cleaned->move - cleaned->jump +
            (crash ? copysign(cleaned->jump_limit, cleaned->jump) : 0);
 }
@@ -106,12 +120,12 @@ static bool window_is_due(const tv_robust *r, double window_sd) {
     const double span_s = r->preaverage.span_s;
     if (span_s >= r->target_s)
         return span_s > 0;
-    return span_s > SHORT_WINDOW_SHARE * r->target_s &&
+    return span_s > SHORT_WINDOW_SHARE * tv_lesser(r->target_s, WINDOW_MAX_S) &&
            fabs(r->level - r->preaverage.base) > LARGE_MOVE_SDS * window_sd;
 }
 
-/* What was measured at one pace says nothing of another. */
-static void forget_pace(tv_robust *r) {
+void tv_robust_forget_pace(tv_robust *r) {
+    r->range = (tv_range){0};
     r->noise = (tv_noise){0};
     r->judged = 0;
     r->tick_gap_s = r->cleaner.move = (tv_average){0};
@@ -119,17 +133,39 @@ static void forget_pace(tv_robust *r) {
     r->window_s.mean = tv_lesser(r->window_s.mean, WINDOW_MIN_S);
 }
 
-bool tv_robust_add(tv_robust *r, const tv_point *point, tv_elapsed step, tv_clock *clock,
-                   const tv_calendar *calendar, bool absolute) {
-    if (step.new_pace)
-        forget_pace(r);
+/* Equal prices within one window help the average: among prints they are trades like any other,
+ * and on a coarse grid they tell where between two steps the price is. */
+bool tv_robust_is_repeat(tv_robust *r, const tv_point *point, const tv_bar_shape *bar,
+                         const tv_clock *clock, double gap_s) {
+    const bool traded = bar && tv_range_shows_trades(&r->range, bar);
+    const bool is_same = point->level == r->cleaner.level && r->cleaner.held_count == 0;
+    r->unmoved_s = is_same ? r->unmoved_s + gap_s : 0;
+    const bool is_sampled = bar || (tv_pace_is_bars(&clock->pace) &&
+                                    r->tick_gap_s.mean * BAR_PERIODS_MAX > clock->pace.period_s);
+    const bool is_print =
+        (is_coarse(r) || (is_averaged(clock) && !is_sampled)) &&
+        (r->cleaner.move.count == 0 || r->unmoved_s <= tv_greater(r->target_s, WINDOW_MIN_S));
+    return is_same && !traded && !is_print;
+}
+
+/* A split or a stray print is a gap, or a close alone. A bar that opens near the last close, and
+ * trades on both sides of its own, has moved in earnest. */
+static bool shows_its_move(const tv_robust *r, const tv_point *point, const tv_bar_shape *bar) {
+    const double move = point->level - r->cleaner.level;
+    return bar && tv_bar_has_open(bar) && bar->above > 0 && bar->below > 0 &&
+           fabs(move - bar->body) < fabs(bar->body);
+}
+
+bool tv_robust_add(tv_robust *r, const tv_point *point, const tv_bar_shape *bar, tv_elapsed step,
+                   tv_clock *clock, const tv_calendar *calendar, bool absolute) {
     r->untrusted_s += step.open_s;
     r->age_s += step.open_s;
     r->wall_s += step.wall_s;
     r->closed |= step.closed || (r->in_closure && step.open_s == 0);
     tv_average_add(&r->tick_gap_s, step.open_s, GAP_MEMORY);
 
-    const tv_expectation expected = expect(r, clock, calendar, absolute);
+    tv_expectation expected = expect(r, clock, calendar, absolute);
+    expected.vouched = shows_its_move(r, point, bar);
     const double error =
         tv_lesser(fabs(point->level - r->cleaner.level), SHOWN_ERROR_SDS * expected.window_sd);
     const double weight = tv_quotes_weigh(&r->quotes, point->spread, error, step.open_s);
@@ -152,6 +188,9 @@ bool tv_robust_add(tv_robust *r, const tv_point *point, tv_elapsed step, tv_cloc
     if (r->in_closure)
         end_closure(r, clock, expected.window_sd);
     const double move = without_shift(r, &cleaned);
+    const bool is_one_bar = bar && r->preaverage.weight == 0 && cleaned.jump == 0 &&
+                            r->untrusted_s < BAR_PERIODS_MAX * tv_pace_usual_s(&clock->pace);
+    r->bar_variance = is_one_bar ? fmax(tv_bar_variance(bar, move), 0) : 0;
     r->level += move;
     tv_noise_add(&r->noise, move, weight, r->cleaner.move.mean);
     tv_preaverage_add(&r->preaverage, r->level, weight, r->untrusted_s);
@@ -169,20 +208,28 @@ static double choose_window_s(const tv_robust *r, const tv_clock *clock) {
                                           tv_noise_grid_variance(&r->noise) * crossing_s);
         wanted_s = sqrt(3 * SIGNAL_TO_NOISE * noise_s / r->variance);
     }
-    return tv_lesser(tv_within(wanted_s, WINDOW_MIN_S, WINDOW_MAX_S),
-                     SHORT_WINDOW_SHARE * r->age_s);
+    wanted_s = tv_within(wanted_s, WINDOW_MIN_S, WINDOW_MAX_S);
+    if (r->noise.grid * r->noise.grid > COARSE_CROSSING_S * r->variance && r->variance > 0 &&
+        tv_pace_usual_s(&clock->pace) < COARSE_CROSSING_S)
+        wanted_s = tv_lesser(r->noise.grid * r->noise.grid / r->variance, COARSE_WINDOW_MAX_S);
+    return tv_lesser(wanted_s, SHORT_WINDOW_SHARE * r->age_s);
 }
 
 tv_return tv_robust_close(tv_robust *r, const tv_clock *clock) {
     const double noise = tick_noise(r, clock);
-    const bool averaged = is_averaged(clock);
+    const bool averaged = is_averaged(clock) || is_coarse(r);
     const tv_difference difference =
         tv_preaverage_close(&r->preaverage, r->variance, averaged ? noise : 0);
     const double unmeasured_s = averaged ? difference.noise * tv_noise_unmeasured_s(&r->noise) : 0;
     return (tv_return){.move = difference.move,
                        .effective_dt_s = difference.effective_dt_s + unmeasured_s,
                        .noise_var = noise * difference.noise,
-                       .span_s = difference.span_s};
+                       .span_s = difference.span_s,
+                       .bar_variance = r->bar_variance,
+                       .excluded = r->excluded,
+                       .last_move = r->level - r->update_level,
+                       .last_noise_var = 2 * noise,
+                       .is_averaged = averaged};
 }
 
 double tv_robust_judge(tv_robust *r, const tv_return *taken, double variance) {
@@ -201,7 +248,8 @@ double tv_robust_judge(tv_robust *r, const tv_return *taken, double variance) {
 void tv_robust_open(tv_robust *r, const tv_clock *clock, const tv_return *taken, double variance) {
     tv_average_add(&r->window_s, taken->span_s, WINDOW_MEMORY);
     r->variance = variance;
-    r->wall_s = 0;
+    r->update_level = r->level;
+    r->wall_s = r->excluded = r->bar_variance = 0;
     r->target_s = choose_window_s(r, clock);
 }
 

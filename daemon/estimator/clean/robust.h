@@ -9,12 +9,14 @@
 #include "daemon/estimator/clean/point.h"
 #include "daemon/estimator/clean/preaverage.h"
 #include "daemon/estimator/clean/quotes.h"
+#include "daemon/estimator/clean/range.h"
 
 typedef struct {
     tv_quotes quotes;
     tv_cleaner cleaner;
     tv_noise noise;
     tv_preaverage preaverage;
+    tv_range range;
 
     double level;       /* the trusted moves added up, without jumps and closures */
     double price;       /* of the last trusted tick; NaN for a return */
@@ -22,6 +24,10 @@ typedef struct {
     bool closed;        /* and whether there was a closure in it */
     bool in_closure;
     double closure_move, closure_open_s; /* the move may take in some trading, such as a bar */
+    double update_level;                 /* `level` at the last update */
+    double unmoved_s;                    /* wall time since the price last changed */
+    double bar_variance;                 /* by the range, where the window is one bar; else 0 */
+    double excluded;                     /* the squared jumps and gaps since the last update */
     double wall_s;                       /* since the last update */
 
     double age_s;          /* all open time */
@@ -41,13 +47,24 @@ extern const tv_section tv_robust_section;
 /* Starts from this point, forgetting earlier prices but nothing that was learned. */
 void tv_robust_start(tv_robust *robust, const tv_point *point);
 
-/* Takes a point after the clock has made `step` to it. True if a window is now due to end. */
-bool tv_robust_add(tv_robust *robust, const tv_point *point, tv_elapsed step, tv_clock *clock,
-                   const tv_calendar *calendar, bool absolute);
+/* Whether a point only repeats the last price, with no sign of a trade. `bar` may be NULL, and
+ * `gap_s` has passed since the point before. */
+bool tv_robust_is_repeat(tv_robust *robust, const tv_point *point, const tv_bar_shape *bar,
+                         const tv_clock *clock, double gap_s);
+
+/* Takes any other point after the clock has made `step` to it. True if a window is now due to end.
+ */
+bool tv_robust_add(tv_robust *robust, const tv_point *point, const tv_bar_shape *bar,
+                   tv_elapsed step, tv_clock *clock, const tv_calendar *calendar, bool absolute);
 
 /* One window's return. With a variance of v a second, its own is v x effective_dt_s + noise_var. */
 typedef struct {
     double move, effective_dt_s, noise_var, span_s;
+    double bar_variance; /* the estimate of it from a bar's range, or 0 */
+    double excluded;     /* the squared jumps and gaps that were kept out of it */
+    /* The move of the last trusted price, which differs if the window averaged several. */
+    double last_move, last_noise_var;
+    bool is_averaged;
 } tv_return;
 
 /* An update is these three in turn. The first ends the window that is due. */
@@ -58,6 +75,9 @@ double tv_robust_judge(tv_robust *robust, const tv_return *taken, double varianc
 /* Plans the next window, for the `variance` a second that is now believed. */
 void tv_robust_open(tv_robust *robust, const tv_clock *clock, const tv_return *taken,
                     double variance);
+
+/* The feed has changed its pace: what was measured at the old one says nothing of the new. */
+void tv_robust_forget_pace(tv_robust *robust);
 
 /* Whether enough windows have passed for the expected variance to be a yardstick. */
 bool tv_robust_is_settled(const tv_robust *robust);

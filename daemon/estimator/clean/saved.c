@@ -49,6 +49,18 @@ static const tv_field fields[] = {
     TV_WITHIN(jump_size, TV_MOVE_MAX),
     TV_UP_TO(shift_age_s, TV_SECONDS_MAX),
     TV_UP_TO(judged, TV_COUNT_MAX),
+    TV_WITHIN(update_level, TV_MOVE_MAX),
+    TV_UP_TO(unmoved_s, TV_SECONDS_MAX),
+    TV_UP_TO(bar_variance, TV_VARIANCE_MAX),
+    TV_UP_TO(excluded, TV_VARIANCE_MAX),
+    TV_UP_TO(range.last_span, TV_MOVE_MAX),
+    TV_UP_TO(range.last_volume, TV_MOVE_MAX),
+    TV_UP_TO(range.ranges, TV_WEIGHT_MAX),
+    TV_UP_TO(range.squares, TV_WEIGHT_MAX),
+    TV_UP_TO(range.usual, TV_COUNT_MAX),
+    TV_WITHIN(range.lead, 100),
+    TV_FIELD(range.share, TV_FIELD_REAL, -0.8, 0.2),
+    TV_UP_TO(range.information, TV_WEIGHT_MAX),
 };
 
 static bool is_consistent(const void *state) {

@@ -19,7 +19,7 @@ typedef struct {
     void (*posterior)(const void *state, tv_posterior *posterior);
     void (*forecast)(const void *state, const double *horizon_days, size_t count, double *var);
     void (*save)(const void *state, tv_bytes *out);
-    void (*load)(void *state, tv_cursor *in);
+    void (*load)(void *state, unsigned version, tv_cursor *in);
 
     /* Into a new state, from one of the same engine and model. False, with nothing changed, if the
      * two differ too much. */

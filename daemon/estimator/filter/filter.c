@@ -1,5 +1,6 @@
 #include "daemon/estimator/filter/filter.h"
 
+#include "daemon/estimator/base/units.h"
 #include "daemon/estimator/filter/auto/auto.h"
 #include "daemon/estimator/filter/method/method.h"
 #include "daemon/estimator/filter/names.h"
@@ -124,12 +125,19 @@ void tv_filter_forecast(const tv_filter *filter, const double *horizon_days, siz
     filter->engine->forecast(filter->state, horizon_days, count, var);
 }
 
+double tv_filter_variance(const tv_filter *filter, double horizon_s) {
+    const double days = horizon_s / TV_DAY_S;
+    double per_day;
+    tv_filter_forecast(filter, &days, 1, &per_day);
+    return per_day / TV_DAY_S;
+}
+
 void tv_filter_save(const tv_filter *filter, tv_bytes *out) {
     filter->engine->save(filter->state, out);
 }
 
-void tv_filter_load(tv_filter *filter, tv_cursor *in) {
-    filter->engine->load(filter->state, in);
+void tv_filter_load(tv_filter *filter, unsigned version, tv_cursor *in) {
+    filter->engine->load(filter->state, version, in);
 }
 
 void tv_filter_adopt_level(tv_filter *filter, const tv_filter *old, double ratio) {

@@ -30,11 +30,14 @@ void tv_filter_posterior(const tv_filter *filter, tv_posterior *posterior);
 void tv_filter_forecast(const tv_filter *filter, const double *horizon_days, size_t count,
                         double *var);
 
+/* The same for one horizon, in seconds and per second. */
+double tv_filter_variance(const tv_filter *filter, double horizon_s);
+
 /* Any change to what a filter saves raises this, and tv_filter_load must still read the old. */
-enum { TV_FILTER_SAVED_VERSION = 1 };
+enum { TV_FILTER_SAVED_VERSION = 2 };
 void tv_filter_save(const tv_filter *filter, tv_bytes *out);
 /* Into a new filter of the same spec. Saved state is input: anything out of range fails `in`. */
-void tv_filter_load(tv_filter *filter, tv_cursor *in);
+void tv_filter_load(tv_filter *filter, unsigned version, tv_cursor *in);
 
 /* Carries into a new filter what one of another spec has learned. */
 tv_kept tv_filter_inherit(tv_filter *filter, const tv_filter *old);

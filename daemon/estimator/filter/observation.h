@@ -12,6 +12,9 @@ typedef struct {
     double noise_var;
     double log_return;
     tv_option_quote option; /* for a model that observes options, in place of the three above */
+    /* For a bar: a sharper measure of the return's square, as good as the mean of `returns` of
+     * them. Only model auto uses it, and only if that is over 1. */
+    double square, returns;
 } tv_observation;
 
 typedef struct {

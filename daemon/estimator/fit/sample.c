@@ -16,7 +16,7 @@ bool tv_sample_collect(const tv_series *series, const tv_settings *settings, tv_
             tv_progress_report(progress, (double)i / (double)series->count);
         bool updated = false;
         tv_instrument_push(instrument, &series->ticks[i], &updated);
-        if (!updated)
+        if (!updated || instrument->observation.returns == 0) /* an estimate was only carried */
             continue;
         tv_put_raw(&all, &instrument->observation, sizeof(tv_observation));
         tv_estimate estimate;

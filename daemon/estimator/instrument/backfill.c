@@ -57,11 +57,10 @@ static double variance_of(const tv_filter *filter) {
 
 static double seasonal_factor(const tv_instrument *instrument) {
     const tv_state *state = &instrument->state;
-    const double time_of_day_s =
-        tv_calendar_time_of_day_s(&instrument->settings->calendar, state->clock.time_ns);
+    const double week_s = tv_calendar_week_s(&instrument->settings->calendar, state->clock.time_ns);
     return tv_pace_is_daily(&state->clock.pace)
                ? 1
-               : tv_seasonality_mean(&state->seasonality, time_of_day_s, 0);
+               : tv_seasonality_mean(&state->seasonality, week_s, 0);
 }
 
 /* `ratio` is what the live filter's level must be multiplied by, to mean what it did. */
@@ -123,8 +122,8 @@ static void merge_stages(tv_instrument *live, const merger *m) {
     merge_filter(live, m->past, is_alike, m->precedes, factor / seasonal_factor(live));
     if (is_alike) {
         tv_noise_merge(&state->robust.noise, &past->robust.noise);
-        tv_variance_ratio_merge(&state->forecaster.variance_ratio,
-                                &past->forecaster.variance_ratio);
+        tv_range_merge(&state->robust.range, &past->robust.range);
+        tv_forecaster_merge(&state->forecaster, &past->forecaster);
     }
     tv_hours_tally_merge(&live->hours_tally, &m->past->hours_tally);
     tv_risk_merge(&state->risk, &past->risk);
@@ -147,6 +146,8 @@ static bool merge(tv_instrument *live, void *context) {
     merge_counts(state, &m->past->state);
     state->last_update.annual_factor =
         tv_clock_annual_factor(&state->clock, &live->settings->calendar);
+    state->last_update.is_annual_guessed =
+        tv_clock_is_guessing(&state->clock, &live->settings->calendar);
     return true;
 }
 

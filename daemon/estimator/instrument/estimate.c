@@ -37,8 +37,7 @@ static tv_forecast_basis basis_of(const tv_instrument *instrument) {
     return (tv_forecast_basis){
         .filter = instrument->filter,
         .seasonality = &state->seasonality,
-        .time_of_day_s =
-            tv_calendar_time_of_day_s(&instrument->settings->calendar, state->last_update.time_ns),
+        .week_s = tv_calendar_week_s(&instrument->settings->calendar, state->last_update.time_ns),
         .window_s = has_windows ? state->robust.window_s.mean : 0,
     };
 }
@@ -56,7 +55,9 @@ double tv_instrument_spot_variance(const tv_instrument *instrument) {
 
 double tv_instrument_open_variance(const tv_instrument *instrument, double horizon_s) {
     const tv_forecast_basis basis = basis_of(instrument);
-    return tv_forecast_variance(&instrument->state.forecaster, &basis, horizon_s);
+    double var;
+    tv_forecast_variances(&instrument->state.forecaster, &basis, &horizon_s, 1, &var);
+    return var;
 }
 
 /* A return is between two of the feed's prices, so it has the error of each. */
@@ -65,10 +66,12 @@ static void add_forecasts(const tv_instrument *instrument, const tv_forecast_bas
     const tv_state *state = &instrument->state;
     const double *horizons_s;
     estimate->forecast_count = choose_horizons(instrument, &horizons_s);
+    double open_var[TV_HORIZONS_MAX];
+    tv_forecast_variances(&state->forecaster, basis, horizons_s, estimate->forecast_count,
+                          open_var);
     for (size_t i = 0; i < estimate->forecast_count; i++) {
         const double days = horizons_s[i] / TV_DAY_S;
-        const double var = tv_forecast_variance(&state->forecaster, basis, horizons_s[i]) +
-                           2 * state->last_update.error_variance;
+        const double var = open_var[i] + 2 * state->last_update.error_variance;
         estimate->forecast[i] =
             (tv_forecast){horizons_s[i], var, sqrt(var / days * estimate->annual_factor)};
     }
@@ -97,6 +100,7 @@ bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estima
         .vol_lo = fmin(sqrt(posterior.var_lo * annual), vol),
         .vol_hi = fmax(sqrt(posterior.var_hi * annual), vol),
         .annual_factor = last_update->annual_factor,
+        .is_annual_guessed = last_update->is_annual_guessed,
         .ess = posterior.ess,
         .loglik = state->loglik,
         .absolute = instrument->settings->absolute,
@@ -124,5 +128,6 @@ const char *tv_instrument_lack(const tv_instrument *instrument) {
         state->clock.pace.gap_s.count > 0 && time_stood_still)
         return "every tick came outside its hours; check those, and its timezone, which is UTC "
                "unless set";
-    return "it needs more ticks";
+    return state->clock.repeated.wall_s > 0 ? "its price has not changed yet"
+                                            : "it needs more ticks";
 }

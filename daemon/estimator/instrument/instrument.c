@@ -76,22 +76,57 @@ void tv_state_forget_input(tv_state *state) {
     state->seasonality = (tv_seasonality){0};
 }
 
-/* Moves the clock and the input to a point. True if an update is due. */
-static bool advance(tv_instrument *instrument, const tv_point *point, int64_t time_ns) {
+/* A price that cannot be one is taken as absent. */
+static double above_close(double price, double close, bool absolute) {
+    if (!isfinite(price) || (!absolute && price <= 0))
+        return NAN;
+    const double above = absolute ? price - close : log(price / close);
+    return fabs(above) < TV_MOVE_MAX / 2 ? above : NAN;
+}
+
+static tv_bar_shape shape_of(const tv_tick *tick, bool absolute) {
+    return (tv_bar_shape){.above = above_close(tick->bar.high, tick->bar.close, absolute),
+                          .below = -above_close(tick->bar.low, tick->bar.close, absolute),
+                          .body = -above_close(tick->bar.open, tick->bar.close, absolute),
+                          .volume = tick->bar.volume};
+}
+
+/* A day of closes is shorter or longer than a day of ticks, but a year is the same. */
+static void change_pace(tv_instrument *instrument) {
     tv_state *state = &instrument->state;
+    state->forecaster = (tv_forecaster){0};
+    tv_robust_forget_pace(&state->robust);
+    if (!tv_pace_is_daily(&state->clock.pace) || state->last_update.annual_factor == 0)
+        return;
+    const double ratio = state->last_update.annual_factor /
+                         tv_clock_annual_factor(&state->clock, &instrument->settings->calendar);
+    tv_filter_adopt_level(instrument->filter, instrument->filter, ratio);
+    state->robust.variance *= ratio;
+    state->robust.window_s = (tv_average){0};
+}
+
+/* Moves the clock and the input to a point. True if an update is due. */
+static bool advance(tv_instrument *instrument, const tv_point *point, const tv_tick *tick) {
+    tv_state *state = &instrument->state;
+    const tv_settings *settings = instrument->settings;
+    const bool robust = tv_settings_is_robust(settings), is_bar = tick->kind == TV_TICK_BAR;
+    const tv_bar_shape shape = is_bar ? shape_of(tick, settings->absolute) : (tv_bar_shape){0};
+    const tv_bar_shape *bar = is_bar ? &shape : NULL;
+    const double gap_s = tv_seconds_between(state->clock.time_ns, tick->time_ns);
+    const bool repeats =
+        robust && tv_robust_is_repeat(&state->robust, point, bar, &state->clock, gap_s);
     const tv_elapsed step =
-        tv_clock_advance(&state->clock, &instrument->settings->calendar, time_ns);
-    if (instrument->settings->calendar.clock == TV_CLOCK_HOURS)
-        tv_hours_tally_add(&instrument->hours_tally, &instrument->settings->calendar, &step,
-                           time_ns);
-    if (tv_settings_is_robust(instrument->settings)) {
-        if (step.new_pace)
-            state->forecaster = (tv_forecaster){0};
-        return tv_robust_add(&state->robust, point, step, &state->clock,
-                             &instrument->settings->calendar, instrument->settings->absolute);
+        tv_clock_advance(&state->clock, &settings->calendar, tick->time_ns, repeats);
+    if (settings->calendar.clock == TV_CLOCK_HOURS && !repeats)
+        tv_hours_tally_add(&instrument->hours_tally, &settings->calendar, &step, tick->time_ns);
+    if (!robust) {
+        state->raw_s += step.open_s;
+        return state->raw_s > 0 || settings->options;
     }
-    state->raw_s += step.open_s;
-    return state->raw_s > 0 || instrument->settings->options;
+    if (step.new_pace)
+        change_pace(instrument);
+    return !repeats && tv_robust_add(&state->robust, point, bar, step, &state->clock,
+                                     &settings->calendar, settings->absolute);
 }
 
 /* A first return spans its `dt`, or one step. Any other first tick only starts the clock. */
@@ -109,7 +144,7 @@ static bool take_first(tv_instrument *instrument, const tv_tick *tick, const tv_
                                &before_ns))
         before_ns = INT64_MIN;
     tv_state_start(&instrument->state, &before, before_ns);
-    return advance(instrument, point, tick->time_ns);
+    return advance(instrument, point, tick);
 }
 
 /* Among ticks, stray prints are left out. A daily close that is in doubt cannot wait for the next,
@@ -129,13 +164,13 @@ bool tv_instrument_apply(tv_instrument *instrument, const tv_tick *tick) {
         tv_gaps_add(&state->gaps, &state->clock.pace,
                     (tv_gap){state->clock.time_ns, tick->time_ns});
     const tv_point point = point_of(state, tick, instrument->settings->absolute);
-    const bool is_due = state->started ? advance(instrument, &point, tick->time_ns)
-                                       : take_first(instrument, tick, &point);
+    const bool is_due =
+        state->started ? advance(instrument, &point, tick) : take_first(instrument, tick, &point);
     if (is_due)
         tv_instrument_update(instrument, tick, &point);
     keep_return(instrument, &point, tick->time_ns);
     state->last_point = point;
-    return is_due;
+    return is_due || tv_instrument_carry(instrument, tick->time_ns);
 }
 
 void tv_instrument_prefetch(const tv_instrument *instrument) {

@@ -113,6 +113,7 @@ static bool move_to_settings(tv_instrument *instrument, void *context) {
     instrument->settings = tv_settings_retain(settings);
     tv_settings_release(old);
     state->last_update.annual_factor = tv_clock_annual_factor(&state->clock, &settings->calendar);
+    state->last_update.is_annual_guessed = tv_clock_is_guessing(&state->clock, &settings->calendar);
     return true;
 }
 

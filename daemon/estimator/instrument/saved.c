@@ -20,6 +20,7 @@ static const tv_field fields[] = {
     TV_COUNTER(last_update.ticks),
     TV_COUNTER(last_update.jumps),
     TV_FLAG(last_update.jump),
+    TV_FLAG(last_update.is_annual_guessed),
     TV_WITHIN(last_update.jump_size, TV_MOVE_MAX),
     TV_PRICE(last_update.price),
     TV_UP_TO(last_update.annual_factor, 1e12),

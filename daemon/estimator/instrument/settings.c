@@ -117,6 +117,7 @@ static bool settle_filter(tv_settings *s, tv_error *error) {
     }
     if (!tv_filter_spec_resolve(&s->spec, error))
         return false;
+    s->is_auto = strcmp(s->spec.model, "auto") == 0;
     s->options = s->calendar.counts_to_expiry = strcmp(s->spec.model, "implied") == 0;
     return true;
 }

@@ -24,6 +24,7 @@ struct tv_settings {
 
     bool raw;      /* input = raw */
     bool absolute; /* changes = absolute */
+    bool is_auto;  /* model = auto */
     bool options;  /* the model observes option prices */
 
     tv_calendar calendar;

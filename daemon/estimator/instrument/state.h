@@ -15,7 +15,7 @@
 typedef struct {
     int64_t time_ns;
     uint64_t ticks, jumps;
-    bool jump;
+    bool jump, is_annual_guessed;
     double jump_size;
     double price; /* NaN if there is none */
     double annual_factor, error_variance, usual_gap_s;
@@ -91,6 +91,9 @@ bool tv_instrument_resume(tv_instrument *instrument);
 
 /* update.c: takes the return that is due through the filter and the later stages. */
 void tv_instrument_update(tv_instrument *instrument, const tv_tick *tick, const tv_point *point);
+
+/* update.c: after a repeat of the last price, dates the last estimate anew. True if it has. */
+bool tv_instrument_carry(tv_instrument *instrument, int64_t time_ns);
 
 /* estimate.c: the variance of the return over `horizon_s` of open market after the last update. */
 double tv_instrument_open_variance(const tv_instrument *instrument, double horizon_s);

@@ -1,4 +1,5 @@
 /* Joins the usual level to the instrument. */
+#include "daemon/estimator/base/units.h"
 #include "daemon/estimator/instrument/settings_values.h"
 #include "daemon/estimator/instrument/state.h"
 
@@ -9,14 +10,12 @@ static tv_usual_reading reading_of(const tv_instrument *instrument, double var) 
     const int64_t time_ns = state->last_update.time_ns;
     const bool is_seasonal = tv_settings_is_robust(instrument->settings) &&
                              state->robust.window_s.mean < TV_SEASONAL_SPAN_MAX_S;
-    const double time_of_day_s =
-        tv_calendar_time_of_day_s(&instrument->settings->calendar, time_ns);
+    const double week_s = tv_calendar_week_s(&instrument->settings->calendar, time_ns);
     return (tv_usual_reading){
         .time_ns = time_ns,
         .var = var,
-        .time_of_day_s = time_of_day_s,
-        .seasonal_factor =
-            is_seasonal ? tv_seasonality_mean(&state->seasonality, time_of_day_s, 0) : 1,
+        .time_of_day_s = fmod(week_s, TV_DAY_S),
+        .seasonal_factor = is_seasonal ? tv_seasonality_mean(&state->seasonality, week_s, 0) : 1,
         .annual_factor = state->last_update.annual_factor,
     };
 }

@@ -124,7 +124,7 @@ static bool is_known(const tv_section *section, const uint8_t *tag, unsigned ver
 static bool read_section(tv_instrument *instrument, const uint8_t *tag, unsigned version,
                          tv_cursor *body) {
     if (is_known(&filter_section, tag, version)) {
-        tv_filter_load(instrument->filter, body);
+        tv_filter_load(instrument->filter, version, body);
         return true;
     }
     for (size_t i = 0; i < TV_COUNT(stages); i++) {

@@ -2,6 +2,8 @@
  * frozen. A value that today's state has no place for becomes TV_RETIRED. */
 #include "daemon/estimator/snapshot/version1.h"
 
+#include "daemon/estimator/instrument/settings_values.h"
+
 #include <math.h>
 
 enum { DISPROVED_MAX = 32 };
@@ -177,8 +179,15 @@ bool tv_snapshot_read_version1(tv_instrument *instrument, tv_cursor *in, tv_prob
     in->failed |= state->ticks > INT64_MAX || (probation->is_held && state->ticks == 0);
     for (size_t i = 0; i < TV_COUNT(fields); i++)
         tv_field_get(in, &fields[i], state);
+    state->robust.update_level = state->robust.preaverage.base;
     state->robust.judged = state->forecaster.variance_ratio.count;
     if (!in->failed)
-        tv_filter_load(instrument->filter, in);
+        tv_filter_load(instrument->filter, 1, in);
+    if (in->failed)
+        return true;
+    tv_seasonality_presume_open(&state->seasonality);
+    if (instrument->settings->is_auto && state->robust.window_s.mean > 0)
+        tv_forecaster_presume(&state->forecaster, instrument->filter, state->robust.window_s,
+                              state->robust.age_s);
     return true;
 }

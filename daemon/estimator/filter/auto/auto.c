@@ -110,10 +110,8 @@ static const struct {
     SAVED(push, -10, 10),
     SAVED(flat_run, 0, LARGE),
     SAVED(gap_days, 0, LARGE),
-    SAVED(realised.sum, -LARGE, LARGE),
-    SAVED(realised.effective_dt_days, 0, LARGE),
-    SAVED(realised.recent, 0, LARGE),
-    SAVED(realised.long_run, 0, LARGE),
+    SAVED(excess, 0, LARGE),
+    SAVED(excess_var, 0, LARGE),
     SAVED(covariance, -1e6, 1e6),
     SAVED(learner.value[TV_FAST], 0, SD_MAX),
     SAVED(learner.value[TV_MEDIUM], 0, SD_MAX),
@@ -136,10 +134,16 @@ static void save(const void *state, tv_bytes *out) {
     tv_cloud_save(&filter->cloud, out);
 }
 
-static void load(void *state, tv_cursor *in) {
+/* Version 1 had six doubles of realised variance in place of the excess. */
+static void load(void *state, unsigned version, tv_cursor *in) {
     tv_auto *filter = state;
     for (size_t i = 0; i < sizeof saved / sizeof *saved; i++) {
         double *values = (double *)((char *)&filter->summary + saved[i].offset);
+        if (version == 1 && values == &filter->summary.excess) {
+            tv_get_raw(in, 6 * sizeof(double));
+            i++;
+            continue;
+        }
         for (size_t j = 0; j < saved[i].size / sizeof *values; j++)
             values[j] = tv_get_f64_within(in, saved[i].low, saved[i].high);
     }

@@ -61,7 +61,8 @@ static void differentiate(tv_factor_covariance *slope, int own, const tv_factor_
 void tv_learner_update(tv_learner *learner, const tv_factor_move *move,
                        const tv_auto_scores *scores, bool take) {
     const double tails = learner->value[TV_AUTO_TAILS], score = scores->variance_score;
-    const double fisher = tails > 0 ? 0.5 * tails / (tails + 3) : 0.5; /* of log variance */
+    const double n = scores->returns;
+    const double fisher = 0.5 * n * (tails > 0 ? tails / (tails + n + 2) : 1); /* of log variance */
     double gain[TV_FACTORS];
     const double surprise = tv_factors_observe(&learner->uncertainty, move, 1 / fisher, gain);
 

@@ -33,6 +33,7 @@ typedef struct {
 typedef struct {
     double variance_score; /* the slope of its log-likelihood in log variance */
     double tails_score;    /* the same in the degrees of freedom */
+    double returns;        /* that the variance score rests on */
     double push;           /* on log variance, for each unit of leverage */
 } tv_auto_scores;
 

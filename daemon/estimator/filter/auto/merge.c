@@ -17,7 +17,6 @@ void tv_auto_scale(void *state, double ratio) {
     ratio = exp(log_anchor - s->log_anchor);
     s->log_anchor = log_anchor;
     s->var *= ratio;
-    s->realised.recent.var *= ratio;
 }
 
 static double log_level(const tv_auto_summary *s) {
@@ -58,6 +57,5 @@ void tv_auto_merge(void *state, const void *past_state, bool is_alike) {
         tv_learner_merge(&s->learner, &past->learner, s->updates);
     if (!is_alike || s->updates == 0 || past->updates == 0)
         return;
-    tv_realised_merge(&s->realised, &past->realised, s->gap_days.mean);
     observe_level(filter, past);
 }

@@ -80,6 +80,5 @@ void tv_auto_forecast(const void *state, const double *horizon_days, size_t coun
         if (horizon_days[i] == 0 || s->gap_days.mean == 0)
             continue;
         var[i] *= mean_growth(s, horizon_days[i] / s->gap_days.mean);
-        var[i] = tv_realised_blend(&s->realised, var[i], s->gap_days.mean);
     }
 }

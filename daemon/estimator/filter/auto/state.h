@@ -2,7 +2,6 @@
 #pragma once
 
 #include "daemon/estimator/filter/auto/learner.h"
-#include "daemon/estimator/filter/auto/realised.h"
 #include "daemon/estimator/filter/observation.h"
 #include "daemon/estimator/filter/vector/resample.h"
 #include "proto/base/average.h"
@@ -20,7 +19,8 @@ typedef struct {
     double push;               /* leverage, which the particles get with their next move */
     double flat_run;           /* unchanged prices in a row */
     tv_average gap_days;
-    tv_realised realised;
+    double excess;         /* evidence that variance has left its level for a far higher one */
+    tv_average excess_var; /* over the returns that gave it */
     tv_factor_covariance covariance; /* given a particle's path */
     tv_learner learner;
 } tv_auto_summary;

@@ -11,6 +11,7 @@
 typedef struct {
     float keep[TV_FACTORS], shift[TV_FACTORS], spread[TV_FACTORS];
     float square, noise; /* the squared return and its noise, over the exposure */
+    float returns;       /* that `square` is the sum of: 1, or more for a bar */
     float tails;         /* 0 for normal returns */
 } tv_auto_step;
 

@@ -33,21 +33,22 @@ static void score(const tv_auto_step *given, const float *variance, float *fit, 
     const tv_auto_step step = *given;
     const bool has_tails = step.tails > 0;
     const float square = has_tails ? step.square / (step.tails - 2) : step.square;
-    const float power = has_tails ? 0.5F * (step.tails + 1) : 0.5F;
+    const float power = has_tails ? 0.5F * (step.tails + step.returns) : 0.5F;
     for (size_t i = 0; i < padded; i += TV_LANES) {
         const tv_vec ratio = square / (tv_load(variance + i) + step.noise);
         tv_store(fit + i, has_tails ? tv_log(1.0F + ratio) : ratio);
     }
     for (size_t i = 0; i < padded; i += TV_LANES)
         tv_store(log_density + i,
-                 -0.5F * tv_log(tv_load(variance + i) + step.noise) - power * tv_load(fit + i));
+                 -0.5F * step.returns * tv_log(tv_load(variance + i) + step.noise) -
+                     power * tv_load(fit + i));
 }
 
 static tv_auto_sums sum(const tv_cloud *cloud, const tv_auto_step *given, const float *variance,
                         const float *fit) {
     const tv_auto_step step = *given;
     /* A return's pull on log variance is square x stretch / (total + square x damping). */
-    const float stretch = step.tails > 0 ? (step.tails + 1) / (step.tails - 2) : 1;
+    const float stretch = step.tails > 0 ? (step.tails + step.returns) / (step.tails - 2) : 1;
     const float damped = step.tails > 0 ? step.square / (step.tails - 2) : 0;
     tv_vec mean = {0}, slope = {0}, pulls = {0}, fits = {0}, tilted[TV_FACTORS] = {0};
     for (size_t i = 0; i < cloud->padded; i += TV_LANES) {
@@ -55,7 +56,7 @@ static tv_auto_sums sum(const tv_cloud *cloud, const tv_auto_step *given, const 
         const tv_vec total = v + step.noise, pull = step.square * stretch / (total + damped);
         const tv_vec wv = w * v;
         mean += wv;
-        slope += wv / total * (pull - 1.0F);
+        slope += wv / total * (pull - step.returns);
         pulls += w * pull;
         fits += w * tv_load(fit + i);
 #pragma GCC unroll 4

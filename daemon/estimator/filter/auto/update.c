@@ -5,6 +5,7 @@
 #include "proto/base/bounds.h"
 
 #include <math.h>
+#include <string.h>
 
 #define GAP_MEMORY 1000.0
 #define NEW_PACE 100.0 /* a few gaps this far from the usual, either way, replace it */
@@ -22,11 +23,18 @@
 #define LEAP_CHANCE_MAX 0.05
 enum { LEAP_STRIDE = 100 }; /* one particle in so many tries a leap at each step */
 
+/* Each return adds log(1 + z^2) less the allowance, where z is its standard score at the level. So
+ * the limit takes about nine returns at ten times the volatility, and never under four. */
+#define EXCESS_ALLOWANCE 2.0
+#define EXCESS_STEP_MAX 5.5
+#define EXCESS_LIMIT 12.0
+#define EXCESS_MEMORY 4.0
+
 #define PUSH_SDS_MAX 4.0
 #define SURPRISE_MAX 50.0 /* of a squared standard score */
 
 /* The likelihood of an unchanged price grows without bound as variance falls. It is read as a move
- * lost in noise of this share of the long-run variance. */
+ * lost in noise of this share of the level's variance. */
 #define FLAT_NOISE_SHARE 0.01
 /* So many in a row are a halted market, which would pass for wild swings and heavy tails. */
 #define FLAT_RUN 5.0
@@ -45,6 +53,12 @@ void tv_auto_begin(tv_auto *filter, double var) {
     s->log_anchor = tv_within(log(var), -TV_AUTO_LOG_ANCHOR_MAX, TV_AUTO_LOG_ANCHOR_MAX);
     s->var = exp(s->log_anchor);
     s->updates = 1;
+    s->push = s->excess = 0;
+    s->excess_var = (tv_average){0};
+    for (int k = 0; k < TV_FACTORS; k++) {
+        s->tilted[k] = 0;
+        memset(filter->cloud.column[k], 0, filter->cloud.padded * sizeof(float));
+    }
     s->covariance = s->learner.uncertainty = tv_factors_at_rest(s->learner.value);
 }
 
@@ -63,7 +77,7 @@ static tv_factor_move elapse(tv_auto_summary *s, double dt_days) {
 static tv_auto_step plan_move(tv_auto_summary *s, const tv_factor_move *move, double leap_chance) {
     double gain[TV_FACTORS];
     const double sd = sqrt(tv_factors_observe(&s->covariance, move, 0, gain));
-    tv_auto_step step = {.tails = (float)s->learner.value[TV_AUTO_TAILS]};
+    tv_auto_step step = {.returns = 1, .tails = (float)s->learner.value[TV_AUTO_TAILS]};
     for (int k = 0; k < TV_FACTORS; k++) {
         step.keep[k] = (float)move->keep[k];
         step.spread[k] = (float)(gain[k] * sd);
@@ -118,11 +132,36 @@ static double log_constant(double tails, double *slope) {
            1 / (640 * y * y2 * y2);
 }
 
-static double noise_of(const tv_auto_summary *s, const tv_observation *o) {
-    if (o->log_return != 0)
-        return o->noise_var;
-    const double usual = s->realised.long_run.var > 0 ? s->realised.long_run.var : s->var;
-    return tv_greater(o->noise_var, FLAT_NOISE_SHARE * usual * o->effective_dt_days);
+/* Weighs the particles again, by what the range adds to the return. The two together are
+ * Student-t in `returns` dimensions. `log_density` holds the return's own. */
+static tv_auto_sums weigh_range(tv_cloud *cloud, const tv_auto_step *step, const float *variance,
+                                float *fit, const float *log_density, float *joint) {
+    kernels()->score(step, variance, fit, joint, cloud->padded);
+    tv_arrays()->blend(1, joint, -1, log_density, 0, joint, cloud->padded);
+    tv_cloud_reweigh(cloud, joint);
+    return kernels()->sum(cloud, step, variance, fit);
+}
+
+/* Page's test of the returns against the level. The reverting factors can follow a burst, but they
+ * would keep pulling a new regime back to the old, so the filter then starts again from it. */
+static void watch_level(tv_auto *filter, const tv_observation *o) {
+    tv_auto_summary *s = &filter->summary;
+    const double square = o->log_return * o->log_return;
+    const double expected =
+        exp(s->log_anchor + s->tilted[TV_SLOW]) * o->effective_dt_days + o->noise_var;
+    s->excess += tv_lesser(log1p(square / expected), EXCESS_STEP_MAX) - EXCESS_ALLOWANCE;
+    if (s->excess <= 0) {
+        s->excess = 0;
+        s->excess_var = (tv_average){0};
+        return;
+    }
+    tv_average_add(&s->excess_var,
+                   tv_lesser(square / o->effective_dt_days, exp(TV_AUTO_LOG_ANCHOR_MAX)),
+                   EXCESS_MEMORY);
+    if (s->excess > EXCESS_LIMIT) {
+        s->gap_days = (tv_average){o->dt_days, 1};
+        tv_auto_begin(filter, s->excess_var.mean);
+    }
 }
 
 double tv_auto_update(void *state, const tv_observation *o) {
@@ -141,7 +180,7 @@ double tv_auto_update(void *state, const tv_observation *o) {
     tv_auto_step step = plan_move(s, &smooth, leap_chance);
     const double anchor = exp(s->log_anchor), unit = anchor * o->effective_dt_days;
     step.square = in_anchors(square / unit);
-    step.noise = in_anchors(noise_of(s, o) / unit);
+    step.noise = in_anchors(tv_greater(o->noise_var / unit, square > 0 ? 0 : FLAT_NOISE_SHARE));
 
     tv_scratch scratch;
     float *shocks = tv_cloud_row(cloud, &scratch, 0), *variance = tv_cloud_row(cloud, &scratch, 1);
@@ -151,7 +190,15 @@ double tv_auto_update(void *state, const tv_observation *o) {
     const double expected = kernels()->move(cloud, &step, shocks, variance) / cloud->total;
     kernels()->score(&step, variance, fit, log_density, cloud->padded);
     const double log_mean = tv_cloud_reweigh(cloud, log_density);
-    const tv_auto_sums sums = kernels()->sum(cloud, &step, variance, fit);
+    tv_auto_sums sums = kernels()->sum(cloud, &step, variance, fit);
+    const double tails_score = sums.tails_score / cloud->total;
+    tv_auto_step bar = step;
+    if (o->returns > 1) {
+        bar.returns = (float)o->returns;
+        bar.square = in_anchors(o->returns * o->square / unit);
+        sums =
+            weigh_range(cloud, &bar, variance, fit, log_density, tv_cloud_row(cloud, &scratch, 3));
+    }
 
     double constant_slope;
     const double constant = log_constant(step.tails, &constant_slope);
@@ -159,8 +206,9 @@ double tv_auto_update(void *state, const tv_observation *o) {
     /* Leverage is a correlation, so its push on log variance grows as the root of time. */
     const double sds = copysign(tv_lesser(sqrt(surprise), PUSH_SDS_MAX), o->log_return);
     const tv_auto_scores scores = {
-        .variance_score = tv_within(sums.variance_score / cloud->total, -1, SURPRISE_MAX),
-        .tails_score = sums.tails_score / cloud->total + constant_slope,
+        .variance_score = tv_within(sums.variance_score / cloud->total, -bar.returns, SURPRISE_MAX),
+        .tails_score = tails_score + constant_slope,
+        .returns = bar.returns,
         .push = sds * sqrt(tv_lesser(o->dt_days, 1))};
     s->flat_run = square > 0 ? 0 : tv_lesser(s->flat_run + 1, FLAT_RUN);
     tv_learner_update(&s->learner, &move, &scores,
@@ -171,14 +219,9 @@ double tv_auto_update(void *state, const tv_observation *o) {
     s->var = anchor * exp(s->push) * sums.variance / cloud->total;
     for (int k = 0; k < TV_FACTORS; k++)
         s->tilted[k] = sums.tilted[k] / sums.variance;
-    if (s->updates > UPDATES_BEFORE_LEARNING / 2) {
-        const double clipped =
-            sqrt(tv_lesser(surprise, SURPRISE_MAX) * (expected + step.noise) * unit);
-        tv_realised_add(&s->realised, copysign(clipped, o->log_return), o->effective_dt_days,
-                        o->dt_days, s->gap_days.mean);
-    }
     s->updates++;
     if (tv_cloud_is_thin(cloud))
         tv_cloud_resample(cloud, filter->scheme, &scratch, NULL);
+    watch_level(filter, o);
     return log_mean + constant - 0.5 * log(unit);
 }

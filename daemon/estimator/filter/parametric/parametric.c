@@ -203,7 +203,8 @@ static bool get_flag(tv_cursor *in) {
     return flag == 1;
 }
 
-static void load(void *state, tv_cursor *in) {
+static void load(void *state, unsigned version, tv_cursor *in) {
+    (void)version; /* the same in all */
     parametric *p = state;
     in->failed |= tv_get_u8(in) != ENCODING;
     p->has_started = get_flag(in);

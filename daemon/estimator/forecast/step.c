@@ -1,0 +1,50 @@
+#include "daemon/estimator/forecast/step.h"
+
+#include "proto/base/bounds.h"
+
+#define WITHIN_SHARE 0.35 /* of a step's variance: bursts make it less sound than a range */
+#define MEMORY 200.0      /* steps: the factor differs between busy hours and quiet */
+#define PRIOR_STEPS 20.0  /* at which the two measures are taken to agree */
+#define SURPRISE_MAX 10.0 /* usual variances, so that one burst does not set the scale */
+
+double tv_steps_scale(const tv_steps *steps) {
+    return (PRIOR_STEPS + steps->within) / (PRIOR_STEPS + steps->across);
+}
+
+static void sharpen(tv_steps *steps, tv_interval *step, double usual) {
+    const double signal = step->variance / tv_steps_scale(steps),
+                 total = signal * step->span_s + step->noise_var;
+    const double across = total > 0 ? signal * step->move * step->move / total : 0;
+    const double most = tv_greater(usual, tv_greater(signal, across) / SURPRISE_MAX);
+    if (most > 0) {
+        steps->within += step->variance / most - steps->within / MEMORY;
+        steps->across += across / most - steps->across / MEMORY;
+    }
+    step->variance = across + WITHIN_SHARE * (signal - across);
+    step->sharp_share = WITHIN_SHARE;
+}
+
+bool tv_steps_add(tv_steps *steps, const tv_interval *update, bool is_averaged, double usual,
+                  tv_interval *step) {
+    tv_interval *open = &steps->open;
+    const bool is_one = open->span_s == 0;
+    open->span_s += update->span_s;
+    open->move += update->move;
+    open->variance += (update->variance - open->variance) * (update->span_s / open->span_s);
+    open->excluded += update->excluded;
+    if (open->span_s < TV_STEP_MIN_S)
+        return false;
+    *step = *open;
+    *open = (tv_interval){0};
+    step->noise_var = update->noise_var;
+    step->sharp_share = update->sharp_share;
+    if (is_averaged || !is_one)
+        sharpen(steps, step, usual);
+    return true;
+}
+
+tv_interval tv_steps_so_far(const tv_steps *steps) {
+    tv_interval step = steps->open;
+    step.variance /= tv_steps_scale(steps);
+    return step;
+}
