@@ -2,7 +2,7 @@
 import csv
 import json
 import math
-from statistics import NormalDist, fmean
+from statistics import NormalDist, fmean, linear_regression
 
 import pytest
 
@@ -52,6 +52,18 @@ def test_a_symbol_learns_which_of_its_tails_is_heavy(tmp_path, sign):
     low, _, _, high = points(with_risk(tmp_path, as_ticks("X", close_moves(5000, draw)))[-1])
     heavy, light = (high, -low) if sign > 0 else (-low, high)
     assert heavy > 1.3 * light
+
+
+def test_closes_that_follow_on_have_their_points_moved_by_the_last_return(tmp_path):
+    last = [0]
+
+    def draw(generator, day):
+        last[0] = 0.3 * last[0] + generator.gauss(0, 0.01)
+        return last[0]
+    moves = close_moves(3000, draw)
+    lines = with_risk(tmp_path, as_ticks("X", moves))[-1000:]
+    middles = [fmean(tail["quantile"] for tail in line["risk"][0]["tails"]) for line in lines]
+    assert 0.12 < linear_regression([move for _, move in moves[-1000:]], middles).slope < 0.33
 
 
 def test_a_trading_day_is_a_session_with_its_night_or_its_weekend(tmp_path):

@@ -26,14 +26,14 @@ static void merge_tails(tv_tails *live, const tv_tails *past) {
     live->count += past->count;
 }
 
-static void merge_average(tv_average *live, const tv_average *past) {
+static void merge_average(tv_average *live, const tv_average *past, double memory) {
     live->mean = pooled(live->mean, live->count, past->mean, past->count);
-    live->count = tv_lesser(live->count + past->count, TV_CLOSURE_MEMORY);
+    live->count = tv_lesser(live->count + past->count, memory);
 }
 
 static void merge_days(tv_trading_days *live, const tv_trading_days *past) {
-    merge_average(&live->night, &past->night);
-    merge_average(&live->weekend, &past->weekend);
+    merge_average(&live->night, &past->night, TV_CLOSURE_MEMORY);
+    merge_average(&live->weekend, &past->weekend, TV_CLOSURE_MEMORY);
     if (past->weekend_votes > live->weekend_votes) {
         live->weekend_s = past->weekend_s;
         live->weekend_days = past->weekend_days;
@@ -67,6 +67,7 @@ void tv_risk_merge(tv_risk_state *live, const tv_risk_state *past) {
     }
     for (size_t i = 0; i < TV_RISK_HORIZONS_MAX; i++)
         merge_record(&live->records[i], &past->records[i]);
+    merge_average(&live->serial, &past->serial, TV_SERIAL_MEMORY_DAYS);
     if (live->rival_variance == 0)
         live->rival_variance = past->rival_variance;
     if (live->days.day_open_s == 0)

@@ -17,6 +17,12 @@
  * night are not known yet, and then fades over so many more. */
 #define HANDOVER_DAYS 4.0
 
+/* The closes of a thin market or of an index with stale members follow on from the day before. The
+ * correlation starts from 0, which counts for so many days, and takes returns clipped to a size. */
+#define SERIAL_PRIOR_DAYS 500.0
+#define SERIAL_SCORE_MAX 3.0
+#define POINT_SDS 2.0 /* about where the usual points lie */
+
 enum { LIVE_AFTER_UPDATES = 30 };
 
 enum { FIVE_MINUTES, ONE_HOUR, ONE_DAY, TEN_DAYS };
@@ -69,6 +75,15 @@ static double inherited_weight(const tv_risk_state *state, const tv_risk_horizon
     return horizon->days > 1 ? state->calibrations[ONE_DAY].tails.sides[side].weight : 0;
 }
 
+/* The mean that the last close leads one to expect, as a share of the distance to the points. */
+static double serial_shift(const tv_risk_state *state, const tv_risk_horizon *horizon) {
+    if (horizon->days == 0)
+        return 0;
+    const tv_average *serial = &state->serial;
+    const double correlation = serial->mean * serial->count / (serial->count + SERIAL_PRIOR_DAYS);
+    return correlation * state->last_score / sqrt(horizon->days) / POINT_SDS;
+}
+
 tv_tails tv_risk_tails(const tv_risk_state *state, const tv_risk_horizon *horizon) {
     double share;
     const tv_calibration *pair = neighbours(state, horizon, &share);
@@ -79,6 +94,9 @@ tv_tails tv_risk_tails(const tv_risk_state *state, const tv_risk_horizon *horizo
             between(from->log_point, to->log_point, share),
             between(from->weight, inherited_weight(state, horizon, side) + to->weight, share)};
     }
+    const double shift = serial_shift(state, horizon);
+    learned.sides[TV_LOWER].log_point -= shift;
+    learned.sides[TV_UPPER].log_point += shift;
     const tv_tails common = tv_tails_common(horizon, true);
     return tv_tails_shrunk(&learned, &common);
 }
@@ -153,6 +171,14 @@ static double rival_after(double variance, const tv_pending *pending, double cha
     return tv_riskmetrics_next(variance > 0 ? variance : pending->sd * pending->sd, change);
 }
 
+/* `score` is 0 if the day had none. */
+static void follow_closes(tv_risk_state *state, double score) {
+    score = tv_within(score, -SERIAL_SCORE_MAX, SERIAL_SCORE_MAX);
+    if (score != 0 && state->last_score != 0)
+        tv_average_add(&state->serial, score * state->last_score, TV_SERIAL_MEMORY_DAYS);
+    state->last_score = score;
+}
+
 static void calibrate(const passage *at, size_t index) {
     tv_risk_state *state = at->state;
     tv_calibration *calibration = &state->calibrations[index];
@@ -162,6 +188,8 @@ static void calibrate(const passage *at, size_t index) {
         learn(state, calibration, &calibrated[index], change);
     if (found == TV_PENDING_ENDED && index == ONE_DAY)
         state->rival_variance = rival_after(state->rival_variance, &calibration->pending, change);
+    if (index == ONE_DAY && state->days.daily)
+        follow_closes(state, found == TV_PENDING_ENDED ? change / calibration->pending.sd : 0);
     if (found != TV_PENDING_RUNS)
         calibration->pending = begin(at, &calibrated[index]);
 }
@@ -198,7 +226,7 @@ static void drop_pending(tv_risk_state *state) {
 /* The tails are the market's, but a bias is of one way of forecasting. */
 static void change_pace(tv_risk_state *state, bool daily) {
     state->closes_variance = state->days.daily && !daily ? state->day_variance : 0;
-    state->day_variance = 0;
+    state->day_variance = state->last_score = 0;
     tv_trading_days_restart(&state->days, daily);
     for (size_t i = 0; i < TV_CALIBRATIONS; i++)
         state->calibrations[i].bias = state->calibrations[i].count = 0;

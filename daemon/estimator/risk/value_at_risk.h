@@ -24,6 +24,7 @@ typedef struct {
 } tv_calibration;
 
 enum { TV_CALIBRATIONS = 4 };
+#define TV_SERIAL_MEMORY_DAYS 1000.0
 
 /* Flat, and all zeros before the first update. */
 typedef struct {
@@ -35,6 +36,10 @@ typedef struct {
     double day_variance;    /* of open market, as expected when the trading day began */
     double closes_variance; /* of a day, by the daily closes that came before these ticks, or 0 */
     double rival_variance;  /* RiskMetrics' for a day */
+    /* For daily closes: the last standardised return, and the mean product of each with the next.
+     */
+    double last_score;
+    tv_average serial;
     tv_calibration calibrations[TV_CALIBRATIONS];
     tv_record records[TV_RISK_HORIZONS_MAX];
 } tv_risk_state;
