@@ -32,19 +32,10 @@ static bool grow(tv_bytes *out, size_t extra) {
     return true;
 }
 
-uint8_t *tv_bytes_extend(tv_bytes *out, size_t size) {
+bool tv_bytes_reserve(tv_bytes *out, size_t size) {
     if (!out->failed && (!out->data || size > out->capacity - out->size))
         out->failed = !grow(out, size);
-    if (out->failed)
-        return NULL;
-    out->size += size;
-    return out->data + out->size - size;
-}
-
-void tv_put_raw(tv_bytes *out, const void *data, size_t size) {
-    uint8_t *place = tv_bytes_extend(out, size);
-    if (place && size)
-        memcpy(place, data, size);
+    return !out->failed;
 }
 
 const uint8_t *tv_get_raw(tv_cursor *in, size_t size) {

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 /* A growing buffer. Starts zeroed; clearing keeps its memory, so reuse does not allocate. */
 typedef struct {
@@ -16,10 +17,23 @@ typedef struct {
 
 void tv_bytes_clear(tv_bytes *out);
 void tv_bytes_free(tv_bytes *out);
-/* Adds `size` bytes for the caller to fill. NULL once failed. */
-uint8_t *tv_bytes_extend(tv_bytes *out, size_t size);
+bool tv_bytes_reserve(tv_bytes *out, size_t size); /* room for so many more; false once failed */
 
-void tv_put_raw(tv_bytes *out, const void *data, size_t size);
+/* Adds `size` bytes for the caller to fill. NULL once failed. This and the next are inline because
+ * they are called for every few bytes of every message. */
+static inline uint8_t *tv_bytes_extend(tv_bytes *out, size_t size) {
+    if ((out->failed || !out->data || size > out->capacity - out->size) && !tv_bytes_reserve(out, size))
+        return NULL;
+    out->size += size;
+    return out->data + out->size - size;
+}
+
+static inline void tv_put_raw(tv_bytes *out, const void *data, size_t size) {
+    uint8_t *place = tv_bytes_extend(out, size);
+    if (place && size)
+        memcpy(place, data, size);
+}
+
 void tv_put_u8(tv_bytes *out, uint8_t value);
 void tv_put_u16(tv_bytes *out, uint16_t value);
 void tv_put_u32(tv_bytes *out, uint32_t value);

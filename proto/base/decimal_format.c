@@ -121,6 +121,10 @@ static size_t count_digits(uint64_t value) {
 /* Spoils up to seven bytes after the number. */
 static size_t put_digits(char *text, uint64_t value) {
     enum { EIGHT = 100000000 };
+    if (value < 10) {
+        *text = (char)('0' + value);
+        return 1;
+    }
     const size_t count = count_digits(value), leading = (count - 1) % 8 + 1;
     if (count > 16) {
         put_eight(text, value / EIGHT / EIGHT, leading);
@@ -160,7 +164,29 @@ static size_t put_exponent(char *text, int exponent) {
     return length;
 }
 
+/* Most prices have few decimals. No two decimals of up to 15 digits are the same double, so one
+ * that reads back as the value is the shortest. Returns 0 for any other value. */
+static size_t put_price(char *text, double value) {
+    enum { DECIMALS = 7, ONE = 10000000 };
+    if (!(value >= 1e-3 && value < 1e8))
+        return 0;
+    const int64_t scaled = (int64_t)(value * ONE + 0.5);
+    if ((double)scaled / ONE != value)
+        return 0;
+    const uint64_t whole = (uint64_t)scaled / ONE;
+    const size_t length = count_digits(whole);
+    put_eight(text, whole, length);
+    uint64_t fraction; /* after a leading 0, which gives way to the point */
+    put_eight((char *)&fraction, (uint64_t)scaled % ONE, DECIMALS + 1);
+    const uint64_t nonzero = fraction ^ UINT64_C(0x3030303030303030);
+    memcpy(text + length, &(uint64_t){fraction - ('0' - '.')}, sizeof fraction);
+    return nonzero ? length + 8 - (size_t)__builtin_clzll(nonzero) / 8 : length;
+}
+
 static size_t put_positive(char *text, double value) {
+    const size_t short_length = put_price(text, value);
+    if (short_length)
+        return short_length;
     tv_decimal number = shortest(value);
     for (; number.digits % 10000 == 0; number.exponent += 4)
         number.digits /= 10000;

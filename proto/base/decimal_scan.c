@@ -8,6 +8,7 @@
 #define DIGITS_FULL UINT64_C(1000000000000000000) /* the least number of 19 digits */
 enum {
     EXPONENT_CAP = 100000000, /* far outside any double, and safe to add to in 32 bits */
+    EXACT_DIGITS = 15, /* always fit a double */
     DECIDING_DIGITS = 780,    /* no tie between two doubles has more */
 };
 
@@ -99,7 +100,25 @@ double tv_decimal_value(const tv_decimal *number, const char *text, size_t lengt
     return number->negative ? -size : size;
 }
 
+/* Digits with at most a point, and too few to need rounding: nearly every price. */
+static bool parse_short(const char *text, size_t length, double *value) {
+    int64_t digits = 0;
+    size_t point = length;
+    for (size_t at = 0; at < length; at++) {
+        if (is_digit(text[at]))
+            digits = digits * 10 + (text[at] - '0');
+        else if (text[at] == '.' && point == length && at)
+            point = at;
+        else
+            return false;
+    }
+    *value = point == length ? (double)digits : (double)digits / (double)(int64_t)tv_powers_of_ten[length - 1 - point];
+    return true;
+}
+
 bool tv_decimal_parse(const char *text, size_t length, double *value) {
+    if (length && length <= EXACT_DIGITS && parse_short(text, length, value))
+        return true;
     tv_decimal number;
     if (!length || tv_decimal_scan(text, length, &number) != length)
         return false;

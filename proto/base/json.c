@@ -30,7 +30,7 @@ static size_t put_special(tv_bytes *out, const char *text, size_t length) {
 }
 
 void tv_put_json_string(tv_bytes *out, const char *text) {
-    tv_put_u8(out, '"');
+    TV_PUT_LITERAL(out, "\"");
     while (*text) {
         size_t plain = 0;
         while (is_plain(text[plain]))
@@ -40,7 +40,7 @@ void tv_put_json_string(tv_bytes *out, const char *text) {
         if (*text)
             text += put_special(out, text, strnlen(text, 4));
     }
-    tv_put_u8(out, '"');
+    TV_PUT_LITERAL(out, "\"");
 }
 
 void tv_put_json_double(tv_bytes *out, double value) {

@@ -151,11 +151,32 @@ static bool assemble(const pieces *found, tv_date *date) {
     return found->separator != ',' && found->number[1] >= 1 && found->number[1] <= 31;
 }
 
+/* Takes 2024-01-31, the commonest spelling, in one step. */
+static void take_iso(tv_span *text, pieces *found) {
+    static const char form[] = "0000-00-00";
+    const size_t size = sizeof form - 1;
+    int numbers[3] = {0}, *number = numbers;
+    if (text->size < size || (text->size > size && text->at[size] != ' ' && text->at[size] != 'T'))
+        return;
+    for (size_t i = 0; i < size; i++) {
+        const char c = text->at[i];
+        if (form[i] == '-' ? c != '-' : !tv_is_digit(c))
+            return;
+        if (c == '-')
+            number++;
+        else
+            *number = 10 * *number + (c - '0');
+    }
+    *found = (pieces){{numbers[0], numbers[1], numbers[2]}, {4, 2, 2}, 3, .separator = '-'};
+    *text = tv_span_after(*text, size);
+}
+
 bool tv_date_scan(tv_span cell, tv_date *date) {
     *date = (tv_date){0};
     pieces found = {0};
     if (!cell.size || cell.size > DATE_SIZE_MAX || cell.at[0] == '-')
         return false;
+    take_iso(&cell, &found);
     while (cell.size)
         if (!take_piece(&cell, &found, date))
             return false;

@@ -211,14 +211,13 @@ static tv_read_status read_price(tv_row_reader *reader, const tv_cells *cells,
 }
 
 /* NaN where the cell is empty, unreadable or a placeholder: the close is worth having alone. */
-static double read_part(const tv_row_reader *reader, const tv_cells *cells, size_t column) {
+static inline double read_part(const tv_row_reader *reader, const tv_cells *cells, size_t column) {
     const char settled = reader->notation.decimal;
     const char decimal = (char)(settled ? settled : reader->layout.likelier_decimal);
     const tv_span cell = tv_cell(cells, column);
     double value;
-    return cell.size && tv_amount_read(cell, decimal, &value) && fabs(value) < TV_PLACEHOLDER_MIN
-               ? value
-               : (double)NAN;
+    const bool read = cell.size && ((decimal == '.' && tv_decimal_parse(cell.at, cell.size, &value)) || tv_amount_read(cell, decimal, &value));
+    return read && fabs(value) < TV_PLACEHOLDER_MIN ? value : (double)NAN;
 }
 
 static tv_read_status read_bar(tv_row_reader *reader, const tv_cells *cells,

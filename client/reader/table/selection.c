@@ -18,6 +18,8 @@ static const char level_keys[] = "issnapshot snapshot level depth pricelevel boo
                                  "firstupdateid lastupdateid";
 static const char trade_keys[] = "tradeid tid dealid matchid execid trdmatchid sequentialid";
 
+enum { TELLING_ROWS = 20 }; /* a column with none of these words in as many is of something else */
+
 typedef struct {
     size_t trades, orders, quotes, others, letters;
 } tally;
@@ -26,6 +28,8 @@ static tally count_events(const tv_grid *grid, size_t column) {
     tally found = {0};
     for (size_t row = 0; row < grid->body_count; row++) {
         char word[TV_HEADING_KEY_SIZE];
+        if (row == TELLING_ROWS && !(found.trades + found.orders + found.quotes + found.others + found.letters))
+            break;
         tv_span_fold(tv_grid_cell(grid, row, column), word, sizeof word);
         found.trades += tv_word_in(word, trades);
         found.orders += tv_word_in(word, orders);
