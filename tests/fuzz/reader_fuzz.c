@@ -1,42 +1,12 @@
 /* The file reader: any file gives valid ticks or a reason, and comes to an end. */
-#include "client/reader/reader.h"
-#include "proto/symbol.h"
-#include "tests/fuzz/fuzz.h"
-
-#include <stdio.h>
-#include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
-
-static void read_all(const char *path, const tv_reader_options *options) {
-    tv_error error = {0};
-    tv_reader *reader = tv_reader_open(path, options, &error);
-    assert(reader);
-    tv_read_status status;
-    do {
-        tv_row row;
-        status = tv_reader_next(reader, &row, -1, &error);
-        if (status == TV_READ_TICK)
-            assert(!tv_symbol_fault(row.symbol, strlen(row.symbol)) &&
-                   row.tick.time_ns % 1000 == 0);
-        assert(status != TV_READ_BAD || row.problem);
-        assert(status != TV_READ_FAILED || error.message[0]);
-        while (tv_reader_remark(reader))
-            continue;
-    } while (status != TV_READ_END && status != TV_READ_FAILED);
-    tv_reader_close(reader);
-}
+#include "tests/fuzz/reading.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    /* The second settles what the reader would stop to ask, so that it gets further. */
+    /* The others settle what the reader would stop to ask, so that it gets further. */
     static const tv_reader_options choices[] = {
-        {0}, {.timezone = "America/New_York", .date_order = "dmy", .price_column = "2"}};
-    const int file = memfd_create("input", 0);
-    const ssize_t written = write(file, data, size);
-    assert(written == (ssize_t)size);
-    char path[64];
-    snprintf(path, sizeof path, "/proc/self/fd/%d", file);
-    read_all(path, &choices[size % 2]);
-    close(file);
+        {0},
+        {.timezone = "America/New_York", .date_order = "dmy", .price_column = "2"},
+        {.where = "2=1", .symbol_column = "3,4", .table = "a"}};
+    read_bytes(data, size, &choices[size % 3]);
     return 0;
 }
