@@ -22,7 +22,8 @@ bool tv_bytes_reserve(tv_bytes *out, size_t size); /* room for so many more; fal
 /* Adds `size` bytes for the caller to fill. NULL once failed. This and the next are inline because
  * they are called for every few bytes of every message. */
 static inline uint8_t *tv_bytes_extend(tv_bytes *out, size_t size) {
-    if ((out->failed || !out->data || size > out->capacity - out->size) && !tv_bytes_reserve(out, size))
+    if ((out->failed || !out->data || size > out->capacity - out->size) &&
+        !tv_bytes_reserve(out, size))
         return NULL;
     out->size += size;
     return out->data + out->size - size;

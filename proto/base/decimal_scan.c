@@ -8,7 +8,7 @@
 #define DIGITS_FULL UINT64_C(1000000000000000000) /* the least number of 19 digits */
 enum {
     EXPONENT_CAP = 100000000, /* far outside any double, and safe to add to in 32 bits */
-    EXACT_DIGITS = 15, /* always fit a double */
+    EXACT_DIGITS = 15,        /* always fit a double */
     DECIDING_DIGITS = 780,    /* no tie between two doubles has more */
 };
 
@@ -112,7 +112,9 @@ static bool parse_short(const char *text, size_t length, double *value) {
         else
             return false;
     }
-    *value = point == length ? (double)digits : (double)digits / (double)(int64_t)tv_powers_of_ten[length - 1 - point];
+    *value = point == length
+                 ? (double)digits
+                 : (double)digits / (double)(int64_t)tv_powers_of_ten[length - 1 - point];
     return true;
 }
 

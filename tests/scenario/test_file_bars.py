@@ -74,8 +74,9 @@ def test_each_symbol_has_its_own_range(tmp_path, header):
 
 def test_a_part_that_is_absent_costs_only_itself(tmp_path):
     text = "date,open,high,low,close,vol\n2024-01-04,0,11,n/a,10,2.07M\n2024-01-05,x,12,10,11,-\n"
-    assert read(tmp_path, text, "--strict").column("bar") == [
-        {"high": 11, "volume": 2070000}, {"high": 12, "low": 10}]
+    reading = read(tmp_path, text, "--strict")
+    assert reading.column("bar") == [{"high": 11, "volume": 2070000}, {"high": 12, "low": 10}]
+    assert 'left out 1 of' in reading.stderr and '"x"' in reading.stderr
 
 
 def test_flags_name_the_parts(tmp_path):

@@ -88,6 +88,14 @@ SERIES = "SYMBOL,SERIES,CLOSE,TIMESTAMP\n" + "".join(
     (table("time,action,price", "{s},delete,{c}", MINUTES), ["none is a trade", "--where"]),
     (two_series("time,price", "{s},{c}"), ["several instruments", "--symbol-column"]),
     (two_series("time,price", "{s},{c}", 7), ["several instruments", "--symbol-column"]),
+    (table("time,side,price,size", "{s},buy,{c},0\n{s},sell,{h},{v}", MINUTES), ["order book"]),
+    ("time,price\n" + "".join(f"{1700000000 + i},{1000 + i * i * 7919 % 6007 / 100}\n"
+                              for i in range(200)), ["order book"]),
+    (table("time,venue,close", "{s},a,{c}\n{s},b,{h}", MINUTES), ['"venue"', "--where"]),
+    (table("date,field,value", "{t:%F},open,{o}\n{t:%F},close,{c}", DAYS), ['"field"', "--where"]),
+    (table("date,strike,close", "2024-03-04,{i},{v}", DAYS), ["several instruments"]),
+    (table("time,close", "{t:%y%m%d%H%M},{c}", HOURS), ["two-digit year"]),
+    (table("time,close", "{t:%y%m%d%H%M%S},{c}", HOURS), ["two-digit year"]),
     (SERIES, ['"SERIES"', "--where '2=EQ'", "--symbol-column 1,2"]),
     (table("DATE,TIME,CLOSE", "{t:%y%m%d},{t:%H%M%S},{c}", MINUTES), ["240304", "--date-order"]),
     (table("DATE,TIME,CLOSE", "1{t:%y%j},{t:%H%M%S},{c}", HOURS), ["not a known form of date"]),
@@ -105,6 +113,17 @@ def test_the_remedies_for_several_series(tmp_path):
     read(tmp_path, SERIES, "--where", "SERIES=XX").assert_refused("no row has SERIES=XX")
     by_id = read(tmp_path, two_series("ts,instId,px", "{s},{name},{c}"), "--symbol", "x2")
     assert by_id.column("time", "price") == prices(OTHER)
+
+
+def test_a_ticker_that_is_spelled_as_a_word(tmp_path):
+    text = "Date,AAPL.Close,LOW.High,LOW.Close\n2024-03-04,170,241,240\n"
+    assert read(tmp_path, text).column("symbol", "price", "bar") == [
+        ("AAPL", 170, {}), ("LOW", 240, {"high": 241})]
+
+
+@pytest.mark.parametrize("time,word", [("143005", "time of day"), ("638451072010000000", ".NET")])
+def test_a_doubtful_count_gets_a_warning(tmp_path, time, word):
+    assert word in read(tmp_path, f"time,price\n{time},5\n").stderr
 
 
 def test_a_coarse_grid_is_one_series(tmp_path):

@@ -74,6 +74,9 @@ SHAPES = {
          "quote": {**named(b), "timestamp": f"{b.t:%F}T23:59:59Z"}} for b in BARS]}}, "ohlcv"),
     "Polygon": ({"ticker": "AB", "results": records(vw="o", n="i", **LETTERS)}, "ohlcv"),
     "Alpaca": ({"bars": {"AB": records(**LETTERS)}, "next_page_token": None}, "ohlcv"),
+    "Alpaca trades": ({"symbol": "AB", "trades": [{"t": f"{b.t:%FT%TZ}", "p": b.c, "c": ["@"]}
+                                                  for b in BARS]}, "c"),
+    "Poloniex": ([[b.l, b.h, b.o, b.c, b.v, b.ms + 5, "DAY_1", b.ms] for b in BARS], "ohlcv"),
     "Finnhub": ({"s": "ok", "t": column("s"), **{key: column(key) for key in "chlov"}}, "ohlcv"),
     "Yahoo": ({"chart": {"error": None, "result": [{
         "meta": {"symbol": "AB", "regularMarketTime": BARS[0].s, "validRanges": ["1d", "5d"]},

@@ -24,7 +24,8 @@ static bool is_of_names(const tv_list *list) {
 
 static bool could_lead(const tv_list *list) {
     return list->dated && !is_book_side(list) &&
-           (list->elements == TV_TOKEN_WORD || role_of(list) != TV_MEANS_NO_PRICE);
+           (list->elements == TV_TOKEN_WORD || role_of(list) != TV_MEANS_NO_PRICE ||
+            tv_word_in(list->key, "trades Trades transactions"));
 }
 
 bool tv_plan_is_like(const tv_list *list, const tv_list *chosen) {

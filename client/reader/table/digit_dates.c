@@ -1,6 +1,7 @@
 #include "client/reader/table/digit_dates.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Under a wrong order a day passes for a month or a year, so steps are at least 28 times as long.
  */
@@ -34,7 +35,7 @@ static double distance_covered(const tv_grid *grid, size_t column, size_t width,
         total += isnan(previous) ? 0 : fabs((double)days - previous);
         previous = (double)days;
     }
-    return 50 * invalid > grid->body_count ? (double)INFINITY : total;
+    return invalid > grid->body_count / 50 + (grid->body_count >= 20) ? (double)INFINITY : total;
 }
 
 /* Five digits are a spreadsheet's days, unless as dates they lie much closer together. */
@@ -67,4 +68,30 @@ bool tv_digit_dates_find_order(const tv_grid *grid, size_t column, size_t width,
     if (!(second > CLOSER * best))
         *order = TV_ORDER_UNKNOWN;
     return isfinite(best) && !are_likelier_counts(grid, column, best);
+}
+
+bool tv_digits_spell_moments(const tv_grid *grid, size_t column) {
+    for (size_t row = 0; row < grid->body_count; row++) {
+        const tv_span cell = tv_grid_cell(grid, row, column);
+        char full[] = "20YYMMDDHHMMSS";
+        tv_date date;
+        /* Ten digits that begin with 1 are Unix time in our own years. */
+        if (!tv_span_is_digits(cell) ||
+            !(cell.size == 12 || (cell.size == 10 && cell.at[0] != '1')))
+            return false;
+        memcpy(full + 2, cell.at, cell.size);
+        if (!tv_date_scan((tv_span){full, 2 + cell.size}, &date))
+            return false;
+    }
+    return true;
+}
+
+bool tv_digits_spell_clocks(const tv_grid *grid, size_t column) {
+    tv_daytime clock;
+    for (size_t row = 0; row < grid->body_count; row++) {
+        const tv_span cell = tv_grid_cell(grid, row, column);
+        if (cell.size < 5 || cell.size > 6 || !tv_daytime_read(cell, 6, &clock))
+            return false;
+    }
+    return true;
 }

@@ -130,24 +130,41 @@ static bool is_damaged_data(const tv_grid *grid, const tv_grid_row *row) {
                                                         grid->header->cells.cell[0].size));
 }
 
-/* The one-letter names of bar APIs. Capitals would be tickers, unless all four are there. */
+static bool has_title(const tv_grid *grid, const char *title) {
+    for (size_t i = 0; i < grid->column_count; i++)
+        if (tv_span_equal(grid->columns[i].title, tv_span_of(title)))
+            return true;
+    return false;
+}
+
+static void name_as(tv_column *column, const char *word) {
+    const tv_heading meant = tv_heading_read(tv_span_of(word));
+    column->name.role = meant.role;
+    column->name.words = meant.words;
+    column->name.exact = true;
+    column->name.stem = meant.stem;
+}
+
+/* The short names of bar APIs. Capitals would be tickers, unless all four are there. */
 static void name_by_letter(tv_grid *grid) {
     bool bars = grid->column_count <= 12;
     for (const char *letter = "ohlc"; *letter; letter++)
         bars &= tv_grid_keyed(grid, (char[]){*letter, '\0'}) != TV_NO_COLUMN;
+    const bool quotes = has_title(grid, "bp") && has_title(grid, "ap");
     static const char letters[] = "tcpohlv";
     static const char *const words[] = {"time", "close", "price", "open", "high", "low", "volume"};
     for (size_t i = 0; i < grid->column_count; i++) {
         tv_column *column = &grid->columns[i];
         const char key = column->name.key[0];
         const char *letter = key && column->title.size == 1 ? strchr(letters, key) : NULL;
-        if (!letter || (!bars && (column->title.at[0] != key || key == 'c')))
-            continue;
-        const tv_heading meant = tv_heading_read(tv_span_of(words[letter - letters]));
-        column->name.role = meant.role;
-        column->name.words = meant.words;
-        column->name.exact = true;
-        column->name.stem = meant.stem;
+        if (quotes && tv_word_in(column->name.key, "bp ap"))
+            name_as(column, key == 'b' ? "bid" : "ask");
+        else if (bars && column->content == TV_HOLDS_TEXT && tv_word_in(column->name.key, "t s"))
+            name_as(column, tv_looks_like_ticker(tv_cell(&grid->rows[grid->row_count - 1].cells, i))
+                                ? "ticker"
+                                : "status");
+        else if (letter && (bars || (column->title.at[0] == key && key != 'c')))
+            name_as(column, words[letter - letters]);
     }
 }
 

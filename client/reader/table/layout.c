@@ -28,6 +28,15 @@ bool tv_layout_same_time(const tv_layout *layout, const tv_grid *grid, size_t a,
     return time->column != TV_NO_COLUMN;
 }
 
+bool tv_layout_has_dates_only(const tv_layout *layout, const tv_grid *grid) {
+    tv_date date;
+    const tv_time_form form = layout->time.form;
+    const double days = tv_grid_number(grid, 0, layout->time.column);
+    return layout->time.clock == TV_NO_COLUMN && form != TV_TIME_UNIX && form != TV_TIME_ARRIVAL &&
+           !(form == TV_TIME_EXCEL && days != floor(days)) &&
+           !(tv_date_scan(tv_grid_cell(grid, 0, layout->time.column), &date) && date.has_clock);
+}
+
 static size_t count_filled(const tv_grid *grid, size_t column) {
     size_t count = 0;
     for (size_t row = 0; row < grid->body_count; row++)

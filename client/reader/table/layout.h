@@ -90,5 +90,6 @@ bool tv_layout_choose_parts(tv_layout *layout, const tv_grid *grid, const tv_rea
 
 bool tv_layout_is_time(const tv_layout *layout, size_t column);
 bool tv_layout_is_free(const tv_layout *layout, size_t column); /* no time, and no value so far */
+bool tv_layout_has_dates_only(const tv_layout *layout, const tv_grid *grid);
 /* Whether two rows of the body spell the same time. */
 bool tv_layout_same_time(const tv_layout *layout, const tv_grid *grid, size_t a, size_t b);

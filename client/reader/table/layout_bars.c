@@ -87,18 +87,9 @@ static bool is_running(const steps *found, bool named_close, bool daily) {
            (always && (!named_close || 10 * found->same_opens >= 9 * found->moves));
 }
 
-static bool has_dates_only(const tv_layout *layout, const tv_grid *grid) {
-    tv_date date;
-    const tv_time_form form = layout->time.form;
-    const double days = tv_grid_number(grid, 0, layout->time.column);
-    return layout->time.clock == TV_NO_COLUMN && form != TV_TIME_UNIX && form != TV_TIME_ARRIVAL &&
-           !(form == TV_TIME_EXCEL && days != floor(days)) &&
-           !(tv_date_scan(tv_grid_cell(grid, 0, layout->time.column), &date) && date.has_clock);
-}
-
 /* A download that was made during the day ends in a row at any time. */
 static bool is_daily(const tv_layout *layout, const tv_grid *grid, const steps *found) {
-    return (has_dates_only(layout, grid) || found->steps >= STEPS_MIN) &&
+    return (tv_layout_has_dates_only(layout, grid) || found->steps >= STEPS_MIN) &&
            20 * found->within_day <= found->steps;
 }
 
@@ -147,7 +138,7 @@ static bool are_bars(const tv_layout *layout, const tv_grid *grid, const steps *
     const bool daily = is_daily(layout, grid, found);
     /* Downloads that were joined overlap by a row or so. */
     const size_t repeats_max = named_close ? 1 + grid->body_count / 10 : grid->body_count / 50;
-    if (has_dates_only(layout, grid) && 2 * found->repeats > grid->body_count)
+    if (tv_layout_has_dates_only(layout, grid) && 2 * found->repeats > grid->body_count)
         tv_remark(
             context,
             "warning: many rows share a date and have no time of day, so all are "

@@ -6,12 +6,15 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { COLUMNS_MAX = 40, NEIGHBOURS = 16, LEAPS_MIN = 3 };
+enum { COLUMNS_MAX = 40, NEIGHBOURS = 16, LEAPS_MIN = 3, SCATTER_ROWS_MIN = 100 };
 /* In log price. Rows of one time that a column tells apart are different series beyond the first.
  * Where no column does, it takes the second, and at different times the third. */
 static const double TWINS_APART_MIN = 0.005, UNTOLD_APART_MIN = 0.02, LEAP_MIN = 0.2;
 /* Such a gap is this many times a series' own step, so not the bounce on a coarse grid. */
 static const double OWN_STEPS = 10;
+/* Trades bounce across a spread that is narrower than the first. In 16 steps a random walk gets 4
+ * times as far as in one, well over the second. */
+static const double SCATTER_MIN = 0.01, WANDERING = 1.2;
 
 typedef struct {
     const tv_layout *layout;
@@ -23,6 +26,10 @@ typedef struct {
 
 static double gap(const rows *r, size_t a, size_t b) {
     return fabs(r->levels[a] - r->levels[b]);
+}
+
+static bool are_closes(const rows *r) {
+    return r->grid->columns[r->layout->series[0].value].name.words & TV_WORD_CLOSE;
 }
 
 static bool has_few_values(const tv_grid *grid, size_t column) {
@@ -55,9 +62,10 @@ static bool tells_twins_apart(const rows *r, size_t column) {
         far += is_far;
         far_apart += differs && is_far;
     }
-    const bool closes = grid->columns[r->layout->series[0].value].name.words & TV_WORD_CLOSE;
-    const bool many = 3 * pairs >= grid->body_count && 10 * apart >= 9 * pairs &&
-                      (is_expiry || 10 * far >= 9 * pairs);
+    const bool closes = are_closes(r);
+    const bool many =
+        3 * pairs >= grid->body_count && 10 * apart >= 9 * pairs &&
+        (is_expiry || closes || tv_layout_has_dates_only(r->layout, grid) || 10 * far >= 9 * pairs);
     return (many || (closes && far && 10 * far_apart >= 9 * far)) && has_few_values(grid, column);
 }
 
@@ -72,22 +80,44 @@ static double nearest_gap(const rows *r, size_t row, size_t count, bool ignore_e
     return nearest;
 }
 
-/* The rows that lie far from their twin, or that leap from the row before and land close to an
- * earlier one. */
-static size_t count_leaps(const rows *r, bool at_any_time) {
-    size_t leaps = 0;
-    double grid_step = INFINITY;
+static double find_grid_step(const rows *r) {
+    double step = INFINITY;
     for (size_t row = 1; row < r->grid->body_count; row++)
-        grid_step = fmin(grid_step, nearest_gap(r, row, NEIGHBOURS, true));
+        step = fmin(step, nearest_gap(r, row, NEIGHBOURS, true));
+    return step;
+}
+
+/* Whether many rows lie far from their twin, or leap from the row before and land close to an
+ * earlier one. */
+static bool keeps_leaping(const rows *r, double grid_step, bool at_any_time) {
+    size_t leaps = 0;
     for (size_t row = 1; row < r->grid->body_count; row++) {
         const bool twin = r->twins[row] != row;
         const double leap = gap(r, row, twin ? r->twins[row] : r->previous[row]);
-        leaps += leap > OWN_STEPS * grid_step &&
-                 (twin ? leap > UNTOLD_APART_MIN
-                       : at_any_time && leap > LEAP_MIN &&
-                             leap > OWN_STEPS * nearest_gap(r, row, NEIGHBOURS, false));
+        const bool off_grid = leap > OWN_STEPS * grid_step;
+        leaps += twin ? leap > UNTOLD_APART_MIN && (off_grid || are_closes(r))
+                      : at_any_time && off_grid && leap > LEAP_MIN &&
+                            leap > OWN_STEPS * nearest_gap(r, row, NEIGHBOURS, false);
     }
-    return leaps;
+    return leaps >= LEAPS_MIN && 3 * leaps >= r->grid->body_count;
+}
+
+/* A price wanders, so that it gets further in many steps than in one. Orders scatter about it. */
+static bool scatters(const rows *r, double grid_step) {
+    double near = 0, far = 0, count = 0;
+    for (size_t row = 0; row < r->grid->body_count; row++) {
+        size_t earlier = row;
+        for (size_t back = 0; back < NEIGHBOURS; back++)
+            earlier = r->previous[earlier];
+        const double steps[] = {gap(r, row, r->previous[row]), gap(r, row, earlier)};
+        if (earlier == r->previous[earlier] || !isfinite(steps[0] + steps[1]))
+            continue;
+        near += fmin(steps[0], LEAP_MIN);
+        far += fmin(steps[1], LEAP_MIN);
+        count++;
+    }
+    return count >= SCATTER_ROWS_MIN && near > count * fmax(SCATTER_MIN, OWN_STEPS * grid_step) &&
+           far < WANDERING * near;
 }
 
 static bool check(const rows *r, const tv_reader_options *text, tv_error *error) {
@@ -108,8 +138,12 @@ static bool check(const rows *r, const tv_reader_options *text, tv_error *error)
                        tv_grid_label(grid, i).text, i + 1,
                        tv_span_excerpt(tv_grid_cell(grid, 0, i)).text, symbol, i + 1);
     }
-    const size_t leaps = layout->kind == TV_TICK_RETURN ? 0 : count_leaps(r, !text->price_column);
-    return leaps < LEAPS_MIN || 3 * leaps < grid->body_count ||
+    const double grid_step = find_grid_step(r);
+    const bool guessed_trades = layout->kind == TV_TICK_PRICE && !text->price_column &&
+                                !are_closes(r) && !tv_layout_has_dates_only(layout, grid);
+    return layout->kind == TV_TICK_RETURN ||
+           !(keeps_leaping(r, grid_step, !text->price_column) ||
+             (guessed_trades && scatters(r, grid_step))) ||
            TV_FAIL(error, TV_ERR_INVALID,
                    "ambiguous: %s keeps leaping between far-apart prices, as if the rows were of "
                    "several instruments or of an order book; name the column that tells them "

@@ -10,6 +10,8 @@
  * spreadsheet's days between 1908 and 2119. */
 static const double UNIX_MIN_S = 3e8, UNIX_MAX_S = 4e9, EXCEL_MIN = 3000, EXCEL_MAX = 80000;
 
+static const unsigned CREDIBLE = 64; /* outweighs all else in a column's rating */
+
 /* What the cells of a column have in common. */
 typedef struct {
     size_t filled, dates, clocks, clocked, timed, vague, lone_pairs;
@@ -193,7 +195,8 @@ static bool find_digit_dates(tv_time_layout *time, const tv_grid *grid, const su
     const bool clock_follows =
         time->column + 1 < grid->column_count &&
         (column[1].content == TV_HOLDS_CLOCK || (column[1].name.words & TV_WORD_TIME));
-    time->date_width = cells->digits_max + cells->digits_max % 2;
+    const size_t digits = tv_grid_cell(grid, grid->body_count / 2, time->column).size;
+    time->date_width = digits + digits % 2;
     if ((column->title.size && !is_dated(column)) || choices->time_unit != TV_UNIT_AUTO ||
         choices->excel_days || (time->date_width != 6 && time->date_width != 8) ||
         nearly_all(cells->dates, cells) || (nearly_all(cells->periods, cells) && !clock_follows) ||
@@ -226,8 +229,11 @@ static unsigned rate_column(const tv_grid *grid, size_t place, bool chosen,
     const bool counter = is_unix && !named && !cells.fine && cells.unit_steps + 1 == cells.filled;
     const bool fine = has_clock || cells.timed || (cells.clocked && !cells.repeats) ||
                       (is_unix && (named || cells.fine));
-    return 1 + 32U * credible + 16U * !counter + 8U * varies + 4U * is_main_time(&column->name) +
-           2U * fine + (named || !is_unix);
+    /* Of two that are otherwise alike: the one in UTC, or a bar's start and not its last update. */
+    const bool plainer = strstr(column->name.key, "utc") || strstr(column->name.key, "gmt") ||
+                         (is_unix && !named && cells.on_minute == cells.filled);
+    return 1 + CREDIBLE * credible + 32U * !counter + 16U * varies +
+           8U * is_main_time(&column->name) + 4U * fine + 2U * (named || !is_unix) + plainer;
 }
 
 static bool find_parts(tv_time_layout *time, const tv_grid *grid) {
@@ -315,6 +321,18 @@ static bool check(const tv_time_layout *time, const tv_grid *grid, tv_context *c
                        "ambiguous: the dates in %s, such as %s, could be in more than one order; "
                        "give --date-order ymd, dmy or mdy",
                        label.text, first.text);
+    const bool is_count = time->form == TV_TIME_UNIX && choices->time_unit == TV_UNIT_AUTO;
+    if (is_count && tv_digits_spell_moments(grid, time->column))
+        return TV_FAIL(
+            error, TV_ERR_INVALID,
+            "%s in %s seems to spell a date with a two-digit year and a time of day: write "
+            "the year in full, or give --time-unit if it is Unix time",
+            first.text, label.text);
+    if (is_count && tv_digits_spell_clocks(grid, time->column))
+        tv_remark(context,
+                  "warning: %s in %s is taken as seconds into 1970, but may be a time of day "
+                  "without its date",
+                  first.text, label.text);
     if (cells.vague && !choices->zone)
         return TV_FAIL(error, TV_ERR_INVALID,
                        "the zone in \"%s\" does not fix an offset: give --timezone, such as "
@@ -326,8 +344,14 @@ static bool check(const tv_time_layout *time, const tv_grid *grid, tv_context *c
     if ((words & TV_WORD_ZONE) && !choices->zone && time->form != TV_TIME_UNIX)
         tv_remark(context, "warning: the header names a time zone; without --timezone, times that "
                            "carry no offset are taken as UTC");
-    if (time->form == TV_TIME_UNIX && choices->time_unit == TV_UNIT_AUTO &&
-        cells.excel_days == cells.filled)
+    if (is_count && cells.digits_min == strlen("638451072000000000") &&
+        cells.digits_max == cells.digits_min && strncmp(first.text, "63", 2) == 0 &&
+        cells.on_minute < cells.filled)
+        tv_remark(context,
+                  "warning: %s in %s is taken as nanoseconds in 1990; if these are .NET ticks, "
+                  "export them as dates",
+                  first.text, label.text);
+    if (is_count && cells.excel_days == cells.filled)
         tv_remark(context,
                   "warning: %s in %s is taken as seconds into 1970; if these are a spreadsheet's "
                   "days, give --time-unit excel",
@@ -383,7 +407,7 @@ bool tv_layout_find_time(tv_layout *layout, const tv_grid *grid, tv_context *con
             *time = candidate;
         }
     }
-    if (best <= 32 && find_parts(&candidate, grid)) {
+    if (best <= CREDIBLE && find_parts(&candidate, grid)) {
         *time = candidate;
         return true;
     }

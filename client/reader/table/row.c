@@ -211,12 +211,16 @@ static tv_read_status read_price(tv_row_reader *reader, const tv_cells *cells,
 }
 
 /* NaN where the cell is empty, unreadable or a placeholder: the close is worth having alone. */
-static inline double read_part(const tv_row_reader *reader, const tv_cells *cells, size_t column) {
+static inline double read_part(tv_row_reader *reader, const tv_cells *cells, size_t column) {
     const char settled = reader->notation.decimal;
     const char decimal = (char)(settled ? settled : reader->layout.likelier_decimal);
     const tv_span cell = tv_cell(cells, column);
     double value;
-    const bool read = cell.size && ((decimal == '.' && tv_decimal_parse(cell.at, cell.size, &value)) || tv_amount_read(cell, decimal, &value));
+    const bool read =
+        cell.size && ((decimal == '.' && tv_decimal_parse(cell.at, cell.size, &value)) ||
+                      tv_amount_read(cell, decimal, &value));
+    if (!read && cell.size && !tv_is_missing(cell) && !reader->unreadable_parts++)
+        reader->unreadable_part = tv_span_excerpt(cell);
     return read && fabs(value) < TV_PLACEHOLDER_MIN ? value : (double)NAN;
 }
 

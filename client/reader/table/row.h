@@ -7,8 +7,10 @@ typedef struct {
     tv_context *context;
     tv_layout layout;
     tv_notation notation;
-    int last_year;   /* the latest that two digits can mean */
-    int64_t count;   /* rows so far, where they stand for days */
+    int last_year;             /* the latest that two digits can mean */
+    int64_t count;             /* rows so far, where they stand for days */
+    uint64_t unreadable_parts; /* of bars */
+    tv_excerpt unreadable_part;
     double bid, ask; /* the latest, where a row holds only the side that changed; or 0 */
 } tv_row_reader;
 

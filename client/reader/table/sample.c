@@ -53,6 +53,8 @@ static bool find_layout(tv_sample *sample, tv_row_reader *reader, tv_error *erro
     sample->has_layout = tv_grid_build(&grid, lines, sample->count, &context->choices, error) &&
                          tv_layout_infer(&reader->layout, &grid, context, error);
     if (sample->has_layout) {
+        if (context->tabulated && (context->lines_added || !grid.header)) /* JSON has no notes */
+            reader->layout.first_line = context->lines_added + 1;
         tv_notation_start(&reader->notation, &reader->layout, &grid, &context->choices);
         for (size_t i = 0; grid.header && i < sample->count; i++)
             if (lines[i].number == grid.header->line)

@@ -28,7 +28,8 @@ static tally count_events(const tv_grid *grid, size_t column) {
     tally found = {0};
     for (size_t row = 0; row < grid->body_count; row++) {
         char word[TV_HEADING_KEY_SIZE];
-        if (row == TELLING_ROWS && !(found.trades + found.orders + found.quotes + found.others + found.letters))
+        if (row == TELLING_ROWS &&
+            !(found.trades + found.orders + found.quotes + found.others + found.letters))
             break;
         tv_span_fold(tv_grid_cell(grid, row, column), word, sizeof word);
         found.trades += tv_word_in(word, trades);
@@ -60,6 +61,16 @@ static bool has_role(const tv_grid *grid, tv_meaning role) {
     return false;
 }
 
+/* A size of zero removes a level from a book, and no trade has one. */
+static size_t find_emptied_sizes(const tv_grid *grid) {
+    const size_t column = tv_grid_keyed(grid, "size amount qty quantity sz");
+    size_t zeros = 0;
+    for (size_t row = 0; row < grid->body_count && column != TV_NO_COLUMN; row++)
+        zeros += tv_grid_number(grid, row, column) == 0;
+    return zeros > 1 && 10 * zeros > grid->body_count && zeros < grid->body_count ? column
+                                                                                  : TV_NO_COLUMN;
+}
+
 static bool refuse_levels(const tv_grid *grid, size_t column, tv_error *error) {
     return TV_FAIL(error, TV_ERR_INVALID,
                    "%s shows that the rows are levels of an order book, whose prices are not "
@@ -88,7 +99,8 @@ static bool find_events(tv_selection *selection, const tv_grid *grid, const tv_r
     if (text->price_column || text->bid_column || quoted || has_role(grid, TV_MEANS_CLOSE) ||
         tv_grid_keyed(grid, trade_keys) != TV_NO_COLUMN)
         return true;
-    const size_t level = tv_grid_keyed(grid, level_keys);
+    size_t level = tv_grid_keyed(grid, level_keys);
+    level = level != TV_NO_COLUMN ? level : find_emptied_sizes(grid);
     if (level != TV_NO_COLUMN && tv_grid_keyed(grid, "side") != TV_NO_COLUMN)
         return refuse_levels(grid, level, error);
     return sides == TV_NO_COLUMN || refuse_levels(grid, sides, error);

@@ -221,6 +221,11 @@ static tv_read_status finish(tv_sheet *table, tv_error *error) {
         tv_remark(table->reader.context, "passed over a footer from line %" PRIu64 ": \"%s\"",
                   table->notes[0].line, table->notes[0].text.text);
     table->note_count = 0;
+    if (table->reader.unreadable_parts)
+        tv_remark(table->reader.context,
+                  "left out %" PRIu64 " of the bars' opens, highs, lows and volumes that could not "
+                  "be read, such as \"%s\"",
+                  table->reader.unreadable_parts, table->reader.unreadable_part.text);
     return tv_selection_finish(&table->reader.layout.selection, table->reader.context, error)
                ? TV_READ_END
                : TV_READ_FAILED;

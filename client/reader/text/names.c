@@ -102,6 +102,16 @@ static uint32_t kinds_of_suffix(tv_span word) {
     return letter ? kinds[letter - letters] : 0;
 }
 
+/* In LOW.Close and MA.Volume the first word is a ticker, whatever else it could mean. */
+static bool is_dotted_ticker(tv_span word, tv_span rest) {
+    static const char *const parts[] = {".Open", ".High", ".Low", ".Close", ".Volume", ".Adjusted"};
+    bool dotted = false;
+    for (size_t i = 0; i < TV_COUNT(parts); i++)
+        dotted |= tv_span_equal(rest, tv_span_of(parts[i]));
+    return dotted && tv_looks_like_ticker(word) &&
+           !tv_word_in(tv_span_excerpt(word).text, "ADJ PREV BID ASK MID");
+}
+
 tv_heading tv_heading_read(tv_span text) {
     const uint32_t of_price = TV_WORD_ADJUSTED | TV_WORD_CLOSE | TV_WORD_LAST | TV_WORD_PRICE |
                               TV_WORD_BID | TV_WORD_ASK | TV_WORD_MID | TV_WORD_VALUE |
@@ -112,9 +122,10 @@ tv_heading tv_heading_read(tv_span text) {
     size_t first = 0, end = 0; /* of the words that name a price */
     tv_span rest = text, word;
     for (size_t i = 0; (!description || i < DESCRIPTION_WORDS) && take_word(&rest, &word); i++) {
-        bool known;
+        bool known = false;
         const uint32_t suffix = end && !rest.size ? kinds_of_suffix(word) : 0;
-        const uint32_t kinds = tv_word_kinds(word, &known) | suffix;
+        const uint32_t kinds =
+            is_dotted_ticker(word, rest) ? 0 : tv_word_kinds(word, &known) | suffix;
         name.words |= kinds;
         name.exact &= known || suffix;
         if (!kinds || (tv_span_is_digits(word) && i > 0) || (kinds & TV_WORD_CURRENCY))
