@@ -81,6 +81,8 @@ bool tv_layout_find_bars(tv_layout *layout, const tv_grid *grid, tv_context *con
                          tv_error *error);
 
 /* Parts of those. */
+bool tv_layout_check_time(const tv_time_layout *time, const tv_grid *grid, tv_context *context,
+                          tv_error *error);
 size_t tv_layout_named_symbol(const tv_layout *layout, const tv_grid *grid);
 bool tv_layout_check_one_series(const tv_layout *layout, const tv_grid *grid,
                                 const tv_reader_options *text, tv_error *error);

@@ -1,8 +1,7 @@
 /* Finds a table's prices, quotes or returns: by the user's word, by name, or else by shape. */
-#include "client/reader/table/layout.h"
+#include "client/reader/table/value_search.h"
 
 #include "client/reader/table/header.h"
-#include "client/reader/table/shape.h"
 #include "client/reader/table/staleness.h"
 #include "proto/symbol.h"
 
@@ -10,24 +9,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LISTED_MAX = 5, SHAPED_MAX = 32 };
+enum { LISTED_MAX = 5 };
 
-typedef struct {
-    tv_layout *layout;
-    const tv_grid *grid;
-    tv_context *context;
-    tv_error *error;
-    const tv_grid_row *symbol_row;
-    bool labelled;
-    size_t *found, count;   /* the candidates */
-    size_t *previous;       /* each row's last of the same symbol */
-    size_t stale, livelier; /* a column that was passed over, and why */
-} search;
-
-/* Names are tried in rounds, each less demanding than the last. */
-typedef enum { EXACT_NAMES, ANY_NAMES, EVEN_EMPTY } round_kind;
-
-static bool holds_values(const tv_grid *grid, size_t column) {
+bool tv_holds_values(const tv_grid *grid, size_t column) {
     for (size_t row = 0; row < grid->body_count; row++)
         if (!tv_is_missing(tv_grid_cell(grid, row, column)) &&
             tv_grid_number(grid, row, column) != 0)
@@ -35,19 +19,19 @@ static bool holds_values(const tv_grid *grid, size_t column) {
     return false;
 }
 
-static bool has_role(const search *s, size_t place, tv_meaning role, round_kind round) {
+static bool has_role(const tv_value_search *s, size_t place, tv_meaning role, tv_name_round round) {
     const tv_column *column = &s->grid->columns[place];
     if (column->name.role != role || tv_layout_is_time(s->layout, place) ||
         column->content == TV_HOLDS_DATE || column->content == TV_HOLDS_CLOCK)
         return false;
-    if (round == EVEN_EMPTY)
+    if (round == TV_EVEN_EMPTY)
         return column->name.exact;
-    return (column->name.exact || (round == ANY_NAMES && column->content == TV_HOLDS_NUMBER)) &&
-           holds_values(s->grid, place);
+    return (column->name.exact || (round == TV_ANY_NAMES && column->content == TV_HOLDS_NUMBER)) &&
+           tv_holds_values(s->grid, place);
 }
 
 /* The symbol that a column stands for, if it is one of several. */
-static tv_span symbol_of(const search *s, size_t column) {
+static tv_span symbol_of(const tv_value_search *s, size_t column) {
     const tv_column *own = &s->grid->columns[column];
     const tv_span listed = tv_header_symbol_at(s->symbol_row, column);
     if (listed.size)
@@ -62,7 +46,7 @@ static bool same_cells(const tv_grid *grid, size_t a, size_t b) {
     return true;
 }
 
-static bool collect(search *s, tv_meaning role, round_kind round) {
+static bool collect(tv_value_search *s, tv_meaning role, tv_name_round round) {
     s->count = 0;
     for (size_t i = 0; i < s->grid->column_count; i++)
         if (has_role(s, i, role, round) &&
@@ -73,7 +57,7 @@ static bool collect(search *s, tv_meaning role, round_kind round) {
 }
 
 /* Where several series are pasted side by side, each has its own dates on its left. */
-static size_t time_for(const search *s, size_t column) {
+static size_t time_for(const tv_value_search *s, size_t column) {
     const tv_column *columns = s->grid->columns;
     const size_t usual = s->layout->time.column;
     if (s->layout->time.form != TV_TIME_DATES || s->count < 2)
@@ -87,7 +71,7 @@ static size_t time_for(const search *s, size_t column) {
     return usual;
 }
 
-static bool add_series(search *s, size_t value, size_t ask, tv_span symbol) {
+static bool add_series(tv_value_search *s, size_t value, size_t ask, tv_span symbol) {
     tv_series *series = &s->layout->series[s->layout->series_count++];
     *series = (tv_series){
         .time = time_for(s, value), .value = value, .ask = ask, .symbol = s->context->unnamed};
@@ -104,11 +88,11 @@ static bool add_series(search *s, size_t value, size_t ask, tv_span symbol) {
            TV_FAIL_MEMORY(s->error);
 }
 
-static bool take_one(search *s, size_t value, size_t ask) {
+bool tv_take_one(tv_value_search *s, size_t value, size_t ask) {
     return add_series(s, value, ask, s->labelled ? symbol_of(s, value) : tv_span_of(""));
 }
 
-static bool refuse_to_choose(const search *s) {
+bool tv_refuse_to_choose(const tv_value_search *s) {
     char listed[LISTED_MAX * (sizeof(tv_label) + 2) + 8] = "";
     for (size_t i = 0, length = 0; i < s->count && i <= LISTED_MAX; i++)
         length +=
@@ -124,7 +108,7 @@ static bool refuse_to_choose(const search *s) {
                    s->grid->header ? ", or give --wide if each is a symbol" : "");
 }
 
-static bool are_symbols(const search *s) {
+bool tv_are_symbols(const tv_value_search *s) {
     bool any_long = false;
     for (size_t i = 0; i < s->count; i++) {
         const tv_span symbol = symbol_of(s, s->found[i]);
@@ -142,7 +126,7 @@ static bool are_symbols(const search *s) {
 }
 
 /* The ask that goes with a bid: the only one, or the one of the same symbol. */
-static size_t ask_for(const search *s, size_t bid, round_kind round) {
+static size_t ask_for(const tv_value_search *s, size_t bid, tv_name_round round) {
     if (s->layout->kind != TV_TICK_QUOTE)
         return TV_NO_COLUMN;
     for (size_t i = 0; i < s->grid->column_count; i++)
@@ -153,7 +137,7 @@ static size_t ask_for(const search *s, size_t bid, round_kind round) {
 }
 
 /* Of the levels of an order book, bid_px_00 and bid_px_01, the best is the quote. */
-static bool are_book_levels(const search *s) {
+static bool are_book_levels(const tv_value_search *s) {
     for (size_t i = 0; i < s->count; i++)
         if (!strpbrk(s->grid->columns[s->found[i]].name.key, "0123456789"))
             return false;
@@ -161,7 +145,7 @@ static bool are_book_levels(const search *s) {
 }
 
 /* The highest bid or the lowest ask, in the first row that has any. */
-static size_t best_level(const search *s, tv_meaning side, round_kind round) {
+static size_t best_level(const tv_value_search *s, tv_meaning side, tv_name_round round) {
     size_t best = TV_NO_COLUMN, first = TV_NO_COLUMN;
     for (size_t row = 0; row < s->grid->body_count && best == TV_NO_COLUMN; row++) {
         for (size_t i = 0; i < s->grid->column_count; i++) {
@@ -174,33 +158,33 @@ static size_t best_level(const search *s, tv_meaning side, round_kind round) {
                 (best == TV_NO_COLUMN || (side == TV_MEANS_BID ? lead > 0 : lead < 0)))
                 best = i;
         }
-        if (round == EVEN_EMPTY || first == TV_NO_COLUMN)
+        if (round == TV_EVEN_EMPTY || first == TV_NO_COLUMN)
             break;
     }
     return best != TV_NO_COLUMN ? best : first;
 }
 
-static bool take_candidates(search *s, round_kind round) {
+bool tv_take_candidates(tv_value_search *s, tv_name_round round) {
     if (are_book_levels(s)) {
         const size_t bid = best_level(s, TV_MEANS_BID, round);
         s->count = 1;
-        return take_one(s, bid, best_level(s, TV_MEANS_ASK, round));
+        return tv_take_one(s, bid, best_level(s, TV_MEANS_ASK, round));
     }
     if (s->count == 1)
-        return take_one(s, s->found[0], ask_for(s, s->found[0], round));
+        return tv_take_one(s, s->found[0], ask_for(s, s->found[0], round));
     const char *wanted = s->context->choices.text.symbol;
     for (size_t i = 0; wanted && i < s->count; i++)
         if (tv_span_equal(symbol_of(s, s->found[i]), tv_span_of(wanted)))
             return add_series(s, s->found[i], ask_for(s, s->found[i], round), tv_span_of(wanted));
-    if (!are_symbols(s))
-        return refuse_to_choose(s);
+    if (!tv_are_symbols(s))
+        return tv_refuse_to_choose(s);
     for (size_t i = 0; i < s->count; i++)
         if (!add_series(s, s->found[i], ask_for(s, s->found[i], round), symbol_of(s, s->found[i])))
             return false;
     return true;
 }
 
-static bool is_stale(search *s, size_t column) {
+static bool is_stale(tv_value_search *s, size_t column) {
     const size_t livelier = tv_find_livelier(s->layout, s->grid, s->previous, column);
     if (livelier != TV_NO_COLUMN && s->stale == TV_NO_COLUMN) {
         s->stale = column;
@@ -209,12 +193,12 @@ static bool is_stale(search *s, size_t column) {
     return livelier != TV_NO_COLUMN;
 }
 
-static bool find_by_name(search *s, round_kind round) {
+static bool find_by_name(tv_value_search *s, tv_name_round round) {
     /* A vague "value" or a return does not outrank a close that has more words to its name. */
-    const tv_meaning last = round == EXACT_NAMES ? TV_MEANS_MID : TV_MEANS_RETURN;
+    const tv_meaning last = round == TV_EXACT_NAMES ? TV_MEANS_MID : TV_MEANS_RETURN;
     const tv_meaning first = s->layout->selection.quotes_only ? TV_MEANS_BID : TV_MEANS_ADJUSTED;
     for (tv_meaning role = first; role <= last; role++) {
-        if (!(role > TV_MEANS_MID && round == ANY_NAMES && collect(s, role, EXACT_NAMES)) &&
+        if (!(role > TV_MEANS_MID && round == TV_ANY_NAMES && collect(s, role, TV_EXACT_NAMES)) &&
             !collect(s, role, round))
             continue;
         if (role <= TV_MEANS_PRICE && s->count == 1 && is_stale(s, s->found[0]))
@@ -231,130 +215,7 @@ static bool find_by_name(search *s, round_kind round) {
     return false;
 }
 
-/* A ticker may be spelled as a word: CAP, ID. */
-static bool is_no_price(const tv_column *column) {
-    const tv_heading *name = &column->name;
-    return name->role >= TV_MEANS_NO_PRICE && name->role != TV_MEANS_SYMBOL &&
-           (name->exact || !tv_looks_like_ticker(column->title));
-}
-
-/* Among several symbols, one may have no values until later. */
-static bool starts_late(const search *s, size_t place) {
-    const tv_column *column = &s->grid->columns[place];
-    return s->count > 0 && tv_looks_like_ticker(column->title) &&
-           column->name.role == TV_MEANS_UNKNOWN && !strstr(column->name.key, "flag") &&
-           !holds_values(s->grid, place);
-}
-
-static void collect_unnamed(search *s) {
-    const tv_grid *grid = s->grid;
-    s->count = 0;
-    for (size_t i = 0; i < grid->column_count; i++) {
-        const tv_column *column = &grid->columns[i];
-        const bool row_names = grid->header && !column->title.size && i < s->layout->time.column;
-        if (!tv_layout_is_time(s->layout, i) && !row_names && !is_no_price(column) &&
-            (column->content == TV_HOLDS_NUMBER || starts_late(s, i)))
-            s->found[s->count++] = i;
-    }
-}
-
-static bool take_lone_column(search *s) {
-    const size_t column = s->found[0];
-    if (tv_shape_is_returns(s->grid, column))
-        return TV_FAIL(s->error, TV_ERR_INVALID,
-                       "ambiguous: %s keeps changing sign, as returns do; give --return-column %zu "
-                       "or --price-column %zu",
-                       tv_grid_label(s->grid, column).text, column + 1, column + 1);
-    s->count = 1;
-    return take_one(s, column, TV_NO_COLUMN);
-}
-
-static bool take_quote(search *s, size_t a, size_t b) {
-    const bool bid_first = tv_shape_is_quote(s->grid, a, b);
-    s->layout->kind = TV_TICK_QUOTE;
-    s->count = 1;
-    return take_one(s, bid_first ? a : b, bid_first ? b : a);
-}
-
-static bool is_quote(const search *s, size_t a, size_t b) {
-    return b == a + 1 && (tv_shape_is_quote(s->grid, a, b) || tv_shape_is_quote(s->grid, b, a));
-}
-
-static bool find_without_header(search *s) {
-    size_t prices[SHAPED_MAX];
-    memcpy(prices, s->found, s->count * sizeof *prices);
-    const size_t count = tv_shape_keep_prices(s->grid, prices, s->count);
-    /* One row cannot tell a price from a size, unless only one of them has decimals. */
-    if (count == 1 && (s->grid->body_count > 1 || prices[0] == s->found[0]))
-        return take_one(s, prices[0], TV_NO_COLUMN);
-    if (count == 2 && is_quote(s, prices[0], prices[1]))
-        return take_quote(s, prices[0], prices[1]);
-    if (count == 3 && is_quote(s, prices[1], prices[2]) && !is_quote(s, prices[0], prices[2]) &&
-        !tv_shape_is_quote(s->grid, prices[0], prices[1]))
-        return take_one(s, prices[0], TV_NO_COLUMN);
-    if (count > 1) {
-        memcpy(s->found, prices, count * sizeof *prices);
-        s->count = count;
-    }
-    return refuse_to_choose(s);
-}
-
-/* A column in percent is a return if it is named as a change, or if it keeps changing sign. */
-static size_t find_percent_changes(const search *s) {
-    const tv_grid *grid = s->grid;
-    for (size_t i = 0; i < grid->column_count && s->count <= 1; i++) {
-        const tv_span last = tv_grid_cell(grid, grid->body_count - 1, i);
-        if (grid->columns[i].content == TV_HOLDS_NUMBER && memchr(last.at, '%', last.size) &&
-            (s->count ? i == s->found[0] && tv_shape_is_returns(grid, i)
-                      : (grid->columns[i].name.words & TV_WORD_CHANGE) != 0))
-            return i;
-    }
-    return TV_NO_COLUMN;
-}
-
-static bool take_bar(search *s, const tv_bar_shape *bar) {
-    if (bar->ends_in_doubt) {
-        s->found[0] = bar->open;
-        s->found[1] = bar->close;
-        s->count = 2;
-        return refuse_to_choose(s);
-    }
-    s->count = 1;
-    return take_one(s, bar->adjusted != TV_NO_COLUMN ? bar->adjusted : bar->close, TV_NO_COLUMN);
-}
-
-static bool find_by_shape(search *s) {
-    collect_unnamed(s);
-    const size_t changes = find_percent_changes(s);
-    if (changes != TV_NO_COLUMN) {
-        s->layout->kind = TV_TICK_RETURN;
-        return take_one(s, changes, TV_NO_COLUMN);
-    }
-    if (!s->count)
-        return TV_FAIL(s->error, TV_ERR_INVALID,
-                       "no column holds prices, quotes or returns: name one with --price-column");
-    if (s->count == 1)
-        return take_lone_column(s);
-    size_t unknown = 0;
-    for (size_t i = 0; i < s->count; i++)
-        unknown += s->grid->columns[s->found[i]].name.role != TV_MEANS_OTHER_PRICE;
-    if (s->grid->header && unknown > 1 && are_symbols(s)) {
-        if (tv_shape_is_returns(s->grid, s->found[0]) && !s->context->choices.return_unit)
-            return TV_FAIL(s->error, TV_ERR_INVALID,
-                           "ambiguous: the columns keep changing sign, as returns do; if they are, "
-                           "give --return-unit log, percent, simple or simple-percent");
-        s->layout->kind = s->context->choices.return_unit ? TV_TICK_RETURN : TV_TICK_PRICE;
-        return take_candidates(s, ANY_NAMES);
-    }
-    if (s->count > SHAPED_MAX || !unknown)
-        return refuse_to_choose(s);
-    tv_bar_shape bar;
-    if (tv_shape_find_bar(s->grid, s->layout->time.column, s->found, s->count, &bar))
-        return take_bar(s, &bar);
-    return s->grid->header ? take_candidates(s, ANY_NAMES) : find_without_header(s);
-}
-
-static bool take_chosen(search *s) {
+static bool take_chosen(tv_value_search *s) {
     const tv_reader_options *text = &s->context->choices.text;
     const char *flag = "--price-column", *wanted = text->price_column;
     size_t value, ask = TV_NO_COLUMN;
@@ -379,39 +240,39 @@ static bool take_chosen(search *s) {
             s->found[s->count++] = i;
     if (s->count > 1 && s->symbol_row && ask == TV_NO_COLUMN &&
         !tv_span_is_digits(tv_span_of(wanted)))
-        return take_candidates(s, ANY_NAMES);
-    return take_one(s, value, ask);
+        return tv_take_candidates(s, TV_ANY_NAMES);
+    return tv_take_one(s, value, ask);
 }
 
-static bool search_table(search *s) {
+static bool search_table(tv_value_search *s) {
     const tv_reader_options *text = &s->context->choices.text;
     if (text->price_column || text->bid_column || text->return_column)
         return take_chosen(s);
-    for (round_kind round = EXACT_NAMES; round <= EVEN_EMPTY; round++)
+    for (tv_name_round round = TV_EXACT_NAMES; round <= TV_EVEN_EMPTY; round++)
         if (find_by_name(s, round))
-            return take_candidates(s, round);
+            return tv_take_candidates(s, round);
     if (s->stale == TV_NO_COLUMN)
-        return find_by_shape(s);
+        return tv_find_by_shape(s);
     return TV_FAIL(s->error, TV_ERR_INVALID,
                    "ambiguous: %s is named as the price, but stands still while %s moves; choose "
                    "with --price-column",
                    tv_grid_label(s->grid, s->stale).text, tv_grid_label(s->grid, s->livelier).text);
 }
 
-static void conclude(search *s) {
+static void conclude(tv_value_search *s) {
     tv_layout *layout = s->layout;
     if (s->stale != TV_NO_COLUMN)
         tv_remark(s->context, "%s does not keep up with %s, so it is not taken as the price",
                   tv_grid_label(s->grid, s->stale).text, tv_grid_label(s->grid, s->livelier).text);
     if (layout->kind == TV_TICK_PRICE && layout->series_count == 1) {
-        layout->bid = best_level(s, TV_MEANS_BID, EXACT_NAMES);
-        layout->ask = best_level(s, TV_MEANS_ASK, EXACT_NAMES);
+        layout->bid = best_level(s, TV_MEANS_BID, TV_EXACT_NAMES);
+        layout->ask = best_level(s, TV_MEANS_ASK, TV_EXACT_NAMES);
     }
 }
 
 bool tv_layout_find_values(tv_layout *layout, const tv_grid *grid, tv_context *context,
                            tv_error *error) {
-    search s = {
+    tv_value_search s = {
         .layout = layout, .grid = grid, .context = context, .error = error, .stale = TV_NO_COLUMN};
     const size_t symbol = tv_layout_named_symbol(layout, grid);
     s.previous = tv_grid_chain(grid, &symbol, 1);
