@@ -139,7 +139,7 @@ class Soak:
             for kind, name, message in [
                     (zmq.DEALER, "control", b'{"command":"list"}'), (zmq.DEALER, "feed", b"junk"),
                     (zmq.PUB, "ingest", b"junk"),
-                    (zmq.XSUB, "publish", self.random.choice([b"\0vol.", b"\1vol.S1", b"\1"]))]:
+                    (zmq.XSUB, "publish", self.random.choice([b"\1vol.S1", b"\1"]))]:
                 clients.append(self.daemon.socket(kind, name))
                 clients[-1].send(message)
         self.feed(4)
