@@ -11,7 +11,8 @@
 #include <math.h>
 #include <string.h>
 
-enum { ENTRANTS_MAX = 128, BASELINES = 2, WORDS_MAX = 32, TEXT_SIZE = 512 };
+#define HAR "har"
+enum { ENTRANTS_MAX = 128, BASELINES = 3, WORDS_MAX = 32, TEXT_SIZE = 512 };
 
 typedef struct {
     cli_words models, filters, tries, settings;
@@ -166,12 +167,24 @@ static int enter_pairs(job *work, const word_list *models, bool named_models,
     return CLI_SUCCESS;
 }
 
+/* It may be named like a model, but is a baseline, and has its row in any case. */
+static void pass_over_har(word_list *models) {
+    size_t kept = 0;
+    for (size_t i = 0; i < models->count; i++)
+        if (strcmp(models->items[i], HAR) != 0)
+            models->items[kept++] = models->items[i];
+    if (kept == 0 && models->count > 0)
+        models->items[kept++] = "auto";
+    models->count = kept;
+}
+
 static int choose_entrants(void *context, bool has_options, const tv_settings **settings) {
     job *work = context;
     const compare_options *options = work->options;
     word_list models, filters;
     if (!split(options->models, ", ", &models) || !split(options->filters, ", ", &filters))
         return too_many();
+    pass_over_har(&models);
     int status = CLI_SUCCESS;
     if (models.count || filters.count || !options->tries.count) {
         const bool named_models = models.count && !is_all(&models);
@@ -232,6 +245,7 @@ static int compare_on(job *work, const tv_series *series, bool is_first) {
             scores[count++] =
                 cli_baseline_score("RiskMetrics EWMA", tv_contest_riskmetrics(&contest));
             scores[count++] = cli_baseline_score("hindsight GARCH", (tv_loss){0, NAN});
+            scores[count++] = cli_baseline_score(HAR, tv_contest_har(&contest));
         } else if (series->ticks[0].kind != TV_TICK_OPTION) {
             cli_remark("%s is too short or too still for its forecasts to be scored",
                        series->symbol);
@@ -266,7 +280,7 @@ const cli_command cli_compare_command = {
         "that an update takes.\n"
         "The loss is QLIKE, as an excess over a GARCH(1,1) chosen in hindsight on the whole file, "
         "so "
-        "below 0 beats it. Intraday files are scored each minute on the next five, and daily files "
+        "below 0 beats it. The last rows are baselines: EWMA, that GARCH, and a HAR fitted to the file. Intraday files are scored each minute on the next five, and daily files "
         "on the next return. Under input=robust each model may cut the ticks into other "
         "observations, so trust the loss over the likelihood there.\n"
         "The first row's value at risk then gets the tests of coverage and independence, at "

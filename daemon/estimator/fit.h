@@ -52,7 +52,7 @@ typedef struct {
 bool tv_fit_series(const tv_series *series, const tv_settings *settings,
                    const tv_fit_options *options, tv_fit *fit, tv_error *error);
 
-/* A contest of variance forecasts on one series, against two baselines that see only its prices.
+/* A contest of variance forecasts on one series, against baselines that see only its prices.
  *
  * Intraday, a forecast is made each minute of an active market for the next five; where ticks are
  * rarer than one a minute, the minute grows to match. Otherwise it is made at each tick for the
@@ -63,6 +63,7 @@ typedef struct {
     double target; /* the squared return that followed; negative if this round is not scored */
     double
         last_square; /* that since the round before, for the baselines; negative across a closure */
+    double last_return; /* the same return, with its sign; 0 across a closure */
     double forecast; /* of whoever is being scored */
     double best;     /* the hindsight GARCH's */
 } tv_round;
@@ -87,6 +88,9 @@ typedef struct {
 tv_loss tv_contest_loss(const tv_contest *contest);
 /* Of RiskMetrics' moving average, with a decay of 0.94 a round. Overwrites the `forecast`s. */
 tv_loss tv_contest_riskmetrics(tv_contest *contest);
+/* Of a log-HAR with leverage and time of day. Each fifth of the rounds is forecast with weights
+ * fitted to the other four. Overwrites the `forecast`s. NaN when out of memory. */
+tv_loss tv_contest_har(tv_contest *contest);
 
 /* Tests of standardised residuals. */
 

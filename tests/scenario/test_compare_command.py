@@ -48,7 +48,7 @@ def test_likelihood_and_diagnostics(daily):
 
 def test_daily_loss(daily):
     path, returns = daily
-    ours, theirs, best = json_lines("compare", path, {**PAPER, **GARCH})
+    ours, theirs, best, _ = json_lines("compare", path, {**PAPER, **GARCH})
     scored = np.arange(999) > 0.15 * 999
     target = (returns[1:] ** 2)[scored]
     forecast = column(offline(path, {**PAPER, **GARCH}), "var")[:-1][scored]
@@ -63,7 +63,7 @@ def test_intraday_loss_with_no_flags(tmp_path):
     path.write_text(tickvol("simulate", "--gap=1m", "--spacing=regular", "--count=3000").stdout)
     rows = {row["name"]: row for row in json_lines("compare", path, {})}
     assert list(rows) == ["auto", "baili", "logsv", "hull-white", "heston", "garch", "ewma",
-                          "RiskMetrics EWMA", "hindsight GARCH"]
+                          "RiskMetrics EWMA", "hindsight GARCH", "har"]
     times, prices = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 2)).T
     levels = np.log(prices)
     rounds = np.arange(2994)[np.arange(1, 2995) > 0.15 * 2994]
@@ -105,3 +105,22 @@ def test_a_table_for_each_symbol_even_a_short_one(tmp_path):
     (("--set", "partciles=3"), "particles")])
 def test_a_slip_is_never_passed_over(flags, words, daily):
     assert words in tickvol("compare", daily[0], *flags, status=2).stderr
+
+
+def test_har_nears_the_true_variance_where_averages_cannot(tmp_path):
+    """Only falls raise this market's variance, which HAR's leverage terms can see."""
+    generator, returns, variances, h = np.random.default_rng(2), [], [], 0.0
+    for z in generator.normal(size=6000):
+        variances.append(1e-4 * np.exp(h))
+        returns.append(np.sqrt(variances[-1]) * z)
+        h = 0.9 * h - 0.3 * z
+    path = write_returns(tmp_path / "x.jsonl", np.array(returns))
+    rows = {row["name"]: row["excess_qlike"]
+            for row in json_lines("compare", path, PAPER, "--model", "har")}
+    scored = np.arange(5999) > 0.15 * 5999
+    squares = np.square(returns)
+    average = np.r_[1, riskmetrics(squares[1:-1])][scored]
+    target = squares[1:][scored]
+    attainable = qlike(np.array(variances)[1:][scored], target) - qlike(average, target)
+    assert attainable < -0.15
+    assert rows["har"] - rows["RiskMetrics EWMA"] == pytest.approx(attainable, abs=0.03)

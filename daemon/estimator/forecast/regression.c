@@ -1,5 +1,6 @@
 #include "daemon/estimator/forecast/regression.h"
 
+#include "daemon/estimator/base/ridge.h"
 #include "proto/base/bounds.h"
 
 #include <math.h>
@@ -29,30 +30,6 @@ double tv_regression_forecast(const tv_regression *r, tv_scale scale, int anchor
     return terms->base * exp(tv_within(sum, -LOG_FORECAST_MAX, LOG_FORECAST_MAX));
 }
 
-/* Solves (products + ridge I) x = b in place, by Cholesky's method. False if it is not definite. */
-static bool solve(const float *products, double ridge, double x[TV_TERMS]) {
-    double lower[TV_TERMS][TV_TERMS];
-    for (int i = 0; i < TV_TERMS; i++) {
-        for (int j = 0; j <= i; j++) {
-            double sum = *products++ + (i == j ? ridge : 0);
-            for (int k = 0; k < j; k++)
-                sum -= lower[i][k] * lower[j][k];
-            if (i == j && !(sum > ridge / 2))
-                return false;
-            lower[i][j] = i == j ? 1 / sqrt(sum) : sum * lower[j][j]; /* the diagonal is inverted */
-        }
-        for (int k = 0; k < i; k++)
-            x[i] -= lower[i][k] * x[k];
-        x[i] *= lower[i][i];
-    }
-    for (int i = TV_TERMS - 1; i >= 0; i--) {
-        for (int k = i + 1; k < TV_TERMS; k++)
-            x[i] -= lower[k][i] * x[k];
-        x[i] *= lower[i][i];
-    }
-    return true;
-}
-
 /* One Newton step. As the data are forgotten, the penalty draws the weights back. */
 static void refit(tv_regression *r, tv_scale scale) {
     const double forgotten = r->units / MEMORY_UNITS;
@@ -62,7 +39,7 @@ static void refit(tv_regression *r, tv_scale scale) {
         double step[TV_TERMS];
         for (int i = 0; i < TV_TERMS; i++)
             step[i] = anchor->slope[i] + forgotten * ridge * anchor->weights[i];
-        if (solve(r->products, ridge, step))
+        if (tv_ridge_solve(r->products, TV_TERMS, ridge, step))
             for (int i = 0; i < TV_TERMS; i++)
                 anchor->weights[i] =
                     (float)tv_within(anchor->weights[i] - step[i], -WEIGHT_MAX, WEIGHT_MAX);
@@ -80,6 +57,8 @@ static void score(tv_anchor *anchor, double units, double variance) {
     for (int i = 0; i < TV_TERMS; i++)
         anchor->slope[i] += weight * anchor->terms[i] - weighted * anchor->per_forecast[i];
 }
+
+_Static_assert((int)TV_TERMS <= (int)TV_RIDGE_TERMS_MAX, "the solver has room");
 
 void tv_regression_learn(tv_regression *r, tv_scale scale, double units, double variance,
                          const tv_terms *terms) {

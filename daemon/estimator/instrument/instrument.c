@@ -100,7 +100,7 @@ static void change_pace(tv_instrument *instrument) {
         return;
     const double ratio = state->last_update.annual_factor /
                          tv_clock_annual_factor(&state->clock, &instrument->settings->calendar);
-    tv_filter_adopt_level(instrument->filter, instrument->filter, ratio);
+    tv_filter_scale(instrument->filter, ratio);
     state->robust.variance *= ratio;
     state->robust.window_s = (tv_average){0};
 }
