@@ -64,8 +64,8 @@ typedef struct {
     double
         last_square; /* that since the round before, for the baselines; negative across a closure */
     double last_return; /* the same return, with its sign; 0 across a closure */
-    double forecast; /* of whoever is being scored */
-    double best;     /* the hindsight GARCH's */
+    double forecast;    /* of whoever is being scored */
+    double best;        /* the hindsight GARCH's */
 } tv_round;
 
 typedef struct {
@@ -94,7 +94,7 @@ tv_loss tv_contest_har(tv_contest *contest);
 
 /* Tests of standardised residuals. */
 
-enum { TV_LJUNG_BOX_LAGS = 30 };
+enum { TV_LJUNG_BOX_LAGS = 30 }; /* as Nikolaev and Smirnov use */
 
 /* NaN where the residuals are too few or all alike. */
 typedef struct {

@@ -16,7 +16,8 @@ static void regression_finds_a_weight_that_the_pool_lacks(UNUSED_STATE) {
     const tv_regression pooled = {0};
     tv_terms terms = {.base = 1e-8, .of = {1}};
     for (int i = 0; i < 60000; i++) {
-        const double truth = tv_regression_forecast(&pooled, TV_SPARSE, 0, &terms) * exp(0.5 * terms.of[5]);
+        const double truth =
+            tv_regression_forecast(&pooled, TV_SPARSE, 0, &terms) * exp(0.5 * terms.of[5]);
         terms.of[5] = (float)market_normal(&m);
         tv_regression_learn(&learned, TV_SPARSE, 1, truth * pow(market_normal(&m), 2), &terms);
     }

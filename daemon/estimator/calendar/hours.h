@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { TV_SPANS_MAX = 64 };
+enum { TV_SPANS_MAX = 64 }; /* nine a day, more than any market has */
 
 /* Sorted spans that neither touch nor overlap, in seconds from Monday 00:00. */
 typedef struct {

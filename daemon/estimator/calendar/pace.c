@@ -5,13 +5,13 @@
 
 #include <math.h>
 
-#define MEMORY 4096.0
+#define MEMORY 4096.0 /* gaps: enough to take in a day's slow and busy hours */
 
 /* Bars: gaps agree to within a daylight-saving hour a day, and lead the vote by a few. */
 #define PERIOD_TOLERANCE 0.05
-#define PERIOD_MIN_S 0.5 /* the prints in a burst can be evenly spaced too */
-#define VOTES_FOR_BARS 3.0
-#define VOTES_MAX 16.0
+#define PERIOD_MIN_S 0.5   /* the prints in a burst can be evenly spaced too */
+#define VOTES_FOR_BARS 3.0 /* random gaps seldom agree three times running */
+#define VOTES_MAX 16.0     /* so that a new period wins within as many bars */
 
 /* Ticks come in clusters, so only a great many mean gaps make a closure. Among bars one missing
  * bar does, once that is longer than a lull. */
@@ -22,7 +22,7 @@
 #define BURST_GAP_MEMORY_S TV_DAY_S
 #define LOG_BURST_GAP_MIN 2.0   /* a shorter one decides nothing */
 #define LOG_BURST_GAP_BIAS 0.42 /* of gaps at random, each weighted by its length */
-#define CLOSURE_PERIODS 1.5
+#define CLOSURE_PERIODS 1.5     /* half way to one missing bar */
 #define BAR_GAP_MAX_S TV_HOUR_S
 
 /* Doubt costs only a tick's delay, so it starts well before a closure. */
@@ -39,8 +39,8 @@
  */
 #define NEW_PACE_RUN 32.0
 #define NIGHT_CLOSURES 7.0 /* what a night counts for, so that a week of closes is enough */
-#define FAR_SHORTER 0.25
-#define SLOW_FEED_S 1800.0
+#define FAR_SHORTER 0.25   /* of the mean gap: about one random gap in five is */
+#define SLOW_FEED_S 1800.0 /* no burst of trades has a mean gap this long */
 /* From here on, the old pace vouches for no silence. Among daily closes, from the first. */
 #define HURRY_TO_DOUBT 4.0
 

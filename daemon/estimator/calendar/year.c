@@ -5,9 +5,9 @@
 
 #include <math.h>
 
-#define WEEKLY_KEEP 0.995 /* about four years, so that holidays average out */
-#define VARIANCE_MEMORY_DAYS 365.0
-#define RECENT_MEMORY_DAYS 20.0
+#define WEEKLY_KEEP 0.995          /* about four years, so that holidays average out */
+#define VARIANCE_MEMORY_DAYS 365.0 /* takes in four reports of earnings */
+#define RECENT_MEMORY_DAYS 20.0    /* about as long as a level of volatility lasts */
 
 /* A weekend of exactly two days must not round down to one, nor a long night up. */
 #define WHOLE_DAY_SLACK_S (2.0 * TV_HOUR_S)

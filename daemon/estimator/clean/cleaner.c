@@ -4,12 +4,12 @@
 
 #include <math.h>
 
-#define FAR_MOVES 8.0
+#define FAR_MOVES 8.0 /* usual moves: beyond any bounce, and rare in a real market */
 /* Past the crash of 1987 in daily closes, short of most splits. */
 #define JUMP_SDS 15.0
 
-#define MOVES_TO_KNOW 8.0
-#define MOVE_MEMORY 32.0
+#define MOVES_TO_KNOW 8.0 /* their mean is then within about a third */
+#define MOVE_MEMORY 32.0  /* moves: short, to follow a market that wakes up */
 /* Held ticks count toward the usual move, clipped. Rare strays then leave it alone, while a market
  * in which over a tenth of the ticks are far raises it until they are not. */
 #define MOVE_CLIP 3.0

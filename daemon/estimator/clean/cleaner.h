@@ -9,7 +9,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum { TV_HELD_MAX = 2 };
+enum { TV_HELD_MAX = 2 }; /* with the next tick, a median that outvotes a pair of strays */
 
 typedef struct {
     double level;    /* the last trusted */

@@ -4,8 +4,8 @@
 
 #include <math.h>
 
-#define MEMORY 2000.0
-#define PRODUCT_CLIP (25.0 * TV_NOISE_LAG)
+#define MEMORY 2000.0                      /* ticks, for an error of a few percent */
+#define PRODUCT_CLIP (25.0 * TV_NOISE_LAG) /* five usual moves each way, over the lag */
 /* The grid creeps up between its smallest moves, so one odd price is forgotten. */
 #define GRID_CREEP 1.001
 /* What a liquid market's tick error is worth, and the ticks over which a measure replaces that. */

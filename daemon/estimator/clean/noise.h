@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-enum { TV_NOISE_LAG = 3 };
+enum { TV_NOISE_LAG = 3 }; /* ticks: about as long as one order's prints last */
 
 typedef struct {
     double moves[2 * TV_NOISE_LAG]; /* the latest, oldest first */

@@ -28,13 +28,13 @@
 /* A level shift within so many windows of the last is part of a crash, and counts as volatility. */
 #define CRASH_WINDOWS 10.0
 #define SHOWN_ERROR_SDS 100.0 /* the most that a wide quote's error counts for */
-#define FLAGGED_SDS 8.0
-#define SETTLED_WINDOWS 10.0 /* before which the filter's variance is no yardstick */
+#define FLAGGED_SDS 8.0       /* heavy tails alone give one in some thousands of returns */
+#define SETTLED_WINDOWS 10.0  /* before which the filter's variance is no yardstick */
 
 #define BAR_PERIODS_MAX 1.5 /* a range says nothing of the bars that are missing before it */
 
-#define GAP_MEMORY 4096.0
-#define WINDOW_MEMORY 200.0
+#define GAP_MEMORY 4096.0   /* ticks, as for the pace */
+#define WINDOW_MEMORY 200.0 /* windows: steady, yet it follows the time of day */
 
 static bool is_averaged(const tv_clock *clock) {
     return tv_pace_usual_s(&clock->pace) <

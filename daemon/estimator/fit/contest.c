@@ -9,8 +9,8 @@
 #define MINUTE_S 60.0
 #define DAY_S 86400.0
 #define INTRADAY_MAX_S (4 * 3600.0) /* five longer steps would span a night */
-#define WARM_UP 0.15 /* of the rounds, so that every entrant has settled */
-#define RISKMETRICS 0.94 /* the decay that its authors chose for daily returns */
+#define WARM_UP 0.15                /* of the rounds, so that every entrant has settled */
+#define RISKMETRICS 0.94            /* the decay that its authors chose for daily returns */
 
 enum {
     STEPS_AHEAD = 5,
@@ -94,7 +94,8 @@ static void next_return_rounds(const point *points, size_t count, tv_contest *co
                        .target = (double)i > WARM_UP * (double)(count - 1)
                                      ? square_between(&points[i], &points[i + 1])
                                      : -1,
-                       .last_square = i ? square_between(&points[i - 1], &points[i]) : -1, .last_return = i ? points[i].level - points[i - 1].level : 0};
+                       .last_square = i ? square_between(&points[i - 1], &points[i]) : -1,
+                       .last_return = i ? points[i].level - points[i - 1].level : 0};
 }
 
 static size_t last_by(const point *points, size_t count, size_t from, int64_t time_ns) {
@@ -125,7 +126,8 @@ static void intraday_rounds(const point *points, size_t count, size_t busy, tv_c
         contest->rounds[contest->count++] = (tv_round){
             .time_ns = now_ns,
             .target = is_active ? square_between(&points[start], &points[end]) : -1,
-            .last_square = was_open ? square_between(&points[next - 1], &points[start]) : -1, .last_return = was_open ? points[start].level - points[next - 1].level : 0};
+            .last_square = was_open ? square_between(&points[next - 1], &points[start]) : -1,
+            .last_return = was_open ? points[start].level - points[next - 1].level : 0};
         active += is_active;
         next = start + 1;
     }

@@ -69,7 +69,8 @@ static void list_terms(const tv_contest *contest, size_t fold, terms *all) {
             returns[k] += (round->last_return / sqrt(season * base) - returns[k]) / life[k + 1];
             all[i].of[1 + LIVES + k] = returns[k] * sqrt(life[k + 1]);
         }
-        all[i].offset = log(base * seasons[slot_of(contest, round, contest->horizon_s / 2)] * contest->horizon_s / contest->step_s);
+        all[i].offset = log(base * seasons[slot_of(contest, round, contest->horizon_s / 2)] *
+                            contest->horizon_s / contest->step_s);
     }
 }
 
@@ -81,7 +82,8 @@ static double forecast_of(const terms *round, const double weights[TERMS]) {
 }
 
 /* Newton's method on QLIKE, damped where the target is far above the forecast. */
-static void improve(const tv_contest *contest, size_t fold, const terms *all, double weights[TERMS]) {
+static void improve(const tv_contest *contest, size_t fold, const terms *all,
+                    double weights[TERMS]) {
     double step[TERMS], sums[TERMS * (TERMS + 1) / 2] = {0};
     for (size_t k = 0; k < TERMS; k++)
         step[k] = RIDGE * weights[k];

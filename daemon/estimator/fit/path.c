@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-#define PIECES_MAX 1000.0
+#define PIECES_MAX 1000.0 /* of a long gap, which bounds a step's cost */
 
 /* Options see only slow swings of the variance, however quickly they are quoted. */
 #define OPTION_RATE 0.02

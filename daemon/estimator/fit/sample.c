@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-enum { REPORT_EVERY = 1024 };
+enum { REPORT_EVERY = 1024 }; /* ticks, so that progress costs nothing */
 
 bool tv_sample_collect(const tv_series *series, const tv_settings *settings, tv_watcher watcher,
                        tv_progress progress, tv_sample *sample) {

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#define TV_STEP_MIN_S 60.0
+#define TV_STEP_MIN_S 60.0 /* the shortest bar that is free of most noise */
 
 /* One update, or one step. */
 typedef struct {

@@ -4,12 +4,12 @@
 
 #include <math.h>
 
-#define LAG_FADE 0.6
+#define LAG_FADE 0.6      /* a trend or a reversal is over within a few windows */
 #define PRIOR_COUNT 400.0 /* of returns with no correlation */
-#define MEMORY 3000.0
-#define CLIP_SDS 4.0
-#define WEIGHT_MAX 10.0
-#define RATIO_MAX 3.0
+#define MEMORY 3000.0     /* returns, for an error of a few percent */
+#define CLIP_SDS 4.0      /* so that one jump is no correlation */
+#define WEIGHT_MAX 10.0   /* usual windows, so that one silence does not rule */
+#define RATIO_MAX 3.0     /* either way: beyond it the feed is at fault */
 
 void tv_variance_ratio_add(tv_variance_ratio *p, double standard_score, double weight) {
     weight = tv_lesser(weight, WEIGHT_MAX);

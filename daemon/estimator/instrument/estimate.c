@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { LIVE_AFTER_UPDATES = 30, DEFAULT_HORIZONS = 3 };
+enum { LIVE_AFTER_UPDATES = 30, DEFAULT_HORIZONS = 3 }; /* 30 give vol to about 13% */
 
 _Static_assert((int)TV_PARAMS_MAX <= (int)TV_ESTIMATE_PARAMS_MAX, "an estimate holds them all");
 

@@ -9,8 +9,8 @@
 #include <string.h>
 
 #define PARAM_PREFIX "param."
-#define HORIZON_MIN_S 1e-3
-#define HORIZON_MAX_S 1e9
+#define HORIZON_MIN_S 1e-3 /* a shorter one would be all noise */
+#define HORIZON_MAX_S 1e9  /* thirty years */
 
 /* One assignment, as each reader sees it. */
 typedef struct {

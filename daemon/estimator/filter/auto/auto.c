@@ -8,10 +8,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { DEFAULT_PARTICLES = 512 };
-#define SD_MAX 3.0
-#define LEVERAGE_MAX 1.0
-#define LARGE 1e120 /* beyond any real value, and its square is finite */
+enum { DEFAULT_PARTICLES = 512 }; /* their sampling error is then far inside the band */
+#define SD_MAX 3.0                /* five of these stay within a factor's limit */
+#define LEVERAGE_MAX 1.0          /* one usual return then moves variance by a factor of e */
+#define LARGE 1e120               /* beyond any real value, and its square is finite */
 
 static const char *model_name(size_t index) {
     return index == 0 ? "auto" : NULL;

@@ -4,8 +4,8 @@
 
 #include <math.h>
 
-#define MEMORY 5000.0
-#define STEP_MAX 0.25
+#define MEMORY 5000.0 /* updates: twenty years of closes, or a day of ticks */
+#define STEP_MAX 0.25 /* so that no one return crosses a parameter's range */
 
 /* The upper limits matter: bursts among ticks would raise the slower factors to sizes that suit the
  * next window and spoil the next five minutes. */

@@ -5,8 +5,8 @@
 
 #include <math.h>
 
-enum { HORIZON_NODES = 4 };
-#define BAND_SHARE_MIN 0.5 /* of the particles' variance */
+enum { HORIZON_NODES = 4 }; /* of the midpoint rule, for a curve that is smooth */
+#define BAND_SHARE_MIN 0.5  /* of the particles' variance */
 
 /* The fast factor is hard to tell from none at all, and is learned as a variance that cannot go
  * below zero, so a steady market leaves it some. Real ones come with a medium factor as large. What

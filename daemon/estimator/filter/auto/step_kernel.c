@@ -1,7 +1,7 @@
 #include "daemon/estimator/filter/auto/step.h"
 #include "daemon/estimator/filter/vector/functions.h"
 
-#define LOG_VARIANCE_MAX 24.0
+#define LOG_VARIANCE_MAX 24.0 /* keeps products of variances within a float */
 
 static double move(const tv_cloud *cloud, const tv_auto_step *given, const float *shocks,
                    float *variance) {

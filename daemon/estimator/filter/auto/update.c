@@ -7,9 +7,9 @@
 #include <math.h>
 #include <string.h>
 
-#define GAP_MEMORY 1000.0
-#define NEW_PACE 100.0 /* a few gaps this far from the usual, either way, replace it */
-#define GAP_CLIP 20.0  /* one closure on a calendar clock must not stretch every factor's life */
+#define GAP_MEMORY 1000.0 /* updates, so that lives do not change with the hour */
+#define NEW_PACE 100.0    /* a few gaps this far from the usual, either way, replace it */
+#define GAP_CLIP 20.0     /* one closure on a calendar clock must not stretch every factor's life */
 
 /* The first return is a poor guide to the level, so the n-th step loosens it by this over n^2. */
 #define FIRST_LEVEL_VARIANCE 9.0
@@ -30,7 +30,7 @@ enum { LEAP_STRIDE = 100 }; /* one particle in so many tries a leap at each step
 #define EXCESS_LIMIT 12.0
 #define EXCESS_MEMORY 4.0
 
-#define PUSH_SDS_MAX 4.0
+#define PUSH_SDS_MAX 4.0  /* a jump has no more leverage than a large return */
 #define SURPRISE_MAX 50.0 /* of a squared standard score */
 
 /* The likelihood of an unchanged price grows without bound as variance falls. It is read as a move

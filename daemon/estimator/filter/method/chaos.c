@@ -14,8 +14,8 @@
 
 #include <math.h>
 
-#define PIECE_REACH 0.15 /* the standard deviation of h sqrt(s), and of h times a piece's drift */
-enum { PIECES_MAX = 800 };
+#define PIECE_REACH 0.15   /* the standard deviation of h sqrt(s), and of h times a piece's drift */
+enum { PIECES_MAX = 800 }; /* of a long step, which bounds an update's cost */
 
 typedef struct {
     const float *h;

@@ -9,9 +9,9 @@
 
 enum { MEAN, VARIANCE };
 
-#define NORMAL_95 1.6448536269514722
-#define VARIANCE_MIN 1e-20
-#define VARIANCE_MAX 1e14
+#define NORMAL_95 1.6448536269514722 /* the normal law's 95% point */
+#define VARIANCE_MIN 1e-20           /* keeps the gain defined */
+#define VARIANCE_MAX 1e14            /* keeps its square finite after any gap */
 
 static void hold(tv_run *run, double mean, double variance) {
     run->cloud.column[MEAN][0] = (float)tv_within(mean, TV_STATE_MIN, TV_STATE_MAX);

@@ -24,9 +24,9 @@
 /* So many zero returns in a row are a standstill, which says nothing about the level. */
 #define STANDSTILL 100.0
 
-#define LEVEL_MIN 1e-60
+#define LEVEL_MIN 1e-60 /* these two keep a level's fourth power finite */
 #define LEVEL_MAX 1e60
-#define LEVEL_UNKNOWN 1e-20
+#define LEVEL_UNKNOWN 1e-20 /* as good as none, yet it has a logarithm */
 
 /* Before the data speak, a variance forgets this share a day; observations that come sooner see
  * quicker swings, so the share of one gap goes only as its fourth root. */

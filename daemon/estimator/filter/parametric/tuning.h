@@ -5,7 +5,7 @@
 #include "daemon/estimator/filter/method/method.h"
 #include "daemon/estimator/filter/parametric/moments.h"
 
-#define TV_UNIT_MIN 1e-62
+#define TV_UNIT_MIN 1e-62 /* these two lie just outside the limits of a level */
 #define TV_UNIT_MAX 1e62
 
 typedef struct {

@@ -15,7 +15,7 @@ typedef struct {
     float mass[TV_RANDOM_LANES], first[TV_RANDOM_LANES], second[TV_RANDOM_LANES];
 } tv_strand_sums;
 
-enum { TV_CUTS = 6 };
+enum { TV_CUTS = 6 }; /* three for each end of the band, counted in one pass */
 
 /* Indices borrow scratch rows, which are declared as floats. */
 typedef uint32_t __attribute__((may_alias)) tv_index;

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define TAIL 0.05
+#define TAIL 0.05 /* the weight beyond each end of the published band */
 enum { CUTS_A_SIDE = TV_CUTS / 2, BAND_PASSES = 4 };
 
 bool tv_cloud_init(tv_cloud *cloud, size_t count, size_t columns, uint64_t stream) {

@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { POINT = 32 };
+enum { POINT = 32 }; /* fraction bits of a position in fixed point */
 #define SLOT (INT64_C(1) << POINT)
 
 /* Passed by value, so that the compiler knows that no store changes it. */
