@@ -122,7 +122,7 @@ static double interpolate(const double anchors[TV_ANCHORS], const double at[TV_A
 }
 
 static bool has_prints(const tv_forecaster *f) {
-    return !f->is_sparse && f->steps.within > 0;
+    return !f->is_sparse && f->steps.of_prints.mean > 0.5;
 }
 
 /* Where prints are minutes apart, a calm is more often a want of trades than one that lasts. */

@@ -19,6 +19,7 @@ static const tv_field fields[] = {
     TV_UP_TO(steps.open.excluded, TV_VARIANCE_MAX),
     TV_UP_TO(steps.within, SUM_MAX),
     TV_UP_TO(steps.across, SUM_MAX),
+    TV_UP_TO(steps.of_prints, TV_COUNT_MAX),
     TV_WITHIN(realised, TV_VARIANCE_MAX),
     TV_UP_TO(averages.age_s, TV_SECONDS_MAX),
     TV_UP_TO(averages.variance, TV_VARIANCE_MAX),

@@ -5,6 +5,7 @@
 #define WITHIN_SHARE 0.35 /* of a step's variance: bursts make it less sound than a range */
 #define MEMORY 200.0      /* steps: the factor differs between busy hours and quiet */
 #define PRIOR_STEPS 20.0  /* at which the two measures are taken to agree */
+#define SUM_MIN 1e-9      /* short of the denormals */
 #define SURPRISE_MAX 10.0 /* usual variances, so that one burst does not set the scale */
 
 double tv_steps_scale(const tv_steps *steps) {
@@ -17,8 +18,8 @@ static void sharpen(tv_steps *steps, tv_interval *step, double usual) {
     const double across = total > 0 ? signal * step->move * step->move / total : 0;
     const double most = tv_greater(usual, tv_greater(signal, across) / SURPRISE_MAX);
     if (most > 0) {
-        steps->within += step->variance / most - steps->within / MEMORY;
-        steps->across += across / most - steps->across / MEMORY;
+        steps->within += step->variance / most;
+        steps->across += across / most;
     }
     step->variance = across + WITHIN_SHARE * (signal - across);
     step->sharp_share = WITHIN_SHARE;
@@ -38,6 +39,9 @@ bool tv_steps_add(tv_steps *steps, const tv_interval *update, bool is_averaged, 
     *open = (tv_interval){0};
     step->noise_var = update->noise_var;
     step->sharp_share = update->sharp_share;
+    steps->within = tv_greater(steps->within - steps->within / MEMORY, SUM_MIN);
+    steps->across = tv_greater(steps->across - steps->across / MEMORY, SUM_MIN);
+    tv_average_add(&steps->of_prints, is_averaged, MEMORY);
     if (is_averaged || !is_one)
         sharpen(steps, step, usual);
     return true;

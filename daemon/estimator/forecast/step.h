@@ -2,6 +2,8 @@
  * forecast. Variances are per second, with the seasonality taken out. */
 #pragma once
 
+#include "proto/base/average.h"
+
 #include <stdbool.h>
 
 #define TV_STEP_MIN_S 60.0 /* the shortest bar that is free of most noise */
@@ -21,6 +23,7 @@ typedef struct {
     /* Fading sums of what the pre-averaged returns and the steps' own moves have shown. Bursts of
      * prints, and quotes that trend, set the two apart. */
     double within, across;
+    tv_average of_prints; /* the share of steps that were of pre-averaged prices */
 } tv_steps;
 
 /* True if the update ends a step, which is then in `step`. `usual` is the recent variance, or 0. */
