@@ -42,11 +42,12 @@ static void say_unreadable(tv_link *link, const char *text, size_t size, bool bi
         return;
     link->now.said_unreadable = true;
     if (binary)
-        tv_spool_notify(link->spool, "passing over binary messages that are not JSON; if they are "
-                                     "compressed, ask the exchange for plain text");
+        tv_handoff_notify(link->handoff,
+                          "passing over binary messages that are not JSON; if they are "
+                          "compressed, ask the exchange for plain text");
     else
-        tv_spool_notify(link->spool, "passing over messages that are not JSON, such as: %.*s",
-                        (int)(size < QUOTED_MAX ? size : QUOTED_MAX), text);
+        tv_handoff_notify(link->handoff, "passing over messages that are not JSON, such as: %.*s",
+                          (int)(size < QUOTED_MAX ? size : QUOTED_MAX), text);
 }
 
 static void take_message(tv_link *link, bool binary) {
@@ -59,8 +60,8 @@ static void take_message(tv_link *link, bool binary) {
     link->now.message_s = link->now.frame_s;
     if (*text != '{' && *text != '[')
         say_unreadable(link, text, size, binary);
-    else if (tv_spool_add(link->spool, text, size))
-        tv_spool_flush(link->spool);
+    else if (tv_handoff_add(link->handoff, text, size))
+        tv_handoff_flush(link->handoff);
     else
         link->out_of_memory = true;
 }
@@ -75,7 +76,8 @@ static void receive(tv_link *link, struct lws *socket, const void *part, size_t 
     if (!lws_is_final_fragment(socket) || lws_remaining_packet_payload(socket))
         return;
     if (now->oversized)
-        tv_spool_notify(link->spool, "passed over a message of more than %d MiB", MESSAGE_MAX_MIB);
+        tv_handoff_notify(link->handoff, "passed over a message of more than %d MiB",
+                          MESSAGE_MAX_MIB);
     else if (!link->out_of_memory)
         take_message(link, lws_frame_is_binary(socket));
     now->oversized = false;
@@ -165,7 +167,7 @@ static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *
         now->opened = true;
         now->frame_s = now->message_s = tv_monotonic_now_s();
         if (link->connections++)
-            tv_spool_notify(link->spool, "connected again");
+            tv_handoff_notify(link->handoff, "connected again");
         tv_link_send_next_subscription(link);
         break;
     case LWS_CALLBACK_CLIENT_RECEIVE:
@@ -195,7 +197,7 @@ static bool is_loopback(const char *host) {
            strncmp(host, "127.", 4) == 0;
 }
 
-bool tv_link_create(tv_link *link, const tv_websocket_options *options, tv_spool *spool,
+bool tv_link_create(tv_link *link, const tv_websocket_options *options, tv_handoff *handoff,
                     tv_error *error) {
     static const struct lws_protocols protocols[] = {
         {.name = PROTOCOL, .callback = on_event, .rx_buffer_size = RECEIVE_SIZE}, {0}};
@@ -215,7 +217,8 @@ bool tv_link_create(tv_link *link, const tv_websocket_options *options, tv_spool
         .fd_limit_per_thread = 16, /* or it makes tables for the process's whole limit */
         .gid = -1,
         .uid = -1};
-    *link = (tv_link){.options = options, .spool = spool, .context = lws_create_context(&settings)};
+    *link =
+        (tv_link){.options = options, .handoff = handoff, .context = lws_create_context(&settings)};
     return link->context || TV_FAIL(error, TV_ERR_IO, "libwebsockets could not start");
 }
 

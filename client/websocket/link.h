@@ -2,8 +2,8 @@
  * connect, ping and give up is its owner's business. Only one thread may use a link. */
 #pragma once
 
+#include "client/websocket/handoff.h"
 #include "client/websocket/options.h"
-#include "client/websocket/spool.h"
 
 #include <libwebsockets.h>
 
@@ -12,7 +12,7 @@ typedef enum { TV_LINK_DOWN, TV_LINK_CONNECTING, TV_LINK_OPEN, TV_LINK_CLOSING }
 /* Times are monotonic. */
 typedef struct {
     const tv_websocket_options *options;
-    tv_spool *spool;
+    tv_handoff *handoff;
     struct lws_context *context;
     bool out_of_memory;
     uint64_t connections; /* that were opened */
@@ -31,7 +31,7 @@ typedef struct {
     tv_bytes message, outgoing;
 } tv_link;
 
-bool tv_link_create(tv_link *link, const tv_websocket_options *options, tv_spool *spool,
+bool tv_link_create(tv_link *link, const tv_websocket_options *options, tv_handoff *handoff,
                     tv_error *error);
 void tv_link_destroy(tv_link *link);
 

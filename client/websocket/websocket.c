@@ -20,7 +20,7 @@ enum {
     PINGS_MISSED = 2,      /* with no frame at all, show that a link is dead */
     PINGS_PER_SILENCE = 4, /* at least, so that a dead link is known before a quiet one */
     DOUBLINGS_MAX = 4,     /* of the silence that is allowed, for a market that is just thin */
-    SPOOLED_MAX_MIB = 64,  /* some minutes of the busiest feeds */
+    WAITING_MAX_MIB = 64,  /* some minutes of the busiest feeds */
     IDLE_STEP_US = 100000, /* between looks at the clock */
     FLUSH_STEP_US = 5000,  /* the same, while lines wait for room in the pipe */
 };
@@ -28,7 +28,7 @@ enum {
 struct tv_websocket {
     lws_sorted_usec_list_t timer; /* first, so that its callback can find the rest */
     tv_websocket_options options;
-    tv_spool spool;
+    tv_handoff handoff;
     pthread_t thread;
     bool joined;
     atomic_bool stopping, abandoned;
@@ -60,7 +60,7 @@ static void after_loss(tv_websocket *self, double now_s) {
         return;
     }
     if (last->opened && self->options.once) {
-        tv_spool_notify(&self->spool, "the link has ended: %s", last->cause);
+        tv_handoff_notify(&self->handoff, "the link has ended: %s", last->cause);
         self->ending = true;
         return;
     }
@@ -73,18 +73,18 @@ static void after_loss(tv_websocket *self, double now_s) {
     }
     const double wait_s = backoff_s(self->failures++);
     self->retry_at_s = now_s + wait_s;
-    tv_spool_notify(&self->spool, "%s: %s; trying again in %.1f s",
-                    last->opened ? "lost the link" : "cannot connect", last->cause, wait_s);
+    tv_handoff_notify(&self->handoff, "%s: %s; trying again in %.1f s",
+                      last->opened ? "lost the link" : "cannot connect", last->cause, wait_s);
 }
 
-static void limit_spool(tv_websocket *self, size_t spooled, double now_s) {
-    const size_t limit = (size_t)SPOOLED_MAX_MIB << 20;
-    const bool pause = spooled > (self->paused ? limit / 2 : limit);
+static void limit_waiting(tv_websocket *self, size_t waiting, double now_s) {
+    const size_t limit = (size_t)WAITING_MAX_MIB << 20;
+    const bool pause = waiting > (self->paused ? limit / 2 : limit);
     if (pause && !self->paused)
-        tv_spool_notify(&self->spool,
-                        "%d MiB of messages are waiting, so no more are read for now; what the "
-                        "exchange drops meanwhile is lost",
-                        SPOOLED_MAX_MIB);
+        tv_handoff_notify(&self->handoff,
+                          "%d MiB of messages are waiting, so no more are read for now; what the "
+                          "exchange drops meanwhile is lost",
+                          WAITING_MAX_MIB);
     if (pause != self->paused)
         tv_link_pause(&self->link, pause);
     self->paused = pause;
@@ -116,11 +116,11 @@ static void keep_alive(tv_websocket *self, double now_s) {
     }
 }
 
-static void attend_to_link(tv_websocket *self, size_t spooled) {
+static void attend_to_link(tv_websocket *self, size_t waiting) {
     tv_link *link = &self->link;
     const double now_s = tv_monotonic_now_s();
     if (link->now.state == TV_LINK_OPEN) {
-        limit_spool(self, spooled, now_s);
+        limit_waiting(self, waiting, now_s);
         keep_alive(self, now_s);
     } else if (link->now.state == TV_LINK_CONNECTING && now_s - link->now.began_s > HANDSHAKE_S) {
         tv_link_drop(link, "no answer in %.0f s", HANDSHAKE_S);
@@ -136,17 +136,17 @@ static void attend_to_link(tv_websocket *self, size_t spooled) {
 
 static void step(lws_sorted_usec_list_t *timer) {
     tv_websocket *self = (tv_websocket *)timer;
-    const size_t spooled = tv_spool_flush(&self->spool);
+    const size_t waiting = tv_handoff_flush(&self->handoff);
     if (self->link.out_of_memory)
         tv_error_set(&self->failure, TV_ERR_MEMORY, "out of memory");
     self->ending |= self->link.out_of_memory || atomic_load(&self->stopping);
     if (self->ending)
         tv_link_drop(&self->link, "stopped");
     else
-        attend_to_link(self, spooled);
-    self->ended = self->ending && !spooled && self->link.now.state == TV_LINK_DOWN;
+        attend_to_link(self, waiting);
+    self->ended = self->ending && !waiting && self->link.now.state == TV_LINK_DOWN;
     lws_sul_schedule(self->link.context, 0, timer, step,
-                     spooled || self->ending ? FLUSH_STEP_US : IDLE_STEP_US);
+                     waiting || self->ending ? FLUSH_STEP_US : IDLE_STEP_US);
 }
 
 static void *serve(void *context) {
@@ -157,7 +157,7 @@ static void *serve(void *context) {
         continue;
     if (!self->ending)
         tv_error_set(&self->failure, TV_ERR_IO, "libwebsockets has stopped");
-    tv_spool_end(&self->spool);
+    tv_handoff_end(&self->handoff);
     return NULL;
 }
 
@@ -178,15 +178,15 @@ tv_websocket *tv_websocket_open(const tv_websocket_options *options, tv_error *e
         return NULL;
     }
     self->options = *options;
-    if (!tv_spool_open(&self->spool, error))
+    if (!tv_handoff_open(&self->handoff, error))
         goto free_self;
-    if (!tv_link_create(&self->link, &self->options, &self->spool, error))
-        goto close_spool;
+    if (!tv_link_create(&self->link, &self->options, &self->handoff, error))
+        goto close_handoff;
     if (start_thread(self, error))
         return self;
     tv_link_destroy(&self->link);
-close_spool:
-    tv_spool_close(&self->spool);
+close_handoff:
+    tv_handoff_close(&self->handoff);
 free_self:
     free(self);
     return NULL;
@@ -205,16 +205,16 @@ void tv_websocket_close(tv_websocket *websocket) {
     join(websocket);
     lws_sul_cancel(&websocket->timer);
     tv_link_destroy(&websocket->link);
-    tv_spool_close(&websocket->spool);
+    tv_handoff_close(&websocket->handoff);
     free(websocket);
 }
 
 int tv_websocket_fd(const tv_websocket *websocket) {
-    return websocket->spool.read_fd;
+    return websocket->handoff.read_fd;
 }
 
 bool tv_websocket_notice(tv_websocket *websocket, char text[TV_NOTICE_SIZE]) {
-    return tv_spool_take_notice(&websocket->spool, text);
+    return tv_handoff_take_notice(&websocket->handoff, text);
 }
 
 void tv_websocket_stop(tv_websocket *websocket) {

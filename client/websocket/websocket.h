@@ -4,8 +4,8 @@
  * again after a loss. What a server sends twice comes twice: that is for the reader to see. */
 #pragma once
 
+#include "client/websocket/handoff.h"
 #include "client/websocket/options.h"
-#include "client/websocket/spool.h"
 
 typedef struct tv_websocket tv_websocket;
 

@@ -69,3 +69,12 @@ def test_the_daemon_warns_until_the_symbol_is_reset(tmp_path):
                                           daemon.endpoints["control"]).stderr
         daemon.command("reset", symbol="X")
         wait_until(lambda: not warned())
+
+
+def test_the_daemon_warns_of_a_backfill_in_local_times(tmp_path):
+    with Daemon(tmp_path, DAEMON_IN_NEW_YORK) as daemon:
+        daemon.feed(walk("X", 2000, start=1706540400))  # 29 January, at 10:00 in New York
+        assert "warning" not in daemon.command("get", symbol="X")
+        tickvol("feed", write_days(tmp_path, "09:30", 390), "--to", daemon.endpoints["feed"])
+        assert "--timezone America/New_York" in daemon.command("get", symbol="X")["warning"]
+        wait_until(lambda: "outside_hours" in daemon.log())

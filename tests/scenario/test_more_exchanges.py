@@ -121,6 +121,16 @@ def test_a_recording_may_be_one_array(tmp_path, exchange, indent):
     assert read(tmp_path, json.dumps(FEEDS[exchange], indent=indent)).ticks == as_lines.ticks != []
 
 
+def test_a_long_array_is_a_recording_too(tmp_path):
+    messages = [{**binance(1), "note": "x" * 600_000}, {**binance(2, "ADL"), "note": "x" * 600_000}]
+    assert read(tmp_path, json.dumps(messages)).column("symbol", "price") == [("AB", 10.5)]
+
+
+def test_a_recording_may_begin_with_a_book(tmp_path):
+    book = {"e": "depthUpdate", "s": "AB", "b": [[str(i), "1"] for i in range(1, 40)], "a": []}
+    assert read(tmp_path, lines(book, binance(1))).column("symbol", "price") == [("AB", 10.5)]
+
+
 def test_a_message_that_is_not_understood_is_counted(tmp_path):
     reading = read(tmp_path, lines(binance(1), {**binance(2), "e": "Trade"},
                                    {**binance(3), "T": None}, {**binance(4), "s": None}))

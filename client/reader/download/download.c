@@ -17,6 +17,7 @@ enum {
 /* What the first value is to the parser of messages. */
 typedef struct {
     bool own, exchange_ticks, exchange_other, mappable;
+    bool recording; /* it is an array of an exchange's messages */
 } verdict;
 
 static void follow_brackets(tv_download *download, tv_span text) {
@@ -73,13 +74,40 @@ static bool is_own(const tv_spool *spool, tv_error *error) {
     return own;
 }
 
+/* Whether an exchange's ticks are among the values from `offset` on, or among the elements of the
+ * array that is there. */
+static bool finds_ticks(const tv_spool *spool, const tv_recogniser *recogniser, int64_t offset,
+                        bool inside) {
+    tv_walk walk;
+    tv_word key;
+    tv_error ignored;
+    tv_walk_start(&walk, spool, offset, &ignored);
+    if (inside && tv_walk_value(&walk) != TV_TOKEN_ARRAY)
+        return false;
+    bool found = false;
+    for (size_t i = 0; i < TV_GREETINGS_MAX && !found && !walk.state; i++) {
+        if (inside ? !tv_walk_next(&walk, TV_TOKEN_ARRAY, &key) : tv_walk_has_ended(&walk))
+            break;
+        const int64_t start = tv_walk_offset(&walk);
+        tv_walk_skip(&walk, tv_walk_value(&walk));
+        json_t *message = load(spool, start, walk.start + (int64_t)walk.at);
+        found = message && tv_recognise(recogniser, message).kind == TV_MESSAGE_TICKS;
+        json_decref(message);
+    }
+    return found;
+}
+
 static verdict consider(const tv_spool *spool, int64_t end, tv_error *error) {
     verdict found = {.own = is_own(spool, error)};
     json_t *root = load(spool, 0, end);
-    tv_recogniser *recogniser = root ? tv_recogniser_create(NULL, NULL) : NULL;
+    tv_recogniser *recogniser = tv_recogniser_create(NULL, NULL);
     if (recogniser) {
         const tv_message_kind kind = tv_recognise(recogniser, root).kind;
-        found.exchange_ticks = kind == TV_MESSAGE_TICKS;
+        /* A recording may begin with a book, whose levels look like rows. */
+        found.exchange_ticks =
+            kind == TV_MESSAGE_TICKS ||
+            (kind == TV_MESSAGE_OTHER && finds_ticks(spool, recogniser, end, false));
+        found.recording = kind != TV_MESSAGE_TICKS && finds_ticks(spool, recogniser, 0, true);
         found.exchange_other = kind == TV_MESSAGE_OTHER;
     }
     tv_bytes mapping = {0};
@@ -136,7 +164,9 @@ static bool decide(tv_download *download, tv_context *context, tv_lines *lines, 
     const bool long_array = first.own && end > MESSAGE_SIZE_MAX && chosen && !chosen->key[0];
     const bool listless = !chosen && doubt.code == TV_ERR_NOT_FOUND;
     download->kind = TV_JSON_MESSAGES;
-    if ((first.own && !long_array) || first.exchange_ticks)
+    if (first.recording && end > MESSAGE_SIZE_MAX)
+        download->kind = TV_JSON_LONG_ARRAY;
+    if ((first.own && !long_array) || first.exchange_ticks || first.recording)
         return true;
     if (listless) {
         if (!download->survey.is_priced_row || first.exchange_other)

@@ -6,8 +6,6 @@
 
 #include <stdlib.h>
 
-enum { GREETINGS_MAX = 1000 }; /* a recording has a tick among so many first messages */
-
 typedef struct rule {
     struct rule *next;
     tv_signature when, snapshot; /* the second counts if the exchange has one */
@@ -123,7 +121,7 @@ bool tv_is_exchange_error(const tv_recogniser *recogniser, const json_t *message
 }
 
 bool tv_is_recording(const tv_recogniser *recogniser, const json_t *value) {
-    for (size_t i = 0; i < json_array_size(value) && i < GREETINGS_MAX; i++) {
+    for (size_t i = 0; i < json_array_size(value) && i < TV_GREETINGS_MAX; i++) {
         const json_t *element = json_array_get(value, i);
         if (!json_is_object(element) && !json_is_array(element))
             return false;
@@ -131,12 +129,4 @@ bool tv_is_recording(const tv_recogniser *recogniser, const json_t *value) {
             return true;
     }
     return false;
-}
-
-bool tv_is_exchange_message(const json_t *message) {
-    tv_recogniser *recogniser = tv_recogniser_create(NULL, NULL);
-    const bool is = recogniser && (tv_recognise(recogniser, message).kind == TV_MESSAGE_TICKS ||
-                                   tv_is_recording(recogniser, message));
-    tv_recogniser_destroy(recogniser);
-    return is;
 }

@@ -7,6 +7,8 @@
 #include <jansson.h>
 #include <stdint.h>
 
+enum { TV_GREETINGS_MAX = 1000 }; /* a recording has a tick among so many first messages */
+
 typedef enum {
     TV_MESSAGE_UNKNOWN,
     TV_MESSAGE_TICKS,
@@ -33,7 +35,3 @@ tv_recognition tv_recognise(const tv_recogniser *recogniser, const json_t *messa
 bool tv_is_exchange_error(const tv_recogniser *recogniser, const json_t *message);
 /* Whether it is an array of messages, with ticks among the first. */
 bool tv_is_recording(const tv_recogniser *recogniser, const json_t *value);
-
-/* Whether it, or a recording that it is, has the trades, quotes or candles of a known exchange. Too
- * slow for each message. */
-bool tv_is_exchange_message(const json_t *message);

@@ -19,17 +19,17 @@ typedef struct {
     pthread_mutex_t lock;
     char notices[TV_NOTICES_MAX][TV_NOTICE_SIZE];
     size_t notices_added, notices_taken;
-} tv_spool;
+} tv_handoff;
 
-bool tv_spool_open(tv_spool *spool, tv_error *error);
-void tv_spool_close(tv_spool *spool); /* once the writer has gone */
+bool tv_handoff_open(tv_handoff *handoff, tv_error *error);
+void tv_handoff_close(tv_handoff *handoff); /* once the writer has gone */
 
 /* For the writer. A message's own line breaks become spaces. False when out of memory. */
-bool tv_spool_add(tv_spool *spool, const char *message, size_t size);
-size_t tv_spool_flush(tv_spool *spool); /* never waits; returns the bytes that are left */
-void tv_spool_end(tv_spool *spool);     /* the reader comes to the end of the pipe */
-void tv_spool_notify(tv_spool *spool, const char *format, ...)
+bool tv_handoff_add(tv_handoff *handoff, const char *message, size_t size);
+size_t tv_handoff_flush(tv_handoff *handoff); /* never waits; returns the bytes that are left */
+void tv_handoff_end(tv_handoff *handoff);     /* the reader comes to the end of the pipe */
+void tv_handoff_notify(tv_handoff *handoff, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
 /* For the reader. False if there is none. */
-bool tv_spool_take_notice(tv_spool *spool, char text[TV_NOTICE_SIZE]);
+bool tv_handoff_take_notice(tv_handoff *handoff, char text[TV_NOTICE_SIZE]);
