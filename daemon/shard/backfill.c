@@ -1,6 +1,8 @@
 /* How a past that has been filtered becomes part of a live symbol. */
 #include "daemon/shard/state.h"
 
+#include "daemon/shard/hours_warning.h"
+
 tv_past *tv_shard_begin_past(const tv_shard *shard, const tv_entry *entry) {
     return tv_past_create(entry->instrument, &shard->config->options);
 }
@@ -21,6 +23,7 @@ bool tv_shard_merge_past(tv_shard *shard, tv_entry *entry, tv_past *past) {
         tv_journal_writer_replace(&shard->journal_writer, entry, &snapshot);
         tv_history_sampler_write(&shard->history_sampler, entry->symbol, &history);
         tv_emitter_replay(&shard->emitter, entry);
+        tv_hours_warning_review(entry);
     }
     tv_bytes_free(&history);
     tv_bytes_free(&snapshot);
