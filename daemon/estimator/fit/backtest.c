@@ -9,7 +9,7 @@ void tv_backtester_follow(tv_backtester *backtester, const tv_instrument *instru
     for (size_t i = 0; i < TV_RISK_HORIZONS_MAX; i++) {
         if (instrument->state.risk.records[i].scored == backtester->scored[i])
             continue;
-        const tv_risk_record record = tv_record_report(&instrument->state.risk.records[i]);
+        const tv_risk_record record = tv_track_record_report(&instrument->state.risk.records[i]);
         for (size_t j = 0; j < TV_RISK_TAILS_MAX; j++) {
             tv_breach_chain *chain = &backtester->chains[i][j];
             const bool breached = record.breaches[j] > chain->breaches;

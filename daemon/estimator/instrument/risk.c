@@ -97,7 +97,7 @@ bool tv_instrument_risk(const tv_instrument *instrument, tv_risk *risk) {
                                          settings->points.count, forecast, &live))
             return false;
         forecast->has_record = true;
-        forecast->record = tv_record_report(&state->risk.records[i]);
+        forecast->record = tv_track_record_report(&state->risk.records[i]);
         risk->live &= live;
     }
     return true;

@@ -46,7 +46,7 @@ static void merge_days(tv_trading_days *live, const tv_trading_days *past) {
     live->paced_s += floor(past->paced_s / TV_DAY_S) * TV_DAY_S;
 }
 
-static void merge_record(tv_record *live, const tv_record *past) {
+static void merge_record(tv_track_record *live, const tv_track_record *past) {
     live->scored += past->scored;
     for (size_t i = 0; i < TV_RISK_TAILS_MAX; i++)
         live->breaches[i] += past->breaches[i];

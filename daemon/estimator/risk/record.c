@@ -24,7 +24,7 @@ static double pinball_loss(double p, double quantile, double change) {
     return (change - quantile) * (p - (change < quantile));
 }
 
-void tv_record_score(tv_record *record, const tv_risk_points *points, double change) {
+void tv_track_record_score(tv_track_record *record, const tv_risk_points *points, double change) {
     record->scored++;
     for (size_t i = 0; i < points->count; i++) {
         const double p = points->p[i], quantile = record->pending.sd * record->points[i];
@@ -34,7 +34,7 @@ void tv_record_score(tv_record *record, const tv_risk_points *points, double cha
     }
 }
 
-tv_risk_record tv_record_report(const tv_record *record) {
+tv_risk_record tv_track_record_report(const tv_track_record *record) {
     tv_risk_record report = {.scored = record->scored};
     memcpy(report.breaches, record->breaches, sizeof report.breaches);
     const double ratio = record->loss / record->rival_loss;

@@ -34,10 +34,10 @@ typedef struct {
     uint64_t scored;
     uint64_t breaches[TV_RISK_TAILS_MAX];
     double loss, rival_loss;
-} tv_record;
+} tv_track_record;
 
-void tv_record_score(tv_record *record, const tv_risk_points *points, double change);
-tv_risk_record tv_record_report(const tv_record *record);
+void tv_track_record_score(tv_track_record *record, const tv_risk_points *points, double change);
+tv_risk_record tv_track_record_report(const tv_track_record *record);
 
 /* RiskMetrics' variance after one more return. */
 double tv_riskmetrics_next(double variance, double change);

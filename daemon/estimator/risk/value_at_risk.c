@@ -195,14 +195,14 @@ static void calibrate(const passage *at, size_t index) {
 }
 
 /* The rival starts from our own first variance, and takes several days as so many single ones. */
-static void keep_record(const passage *at, tv_record *record, const tv_risk_horizon *horizon,
+static void keep_record(const passage *at, tv_track_record *record, const tv_risk_horizon *horizon,
                         const tv_risk_points *points) {
     double change;
     const tv_pending_state found = check(at, &record->pending, horizon, &change);
     if (found == TV_PENDING_RUNS)
         return;
     if (found == TV_PENDING_ENDED) {
-        tv_record_score(record, points, change);
+        tv_track_record_score(record, points, change);
         record->rival_variance = rival_after(record->rival_variance, &record->pending, change);
     }
     record->pending = begin(at, horizon);
@@ -264,7 +264,7 @@ void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_r
 
 void tv_risk_reconfigure(tv_risk_state *state, const tv_risk_settings *old,
                          const tv_risk_settings *settings) {
-    tv_record kept[TV_RISK_HORIZONS_MAX] = {0};
+    tv_track_record kept[TV_RISK_HORIZONS_MAX] = {0};
     for (size_t i = 0; i < settings->horizon_count; i++)
         for (size_t j = 0; j < old->horizon_count; j++)
             if (tv_risk_horizon_equals(&settings->horizons[i], &old->horizons[j]) &&

@@ -41,7 +41,7 @@ typedef struct {
     double last_score;
     tv_average serial;
     tv_calibration calibrations[TV_CALIBRATIONS];
-    tv_record records[TV_RISK_HORIZONS_MAX];
+    tv_track_record records[TV_RISK_HORIZONS_MAX];
 } tv_risk_state;
 
 extern const tv_section tv_risk_section;
