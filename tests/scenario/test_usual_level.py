@@ -37,6 +37,13 @@ def test_daily_closes_are_compared_with_their_last_year_and_the_day_before(tmp_p
     assert fmean(rank_errors) < 3 and fmean(median_errors) < 0.02
 
 
+def test_a_repeated_close_is_no_change(tmp_path):
+    moves = close_moves(200)
+    *_, before, repeat = filtered(tmp_path, as_ticks("X", [*moves[:-1], (moves[-1][0], 0)]))
+    assert before["change_1d"] != 0
+    assert repeat["change_1d"] == pytest.approx(repeat["vol"] / before["vol"] - 1, abs=1e-3)
+
+
 @pytest.mark.skipif(bool(SANITIZE), reason="too slow under a sanitizer")
 def test_a_steady_market_is_as_usual_at_the_open_as_at_noon(tmp_path):
     moves = session_moves(100, night_sd=0.005, step=60, shape=u_shape)

@@ -40,5 +40,8 @@ void tv_instrument_add_usual(const tv_instrument *instrument, tv_estimate *estim
     estimate->usual_vol = estimate->has_usual ? report.usual_vol : 0;
     estimate->percentile = estimate->has_usual ? report.percentile : 0;
     estimate->has_change = isfinite(report.change_1d);
-    estimate->change_1d = estimate->has_change ? report.change_1d : 0;
+    /* A repeated close is not sampled, and has the estimate of the day before. */
+    const tv_risk_state *risk = &instrument->state.risk;
+    const bool is_repeat = risk->days.daily && now.time_ns > risk->time_ns;
+    estimate->change_1d = estimate->has_change && !is_repeat ? report.change_1d : 0;
 }
