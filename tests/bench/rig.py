@@ -24,7 +24,7 @@ class Rig:
         """On the build's disk, since /tmp may be memory, where a commit would cost nothing."""
         return Path(self.cleanup.enter_context(tempfile.TemporaryDirectory(dir=self.build)))
 
-    def start(self, program: str, *arguments: object) -> "subprocess.Popen[str]":
+    def start(self, program: str | Path, *arguments: object) -> "subprocess.Popen[str]":
         process = subprocess.Popen([self.build / program, *map(str, arguments)], text=True,
                                    stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self.cleanup.enter_context(process)
@@ -58,8 +58,11 @@ def read_line(process: "subprocess.Popen[str]") -> str:
 class Daemon:
     """tickvold with its defaults, but for the settings given and sockets on free ports."""
 
-    def __init__(self, rig: Rig, symbols: int, settings: dict[str, object] | None = None) -> None:
+    def __init__(self, rig: Rig, symbols: int, settings: dict[str, object] | None = None,
+                 build: Path | None = None) -> None:
+        """`build` is another commit's, whose daemon is then run."""
         self.rig = rig
+        self.program = (build or rig.build) / "bin/tickvold"
         self.symbols = symbols
         self.sent = 0
         sockets = rig.cleanup.enter_context(tempfile.TemporaryDirectory())
@@ -70,7 +73,7 @@ class Daemon:
         self.start()
 
     def start(self) -> None:
-        self.process = self.rig.start("bin/tickvold", *(
+        self.process = self.rig.start(self.program, *(
             word for key, value in self.settings.items() for word in ("--set", f"{key}={value}")))
         self.endpoints = {role: bound[0] for role, bound in self.ask("status")["endpoints"].items()
                           if bound}

@@ -7,7 +7,7 @@ import sys
 import time
 from pathlib import Path
 from statistics import median
-from typing import Iterator, NamedTuple
+from typing import Callable, Iterator, NamedTuple
 
 from cluster_rows import cluster
 from portfolio_rows import portfolio
@@ -18,6 +18,7 @@ from table import Row
 ROUNDS = 3  # a figure is the median of this many, taken in turn with its baseline's
 MILLIONS = "M ticks/s"
 MARKET = 5000
+EVERY_TICK: dict[str, object] = {"instrument.input": "raw", "publish.interval": 0}
 WARM_TICKS = 1000  # for each symbol, before it is timed: a new one updates more often
 
 
@@ -56,8 +57,8 @@ def json_ticks(rig: Rig) -> Iterator[Row]:
         bare.append(rig.load("json", read_line(sink), MARKET, daemon.sent, count,
                              lambda: read_line(sink)))
         ours.append(daemon.publish(count))
-    yield Row("JSON, one tick a message, 5,000 symbols", median(ours) / 1e6, MILLIONS,
-              median(bare) / 1e6, "bare libzmq", at_least=0.35)
+    yield Row.paired("JSON, one tick a message, 5,000 symbols", [rate / 1e6 for rate in ours],
+                     MILLIONS, [rate / 1e6 for rate in bare], "bare libzmq", at_least=0.5)
 
 
 def binary(rig: Rig) -> Iterator[Row]:
@@ -98,8 +99,7 @@ def latency(rig: Rig) -> Iterator[Row]:
     for when, share, interval in (("half load", 0.5, "1h"),
                                   ("half load, snapshots every 0.2 s", 0.5, "200ms"),
                                   ("a tenth of full load", 0.1, "1h")):
-        daemon = Daemon(rig, symbols, {"instrument.input": "raw", "publish.interval": 0,
-                                       "store.snapshot_interval": interval})
+        daemon = Daemon(rig, symbols, {**EVERY_TICK, "store.snapshot_interval": interval})
         daemon.feed(100 * symbols)
         if not full_rate:
             full_rate = probe_daemon(daemon, 200_000, 0).rate
@@ -108,9 +108,41 @@ def latency(rig: Rig) -> Iterator[Row]:
         bare, ours = zip(*((probe(rig, relay_endpoints, symbols, 0, seconds * rate, rate),
                             probe_daemon(daemon, seconds * rate, rate)) for _ in range(ROUNDS)))
         for name, field, limit in (("median", "median_us", 2), ("99th percentile", "tail_us", 3)):
-            yield Row(f"tick to estimate at {when}, {name}",
-                      median(getattr(run, field) for run in ours), "µs",
-                      median(getattr(run, field) for run in bare), "bare relay", at_most=limit)
+            yield Row.paired(f"tick to estimate at {when}, {name}",
+                             [getattr(run, field) for run in ours], "µs",
+                             [getattr(run, field) for run in bare], "bare relay", at_most=limit)
+
+
+def release(rig: Rig) -> Iterator[Row]:
+    """CPU a tick and estimates a second, beside the commit that $TICKVOL_BASELINE names"""
+    if "TICKVOL_BASELINE_BUILD" not in os.environ:
+        print("bench: no baseline commit was built, so its rows are left out", file=sys.stderr)
+        return
+    builds = [rig.build, Path(os.environ["TICKVOL_BASELINE_BUILD"])]
+
+    def cpu_ns(daemon: Daemon, count: int, work: Callable[[Daemon, int], object]) -> float:
+        before_s = daemon.cpu_s()
+        work(daemon, count)
+        return (daemon.cpu_s() - before_s) / count * 1e9
+
+    daemons = [Daemon(rig, 1000, build=build) for build in builds]
+    for daemon in daemons:
+        daemon.feed(3 * WARM_TICKS * daemon.symbols)
+    ours, theirs = zip(*([cpu_ns(daemon, 3_000_000, Daemon.feed) for daemon in daemons]
+                         for _ in range(ROUNDS)))
+    yield Row.paired("CPU a tick at default settings", ours, "ns", theirs, "baseline", at_most=1.15)
+
+    daemons = [Daemon(rig, 100, EVERY_TICK, build) for build in builds]
+    rates: list[float] = []
+    for daemon in daemons:
+        daemon.feed(1000 * daemon.symbols)
+    ours, theirs = zip(*([cpu_ns(daemon, 200_000,
+                                 lambda one, count: rates.append(probe_daemon(one, count, 0).rate))
+                          for daemon in daemons] for _ in range(ROUNDS)))
+    yield Row.paired("CPU for a tick with its own estimate", ours, "ns", theirs, "baseline",
+                     at_most=0.6)
+    yield Row.paired("estimates published", rates[::2], "a second", rates[1::2], "baseline",
+                     at_least=2)
 
 
 def workers(rig: Rig) -> Iterator[Row]:
@@ -119,8 +151,8 @@ def workers(rig: Rig) -> Iterator[Row]:
                                  "instrument.model": "logsv", "instrument.particles": 8192})
                for count in (1, 2)]
     one, two = zip(*([daemon.feed(100_000) for daemon in daemons] for _ in range(ROUNDS)))
-    yield Row("two workers, raw input, 8,192 particles", median(two), "ticks/s", median(one),
-              "one worker", at_least=1.7)
+    yield Row.paired("two workers, raw input, 8,192 particles", two, "ticks/s", one, "one worker",
+                     at_least=1.7)
 
 
 def files(rig: Rig) -> Iterator[Row]:
@@ -187,7 +219,7 @@ def scaling(rig: Rig) -> Iterator[Row]:
         cost_ns = (daemon.cpu_s() - before_s) / (200 * symbols) * 1e9
         daemon.process.kill()
         yield Row(f"CPU a tick, {symbols:,} symbols, ticks 100 to 300 of each", cost_ns, "ns",
-                  first_ns, "1,000 symbols")
+                  first_ns, "1,000 symbols", at_most=1.3 if first_ns else None)
         first_ns = first_ns or cost_ns
 
 
@@ -207,4 +239,4 @@ def idle(rig: Rig) -> Iterator[Row]:
 BENCHMARKS = {"particles": particles, "json": json_ticks, "binary": binary, "latency": latency,
               "workers": workers, "files": files, "memory": memory, "restart": restart,
               "scaling": scaling, "idle": idle, "portfolio": portfolio,
-              "cluster": cluster, "python": python}
+              "cluster": cluster, "python": python, "release": release}

@@ -1,5 +1,7 @@
 """A benchmark's result, as a row of a Markdown table."""
 from dataclasses import dataclass
+from statistics import median
+from typing import Sequence
 
 HEADER = ("| what | measured | baseline | ratio | target | met |\n"
           "| --- | --- | --- | --- | --- | --- |")
@@ -20,6 +22,14 @@ class Row:
     baseline_name: str = ""
     at_least: float | None = None
     at_most: float | None = None
+    ratios: Sequence[float] = ()  # of each round, for the spread
+
+    @staticmethod
+    def paired(what: str, ours: Sequence[float], unit: str, theirs: Sequence[float], name: str,
+               at_least: float | None = None, at_most: float | None = None) -> "Row":
+        """From rounds that were taken in turn with the baseline's."""
+        return Row(what, median(ours), unit, median(theirs), name, at_least, at_most,
+                   [mine / other for mine, other in zip(ours, theirs)])
 
     def __str__(self) -> str:
         judged = self.value / self.baseline if self.baseline else self.value
@@ -32,4 +42,6 @@ class Row:
         cells = [self.what, figure(self.value, self.unit), "", "", target, met]
         if self.baseline:
             cells[2:4] = f"{self.baseline_name}: {figure(self.baseline)}", f"{judged:.2f}"
+        if self.ratios:
+            cells[3] += f" ({min(self.ratios):.2f} to {max(self.ratios):.2f})"
         return f"| {' | '.join(cells)} |"

@@ -173,10 +173,13 @@ bool tv_instrument_apply(tv_instrument *instrument, const tv_tick *tick) {
     return is_due || tv_instrument_carry(instrument, tick->time_ns);
 }
 
+/* The stages from the forecaster on are touched only by an update, but for the latest level. */
 void tv_instrument_prefetch(const tv_instrument *instrument) {
-    const size_t line = 64, end = offsetof(tv_instrument, state.seasonality) + line;
+    const size_t line = 64, end = offsetof(tv_instrument, state.forecaster) + line;
     for (size_t offset = 0; offset < end; offset += line)
         __builtin_prefetch((const char *)instrument + offset, 1);
+    __builtin_prefetch(&instrument->state.returns.level, 1);
+    __builtin_prefetch(&instrument->state.returns.turn_ns);
 }
 
 tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument) {
@@ -200,7 +203,8 @@ const tv_settings *tv_instrument_settings(const tv_instrument *instrument) {
 }
 
 bool tv_instrument_misses_hours(const tv_instrument *instrument, bool ended, char *warning) {
-    const bool misses = tv_hours_tally_misses(&instrument->hours_tally, ended);
+    const bool misses = instrument->settings->calendar.clock == TV_CLOCK_HOURS &&
+                        tv_hours_tally_misses(&instrument->hours_tally, ended);
     if (misses && warning)
         tv_hours_tally_explain(&instrument->hours_tally, instrument->settings->zone_name, warning,
                                TV_WARNING_SIZE);
