@@ -12,6 +12,7 @@ add_subdirectory(unit)
 add_subdirectory(fault)
 add_subdirectory(fuzz)
 add_subdirectory(bench)
+add_subdirectory(pool)
 add_subdirectory(release)
 add_subdirectory(${PROJECT_SOURCE_DIR}/docs/examples examples)
 
