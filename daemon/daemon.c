@@ -1,5 +1,6 @@
 #include "daemon/daemon.h"
 
+#include "daemon/alert/portfolio_alerts.h"
 #include "daemon/cluster/cluster.h"
 #include "daemon/control/commands.h"
 #include "daemon/core/health.h"
@@ -18,6 +19,7 @@
 
 enum {
     STOP_POLL_MS = 5,
+    WEBHOOK_GRACE_MS = 2000,       /* how long a stop waits for alerts to be posted */
     FAILING_STORE_GRACE_MS = 2000, /* how long a stop waits for a store that cannot be written */
 };
 
@@ -28,6 +30,7 @@ typedef struct {
     tv_net *net;
     tv_portfolios portfolios;
     tv_alerts alerts;
+    tv_portfolio_alerts portfolio_alerts;
     tv_http *http;
     tv_cluster *cluster; /* or NULL */
     tv_supervisor supervisor;
@@ -37,7 +40,7 @@ typedef struct {
 
     tv_task last_save;
     uv_timer_t stop_poll;
-    uint64_t failing_ms;
+    uint64_t failing_ms, posting_ms;
     bool ok;
     tv_error *error;
 } tv_daemon;
@@ -64,7 +67,9 @@ static void on_saved(tv_task *task) {
 static void poll_stop(uv_timer_t *timer) {
     tv_daemon *daemon = timer->data;
     if (daemon->core.pending_work == 0) {
-        uv_stop(timer->loop);
+        if (!tv_webhook_is_sending(&daemon->alerts.webhook) ||
+            (daemon->posting_ms += STOP_POLL_MS) >= WEBHOOK_GRACE_MS)
+            uv_stop(timer->loop);
         return;
     }
     tv_error why;
@@ -167,6 +172,7 @@ bool tv_daemon_run(const tv_config *config, tv_error *error) {
         (alone || tv_cluster_open(&daemon.cluster, &daemon.core, TV_CLUSTER_MEMBER, error))) {
         tv_portfolios_open(&daemon.portfolios, &daemon.core, daemon.net);
         tv_alerts_open(&daemon.alerts, &daemon.core, daemon.net);
+        tv_portfolio_alerts_open(&daemon.portfolio_alerts, &daemon.alerts, &daemon.portfolios);
         tv_health_start(&daemon.core);
         tv_supervisor_open(&daemon.supervisor, &daemon.core);
         tv_shards_restore(daemon.core.shards, on_restored, &daemon);
@@ -174,9 +180,11 @@ bool tv_daemon_run(const tv_config *config, tv_error *error) {
         uv_run(&daemon.core.loop.uv, UV_RUN_DEFAULT);
         hold_signals(true);
     }
+    tv_webhook_close(&daemon.alerts.webhook);
     tv_core_stop(&daemon.core);
     tv_cluster_close(daemon.cluster);
     tv_http_close(daemon.http);
+    tv_portfolio_alerts_close(&daemon.portfolio_alerts);
     tv_alerts_close(&daemon.alerts);
     tv_portfolios_close(&daemon.portfolios);
     tv_net_close(daemon.net);

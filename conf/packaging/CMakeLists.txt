@@ -24,6 +24,7 @@ install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC OPTIONAL)
 # The daemon embeds dygraphs, whose MIT licence asks that its notice go with it.
 install(FILES /usr/share/doc/libjs-dygraphs/copyright RENAME copyright.dygraphs TYPE DOC OPTIONAL)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/conf/monitoring TYPE DOC)
 
 set(cmake_folder ${CMAKE_INSTALL_LIBDIR}/cmake/tickvol)
 install(EXPORT tickvol NAMESPACE tickvol:: FILE tickvol-config.cmake DESTINATION ${cmake_folder})

@@ -1,82 +1,106 @@
 #include "daemon/alert/alerts.h"
 
 #include "daemon/runtime/counters.h"
-#include "proto/base/json.h"
 #include "proto/times.h"
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
-typedef struct {
-    const char *kind; /* NULL for an event that is no alert */
-    bool raised;
-    double threshold;
-} meaning;
-
-static meaning meaning_of(const tv_core *core, const tv_event *event) {
-    if (event->kind == TV_EVENT_ESTIMATE || event->kind == TV_EVENT_RISK)
-        return (meaning){0};
-    const tv_options *options = tv_config_options_for(core->config, "alert", event->symbol);
-    switch (event->kind) {
-    case TV_EVENT_JUMP:
-        return (meaning){options->alert.jumps ? "jump" : NULL, true, 0};
-    case TV_EVENT_STALE:
-    case TV_EVENT_FRESH:
-        return (meaning){options->alert.stale ? "stale" : NULL, event->kind == TV_EVENT_STALE, 0};
-    case TV_EVENT_HIGH:
-    case TV_EVENT_NOT_HIGH:
-        return (meaning){"vol_above", event->kind == TV_EVENT_HIGH, options->alert.vol_above};
-    case TV_EVENT_LOW:
-    case TV_EVENT_NOT_LOW:
-        return (meaning){"vol_below", event->kind == TV_EVENT_LOW, options->alert.vol_below};
-    default:
-        return (meaning){0};
-    }
-}
-
-static void encode(tv_bytes *out, const tv_event *event, meaning what) {
-    const tv_estimate *estimate = event->estimate;
+/* False for an event that is no alert. */
+static bool interpret(const tv_config *config, const tv_event *event, tv_alert_facts *alert) {
+    static const struct {
+        bool is_alert, raised;
+        tv_alert_kind kind;
+    } meanings[TV_EVENT_KINDS] = {
+        [TV_EVENT_JUMP] = {true, true, TV_ALERT_JUMP},
+        [TV_EVENT_HIGH] = {true, true, TV_ALERT_VOL_ABOVE},
+        [TV_EVENT_NOT_HIGH] = {true, false, TV_ALERT_VOL_ABOVE},
+        [TV_EVENT_LOW] = {true, true, TV_ALERT_VOL_BELOW},
+        [TV_EVENT_NOT_LOW] = {true, false, TV_ALERT_VOL_BELOW},
+        [TV_EVENT_UNUSUAL] = {true, true, TV_ALERT_PERCENTILE_ABOVE},
+        [TV_EVENT_NOT_UNUSUAL] = {true, false, TV_ALERT_PERCENTILE_ABOVE},
+        [TV_EVENT_SILENT] = {true, true, TV_ALERT_STALE},
+        [TV_EVENT_NOT_SILENT] = {true, false, TV_ALERT_STALE},
+    };
+    if (!meanings[event->kind].is_alert)
+        return false;
+    const tv_options *options = tv_config_options_for(config, "alert", event->symbol);
+    const double thresholds[TV_ALERT_JUMP + 1] = {[TV_ALERT_VOL_ABOVE] = options->alert.vol_above,
+                                                  [TV_ALERT_VOL_BELOW] = options->alert.vol_below,
+                                                  [TV_ALERT_PERCENTILE_ABOVE] =
+                                                      options->alert.percentile_above};
     const int64_t now_ns = tv_time_now_ns();
-    tv_open_object(out, NULL);
-    tv_member_text(out, "symbol", event->symbol);
-    tv_member_text(out, "kind", what.kind);
-    tv_member_text(out, "state", what.raised ? "raised" : "cleared");
-    tv_member_time(out, "time", estimate ? estimate->time_ns : now_ns);
-    tv_member_time(out, "sent", now_ns);
-    if (estimate) {
-        tv_member_count(out, "seq", estimate->seq);
-        tv_member_number(out, "vol", estimate->vol);
-        tv_members_price(out, estimate);
-        if (event->kind == TV_EVENT_JUMP)
-            tv_member_number(out, "size", estimate->jump_size);
-    }
-    if (what.threshold > 0)
-        tv_member_number(out, "threshold", what.threshold);
-    tv_close_object(out);
+    *alert = (tv_alert_facts){.kind = meanings[event->kind].kind,
+                              .symbol = event->symbol,
+                              .raised = meanings[event->kind].raised,
+                              .historic = event->historic,
+                              .time_ns = event->estimate ? event->estimate->time_ns : now_ns,
+                              .sent_ns = now_ns,
+                              .threshold = thresholds[meanings[event->kind].kind],
+                              .estimate = event->estimate};
+    return alert->kind != TV_ALERT_JUMP || options->alert.jumps;
 }
 
-static void hear(tv_listener *listener, const tv_event *event) {
-    tv_alerts *alerts = TV_OWNER(listener, tv_alerts, listener);
-    const meaning what = meaning_of(alerts->core, event);
-    if (!what.kind)
+/* A daemon that takes a partition over applies again the ticks of its owner's last moments, and
+ * finds a stale symbol stale again. It has heard the alerts that the owner made of them. */
+static bool is_repeat(const tv_alerts *alerts, const tv_alert_facts *alert) {
+    for (uint64_t back = 0; back < alerts->count && back < TV_ALERTS_KEPT; back++) {
+        const tv_alert *past = &alerts->kept[(alerts->count - back) % TV_ALERTS_KEPT];
+        if (past->kind != alert->kind || strcmp(past->symbol, alert->symbol) != 0)
+            continue;
+        if (!alert->estimate)
+            return past->raised == alert->raised;
+        if (!past->seq)
+            return false; /* the symbol has been reset since any earlier one */
+        if (past->seq == alert->estimate->seq && past->raised == alert->raised)
+            return true;
+    }
+    return false;
+}
+
+static void post(tv_alerts *alerts, const tv_alert_facts *alert) {
+    const char *section_of = alert->kind == TV_ALERT_VAR_ABOVE ? "" : alert->symbol;
+    if (alert->historic || !tv_webhook_is_set(&alerts->webhook, section_of))
         return;
+    tv_bytes body = {0};
+    tv_encode_alert(&body, alert, true);
+    tv_webhook_post(&alerts->webhook, section_of, &body);
+    tv_bytes_free(&body);
+}
+
+void tv_alerts_tell(tv_alerts *alerts, const tv_alert_facts *alert, bool is_own) {
+    if (is_own)
+        post(alerts, alert);
     if (!alerts->kept && !(alerts->kept = calloc(TV_ALERTS_KEPT, sizeof *alerts->kept))) {
         tv_count(TV_EVENTS_DROPPED, 1);
         return;
     }
-    tv_alert *alert = &alerts->kept[++alerts->count % TV_ALERTS_KEPT];
-    snprintf(alert->symbol, sizeof alert->symbol, "%s", event->symbol);
-    tv_bytes_clear(&alert->json);
-    encode(&alert->json, event, what);
-    tv_count(alert->json.failed ? TV_EVENTS_DROPPED : TV_ALERTS, alert->json.failed || what.raised);
+    tv_alert *kept = &alerts->kept[++alerts->count % TV_ALERTS_KEPT];
+    snprintf(kept->symbol, sizeof kept->symbol, "%s", alert->symbol);
+    kept->kind = alert->kind;
+    kept->raised = alert->raised;
+    kept->seq = alert->estimate ? alert->estimate->seq : 0;
+    tv_bytes_clear(&kept->json);
+    tv_encode_alert(&kept->json, alert, false);
+    tv_count(kept->json.failed ? TV_EVENTS_DROPPED : TV_ALERTS, kept->json.failed || alert->raised);
     char topic[TV_TOPIC_SIZE];
-    tv_topic_make(topic, TV_TOPIC_ALERT, event->symbol);
-    if (!alert->json.failed)
-        tv_net_publish(alerts->net, topic, alert->json.data, alert->json.size);
+    tv_topic_make(topic, TV_TOPIC_ALERT, alert->symbol);
+    if (!kept->json.failed)
+        tv_net_publish(alerts->net, topic, kept->json.data, kept->json.size);
+}
+
+static void hear(tv_listener *listener, const tv_event *event) {
+    tv_alerts *alerts = TV_OWNER(listener, tv_alerts, listener);
+    tv_alert_facts alert;
+    if (interpret(alerts->core->config, event, &alert) &&
+        !(alerts->core->peers && is_repeat(alerts, &alert)))
+        tv_alerts_tell(alerts, &alert, !event->relayed);
 }
 
 void tv_alerts_open(tv_alerts *alerts, tv_core *core, tv_net *net) {
     *alerts = (tv_alerts){.listener.hear = hear, .core = core, .net = net};
+    tv_webhook_open(&alerts->webhook, core);
     tv_shards_listen(core->shards, &alerts->listener);
 }
 

@@ -87,8 +87,17 @@ static void ask_replay(tv_peers *peers, const char *prefix) {
     tv_relay_ask_replay(&TV_OWNER(peers, tv_cluster, peers)->relay, prefix);
 }
 
+static bool owns(tv_peers *peers, const char *name) {
+    tv_cluster *cluster = TV_OWNER(peers, tv_cluster, peers);
+    tv_partition *partition = &cluster->partitions[tv_partition_of(&cluster->nats, name)];
+    uv_mutex_lock(&partition->lock);
+    const bool held = partition->held;
+    uv_mutex_unlock(&partition->lock);
+    return held;
+}
+
 bool tv_peers_open(tv_cluster *cluster, tv_error *error) {
-    cluster->peers = (tv_peers){forward, ask_replay, tv_cluster_put_status};
+    cluster->peers = (tv_peers){forward, ask_replay, tv_cluster_put_status, owns};
     tv_nats_listener *calls = &cluster->peer_calls;
     calls->connection = &cluster->nats.connection;
     snprintf(calls->subject, sizeof calls->subject, "%s.peer.>", cluster->nats.name);

@@ -16,14 +16,18 @@
 
 enum { MESSAGE_QUEUE_BYTES = 64 << 20 };
 #define REPLAY "replay"
+#define HISTORIC "historic-" /* before the kind */
 #define WANT_RISK "want-risk"
 #define WANT_RISK_EVERY_NS TV_NS_PER_S
 
-static const char *const kinds[] = {[TV_EVENT_ESTIMATE] = "vol",      [TV_EVENT_JUMP] = "jump",
-                                    [TV_EVENT_STALE] = "stale",       [TV_EVENT_FRESH] = "fresh",
-                                    [TV_EVENT_REMOVED] = "removed",   [TV_EVENT_HIGH] = "high",
-                                    [TV_EVENT_NOT_HIGH] = "not-high", [TV_EVENT_LOW] = "low",
-                                    [TV_EVENT_NOT_LOW] = "not-low",   [TV_EVENT_RISK] = "risk"};
+static const char *const kinds[] = {
+    [TV_EVENT_ESTIMATE] = "vol",      [TV_EVENT_JUMP] = "jump",
+    [TV_EVENT_STALE] = "stale",       [TV_EVENT_FRESH] = "fresh",
+    [TV_EVENT_REMOVED] = "removed",   [TV_EVENT_HIGH] = "high",
+    [TV_EVENT_NOT_HIGH] = "not-high", [TV_EVENT_LOW] = "low",
+    [TV_EVENT_NOT_LOW] = "not-low",   [TV_EVENT_RISK] = "risk",
+    [TV_EVENT_UNUSUAL] = "unusual",   [TV_EVENT_NOT_UNUSUAL] = "not-unusual",
+    [TV_EVENT_SILENT] = "silent",     [TV_EVENT_NOT_SILENT] = "not-silent"};
 _Static_assert(TV_COUNT(kinds) == TV_EVENT_KINDS, "every kind of event has a subject");
 
 /* A symbol as one token of a subject, where a dot would split it and * or > would match others. */
@@ -84,7 +88,7 @@ static void drain(tv_relay *relay, tv_message_queue *queue, message_fn *each) {
 
 static void hear(tv_listener *listener, const tv_event *event) {
     tv_relay *relay = TV_OWNER(listener, tv_relay, listener);
-    if (relay->is_telling)
+    if (event->relayed)
         return;
     tv_bytes *text = &relay->text;
     tv_bytes_clear(text);
@@ -99,7 +103,8 @@ static void hear(tv_listener *listener, const tv_event *event) {
     }
     char token[3 * TV_SYMBOL_MAX + 1];
     escape(event->symbol, token);
-    const tv_subject subject = tv_nats_name(relay->nats, ".news.%s.%s", kinds[event->kind], token);
+    const tv_subject subject = tv_nats_name(
+        relay->nats, ".news.%s%s.%s", event->historic ? HISTORIC : "", kinds[event->kind], token);
     if (!text->failed && post(&relay->outgoing, subject.text, text->data, text->size))
         tv_relay_wake(relay);
 }
@@ -141,6 +146,8 @@ static void want_risk(tv_relay *relay, const char *symbol) {
 
 /* `subject` is what follows "N.news.". Estimates are decoded only for those who need numbers. */
 static void tell(tv_relay *relay, const char *subject, const char *payload, size_t size) {
+    const bool historic = strncmp(subject, HISTORIC, strlen(HISTORIC)) == 0;
+    subject += historic ? strlen(HISTORIC) : 0;
     const size_t length = strcspn(subject, ".");
     size_t kind = 0;
     while (kind < TV_COUNT(kinds) &&
@@ -149,7 +156,8 @@ static void tell(tv_relay *relay, const char *subject, const char *payload, size
     char symbol[TV_SYMBOL_MAX + 1], topic[TV_TOPIC_SIZE];
     if (kind == TV_COUNT(kinds) || !subject[length] || !unescape(subject + length + 1, symbol))
         return;
-    tv_event event = {.kind = (tv_event_kind)kind, .symbol = symbol};
+    tv_event event = {
+        .kind = (tv_event_kind)kind, .symbol = symbol, .historic = historic, .relayed = true};
     unsigned interest = TV_WATCHED; /* any other event has an estimate, or only the symbol */
     if (kind == TV_EVENT_RISK)
         interest = tv_interest_in_risk(tv_shards_interest(relay->core->shards), symbol)
@@ -169,9 +177,7 @@ static void tell(tv_relay *relay, const char *subject, const char *payload, size
     }
     if ((kind == TV_EVENT_ESTIMATE || kind == TV_EVENT_RISK) && !event.estimate && !event.text)
         return;
-    relay->is_telling = true;
     tv_shards_tell(relay->core->shards, &event);
-    relay->is_telling = false;
 }
 
 static void deliver(tv_job *job) {

@@ -16,7 +16,6 @@ typedef struct {
     tv_core *core;
     const tv_nats *nats;
     tv_listener listener;
-    bool is_telling; /* the event that the listener hears is another daemon's */
     tv_message_queue outgoing, incoming;
     uv_sem_t has_outgoing;
     tv_job delivery;

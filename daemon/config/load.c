@@ -1,5 +1,6 @@
 #include "daemon/config/load.h"
 
+#include "daemon/config/alerts.h"
 #include "daemon/config/assignments.h"
 #include "daemon/config/exposure.h"
 #include "daemon/config/portfolios.h"
@@ -133,7 +134,8 @@ static bool fill(tv_config *config, const char *text, size_t size, const tv_conf
            (source->offline || tv_check_exposure(config, error)) &&
            (!running || keep_fixed_options(config, running, error)) &&
            read_mapping(config, error) && tv_sections_read(config, &list, error) &&
-           tv_portfolios_read(config, &list, error) && tv_find_shadows(config, &list, error);
+           tv_portfolios_read(config, &list, error) && tv_check_alerts(config, &list, error) &&
+           tv_find_shadows(config, &list, error);
 }
 
 static tv_config *build(const tv_config_source *source, const char *text, size_t size,

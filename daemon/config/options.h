@@ -51,11 +51,18 @@ typedef struct {
         int64_t stale_after_ns, expire_after_ns;
     } idle;
     struct {
-        double vol_above, vol_below, hysteresis;
+        double vol_above, vol_below, percentile_above, hysteresis;
+        int64_t for_ns;
         bool jumps, stale;
+        const char *webhook;
     } alert;
     struct {
+        tv_words symbols;
+        uint64_t max_symbols;
+    } metrics;
+    struct {
         const char *positions;
+        double var_above;
         int64_t interval_ns;
     } portfolio;
     struct {
@@ -107,6 +114,7 @@ typedef struct {
     /* Separated by spaces. For a choice, its values. Otherwise, words such as `off` that leave
      * the field zero. */
     const char *words;
+    double hundred_percent; /* what "100%" stands for in a number; 0 if it takes no % sign */
 } tv_option;
 
 const tv_option *tv_option_at(size_t index); /* NULL past the last */

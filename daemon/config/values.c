@@ -47,7 +47,16 @@ static bool parse_bytes(const char *text, double *bytes) {
     return !*end || strcasecmp(end, "B") == 0 || (unit && strcmp(end, "iB") == 0);
 }
 
-static bool read_quantity(tv_option_type type, const char *text, double *value) {
+static bool parse_percent(const char *text, double hundred_percent, double *value) {
+    char *end;
+    *value = strtod(text, &end) * hundred_percent / 100;
+    return end != text && strcmp(end + strspn(end, " "), "%") == 0;
+}
+
+static bool read_quantity(const tv_option *option, const char *text, double *value) {
+    const tv_option_type type = option->type;
+    if (option->hundred_percent > 0 && strchr(text, '%'))
+        return parse_percent(text, option->hundred_percent, value);
     if (type == TV_OPTION_BYTES)
         return parse_bytes(text, value);
     if (type == TV_OPTION_DURATION)
@@ -62,8 +71,8 @@ static bool parse_quantity(const tv_option *option, const char *text, bool is_ze
                                         [TV_OPTION_NUMBER] = "a number",
                                         [TV_OPTION_DURATION] = "a time such as 100ms, in seconds"};
     double value = 0;
-    if (!is_zero && !(read_quantity(option->type, text, &value) && value >= option->low &&
-                      value <= option->high))
+    if (!is_zero &&
+        !(read_quantity(option, text, &value) && value >= option->low && value <= option->high))
         return TV_FAIL(
             error, TV_ERR_INVALID, "%s cannot be \"%.64s\": give %s from %.10g to %.10g%s%.*s",
             option->name, text, kinds[option->type], option->low, option->high,

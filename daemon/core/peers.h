@@ -20,4 +20,6 @@ typedef struct tv_peers {
     /* Has them send again the latest estimate of each symbol whose topic goes on with `prefix`. */
     void (*replay)(struct tv_peers *peers, const char *prefix);
     void (*put_status)(struct tv_peers *peers, tv_bytes *out); /* a member of an open object */
+    /* Whether a symbol of this name would be this daemon's. One daemon at most says yes. */
+    bool (*owns)(struct tv_peers *peers, const char *name);
 } tv_peers;

@@ -44,6 +44,32 @@ typedef struct {
 } tv_instrument_level;
 tv_instrument_level tv_instrument_latest(const tv_instrument *instrument);
 
+/* Whether its estimate has stopped warming, and that estimate's `percentile`, if it has one. */
+bool tv_instrument_is_live(const tv_instrument *instrument);
+bool tv_instrument_percentile(const tv_instrument *instrument, double *percentile);
+
+/* For how much of a silence since its last tick its market was closed: by its `hours`, or else by
+ * the closures that it has lately seen. The times are the wall clock's. */
+double tv_instrument_closed_s(const tv_instrument *instrument, int64_t from_ns, int64_t to_ns);
+
+/* Where its alerts stand. The instrument only keeps this, in its snapshot: ticks do not change it,
+ * and nothing undoes it. It starts zeroed. */
+typedef enum {
+    TV_CONDITION_HIGH,
+    TV_CONDITION_LOW,
+    TV_CONDITION_UNUSUAL,
+    TV_CONDITION_SILENT,
+    TV_CONDITIONS
+} tv_condition;
+typedef struct {
+    int64_t since_ns[TV_CONDITIONS]; /* tick time, since when it has been turning */
+    int64_t rules;                   /* a checksum of the thresholds that it was last held to */
+    bool turning[TV_CONDITIONS];     /* it will be raised or cleared if this lasts */
+    bool raised[TV_CONDITIONS];
+    bool told_live[TV_CONDITIONS]; /* the latest alert that was not historic said raised */
+} tv_alert_state;
+tv_alert_state *tv_instrument_alerts(tv_instrument *instrument);
+
 /* Why there is no estimate, as a static phrase that names the remedy. */
 const char *tv_instrument_lack(const tv_instrument *instrument);
 

@@ -1,4 +1,5 @@
-/* /metrics, in Prometheus' text format, and /healthz. The main thread answers both by itself. */
+/* /metrics, in Prometheus' text format, and /healthz.
+ * The main thread answers both by itself, unless symbols have gauges of their own. */
 #include "daemon/core/health.h"
 #include "daemon/estimator/settings.h"
 #include "daemon/http/response.h"
@@ -10,25 +11,25 @@
 #include <inttypes.h>
 #include <math.h>
 
-static void put_family(tv_bytes *out, const char *name, const char *suffix, const char *type,
-                       const char *help) {
+void tv_put_metric_family(tv_bytes *out, const char *name, const char *suffix, const char *type,
+                          const char *help) {
     tv_put_format(out, "# HELP tickvol_%s%s %s\n# TYPE tickvol_%s%s %s\n", name, suffix, help, name,
                   suffix, type);
 }
 
 static void put_gauge(tv_bytes *out, const char *name, const char *help, double value) {
-    put_family(out, name, "", "gauge", help);
+    tv_put_metric_family(out, name, "", "gauge", help);
     tv_put_format(out, "tickvol_%s %.15g\n", name, value);
 }
 
 static void put_counts(tv_bytes *out) {
-    put_family(out, "ticks", "_total", "counter", "Ticks, by what became of them.");
+    tv_put_metric_family(out, "ticks", "_total", "counter", "Ticks, by what became of them.");
     for (tv_verdict verdict = 0; verdict < TV_VERDICT_COUNT; verdict++)
         tv_put_format(out, "tickvol_ticks_total{outcome=\"%s\"} %" PRIu64 "\n",
                       tv_verdict_name(verdict), tv_ticks_read(verdict));
     for (tv_counter counter = 0; counter < TV_COUNTER_COUNT; counter++) {
         const tv_reading reading = tv_counter_read(counter);
-        put_family(out, reading.name, "_total", "counter", reading.help);
+        tv_put_metric_family(out, reading.name, "_total", "counter", reading.help);
         tv_put_format(out, "tickvol_%s_total %" PRIu64 "\n", reading.name, reading.value);
     }
     for (tv_gauge gauge = 0; gauge < TV_GAUGE_COUNT; gauge++) {
@@ -40,8 +41,8 @@ static void put_counts(tv_bytes *out) {
 static void put_latency(tv_bytes *out) {
     static const char name[] = "tick_latency_seconds";
     const tv_latency latency = tv_latency_read();
-    put_family(out, name, "", "histogram",
-               "The time from reading a tick off its socket until its filter has it.");
+    tv_put_metric_family(out, name, "", "histogram",
+                         "The time from reading a tick off its socket until its filter has it.");
     for (size_t i = 0; i < TV_LATENCY_BUCKETS; i++) {
         char bound[TV_NUMBER_SIZE];
         tv_format_double(bound, latency.bound_s[i]);
@@ -61,7 +62,8 @@ enum MHD_Result tv_http_metrics(tv_exchange *exchange) {
     const tv_core *core = exchange->http->core;
     tv_bytes *out = &exchange->body;
     tv_error why;
-    put_family(out, "build_info", "", "gauge", "The version, and the vector code in use.");
+    tv_put_metric_family(out, "build_info", "", "gauge",
+                         "The version, and the vector code in use.");
     tv_put_format(out, "tickvol_build_info{version=\"" TV_VERSION "\",cpu=\"%s\"} 1\n",
                   tv_cpu_in_use());
     put_gauge(out, "healthy", "1 while /healthz answers 200.", is_healthy(exchange->http, &why));
@@ -74,7 +76,12 @@ enum MHD_Result tv_http_metrics(tv_exchange *exchange) {
               (double)tv_store_file_bytes(core->store));
     put_counts(out);
     put_latency(out);
-    return tv_respond_body(exchange, MHD_HTTP_OK, "text/plain; version=0.0.4; charset=utf-8");
+    exchange->type = "text/plain; version=0.0.4; charset=utf-8";
+    /* A stuck worker would never answer, and then the other metrics matter most. */
+    if (core->config->options.metrics.symbols.count && exchange->http->serving &&
+        tv_shards_longest_step_ns(core->shards) < TV_NS_PER_S)
+        return tv_http_add_symbol_metrics(exchange);
+    return tv_respond_body(exchange, MHD_HTTP_OK, exchange->type);
 }
 
 /* It needs no token, so where there is one the causes, which may name a path, are left to `status`.

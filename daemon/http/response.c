@@ -75,7 +75,8 @@ enum MHD_Result tv_respond_failure(tv_exchange *exchange, unsigned status, const
 
 enum MHD_Result tv_respond_later(tv_exchange *exchange) {
     if (exchange->status)
-        return tv_respond_body(exchange, exchange->status, TV_JSON_TYPE);
+        return tv_respond_body(exchange, exchange->status,
+                               exchange->type ? exchange->type : TV_JSON_TYPE);
     exchange->suspended = true;
     MHD_suspend_connection(exchange->connection);
     return MHD_YES;

@@ -25,6 +25,9 @@
     X(TV_HTTP_REQUESTS, "http_requests", "HTTP requests.")                                         \
     X(TV_HTTP_REFUSALS, "http_refusals", "HTTP requests refused for their host, origin or token.") \
     X(TV_ALERTS, "alerts", "Alerts raised.")                                                       \
+    X(TV_WEBHOOK_SENT, "webhook_sent", "Alerts that a webhook has taken.")                         \
+    X(TV_WEBHOOK_FAILURES, "webhook_failures", "Attempts to post an alert that failed.")           \
+    X(TV_WEBHOOK_DROPPED, "webhook_dropped", "Alerts given up before a webhook took them.")        \
     X(TV_COMMITS, "commits", "Transactions committed to the store.")                               \
     X(TV_COMMIT_FAILURES, "commit_failures", "Transactions that failed and were tried again.")     \
     X(TV_TICKS_UNJOURNALED, "ticks_unjournaled",                                                   \
@@ -54,6 +57,7 @@
     X(TV_HTTP_STREAMS, "http_streams", "Event streams that are open.")                             \
     X(TV_INGEST_QUEUE, "ingest_queue_ticks", "Ticks from publishers that are not yet applied.")    \
     X(TV_FEED_QUEUE, "feed_queue_ticks", "Ticks from the feed socket not yet acknowledged.")       \
+    X(TV_WEBHOOK_QUEUE, "webhook_queue_alerts", "Alerts that wait for a webhook.")                 \
     X(TV_STORE_QUEUE, "store_queue_bytes", "Bytes that wait for the disk.")
 
 #define TV_METER_ENUMERATOR(id, name, help) id,

@@ -53,6 +53,8 @@ typedef enum {
       "the dashboard starts when the port is free; or choose another http.bind, or off")           \
     X(TV_PROBLEM_POSITIONS, "positions", WARNING,                                                  \
       "mend the file, and the portfolio is published again")                                       \
+    X(TV_PROBLEM_WEBHOOK, "webhook", WARNING,                                                      \
+      "check alert.webhook and its receiver; this clears once an alert gets through")              \
     X(TV_PROBLEM_HTTP_FULL, "http_full", WARNING,                                                  \
       "further clients wait: close some, or raise http.connections")                               \
     X(TV_PROBLEM_CLOCK, "clock", WARNING,                                                          \

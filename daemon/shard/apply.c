@@ -84,8 +84,6 @@ static tv_verdict push(slice *s, tv_tick_batch_item *item, bool *updated) {
     if (!s->last_entry || s->last_item->symbol_offset != item->symbol_offset)
         s->last_entry = tv_symbol_table_find(&s->shard->symbol_table, name);
     s->last_item = item;
-    if (s->last_entry && !s->last_entry->high)
-        tv_thresholds_recall(s->shard->config, s->last_entry);
     const tv_verdict verdict = s->last_entry
                                    ? tv_history_sampler_push(&s->shard->history_sampler,
                                                              s->last_entry, &item->tick, updated)
@@ -112,14 +110,11 @@ static void spread_update(tv_shard *shard, tv_entry *entry, bool quietly) {
     const tv_instrument_facts facts = tv_instrument_describe(entry->instrument);
     const bool jumped = facts.jumps > entry->jumps;
     entry->jumps = facts.jumps;
-    if (quietly) {
-        entry->high = 0; /* to be recalled before its next tick */
+    if (quietly)
         return;
-    }
     tv_emitter_updated(&shard->emitter, entry, shard->now_ns);
     if (jumped)
-        tv_emitter_announce(&shard->emitter, entry, TV_EVENT_JUMP);
-    tv_thresholds_updated(shard->config, &shard->emitter, entry);
+        tv_thresholds_jumped(&shard->emitter, entry);
 }
 
 /* Our own stamp is late if the wall clock was set back across a restart. */
@@ -154,6 +149,9 @@ static bool apply_item(slice *s, tv_tick_batch_item *item) {
         s->updates++;
         spread_update(s->shard, s->last_entry, s->batch->quiet);
     }
+    if (updated || s->last_entry->silent)
+        tv_thresholds_saw_tick(s->shard->config, s->batch->quiet ? NULL : &s->shard->emitter,
+                               s->last_entry, updated, 0);
     return updated || s->shard->symbol_table.table.count != symbols_before;
 }
 

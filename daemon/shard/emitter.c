@@ -83,11 +83,7 @@ void tv_emitter_replay(tv_emitter *emitter, tv_entry *entry) {
 }
 
 void tv_emitter_announce(tv_emitter *emitter, const tv_entry *entry, tv_event_kind kind) {
-    tv_estimate estimate;
-    const bool with_estimate =
-        kind == TV_EVENT_JUMP && tv_instrument_estimate(entry->instrument, &estimate);
-    tv_event_batch_add(emitter->room, &emitter->event_batch, kind, entry->symbol, &estimate,
-                       with_estimate ? TV_WATCHED : 0);
+    tv_event_batch_add(emitter->room, &emitter->event_batch, kind, entry->symbol, NULL, 0);
 }
 
 void tv_emitter_forget(tv_emitter *emitter, tv_entry *entry) {

@@ -19,7 +19,7 @@ struct tv_event_batch {
 /* Followed by the symbol, then the estimate if it has one, then the text. */
 typedef struct {
     tv_event_kind kind;
-    bool has_estimate;
+    bool has_estimate, historic;
     size_t symbol_size, text_size;
 } item_header;
 
@@ -42,8 +42,10 @@ static void deliver_item(const tv_event_bus *bus, tv_cursor *in) {
     item_header header;
     tv_estimate estimate;
     memcpy(&header, tv_get_raw(in, sizeof header), sizeof header);
-    tv_event event = {header.kind, (const char *)tv_get_raw(in, header.symbol_size), NULL, NULL,
-                      header.text_size};
+    tv_event event = {.kind = header.kind,
+                      .symbol = (const char *)tv_get_raw(in, header.symbol_size),
+                      .text_size = header.text_size,
+                      .historic = header.historic};
     if (header.has_estimate)
         event.estimate = memcpy(&estimate, tv_get_raw(in, sizeof estimate), sizeof estimate);
     if (header.text_size)
@@ -74,9 +76,10 @@ static tv_event_batch *new_event_batch(tv_event_bus *bus) {
     return event_batch;
 }
 
-static bool put_item(tv_bytes *out, tv_event_kind kind, const char *symbol,
+static bool put_item(tv_bytes *out, item_header header, const char *symbol,
                      const tv_estimate *estimate, const tv_risk *risk, unsigned interest) {
-    item_header header = {kind, interest & TV_WATCHED, strlen(symbol) + 1, 0};
+    header.has_estimate = interest & TV_WATCHED;
+    header.symbol_size = strlen(symbol) + 1;
     const size_t start = out->size;
     tv_bytes_extend(out, sizeof header);
     tv_put_raw(out, symbol, header.symbol_size);
@@ -96,12 +99,13 @@ static bool put_item(tv_bytes *out, tv_event_kind kind, const char *symbol,
     return true;
 }
 
-static void add(tv_event_bus *bus, tv_event_batch **event_batch, tv_event_kind kind,
+static void add(tv_event_bus *bus, tv_event_batch **event_batch, item_header header,
                 const char *symbol, const tv_estimate *estimate, const tv_risk *risk,
                 unsigned interest) {
     if (!*event_batch)
         *event_batch = new_event_batch(bus);
-    if (!*event_batch || !put_item(&(*event_batch)->items, kind, symbol, estimate, risk, interest))
+    if (!*event_batch ||
+        !put_item(&(*event_batch)->items, header, symbol, estimate, risk, interest))
         tv_count(TV_EVENTS_DROPPED, 1);
     else if ((*event_batch)->items.size >= POST_AT_BYTES)
         tv_event_batch_post(event_batch);
@@ -109,12 +113,18 @@ static void add(tv_event_bus *bus, tv_event_batch **event_batch, tv_event_kind k
 
 void tv_event_batch_add(tv_event_bus *bus, tv_event_batch **event_batch, tv_event_kind kind,
                         const char *symbol, const tv_estimate *estimate, unsigned interest) {
-    add(bus, event_batch, kind, symbol, estimate, NULL, interest);
+    add(bus, event_batch, (item_header){.kind = kind}, symbol, estimate, NULL, interest);
 }
 
 void tv_event_batch_add_risk(tv_event_bus *bus, tv_event_batch **event_batch, const char *symbol,
                              const tv_risk *risk) {
-    add(bus, event_batch, TV_EVENT_RISK, symbol, NULL, risk, 0);
+    add(bus, event_batch, (item_header){.kind = TV_EVENT_RISK}, symbol, NULL, risk, 0);
+}
+
+void tv_event_batch_add_alert(tv_event_bus *bus, tv_event_batch **event_batch, tv_event_kind kind,
+                              const char *symbol, const tv_estimate *estimate, bool historic) {
+    add(bus, event_batch, (item_header){.kind = kind, .historic = historic}, symbol, estimate, NULL,
+        estimate ? TV_WATCHED : 0);
 }
 
 void tv_event_batch_post(tv_event_batch **event_batch) {

@@ -19,8 +19,12 @@ typedef enum {
     TV_EVENT_NOT_HIGH,
     TV_EVENT_LOW,
     TV_EVENT_NOT_LOW,
+    TV_EVENT_UNUSUAL, /* likewise alert.percentile_above */
+    TV_EVENT_NOT_UNUSUAL,
+    TV_EVENT_SILENT, /* it is stale although its market is open */
+    TV_EVENT_NOT_SILENT,
 } tv_event_kind;
-enum { TV_EVENT_KINDS = TV_EVENT_NOT_LOW + 1 };
+enum { TV_EVENT_KINDS = TV_EVENT_NOT_SILENT + 1 };
 
 /* Its pointers last as long as the call that it is passed to. */
 typedef struct {
@@ -29,6 +33,8 @@ typedef struct {
     const tv_estimate *estimate; /* for a jump, a crossing or a watched estimate, else NULL */
     const char *text;            /* the JSON to publish, not terminated, or NULL */
     size_t text_size;
+    bool historic; /* an alert from ticks far behind the wall clock */
+    bool relayed;  /* from another daemon */
 } tv_event;
 
 /* The JSON members `price` and `changes`, where the published estimate has them. */
@@ -59,4 +65,6 @@ void tv_event_batch_add(tv_event_bus *bus, tv_event_batch **event_batch, tv_even
                         const char *symbol, const tv_estimate *estimate, unsigned interest);
 void tv_event_batch_add_risk(tv_event_bus *bus, tv_event_batch **event_batch, const char *symbol,
                              const tv_risk *risk);
+void tv_event_batch_add_alert(tv_event_bus *bus, tv_event_batch **event_batch, tv_event_kind kind,
+                              const char *symbol, const tv_estimate *estimate, bool historic);
 void tv_event_batch_post(tv_event_batch **event_batch); /* if there is one; leaves NULL */

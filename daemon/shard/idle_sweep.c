@@ -5,6 +5,8 @@
 
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
+#include "daemon/shard/thresholds.h"
+#include "proto/times.h"
 
 #include <math.h>
 #include <string.h>
@@ -63,10 +65,23 @@ static void expire(tv_shard *shard, tv_entry *entry) {
     TV_LOG(TV_LOG_INFO, "removed \"%s\", which was idle for idle.expire_after", symbol);
 }
 
+/* Only the time for which the market was open counts towards the alert. */
+static void watch_silence(tv_shard *shard, tv_entry *entry, int64_t span_ns) {
+    const int64_t wall_ns = tv_time_now_ns(), seen_ns = wall_ns - (shard->now_ns - entry->seen_ns);
+    const double closed_s = tv_instrument_closed_s(entry->instrument, seen_ns, wall_ns);
+    if (!has_passed(shard, entry->seen_ns + (int64_t)(closed_s * TV_NS_PER_S), span_ns))
+        return;
+    tv_thresholds_raise_silent(&shard->emitter, entry, seen_ns);
+    tv_saver_keep(&shard->saver, entry);
+}
+
 static void inspect(tv_shard *shard, tv_entry *entry) {
     const tv_options *options = tv_config_options_for(shard->config, "idle", entry->symbol);
     if (!entry->stale && has_passed(shard, entry->seen_ns, stale_span_ns(options, entry)))
         set_stale(shard, entry, true);
+    if (entry->stale && !entry->silent &&
+        tv_config_options_for(shard->config, "alert", entry->symbol)->alert.stale)
+        watch_silence(shard, entry, stale_span_ns(options, entry));
     const int64_t started_ns = shard->idle_sweep.started_ns;
     if (options->idle.expire_after_ns &&
         has_passed(shard, entry->seen_ns > started_ns ? entry->seen_ns : started_ns,

@@ -9,6 +9,7 @@
 
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
+#include "daemon/shard/thresholds.h"
 #include "daemon/store/damaged.h"
 #include "daemon/store/reader.h"
 #include "proto/times.h"
@@ -194,6 +195,7 @@ static bool replay_record(restorer *r, const tv_journal_row *row, const tv_recor
         if (tv_history_sampler_push(&shard->history_sampler, entry, record->tick, &updated) ==
             TV_NO_MEMORY)
             return TV_FAIL_MEMORY(error);
+        tv_thresholds_saw_tick(shard->config, NULL, entry, updated, row->stored_ns);
         set_seen(r, entry, row->stored_ns);
         r->ticks++;
     }

@@ -60,6 +60,18 @@ static bool store_has_room(const tv_saver *saver) {
                (hurried ? HURRIED_QUEUED_BYTES : QUEUED_BYTES);
 }
 
+void tv_saver_keep(tv_saver *saver, tv_entry *entry) {
+    tv_journal_writer *writer = saver->journal_writer;
+    if (!writer->journaling)
+        return;
+    tv_journal_writer_found(writer, entry, tv_store_last_position(writer->store) + 1, true);
+    if (!store_has_room(saver) || tv_store_failing(writer->store, NULL))
+        return;
+    tv_history_sampler_flush(saver->history_sampler, entry);
+    tv_journal_writer_save(writer, entry, &saver->scratch);
+    tv_journal_writer_submit(writer);
+}
+
 /* False if it has to wait for memory. */
 static bool save_some(tv_saver *saver, int64_t now_ns, int64_t end_ns) {
     for (size_t passed = 1; now_ns < end_ns; passed++) {

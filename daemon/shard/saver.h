@@ -21,6 +21,10 @@ typedef struct {
     tv_chain waiters;
 } tv_saver;
 
+/* For a change that the journal does not hold. The symbol is saved now if the disk is keeping up,
+ * and otherwise in the next round. */
+void tv_saver_keep(tv_saver *saver, tv_entry *entry);
+
 void tv_saver_close(tv_saver *saver);
 
 /* Starts a round, and passes the waiter to the journal writer when it has ended. */

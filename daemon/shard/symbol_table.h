@@ -18,7 +18,7 @@ typedef struct tv_entry {
     bool misses_hours; /* and is listed among the problems for that */
 
     /* The thresholds. */
-    uint8_t high, low;
+    bool silent; /* its stale alert stands: a copy, so that a tick need not look further */
 
     /* The journal writer. Each position is 0 if there is no such row. */
     bool unjournaled;       /* it has changes that only a snapshot can make safe */

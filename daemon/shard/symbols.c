@@ -3,6 +3,7 @@
 
 #include "daemon/runtime/counters.h"
 #include "daemon/shard/hours_warning.h"
+#include "daemon/shard/thresholds.h"
 
 #include <string.h>
 
@@ -80,6 +81,7 @@ tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrumen
         return NULL;
     }
     entry->jumps = tv_instrument_describe(instrument).jumps;
+    entry->silent = tv_instrument_alerts(instrument)->raised[TV_CONDITION_SILENT];
     tv_idle_sweep_saw_tick(shard, entry);
     tv_hours_warning_review(entry);
     return entry;
@@ -98,6 +100,7 @@ void tv_shard_drop(tv_shard *shard, tv_entry *entry) {
 bool tv_shard_remove(tv_shard *shard, tv_entry *entry) {
     if (!tv_history_sampler_remove(&shard->history_sampler, entry))
         return false;
+    tv_thresholds_withdraw(&shard->emitter, entry->symbol, tv_instrument_alerts(entry->instrument));
     tv_emitter_announce(&shard->emitter, entry, TV_EVENT_REMOVED);
     tv_shard_drop(shard, entry);
     return true;
@@ -105,9 +108,11 @@ bool tv_shard_remove(tv_shard *shard, tv_entry *entry) {
 
 bool tv_shard_reset(tv_shard *shard, tv_entry *entry) {
     const tv_settings *settings = tv_config_settings(shard->config, entry->symbol);
+    const tv_alert_state alerts = *tv_instrument_alerts(entry->instrument);
     if (!tv_shard_adopt(shard, name_of(entry->symbol),
                         tv_instrument_create(settings, entry->symbol), false))
         return false;
+    tv_thresholds_withdraw(&shard->emitter, entry->symbol, &alerts);
     tv_journal_writer_settings(&shard->journal_writer, entry, TV_RECORD_CREATE);
     return true;
 }

@@ -47,6 +47,7 @@ typedef struct {
 
 /* Of the members that are no stage's own. */
 extern const tv_section tv_state_section;
+extern const tv_section tv_alert_section;
 
 struct tv_instrument {
     const tv_settings *settings;
@@ -54,6 +55,7 @@ struct tv_instrument {
     tv_instrument *checkpoint; /* see undo.c */
     size_t undone;             /* by the latest push, like the next; not saved */
     int64_t undone_after_ns;
+    tv_alert_state alerts;
     tv_order order;
     /* A checkpoint copies the filter and everything from here on. */
     tv_state state;
@@ -99,8 +101,6 @@ bool tv_instrument_carry(tv_instrument *instrument, int64_t time_ns);
 double tv_instrument_open_variance(const tv_instrument *instrument, double horizon_s);
 /* The estimate's `var`, without the cost of its band. */
 double tv_instrument_spot_variance(const tv_instrument *instrument);
-/* Whether its estimate has stopped warming. */
-bool tv_instrument_is_live(const tv_instrument *instrument);
 
 /* risk.c: the last stages of an update. */
 void tv_instrument_update_risk(tv_instrument *instrument);

@@ -51,6 +51,19 @@ static void end_section(tv_bytes *out, size_t start) {
     out->size = end;
 }
 
+static void put_section(tv_bytes *out, const tv_section *section, const void *state) {
+    const size_t body = begin_section(out, section);
+    for (size_t i = 0; i < section->field_count; i++)
+        tv_field_put(out, &section->fields[i], state);
+    end_section(out, body);
+}
+
+static void get_section(tv_cursor *body, const tv_section *section, unsigned version, void *state) {
+    for (size_t i = 0; i < section->field_count; i++)
+        if (body->left > 0 || version == section->version)
+            tv_field_get(body, &section->fields[i], state);
+}
+
 void tv_instrument_save(const tv_instrument *instrument, tv_bytes *out) {
     const tv_instrument *saved = instrument->checkpoint ? instrument->checkpoint : instrument;
     const size_t start = out->size;
@@ -58,13 +71,9 @@ void tv_instrument_save(const tv_instrument *instrument, tv_bytes *out) {
     tv_put_u16(out, FORMAT);
     tv_put_text(out, instrument->symbol);
     tv_put_text(out, instrument->settings->text);
-    for (size_t i = 0; i < TV_COUNT(stages); i++) {
-        const tv_section *section = stages[i].section;
-        const size_t body = begin_section(out, section);
-        for (size_t j = 0; j < section->field_count; j++)
-            tv_field_put(out, &section->fields[j], (const char *)&saved->state + stages[i].offset);
-        end_section(out, body);
-    }
+    for (size_t i = 0; i < TV_COUNT(stages); i++)
+        put_section(out, stages[i].section, (const char *)&saved->state + stages[i].offset);
+    put_section(out, &tv_alert_section, &instrument->alerts);
     size_t body = begin_section(out, &order_section);
     tv_put_u8(out, saved != instrument);
     tv_order_save(&instrument->order, out);
@@ -123,6 +132,10 @@ static bool is_known(const tv_section *section, const uint8_t *tag, unsigned ver
 /* False if only a later release could have written it. Damage fails `body`. */
 static bool read_section(tv_instrument *instrument, const uint8_t *tag, unsigned version,
                          tv_cursor *body) {
+    if (is_known(&tv_alert_section, tag, version)) {
+        get_section(body, &tv_alert_section, version, &instrument->alerts);
+        return true;
+    }
     if (is_known(&filter_section, tag, version)) {
         tv_filter_load(instrument->filter, version, body);
         return true;
@@ -131,10 +144,7 @@ static bool read_section(tv_instrument *instrument, const uint8_t *tag, unsigned
         const tv_section *section = stages[i].section;
         if (!is_known(section, tag, version))
             continue;
-        for (size_t j = 0; j < section->field_count; j++)
-            if (body->left > 0 || version == section->version)
-                tv_field_get(body, &section->fields[j],
-                             (char *)&instrument->state + stages[i].offset);
+        get_section(body, section, version, (char *)&instrument->state + stages[i].offset);
         return true;
     }
     return false;

@@ -1,0 +1,132 @@
+#include "daemon/alert/message.h"
+
+#include "proto/base/decimal.h"
+#include "proto/base/format.h"
+#include "proto/base/json.h"
+#include "proto/times.h"
+
+#include <math.h>
+#include <string.h>
+
+const char *tv_alert_kind_name(tv_alert_kind kind) {
+    static const char *const names[] = {"vol_above", "vol_below", "percentile_above",
+                                        "stale",     "jump",      "var_above"};
+    return names[kind];
+}
+
+/* Chat programs read <...> as a link or a mention, and other marks unless they are in backquotes.
+ */
+static void put_name(tv_bytes *out, const char *name) {
+    const bool has_marks = strpbrk(name, "@*~[`#") || *name == '_';
+    tv_put_raw(out, "`", has_marks);
+    for (; *name; name++)
+        if (*name == '&')
+            TV_PUT_LITERAL(out, "&amp;");
+        else if (*name == '<')
+            TV_PUT_LITERAL(out, "&lt;");
+        else if (*name == '>')
+            TV_PUT_LITERAL(out, "&gt;");
+        else
+            tv_put_raw(out, *name == '`' ? "'" : name, 1);
+    tv_put_raw(out, "`", has_marks);
+}
+
+static void put_vol(tv_bytes *out, const tv_estimate *estimate, double vol) {
+    if (estimate->absolute)
+        tv_put_format(out, "%.4g", vol);
+    else
+        tv_put_format(out, "%.4g%%", round(1000 * vol) / 10);
+}
+
+static void put_level(tv_bytes *out, const tv_alert_facts *alert) {
+    const tv_estimate *estimate = alert->estimate;
+    TV_PUT_LITERAL(out, "volatility is ");
+    put_vol(out, estimate, estimate->vol);
+    TV_PUT_LITERAL(out, " a year");
+    if (alert->raised && alert->kind != TV_ALERT_PERCENTILE_ABOVE) {
+        tv_put_format(out, ", %s the threshold of ",
+                      alert->kind == TV_ALERT_VOL_ABOVE ? "above" : "below");
+        put_vol(out, estimate, alert->threshold);
+    }
+    if (estimate->has_usual) {
+        TV_PUT_LITERAL(out, "; it is usually ");
+        put_vol(out, estimate, estimate->usual_vol);
+        tv_put_format(out, ", and was lower %.0f%% of the time", floor(estimate->percentile));
+    }
+}
+
+static void put_loss(tv_bytes *out, const tv_alert_facts *alert) {
+    const tv_risk_tail *tail = &alert->risk->tails[0];
+    tv_put_format(out, "the portfolio's %g%% value at risk over %s is %.2f", 100 * (1 - tail->p),
+                  alert->risk->horizon.text, -tail->quantile);
+    if (alert->raised)
+        tv_put_format(out, ", above the threshold of %.15g", alert->threshold);
+}
+
+static void put_sentence(tv_bytes *out, const tv_alert_facts *alert) {
+    const tv_estimate *estimate = alert->estimate;
+    put_name(out, alert->symbol);
+    tv_put_format(out, ": %s %s: ", tv_alert_kind_name(alert->kind),
+                  alert->raised ? "raised" : "cleared");
+    if (alert->risk)
+        put_loss(out, alert);
+    else if (alert->kind == TV_ALERT_STALE && alert->raised)
+        TV_PUT_LITERAL(out, "its ticks have stopped");
+    else if (alert->kind == TV_ALERT_STALE)
+        TV_PUT_LITERAL(out, "it is no longer waiting for a tick");
+    else if (!estimate)
+        TV_PUT_LITERAL(out, "it was reset or removed");
+    else if (alert->kind != TV_ALERT_JUMP)
+        put_level(out, alert);
+    else if (estimate->absolute)
+        tv_put_format(out, "the price jumped by %+.4g", estimate->jump_size);
+    else
+        tv_put_format(out, "the price jumped by %+.2f%%", 100 * expm1(estimate->jump_size));
+    char time[TV_NUMBER_SIZE];
+    tv_format_rfc3339(time, alert->time_ns);
+    tv_put_format(out, " (%.10s %.8s UTC)", time, strchr(time, 'T') + 1);
+}
+
+static void put_estimate(tv_bytes *out, const tv_alert_facts *alert) {
+    const tv_estimate *estimate = alert->estimate;
+    tv_member_count(out, "seq", estimate->seq);
+    tv_member_number(out, "vol", estimate->vol);
+    tv_members_price(out, estimate);
+    if (estimate->has_usual) {
+        tv_member_number(out, "usual_vol", estimate->usual_vol);
+        tv_member_number(out, "percentile", estimate->percentile);
+    }
+    if (alert->kind == TV_ALERT_JUMP)
+        tv_member_number(out, "size", estimate->jump_size);
+}
+
+void tv_encode_alert(tv_bytes *out, const tv_alert_facts *alert, bool with_text) {
+    tv_open_object(out, NULL);
+    tv_member_text(out, "symbol", alert->symbol);
+    tv_member_text(out, "kind", tv_alert_kind_name(alert->kind));
+    tv_member_text(out, "state", alert->raised ? "raised" : "cleared");
+    tv_member_time(out, "time", alert->time_ns);
+    tv_member_time(out, "sent", alert->sent_ns);
+    if (alert->estimate)
+        put_estimate(out, alert);
+    if (alert->risk) {
+        tv_member_text(out, "portfolio", alert->symbol);
+        tv_member_number(out, "value_at_risk", -alert->risk->tails[0].quantile);
+        tv_member_text(out, "horizon", alert->risk->horizon.text);
+        tv_member_number(out, "p", alert->risk->tails[0].p);
+    }
+    if (alert->threshold > 0)
+        tv_member_number(out, "threshold", alert->threshold);
+    if (alert->historic)
+        tv_member_flag(out, "historic", true);
+    if (with_text) {
+        tv_bytes text = {0};
+        put_sentence(&text, alert);
+        tv_put_u8(&text, 0);
+        out->failed |= text.failed;
+        if (!text.failed)
+            tv_member_text(out, "text", (const char *)text.data);
+        tv_bytes_free(&text);
+    }
+    tv_close_object(out);
+}

@@ -1,0 +1,19 @@
+/* Holds each named portfolio's value at risk against its portfolio.var_above. Which of those alerts
+ * stand is kept in a file beside the store, since a portfolio has no snapshot. Main thread only. */
+#pragma once
+
+#include "daemon/alert/alerts.h"
+#include "daemon/portfolio/portfolios.h"
+
+/* Starts zeroed. */
+typedef struct {
+    tv_alerts *alerts;
+    tv_portfolio_listener listener;
+    uv_timer_t timer;
+    uint64_t configuration; /* the one that `watched` follows */
+    LIST_HEAD(, tv_watched_portfolio) watched;
+} tv_portfolio_alerts;
+
+void tv_portfolio_alerts_open(tv_portfolio_alerts *all, tv_alerts *alerts,
+                              tv_portfolios *portfolios);
+void tv_portfolio_alerts_close(tv_portfolio_alerts *all); /* after the loop */

@@ -1,0 +1,250 @@
+#include "daemon/alert/webhook.h"
+
+#include "daemon/alert/transfers.h"
+#include "daemon/runtime/counters.h"
+#include "daemon/runtime/log.h"
+#include "daemon/runtime/problems.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    QUEUE_MAX = 1000, /* past this the oldest go, since the newest say how things stand */
+    TIMEOUT_MS = 5000,
+    BACKOFF_FIRST_MS = 500,
+    BACKOFF_MAX_MS = 60000,
+    ATTEMPTS_MAX = 60,        /* about an hour, so that no one alert holds up the rest for good */
+    REFUSED_ATTEMPTS_MAX = 3, /* for an answer that waiting is unlikely to change */
+    RELOAD_CHECK_MS = 1000,
+};
+
+typedef struct post {
+    TAILQ_ENTRY(post) link;
+    char symbol[TV_SYMBOL_MAX + 1];
+    size_t size;
+    char body[];
+} post;
+
+typedef struct tv_receiver_queue {
+    LIST_ENTRY(tv_receiver_queue) link;
+    tv_webhook *webhook;
+    size_t number; /* tells its problem from the others' */
+    TAILQ_HEAD(, post) posts;
+    size_t count;
+    CURL *request;     /* of the first post, while that is under way */
+    unsigned attempts; /* of the first post */
+    uint64_t due_ms;
+    bool failing;
+    char symbol[TV_SYMBOL_MAX + 1]; /* one whose alerts came here */
+    char url[];
+} queue;
+
+static const char *url_for(const tv_webhook *webhook, const char *symbol) {
+    const tv_config *config = webhook->core->config;
+    return (*symbol ? tv_config_options_for(config, "alert", symbol) : &config->options)
+        ->alert.webhook;
+}
+
+static bool leads_to(const queue *q, const char *symbol) {
+    const char *url = url_for(q->webhook, symbol);
+    return url && strcmp(url, q->url) == 0;
+}
+
+static post *take(queue *q, post *one) {
+    if (one == TAILQ_FIRST(&q->posts))
+        q->attempts = 0;
+    TAILQ_REMOVE(&q->posts, one, link);
+    q->count--;
+    tv_gauge_move(TV_WEBHOOK_QUEUE, -1);
+    return one;
+}
+
+static void drop(post *one, const char *why) {
+    tv_count(TV_WEBHOOK_DROPPED, 1);
+    TV_LOG(TV_LOG_WARNING, "an alert will not reach the webhook: %s", why);
+    free(one);
+}
+
+static queue *queue_for(tv_webhook *webhook, const char *url) {
+    queue *q = LIST_FIRST(&webhook->queues);
+    while (q && strcmp(q->url, url) != 0)
+        q = LIST_NEXT(q, link);
+    if (q || !(q = calloc(1, sizeof *q + strlen(url) + 1)))
+        return q;
+    q->webhook = webhook;
+    q->number = webhook->queue_count++;
+    memcpy(q->url, url, strlen(url) + 1);
+    TAILQ_INIT(&q->posts);
+    LIST_INSERT_HEAD(&webhook->queues, q, link);
+    return q;
+}
+
+static void enqueue(tv_webhook *webhook, post *one) {
+    const char *url = url_for(webhook, one->symbol);
+    queue *q = url ? queue_for(webhook, url) : NULL;
+    if (!q) {
+        drop(one, url ? "out of memory" : "alert.webhook is no longer set");
+        return;
+    }
+    post *oldest = TAILQ_FIRST(&q->posts);
+    if (q->count == QUEUE_MAX)
+        drop(take(q, TAILQ_NEXT(oldest, link)), "its queue is full");
+    memcpy(q->symbol, one->symbol, sizeof q->symbol);
+    TAILQ_INSERT_TAIL(&q->posts, one, link);
+    q->count++;
+    tv_gauge_move(TV_WEBHOOK_QUEUE, 1);
+}
+
+static void set_working(queue *q) {
+    q->failing = false;
+    q->due_ms = 0;
+    tv_problem_clear(TV_PROBLEM_WEBHOOK, q->number);
+}
+
+static void fail(queue *q, const char *cause, unsigned attempts_max) {
+    tv_count(TV_WEBHOOK_FAILURES, 1);
+    tv_problem_raise(TV_PROBLEM_WEBHOOK, q->number, "an alert could not be posted: %s", cause);
+    q->failing = true;
+    uint64_t wait_ms = BACKOFF_FIRST_MS;
+    for (unsigned i = 0; i < q->attempts && wait_ms < BACKOFF_MAX_MS; i++)
+        wait_ms *= 2;
+    q->due_ms =
+        uv_now(q->webhook->timer.loop) + (wait_ms < BACKOFF_MAX_MS ? wait_ms : BACKOFF_MAX_MS);
+    if (++q->attempts >= attempts_max)
+        drop(take(q, TAILQ_FIRST(&q->posts)), cause);
+}
+
+static size_t discard(const char *data, size_t size, size_t count, void *context) {
+    (void)data, (void)context;
+    return size * count;
+}
+
+static void start(queue *q) {
+    const post *first = TAILQ_FIRST(&q->posts);
+    CURL *request = curl_easy_init();
+    if (!request || curl_easy_setopt(request, CURLOPT_URL, &q->url[0]) ||
+        curl_easy_setopt(request, CURLOPT_PRIVATE, q) ||
+        curl_easy_setopt(request, CURLOPT_HTTPHEADER, q->webhook->headers) ||
+        curl_easy_setopt(request, CURLOPT_USERAGENT, "tickvold/" TV_VERSION) ||
+        curl_easy_setopt(request, CURLOPT_POSTFIELDSIZE, (long)first->size) ||
+        curl_easy_setopt(request, CURLOPT_POSTFIELDS, &first->body[0]) ||
+        curl_easy_setopt(request, CURLOPT_WRITEFUNCTION, discard) ||
+        curl_easy_setopt(request, CURLOPT_TIMEOUT_MS, (long)TIMEOUT_MS) ||
+        !tv_transfers_add(q->webhook->transfers, request)) {
+        curl_easy_cleanup(request);
+        fail(q, "out of memory", ATTEMPTS_MAX);
+        return;
+    }
+    q->request = request;
+}
+
+/* After a reload, what waits goes to the URL that is set now. */
+static void follow_configuration(queue *q) {
+    for (post *first; (first = TAILQ_FIRST(&q->posts)) && !leads_to(q, first->symbol);)
+        enqueue(q->webhook, take(q, first));
+    if (!q->count && q->failing && !leads_to(q, q->symbol))
+        set_working(q);
+}
+
+static void work(uv_timer_t *timer) {
+    tv_webhook *webhook = timer->data;
+    const uint64_t now_ms = uv_now(timer->loop);
+    uint64_t wait_ms = RELOAD_CHECK_MS;
+    for (queue *q = LIST_FIRST(&webhook->queues); q; q = LIST_NEXT(q, link))
+        if (!q->request)
+            follow_configuration(q);
+    for (queue *q = LIST_FIRST(&webhook->queues); q; q = LIST_NEXT(q, link)) {
+        if (q->count && !q->request && q->due_ms <= now_ms)
+            start(q);
+        if (q->count && !q->request && q->due_ms - now_ms < wait_ms)
+            wait_ms = q->due_ms - now_ms;
+    }
+    uv_timer_start(timer, work, wait_ms, 0);
+}
+
+static void on_finished(CURL *request, CURLcode result) {
+    char *context;
+    long status = 0;
+    curl_easy_getinfo(request, CURLINFO_PRIVATE, &context);
+    curl_easy_getinfo(request, CURLINFO_RESPONSE_CODE, &status);
+    curl_easy_cleanup(request);
+    queue *q = (queue *)context;
+    q->request = NULL;
+    const bool may_pass = status >= 500 || status == 408 || status == 429;
+    char cause[80];
+    snprintf(cause, sizeof cause, "the receiver answered %ld%s", status,
+             status / 100 == 3 ? ", and redirects are not followed" : "");
+    if (status / 100 == 2) {
+        free(take(q, TAILQ_FIRST(&q->posts)));
+        tv_count(TV_WEBHOOK_SENT, 1);
+        set_working(q);
+    } else if (result != CURLE_OK) {
+        fail(q, curl_easy_strerror(result), ATTEMPTS_MAX); /* its longer text names the host */
+    } else {
+        fail(q, cause, may_pass ? ATTEMPTS_MAX : REFUSED_ATTEMPTS_MAX);
+    }
+    uv_timer_start(&q->webhook->timer, work, 0, 0);
+}
+
+static bool prepare(tv_webhook *webhook) {
+    if (!webhook->transfers)
+        webhook->transfers = tv_transfers_open(&webhook->core->loop.uv, on_finished);
+    if (webhook->transfers && !webhook->headers)
+        webhook->headers = curl_slist_append(NULL, "Content-Type: application/json");
+    return webhook->headers;
+}
+
+bool tv_webhook_is_set(const tv_webhook *webhook, const char *symbol) {
+    return webhook->core && url_for(webhook, symbol);
+}
+
+void tv_webhook_post(tv_webhook *webhook, const char *symbol, const tv_bytes *body) {
+    post *one = !body->failed && prepare(webhook) ? calloc(1, sizeof *one + body->size) : NULL;
+    if (!one) {
+        drop(NULL, "out of memory");
+        return;
+    }
+    snprintf(one->symbol, sizeof one->symbol, "%s", symbol);
+    one->size = body->size;
+    memcpy(one->body, body->data, body->size);
+    enqueue(webhook, one);
+    uv_timer_start(&webhook->timer, work, 0, 0);
+}
+
+bool tv_webhook_is_sending(const tv_webhook *webhook) {
+    for (const queue *q = LIST_FIRST(&webhook->queues); q; q = LIST_NEXT(q, link))
+        if (q->count && !q->failing)
+            return true;
+    return false;
+}
+
+void tv_webhook_open(tv_webhook *webhook, tv_core *core) {
+    webhook->core = core;
+    uv_timer_init(&core->loop.uv, &webhook->timer);
+    webhook->timer.data = webhook;
+}
+
+void tv_webhook_close(tv_webhook *webhook) {
+    if (!webhook->core)
+        return;
+    uv_timer_stop(&webhook->timer);
+    size_t unsent = 0;
+    for (queue *q = LIST_FIRST(&webhook->queues), *next; q; q = next) {
+        next = LIST_NEXT(q, link);
+        if (q->request)
+            tv_transfers_cancel(webhook->transfers, q->request);
+        unsent += q->count;
+        for (post *one = TAILQ_FIRST(&q->posts), *later; one; one = later) {
+            later = TAILQ_NEXT(one, link);
+            free(one);
+        }
+        free(q);
+    }
+    if (unsent)
+        TV_LOG(TV_LOG_WARNING, "stopped with %zu alert(s) not yet posted to the webhook", unsent);
+    LIST_INIT(&webhook->queues);
+    curl_slist_free_all(webhook->headers);
+    tv_transfers_close(webhook->transfers);
+    webhook->core = NULL;
+}
