@@ -180,7 +180,7 @@ static bool set_up(sqlite3 *db, tv_error *error) {
            migrate(db, version, error) &&
            tv_database_exec(db,
                             "PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 33554432;"
-                            "PRAGMA wal_autocheckpoint = 1000; PRAGMA cache_size = -16384;"
+                            "PRAGMA wal_autocheckpoint = 1000; PRAGMA cache_size = -8192;"
                             "PRAGMA temp_store = MEMORY",
                             error) &&
            tv_database_number(db, "SELECT journal_mode = 'wal' FROM pragma_journal_mode", &is_wal,

@@ -15,8 +15,8 @@ enum {
     TRANSACTION_BYTES = 4 << 20, /* keeps the WAL short, and a backlog moving on a tight disk */
     RETRY_FIRST_MS = 5,
     RETRY_LAST_MS = 500,
-    SPARE_WRITES = 32,
-    SPARE_WRITE_BYTES = 2 << 20,
+    SPARE_WRITES = 8,
+    SPARE_WRITE_BYTES = 1 << 20,
 };
 
 static void free_write(tv_write *write) {

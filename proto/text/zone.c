@@ -10,6 +10,7 @@
 struct tv_zone {
     GTimeZone *rules;
     struct tv_zone *next;
+    bool is_ambiguous;
     char name[];
 };
 
@@ -27,7 +28,7 @@ static bool read_offset(tv_span text, int32_t *offset_s) {
 /* GLib would open any path, and read a word and a signed number as POSIX does, in which utc+2 is
  * two hours behind UTC. So here UTC's offsets are as people write them, and any other word must say
  * by itself which way its offset goes, as in MSK+3 and JST-9. */
-static GTimeZone *rules_for(const char *name) {
+static GTimeZone *rules_for(const char *name, bool *is_ambiguous) {
     size_t letters = 0;
     while (g_ascii_isalpha(name[letters]))
         letters++;
@@ -35,17 +36,19 @@ static GTimeZone *rules_for(const char *name) {
     const bool is_signed = *number == '+' || *number == '-';
     int32_t word_s, number_s;
     const bool is_known = letters && read_offset((tv_span){name, letters}, &word_s);
-    if (letters && is_signed && read_offset(tv_span_of(number), &number_s))
-        return is_known && (word_s == 0 || abs(word_s) == abs(number_s))
-                   ? g_time_zone_new_offset(word_s ? word_s : number_s)
-                   : NULL;
+    if (letters && is_signed && read_offset(tv_span_of(number), &number_s)) {
+        *is_ambiguous = !is_known || (word_s != 0 && abs(word_s) != abs(number_s));
+        if (!*is_ambiguous)
+            return g_time_zone_new_offset(word_s ? word_s : number_s);
+    }
     if (g_ascii_strcasecmp(name, "utc") == 0 || g_ascii_strcasecmp(name, "gmt") == 0)
         return g_time_zone_new_utc();
     return *name && *name != '/' && !strchr(name, '.') ? g_time_zone_new_identifier(name) : NULL;
 }
 
 static tv_zone *load(const char *name, tv_error *error) {
-    GTimeZone *rules = rules_for(name);
+    bool is_ambiguous = false;
+    GTimeZone *rules = rules_for(name, &is_ambiguous);
     if (!rules) {
         tv_error_set(error, TV_ERR_INVALID,
                      "unknown time zone \"%.64s\": give a name such as America/New_York "
@@ -62,11 +65,12 @@ static tv_zone *load(const char *name, tv_error *error) {
     }
     zone->rules = rules;
     zone->next = known;
+    zone->is_ambiguous = is_ambiguous;
     memcpy(zone->name, name, size);
     return known = zone;
 }
 
-const tv_zone *tv_zone_find(const char *name, tv_error *error) {
+const tv_zone *tv_zone_find_saved(const char *name, tv_error *error) {
     pthread_mutex_lock(&known_lock);
     const tv_zone *zone = known;
     while (zone && strcmp(zone->name, name) != 0)
@@ -75,6 +79,17 @@ const tv_zone *tv_zone_find(const char *name, tv_error *error) {
         zone = load(name, error);
     pthread_mutex_unlock(&known_lock);
     return zone;
+}
+
+const tv_zone *tv_zone_find(const char *name, tv_error *error) {
+    const tv_zone *zone = tv_zone_find_saved(name, error);
+    if (!zone || !zone->is_ambiguous)
+        return zone;
+    tv_error_set(error, TV_ERR_INVALID,
+                 "time zone \"%.64s\" could lie on either side of UTC: give a name such as "
+                 "America/New_York, or an offset such as +02:00",
+                 name);
+    return NULL;
 }
 
 int32_t tv_zone_offset_s(const tv_zone *zone, int64_t utc_s) {

@@ -1,4 +1,5 @@
 /* Settings, changes to them, and the snapshots that carry them. */
+#include "proto/text/zone.h"
 #include "tests/unit/check.h"
 #include "tests/unit/market.h"
 
@@ -206,8 +207,16 @@ static void a_huge_saved_value_is_refused_or_stays_finite(UNUSED_STATE) {
     tv_instrument_destroy(instrument);
 }
 
+/* Release 1.0.0 read CST-8 as POSIX does, eight hours ahead of UTC, and may have saved it. */
+static void a_saved_zone_keeps_its_meaning(UNUSED_STATE) {
+    tv_instrument_destroy(restarted(instrument_with("timezone=CST-8")));
+    assert_int_equal(tv_zone_offset_s(tv_zone_find_saved("CST-8", NULL), 0), 8 * 3600);
+    assert_null(tv_zone_find("CST-8", NULL));
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_saved_zone_keeps_its_meaning),
         cmocka_unit_test(refusals_name_the_remedy),
         cmocka_unit_test(equal_settings_have_equal_text),
         cmocka_unit_test(a_change_keeps_what_it_can),

@@ -14,6 +14,7 @@ static const char *const inputs[] = {"robust", "robust", "raw"};
 static const char *const changes[] = {"log", "log", "absolute"};
 static const char *const clocks[] = {"auto", "auto", "calendar", "steps",
                                      "hours\nhours=Mon-Fri 22:00-04:00\ntimezone=Europe/London"};
+static const tv_tick_kind kinds[] = {TV_TICK_PRICE, TV_TICK_QUOTE, TV_TICK_RETURN, TV_TICK_BAR};
 
 #define PICK(m, array) (array)[(size_t)nrand48((m)->random) % TV_COUNT(array)]
 
@@ -27,6 +28,7 @@ typedef struct {
     int64_t time_ns;
     double gap_s, move, price;
     tv_tick_kind kind;
+    bool is_regular;
 } wild_feed;
 
 static tv_tick wild_tick(wild_feed *feed) {
@@ -34,13 +36,15 @@ static tv_tick wild_tick(wild_feed *feed) {
     if (feed->gap_s == 0 || market_uniform(m) < 0.02) {
         feed->gap_s = magnitude(m, -7, 7);
         feed->move = market_uniform(m) < 0.2 ? 0 : magnitude(m, -15, 1.5);
-        feed->kind = (tv_tick_kind)(nrand48(m->random) % 3);
+        feed->kind = PICK(m, kinds);
+        feed->is_regular = market_uniform(m) < 0.5;
         if (feed->price == 0 || market_uniform(m) < 0.3)
             feed->price = market_uniform(m) < 0.5 ? magnitude(m, -100, 100) : magnitude(m, -9, 15);
     }
     const double change = feed->move * market_normal(m);
     feed->price = fmin(fmax(feed->price * exp(change), 1e-100), 1e100);
-    feed->time_ns += market_uniform(m) < 0.2 ? 0 : llround(feed->gap_s * 1e9 * market_uniform(m));
+    const double gaps = feed->is_regular ? 1 : market_uniform(m) < 0.2 ? 0 : market_uniform(m);
+    feed->time_ns += llround(feed->gap_s * 1e9 * gaps / 2);
     tv_tick tick = {.time_ns = feed->time_ns, .kind = feed->kind, .price = feed->price};
     if (market_uniform(m) < 0.01)
         tick.time_ns = llround(9.2e18 * (2 * market_uniform(m) - 1));
@@ -49,6 +53,13 @@ static tv_tick wild_tick(wild_feed *feed) {
     if (tick.kind == TV_TICK_RETURN) {
         tick.change.log_return = change;
         tick.change.dt_s = magnitude(m, -12, 10);
+    }
+    if (tick.kind == TV_TICK_BAR) {
+        const double reach = market_uniform(m) < 0.9 ? feed->move : magnitude(m, -16, 3);
+        tick.bar.open = feed->price * exp(-change);
+        tick.bar.high = fmax(tick.bar.open, feed->price) * exp(reach * (market_uniform(m) - 0.1));
+        tick.bar.low = fmin(tick.bar.open, feed->price) * exp(-reach * (market_uniform(m) - 0.1));
+        tick.bar.volume = market_uniform(m) < 0.5 ? NAN : magnitude(m, -300, 300);
     }
     return tick;
 }

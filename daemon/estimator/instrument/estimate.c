@@ -53,6 +53,23 @@ double tv_instrument_spot_variance(const tv_instrument *instrument) {
     return var * tv_forecast_spot_scale(&instrument->state.forecaster, &basis);
 }
 
+/* Its vol is rounded as the estimate's is, since a history takes either for the same update. */
+tv_instrument_level tv_instrument_latest(const tv_instrument *instrument) {
+    const tv_state *state = &instrument->state;
+    const tv_pace *pace = &state->clock.pace;
+    const tv_forecast_basis basis = basis_of(instrument);
+    double var;
+    tv_filter_forecast(instrument->filter, &(double){0}, 1, &var);
+    return (tv_instrument_level){
+        .time_ns = state->last_update.time_ns,
+        .vol = sqrt(var * (tv_forecast_spot_scale(&state->forecaster, &basis) *
+                           state->last_update.annual_factor)),
+        .period_s = tv_pace_is_daily(pace)  ? TV_DAY_S
+                    : tv_pace_is_bars(pace) ? round(pace->period_s)
+                                            : 0,
+    };
+}
+
 double tv_instrument_open_variance(const tv_instrument *instrument, double horizon_s) {
     const tv_forecast_basis basis = basis_of(instrument);
     double var;

@@ -98,8 +98,10 @@ static void change_pace(tv_instrument *instrument) {
     tv_robust_forget_pace(&state->robust);
     if (!tv_pace_is_daily(&state->clock.pace) || state->last_update.annual_factor == 0)
         return;
-    const double ratio = state->last_update.annual_factor /
-                         tv_clock_annual_factor(&state->clock, &instrument->settings->calendar);
+    const double annual_factor =
+        tv_clock_annual_factor(&state->clock, &instrument->settings->calendar);
+    const double ratio = state->last_update.annual_factor / annual_factor;
+    state->last_update.annual_factor = annual_factor;
     tv_filter_scale(instrument->filter, ratio);
     state->robust.variance *= ratio;
     state->robust.window_s = (tv_average){0};

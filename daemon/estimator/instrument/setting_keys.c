@@ -115,7 +115,8 @@ static bool read_hours(tv_settings *s, const assignment *a) {
 static bool read_timezone(tv_settings *s, const assignment *a) {
     if (!copy_text(a, s->zone_name, sizeof s->zone_name))
         return false;
-    s->calendar.zone = is(a, "UTC") ? NULL : tv_zone_find(a->value, a->error);
+    s->calendar.zone =
+        is(a, "UTC") ? NULL : (s->is_saved ? tv_zone_find_saved : tv_zone_find)(a->value, a->error);
     return s->calendar.zone || is(a, "UTC");
 }
 

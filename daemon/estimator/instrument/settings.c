@@ -162,10 +162,13 @@ static bool set_lines(tv_settings *settings, const char *text, tv_error *error) 
 
 const tv_settings *tv_settings_from_text(const char *text, tv_error *error) {
     tv_settings *settings = tv_settings_create();
-    if (!settings)
+    if (!settings) {
         tv_error_set(error, TV_ERR_MEMORY, "out of memory");
-    else if (set_lines(settings, DEFAULTS_WHEN_ABSENT, error) && set_lines(settings, text, error) &&
-             tv_settings_seal(settings, error))
+        return NULL;
+    }
+    settings->is_saved = true;
+    if (set_lines(settings, DEFAULTS_WHEN_ABSENT, error) && set_lines(settings, text, error) &&
+        tv_settings_seal(settings, error))
         return settings;
     tv_settings_release(settings);
     return NULL;

@@ -19,6 +19,7 @@ struct tv_settings {
     size_t filter_text_size; /* the text begins with the lines that decide the filter */
 
     tv_filter_spec spec;
+    bool is_saved; /* they come from a snapshot or a journal, and not from a user */
     bool tails_given;
     uint64_t seed;
 
