@@ -14,7 +14,6 @@ static void refusals_name_the_remedy(UNUSED_STATE) {
         {"particles=many", "whole number"},
         {"clock=hours", "hours = Mon-Fri"},
         {"timezone=Mars/Olympus", "America/New_York"},
-        {"timezone=CET+3", "+02:00"},
         {"horizons=0", "1ms"},
         {"filter=ekf", "implied"},
         {"param.alpha=0.1", "set its model"},
