@@ -1,6 +1,7 @@
 /* From a panel's returns to its correlation and covariance. */
 #include "daemon/estimator/covariance/panel.h"
 
+#include "daemon/estimator/covariance/reconcile.h"
 #include "daemon/estimator/covariance/shrinkage.h"
 #include "proto/base/bounds.h"
 
@@ -57,21 +58,23 @@ bool tv_panel_covariance(tv_panel *panel, tv_covariance *answer, tv_error *error
     const size_t n = panel->facts.count;
     if (!tv_panel_check(panel, error) ||
         !tv_panel_factorise(panel, &panel->spec.horizons[0], error) ||
-        !tv_panel_reserve(panel, 3 * n * n, error))
+        !tv_panel_reserve(panel, 3 * n * n + n, error))
         return false;
     double *covariance = panel->results, *correlation = covariance + n * n;
-    double *sorted = correlation + n * n;
+    double *sorted = correlation + n * n, *scales = sorted + n * n;
+    tv_panel_reconcile(panel, 0, scales);
     multiply_out(panel->factor, n, sorted);
     for (size_t i = 0; i < n; i++) {
         const size_t a = panel->members[i].index;
-        const double var = panel->members[i].marginals[0].var;
+        const double var = panel->members[i].marginals[0].var * scales[i] * scales[i];
         correlation[a * n + a] = 1;
         covariance[a * n + a] = var;
         for (size_t j = 0; j < i; j++) {
             const size_t b = panel->members[j].index;
             correlation[a * n + b] = correlation[b * n + a] = sorted[i * n + j];
             covariance[a * n + b] = covariance[b * n + a] =
-                sorted[i * n + j] * sqrt(var) * sqrt(panel->members[j].marginals[0].var);
+                sorted[i * n + j] * sqrt(var) * sqrt(panel->members[j].marginals[0].var) *
+                scales[j];
         }
     }
     *answer = (tv_covariance){panel->facts, panel->spec.horizons[0], covariance, correlation};

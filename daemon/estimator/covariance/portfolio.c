@@ -1,13 +1,15 @@
 /* A portfolio's risk in money, from its symbols' own risk and their correlation. */
 #include "daemon/estimator/covariance/panel.h"
 
+#include "daemon/estimator/covariance/reconcile.h"
+
 #include <math.h>
 
 /* Arrays of the panel's count. The first is in the caller's order, the others in order of name. */
 typedef struct {
     double *contributions;
     double *exposure; /* the gain when the symbol changes by 1 */
-    double *sd, *rotated;
+    double *sd, *rotated, *scales;
 } vectors;
 enum { VECTORS = sizeof(vectors) / sizeof(double *) };
 
@@ -66,7 +68,7 @@ static void add_tails(const tv_panel *panel, size_t h, const vectors *v,
     const size_t points = forecast->tail_count = panel->spec.p_count;
     double undiversified = 0;
     for (size_t i = 0; i < panel->facts.count; i++)
-        undiversified += fabs(v->sd[i]);
+        undiversified += fabs(v->sd[i]) / v->scales[i];
     const double ratio = sqrt(forecast->var) / undiversified;
     for (size_t k = 0; k < points; k++) {
         double quantile = 0, shortfall = 0;
@@ -93,11 +95,12 @@ static bool forecast_at(tv_panel *panel, size_t h, const vectors *v, tv_risk_for
     *forecast = (tv_risk_forecast){.horizon = panel->spec.horizons[h]};
     if (!tv_panel_factorise(panel, &forecast->horizon, error))
         return false;
+    tv_panel_reconcile(panel, h, v->scales);
     for (size_t i = 0; i < n; i++)
-        v->sd[i] = v->exposure[i] * panel->members[i].marginals[h].vol;
+        v->sd[i] = v->exposure[i] * v->scales[i] * panel->members[i].marginals[h].vol;
     forecast->vol = sqrt(variance_of(panel, v));
     for (size_t i = 0; i < n; i++)
-        v->sd[i] = v->exposure[i] * sqrt(panel->members[i].marginals[h].var);
+        v->sd[i] = v->exposure[i] * v->scales[i] * sqrt(panel->members[i].marginals[h].var);
     forecast->var = variance_of(panel, v);
     if (forecast->var == 0)
         return TV_FAIL(error, TV_ERR_INVALID, "every position is zero, so nothing is at risk");
@@ -114,7 +117,7 @@ bool tv_panel_portfolio(tv_panel *panel, tv_portfolio_risk *answer, tv_error *er
     if (!tv_panel_check(panel, error) || !tv_panel_reserve(panel, VECTORS * n, error))
         return false;
     double *all = panel->results;
-    const vectors v = {all, all + n, all + 2 * n, all + 3 * n};
+    const vectors v = {all, all + n, all + 2 * n, all + 3 * n, all + 4 * n};
     *answer = (tv_portfolio_risk){.forecast_count = panel->spec.horizon_count,
                                   .contributions = v.contributions};
     for (size_t i = 0; i < n; i++) {
