@@ -19,7 +19,8 @@ SETTINGS = {"daemon.workers": 1, "ingest.bind": "off", "instrument.particles": 6
 CONFIG = "[instrument B*]\nseed = 2\n"
 TICKS = market(["A", "B"], 90)
 SAVED, JOURNALED, NEW = TICKS[:60], TICKS[60:120], TICKS[120:] + walk("C", 30)
-EXCUSES = {"ours": ["memory"], "sqlite": ["memory"], "write": ["I/O"], "crash": []}
+EXCUSES = {"ours": ["memory"], "sqlite": ["memory"], "write": ["I/O", "Input/output"],
+           "crash": []}
 # Each place costs a start or two, and SQLite has two thousand, most of them in parsing. So those
 # are sampled unless TICKVOL_EVERY_FAULT is set, as is every kind under a slow sanitizer.
 STRIDES = {"ours": 7, "sqlite": 53, "write": 5, "crash": 11} if SANITIZE else {"sqlite": 7}
