@@ -101,6 +101,24 @@ cli_cell cli_vol(double vol, bool absolute) {
     return cell;
 }
 
+cli_cell cli_percentile(double percentile) {
+    cli_cell cell = {"-"};
+    if (!isnan(percentile))
+        snprintf(cell.text, sizeof cell.text, "%.0f", percentile);
+    return cell;
+}
+
+cli_cell cli_change(double share) {
+    cli_cell cell = {"-"};
+    if (!isnan(share))
+        snprintf(cell.text, sizeof cell.text,
+                 share < 10     ? "%+.1f%%"
+                 : share < 1000 ? "%+.0f%%"
+                                : "%+.0e%%",
+                 100 * share);
+    return cell;
+}
+
 cli_cell cli_span(double seconds) {
     static const struct {
         double seconds;

@@ -30,6 +30,8 @@ typedef struct {
 
 /* 16.6%, or 24.5 in units of price if `absolute`; - for NaN. */
 cli_cell cli_vol(double vol, bool absolute);
-cli_cell cli_span(double seconds);  /* 45s, 12m, 3h, 20d */
-cli_cell cli_price(double price);   /* in at most 12 columns, or - for NaN */
-cli_cell cli_moment(double unix_s); /* 2023-11-14 22:13:20, in UTC */
+cli_cell cli_percentile(double percentile); /* 97, or - for NaN */
+cli_cell cli_change(double share);          /* +12.5%, or - for NaN */
+cli_cell cli_span(double seconds);          /* 45s, 12m, 3h, 20d */
+cli_cell cli_price(double price);           /* in at most 12 columns, or - for NaN */
+cli_cell cli_moment(double unix_s);         /* 2023-11-14 22:13:20, in UTC */

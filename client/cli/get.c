@@ -27,7 +27,11 @@ static void print_table(json_t *reply, json_t *estimate) {
     const json_t *change = json_object_get(estimate, "change_1d");
     if (change)
         json_object_set_new(estimate, "change_1d",
-                            json_sprintf("%+.1f%%", 100 * json_number_value(change)));
+                            json_string(cli_change(json_number_value(change)).text));
+    if (json_object_get(estimate, "annual_basis"))
+        json_object_set_new(
+            estimate, "annual_basis",
+            json_string("guess: until a night is seen, vol assumes trading round the clock"));
     const json_t *forecasts = json_object_get(estimate, "forecast");
     for (size_t i = 0; i < json_array_size(forecasts); i++)
         rewrite_vol(json_array_get(forecasts, i), "vol", absolute);

@@ -9,11 +9,15 @@
 #include <math.h>
 
 typedef struct {
-    int format;
+    int format, sort;
     cli_connection connection;
 } list_options;
 
-static const cli_flag flags[] = {CLI_FORMAT_FLAG(offsetof(list_options, format)), {0}};
+static const cli_flag flags[] = {CLI_FORMAT_FLAG(offsetof(list_options, format)),
+                                 {"sort", "symbol|percentile", CLI_CHOICE,
+                                  offsetof(list_options, sort),
+                                  "percentile puts the most unusually volatile first", "symbol"},
+                                 {0}};
 
 static double number_at(const json_t *row, const char *name) {
     return tv_json_number(json_object_get(row, name), NAN);
@@ -26,11 +30,13 @@ static cli_cell vol_at(const json_t *row, const char *name) {
 static void print_row(const json_t *row, int symbol_columns) {
     const bool stale = json_is_true(json_object_get(row, "stale"));
     cli_put_padded(stdout, tv_json_text(row, "symbol"), symbol_columns);
-    printf(" %7s %7s %7s %10.0f  %-19s  ", vol_at(row, "vol").text, vol_at(row, "vol_lo").text,
-           vol_at(row, "vol_hi").text, number_at(row, "ticks"),
+    printf(" %7s %7s %7s %7s %6s %7s %10.0f  %-19s  ", vol_at(row, "vol").text,
+           vol_at(row, "vol_lo").text, vol_at(row, "vol_hi").text, vol_at(row, "usual_vol").text,
+           cli_percentile(number_at(row, "percentile")).text,
+           cli_change(number_at(row, "change_1d")).text, number_at(row, "ticks"),
            cli_moment(number_at(row, "time")).text);
     cli_put_safe(stdout, stale ? "stale" : tv_json_text(row, "state"));
-    putchar('\n');
+    puts(json_object_get(row, "annual_basis") ? ", year guessed" : "");
 }
 
 static void print_table(const json_t *rows) {
@@ -39,8 +45,8 @@ static void print_table(const json_t *rows) {
         const int width = cli_text_width(tv_json_text(json_array_get(rows, i), "symbol"));
         symbol_columns = width > symbol_columns ? width : symbol_columns;
     }
-    printf("%-*s %7s %7s %7s %10s  %-19s  %s\n", symbol_columns, "SYMBOL", "VOL", "LOW", "HIGH",
-           "TICKS", "LAST TICK (UTC)", "STATE");
+    printf("%-*s %7s %7s %7s %7s %6s %7s %10s  %-19s  %s\n", symbol_columns, "SYMBOL", "VOL", "LOW",
+           "HIGH", "USUAL", "PCTILE", "CHG 1D", "TICKS", "LAST TICK (UTC)", "STATE");
     for (size_t i = 0; i < json_array_size(rows); i++)
         print_row(json_array_get(rows, i), symbol_columns);
 }
@@ -50,7 +56,9 @@ static int run(const void *given, cli_words operands) {
     const char *pattern = operands.count ? operands.items[0] : NULL;
     json_t *reply;
     int status = cli_ask(&options->connection,
-                         json_pack("{ss ss*}", "command", "list", "match", pattern), &reply);
+                         json_pack("{ss ss* ss*}", "command", "list", "match", pattern, "sort",
+                                   options->sort ? "percentile" : NULL),
+                         &reply);
     json_t *rows = json_object_get(reply, "symbols");
     if (!status && !json_array_size(rows))
         cli_remark("%s", pattern ? "no symbol matches"
@@ -67,9 +75,10 @@ const cli_command cli_list_command = {
     .name = "list",
     .operands = "[PATTERN]",
     .summary = "list the daemon's symbols with their volatility",
-    .description = "Lists every symbol, or those that match a glob, with its annual volatility and "
-                   "the 5% and 95% points of that. In a pipe, one JSON object a line.",
-    .example = "tickvol list 'BTC*'",
+    .description = "Lists every symbol, or those that match a glob, with its annual volatility, "
+                   "the 5% and 95% points of that, its usual level and percentile over about a "
+                   "year, and its change in a trading day. In a pipe, one JSON object a line.",
+    .example = "tickvol list 'BTC*'\ntickvol list --sort percentile",
     .max_operands = 1,
     .options_size = sizeof(list_options),
     .groups = {{"Options", flags, 0}, CLI_CONNECTION_GROUP(offsetof(list_options, connection))},

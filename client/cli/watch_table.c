@@ -71,13 +71,27 @@ bool cli_watch_table_note(cli_watch_table *watch_table, const tickvol_message *e
 }
 
 /* After the symbol, in order of worth: a narrow terminal loses them from the right. */
-typedef enum { VOL, TRAIL, LOW, HIGH, STATE, PRICE, AGE, TICKS, MOMENT, COLUMN_COUNT } column;
+typedef enum {
+    VOL,
+    TRAIL,
+    PERCENTILE,
+    USUAL,
+    CHANGE,
+    STATE,
+    LOW,
+    HIGH,
+    PRICE,
+    AGE,
+    TICKS,
+    MOMENT,
+    COLUMN_COUNT
+} column;
 static const struct {
     const char *title;
     int width;
-} columns[COLUMN_COUNT] = {{"VOL", 7},  {"TREND", 12}, {"LOW", 7},
-                           {"HIGH", 7}, {"STATE", 7},  {"PRICE", 11},
-                           {"AGE", 4},  {"TICKS", 9},  {"TIME (UTC)", 19}};
+} columns[COLUMN_COUNT] = {{"VOL", 7},    {"TREND", 12}, {"PCTILE", 6}, {"USUAL", 7},
+                           {"CHG 1D", 7}, {"STATE", 7},  {"LOW", 7},    {"HIGH", 7},
+                           {"PRICE", 11}, {"AGE", 4},    {"TICKS", 9},  {"TIME (UTC)", 19}};
 
 typedef struct {
     int columns, symbol_width, trail_width;
@@ -138,6 +152,12 @@ static cli_cell cell_of(column which, const cli_watch_table_row *row, const tv_e
     switch (which) {
     case VOL:
         return cli_vol(estimate->vol, estimate->absolute);
+    case PERCENTILE:
+        return cli_percentile(estimate->has_usual ? estimate->percentile : NAN);
+    case USUAL:
+        return cli_vol(estimate->has_usual ? estimate->usual_vol : NAN, estimate->absolute);
+    case CHANGE:
+        return cli_change(estimate->has_change ? estimate->change_1d : NAN);
     case LOW:
         return cli_vol(estimate->vol_lo, estimate->absolute);
     case HIGH:

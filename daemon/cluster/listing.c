@@ -1,6 +1,7 @@
 #include "daemon/cluster/listing.h"
 
 #include "daemon/cluster/rpc.h"
+#include "proto/json_load.h"
 #include "proto/json_tree.h"
 #include "proto/times.h"
 
@@ -60,33 +61,43 @@ static bool gather_rows(const tv_forwarded *command, merged_list *all, tv_bytes 
 }
 
 /* The owners have checked it, and it may be a numeric string. */
-static size_t limit_of(const tv_forwarded *command) {
-    json_t *arguments = json_loadb(command->json, strnlen(command->json, command->size), 0, NULL);
+static size_t limit_of(const json_t *arguments) {
     const json_t *limit = json_object_get(arguments, "limit");
     const double count =
         json_is_string(limit) ? strtod(json_string_value(limit), NULL) : json_number_value(limit);
-    json_decref(arguments);
     return count >= 1 && count < 1e15 ? (size_t)count : SIZE_MAX;
 }
 
-static int by_text(const void *a, const void *b) {
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
+static int by_symbol(const void *a, const void *b) {
+    return strcmp(tv_json_text(*(json_t *const *)a, "symbol"),
+                  tv_json_text(*(json_t *const *)b, "symbol"));
 }
 
-static void put_rows(tv_bytes *out, json_t *rows, size_t limit) {
-    const char **symbols = malloc((json_object_size(rows) + 1) * sizeof(const char *));
+static int by_percentile(const void *a, const void *b) {
+    const double first = tv_json_number(json_object_get(*(json_t *const *)a, "percentile"), -1),
+                 second = tv_json_number(json_object_get(*(json_t *const *)b, "percentile"), -1);
+    return first == second ? by_symbol(a, b) : first > second ? -1 : 1;
+}
+
+static void put_rows(tv_bytes *out, json_t *rows, const tv_forwarded *command) {
+    json_t **sorted = malloc((json_object_size(rows) + 1) * sizeof(json_t *));
     size_t count = 0;
-    out->failed |= !symbols;
-    if (!symbols)
+    out->failed |= !sorted;
+    if (!sorted)
         return;
+    json_t *arguments = json_loadb(command->json, strnlen(command->json, command->size), 0, NULL);
+    const char *sort = json_string_value(json_object_get(arguments, "sort"));
+    const size_t limit = limit_of(arguments);
     for (void *at = json_object_iter(rows); at; at = json_object_iter_next(rows, at))
-        symbols[count++] = json_object_iter_key(at);
-    qsort((void *)symbols, count, sizeof(const char *), by_text);
+        sorted[count++] = json_object_iter_value(at);
+    qsort((void *)sorted, count, sizeof(json_t *),
+          sort && strcmp(sort, "percentile") == 0 ? by_percentile : by_symbol);
     for (size_t i = 0; i < count && i < limit; i++) {
         tv_member_name(out, NULL);
-        tv_put_json_tree(out, json_object_get(rows, symbols[i]));
+        tv_put_json_tree(out, sorted[i]);
     }
-    free((void *)symbols);
+    json_decref(arguments);
+    free((void *)sorted);
 }
 
 bool tv_list_everywhere(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
@@ -106,7 +117,7 @@ bool tv_list_everywhere(const tv_forwarded *command, tv_bytes *reply, tv_error *
             tv_member_flag(reply, "partial", true);
         tv_member_count(reply, "total", all.total);
         tv_open_array(reply, "symbols");
-        put_rows(reply, all.rows, limit_of(command));
+        put_rows(reply, all.rows, command);
         tv_close_array(reply);
         tv_close_object(reply);
     }

@@ -9,6 +9,7 @@
 
 typedef struct {
     char symbol[TV_SYMBOL_MAX + 1];
+    double rank; /* the higher come first; equal ranks go by symbol */
     size_t shard;
     size_t offset, size; /* of its JSON, in its shard's buffer */
 } row;
@@ -16,7 +17,7 @@ typedef struct {
 typedef struct {
     const char *match, *after;
     uint64_t limit;
-    bool brief;
+    bool brief, by_percentile;
     atomic_size_t total;
     tv_bytes by_shard[TV_WORKERS_MAX]; /* first rows, then JSON */
     tv_bytes page;
@@ -31,6 +32,13 @@ static row *rows_of(const listing *list) {
     return (row *)(void *)list->page.data;
 }
 
+static double percentile_rank(const tv_entry *entry) {
+    tv_estimate estimate;
+    return tv_instrument_estimate(entry->instrument, &estimate) && estimate.has_usual
+               ? estimate.percentile
+               : -1;
+}
+
 static bool gather(tv_task *task, tv_shard *shard) {
     listing *list = listing_of(task);
     row found = {.shard = tv_shard_index(shard)};
@@ -38,6 +46,7 @@ static bool gather(tv_task *task, tv_shard *shard) {
         if (!list->match || fnmatch(list->match, entry->symbol, 0) == 0) {
             list->total++;
             memcpy(found.symbol, entry->symbol, entry->length + 1U);
+            found.rank = list->by_percentile ? percentile_rank(entry) : 0;
             if (strcmp(entry->symbol, list->after) > 0)
                 tv_put_raw(&list->by_shard[found.shard], &found, sizeof found);
         }
@@ -108,8 +117,11 @@ static void reply(tv_task *task) {
     tv_request_finish(TV_REQUEST(task));
 }
 
-static int by_symbol(const void *a, const void *b) {
-    return strcmp(((const row *)a)->symbol, ((const row *)b)->symbol);
+static int by_rank(const void *a, const void *b) {
+    const row *first = a, *second = b;
+    if (first->rank != second->rank)
+        return first->rank > second->rank ? -1 : 1;
+    return strcmp(first->symbol, second->symbol);
 }
 
 static void choose_page(tv_task *task) {
@@ -121,9 +133,22 @@ static void choose_page(tv_task *task) {
     }
     const size_t count = list->page.size / sizeof(row);
     if (count)
-        qsort(rows_of(list), count, sizeof(row), by_symbol);
+        qsort(rows_of(list), count, sizeof(row), by_rank);
     list->count = count < list->limit ? count : list->limit;
     tv_request_run(TV_REQUEST(task), TV_AT_ONCE, describe, reply);
+}
+
+static bool read_order(tv_request *request, listing *list) {
+    const char *sort = "symbol";
+    if (!tv_request_text(request, "sort", &sort))
+        return false;
+    list->by_percentile = strcmp(sort, "percentile") == 0;
+    if (!list->by_percentile && strcmp(sort, "symbol") != 0)
+        return TV_FAIL(&request->error, TV_ERR_INVALID, "sort must be symbol or percentile");
+    if (list->by_percentile && (list->brief || *list->after))
+        return TV_FAIL(&request->error, TV_ERR_INVALID,
+                       "sort by percentile takes neither after nor brief: use limit");
+    return true;
 }
 
 static bool start_list(tv_request *request) {
@@ -133,7 +158,7 @@ static bool start_list(tv_request *request) {
     list->brief = json_is_true(json_object_get(request->arguments, "brief"));
     return tv_request_text(request, "match", &list->match) &&
            tv_request_text(request, "after", &list->after) &&
-           tv_request_count(request, "limit", &list->limit) &&
+           tv_request_count(request, "limit", &list->limit) && read_order(request, list) &&
            tv_request_run(request, TV_AT_ONCE, gather, choose_page);
 }
 

@@ -17,9 +17,9 @@ enum { WARMING_UPDATES = 30 }; /* these show the prior more than the market */
 
 static enum MHD_Result ask(tv_exchange *exchange, const char *command, bool brief,
                            tv_reply_fn *reply, void *context) {
-    static const char *const names[] = {"symbol",  "match",     "after",    "limit",
-                                        "from",    "to",        "interval", "symbols",
-                                        "horizon", "positions", "portfolio"};
+    static const char *const names[] = {"symbol",  "match",     "after",     "limit",
+                                        "from",    "to",        "interval",  "symbols",
+                                        "horizon", "positions", "portfolio", "sort"};
     tv_bytes request = {0};
     tv_open_object(&request, NULL);
     tv_member_text(&request, "command", command);

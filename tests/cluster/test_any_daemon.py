@@ -5,7 +5,7 @@ import urllib.request
 import pytest
 
 from support.cluster import Cluster, estimates, member, owners
-from support.daemon import PATIENCE, wait_until, walk
+from support.daemon import PATIENCE, market, wait_until, walk
 from support.programs import tickvol
 
 
@@ -31,6 +31,18 @@ def test_list_merges_and_pages(cluster, expected):
     assert [row["symbol"] for row in page["symbols"]] == names[4:9]
     assert page["total"] == len(names) and "partial" not in page
     assert page["symbols"][0]["vol"] == expected[names[4]]["vol"]
+
+
+def test_list_merges_by_percentile(cluster):
+    daemon = cluster.daemons[2]
+    names = [f"RANKED{i}" for i in range(8)]
+    daemon.feed(market(names, 150, gap=86400, step=0.01))
+    rows = sorted(daemon.command("list", match="RANKED*")["symbols"],
+                  key=lambda row: -row["percentile"])
+    top = daemon.command("list", match="RANKED*", sort="percentile", limit=4)["symbols"]
+    for symbol in names:
+        daemon.command("remove", symbol=symbol)
+    assert [row["symbol"] for row in top] == [row["symbol"] for row in rows[:4]] != names[:4]
 
 
 def test_a_new_subscriber_gets_every_symbol(cluster, expected):
