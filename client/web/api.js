@@ -18,11 +18,37 @@ export async function ask(route, parameters = {}) {
   }
 }
 
+// Gives a function that runs `load` unless it is running, or has not yet rested: for `leastS`, and
+// for ten times as long as it took, so that an open page costs the daemon little. If the function
+// is called with true, `load` is run as soon as it can be.
+export function paced(leastS, load) {
+  let dueMs = 0;
+  let running = false;
+  let urgent = false;
+  return async (atOnce = false) => {
+    urgent = urgent || atOnce;
+    while (!running && (urgent || performance.now() >= dueMs)) {
+      const startMs = performance.now();
+      running = true;
+      urgent = false;
+      try {
+        await load();
+      } finally {
+        running = false;
+        const endMs = performance.now();
+        dueMs = endMs + Math.max(1000 * leastS, 10 * (endMs - startMs));
+      }
+    }
+  };
+}
+
+// Gives a function that narrows the stream to one symbol, or with null widens it to all.
 // Calls `on.open` at each connection, `on.lost` at each loss, and `on[event]` for each event.
 // A browser gives one host few connections, so a hidden tab lets go of its own.
 export function follow(on) {
   let source = null;
   let timer = null;
+  let symbol = null;
 
   function disconnect() {
     clearTimeout(timer);
@@ -44,7 +70,8 @@ export function follow(on) {
 
   function connect() {
     disconnect();
-    source = new EventSource(address('events', {brief: true, interval: '500ms'}));
+    source = new EventSource(address('events',
+      {brief: true, interval: '500ms', ...(symbol === null ? {} : {symbol})}));
     source.onopen = on.open;
     source.onerror = retry;
     for (const name of EVENTS) {
@@ -56,4 +83,10 @@ export function follow(on) {
 
   document.addEventListener('visibilitychange', () => (document.hidden ? disconnect() : connect()));
   connect();
+  return (wanted) => {
+    if (wanted !== symbol) {
+      symbol = wanted;
+      connect();
+    }
+  };
 }

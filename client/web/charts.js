@@ -3,17 +3,21 @@ import * as format from './format.js';
 import {byId, setText} from './page.js';
 
 const SPANS = [['10m', 600], ['1h', 3600], ['1d', 86400], ['1w', 7 * 86400], ['1mo', 30 * 86400],
-  ['1y', 365 * 86400]];
+  ['1y', 365 * 86400], ['10y', 3652 * 86400]];
 // The line is broken at a gap that is this share of the width and so many usual gaps long.
 const CLOSURE_SHARE = 0.02;
 const CLOSURE_GAPS = 30;
 // The first bands are the prior's, and are not allowed to set the scale.
 const WARMING_UPDATES = 30;
-const HINT = 'Times are UTC. Drag to zoom; double-click to undo.';
+const SLICES = 1200; // of the width, each drawn as one point
+const HINT = 'Drag to zoom; double-click to undo.';
 
 let charts = [];
 let points = [];
 let latest = {}; // the estimate, which gives the points their unit
+let drawn = []; // the points in view, thinned
+let peak = null;
+let hint = '';
 let jumps = [];
 let span = Infinity; // seconds before the newest point
 let zoom = null; // milliseconds, where the user has dragged
@@ -24,6 +28,23 @@ const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${n
 const peakOf = (point) => point.vol_max || point.vol;
 const bandOf = (point) => [Math.min(point.vol_lo, point.vol_min || point.vol), point.vol,
   Math.max(point.vol_hi, peakOf(point))];
+
+// Each slice of the view is drawn as its highest point, with a band that takes in the rest.
+function thin(view) {
+  if (view.length <= SLICES) {
+    return view;
+  }
+  const width = (view[view.length - 1].time - view[0].time) / SLICES;
+  const slices = new Map();
+  for (const point of view) {
+    const slice = Math.floor((point.time - view[0].time) / width);
+    const other = slices.get(slice) || point;
+    const [one, two] = [bandOf(point), bandOf(other)];
+    slices.set(slice, {...(peakOf(point) >= peakOf(other) ? point : other),
+      vol_lo: Math.min(one[0], two[0]), vol_hi: Math.max(one[2], two[2])});
+  }
+  return [...slices.values()];
+}
 
 function closureGap(view) {
   const gaps = view.slice(1).map((point, i) => point.time - view[i].time).sort((a, b) => a - b);
@@ -38,8 +59,8 @@ function closureGap(view) {
 
 function series(valueOf, nothing, gap) {
   const data = [];
-  points.forEach((point, i) => {
-    if (i > 0 && point.time - points[i - 1].time > gap + 2 * (point.span || 0)) {
+  drawn.forEach((point, i) => {
+    if (i > 0 && point.time - drawn[i - 1].time > gap + 2 * (point.span || 0)) {
       data.push([new Date(1000 * point.time - 1), nothing]);
     }
     data.push([new Date(1000 * point.time), valueOf(point)]);
@@ -64,8 +85,29 @@ function drawJumps(context, area, chart) {
   context.restore();
 }
 
+function drawLevels({drawingContext: context, plotArea: area, dygraph: chart}) {
+  context.save();
+  context.strokeStyle = colour('text');
+  if (peak) {
+    context.beginPath();
+    context.arc(...chart.toDomCoords(1000 * peak.time, peakOf(peak)), 4, 0, 2 * Math.PI);
+    context.stroke();
+  }
+  if (latest.usual_vol !== undefined) {
+    const y = Math.round(chart.toDomYCoord(latest.usual_vol)) + 0.5;
+    context.strokeStyle = colour('up');
+    context.lineWidth = 1;
+    context.setLineDash([6, 4]);
+    context.beginPath();
+    context.moveTo(area.x, y);
+    context.lineTo(area.x + area.w, y);
+    context.stroke();
+  }
+  context.restore();
+}
+
 function readOut(event, time) {
-  const point = points.find((candidate) => 1000 * candidate.time >= time);
+  const point = drawn.find((candidate) => 1000 * candidate.time >= time);
   if (point) {
     const price = point.price === undefined ? '' : ` · price ${format.price(point.price)}`;
     setText(byId('readout'), `${format.moment(point.time)} UTC · ` +
@@ -90,7 +132,7 @@ function create(id, formatValue, options) {
     interactionModel: {mousedown, dblclick, willDestroyContextMyself: true},
     underlayCallback: drawJumps,
     highlightCallback: readOut,
-    unhighlightCallback: () => setText(byId('readout'), HINT),
+    unhighlightCallback: () => setText(byId('readout'), hint),
     zoomCallback: (from, to) => {
       zoom = [from, to];
       drawCharts(points);
@@ -104,10 +146,10 @@ function createCharts() {
     {maximumSignificantDigits: 8});
   const vol = (value) => (format.isAbsolute(latest) ? short(value) : `${short(100 * value)}%`);
   charts = [
-    create('vol-chart', vol, {customBars: true, fillAlpha: 0.18}),
+    create('vol-chart', vol, {customBars: true, fillAlpha: 0.18,
+      plotter: [Dygraph.Plotters.errorPlotter, Dygraph.Plotters.linePlotter, drawLevels]}),
     create('price-chart', short, {}),
   ];
-  setText(byId('readout'), HINT);
 }
 
 function choose(seconds) {
@@ -117,7 +159,7 @@ function choose(seconds) {
 }
 
 function drawSpans(whole) {
-  const offered = [...SPANS.filter(([, seconds]) => seconds < whole).slice(-3), ['All', Infinity]];
+  const offered = [...SPANS.filter(([, seconds]) => seconds < whole).slice(-5), ['All', Infinity]];
   const holder = byId('ranges');
   if (holder.textContent !== offered.map(([label]) => label).join('')) {
     holder.replaceChildren(...offered.map(([label, seconds]) => Object.assign(
@@ -128,11 +170,27 @@ function drawSpans(whole) {
     'aria-pressed', !zoom && seconds === span));
 }
 
-function volRange(view) {
+function settledOf(view) {
   const settled = view.filter((point) => point.seq > WARMING_UPDATES);
-  const scaled = settled.length > view.length / 2 ? settled : view;
+  return settled.length > view.length / 2 ? settled : view;
+}
+
+function volRange(scaled) {
   const highest = (valueOf) => scaled.reduce((top, point) => Math.max(top, valueOf(point)), 0);
-  return [0, Math.min(1.05 * highest((point) => bandOf(point)[2]), 1.6 * highest(peakOf)) || 1];
+  const top = Math.min(1.05 * highest((point) => bandOf(point)[2]), 1.6 * highest(peakOf));
+  return [0, Math.max(top, 1.1 * (latest.usual_vol || 0)) || 1];
+}
+
+function drawWords([from, to]) {
+  const before = hint;
+  hint = `${format.minute(from / 1000)} to ${format.minute(to / 1000)} UTC. ${HINT}`;
+  if (['', before].includes(byId('readout').textContent)) {
+    setText(byId('readout'), hint);
+  }
+  setText(byId('peak'), peak
+    ? `○ Peak in view: ${format.extent(peakOf(peak), latest)} at ${format.minute(peak.time)} UTC`
+    : '');
+  byId('usual-key').hidden = latest.usual_vol === undefined;
 }
 
 // The charts must be on show: the library measures them.
@@ -147,22 +205,29 @@ export function drawCharts(all, estimate = latest) {
   if (charts.length === 0) {
     createCharts();
   }
-  jumps = points.filter((point, i) => i > 0 && point.jumps > points[i - 1].jumps);
   const first = points[0].time;
   const last = points[points.length - 1].time;
   const dateWindow = zoom || [1000 * Math.min(Math.max(first, last - span), last - 1), 1000 * last];
-  const view = points.filter(({time}) => 1000 * time >= dateWindow[0] &&
-    1000 * time <= dateWindow[1]);
-  const gap = closureGap(view);
+  const isInView = ({time}) => 1000 * time >= dateWindow[0] && 1000 * time <= dateWindow[1];
+  const view = points.filter(isInView);
+  const scaled = settledOf(view);
+  jumps = points.filter((point, i) => i > 0 && point.jumps > points[i - 1].jumps &&
+    isInView(point));
+  peak = scaled.reduce((top, point) => (peakOf(point) > peakOf(top) ? point : top), scaled[0]);
+  // A neighbour on each side carries the line to the edge.
+  drawn = [...points.filter(({time}) => 1000 * time < dateWindow[0]).slice(-1), ...thin(view),
+    ...points.filter(({time}) => 1000 * time > dateWindow[1]).slice(0, 1)];
+  const gap = closureGap(drawn.filter(isInView));
   const shared = {dateWindow, gridLineColor: colour('line'), axisLineColor: colour('line'),
     gridLineWidth: 1, drawPoints: view.length < 3};
-  charts[0].updateOptions({...shared, colors: [colour('accent')], valueRange: volRange(view),
+  charts[0].updateOptions({...shared, colors: [colour('accent')], valueRange: volRange(scaled),
     file: series(bandOf, [NaN, NaN, NaN], gap)});
   if (priced) {
     charts[1].updateOptions({...shared, colors: [colour('price')], valueRange: [null, null],
       file: series((point) => (point.price === undefined ? NaN : point.price), NaN, gap)});
   }
   drawSpans(last - first);
+  drawWords(dateWindow);
 }
 
 export function clearCharts() {
@@ -171,6 +236,7 @@ export function clearCharts() {
   points = [];
   span = Infinity;
   zoom = null;
+  setText(byId('readout'), '');
 }
 
 export function startCharts() {

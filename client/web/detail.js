@@ -1,36 +1,29 @@
 // One symbol: its stored history, and then each estimate as it comes.
+import {ALERTS_SHOWN, drawAlerts} from './alerts.js';
 import {ask} from './api.js';
 import {clearCharts, drawCharts} from './charts.js';
+import {drawFan} from './fan.js';
 import * as format from './format.js';
 import {now, rows} from './market.js';
 import {byId, fillTable, oncePerFrame, setText} from './page.js';
+import {drawRisk} from './risk.js';
 
 const LIVE_POINTS = 3000; // past these the history is loaded afresh, which thins them
-const ALERTS_SHOWN = 6;
 const RELOAD_PAUSE_S = 3;
 
 // Replaced whole for another symbol, so that a late reply changes only the view that asked.
 let view = null;
 
-function describeAlert(alert) {
-  const {kind, state, size, threshold} = alert;
-  const raised = state === 'raised';
-  if (kind === 'jump') {
-    return `Jump of ${format.signedExtent(size, alert)}`;
-  }
-  if (kind === 'stale') {
-    return raised ? 'Went stale' : 'Ticking again';
-  }
-  const side = kind === 'vol_above' ? 'above' : 'below';
-  return `${raised ? 'Vol' : 'Not'} ${side} ${format.extent(threshold, alert)}`;
-}
-
 function drawEstimate(estimate) {
   const texts = {
     vol: format.extent(estimate.vol, estimate),
     band: format.band(estimate),
+    percentile: format.percentile(estimate.percentile),
+    usual: estimate.usual_vol === undefined ? 'too little past yet'
+      : `usual is ${format.extent(estimate.usual_vol, estimate)} a year`,
+    change: format.change(estimate.change_1d),
     price: format.price(estimate.price),
-    time: format.moment(estimate.time),
+    time: `${format.moment(estimate.time)} UTC`,
     jumps: format.count(estimate.jumps),
     'jump-size': estimate.jumps && estimate.jump_size !== undefined
       ? `latest ${format.signedExtent(estimate.jump_size, estimate)}` : '',
@@ -38,18 +31,14 @@ function drawEstimate(estimate) {
     updates: format.plural(estimate.seq, 'update'),
   };
   Object.entries(texts).forEach(([id, text]) => setText(byId(id), text));
+  byId('guess').hidden = estimate.annual_basis !== 'guess';
+  drawFan(byId('fan'), estimate);
   fillTable(byId('forecasts'), estimate.forecast.map((ahead) => [
-    `Next ${format.span(ahead.horizon)}`, format.extent(ahead.vol, estimate),
+    `Next ${format.span(ahead.horizon)}`, `${format.extent(ahead.vol, estimate)} a year`,
     `±${format.extent(Math.sqrt(ahead.var), estimate)} move`]));
   fillTable(byId('params'),
     Object.entries({...estimate.params, annual_factor: estimate.annual_factor})
       .map(([name, value]) => [name, format.number(value)]));
-}
-
-function drawAlerts(alerts) {
-  const latest = alerts.slice(-ALERTS_SHOWN).reverse();
-  fillTable(byId('alerts'), latest.length === 0 ? [['None']] : latest.map(
-    (alert) => [describeAlert(alert), format.moment(alert.time).slice(5, 16)]));
 }
 
 export const drawDetail = oncePerFrame(() => {
@@ -68,7 +57,8 @@ export const drawDetail = oncePerFrame(() => {
   byId('figures').hidden = !estimate;
   if (estimate) {
     drawEstimate(estimate);
-    drawAlerts(view.alerts);
+    drawAlerts(byId('alerts'), view.alerts, estimate);
+    drawRisk(byId('risk'), view.risk);
     if (view.moved) {
       view.moved = false;
       drawCharts(view.points, estimate);
@@ -93,12 +83,14 @@ async function loadEstimate(target) {
   target.wanted = true;
   while (target.wanted && !target.asking) {
     Object.assign(target, {wanted: false, asking: true});
-    const reply = await ask('get', {symbol: target.symbol});
+    const {symbol} = target;
+    const [reply, risk] = await Promise.all([ask('get', {symbol}), ask('risk', {symbol})]);
     target.asking = false;
     if (reply.ok) {
       // A backfill has added to the history.
       target.behind = target.behind || (target.estimate && target.since !== reply.since);
-      Object.assign(target, {estimate: reply.estimate, stale: reply.stale, since: reply.since});
+      Object.assign(target, {estimate: reply.estimate, stale: reply.stale, since: reply.since,
+        risk});
       addPoint(target, reply.estimate);
     } else if (!reply.lost) {
       Object.assign(target, {estimate: null, error: reply.error});
@@ -113,11 +105,14 @@ async function load(target) {
   const [history, alerts] = await Promise.all([
     ask('history', {symbol}), ask('alerts', {symbol})]);
   if (!history.lost) {
-    Object.assign(target, {points: history.history || [], alerts: alerts.alerts || [],
-      moved: true});
+    Object.assign(target, {points: history.history || [], moved: true,
+      alerts: (alerts.alerts || []).filter((alert) => alert.portfolio === undefined)});
   }
   await loadEstimate(target);
 }
+
+// The symbol on show, once the daemon has proved to have it.
+export const shownSymbol = () => (view && view.estimate ? view.symbol : null);
 
 // Null closes the view. The same symbol again loads what may have been missed.
 export function showSymbol(symbol) {
@@ -145,7 +140,7 @@ export function followEstimate(estimate) {
 }
 
 export function followAlert(alert) {
-  if (view && alert.symbol === view.symbol) {
+  if (view && alert.symbol === view.symbol && alert.portfolio === undefined) {
     view.alerts = [...view.alerts.slice(-ALERTS_SHOWN), alert];
     drawDetail();
   }

@@ -61,3 +61,19 @@ export const moment = orDash(
   (unix) => new Date(1000 * unix).toISOString().slice(0, 19).replace('T', ' '));
 
 export const plural = (amount, noun) => `${count(amount)} ${noun}${amount === 1 ? '' : 's'}`;
+export const minute = (unix) => moment(unix).slice(0, 16);
+export const percentile = orDash((value) => value.toFixed(0));
+export const money = orDash((value) => (value < 0 ? '−' : '') +
+  grouped[Math.abs(value) < 1000 ? 2 : 0].format(Math.abs(value)));
+
+// Of value at risk: whole days are trading days, and any other time is open market.
+export function horizon(text) {
+  const [, days] = /^(\d+)d$/.exec(text) || [];
+  return days ? plural(Number(days), 'trading day') : `${text} of open market`;
+}
+
+export const odds = (p) => `1 in ${Number((1 / Math.min(p, 1 - p)).toFixed(1))}`;
+
+// A log return as the change of price that it is.
+export const move = (value, source) =>
+  signedExtent(isAbsolute(source) ? value : Math.expm1(value), source);

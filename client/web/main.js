@@ -1,22 +1,48 @@
 // Joins the daemon's events to the views, and chooses which views are on show.
 import {ask, follow} from './api.js';
 import {startCharts} from './charts.js';
-import {drawDetail, followAlert, followEstimate, keepDetailUp, showSymbol} from './detail.js';
+import {showCorrelation, startCorrelation} from './correlation.js';
+import {drawDetail, followAlert, followEstimate, keepDetailUp, showSymbol, shownSymbol}
+  from './detail.js';
 import * as format from './format.js';
 import {market, refresh, rows, takeEstimate, takeStaleness} from './market.js';
-import {byId, linkedSymbol, oncePerFrame, setText} from './page.js';
+import {byId, linked, linkedSymbol, oncePerFrame, setText} from './page.js';
+import {showPortfolios} from './portfolios.js';
 import {drawTable, startTable} from './table.js';
 
 const DEFAULT_FEED = 'tcp://127.0.0.1:5571';
 
+const SHEETS = new Map([['correlation', showCorrelation], ['portfolios', showPortfolios]]);
+
 let lastBeat = null;
+let followed = null; // the one symbol whose events come, in a large market
+
+const linkedView = () => (SHEETS.has(linked().get('view')) ? linked().get('view') : 'symbols');
+
+function showSheet(atOnce) {
+  if (SHEETS.has(linkedView())) {
+    SHEETS.get(linkedView())(atOnce);
+  }
+}
+
+// The events of a large market would swamp the page, which needs only a symbol's and the heartbeat.
+function narrowStream() {
+  const [first = null] = rows.keys();
+  followed = market.large ? shownSymbol() || followed || first : null;
+  narrow(followed);
+}
 
 const draw = oncePerFrame(() => {
-  const chosen = linkedSymbol() !== null;
+  const view = linkedView();
+  const chosen = view === 'symbols' && linkedSymbol() !== null;
+  for (const name of ['symbols', ...SHEETS.keys()]) {
+    byId(`to-${name}`).setAttribute('aria-current', name === view);
+  }
+  SHEETS.forEach((show, name) => Object.assign(byId(name), {hidden: name !== view}));
   document.body.classList.toggle('split', chosen);
   byId('detail').hidden = !chosen;
-  byId('market').hidden = rows.size === 0;
-  byId('empty').hidden = !market.loaded || rows.size > 0 || chosen;
+  byId('market').hidden = view !== 'symbols' || (rows.size === 0 && !market.large);
+  byId('empty').hidden = view !== 'symbols' || !market.loaded || !byId('market').hidden || chosen;
   drawTable();
   drawDetail();
 });
@@ -26,6 +52,13 @@ function navigate() {
   document.title = symbol === null ? 'tickvol' : `${symbol} · tickvol`;
   draw();
   showSymbol(symbol);
+  showSheet(true);
+}
+
+function listed() {
+  draw();
+  narrowStream();
+  showSheet(false);
 }
 
 function showLink(live) {
@@ -61,7 +94,7 @@ async function showEndpoints() {
 }
 
 function onKey(event) {
-  const typing = event.target === byId('search');
+  const typing = event.target.tagName === 'INPUT';
   if (event.key === '/' && !typing) {
     event.preventDefault();
     byId('search').focus();
@@ -78,23 +111,25 @@ const drawing = (take) => (event) => {
 
 startTable();
 startCharts();
+startCorrelation();
 addEventListener('hashchange', navigate);
 addEventListener('keydown', onKey);
 setInterval(drawTable, 1000); // the ages
 
-follow({
+const narrow = follow({
   open() {
     lastBeat = null;
     showLink(true);
     showEndpoints();
-    refresh(true, draw);
     navigate();
   },
   lost: () => showLink(false),
   heartbeat(beat) {
+    refresh(beat.symbols, lastBeat === null, listed);
     showVitals(beat);
-    refresh(false, draw);
+    showSheet(false);
     keepDetailUp();
+    narrowStream();
   },
   estimate: drawing((estimate) => {
     takeEstimate(estimate);

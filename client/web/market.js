@@ -1,16 +1,23 @@
 // What is known of every symbol: listed by the daemon, and then kept up by its events.
-import {ask} from './api.js';
+// Of a market too large for that, only the most unusual are known, and the daemon ranks them.
+import {ask, paced} from './api.js';
 
-const LISTED_MAX = 20000;
+const LISTED_MAX = 10000;
+const RANKED_MAX = 1000;
+const RANK_EVERY_S = 5;
+const WARMING_UPDATES = 30;
+// The members that a symbol may lose.
+const OPTIONAL = {changes: undefined, usual_vol: undefined, percentile: undefined,
+  change_1d: undefined, annual_basis: undefined};
 const TRAIL_POINTS = 30;
 const TRAILS_EVERY_S = 60;
 const LIVE_POINT_EVERY_S = 2;
 
 export const now = () => performance.now() / 1000;
 
-// Symbol to row. A row has the members of `list`, and `seen`, `trail` and `change`.
+// Symbol to row. A row has the members of `list`, and `seen` and `trail`.
 export const rows = new Map();
-export const market = {total: 0, loaded: false};
+export const market = {total: 0, loaded: false, large: false, wanted: '', listedFor: ''};
 
 let listing = false;
 let listedAt = -Infinity;
@@ -24,12 +31,8 @@ function rowOf(symbol) {
   return rows.get(symbol);
 }
 
-function measureChange(row) {
-  row.change = row.trail.length > 0 ? row.vol / row.trail[0] - 1 : undefined;
-}
-
 export function takeEstimate(estimate) {
-  if (rows.size >= LISTED_MAX && !rows.has(estimate.symbol)) {
+  if ((market.large || rows.size >= LISTED_MAX) && !rows.has(estimate.symbol)) {
     return;
   }
   const row = rowOf(estimate.symbol);
@@ -42,8 +45,7 @@ export function takeEstimate(estimate) {
     row.trail.push(row.vol);
     row.trailAt = now();
   }
-  Object.assign(row, {changes: undefined}, estimate, {seen: now(), heardAt: now()});
-  measureChange(row);
+  Object.assign(row, OPTIONAL, estimate, {seen: now(), heardAt: now()});
 }
 
 export function takeStaleness(symbol, stale) {
@@ -59,8 +61,17 @@ async function loadTrails() {
     const row = rows.get(symbol);
     if (row && (vol.length >= row.trail.length || vol.length >= TRAIL_POINTS / 5)) {
       row.trail = vol;
-      measureChange(row);
     }
+  }
+}
+
+// In a large market only the rows in view get a trail.
+export async function loadTrail(row, changed) {
+  if (market.large && now() - row.trailAt >= TRAILS_EVERY_S) {
+    row.trailAt = now();
+    const {history = []} = await ask('history', {symbol: row.symbol, limit: TRAIL_POINTS});
+    row.trail = history.filter(({seq}) => seq >= WARMING_UPDATES).map(({vol}) => vol);
+    changed();
   }
 }
 
@@ -75,10 +86,8 @@ function takeList(reply, brief, askedAt) {
       continue;
     }
     const forgotten = brief && entry.seq > 0 ? {}
-      : {state: 'warming', vol: undefined, vol_lo: undefined, vol_hi: undefined,
-        changes: undefined};
+      : {state: 'warming', vol: undefined, vol_lo: undefined, vol_hi: undefined, ...OPTIONAL};
     Object.assign(row, forgotten, entry);
-    measureChange(row);
   }
   for (const row of rows.values()) {
     if (!listed.has(row) && row.heardAt <= askedAt) {
@@ -88,11 +97,41 @@ function takeList(reply, brief, askedAt) {
   Object.assign(market, {total: reply.total, loaded: true});
 }
 
+// The glob of the symbols that contain `text`, in either case.
+const globOf = (text) => `*${text.replace(/[*?[\\]/g, '\\$&').replace(/[a-z]/g,
+  (letter) => `[${letter}${letter.toUpperCase()}]`)}*`;
+
+let onRanked = null;
+const rank = paced(RANK_EVERY_S, async () => {
+  const {wanted} = market;
+  const askedAt = now();
+  const reply = await ask('list', {sort: 'percentile', limit: RANKED_MAX, match: globOf(wanted)});
+  if (reply.ok && market.large && wanted === market.wanted) {
+    takeList(reply, false, askedAt);
+    market.listedFor = wanted;
+    onRanked();
+  }
+});
+
+export function searchFor(text) {
+  const isNew = text !== market.wanted;
+  market.wanted = text;
+  if (market.large && isNew) {
+    rank(true);
+  }
+}
+
 // Ticks that make no estimate send no event, so their ages come from the cheap form of the list.
 // `everything` is for after a gap in the events. Calls `changed` as each part arrives.
-export async function refresh(everything, changed) {
-  if (everything) {
+export async function refresh(symbols, everything, changed) {
+  market.large = symbols > LISTED_MAX;
+  if (everything || market.large) {
     listedAt = trailsAt = -Infinity;
+  }
+  if (market.large) {
+    onRanked = changed;
+    rank();
+    return;
   }
   if (listing || now() - listedAt < Math.max(1.5, rows.size / 1000)) {
     return;
@@ -102,7 +141,7 @@ export async function refresh(everything, changed) {
   const known = rows.size;
   listing = true;
   const reply = await ask('list', {limit: LISTED_MAX, brief});
-  if (reply.ok) {
+  if (reply.ok && !market.large) {
     takeList(reply, brief, askedAt);
     changed();
     const young = [...rows.values()].some((row) => row.state === 'live' && !row.trail.length);

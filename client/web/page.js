@@ -2,9 +2,9 @@
 export const byId = (id) => document.getElementById(id);
 
 // Leaving an unchanged text alone spares a layout, and keeps the user's selection.
-export function setText(element, text) {
-  if (element.textContent !== text) {
-    element.textContent = text;
+export function setText(holder, text) {
+  if (holder.textContent !== text) {
+    holder.textContent = text;
   }
 }
 
@@ -35,5 +35,22 @@ export function oncePerFrame(draw) {
   };
 }
 
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+// Builds the children afresh only if `source` has changed, so that a click on one is not lost.
+const sources = new WeakMap();
+export function rebuild(holder, source, build) {
+  const text = JSON.stringify(source);
+  if (sources.get(holder) !== text) {
+    sources.set(holder, text);
+    holder.replaceChildren(...build());
+  }
+}
+
+export const linked = () => new URLSearchParams(location.hash.slice(1));
 export const linkTo = (symbol) => `#${new URLSearchParams({symbol})}`;
-export const linkedSymbol = () => new URLSearchParams(location.hash.slice(1)).get('symbol');
+export const linkedSymbol = () => linked().get('symbol');

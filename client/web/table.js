@@ -1,18 +1,20 @@
 // The table of instruments. Only the rows in view exist, so its cost does not grow with the list.
 import * as format from './format.js';
-import {market, now, rows} from './market.js';
+import {loadTrail, market, now, rows, searchFor} from './market.js';
 import {byId, linkTo, linkedSymbol, oncePerFrame, setText} from './page.js';
 
 const SPARE_ROWS = 6;
 const SORT_EVERY_S = 2;
+const HIGH_PERCENTILE = 95;
+const LOW_PERCENTILE = 5;
 
 const scroller = byId('scroller');
 const body = byId('rows');
 const search = byId('search');
 const alphabet = new Intl.Collator('en', {numeric: true});
 
-let key = 'symbol';
-let descending = false;
+let key = 'percentile';
+let descending = true;
 let shown = [];
 let alphabetical = [];
 let sortedAt = -Infinity;
@@ -42,8 +44,7 @@ function arrange() {
   if (!due && sortedAt > -Infinity) {
     return;
   }
-  const wanted = search.value.trim().toLowerCase();
-  shown = all.filter((row) => row.folded.includes(wanted));
+  shown = all.filter((row) => row.folded.includes(market.wanted));
   if (key !== 'symbol') {
     shown.sort(compare);
   } else if (descending) {
@@ -65,8 +66,11 @@ function sparkline(values) {
   }).join('');
 }
 
+const isHigh = (row) => row.percentile >= HIGH_PERCENTILE;
+const isLow = (row) => row.percentile <= LOW_PERCENTILE;
+
 function drawRow(element, row, chosen) {
-  const [name, vol, band, change, trend, price, jumps, age] = element.cells;
+  const [name, vol, band, usual, percentile, change, trend, price, jumps, age] = element.cells;
   const link = name.firstElementChild;
   if (link.textContent !== row.symbol) {
     link.textContent = link.title = row.symbol;
@@ -75,23 +79,44 @@ function drawRow(element, row, chosen) {
   element.className = [row.state, row.stale && 'stale', chosen && 'chosen'].filter(Boolean)
     .join(' ');
   setText(vol, format.extent(row.vol, row));
-  vol.title = row.state === 'warming' ? 'Warming up: few updates so far' : '';
+  vol.classList.toggle('guessed', row.annual_basis === 'guess');
+  vol.title = row.state === 'warming' ? 'Warming up: few updates so far'
+    : row.annual_basis === 'guess' ? 'The length of its year is a guess' : '';
+  setText(usual, format.extent(row.usual_vol, row));
+  setText(percentile.firstElementChild, format.percentile(row.percentile));
+  percentile.firstElementChild.className = isHigh(row) ? 'high' : isLow(row) ? 'low' : '';
   setText(band, row.vol === undefined ? 'warming up' : format.band(row));
-  setText(change, format.change(row.change));
-  change.classList.toggle('up', row.change >= 0.01);
-  change.classList.toggle('down', row.change <= -0.01);
+  setText(change, format.change(row.change_1d));
+  change.classList.toggle('up', row.change_1d >= 0.01);
+  change.classList.toggle('down', row.change_1d <= -0.01);
   trend.querySelector('path').setAttribute('d', sparkline([...row.trail, row.vol]));
+  loadTrail(row, drawTable);
   setText(price, format.price(row.price));
   setText(jumps, format.count(row.jumps));
   setText(age, (row.stale ? 'stale ' : '') + format.age(now() - row.seen));
 }
 
+function drawAttention() {
+  const countOf = (test) => shown.filter(test).length;
+  const [high, low] = [countOf(isHigh), countOf(isLow)];
+  const guessed = countOf((row) => row.annual_basis === 'guess');
+  const isCut = market.large && market.total > rows.size;
+  const parts = !shown.some((row) => row.percentile !== undefined)
+    ? ['Too little past yet to tell what is unusual']
+    : [`${isCut && high === rows.size ? 'At least ' : ''}${format.count(high)} unusually high`,
+      !isCut && `${format.count(low)} unusually low`];
+  setText(byId('attention'), [...parts, guessed > 0 && '* the length of the year is a guess']
+    .filter(Boolean).join(' · '));
+}
+
 function drawCount() {
   const all = format.plural(Math.max(market.total, rows.size), 'symbol');
-  const partial = market.total > rows.size + 100 ? '; Enter opens any other' : '';
-  setText(byId('shown'), shown.length < rows.size || partial
-    ? `${format.count(shown.length)} of ${all}${partial}` : all);
-  byId('no-match').hidden = shown.length > 0;
+  const isSearching = market.large && market.listedFor !== market.wanted;
+  setText(byId('shown'), isSearching ? 'searching…'
+    : market.large && market.total > rows.size ? `top ${format.count(rows.size)} of ${all}`
+      : shown.length < rows.size ? `${format.count(shown.length)} of ${all}` : all);
+  byId('no-match').hidden = shown.length > 0 || isSearching;
+  drawAttention();
 }
 
 export const drawTable = oncePerFrame(() => {
@@ -115,6 +140,7 @@ export const drawTable = oncePerFrame(() => {
 });
 
 function rearrange() {
+  searchFor(search.value.trim().toLowerCase());
   sortedAt = -Infinity;
   scroller.scrollTop = 0;
   for (const button of scroller.querySelectorAll('[data-sort]')) {
@@ -142,7 +168,9 @@ function onSearchKey(event) {
   const typed = search.value.trim();
   if (event.key === 'Enter' && typed) {
     arrange();
-    location.hash = linkTo(rows.has(typed) || shown.length === 0 ? typed : shown[0].symbol);
+    const isExact = rows.has(typed) || shown.length === 0 ||
+      (market.large && market.listedFor !== market.wanted);
+    location.hash = linkTo(isExact ? typed : shown[0].symbol);
   }
 }
 
