@@ -33,9 +33,10 @@ static row *rows_of(const listing *list) {
 }
 
 static double percentile_rank(const tv_entry *entry) {
-    tv_estimate estimate;
-    return tv_instrument_estimate(entry->instrument, &estimate) && estimate.has_usual
-               ? estimate.percentile
+    double percentile;
+    return tv_instrument_is_live(entry->instrument) &&
+                   tv_instrument_percentile(entry->instrument, &percentile)
+               ? percentile
                : -1;
 }
 

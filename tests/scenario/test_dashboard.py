@@ -89,7 +89,8 @@ def test_from_the_empty_state_to_live_charts_and_through_a_restart(browser, tmp_
 
         page.find("#rows .vol").click()
         page.expect("#name, #state, #vol, #jumps", ["AAA", "live", percent(estimate), "1"])
-        assert page.texts("#guess") and len(page.texts("#forecasts tr")) == len(estimate["forecast"])
+        assert page.texts("#guess")
+        assert len(page.texts("#forecasts tr")) == len(estimate["forecast"])
         assert set(estimate["params"]) < set(page.texts("#params td"))
         assert "Jump of −2" in page.texts("#alerts")[0]
         wait_until(lambda: page.painted("vol-chart", 0x18, 0x64, 0xd9) > 300, "the history's line")
@@ -262,7 +263,7 @@ def test_every_page_on_real_history(browser, tmp_path):
             page.expect("#book-loss, #book-odds, #book-value", [
                 f"{-book['risk'][0]['tails'][0]['quantile']:,.0f}",
                 "1 in 100, over 1 trading day", "850,000"])
-            assert page.texts("#shares td")[:3] == ["SPX", "", f"{book['contributions']['SPX']:.1%}"]
+            page.expect("#shares td", ["SPX", "", f"{book['contributions']['SPX']:.1%}"])
             set_screen(browser, 360, 740, "dark")
             assert page.run(FITS)
             daemon.command("remove", symbol="HSI")
