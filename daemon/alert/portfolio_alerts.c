@@ -128,6 +128,21 @@ static void hear(tv_portfolio_listener *listener, const tv_portfolio_update *upd
     judge(all, one, tv_config_portfolio(all->alerts->core->config, one->name));
 }
 
+static void keep_those_with_thresholds(tv_portfolio_alerts *all) {
+    watched *one = LIST_FIRST(&all->watched);
+    LIST_INIT(&all->watched);
+    for (watched *next; one; one = next) {
+        next = LIST_NEXT(one, link);
+        const tv_options *options = tv_config_portfolio(all->alerts->core->config, one->name);
+        if (options && options->portfolio.var_above > 0) {
+            LIST_INSERT_HEAD(&all->watched, one, link);
+        } else {
+            set_interest(all, one->name, false);
+            free(one);
+        }
+    }
+}
+
 static void follow_configuration(uv_timer_t *timer) {
     tv_portfolio_alerts *all = timer->data;
     const tv_core *core = all->alerts->core;
@@ -137,16 +152,9 @@ static void follow_configuration(uv_timer_t *timer) {
     for (const char *name = NULL; (name = tv_config_next_portfolio(core->config, name));)
         if (tv_config_portfolio(core->config, name)->portfolio.var_above > 0)
             added &= add(all, name) != NULL;
-    for (watched *one = LIST_FIRST(&all->watched), *next; one; one = next) {
-        next = LIST_NEXT(one, link);
-        const tv_options *options = tv_config_portfolio(core->config, one->name);
-        judge(all, one, options);
-        if (options && options->portfolio.var_above > 0)
-            continue;
-        set_interest(all, one->name, false);
-        LIST_REMOVE(one, link);
-        free(one);
-    }
+    for (watched *one = LIST_FIRST(&all->watched); one; one = LIST_NEXT(one, link))
+        judge(all, one, tv_config_portfolio(core->config, one->name));
+    keep_those_with_thresholds(all);
     if (added)
         all->configuration = core->configurations;
 }

@@ -141,8 +141,10 @@ static void start(queue *q) {
 
 /* After a reload, what waits goes to the URL that is set now. */
 static void follow_configuration(queue *q) {
-    for (post *first; (first = TAILQ_FIRST(&q->posts)) && !leads_to(q, first->symbol);)
-        enqueue(q->webhook, take(q, first));
+    for (post *one = TAILQ_FIRST(&q->posts), *next; one && !leads_to(q, one->symbol); one = next) {
+        next = TAILQ_NEXT(one, link);
+        enqueue(q->webhook, take(q, one));
+    }
     if (!q->count && q->failing && !leads_to(q, q->symbol))
         set_working(q);
 }
