@@ -5,6 +5,7 @@
 #include "daemon/runtime/log.h"
 #include "daemon/runtime/problems.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -55,6 +56,7 @@ static post *take(queue *q, post *one) {
     if (one == TAILQ_FIRST(&q->posts))
         q->attempts = 0;
     TAILQ_REMOVE(&q->posts, one, link);
+    assert(TAILQ_FIRST(&q->posts) != one); /* which the analyser cannot tell from the macro */
     q->count--;
     tv_gauge_move(TV_WEBHOOK_QUEUE, -1);
     return one;
