@@ -22,10 +22,10 @@ typedef struct {
 typedef struct {
     int64_t time_ns;
     uint64_t seq, ticks;
-    bool live;         /* else warming */
-    const char *model; /* static */
-    double var, vol, vol_lo, vol_hi, annual_factor;
+    bool live;              /* else warming */
     bool is_annual_guessed; /* annual_factor rests on a guess at the hours */
+    const char *model;      /* static */
+    double var, vol, vol_lo, vol_hi, annual_factor;
     double ess, loglik;
     bool absolute;    /* changes = absolute: sizes are in units of price, and not of its log */
     bool has_price;   /* a feed of returns has none */

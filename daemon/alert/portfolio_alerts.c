@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { RELOAD_CHECK_MS = 250 };
+enum { RETRY_MS = 250 };            /* after running out of memory */
 #define CONDITION TV_CONDITION_HIGH /* the one of a tv_alert_state that a portfolio uses */
 
 typedef struct tv_watched_portfolio {
@@ -146,8 +146,6 @@ static void keep_those_with_thresholds(tv_portfolio_alerts *all) {
 static void follow_configuration(uv_timer_t *timer) {
     tv_portfolio_alerts *all = timer->data;
     const tv_core *core = all->alerts->core;
-    if (all->configuration == core->configurations)
-        return;
     bool added = true;
     for (const char *name = NULL; (name = tv_config_next_portfolio(core->config, name));)
         if (tv_config_portfolio(core->config, name)->portfolio.var_above > 0)
@@ -156,18 +154,25 @@ static void follow_configuration(uv_timer_t *timer) {
         judge(all, one, tv_config_portfolio(core->config, one->name));
     keep_those_with_thresholds(all);
     if (added)
-        all->configuration = core->configurations;
+        uv_timer_stop(timer);
+}
+
+static void on_reload(tv_reload_listener *listener) {
+    tv_portfolio_alerts *all = TV_OWNER(listener, tv_portfolio_alerts, reloads);
+    uv_timer_start(&all->timer, follow_configuration, 0, RETRY_MS);
 }
 
 void tv_portfolio_alerts_open(tv_portfolio_alerts *all, tv_alerts *alerts,
                               tv_portfolios *portfolios) {
-    *all =
-        (tv_portfolio_alerts){.alerts = alerts, .listener.hear = hear, .configuration = UINT64_MAX};
+    *all = (tv_portfolio_alerts){.alerts = alerts,
+                                 .listener.hear = hear,
+                                 .reloads = {alerts->core->reload_listeners, on_reload}};
     load(all);
     tv_portfolios_listen(portfolios, &all->listener);
     uv_timer_init(&alerts->core->loop.uv, &all->timer);
     all->timer.data = all;
-    uv_timer_start(&all->timer, follow_configuration, 0, RELOAD_CHECK_MS);
+    alerts->core->reload_listeners = &all->reloads;
+    on_reload(&all->reloads);
 }
 
 void tv_portfolio_alerts_close(tv_portfolio_alerts *all) {

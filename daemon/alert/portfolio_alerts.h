@@ -9,8 +9,8 @@
 typedef struct {
     tv_alerts *alerts;
     tv_portfolio_listener listener;
-    uv_timer_t timer;
-    uint64_t configuration; /* the one that `watched` follows */
+    tv_reload_listener reloads;
+    uv_timer_t timer; /* runs while `watched` is behind the configuration */
     LIST_HEAD(, tv_watched_portfolio) watched;
 } tv_portfolio_alerts;
 

@@ -30,6 +30,8 @@ void tv_core_set_config(tv_core *core, const tv_config *config) {
     const tv_options *options = &config->options;
     tv_log_set_level(levels[options->daemon.log_level]);
     tv_store_limit_history(core->store, options->history.retention_ns, options->history.points);
+    for (tv_reload_listener *listener = core->reload_listeners; listener; listener = listener->next)
+        listener->hear(listener);
 }
 
 bool tv_core_open(tv_core *core, const tv_config *config, bool journaling, tv_error *error) {

@@ -6,6 +6,12 @@
 #include "daemon/core/peers.h"
 #include "daemon/shard/shards.h"
 
+/* Told on the main thread whenever the core has taken another configuration. */
+typedef struct tv_reload_listener {
+    struct tv_reload_listener *next;
+    void (*hear)(struct tv_reload_listener *listener);
+} tv_reload_listener;
+
 typedef struct {
     tv_loop loop;
     const tv_config *config; /* a reload replaces it, so keep no pointer into it */
@@ -14,6 +20,7 @@ typedef struct {
     tv_sink *sink;           /* where the sockets send ticks: the shards, unless it is replaced */
     tv_peers *peers;         /* NULL outside a cluster */
     uint64_t configurations; /* how many it has had */
+    tv_reload_listener *reload_listeners;
     int64_t started_ns;
     tv_backfills backfills;
     /* Work that a clean stop must wait for, such as a command under way. */

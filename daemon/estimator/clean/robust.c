@@ -31,6 +31,10 @@
 #define FLAGGED_SDS 8.0       /* heavy tails alone give one in some thousands of returns */
 #define SETTLED_WINDOWS 10.0  /* before which the filter's variance is no yardstick */
 
+/* A price that has hardly ever moved, and then stands for so many gaps, has shown no sign of being
+ * thinly traded. It is taken to be still. */
+#define STILL_MOVES_MAX 3.0
+#define STILL_GAPS 2000.0
 #define BAR_PERIODS_MAX 1.5 /* a range says nothing of the bars that are missing before it */
 
 #define GAP_MEMORY 4096.0   /* ticks, as for the pace */
@@ -145,7 +149,9 @@ bool tv_robust_is_repeat(tv_robust *r, const tv_point *point, const tv_bar_shape
     const bool is_print =
         (is_coarse(r) || (is_averaged(clock) && !is_sampled)) &&
         (r->cleaner.move.count == 0 || r->unmoved_s <= tv_greater(r->target_s, WINDOW_MIN_S));
-    return is_same && !traded && !is_print;
+    const bool is_still = r->cleaner.move.count < STILL_MOVES_MAX &&
+                          r->unmoved_s > STILL_GAPS * tv_pace_usual_s(&clock->pace);
+    return is_same && !traded && !is_print && !is_still;
 }
 
 /* A split or a stray print is a gap, or a close alone. A bar that opens near the last close, and
