@@ -7,7 +7,7 @@
 #include "proto/times.h"
 
 /* At an idle store's files. A crash that comes sooner after their deletion loses them. */
-enum { LOOK_EVERY_MS = 500 };
+enum { LOOK_EVERY_MS = 2000 }; /* when idle, which should be nearly free; commits look too */
 
 /* Counting the start syncs the WAL. A killed daemon may have left a commit there that was written
  * but not synced, and a resent tick is about to be acknowledged on the strength of it. */
