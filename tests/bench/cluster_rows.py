@@ -2,7 +2,6 @@
 import sys
 import time
 from pathlib import Path
-from statistics import median
 from typing import Iterator
 
 from rig import Daemon, Rig
@@ -54,8 +53,9 @@ def cluster(rig: Rig) -> Iterator[Row]:
     alone.feed(TICKS)
     applied_rate(daemons)
     together, single = zip(*((applied_rate(daemons), alone.feed(TICKS)) for _ in range(3)))
-    yield Row("cluster of three: binary batches, acknowledged and applied", median(together) / 1e6,
-              "M ticks/s", median(single) / 1e6, "one daemon")
+    yield Row.paired("cluster of three: binary batches, acknowledged and applied",
+                     [rate / 1e6 for rate in together], "M ticks/s",
+                     [rate / 1e6 for rate in single], "one daemon", at_least=0.5)
     daemons.pop().process.kill()
     killed = time.perf_counter()
     await_owners(daemons[0], 2)

@@ -44,7 +44,7 @@ static const row rows[] = {
     {"logsv", "sir", "off", AGAINST_SIR, .particles = 16384},
     {"logsv", "sir", "off", AGAINST_SIR, .particles = 65536},
     {"logsv", "sir", "off", AGAINST_SIR, .estimates = true},
-    {"auto", "", "", AGAINST_SIR, .target = 4, .tails = 6},
+    {"auto", "", "", AGAINST_FLOOR, .target = 1.5, .tails = 6},
     {"logsv", "sir", "moments", AGAINST_SIR, .target = 4},
     {"baili", "sir", "moments", AGAINST_SIR, .target = 4},
     FIXED("logsv", "sir", .tails = 6),

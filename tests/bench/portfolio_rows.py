@@ -2,7 +2,6 @@
 import os
 import subprocess
 from pathlib import Path
-from statistics import median
 from typing import Iterator
 
 import numpy as np
@@ -46,11 +45,11 @@ def portfolio(rig: Rig) -> Iterator[Row]:
         daemon.ask(command, **fields)
         return 1e3 * (daemon.cpu_s() - before_s)
 
-    baseline, risk, matrix = (median(costs) for costs in zip(*(
+    baseline, risk, matrix = zip(*(
         (1e3 * float(subprocess.check_output([rig.build / "tests/eigen", str(SYMBOLS)])),
          cost_ms("risk", positions=dict.fromkeys(symbols, 1000)),
-         cost_ms("covariance", symbols=symbols)) for _ in range(ROUNDS))))
-    yield Row("a portfolio of 500 symbols, at two horizons", risk, "ms", baseline,
-              "LAPACK's dsyevd", at_most=3)
-    yield Row("their covariance and correlation, as JSON", matrix, "ms", baseline,
-              "LAPACK's dsyevd")
+         cost_ms("covariance", symbols=symbols)) for _ in range(ROUNDS)))
+    yield Row.paired("a portfolio of 500 symbols, at two horizons", risk, "ms", baseline,
+                     "LAPACK's dsyevd", at_most=3)
+    yield Row.paired("their covariance and correlation, as JSON", matrix, "ms", baseline,
+                     "LAPACK's dsyevd")

@@ -1,8 +1,9 @@
 /* Times each tick to the message that bears its time: probe IN OUT SYMBOLS SKIPPED COUNT RATE
  *
- * RATE is in ticks a second; 0 finds the full load, by keeping a window of ticks on their way.
+ * RATE is in ticks a second, each a JSON message. 0 finds the full load, by keeping a window of
+ * ticks on their way in binary batches.
  * Prints how many came back, their rate, and the median and 99th percentile in microseconds. */
-#include "proto/tick.h"
+#include "proto/batch.h"
 #include "proto/times.h"
 #include "tests/bench/market.h"
 
@@ -15,7 +16,13 @@
 #include <time.h>
 #include <zmq.h>
 
-enum { WINDOW = 4000, SETTLE_NS = 300000000, WINDOW_PAUSE_NS = 500000, QUIET_MS = 1000 };
+enum {
+    BATCH = 250,
+    WINDOW = 8000,
+    SETTLE_NS = 300000000,
+    WINDOW_PAUSE_NS = 500000,
+    QUIET_MS = 1000
+};
 
 typedef struct {
     void *socket;
@@ -34,9 +41,14 @@ static void *listen_for_answers(void *given) {
     static const char label[] = "\"time\":";
     run *self = given;
     char text[MARKET_JSON_SIZE];
+    uint64_t heard = 0;
     int64_t answered_ns = tv_monotonic_now_ns(); /* heartbeats must not keep us here */
-    for (int size; tv_monotonic_now_ns() - answered_ns < QUIET_MS * INT64_C(1000000) &&
-                   (size = zmq_recv(self->socket, text, sizeof text - 1, 0)) >= 0;) {
+    for (int size; (size = zmq_recv(self->socket, text, sizeof text - 1, 0)) >= 0;) {
+        if (size > 0 && text[0] == 'v') /* the topic of an estimate */
+            continue;
+        const int64_t now_ns = tv_monotonic_now_ns();
+        if (now_ns - answered_ns > QUIET_MS * INT64_C(1000000))
+            break;
         text[(size_t)size < sizeof text ? (size_t)size : sizeof text - 1] = '\0';
         const char *at = strncmp(text, "{\"symbol\"", 9) == 0 ? strstr(text, label) : NULL;
         int64_t time_ns;
@@ -46,27 +58,46 @@ static void *listen_for_answers(void *given) {
             continue;
         const uint64_t number = (uint64_t)((time_ns - self->first_ns) / self->gap_ns);
         require(number < self->count, "a message bears a time that was never sent");
-        self->heard_ns[number] = answered_ns = tv_monotonic_now_ns();
+        self->heard_ns[number] = answered_ns = now_ns;
         self->newest = number;
+        if (++heard == self->count)
+            break;
     }
     return NULL;
 }
 
-static void send_ticks(run *self, market *ticks, void *socket, uint64_t rate) {
+static void send_paced(run *self, market *ticks, void *socket, uint64_t rate) {
     const int64_t start_ns = tv_monotonic_now_ns();
     for (uint64_t i = 0; i < self->count; i++) {
         char text[MARKET_JSON_SIZE];
         const size_t size = market_next_json(ticks, text);
-        const int64_t due_ns = rate ? start_ns + (int64_t)(i * TV_NS_PER_S / rate) : 0;
+        const int64_t due_ns = start_ns + (int64_t)(i * TV_NS_PER_S / rate);
         if (tv_monotonic_now_ns() < due_ns)
             sleep_until(due_ns);
-        while (!rate && i > self->newest + WINDOW) {
-            require(tv_monotonic_now_ns() - self->sent_ns[i - 1] < 10 * TV_NS_PER_S, "no answers");
-            sleep_until(tv_monotonic_now_ns() + WINDOW_PAUSE_NS);
-        }
         self->sent_ns[i] = tv_monotonic_now_ns();
         require(zmq_send(socket, text, size, 0) >= 0, "cannot send");
     }
+}
+
+static void send_full_load(run *self, market *ticks, void *socket) {
+    tv_batch batch = {0};
+    for (uint64_t i = 0; i < self->count; tv_batch_clear(&batch)) {
+        while (i > self->newest + WINDOW) {
+            require(tv_monotonic_now_ns() - self->sent_ns[i - 1] < 10 * TV_NS_PER_S, "no answers");
+            sleep_until(tv_monotonic_now_ns() + WINDOW_PAUSE_NS);
+        }
+        for (const int64_t now_ns = tv_monotonic_now_ns();
+             i < self->count && batch.count < BATCH;) {
+            const market_tick tick = market_next(ticks);
+            tv_batch_add(
+                &batch, tick.symbol,
+                &(tv_tick){.kind = TV_TICK_PRICE, .time_ns = tick.time_ns, .price = tick.price});
+            self->sent_ns[i++] = now_ns;
+        }
+        require(!batch.frame.failed && zmq_send(socket, batch.frame.data, batch.frame.size, 0) >= 0,
+                "cannot send");
+    }
+    tv_bytes_free(&batch.frame);
 }
 
 static int compare(const void *a, const void *b) {
@@ -107,7 +138,11 @@ int main(int argc, char **argv) {
     require(pthread_create(&listener, NULL, listen_for_answers, &self) == 0, "cannot start");
     prctl(PR_SET_TIMERSLACK, 1); /* or ticks would go out in bunches */
     sleep_until(tv_monotonic_now_ns() + SETTLE_NS);
-    send_ticks(&self, &ticks, socket, count_argument(argv[6]));
+    const uint64_t rate = count_argument(argv[6]);
+    if (rate)
+        send_paced(&self, &ticks, socket, rate);
+    else
+        send_full_load(&self, &ticks, socket);
     pthread_join(listener, NULL);
     report(&self);
     free(self.sent_ns);

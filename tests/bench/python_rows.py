@@ -2,7 +2,6 @@
 import subprocess
 import sys
 import time
-from statistics import median
 from typing import Callable, Iterator
 
 from rig import Rig
@@ -32,5 +31,5 @@ def python(rig: Rig) -> Iterator[Row]:
 
     ours, baseline = zip(*((seconds(lambda: tickvol.filter(prices, "ticks")), seconds(command))
                            for _ in range(ROUNDS)))
-    yield Row("Python: `tickvol.filter` on a Series of 2 million ticks", median(ours), "s",
-              median(baseline), "`tickvol filter`", at_most=1)
+    yield Row.paired("Python: `tickvol.filter` on a Series of 2 million ticks", ours, "s",
+                     baseline, "`tickvol filter`", at_most=1)

@@ -6,13 +6,12 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from statistics import median
-from typing import Callable, Iterator, NamedTuple
+from typing import Any, Callable, Iterator, NamedTuple
 
 from cluster_rows import cluster
 from portfolio_rows import portfolio
 from python_rows import python
-from rig import Daemon, Rig, read_line
+from rig import Daemon, Rig, fresh_rig, read_line
 from table import Row
 
 ROUNDS = 3  # a figure is the median of this many, taken in turn with its baseline's
@@ -22,28 +21,38 @@ EVERY_TICK: dict[str, object] = {"instrument.input": "raw", "publish.interval": 
 WARM_TICKS = 1000  # for each symbol, before it is timed: a new one updates more often
 
 
-def floor_ns(rig: Rig) -> list[str]:
-    """The cost of a bare vectorised step, if there is a program to measure it."""
+def build_floor(rig: Rig) -> Path | None:
+    """The program that times a bare vectorised step, if there is one."""
     beside = Path(__file__).resolve().parents[3] / "shared" / "tools" / "floor.c"
     source = os.environ.get("TICKVOL_FLOOR", str(beside))
     if not Path(source).exists():
         print("bench: no floor.c (see $TICKVOL_FLOOR), so that baseline is left out",
               file=sys.stderr)
-        return []
+        return None
     program = rig.folder() / "floor"
     wide = ["-mprefer-vector-width=512"] if os.uname().machine == "x86_64" else []
     subprocess.run(["cc", "-O3", "-march=native", *wide, "-fno-math-errno", source, "-o",
                     str(program), "-lm"], check=True)
-    return [min((subprocess.check_output(program, text=True).split()[0] for _ in range(ROUNDS)),
-                key=float)]
+    return program
 
 
 def particles(rig: Rig) -> Iterator[Row]:
     """one particle-step of each model and filter, and from 1,024 to 65,536 particles"""
-    output = subprocess.check_output([rig.build / "tests/particle_step", "--json", *floor_ns(rig)])
-    for found in map(json.loads, output.splitlines()):
-        yield Row(f"particle-step, {found['name']}", found["ns"], "ns", found["baseline_ns"],
-                  found["baseline"], at_most=found["target"] if found["baseline_ns"] else None)
+    floor = build_floor(rig)
+
+    def measure() -> list[Any]:
+        floor_ns = subprocess.check_output(floor, text=True).split()[:1] if floor else []
+        output = subprocess.check_output([rig.build / "tests/particle_step", "--json", *floor_ns])
+        return [json.loads(line) for line in output.splitlines()]
+
+    for rounds in zip(*(measure() for _ in range(ROUNDS))):
+        first, ours = rounds[0], [found["ns"] for found in rounds]
+        what = f"particle-step, {first['name']}"
+        if first["baseline_ns"]:
+            yield Row.paired(what, ours, "ns", [found["baseline_ns"] for found in rounds],
+                             first["baseline"], at_most=first["target"])
+        else:
+            yield Row.repeated(what, ours, "ns")
 
 
 def json_ticks(rig: Rig) -> Iterator[Row]:
@@ -65,8 +74,8 @@ def binary(rig: Rig) -> Iterator[Row]:
     """acknowledged binary batches through libtickvol"""
     daemon = Daemon(rig, MARKET)
     first = daemon.feed(WARM_TICKS * MARKET)
-    rate = median(daemon.feed(10_000_000) for _ in range(ROUNDS))
-    yield Row("binary batches, acknowledged, 5,000 symbols", rate / 1e6, MILLIONS, at_least=2)
+    yield Row.repeated("binary batches, acknowledged, 5,000 symbols",
+                       [daemon.feed(10_000_000) / 1e6 for _ in range(ROUNDS)], MILLIONS, at_least=2)
     yield Row("the same, over each symbol's first 1,000 ticks", first / 1e6, MILLIONS)
 
 
@@ -92,19 +101,14 @@ def probe_daemon(daemon: Daemon, count: int, rate: int) -> Delays:
 
 
 def latency(rig: Rig) -> Iterator[Row]:
-    """tick to estimate at a half and a tenth of full load, beside a bare libzmq relay"""
-    symbols, seconds, full_rate = 100, 2, 0.0
+    """tick to estimate at fixed rates, beside a bare libzmq relay"""
+    symbols, seconds = 100, 2
     relay = rig.start("tests/bare", "relay")
     relay_endpoints = [read_line(relay), read_line(relay)]
-    for when, share, interval in (("half load", 0.5, "1h"),
-                                  ("half load, snapshots every 0.2 s", 0.5, "200ms"),
-                                  ("a tenth of full load", 0.1, "1h")):
+    for rate, interval in ((20_000, "1h"), (100_000, "1h"), (100_000, "200ms")):
+        when = f"{rate:,} a second" + (", snapshots every 0.2 s" if interval == "200ms" else "")
         daemon = Daemon(rig, symbols, {**EVERY_TICK, "store.snapshot_interval": interval})
         daemon.feed(100 * symbols)
-        if not full_rate:
-            full_rate = probe_daemon(daemon, 200_000, 0).rate
-            yield Row("full load with an estimate for every tick", full_rate, "ticks/s")
-        rate = round(share * full_rate)
         bare, ours = zip(*((probe(rig, relay_endpoints, symbols, 0, seconds * rate, rate),
                             probe_daemon(daemon, seconds * rate, rate)) for _ in range(ROUNDS)))
         for name, field, limit in (("median", "median_us", 2), ("99th percentile", "tail_us", 3)):
@@ -113,18 +117,18 @@ def latency(rig: Rig) -> Iterator[Row]:
                              [getattr(run, field) for run in bare], "bare relay", at_most=limit)
 
 
+def cpu_ns(daemon: Daemon, count: int, work: Callable[[Daemon, int], object]) -> float:
+    before_s = daemon.cpu_s()
+    work(daemon, count)
+    return (daemon.cpu_s() - before_s) / count * 1e9
+
+
 def release(rig: Rig) -> Iterator[Row]:
     """CPU a tick and estimates a second, beside the commit that $TICKVOL_BASELINE names"""
     if "TICKVOL_BASELINE_BUILD" not in os.environ:
         print("bench: no baseline commit was built, so its rows are left out", file=sys.stderr)
         return
     builds = [rig.build, Path(os.environ["TICKVOL_BASELINE_BUILD"])]
-
-    def cpu_ns(daemon: Daemon, count: int, work: Callable[[Daemon, int], object]) -> float:
-        before_s = daemon.cpu_s()
-        work(daemon, count)
-        return (daemon.cpu_s() - before_s) / count * 1e9
-
     daemons = [Daemon(rig, 1000, build=build) for build in builds]
     for daemon in daemons:
         daemon.feed(3 * WARM_TICKS * daemon.symbols)
@@ -136,7 +140,7 @@ def release(rig: Rig) -> Iterator[Row]:
     rates: list[float] = []
     for daemon in daemons:
         daemon.feed(1000 * daemon.symbols)
-    ours, theirs = zip(*([cpu_ns(daemon, 200_000,
+    ours, theirs = zip(*([cpu_ns(daemon, 400_000,
                                  lambda one, count: rates.append(probe_daemon(one, count, 0).rate))
                           for daemon in daemons] for _ in range(ROUNDS)))
     yield Row.paired("CPU for a tick with its own estimate", ours, "ns", theirs, "baseline",
@@ -166,12 +170,12 @@ def files(rig: Rig) -> Iterator[Row]:
                        stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         return count / (time.perf_counter() - started) / 1e6
 
-    yield Row("`tickvol filter` on CSV ticks", median(rate("filter") for _ in range(ROUNDS)),
-              "M rows/s", at_least=2)
+    yield Row.repeated("`tickvol filter` on CSV ticks", [rate("filter") for _ in range(ROUNDS)],
+                       "M rows/s", at_least=2)
     endpoint = Daemon(rig, 1).endpoints["feed"]
-    yield Row("`tickvol feed` of the same file",
-              median(rate("feed", "--to", endpoint, "--symbol", f"S{i}") for i in range(ROUNDS)),
-              "M rows/s")
+    yield Row.repeated("`tickvol feed` of the same file",
+                       [rate("feed", "--to", endpoint, "--symbol", f"S{i}") for i in range(ROUNDS)],
+                       "M rows/s")
 
 
 def memory(rig: Rig) -> Iterator[Row]:
@@ -204,23 +208,23 @@ def restart(rig: Rig) -> Iterator[Row]:
             if daemon.ask("get", symbol="S9999")["estimate"] != before:
                 raise SystemExit("bench: a restart changed an estimate")
             times_s.append(time.perf_counter() - started)
-        yield Row(f"restart with 10,000 symbols after {number.name}, slowest of {ROUNDS}",
-                  max(times_s), "s", at_most=3)
+        yield Row.repeated(f"restart with 10,000 symbols after {number.name}", times_s, "s",
+                           at_most=3)
 
 
 def scaling(rig: Rig) -> Iterator[Row]:
     """the daemon's CPU time a tick, from 1,000 to 100,000 symbols"""
-    first_ns = None
-    for symbols in (1000, 10_000, 100_000):
-        daemon = Daemon(rig, symbols)
-        daemon.feed(100 * symbols)
-        before_s = daemon.cpu_s()
-        daemon.feed(200 * symbols)
-        cost_ns = (daemon.cpu_s() - before_s) / (200 * symbols) * 1e9
-        daemon.process.kill()
-        yield Row(f"CPU a tick, {symbols:,} symbols, ticks 100 to 300 of each", cost_ns, "ns",
-                  first_ns, "1,000 symbols", at_most=1.3 if first_ns else None)
-        first_ns = first_ns or cost_ns
+    def costs_ns(symbols: int) -> list[float]:
+        """Symbols of the same age, since a new one updates more often."""
+        with fresh_rig(rig.build) as own:
+            daemon = Daemon(own, symbols)
+            daemon.feed(100 * symbols)
+            return [cpu_ns(daemon, 100 * symbols, Daemon.feed) for _ in range(ROUNDS)]
+
+    few = costs_ns(1000)
+    for symbols in (10_000, 100_000):
+        yield Row.paired(f"CPU a tick, {symbols:,} symbols", costs_ns(symbols), "ns", few,
+                         "1,000 symbols", at_most=1.3)
 
 
 def idle(rig: Rig) -> Iterator[Row]:

@@ -1,5 +1,6 @@
 """A benchmark's result, as a row of a Markdown table."""
 from dataclasses import dataclass
+from math import inf
 from statistics import median
 from typing import Sequence
 
@@ -22,7 +23,7 @@ class Row:
     baseline_name: str = ""
     at_least: float | None = None
     at_most: float | None = None
-    ratios: Sequence[float] = ()  # of each round, for the spread
+    rounds: Sequence[float] = ()  # what is judged, in each round, for the spread
 
     @staticmethod
     def paired(what: str, ours: Sequence[float], unit: str, theirs: Sequence[float], name: str,
@@ -31,17 +32,31 @@ class Row:
         return Row(what, median(ours), unit, median(theirs), name, at_least, at_most,
                    [mine / other for mine, other in zip(ours, theirs)])
 
+    @staticmethod
+    def repeated(what: str, values: Sequence[float], unit: str, at_least: float | None = None,
+                 at_most: float | None = None) -> "Row":
+        return Row(what, median(values), unit, None, "", at_least, at_most, values)
+
+    def verdict(self, low: float, high: float) -> str:
+        met = [low <= judged <= high for judged in self.rounds or [self.judged()]]
+        return "yes" if all(met) else f"{sum(met)} of {len(met)}" if any(met) else "NO"
+
+    def judged(self) -> float:
+        if self.rounds:
+            return median(self.rounds)
+        return self.value / self.baseline if self.baseline else self.value
+
     def __str__(self) -> str:
-        judged = self.value / self.baseline if self.baseline else self.value
         unit = "" if self.baseline else f" {self.unit}"
         target = met = ""
         if self.at_least:
-            target, met = f"≥ {self.at_least:g}{unit}", "yes" if judged >= self.at_least else "NO"
+            target, met = f"≥ {self.at_least:g}{unit}", self.verdict(self.at_least, inf)
         if self.at_most:
-            target, met = f"≤ {self.at_most:g}{unit}", "yes" if judged <= self.at_most else "NO"
+            target, met = f"≤ {self.at_most:g}{unit}", self.verdict(-inf, self.at_most)
         cells = [self.what, figure(self.value, self.unit), "", "", target, met]
         if self.baseline:
-            cells[2:4] = f"{self.baseline_name}: {figure(self.baseline)}", f"{judged:.2f}"
-        if self.ratios:
-            cells[3] += f" ({min(self.ratios):.2f} to {max(self.ratios):.2f})"
+            cells[2:4] = f"{self.baseline_name}: {figure(self.baseline)}", figure(self.judged())
+        if self.rounds:
+            spread = f" ({figure(min(self.rounds))} to {figure(max(self.rounds))})"
+            cells[3 if self.baseline else 1] += spread
         return f"| {' | '.join(cells)} |"
