@@ -101,13 +101,14 @@ static bool add_member(tv_archive *archive, const char *name, int64_t size, tv_e
     if (archive->members.size / sizeof(tv_member) == MEMBERS_MAX)
         return TV_FAIL(error, TV_ERR_LIMIT, "the archive has over %d files: unpack it first",
                        MEMBERS_MAX);
-    const tv_member member = {strndup(name ? name : "?", NAME_SIZE_MAX), size > 0 ? size : 0};
-    if (member.name)
-        tv_put_raw(&archive->members, &member, sizeof member);
-    if (member.name && !archive->members.failed)
-        return true;
-    free(member.name);
-    return TV_FAIL_MEMORY(error);
+    char *copy = strndup(name ? name : "?", NAME_SIZE_MAX);
+    tv_member *member = copy ? (void *)tv_bytes_extend(&archive->members, sizeof *member) : NULL;
+    if (!member) {
+        free(copy);
+        return TV_FAIL_MEMORY(error);
+    }
+    *member = (tv_member){copy, size > 0 ? size : 0};
+    return true;
 }
 
 static bool list(tv_archive *archive, tv_error *error) {

@@ -1,8 +1,10 @@
 #include "daemon/estimator/base/ridge.h"
 
+#include <assert.h>
 #include <math.h>
 
 bool tv_ridge_solve(const float *products, int terms, double ridge, double *x) {
+    assert(terms > 0 && terms <= TV_RIDGE_TERMS_MAX);
     double lower[TV_RIDGE_TERMS_MAX][TV_RIDGE_TERMS_MAX];
     for (int i = 0; i < terms; i++) {
         for (int j = 0; j <= i; j++) {
@@ -17,7 +19,7 @@ bool tv_ridge_solve(const float *products, int terms, double ridge, double *x) {
             x[i] -= lower[i][k] * x[k];
         x[i] *= lower[i][i];
     }
-    for (int i = terms - 1; i >= 0; i--) {
+    for (int i = terms; i-- > 0;) {
         for (int k = i + 1; k < terms; k++)
             x[i] -= lower[k][i] * x[k];
         x[i] *= lower[i][i];

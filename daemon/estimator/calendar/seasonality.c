@@ -22,15 +22,15 @@ enum { FINE_IN_A_BIN = TV_FINE_BINS / BINS, FINE_IN_A_WEEK = TV_FINE_BINS * TV_W
 
 /* Five minutes are held against the two hours before, and start flat with the weight of ten days.
  */
-static tv_cycle_table fine_table(tv_seasonality *p) {
-    return (tv_cycle_table){&p->fine, p->fine_excess, p->fine_passes, .baseline_bins = 24,
-                            .prior_passes = 10};
+static tv_cycle_table fine_table(tv_seasonality *seasonality) {
+    return (tv_cycle_table){&seasonality->fine, seasonality->fine_excess, seasonality->fine_passes,
+                            .baseline_bins = 24, .prior_passes = 10};
 }
 
 /* A day is held against the week before, and starts flat with the weight of a month. */
-static tv_cycle_table week_table(tv_seasonality *p) {
-    return (tv_cycle_table){&p->week, p->week_excess, p->week_passes, .baseline_bins = 7,
-                            .prior_passes = 4};
+static tv_cycle_table week_table(tv_seasonality *seasonality) {
+    return (tv_cycle_table){&seasonality->week, seasonality->week_excess, seasonality->week_passes,
+                            .baseline_bins = 7, .prior_passes = 4};
 }
 
 /* A place in the week: five minutes of it, and the seconds left in them. */
@@ -57,73 +57,77 @@ static int bin_of(place at) {
     return at.index % TV_FINE_BINS / FINE_IN_A_BIN;
 }
 
-static double fine_factor(const tv_seasonality *p, place at) {
-    return tv_cycle_factor(&p->fine, p->fine_excess[at.index % TV_FINE_BINS]);
+static double fine_factor(const tv_seasonality *seasonality, place at) {
+    return tv_cycle_factor(&seasonality->fine, seasonality->fine_excess[at.index % TV_FINE_BINS]);
 }
 
-static double day_factor(const tv_seasonality *p, int day) {
-    return tv_cycle_factor(&p->week, p->week_excess[day]);
+static double day_factor(const tv_seasonality *seasonality, int day) {
+    return tv_cycle_factor(&seasonality->week, seasonality->week_excess[day]);
 }
 
-static bool measured_today(const tv_seasonality *p, int bin) {
-    return p->today_s[bin] > MEASURED_SHARE * BIN_S && p->today_variance[bin] > 0;
+static bool measured_today(const tv_seasonality *seasonality, int bin) {
+    return seasonality->today_s[bin] > MEASURED_SHARE * BIN_S &&
+           seasonality->today_variance[bin] > 0;
 }
 
-static double today_log(const tv_seasonality *p, int bin) {
-    return log(p->today_variance[bin]) - logf(p->today_s[bin]);
+static double today_log(const tv_seasonality *seasonality, int bin) {
+    return log(seasonality->today_variance[bin]) - logf(seasonality->today_s[bin]);
 }
 
 /* Today's level is taken against what is known of the same bins, so a partial day is no bias. */
-static void learn_from_today(tv_seasonality *p) {
+static void learn_from_today(tv_seasonality *seasonality) {
     double all = 0, known = 0;
     int all_count = 0, known_count = 0;
     for (int bin = 0; bin < BINS; bin++) {
-        if (!measured_today(p, bin))
+        if (!measured_today(seasonality, bin))
             continue;
-        all += today_log(p, bin);
+        all += today_log(seasonality, bin);
         all_count++;
-        if (p->days[bin] > 0) {
-            known += today_log(p, bin) - p->log_variance[bin];
+        if (seasonality->days[bin] > 0) {
+            known += today_log(seasonality, bin) - seasonality->log_variance[bin];
             known_count++;
         }
     }
     if (all_count < FEWEST_BINS_IN_A_DAY)
         return;
     for (int i = 0; i < TV_FINE_BINS; i++)
-        p->traded[i] = (uint8_t)(p->traded[i] << 1);
+        seasonality->traded[i] = (uint8_t)(seasonality->traded[i] << 1);
     const double level = known_count ? known / known_count : all / all_count;
     for (int bin = 0; bin < BINS; bin++) {
-        if (!measured_today(p, bin))
+        if (!measured_today(seasonality, bin))
             continue;
-        const double seen = tv_within(today_log(p, bin) - level, -LOG_RATIO_MAX, LOG_RATIO_MAX);
-        p->days[bin] = fminf(p->days[bin] + 1, MEMORY_DAYS);
-        p->log_variance[bin] += ((float)seen - p->log_variance[bin]) / p->days[bin];
+        const double seen =
+            tv_within(today_log(seasonality, bin) - level, -LOG_RATIO_MAX, LOG_RATIO_MAX);
+        seasonality->days[bin] = fminf(seasonality->days[bin] + 1, MEMORY_DAYS);
+        seasonality->log_variance[bin] +=
+            ((float)seen - seasonality->log_variance[bin]) / seasonality->days[bin];
     }
 }
 
-static void centre(tv_seasonality *p) {
+static void centre(tv_seasonality *seasonality) {
     float sum = 0, days = 0;
     for (int bin = 0; bin < BINS; bin++) {
-        sum += p->days[bin] * p->log_variance[bin];
-        days += p->days[bin];
+        sum += seasonality->days[bin] * seasonality->log_variance[bin];
+        days += seasonality->days[bin];
     }
     for (int bin = 0; bin < BINS; bin++)
-        if (p->days[bin] > 0)
-            p->log_variance[bin] -= sum / days;
+        if (seasonality->days[bin] > 0)
+            seasonality->log_variance[bin] -= sum / days;
 }
 
-static void smooth(tv_seasonality *p) {
+static void smooth(tv_seasonality *seasonality) {
     for (int bin = 0; bin < BINS; bin++) {
         double sum = 0, weight = PRIOR_DAYS;
         for (int offset = -NEIGHBOURS; offset <= NEIGHBOURS; offset++) {
             const int other = (bin + offset + BINS) % BINS;
             const double nearness = offset ? 1 - abs(offset) / (NEIGHBOURS + 1.0) : 0;
-            sum += nearness * p->days[other] * p->log_variance[other];
-            weight += nearness * p->days[other];
+            sum += nearness * seasonality->days[other] * seasonality->log_variance[other];
+            weight += nearness * seasonality->days[other];
         }
-        p->factor_log[bin] =
-            (float)((p->days[bin] * p->log_variance[bin] + PRIOR_DAYS * sum / weight) /
-                    (p->days[bin] + PRIOR_DAYS));
+        seasonality->factor_log[bin] =
+            (float)((seasonality->days[bin] * seasonality->log_variance[bin] +
+                     PRIOR_DAYS * sum / weight) /
+                    (seasonality->days[bin] + PRIOR_DAYS));
     }
 }
 
@@ -139,21 +143,20 @@ void tv_seasonality_age(tv_seasonality *seasonality, double wall_s) {
         seasonality->today_variance[bin] = seasonality->today_s[bin] = 0;
 }
 
-static void merge_cycles(tv_seasonality *p, const tv_seasonality *past) {
-    const tv_cycle_table fine = fine_table(p), week = week_table(p);
+static void merge_cycles(tv_seasonality *seasonality, const tv_seasonality *past) {
+    const tv_cycle_table fine = fine_table(seasonality), week = week_table(seasonality);
     tv_cycle_merge(&fine, &past->fine, past->fine_excess, past->fine_passes, TV_FINE_BINS);
     tv_cycle_merge(&week, &past->week, past->week_excess, past->week_passes, TV_WEEKDAYS);
 }
 
 /* Each is centred on the bins that it has seen, so they are first levelled on those they share. */
 void tv_seasonality_merge(tv_seasonality *seasonality, const tv_seasonality *past) {
-    tv_seasonality *p = seasonality;
-    const bool is_new = p->week.seen < TV_WEEKDAYS;
-    merge_cycles(p, past);
+    const bool is_new = seasonality->week.seen < TV_WEEKDAYS;
+    merge_cycles(seasonality, past);
     float offset = 0, shared = 0, past_days = 0;
     for (int bin = 0; bin < BINS; bin++) {
-        const float days = fminf(p->days[bin], past->days[bin]);
-        offset += days * (p->log_variance[bin] - past->log_variance[bin]);
+        const float days = fminf(seasonality->days[bin], past->days[bin]);
+        offset += days * (seasonality->log_variance[bin] - past->log_variance[bin]);
         shared += days;
         past_days += past->days[bin];
     }
@@ -161,127 +164,130 @@ void tv_seasonality_merge(tv_seasonality *seasonality, const tv_seasonality *pas
         return;
     offset = shared > 0 ? offset / shared : 0;
     for (int bin = 0; bin < BINS; bin++) {
-        const float days = fminf(past->days[bin], MEMORY_DAYS - p->days[bin]);
-        p->days[bin] += days;
+        const float days = fminf(past->days[bin], MEMORY_DAYS - seasonality->days[bin]);
+        seasonality->days[bin] += days;
         if (days > 0)
-            p->log_variance[bin] +=
-                (past->log_variance[bin] + offset - p->log_variance[bin]) * days / p->days[bin];
+            seasonality->log_variance[bin] +=
+                (past->log_variance[bin] + offset - seasonality->log_variance[bin]) * days /
+                seasonality->days[bin];
     }
-    centre(p);
-    smooth(p);
+    centre(seasonality);
+    smooth(seasonality);
     for (int i = 0; is_new && i < TV_FINE_BINS; i++)
-        p->traded[i] |= past->traded[i];
+        seasonality->traded[i] |= past->traded[i];
 }
 
-void tv_seasonality_add(tv_seasonality *p, double from_s, double span_s, double variance,
+void tv_seasonality_add(tv_seasonality *seasonality, double from_s, double span_s, double variance,
                         double usual_span_s) {
     const bool is_fine = usual_span_s < FINE_SPAN_MAX_S;
-    const tv_cycle_table fine = fine_table(p), week = week_table(p);
+    const tv_cycle_table fine = fine_table(seasonality), week = week_table(seasonality);
     for (place at = place_of(from_s); span_s > 0; at = next_place(at)) {
         const double part_s = tv_lesser(at.left_s, span_s);
-        const double half_hour = expf(p->factor_log[bin_of(at)]), day = day_factor(p, day_of(at));
-        p->today_variance[bin_of(at)] += part_s * variance / day;
-        p->today_s[bin_of(at)] += (float)part_s;
+        const double half_hour = expf(seasonality->factor_log[bin_of(at)]),
+                     day = day_factor(seasonality, day_of(at));
+        seasonality->today_variance[bin_of(at)] += part_s * variance / day;
+        seasonality->today_s[bin_of(at)] += (float)part_s;
         tv_cycle_add(&week, (size_t)day_of(at), part_s,
-                     variance / (half_hour * fine_factor(p, at)));
+                     variance / (half_hour * fine_factor(seasonality, at)));
         if (is_fine)
             tv_cycle_add(&fine, (size_t)(at.index % TV_FINE_BINS), part_s,
                          variance / (half_hour * day));
-        if ((is_fine ? p->fine.span_s : part_s) >= MEASURED_SHARE * FINE_S)
-            p->traded[at.index % TV_FINE_BINS] |= 1;
+        if ((is_fine ? seasonality->fine.span_s : part_s) >= MEASURED_SHARE * FINE_S)
+            seasonality->traded[at.index % TV_FINE_BINS] |= 1;
         span_s -= part_s;
     }
 }
 
-void tv_seasonality_add_day(tv_seasonality *p, double end_s, double variance) {
-    const tv_cycle_table week = week_table(p);
+void tv_seasonality_add_day(tv_seasonality *seasonality, double end_s, double variance) {
+    const tv_cycle_table week = week_table(seasonality);
     tv_cycle_add(&week, (size_t)day_of(place_of(end_s)), 1, variance);
 }
 
-double tv_seasonality_of_day(const tv_seasonality *p, double end_s) {
-    return day_factor(p, day_of(place_of(end_s)));
+double tv_seasonality_of_day(const tv_seasonality *seasonality, double end_s) {
+    return day_factor(seasonality, day_of(place_of(end_s)));
 }
 
 /* The next day on which it trades at least half as often as on this one. */
-static int next_trading_day(const tv_seasonality *p, int day) {
+static int next_trading_day(const tv_seasonality *seasonality, int day) {
     int next = (day + 1) % TV_WEEKDAYS;
-    while (2 * p->week_passes[next] < p->week_passes[day])
+    while (2 * seasonality->week_passes[next] < seasonality->week_passes[day])
         next = (next + 1) % TV_WEEKDAYS;
     return next;
 }
 
 /* Past a few weeks, more days change the mean by little. */
-static double mean_of_days_after(const tv_seasonality *p, int day, double days) {
+static double mean_of_days_after(const tv_seasonality *seasonality, int day, double days) {
     const double counted = tv_within(days, 1, 4 * TV_WEEKDAYS);
     double sum = 0;
     for (int i = 0; i < counted; i++) {
-        day = next_trading_day(p, day);
-        sum += tv_lesser(counted - i, 1) * day_factor(p, day);
+        day = next_trading_day(seasonality, day);
+        sum += tv_lesser(counted - i, 1) * day_factor(seasonality, day);
     }
     return sum / counted;
 }
 
-double tv_seasonality_days_ahead(const tv_seasonality *p, double end_s, double days) {
-    return mean_of_days_after(p, day_of(place_of(end_s)), days);
+double tv_seasonality_days_ahead(const tv_seasonality *seasonality, double end_s, double days) {
+    return mean_of_days_after(seasonality, day_of(place_of(end_s)), days);
 }
 
 /* Open on two of the last four trading days, or on the only one so far. So neither a half day nor
  * some trades after hours change the hours, and a change of clocks does within three days. */
-static bool is_open(const tv_seasonality *p, place at) {
-    const unsigned days = p->traded[at.index % TV_FINE_BINS] >> 1 & 0xf;
-    return (days & (days - 1)) != 0 || (days != 0 && p->week.seen < 3);
+static bool is_open(const tv_seasonality *seasonality, place at) {
+    const unsigned days = seasonality->traded[at.index % TV_FINE_BINS] >> 1 & 0xf;
+    return (days & (days - 1)) != 0 || (days != 0 && seasonality->week.seen < 3);
 }
 
 /* Walks one day of the clock at most, passing over the hours when the market is shut. What is left
  * of the span is whole days like that one. */
-double tv_seasonality_mean(const tv_seasonality *p, double from_s, double span_s) {
+double tv_seasonality_mean(const tv_seasonality *seasonality, double from_s, double span_s) {
     place at = place_of(from_s);
     int day = day_of(at), bin = bin_of(at);
-    double half_hour = expf(p->factor_log[bin]);
-    const double now = half_hour * fine_factor(p, at) * day_factor(p, day);
+    double half_hour = expf(seasonality->factor_log[bin]);
+    const double now = half_hour * fine_factor(seasonality, at) * day_factor(seasonality, day);
     /* Within a stretch of trading at unusual hours, it goes on as it is. */
-    const bool is_unusual = !is_open(p, at) && !is_open(p, place_of(from_s - FINE_S));
-    if (span_s == 0 || (span_s <= at.left_s && (is_open(p, at) || is_unusual)))
+    const bool is_unusual =
+        !is_open(seasonality, at) && !is_open(seasonality, place_of(from_s - FINE_S));
+    if (span_s == 0 || (span_s <= at.left_s && (is_open(seasonality, at) || is_unusual)))
         return now;
     double sum = 0, plain_sum = 0, left_s = span_s;
     for (int i = 0; i < TV_FINE_BINS && left_s > 0; i++, at = next_place(at)) {
         if (i > 0 && at.index % TV_FINE_BINS == 0)
-            day = next_trading_day(p, day);
-        if (!is_open(p, at) && !(is_unusual && i < FINE_IN_A_BIN))
+            day = next_trading_day(seasonality, day);
+        if (!is_open(seasonality, at) && !(is_unusual && i < FINE_IN_A_BIN))
             continue;
         if (bin != bin_of(at)) {
             bin = bin_of(at);
-            half_hour = expf(p->factor_log[bin]);
+            half_hour = expf(seasonality->factor_log[bin]);
         }
         const double part_s = tv_lesser(at.left_s, left_s),
-                     part = part_s * half_hour * fine_factor(p, at);
+                     part = part_s * half_hour * fine_factor(seasonality, at);
         plain_sum += part;
-        sum += part * day_factor(p, day);
+        sum += part * day_factor(seasonality, day);
         left_s -= part_s;
     }
     if (left_s == span_s)
         return now;
     if (left_s > 0) {
         const double days = left_s / (span_s - left_s);
-        sum += days * plain_sum * mean_of_days_after(p, day, days);
+        sum += days * plain_sum * mean_of_days_after(seasonality, day, days);
     }
     return sum / span_s;
 }
 
-double tv_seasonality_over(const tv_seasonality *p, double from_s, double span_s) {
+double tv_seasonality_over(const tv_seasonality *seasonality, double from_s, double span_s) {
     double sum = 0, left_s = span_s;
     for (place at = place_of(from_s); left_s > 0; at = next_place(at)) {
         const double part_s = tv_lesser(at.left_s, left_s);
-        sum += part_s * expf(p->factor_log[bin_of(at)]) * fine_factor(p, at) *
-               day_factor(p, day_of(at));
+        sum += part_s * expf(seasonality->factor_log[bin_of(at)]) * fine_factor(seasonality, at) *
+               day_factor(seasonality, day_of(at));
         left_s -= part_s;
     }
     return sum / span_s;
 }
 
-void tv_seasonality_presume_open(tv_seasonality *p) {
+void tv_seasonality_presume_open(tv_seasonality *seasonality) {
     for (int i = 0; i < TV_FINE_BINS; i++)
-        p->traded[i] = p->days[i / FINE_IN_A_BIN] > 0 ? UINT8_MAX - 1 : 0;
+        seasonality->traded[i] = seasonality->days[i / FINE_IN_A_BIN] > 0 ? UINT8_MAX - 1 : 0;
 }
 
 #define TV_SAVED tv_seasonality

@@ -16,4 +16,4 @@ void tv_variance_ratio_add(tv_variance_ratio *variance_ratio, double standard_sc
 double tv_variance_ratio_over(const tv_variance_ratio *variance_ratio, double windows);
 
 /* For a backfill at a like pace. */
-void tv_variance_ratio_merge(tv_variance_ratio *p, const tv_variance_ratio *past);
+void tv_variance_ratio_merge(tv_variance_ratio *variance_ratio, const tv_variance_ratio *past);
