@@ -238,7 +238,10 @@ def test_every_page_on_real_history(browser, tmp_path):
             assert re.match(r"1950-01-.* to 2015-12-31", page.texts("#readout")[0])
             assert page.painted("vol-chart", 0xb5, 0x42, 0x0a) > 100  # the usual level
             page.find("#ranges button:nth-last-child(2)").click()
-            wait_until(lambda: " at 2008-1" in page.texts("#peak")[0], "the last ten years' peak")
+            lately = max(point["vol_max"] for point in history
+                         if point["time"] > history[-1]["time"] - 3650 * 86400)
+            assert lately < peak
+            wait_until(lambda: f"{lately:.1%} at 20" in page.texts("#peak")[0], "ten years' peak")
             day = daemon.command("risk", symbol="SPX")["risk"][0]
             assert page.texts("#risk td")[:5] == [
                 "Fall, 1 in 100", f"−{-math.expm1(day['tails'][0]['quantile']):.1%}",

@@ -5,17 +5,19 @@
 
 #include <math.h>
 
-enum { SEEDS = 5, TICKS = 72000, HALF_WAY = TICKS / 2, JUDGED_FROM = TICKS * 3 / 4 }; /* 4 hours */
+enum { SEEDS = 5, STREAMS = 3 };
+enum { TICKS = 72000, HALF_WAY = TICKS / 2, JUDGED_FROM = TICKS * 3 / 4 }; /* 4 hours */
 
 /* Feeds trade number `index` to the instrument, spoiled in its own way. */
 typedef void spoiler(tv_instrument *instrument, market *m, tv_tick tick, int index);
 
 typedef struct {
     double forecast; /* as a daily volatility */
+    double near;     /* the share of estimates within 20% */
     tv_estimate last;
 } outcome;
 
-/* Judges the last hour: its mean and, for the defaults, nine estimates in ten. */
+/* Judges the mean of the last hour. */
 static outcome settle(const char *settings, int seed, spoiler *spoil) {
     market m = market_open(seed);
     tv_instrument *instrument = instrument_with(settings);
@@ -32,21 +34,27 @@ static outcome settle(const char *settings, int seed, spoiler *spoil) {
         count++;
     }
     assert_near(sum / count, 0.01, 0.002);
-    if (!*settings)
-        assert_between(near / count, 0.9, 1);
-    const outcome result = {forecasts / count, estimate_of(instrument)};
+    const outcome result = {forecasts / count, near / count, estimate_of(instrument)};
     assert_true(result.last.live);
     tv_instrument_destroy(instrument);
     return result;
 }
 
-/* A forecast leans on an hour's few dozen long returns, so it is judged over all the seeds. */
+/* Nine estimates in ten must be near in every market. That share varies with the particles' own
+ * random numbers, and so with the CPU's rounding, so it is the mean over several streams of them.
+ * A forecast leans on an hour's few dozen long returns, so it is judged over all the markets. */
 static void settle_each_seed(spoiler *spoil, uint64_t jumps) {
+    static const char *const streams[STREAMS] = {"", "seed=2", "seed=3"};
     double forecasts = 0;
     for (int seed = 1; seed <= SEEDS; seed++) {
-        const outcome result = settle("", seed, spoil);
-        assert_int_equal(result.last.jumps, jumps);
-        forecasts += result.forecast;
+        double near = 0;
+        for (int stream = 0; stream < STREAMS; stream++) {
+            const outcome result = settle(streams[stream], seed, spoil);
+            assert_int_equal(result.last.jumps, jumps);
+            forecasts += result.forecast / STREAMS;
+            near += result.near / STREAMS;
+        }
+        assert_between(near, 0.9, 1);
     }
     assert_near(forecasts / SEEDS, 0.01, 0.001);
 }

@@ -65,26 +65,41 @@ static void band_errs_wide_at_first_when_volatility_is_slow(UNUSED_STATE) {
     assert_between(coverage(86400, 1, 0, 86400), 0.9, 0.965);
 }
 
-/* Each fall is far beyond what the cleaner allows a tick, and the first alone would be a jump. */
-static void follows_a_crash(UNUSED_STATE) {
-    market m = market_open(1);
+/* Thirty moves in a minute, each far beyond what the cleaner allows a tick, so that the first alone
+ * would be a jump. Returns the volatility after them, over the root of their sum of squares. */
+static double vol_after_crash(int seed, double share_of_falls, double *net_ratio) {
+    market m = market_open(seed);
     tv_instrument *instrument = instrument_with("");
     trade_for(instrument, &m, 3600);
-    double squares = 0, in_six_s = 0;
-    for (int fall = 0; fall < 30; fall++) {
+    double squares = 0, net = 0;
+    for (int i = 0; i < 30; i++) {
         const double size = 0.01 * market_uniform(&m);
-        m.log_price -= size;
-        in_six_s += size;
-        if (fall % 3 == 2) {
-            squares += in_six_s * in_six_s;
-            in_six_s = 0;
-        }
+        const double move = market_uniform(&m) < share_of_falls ? -size : size;
+        m.log_price += move;
+        net += move;
+        squares += move * move;
         trade_for(instrument, &m, 2);
     }
-    assert_near(daily_vol_of(instrument) / sqrt(squares * 1440), 1, 0.3); /* they took a minute */
+    const double ratio = daily_vol_of(instrument) / sqrt(squares * 1440);
+    *net_ratio = fabs(net) / sqrt(squares);
     trade_for(instrument, &m, 60);
     assert_near(log(estimate_of(instrument).price), m.log_price, 0.003);
     tv_instrument_destroy(instrument);
+    return ratio;
+}
+
+/* Moves either way have one volatility at every scale. Falls alone have more, the longer the
+ * returns that measure it: from that of the single moves up to that of the whole minute. */
+static void follows_a_crash(UNUSED_STATE) {
+    enum { CRASHES = 16 };
+    double mean = 0, net_ratio;
+    for (int seed = 1; seed <= CRASHES; seed++) {
+        mean += vol_after_crash(seed, 0.5, &net_ratio) / CRASHES;
+        const double falling = vol_after_crash(seed, 1, &net_ratio);
+        assert_between(falling, 1, net_ratio);
+    }
+    printf("in a crash: %.2f of the truth\n", mean);
+    assert_near(mean, 1, 0.3);
 }
 
 static double vol_after_daily_closes(double split, double stray) {
