@@ -22,7 +22,7 @@ static char *format_scalar(char *at, const tv_column *column, const void *record
     case TV_COLUMN_TIME:
         return at + tv_format_time(at, TV_COLUMN_VALUE(int64_t, column, record));
     case TV_COLUMN_FLAG:
-        return stpcpy(at, TV_COLUMN_VALUE(bool, column, record) ? "true" : "false");
+        return TV_COLUMN_VALUE(bool, column, record) ? stpcpy(at, "true") : stpcpy(at, "false");
     default:
         return at;
     }
@@ -33,15 +33,13 @@ static char *format_scalar(char *at, const tv_column *column, const void *record
 void tv_column_put_member(tv_bytes *out, const tv_column *column, const void *record) {
     if (!tv_column_is_given(column, record))
         return;
-    char *at = (char *)tv_bytes_extend(out, sizeof ",\"\":" + column->name_length + TV_NUMBER_SIZE);
+    char *at = (char *)tv_bytes_extend(out, 1 + sizeof column->label + TV_NUMBER_SIZE);
     if (!at)
         return;
     if (at[-1] != '{')
         *at++ = ',';
-    *at++ = '"';
-    at = mempcpy(at, column->name, column->name_length);
-    *at++ = '"';
-    *at++ = ':';
+    memcpy(at, column->label, sizeof column->label);
+    at += column->name_length + strlen("\"\":");
     out->size = (size_t)(format_scalar(at, column, record) - (char *)out->data);
     const char *text = text_of(column, record);
     if (text)

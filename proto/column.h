@@ -17,9 +17,12 @@ typedef enum {
     TV_COLUMN_PARAMS,
 } tv_column_type;
 
+enum { TV_COLUMN_LABEL_SIZE = 32 };
+
 typedef struct {
     const char *name;
     size_t name_length;
+    char label[TV_COLUMN_LABEL_SIZE]; /* "name": in JSON, padded so that it is quick to copy */
     tv_column_type type;
     size_t offset;
     size_t given_offset;  /* if not 0, of a bool that says whether there is a value */
@@ -28,8 +31,8 @@ typedef struct {
 
 /* The first members of a tv_column, for `member` of the struct `record`. */
 #define TV_COLUMN(record, text, kind, member)                                                      \
-    .name = (text), .name_length = sizeof(text) - 1, .type = TV_COLUMN_##kind,                     \
-    .offset = offsetof(record, member)
+    .name = (text), .name_length = sizeof(text) - 1,                                               \
+    .label = "\"" text "\":", .type = TV_COLUMN_##kind, .offset = offsetof(record, member)
 
 #define TV_COLUMN_VALUE(type, column, record)                                                      \
     (*(type const *)((const char *)(record) + (column)->offset))

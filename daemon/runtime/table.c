@@ -1,5 +1,7 @@
 #include "daemon/runtime/table.h"
 
+#include "proto/base/memory.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,7 +35,7 @@ static tv_name *probe(const tv_table *table, tv_name name) {
     for (size_t i = name.hash & mask;; i = (i + 1) & mask) {
         tv_name *slot = &table->slots[i];
         if (!slot->text || (slot->hash == name.hash && slot->length == name.length &&
-                            memcmp(slot->text, name.text, name.length) == 0))
+                            tv_same_bytes(slot->text, name.text, name.length)))
             return slot;
     }
 }

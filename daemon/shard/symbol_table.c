@@ -1,11 +1,12 @@
 #include "daemon/shard/symbol_table.h"
 
 #include "daemon/runtime/queue.h"
+#include "proto/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { BLOCK_ENTRIES = 512, CACHE_LINE = 64, TICKS_AHEAD = 3 };
+enum { BLOCK_ENTRIES = 512, TICKS_AHEAD = 3 };
 
 static tv_entry *entry_at(const tv_symbol_table *symbol_table, size_t place) {
     return &symbol_table->blocks[place / BLOCK_ENTRIES][place % BLOCK_ENTRIES];
@@ -47,8 +48,8 @@ void tv_symbol_table_warm(const tv_symbol_table *symbol_table, tv_tick_group *gr
     for (size_t i = 0; i < group->count; i++) {
         const char *symbol = tv_table_guess(&symbol_table->table, group->hashes[i]);
         group->guesses[i] = symbol ? TV_OWNER(symbol, tv_entry, symbol) : NULL;
-        for (size_t offset = 0; symbol && offset < sizeof(tv_entry); offset += CACHE_LINE)
-            __builtin_prefetch((const char *)group->guesses[i] + offset, 1);
+        if (symbol)
+            tv_prefetch(group->guesses[i], offsetof(tv_entry, symbol) + 1);
     }
     for (size_t i = 0; i < TICKS_AHEAD; i++)
         prefetch_instrument(group, i);

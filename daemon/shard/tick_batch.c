@@ -3,6 +3,7 @@
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
 #include "daemon/runtime/table.h"
+#include "proto/base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -47,7 +48,7 @@ static void name_item(tv_tick_batch *batch, tv_tick_batch_item *item,
                       const tv_decoded_tick *decoded) {
     const size_t length = item->symbol_length = decoded->symbol_length;
     if (item > batch->items && item[-1].symbol_length == length &&
-        memcmp(tv_tick_batch_symbol(batch, item - 1), decoded->symbol, length) == 0) {
+        tv_same_bytes(tv_tick_batch_symbol(batch, item - 1), decoded->symbol, length)) {
         item->symbol_offset = item[-1].symbol_offset;
         item->symbol_hash = item[-1].symbol_hash;
         return;

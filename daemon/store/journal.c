@@ -1,5 +1,6 @@
 #include "daemon/store/journal.h"
 
+#include "proto/base/memory.h"
 #include "proto/batch.h"
 #include "proto/symbol.h"
 
@@ -13,7 +14,7 @@ enum {
 
 static void put_symbol(tv_row_writer *row, tv_bytes *out, const char *symbol, size_t length) {
     if (row->symbol_offset && out->data[row->symbol_offset - 1] == length &&
-        memcmp(out->data + row->symbol_offset, symbol, length) == 0)
+        tv_same_bytes(out->data + row->symbol_offset, symbol, length))
         return;
     uint8_t *place = tv_bytes_extend(out, 2 + length);
     if (!place)

@@ -2,9 +2,9 @@
  * shortest form, and the packaged libraries that do are C++. */
 #include "proto/base/decimal.h"
 
-#include <assert.h>
 #include <math.h>
 #include <pthread.h>
+#include <stdatomic.h>
 #include <string.h>
 
 typedef unsigned __int128 uint128;
@@ -16,7 +16,11 @@ enum {
     /* Outside these positions of the point, a number is written with an exponent. */
     POINT_MIN = -3,
     POINT_MAX = 15,
+    DOUBLE_DIGITS = 17, /* the most that one needs */
+    EIGHT_DIGITS = 100000000,
 };
+
+#define ZEROS UINT64_C(0x3030303030303030) /* eight, as text */
 
 /* clang-format off */
 const uint64_t tv_powers_of_ten[TV_DIGITS_MAX + 1] = {
@@ -28,6 +32,7 @@ const uint64_t tv_powers_of_ten[TV_DIGITS_MAX + 1] = {
 /* The leading 128 bits of each power of ten, rounded up. */
 static uint128 powers[POWER_MAX - POWER_MIN + 1];
 static pthread_once_t powers_once = PTHREAD_ONCE_INIT;
+static atomic_bool has_powers; /* spares a call for each number */
 
 static uint128 leading_bits(const uint32_t limbs[LIMBS], bool more_below) {
     int top = LIMBS - 1;
@@ -62,6 +67,7 @@ static void compute_powers(void) {
         }
         powers[power - POWER_MIN] = leading_bits(small, true);
     }
+    has_powers = true;
 }
 
 /* The top 64 bits of the product, made odd if anything of note lies below them. */
@@ -71,7 +77,8 @@ static uint64_t scale(uint128 power, uint64_t factor) {
     return (uint64_t)(high >> 64) | ((uint64_t)high > 1);
 }
 
-/* Of the decimals that round to a positive double, the shortest, and of those the nearest. */
+/* Of the decimals that round to a positive double, the shortest, and of those the nearest. It may
+ * end in zeros. The choices are as good as random, so none of them is a branch. */
 static tv_decimal shortest(double value) {
     uint64_t bits;
     memcpy(&bits, &value, sizeof bits);
@@ -85,7 +92,8 @@ static tv_decimal shortest(double value) {
     const int shift = twos + ((-tens * 1741647) >> 19) + 1;
 
     /* The value and the ends of its rounding interval, in quarters of 10^tens. */
-    pthread_once(&powers_once, compute_powers);
+    if (!has_powers)
+        pthread_once(&powers_once, compute_powers);
     const uint128 power = powers[-tens - POWER_MIN];
     const uint64_t open = mantissa & 1;
     const uint64_t low = scale(power, (4 * mantissa - 2 + narrow_below) << shift) + open;
@@ -94,23 +102,33 @@ static tv_decimal shortest(double value) {
 
     const uint64_t below = middle / 4, coarse = below / 10;
     const bool coarse_up = 40 * coarse + 40 <= high;
-    if (coarse && (low <= 40 * coarse) != coarse_up)
-        return (tv_decimal){.digits = coarse + coarse_up, .exponent = tens + 1};
-    bool up = 4 * below + 4 <= high;
-    if ((low <= 4 * below) == up)
-        up = middle + (below & 1) > 4 * below + 2;
-    return (tv_decimal){.digits = below + up, .exponent = tens};
+    const bool is_coarse = (coarse != 0) & ((low <= 40 * coarse) != coarse_up);
+    const bool fits_up = 4 * below + 4 <= high, is_nearer_up = middle + (below & 1) > 4 * below + 2;
+    const bool must_choose = (low <= 4 * below) == fits_up;
+    const uint64_t fine = below + ((must_choose & is_nearer_up) | (!must_choose & fits_up));
+    return (tv_decimal){.digits =
+                            fine ^ ((fine ^ 10 * (coarse + coarse_up)) & -(uint64_t)is_coarse),
+                        .exponent = tens};
 }
 
-/* Writes the last `count` of eight digits, and spoils the rest of eight bytes. The digits are the
- * bytes of one word, found by halving in all lanes at once. */
-static inline void put_eight(char *text, uint64_t value, size_t count) {
+/* Eight digits as the bytes of one word, in the order of text. They are found by halving in all
+ * lanes at once. */
+static inline uint64_t spread_digits(uint64_t value) {
     const uint64_t fours = value / 10000 | value % 10000 << 32;
     const uint64_t hundreds = (fours * 10486 >> 20) & UINT64_C(0x0000007F0000007F);
     const uint64_t pairs = hundreds | (fours - 100 * hundreds) << 16;
     const uint64_t tens = (pairs * 103 >> 10) & UINT64_C(0x000F000F000F000F);
-    const uint64_t digits = (tens | (pairs - 10 * tens) << 8) + UINT64_C(0x3030303030303030);
-    memcpy(text, &(uint64_t){digits >> 8 * (8 - count)}, sizeof digits);
+    return tens | (pairs - 10 * tens) << 8;
+}
+
+/* Writes the last `count` of eight digits, and spoils the rest of eight bytes. */
+static inline void put_eight(char *text, uint64_t value, size_t count) {
+    memcpy(text, &(uint64_t){(spread_digits(value) + ZEROS) >> 8 * (8 - count)}, 8);
+}
+
+/* How many of a word of digits come before its trailing zeros. */
+static inline size_t count_kept(uint64_t digits) {
+    return (size_t)(70 - __builtin_clzll(digits << 1 | 1)) / 8;
 }
 
 static size_t count_digits(uint64_t value) {
@@ -120,20 +138,19 @@ static size_t count_digits(uint64_t value) {
 
 /* Spoils up to seven bytes after the number. */
 static size_t put_digits(char *text, uint64_t value) {
-    enum { EIGHT = 100000000 };
     if (value < 10) {
         *text = (char)('0' + value);
         return 1;
     }
     const size_t count = count_digits(value), leading = (count - 1) % 8 + 1;
     if (count > 16) {
-        put_eight(text, value / EIGHT / EIGHT, leading);
-        put_eight(text + leading, value / EIGHT % EIGHT, 8);
+        put_eight(text, value / EIGHT_DIGITS / EIGHT_DIGITS, leading);
+        put_eight(text + leading, value / EIGHT_DIGITS % EIGHT_DIGITS, 8);
     } else {
-        put_eight(text, count > 8 ? value / EIGHT : value, leading);
+        put_eight(text, count > 8 ? value / EIGHT_DIGITS : value, leading);
     }
     if (count > 8)
-        put_eight(text + count - 8, value % EIGHT, 8);
+        put_eight(text + count - 8, value % EIGHT_DIGITS, 8);
     return count;
 }
 
@@ -176,11 +193,10 @@ static size_t put_price(char *text, double value) {
     const uint64_t whole = (uint64_t)scaled / ONE;
     const size_t length = count_digits(whole);
     put_eight(text, whole, length);
-    uint64_t fraction; /* after a leading 0, which gives way to the point */
-    put_eight((char *)&fraction, (uint64_t)scaled % ONE, DECIMALS + 1);
-    const uint64_t nonzero = fraction ^ UINT64_C(0x3030303030303030);
-    memcpy(text + length, &(uint64_t){fraction - ('0' - '.')}, sizeof fraction);
-    return nonzero ? length + 8 - (size_t)__builtin_clzll(nonzero) / 8 : length;
+    /* After a leading 0, which gives way to the point. */
+    const uint64_t fraction = spread_digits((uint64_t)scaled % ONE);
+    memcpy(text + length, &(uint64_t){fraction + ZEROS - ('0' - '.')}, sizeof fraction);
+    return length + count_kept(fraction);
 }
 
 static size_t put_positive(char *text, double value) {
@@ -188,38 +204,42 @@ static size_t put_positive(char *text, double value) {
     if (short_length)
         return short_length;
     tv_decimal number = shortest(value);
-    for (; number.digits % 10000 == 0; number.exponent += 4)
-        number.digits /= 10000;
-    for (; number.digits % 10 == 0; number.exponent++)
-        number.digits /= 10;
-    const int point = (int)count_digits(number.digits) + number.exponent;
-    if (point < POINT_MIN || point > POINT_MAX) {
-        const size_t count = put_digits(text + 1, number.digits), length = count + (count > 1);
-        text[0] = text[1];
-        text[1] = '.';
-        return length + put_exponent(text + length, point - 1);
-    }
-    if (point <= 0) {
-        memset(text, '0', 2 - POINT_MIN);
-        text[1] = '.';
-        return (size_t)(2 - point) + put_digits(text + 2 - point, number.digits);
-    }
-    if (number.exponent >= 0)
-        return put_digits(text, number.digits * tv_powers_of_ten[number.exponent]);
-    /* A leading 1 keeps the fraction's zeros, and then gives way to the point. */
-    const size_t decimals = count_digits(number.digits) - (size_t)point;
-    assert(decimals < TV_DIGITS_MAX);
-    const uint64_t one = tv_powers_of_ten[decimals];
-    put_digits(text, number.digits / one);
-    const size_t length = (size_t)point + put_digits(text + point, one + number.digits % one);
-    text[point] = '.';
-    return length;
+    for (; number.digits < tv_powers_of_ten[DOUBLE_DIGITS - 2]; number.exponent--)
+        number.digits *= 10; /* a denormal */
+    const bool is_short = number.digits < tv_powers_of_ten[DOUBLE_DIGITS - 1];
+    const uint64_t digits = number.digits * (1 + 9 * (uint64_t)is_short),
+                   head = digits / EIGHT_DIGITS;
+    const int point = DOUBLE_DIGITS - is_short + number.exponent;
+    const uint64_t middle = spread_digits(head % EIGHT_DIGITS),
+                   last = spread_digits(digits % EIGHT_DIGITS);
+    /* The caller's next write waits for the length, so that seldom waits for the digits. */
+    size_t count =
+        (size_t)(DOUBLE_DIGITS - is_short - (number.digits % 10 == 0) - (number.digits % 100 == 0));
+    if (__builtin_expect(number.digits % 1000 == 0, 0))
+        count = 1 + (last ? 8 + count_kept(last) : count_kept(middle));
+    const bool has_exponent = point < POINT_MIN || point > POINT_MAX;
+
+    const size_t start = has_exponent || point > 0 ? 0 : (size_t)(2 - point);
+    memcpy(text, &(uint64_t){ZEROS - (('0' - '.') << 8)}, 8);
+    text[start] = (char)('0' + head / EIGHT_DIGITS);
+    memcpy(text + start + 1, &(uint64_t){middle + ZEROS}, 8);
+    memcpy(text + start + 9, &(uint64_t){last + ZEROS}, 8);
+    if (start)
+        return start + count;
+    /* The digits after the point are written again, one place further on. */
+    const size_t whole = has_exponent ? 1 : (size_t)point;
+    const uint128 rest = ((uint128)(last + ZEROS) << 64 | (middle + ZEROS)) >> 8 * (whole - 1);
+    text[whole] = '.';
+    memcpy(text + whole + 1, &(uint64_t){(uint64_t)rest}, 8);
+    memcpy(text + whole + 9, &(uint64_t){(uint64_t)(rest >> 64)}, 8);
+    const size_t length = count > whole ? count + 1 : whole;
+    return has_exponent ? length + put_exponent(text + length, point - 1) : length;
 }
 
 size_t tv_format_double(char *text, double value) {
     if (!isfinite(value) || value == 0) {
-        const char *word = value != 0 ? "null" : signbit(value) ? "-0.0" : "0";
-        return (size_t)(stpcpy(text, word) - text);
+        memcpy(text, value != 0 ? "null" : signbit(value) ? "-0.0" : "0\0\0\0", sizeof "null");
+        return text[1] ? 4 : 1;
     }
     const bool negative = value < 0;
     *text = '-';

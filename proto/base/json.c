@@ -29,15 +29,17 @@ static size_t put_special(tv_bytes *out, const char *text, size_t length) {
     return size;
 }
 
+/* Most strings are short names, for which a call to copy them would cost more than this loop. */
 void tv_put_json_string(tv_bytes *out, const char *text) {
+    enum { RUN_MAX = 32 };
     TV_PUT_LITERAL(out, "\"");
-    while (*text) {
+    for (char *at; *text && (at = (char *)tv_bytes_extend(out, RUN_MAX));) {
         size_t plain = 0;
-        while (is_plain(text[plain]))
-            plain++;
-        tv_put_raw(out, text, plain);
+        for (; plain < RUN_MAX && is_plain(text[plain]); plain++)
+            at[plain] = text[plain];
+        out->size -= RUN_MAX - plain;
         text += plain;
-        if (*text)
+        if (*text && plain < RUN_MAX)
             text += put_special(out, text, strnlen(text, 4));
     }
     TV_PUT_LITERAL(out, "\"");

@@ -15,6 +15,7 @@ typedef struct {
     void *(*create)(const tv_filter_spec *spec, uint64_t stream);
     void (*destroy)(void *state);
     void (*copy)(void *to, const void *from);
+    void (*prefetch)(const void *state); /* or NULL */
     double (*update)(void *state, const tv_observation *observation);
     void (*posterior)(const void *state, tv_posterior *posterior);
     void (*forecast)(const void *state, const double *horizon_days, size_t count, double *var);

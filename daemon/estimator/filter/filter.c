@@ -112,6 +112,11 @@ bool tv_filter_observes_options(const tv_filter *filter) {
     return strcmp(filter->model, "implied") == 0;
 }
 
+void tv_filter_prefetch(const tv_filter *filter) {
+    if (filter->engine->prefetch)
+        filter->engine->prefetch(filter->state);
+}
+
 double tv_filter_update(tv_filter *filter, const tv_observation *observation) {
     return filter->engine->update(filter->state, observation);
 }

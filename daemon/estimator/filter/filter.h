@@ -14,6 +14,8 @@ typedef struct tv_filter tv_filter;
 /* `spec` is resolved. `stream` picks the random numbers. NULL when out of memory. */
 tv_filter *tv_filter_create(const tv_filter_spec *spec, uint64_t stream);
 void tv_filter_destroy(tv_filter *filter);
+/* Starts to bring what an update touches into the cache. */
+void tv_filter_prefetch(const tv_filter *filter);
 /* Between two of the same spec, without allocating. */
 void tv_filter_copy(tv_filter *to, const tv_filter *from);
 

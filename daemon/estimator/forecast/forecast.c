@@ -2,7 +2,9 @@
 
 #include "daemon/estimator/base/units.h"
 #include "proto/base/bounds.h"
+#include "proto/estimate.h"
 
+#include <assert.h>
 #include <math.h>
 
 /* The variance of the moment is the one that adds up to returns over this span. */
@@ -116,8 +118,10 @@ static double interpolate(const double anchors[TV_ANCHORS], const double at[TV_A
         return at[0];
     for (int a = 1; a < TV_ANCHORS; a++)
         if (units <= anchors[a])
-            return at[a] * pow(at[a - 1] / at[a],
-                               log(anchors[a] / units) / log(anchors[a] / anchors[a - 1]));
+            return units == anchors[a]
+                       ? at[a]
+                       : at[a] * pow(at[a - 1] / at[a],
+                                     log(anchors[a] / units) / log(anchors[a] / anchors[a - 1]));
     return long_run + (at[TV_ANCHORS - 1] - long_run) * sqrt(anchors[TV_ANCHORS - 1] / units);
 }
 
@@ -142,6 +146,11 @@ void tv_forecast_variances(const tv_forecaster *f, const tv_forecast_basis *basi
         at[a] = tv_regression_forecast(&f->regression, scale_of(f), a, &terms);
         at[a] += thin_share(f) * tv_greater(terms.long_run - at[a], 0);
     }
+    double days[TV_HORIZONS_MAX], filtered[TV_HORIZONS_MAX];
+    assert(count <= TV_HORIZONS_MAX);
+    for (size_t i = 0; i < count; i++)
+        days[i] = horizons_s[i] / TV_DAY_S;
+    bool has_filtered = false;
     for (size_t i = 0; i < count; i++) {
         const double horizon_s = horizons_s[i], units = horizon_s / tv_forecaster_unit_s(f);
         const double horizons_seen =
@@ -150,9 +159,13 @@ void tv_forecast_variances(const tv_forecaster *f, const tv_forecast_basis *basi
             tv_lesser(f->gap_s.count / STEPS_TO_TAKE_OVER, horizons_seen / HORIZONS_TO_TAKE_OVER),
             most);
         double variance = share > 0 ? share * interpolate(anchors, at, terms.long_run, units) : 0;
-        if (share < 1)
-            variance += (1 - share) * tv_filter_variance(basis->filter, horizon_s) *
-                        variance_ratio_over(f, basis, horizon_s);
+        if (share < 1) {
+            if (!has_filtered)
+                tv_filter_forecast(basis->filter, days, count, filtered);
+            has_filtered = true;
+            variance +=
+                (1 - share) * filtered[i] / TV_DAY_S * variance_ratio_over(f, basis, horizon_s);
+        }
         var[i] = variance * season_over(basis, horizon_s) * horizon_s;
     }
 }

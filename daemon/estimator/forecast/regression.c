@@ -21,12 +21,17 @@ static const double ridges[TV_SCALES][TV_ANCHORS] = {
 #define LOG_FORECAST_MAX 5.0 /* beside the base */
 #define SCALE_STEP_MAX 1e3   /* of the base from one unit to the next, which keeps floats finite */
 
+enum { SUM_LANES = 4 }; /* partial sums, which the compiler keeps in one vector */
+_Static_assert(TV_TERMS % SUM_LANES == 0, "no term is left over");
+
 double tv_regression_forecast(const tv_regression *r, tv_scale scale, int anchor,
                               const tv_terms *terms) {
     const float *pooled = tv_pooled_weights[scale][anchor], *own = r->anchors[anchor].weights;
-    float sum = 0;
-    for (int i = 0; i < TV_TERMS; i++)
-        sum += (pooled[i] + own[i]) * terms->of[i];
+    float parts[SUM_LANES] = {0};
+    for (int i = 0; i < TV_TERMS; i += SUM_LANES)
+        for (int lane = 0; lane < SUM_LANES; lane++)
+            parts[lane] += (pooled[i + lane] + own[i + lane]) * terms->of[i + lane];
+    const float sum = (parts[0] + parts[1]) + (parts[2] + parts[3]);
     return terms->base * exp(tv_within(sum, -LOG_FORECAST_MAX, LOG_FORECAST_MAX));
 }
 

@@ -1,9 +1,10 @@
 #include "daemon/estimator/forecast/terms.h"
 
+#include "daemon/estimator/filter/vector/arrays.h"
 #include "proto/base/bounds.h"
 
-#include <assert.h>
 #include <math.h>
+#include <string.h>
 
 /* In minutes, and in gaps: from HAR's day, week and month out to four years of closes. */
 static const double lives[TV_SCALES][TV_LIVES] = {
@@ -23,28 +24,28 @@ static double flushed(double value) {
     return fabs(value) < TINY ? 0 : value;
 }
 
-double tv_averages_add(tv_averages *a, tv_scale scale, double unit_s, const tv_interval *in) {
+double tv_averages_add(tv_averages *a, tv_scale scale, double unit_s, const tv_interval *step) {
     double keep[TV_TREND_LIVES];
     for (int k = 0; k < TV_TREND_LIVES; k++)
-        keep[k] = 1 / (1 + in->span_s / (lives[scale][k] * unit_s));
-    const double with_past = keep[0] * (2 * in->move * a->sum[0] + in->noise_var);
-    const double kernel = in->variance + (scale == TV_INTRADAY ? with_past / in->span_s : 0);
+        keep[k] = 1 / (1 + step->span_s / (lives[scale][k] * unit_s));
+    const double with_past = keep[0] * (2 * step->move * a->sum[0] + step->noise_var);
+    const double kernel = step->variance + (scale == TV_INTRADAY ? with_past / step->span_s : 0);
     for (int k = 0; k < TV_TREND_LIVES; k++) {
-        a->sum[k] = flushed(keep[k] * a->sum[k] + in->move);
-        a->sum_dt_s[k] = keep[k] * keep[k] * a->sum_dt_s[k] + in->span_s;
+        a->sum[k] = flushed(keep[k] * a->sum[k] + step->move);
+        a->sum_dt_s[k] = keep[k] * keep[k] * a->sum_dt_s[k] + step->span_s;
     }
-    const double size = sqrt(in->variance), summed = a->sum[0] * a->sum[0] / a->sum_dt_s[0];
+    const double size = sqrt(step->variance), summed = a->sum[0] * a->sum[0] / a->sum_dt_s[0];
     const double excluded =
-        tv_lesser(in->excluded, EXCLUDED_MAX * a->variance[BASE_LIFE] * unit_s) / in->span_s;
+        tv_lesser(step->excluded, EXCLUDED_MAX * a->variance[BASE_LIFE] * unit_s) / step->span_s;
     for (int k = 0; k < TV_LIVES; k++) {
         const double weight =
-            in->span_s / (tv_lesser(a->age_s, lives[scale][k] * unit_s) + in->span_s);
-        a->variance[k] = flushed(a->variance[k] + weight * (in->variance - a->variance[k]));
+            step->span_s / (tv_lesser(a->age_s, lives[scale][k] * unit_s) + step->span_s);
+        a->variance[k] = flushed(a->variance[k] + weight * (step->variance - a->variance[k]));
         a->size[k] = flushed(a->size[k] + weight * (size - a->size[k]));
         a->summed[k] = flushed(a->summed[k] + weight * (summed - a->summed[k]));
         a->excluded[k] = flushed(a->excluded[k] + weight * (excluded - a->excluded[k]));
     }
-    a->age_s += in->span_s;
+    a->age_s += step->span_s;
     return kernel;
 }
 
@@ -75,9 +76,20 @@ void tv_averages_merge(tv_averages *a, const tv_averages *past, tv_scale scale, 
     a->age_s += past->age_s;
 }
 
-static float log_term(double ratio) {
-    return logf((float)tv_within(ratio, exp(-TERM_MAX), exp(TERM_MAX)));
-}
+/* The places of the terms. Three have a second weight, for feeds with ranges. */
+enum {
+    CONSTANT,
+    NOW,
+    RANGED_NOW,
+    VARIANCES,
+    RANGED_VARIANCE = VARIANCES + TV_LIVES - 2,
+    SIZES,
+    RANGED_SIZE = SIZES + 3,
+    TRENDS, /* each is a standard score, and the logarithm of one more than its square */
+    SUMS = TRENDS + 2 * (TV_TREND_LIVES - 1),
+    EXCLUDED = SUMS + 4,
+};
+_Static_assert(EXCLUDED + 2 == TV_TERMS && (int)TV_TERMS <= (int)TV_BLOCK, "each has its place");
 
 tv_terms tv_terms_of(const tv_averages *a, const tv_filter_view *filter) {
     const double least =
@@ -85,32 +97,35 @@ tv_terms tv_terms_of(const tv_averages *a, const tv_filter_view *filter) {
     tv_terms terms = {.base = a->variance[BASE_LIFE] + least,
                       .long_run = a->variance[LONGEST] + least};
     const double inverse = 1 / terms.base;
-    const float now = log_term(filter->now * inverse), share = (float)filter->range_share;
-    float *term = terms.of;
-    *term++ = CONSTANT_TERM;
-    *term++ = now;
-    *term++ = share * now; /* three terms have a second weight, for feeds with ranges */
-    const float *variances = term;
-    for (int k = 1; k < TV_LIVES; k++)
-        if (k != BASE_LIFE)
-            *term++ = log_term((a->variance[k] + least) * inverse);
-    *term++ = share * variances[0];
     /* Scaled to agree with the variance in the long run, however heavy the symbol's tails are. */
     const double per_size =
         (a->variance[FLOOR_LIFE] + least) / (a->size[FLOOR_LIFE] * a->size[FLOOR_LIFE] + least);
-    const float *sizes = term;
+
+    /* Most terms are logarithms of ratios, which are taken all at once. */
+    float of[TV_BLOCK] = {[NOW] = (float)(filter->now * inverse)};
+    double scores[TV_TREND_LIVES];
+    for (int k = 1, place = VARIANCES; k < TV_LIVES; k++)
+        if (k != BASE_LIFE)
+            of[place++] = (float)((a->variance[k] + least) * inverse);
     for (int k = 1; k <= 3; k++)
-        *term++ = log_term((per_size * a->size[k] * a->size[k] + least) * inverse);
-    *term++ = share * sizes[1];
+        of[SIZES + k - 1] = (float)((per_size * a->size[k] * a->size[k] + least) * inverse);
     for (int k = 1; k < TV_TREND_LIVES; k++) {
-        const double z = a->sum_dt_s[k] > 0 ? a->sum[k] * sqrt(inverse / a->sum_dt_s[k]) : 0;
-        *term++ = (float)tv_within(z, -TERM_MAX, TERM_MAX);
-        *term++ = log_term(1 + z * z);
+        scores[k] = a->sum_dt_s[k] > 0 ? a->sum[k] * sqrt(inverse / a->sum_dt_s[k]) : 0;
+        of[TRENDS + 2 * k - 1] = (float)(1 + scores[k] * scores[k]);
     }
     for (int k = 1; k <= 4; k++)
-        *term++ = log_term((a->summed[k] + least) * inverse);
+        of[SUMS + k - 1] = (float)((a->summed[k] + least) * inverse);
     for (int k = 0; k <= 1; k++)
-        *term++ = log_term(1 + a->excluded[k] * inverse);
-    assert(term == terms.of + TV_TERMS);
+        of[EXCLUDED + k] = (float)(1 + a->excluded[k] * inverse);
+    tv_arrays()->clamp(of, (float)exp(-TERM_MAX), (float)exp(TERM_MAX), TV_BLOCK);
+    tv_arrays()->log(of, of, TV_BLOCK);
+
+    memcpy(terms.of, of, sizeof terms.of);
+    terms.of[CONSTANT] = CONSTANT_TERM;
+    terms.of[RANGED_NOW] = (float)filter->range_share * of[NOW];
+    terms.of[RANGED_VARIANCE] = (float)filter->range_share * of[VARIANCES];
+    terms.of[RANGED_SIZE] = (float)filter->range_share * of[SIZES + 1];
+    for (int k = 1; k < TV_TREND_LIVES; k++)
+        terms.of[TRENDS + 2 * k - 2] = (float)tv_within(scores[k], -TERM_MAX, TERM_MAX);
     return terms;
 }

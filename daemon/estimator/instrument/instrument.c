@@ -3,6 +3,7 @@
 
 #include "daemon/estimator/base/units.h"
 #include "daemon/estimator/instrument/settings_values.h"
+#include "proto/base/memory.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -175,13 +176,8 @@ bool tv_instrument_apply(tv_instrument *instrument, const tv_tick *tick) {
     return is_due || tv_instrument_carry(instrument, tick->time_ns);
 }
 
-/* The stages from the forecaster on are touched only by an update, but for the latest level. */
 void tv_instrument_prefetch(const tv_instrument *instrument) {
-    const size_t line = 64, end = offsetof(tv_instrument, state.forecaster) + line;
-    for (size_t offset = 0; offset < end; offset += line)
-        __builtin_prefetch((const char *)instrument + offset, 1);
-    __builtin_prefetch(&instrument->state.returns.level, 1);
-    __builtin_prefetch(&instrument->state.returns.turn_ns);
+    tv_prefetch(instrument, offsetof(tv_instrument, state.returns.rings));
 }
 
 tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument) {

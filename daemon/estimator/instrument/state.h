@@ -35,13 +35,13 @@ typedef struct {
     /* Under `input = raw`: the level at the last update, and the time since. */
     double raw_level, raw_s;
 
-    tv_last_update last_update;
     tv_robust robust;
+    tv_returns returns; /* every tick touches all up to its rings, so that lies together */
+    tv_last_update last_update;
     tv_forecaster forecaster;
     tv_seasonality seasonality;
     tv_risk_state risk;
     tv_usual usual;
-    tv_returns returns;
     tv_gaps gaps;
 } tv_state;
 

@@ -4,6 +4,7 @@
 #include "daemon/estimator/base/units.h"
 #include "daemon/estimator/instrument/settings_values.h"
 #include "proto/base/bounds.h"
+#include "proto/base/memory.h"
 
 #include <math.h>
 
@@ -92,7 +93,17 @@ static void learn_season(tv_state *state, double end_s, double span_s, double va
         tv_seasonality_add_day(&state->seasonality, end_s, measured);
 }
 
+/* Updates are many ticks apart, so what only they touch has left the cache. */
+static void prefetch_stages(const tv_instrument *instrument) {
+    const tv_state *state = &instrument->state;
+    tv_prefetch(&state->last_update, sizeof state->last_update + offsetof(tv_forecaster, averages));
+    tv_prefetch(&state->risk, sizeof state->risk);
+    tv_prefetch(&instrument->observation, sizeof instrument->observation);
+    tv_filter_prefetch(instrument->filter);
+}
+
 static double update_robust(tv_instrument *instrument) {
+    prefetch_stages(instrument);
     tv_state *state = &instrument->state;
     tv_robust *r = &state->robust;
     const tv_return taken = tv_robust_close(r, &state->clock);
@@ -156,7 +167,7 @@ void tv_instrument_update(tv_instrument *instrument, const tv_tick *tick, const 
 bool tv_instrument_carry(tv_instrument *instrument, int64_t time_ns) {
     tv_state *state = &instrument->state;
     tv_last_update *last = &state->last_update;
-    if (last->ticks == 0 || state->clock.repeated.open_s == 0 || tv_clock_is_shut(&state->clock) ||
+    if (state->clock.repeated.open_s == 0 || last->ticks == 0 || tv_clock_is_shut(&state->clock) ||
         state->clock.repeated.closed ||
         tv_seconds_between(last->time_ns, time_ns) < state->robust.target_s ||
         time_ns == last->time_ns)

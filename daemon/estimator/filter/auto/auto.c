@@ -4,6 +4,7 @@
 #include "daemon/estimator/filter/auto/state.h"
 #include "daemon/estimator/filter/auto/step.h"
 #include "daemon/estimator/filter/names.h"
+#include "proto/base/memory.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -96,6 +97,15 @@ static void destroy(void *state) {
     free(state);
 }
 
+static void prefetch(const void *state) {
+    const tv_auto *filter = state;
+    tv_prefetch(filter, sizeof *filter);
+    if (filter->cloud.count <= DEFAULT_PARTICLES) /* the hardware keeps up with longer arrays */
+        tv_prefetch(filter->cloud.weights, (size_t)(filter->cloud.column[TV_FACTORS - 1] +
+                                                    filter->cloud.padded - filter->cloud.weights) *
+                                               sizeof(float));
+}
+
 /* The saved order, and the range of each run of doubles. */
 #define SAVED(name, low, high)                                                                     \
     { offsetof(tv_auto_summary, name), sizeof(((tv_auto_summary *)0)->name), low, high }
@@ -178,6 +188,7 @@ const tv_engine tv_auto_engine = {
     .create = create,
     .destroy = destroy,
     .copy = copy,
+    .prefetch = prefetch,
     .update = tv_auto_update,
     .posterior = tv_auto_posterior,
     .forecast = tv_auto_forecast,

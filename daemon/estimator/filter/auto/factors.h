@@ -5,6 +5,12 @@
 
 enum { TV_FAST, TV_MEDIUM, TV_SLOW, TV_LEVEL, TV_FACTORS, TV_REVERTING = TV_LEVEL };
 
+/* Volatility looks alike at every scale, with as much going on between a minute and ten as between
+ * a day and ten. So the factors' lives are counted in the feed's usual gaps, and the same ladder
+ * serves ticks and daily closes. */
+static const double tv_life_gaps[TV_REVERTING] = {3, 20, 300};
+#define TV_LIVES_MAX 20.0 /* after so many, nothing of a factor is left */
+
 /* What a gap does to each factor. */
 typedef struct {
     double keep[TV_FACTORS];
@@ -14,6 +20,10 @@ typedef struct {
 /* The exact move over `gaps` usual gaps, given each reverting factor's standard deviation. */
 tv_factor_move tv_factors_move(const double sd[TV_REVERTING], double gaps);
 
+/* A loop over the factors, unrolled so that a matrix stays in registers. */
+#define TV_EACH_FACTOR(k) _Pragma("GCC unroll 4") for (int k = 0; k < TV_FACTORS; k++)
+
+/* Symmetric. */
 typedef struct {
     double of[TV_FACTORS][TV_FACTORS];
 } tv_factor_covariance;

@@ -39,23 +39,30 @@ static void learn_tails(tv_learner *learner, double score) {
 
 /* Carries the slope of the factors' covariance in factor `own`'s variance through one step, and
  * gives the slope of each factor's correction per unit of score. */
-static void differentiate(tv_factor_covariance *slope, int own, const tv_factor_move *move,
-                          const double gain[TV_FACTORS], double correction[TV_FACTORS]) {
-    double(*d)[TV_FACTORS] = slope->of;
-    double with_sum[TV_FACTORS] = {0}, total = 0;
-    for (int a = 0; a < TV_FACTORS; a++)
-        for (int b = 0; b < TV_FACTORS; b++) {
-            d[a][b] *= move->keep[a] * move->keep[b];
+static inline void differentiate(tv_factor_covariance *slope, int own, const tv_factor_move *move,
+                                 const double gain[TV_FACTORS], double correction[TV_FACTORS]) {
+    double d[TV_FACTORS][TV_FACTORS], with_sum[TV_FACTORS] = {0}, total = 0;
+    TV_EACH_FACTOR (a) {
+        TV_EACH_FACTOR (b) {
+            if (b > a)
+                continue;
+            d[a][b] = slope->of[a][b] * (move->keep[a] * move->keep[b]);
             if (a == own && b == own)
                 d[a][b] += 1 - move->keep[a] * move->keep[a];
-            with_sum[a] += d[a][b];
-            total += d[a][b];
         }
-    for (int a = 0; a < TV_FACTORS; a++) {
-        correction[a] = with_sum[a] - gain[a] * total;
-        for (int b = 0; b < TV_FACTORS; b++)
-            d[a][b] += gain[a] * gain[b] * total - (gain[a] * with_sum[b] + gain[b] * with_sum[a]);
     }
+    TV_EACH_FACTOR (a) {
+        TV_EACH_FACTOR (b)
+            with_sum[a] += b > a ? d[b][a] : d[a][b];
+        total += with_sum[a];
+    }
+    TV_EACH_FACTOR (a)
+        correction[a] = with_sum[a] - gain[a] * total;
+    TV_EACH_FACTOR (a)
+        TV_EACH_FACTOR (b)
+            if (b <= a)
+                slope->of[a][b] = slope->of[b][a] =
+                    d[a][b] - (gain[a] * correction[b] + gain[b] * with_sum[a]);
 }
 
 void tv_learner_update(tv_learner *learner, const tv_factor_move *move,
@@ -66,9 +73,10 @@ void tv_learner_update(tv_learner *learner, const tv_factor_move *move,
     double gain[TV_FACTORS];
     const double surprise = tv_factors_observe(&learner->uncertainty, move, 1 / fisher, gain);
 
+#pragma GCC unroll 4
     for (int param = 0; param < TV_AUTO_TAILS; param++) {
         double *sensitivity = learner->sensitivity[param], total = 0;
-        for (int k = 0; k < TV_FACTORS; k++) {
+        TV_EACH_FACTOR (k) {
             sensitivity[k] *= move->keep[k];
             total += sensitivity[k];
         }
@@ -76,7 +84,7 @@ void tv_learner_update(tv_learner *learner, const tv_factor_move *move,
         double correction[TV_FACTORS] = {0};
         if (!is_leverage)
             differentiate(&learner->uncertainty_slope[param], param, move, gain, correction);
-        for (int k = 0; k < TV_FACTORS; k++)
+        TV_EACH_FACTOR (k)
             sensitivity[k] = (fabs(total) > 1e-30 ? sensitivity[k] - gain[k] * total : 0) +
                              correction[k] * score;
         if (is_leverage)

@@ -1,11 +1,12 @@
 /* What an `auto` filter believes now, and expects. */
 #include "daemon/estimator/filter/auto/state.h"
-#include "daemon/estimator/filter/vector/arrays.h"
+#include "daemon/estimator/filter/auto/step.h"
 #include "proto/base/bounds.h"
 
 #include <math.h>
 
 enum { HORIZON_NODES = 4 }; /* of the midpoint rule, for a curve that is smooth */
+#define GAPS_MAX 1e9        /* far past every factor's life, and within a float */
 #define BAND_SHARE_MIN 0.5  /* of the particles' variance */
 
 /* The fast factor is hard to tell from none at all, and is learned as a variance that cannot go
@@ -37,48 +38,51 @@ void tv_auto_posterior(const void *state, tv_posterior *posterior) {
         return;
     tv_scratch scratch;
     float *log_variance = tv_cloud_row(cloud, &scratch, 0);
-    for (int k = 1; k < TV_FACTORS; k++)
-        tv_arrays()->blend(1, k == 1 ? cloud->column[0] : log_variance, 1, cloud->column[k], 0,
-                           log_variance, cloud->padded);
+    double near_mean = 0;
+    TV_EACH_FACTOR (k)
+        near_mean += s->tilted[k];
+    const tv_spread spread = tv_auto_loops()->add_factors(cloud, (float)near_mean, log_variance);
     double band[2];
-    const tv_spread spread = tv_cloud_spread(cloud, log_variance);
-    tv_cloud_band(cloud, log_variance, spread, band);
+    tv_cloud_near_band(cloud, log_variance, spread, band);
     const double centre = s->log_anchor + s->push + spread.mean;
     const double scale = band_scale(filter, spread.variance);
     posterior->var_lo = exp(centre + scale * (band[0] - spread.mean));
     posterior->var_hi = exp(centre + scale * (band[1] - spread.mean));
 }
 
-/* Expected variance after `gaps`, over the present one: factors revert, and new shocks add half
- * their variance. Exact to first order in how far the factors decay. */
-static double growth(const tv_auto_summary *s, double gaps) {
-    const tv_factor_move move = tv_factors_move(s->learner.value, gaps);
-    double exponent = 0;
-    for (int k = 0; k < TV_REVERTING; k++)
-        exponent += (move.keep[k] - 1) * (s->tilted[k] + (k == TV_MEDIUM ? s->push : 0)) +
-                    move.variance[k] / 2;
-    return exp(exponent);
-}
-
 /* The variance that weighs a return is the one at the end of its gap, so the horizon runs from the
  * first gap's end. Nodes crowd toward the start, where the fast factor dies. */
-static double mean_growth(const tv_auto_summary *s, double gaps) {
-    if (gaps <= 1)
-        return growth(s, gaps);
-    double mean = 0;
-    for (int node = 0; node < HORIZON_NODES; node++) {
-        const double root = (node + 0.5) / HORIZON_NODES;
-        mean += 2 * root / HORIZON_NODES * growth(s, 1 + (gaps - 1) * root * root);
+static void apply_growth(const tv_auto_summary *s, const double *horizon_days, size_t count,
+                         double *var) {
+    tv_auto_origin origin;
+    for (int k = 0; k < TV_REVERTING; k++) {
+        origin.mean[k] = (float)(s->tilted[k] + (k == TV_MEDIUM ? s->push : 0));
+        origin.variance[k] = (float)(s->learner.value[k] * s->learner.value[k]);
     }
-    return mean;
+    static const float roots[HORIZON_NODES] = {0.125F, 0.375F, 0.625F, 0.875F};
+    float points[TV_GROWTH_POINTS] = {0}, growth[TV_GROWTH_POINTS];
+    for (size_t i = 0; i < count; i++) {
+        const float gaps = (float)tv_lesser(horizon_days[i] / s->gap_days.mean, GAPS_MAX);
+        const float first = gaps < 1 ? gaps : 1;
+        for (size_t node = 0; node < HORIZON_NODES; node++)
+            points[i * HORIZON_NODES + node] = first + (gaps - first) * roots[node] * roots[node];
+    }
+    tv_auto_loops()->grow(&origin, points, growth);
+    for (size_t i = 0; i < count; i++) {
+        double mean = 0;
+        for (size_t node = 0; node < HORIZON_NODES; node++)
+            mean += 2.0 * roots[node] / HORIZON_NODES * growth[i * HORIZON_NODES + node];
+        var[i] *= horizon_days[i] > 0 ? mean : 1;
+    }
 }
 
 void tv_auto_forecast(const void *state, const double *horizon_days, size_t count, double *var) {
+    enum { AT_ONCE = TV_GROWTH_POINTS / HORIZON_NODES };
     const tv_auto_summary *s = &((const tv_auto *)state)->summary;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count; i++)
         var[i] = s->var;
-        if (horizon_days[i] == 0 || s->gap_days.mean == 0)
-            continue;
-        var[i] *= mean_growth(s, horizon_days[i] / s->gap_days.mean);
-    }
+    if (s->gap_days.mean == 0 || (count == 1 && horizon_days[0] == 0))
+        return;
+    for (size_t i = 0; i < count; i += AT_ONCE)
+        apply_growth(s, horizon_days + i, count - i < AT_ONCE ? count - i : AT_ONCE, var + i);
 }

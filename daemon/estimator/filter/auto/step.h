@@ -21,6 +21,13 @@ typedef struct {
     double tilted[TV_FACTORS]; /* of variance times each factor */
 } tv_auto_sums;
 
+enum { TV_GROWTH_POINTS = 16 };
+
+/* Where the reverting factors stand, and their variances at rest. */
+typedef struct {
+    float mean[TV_REVERTING], variance[TV_REVERTING];
+} tv_auto_origin;
+
 typedef struct {
     /* Moves every factor by its spread times `shocks`, and fills `variance`. Returns its sum. */
     double (*move)(const tv_cloud *cloud, const tv_auto_step *step, const float *shocks,
@@ -30,6 +37,15 @@ typedef struct {
                   size_t padded);
     tv_auto_sums (*sum)(const tv_cloud *cloud, const tv_auto_step *step, const float *variance,
                         const float *fit);
+    /* Fills in each particle's sum of its factors. Their mean is near `centre`. */
+    tv_spread (*add_factors)(const tv_cloud *cloud, float centre, float *log_variance);
+    /* Expected variance over the present one, after each of TV_GROWTH_POINTS numbers of gaps. */
+    void (*grow)(const tv_auto_origin *from, const float *gaps, float *growth);
 } tv_auto_kernels;
 
 TV_KERNEL_DECLARE(tv_auto_kernels, tv_auto_loops);
+
+static inline const tv_auto_kernels *tv_auto_loops(void) {
+    static const tv_auto_kernels *const levels[TV_CPU_LEVELS] = TV_KERNEL_LEVELS(tv_auto_loops);
+    return levels[tv_cpu_level()];
+}

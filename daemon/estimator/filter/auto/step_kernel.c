@@ -1,5 +1,6 @@
 #include "daemon/estimator/filter/auto/step.h"
 #include "daemon/estimator/filter/vector/functions.h"
+#include "proto/base/bounds.h"
 
 #define LOG_VARIANCE_MAX 24.0 /* keeps products of variances within a float */
 
@@ -21,7 +22,11 @@ static double move(const tv_cloud *cloud, const tv_auto_step *given, const float
             tv_store(column[k] + i, factor);
             total += factor;
         }
-        const tv_vec v = tv_exp_within(tv_clamp(total, -LOG_VARIANCE_MAX, LOG_VARIANCE_MAX));
+        tv_store(variance + i, tv_clamp(total, -LOG_VARIANCE_MAX, LOG_VARIANCE_MAX));
+    }
+    /* Two short loops keep more work in flight than one long one. */
+    for (size_t i = 0, padded = cloud->padded; i < padded; i += TV_LANES) {
+        const tv_vec v = tv_exp_within(tv_load(variance + i));
         tv_store(variance + i, v);
         sum += v * tv_load(weights + i);
     }
@@ -72,4 +77,37 @@ static tv_auto_sums sum(const tv_cloud *cloud, const tv_auto_step *given, const 
     return sums;
 }
 
-const tv_auto_kernels TV_KERNEL(tv_auto_loops) = {move, score, sum};
+static tv_spread add_factors(const tv_cloud *cloud, float centre, float *log_variance) {
+    const float *weights = cloud->weights;
+    const float *column[TV_FACTORS];
+    memcpy(column, cloud->column, sizeof column);
+    tv_vec first = {0}, second = {0};
+    for (size_t i = 0, padded = cloud->padded; i < padded; i += TV_LANES) {
+        const tv_vec total = (tv_load(column[TV_FAST] + i) + tv_load(column[TV_MEDIUM] + i)) +
+                             (tv_load(column[TV_SLOW] + i) + tv_load(column[TV_LEVEL] + i));
+        const tv_vec weighted = tv_load(weights + i) * (total - centre);
+        tv_store(log_variance + i, total);
+        first += weighted;
+        second += weighted * (total - centre);
+    }
+    const double offset = tv_sum_lanes(first) / cloud->total;
+    return (tv_spread){centre + offset,
+                       tv_greater(tv_sum_lanes(second) / cloud->total - offset * offset, 0)};
+}
+
+/* Factors revert, and new shocks add half their variance. Exact to first order in how far the
+ * factors decay. */
+static void grow(const tv_auto_origin *from, const float *gaps, float *growth) {
+    for (size_t i = 0; i < TV_GROWTH_POINTS; i += TV_LANES) {
+        tv_vec exponent = {0};
+#pragma GCC unroll 3
+        for (int k = 0; k < TV_REVERTING; k++) {
+            const tv_vec keep = tv_exp_within(
+                -tv_min(tv_load(gaps + i) * (float)(1 / tv_life_gaps[k]), tv_splat(TV_LIVES_MAX)));
+            exponent += (keep - 1) * from->mean[k] + (1 - keep * keep) * (from->variance[k] / 2);
+        }
+        tv_store(growth + i, tv_exp(exponent));
+    }
+}
+
+const tv_auto_kernels TV_KERNEL(tv_auto_loops) = {move, score, sum, add_factors, grow};

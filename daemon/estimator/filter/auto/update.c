@@ -43,11 +43,6 @@ enum { LEAP_STRIDE = 100 }; /* one particle in so many tries a leap at each step
 #define SQUARE_MIN 1e-15
 #define SQUARE_MAX 1e15
 
-static const tv_auto_kernels *kernels(void) {
-    static const tv_auto_kernels *const levels[TV_CPU_LEVELS] = TV_KERNEL_LEVELS(tv_auto_loops);
-    return levels[tv_cpu_level()];
-}
-
 void tv_auto_begin(tv_auto *filter, double var) {
     tv_auto_summary *s = &filter->summary;
     s->log_anchor = tv_within(log(var), -TV_AUTO_LOG_ANCHOR_MAX, TV_AUTO_LOG_ANCHOR_MAX);
@@ -136,10 +131,10 @@ static double log_constant(double tails, double *slope) {
  * Student-t in `returns` dimensions. `log_density` holds the return's own. */
 static tv_auto_sums weigh_range(tv_cloud *cloud, const tv_auto_step *step, const float *variance,
                                 float *fit, const float *log_density, float *joint) {
-    kernels()->score(step, variance, fit, joint, cloud->padded);
+    tv_auto_loops()->score(step, variance, fit, joint, cloud->padded);
     tv_arrays()->blend(1, joint, -1, log_density, 0, joint, cloud->padded);
     tv_cloud_reweigh(cloud, joint);
-    return kernels()->sum(cloud, step, variance, fit);
+    return tv_auto_loops()->sum(cloud, step, variance, fit);
 }
 
 /* Page's test of the returns against the level. The reverting factors can follow a burst, but they
@@ -187,10 +182,10 @@ double tv_auto_update(void *state, const tv_observation *o) {
     float *fit = tv_cloud_row(cloud, &scratch, 2), *log_density = shocks;
     leap(cloud, leap_chance);
     tv_random_normals(&cloud->random, shocks, cloud->padded);
-    const double expected = kernels()->move(cloud, &step, shocks, variance) / cloud->total;
-    kernels()->score(&step, variance, fit, log_density, cloud->padded);
+    const double expected = tv_auto_loops()->move(cloud, &step, shocks, variance) / cloud->total;
+    tv_auto_loops()->score(&step, variance, fit, log_density, cloud->padded);
     const double log_mean = tv_cloud_reweigh(cloud, log_density);
-    tv_auto_sums sums = kernels()->sum(cloud, &step, variance, fit);
+    tv_auto_sums sums = tv_auto_loops()->sum(cloud, &step, variance, fit);
     const double tails_score = sums.tails_score / cloud->total;
     tv_auto_step bar = step;
     if (o->returns > 1) {

@@ -181,13 +181,17 @@ static void stretch(float *x, const float *scale, const float *offset, size_t pa
 
 static void mass_below(const float *w, const float *x, const float *cuts, size_t padded,
                        double *mass) {
-    tv_vec sums[TV_CUTS] = {{0}};
+    tv_vec sums[TV_CUTS];
+#pragma GCC unroll 6
+    for (size_t k = 0; k < TV_CUTS; k++)
+        sums[k] = tv_splat(0);
     for (size_t i = 0; i < padded; i += TV_LANES) {
         const tv_vec weight = tv_load(w + i), value = tv_load(x + i);
 #pragma GCC unroll 6
         for (size_t k = 0; k < TV_CUTS; k++)
             sums[k] = tv_add_if_less(sums[k], weight, value, tv_splat(cuts[k]));
     }
+#pragma GCC unroll 6
     for (size_t k = 0; k < TV_CUTS; k++)
         mass[k] = tv_sum_lanes(sums[k]);
 }
