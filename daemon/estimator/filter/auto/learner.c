@@ -52,9 +52,11 @@ static inline void differentiate(tv_factor_covariance *slope, int own, const tv_
         }
     }
     TV_EACH_FACTOR (a) {
-        TV_EACH_FACTOR (b)
-            with_sum[a] += b > a ? d[b][a] : d[a][b];
-        total += with_sum[a];
+        TV_EACH_FACTOR (b) {
+            const double term = b > a ? d[b][a] : d[a][b];
+            with_sum[a] += term;
+            total += term;
+        }
     }
     TV_EACH_FACTOR (a)
         correction[a] = with_sum[a] - gain[a] * total;
@@ -62,7 +64,8 @@ static inline void differentiate(tv_factor_covariance *slope, int own, const tv_
         TV_EACH_FACTOR (b)
             if (b <= a)
                 slope->of[a][b] = slope->of[b][a] =
-                    d[a][b] - (gain[a] * correction[b] + gain[b] * with_sum[a]);
+                    d[a][b] +
+                    (gain[a] * gain[b] * total - (gain[a] * with_sum[b] + gain[b] * with_sum[a]));
 }
 
 void tv_learner_update(tv_learner *learner, const tv_factor_move *move,
