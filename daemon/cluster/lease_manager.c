@@ -156,13 +156,24 @@ static void renew(tv_lease_manager *lease_manager, bool leaving) {
         balance(lease_manager, &members);
 }
 
+/* Another daemon's lease may be shorter than this one's, and would seem to lapse between rounds. */
+static int64_t shortest_term_ns(const tv_lease_manager *lease_manager) {
+    int64_t shortest_ns = lease_manager->nats->lease_ns;
+    if (lease_manager->membership_ns)
+        shortest_ns = tv_earlier(shortest_ns, lease_manager->membership_ns);
+    for (unsigned i = 0; i < lease_manager->nats->partitions; i++) {
+        tv_partition *p = &lease_manager->partitions[i];
+        uv_mutex_lock(&p->lock);
+        shortest_ns = tv_earlier(shortest_ns, tv_lease_term_ns(p));
+        uv_mutex_unlock(&p->lock);
+    }
+    return shortest_ns;
+}
+
 int64_t tv_lease_manager_round(tv_lease_manager *lease_manager, bool leaving) {
     const int64_t start_ns = tv_monotonic_now_ns();
     if (!leaving)
         mend(lease_manager);
     renew(lease_manager, leaving);
-    const int64_t lease_ns = lease_manager->nats->lease_ns,
-                  membership_ns = lease_manager->membership_ns;
-    return start_ns +
-           (membership_ns ? tv_earlier(lease_ns, membership_ns) : lease_ns) / ROUNDS_A_LEASE;
+    return start_ns + shortest_term_ns(lease_manager) / ROUNDS_A_LEASE;
 }

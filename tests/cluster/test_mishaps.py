@@ -4,6 +4,7 @@ import re
 import shutil
 import socket
 import threading
+import time
 
 from support.cluster import Cluster, estimates, owners
 from support.daemon import Daemon, market, wait_until, walk
@@ -155,12 +156,11 @@ def test_the_lease_can_be_raised_one_daemon_at_a_time(tmp_path):
             daemon.settings["cluster.lease"] = "15s"
             daemon.restart()
             cluster.await_balance()
-            before, renewals = owners(daemon), cluster.client()
-            renewals.subscribe("$KV.tickvol_leases.partition.*")
-            for _ in range(6):
-                while renewals.next()[1]["owner"] != daemon.status()["cluster"]["member"]:
-                    pass
-            assert owners(daemon) == before and "lost partition" not in daemon.log()
+            before, until = owners(daemon), time.monotonic() + 6.5  # two rounds of the longer
+            while time.monotonic() < until:
+                assert owners(daemon) == before
+                time.sleep(0.1)
+            assert "lost partition" not in daemon.log()
             assert all(each.status()["cluster"]["members"] == 2 for each in cluster.daemons)
         info = cluster.client().ask("$JS.API.STREAM.INFO.KV_tickvol_members")
         assert info["config"]["max_age"] == 15e9
