@@ -3,10 +3,13 @@
  * Prints "ready" once prepared, and starts on a line of input, so that only the sending is timed.
  *   json  one tick a message to a SUB socket; ends when its input does
  *   feed  through libtickvol; prints "done" once all are acknowledged
+ *   bars  likewise, each as a bar
  *   csv   to the file that ENDPOINT names; likewise */
 #include "client/lib/tickvol.h"
 #include "tests/bench/market.h"
 
+#include <math.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -31,13 +34,16 @@ static void send_json(market *ticks, const char *endpoint, uint64_t count) {
     free(texts);
 }
 
-static void send_batches(market *ticks, const char *endpoint, uint64_t count) {
+static void send_batches(market *ticks, const char *endpoint, uint64_t count, bool as_bars) {
     tickvol_feed *feed;
     tickvol_status status = tickvol_feed_open(endpoint, NULL, &feed);
     say_and_wait("ready");
     for (uint64_t i = 0; !status && i < count; i++) {
         const market_tick tick = market_next(ticks);
-        status = tickvol_feed_price(feed, tick.symbol, tick.time_ns, TICKVOL_NEXT_SEQ, tick.price);
+        status = as_bars ? tickvol_feed_bar(feed, tick.symbol, tick.time_ns, TICKVOL_NEXT_SEQ, NAN,
+                                            NAN, NAN, tick.price, NAN)
+                         : tickvol_feed_price(feed, tick.symbol, tick.time_ns, TICKVOL_NEXT_SEQ,
+                                              tick.price);
     }
     require(!status && !tickvol_feed_flush(feed), tickvol_error());
     require(tickvol_feed_count(feed, TICKVOL_COUNT_ACCEPTED) == count, "some ticks were refused");
@@ -59,15 +65,15 @@ static void write_csv(market *ticks, const char *path, uint64_t count) {
 }
 
 int main(int argc, char **argv) {
-    require(argc == 6, "usage: load json|feed|csv ENDPOINT SYMBOLS SKIPPED COUNT");
+    require(argc == 6, "usage: load json|feed|bars|csv ENDPOINT SYMBOLS SKIPPED COUNT");
     market ticks = market_open(count_argument(argv[3]), count_argument(argv[4]));
     const uint64_t count = count_argument(argv[5]);
     if (strcmp(argv[1], "json") == 0)
         send_json(&ticks, argv[2], count);
-    else if (strcmp(argv[1], "feed") == 0)
-        send_batches(&ticks, argv[2], count);
-    else
+    else if (strcmp(argv[1], "csv") == 0)
         write_csv(&ticks, argv[2], count);
+    else
+        send_batches(&ticks, argv[2], count, strcmp(argv[1], "bars") == 0);
     free(ticks.symbols);
     return 0;
 }

@@ -191,6 +191,10 @@ def memory(rig: Rig) -> Iterator[Row]:
               at_most=32)
     yield Row("memory after 40 million ticks", late_kb / 1024, "MB", early_kb / 1024,
               "after 10 million", at_most=1.1)
+    daemon = Daemon(rig, symbols)
+    rig.load("bars", daemon.endpoints["feed"], symbols, 0, 300 * symbols)
+    yield Row("memory a symbol of bars", (daemon.resident_kb() - empty_kb) / symbols, "KB",
+              at_most=32)
 
 
 def restart(rig: Rig) -> Iterator[Row]:
