@@ -219,7 +219,8 @@ def test_a_large_market_is_ranked_and_searched_by_the_daemon(browser, tmp_path):
 def test_every_page_on_real_history(browser, tmp_path):
     (tmp_path / "book.csv").write_text("symbol,value\nSPX,1000000\nAEX,-400000\nHSI,250000\n")
     files = {"SPX": "sp500_1950_2015", "AEX": "aex_2000_2021", "HSI": "hsi_1995_2007"}
-    with WebDaemon(tmp_path, config="[portfolio book]\npositions = book.csv") as daemon:
+    config = "[portfolio book]\npositions = book.csv\n"
+    with WebDaemon(tmp_path, config=config) as daemon:
         for symbol, name in files.items():
             tickvol("feed", real_data(f"daily/{name}.csv"), "--symbol", symbol,
                     "--to", daemon.endpoints["feed"], "--control", daemon.endpoints["control"])
@@ -267,11 +268,16 @@ def test_every_page_on_real_history(browser, tmp_path):
                 f"{-book['risk'][0]['tails'][0]['quantile']:,.0f}",
                 "1 in 100, over 1 trading day", "850,000"])
             page.expect("#shares td", ["SPX", "", f"{book['contributions']['SPX']:.1%}"])
+            page.expect("#book-alerts td", ["None"])
             set_screen(browser, 360, 740, "dark")
             assert page.run(FITS)
             daemon.command("remove", symbol="HSI")
             wait_until(lambda: not page.texts("#book"), "the figures to go")
             assert "HSI" in page.texts("#book-caution")[0]
+            (tmp_path / "book.csv").write_text("symbol,value\nSPX,1000000\n")
+            daemon.config_path.write_text(config + "var_above = 1000\n")
+            daemon.command("reload")
+            page.expect("#book-alerts td", ["Value at risk above 1,000 (historic)"])
 
 
 def test_a_dark_phone_with_a_token(browser, tmp_path):

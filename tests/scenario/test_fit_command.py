@@ -5,8 +5,9 @@ import pytest
 from support import exact
 from support.daemon import Daemon
 from support.exact import TIMED, json_lines, params, write_returns
-from support.programs import set_flags, tickvol
+from support.programs import SANITIZE, set_flags, tickvol
 
+one_thread = pytest.mark.skipif("thread" in SANITIZE, reason="long, and a fit has one thread")
 TRUTHS = {
     "baili": {"alpha": 0.05, "d": 4e-8},
     "logsv": {"mu": -9, "kappa": 0.05, "xi": 0.25, "rho": -0.5},
@@ -27,6 +28,7 @@ def assert_recovered(found, truth):
         assert abs(found[key] - value) < width < 2.5 * abs(value), (key, found)
 
 
+@one_thread
 @pytest.mark.parametrize("model", TRUTHS)
 def test_maximum_likelihood_at_irregular_gaps(model, tmp_path):
     settings = {"model": model, **params(**TRUTHS[model])}
@@ -38,6 +40,7 @@ def test_maximum_likelihood_at_irregular_gaps(model, tmp_path):
     assert 0 < fit["loglik"] - at_truth["loglik"] < 10
 
 
+@one_thread
 @pytest.mark.parametrize("tails", ["normal", 5])
 def test_gibbs_at_irregular_gaps_agrees_with_maximum_likelihood(tails, tmp_path):
     truth, generator = {"mu": -9, "kappa": 0.05, "xi": 0.25}, np.random.default_rng(1)
