@@ -10,8 +10,11 @@
 #include <stdlib.h>
 
 enum { LOG_APPEND_BYTES = 256 << 10 };
-/* The least time between a partition's appends, so that a trickle of ticks still makes batches. */
-#define SPACING_NS (2 * TV_NS_PER_MS)
+/* NATS pays mostly by the message, so an append that is not full waits for more ticks. The slower
+ * NATS was with the last one, the longer it waits. */
+#define SPACING_MIN_NS (2 * TV_NS_PER_MS)
+#define SPACING_MAX_NS (100 * TV_NS_PER_MS)
+enum { SPACING_PER_APPEND_TIME = 5 };
 
 /* A batch whose ticks are on their way. */
 typedef struct {
@@ -146,16 +149,22 @@ static log_append *seal_oldest(tv_partition *p, int64_t not_before_ns) {
     return oldest;
 }
 
+static int64_t spacing_ns(int64_t append_ns) {
+    const int64_t wanted_ns = SPACING_PER_APPEND_TIME * append_ns;
+    return wanted_ns < SPACING_MIN_NS ? SPACING_MIN_NS : tv_earlier(wanted_ns, SPACING_MAX_NS);
+}
+
 void tv_appender_work(tv_appender *appender, tv_partition *p) {
     bool kept = true; /* after one is given up, a later one would make its resending late */
     int64_t next_ns = 0;
     for (log_append *oldest; (oldest = seal_oldest(p, next_ns));) {
         const tv_bytes *frame = &oldest->batch.frame;
         tv_error error;
-        next_ns = tv_monotonic_now_ns() + SPACING_NS;
+        const int64_t start_ns = tv_monotonic_now_ns();
         kept =
             kept && (frame->size == 0 || tv_log_append(p, TV_ENTRY_TICKS, frame->data, frame->size,
                                                        &appender->give_up_ns, &error));
+        next_ns = start_ns + spacing_ns(tv_monotonic_now_ns() - start_ns);
         uv_mutex_lock(&p->lock);
         tv_chain_pop(&p->appends);
         uv_mutex_unlock(&p->lock);

@@ -15,6 +15,8 @@
 #include <string.h>
 
 enum { MESSAGE_QUEUE_BYTES = 64 << 20 };
+/* Messages that leave together share their wake-ups on every server and daemon along the way. */
+enum { SEND_PAUSE_MS = 20 };
 #define REPLAY "replay"
 #define HISTORIC "historic-" /* before the kind */
 #define WANT_RISK "want-risk"
@@ -129,6 +131,8 @@ void tv_relay_send(tv_relay *relay, const atomic_bool *stopping) {
         uv_sem_wait(&relay->has_outgoing);
         last = *stopping;
         drain(relay, &relay->outgoing, publish);
+        if (!last)
+            nats_Sleep(SEND_PAUSE_MS);
     }
 }
 
