@@ -7,7 +7,7 @@ import pytest
 
 from support import exact
 from support.exact import PAPER, column, json_lines, write_returns
-from support.programs import SANITIZE, offline, set_flags, tickvol
+from support.programs import offline, set_flags, tickvol
 
 
 def simulated(model, count, seed, path):
@@ -39,7 +39,7 @@ def test_nikolaev_and_smirnovs_table_1(tmp_path):
 def learn_by_particles(model, name, truth, tmp_path, particles):
     """Over many series, the bands must hold the truth about as often as they claim, and be far
     narrower than the prior."""
-    series = 6 if SANITIZE else 20
+    series = 20
     found = []
     for seed in range(series):
         path, _ = simulated(model, 4000, seed, tmp_path / "x.jsonl")

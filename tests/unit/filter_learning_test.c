@@ -116,7 +116,7 @@ static void learning_neither_collapses_nor_stops(void **state) {
     for (size_t i = 0; i < TV_COUNT(settings); i++) {
         market m = market_of(settings[i], FIVE_SECONDS, 3, i);
         tv_filter *filter = filter_of("%s particles=256", settings[i]);
-        for (size_t step = 0; step < repeats(2000000); step++) {
+        for (size_t step = 0; step < 2000000; step++) {
             const tv_observation o = market_next(&m);
             tv_filter_update(filter, &o);
         }
