@@ -21,6 +21,7 @@ typedef struct {
 tv_factor_move tv_factors_move(const double sd[TV_REVERTING], double gaps);
 
 /* A loop over the factors, unrolled so that a matrix stays in registers. */
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is a name being declared. */
 #define TV_EACH_FACTOR(k) _Pragma("GCC unroll 4") for (int k = 0; k < TV_FACTORS; k++)
 
 /* Symmetric. */
