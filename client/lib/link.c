@@ -275,6 +275,14 @@ static void keep_frame(zmq_msg_t *frame, tv_bytes *out) {
     out->size = out->failed ? 0 : out->size - 1;
 }
 
+/* A message that is taken without a wait may have followed a handshake whose event is unread. */
+static void note_handshake(tv_link *link) {
+    zmq_pollitem_t item = {link->monitor, 0, ZMQ_POLLIN, 0};
+    tv_link_event change;
+    while (!link->connected && zmq_poll(&item, 1, 0) > 0)
+        follow_monitor(link, &change);
+}
+
 bool tv_link_receive(tv_link *link, tv_bytes *first, tv_bytes *last) {
     zmq_msg_t frame;
     zmq_msg_init(&frame);
@@ -285,6 +293,8 @@ bool tv_link_receive(tv_link *link, tv_bytes *first, tv_bytes *last) {
             more = zmq_msg_recv(&frame, link->socket, ZMQ_DONTWAIT) < 0 ? errno == EINTR
                                                                         : zmq_msg_more(&frame);
         keep_frame(&frame, last);
+        if (link->type == ZMQ_SUB) /* the others ask only once they are connected */
+            note_handshake(link);
     }
     zmq_msg_close(&frame);
     return found;

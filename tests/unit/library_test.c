@@ -64,6 +64,31 @@ static void waits_end_when_they_are_told_to(void **state) {
     tickvol_control_close(control);
 }
 
+/* The pause lets the message arrive before the subscriber has waited at all. */
+static void a_subscriber_that_has_a_message_is_connected(void **state) {
+    (void)state;
+    enum { PATIENCE_MS = 90000, PAUSE_US = 200000 };
+    char endpoint[64], subscription[64];
+    snprintf(endpoint, sizeof endpoint, "ipc://@tickvol-publisher-%d", (int)getpid());
+    void *context = zmq_ctx_new(), *publisher = zmq_socket(context, ZMQ_XPUB);
+    assert_int_equal(zmq_bind(publisher, endpoint), 0);
+    tickvol_subscriber *subscriber;
+    tickvol_message *message;
+    assert_int_equal(tickvol_subscriber_open(endpoint, NULL, &subscriber), TICKVOL_OK);
+    assert_int_equal(tickvol_subscriber_add(subscriber, TICKVOL_ESTIMATE, "A"), TICKVOL_OK);
+    const int size = zmq_recv(publisher, subscription, sizeof subscription, 0);
+    assert_in_range(size, 2, sizeof subscription);
+    assert_int_equal(zmq_send(publisher, subscription + 1, (size_t)size - 1, ZMQ_SNDMORE),
+                     size - 1);
+    assert_int_equal(zmq_send(publisher, "{}", 2, 0), 2);
+    usleep(PAUSE_US);
+    assert_int_equal(tickvol_subscriber_next(subscriber, PATIENCE_MS, &message), TICKVOL_OK);
+    assert_true(tickvol_subscriber_is_connected(subscriber));
+    tickvol_subscriber_close(subscriber);
+    zmq_close(publisher);
+    zmq_ctx_term(context);
+}
+
 static void keys_are_checked(void **state) {
     (void)state;
     char public_key[41], secret_key[41];
@@ -80,6 +105,7 @@ int main(void) {
         cmocka_unit_test(a_bad_endpoint_gives_no_handle),
         cmocka_unit_test(a_full_window_holds_the_sender_back_and_drops_nothing),
         cmocka_unit_test(waits_end_when_they_are_told_to),
+        cmocka_unit_test(a_subscriber_that_has_a_message_is_connected),
         cmocka_unit_test(keys_are_checked),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
