@@ -7,6 +7,7 @@
 #include "daemon/cluster/log_reader.h"
 #include "daemon/cluster/ownership.h"
 #include "daemon/cluster/partition_symbols.h"
+#include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
 #include "proto/times.h"
 
@@ -18,10 +19,17 @@
 #define REPLAY_NS (2 * TV_NS_PER_S)
 enum { REPLAY_PER_CHECKPOINT = 5, LOADS_BEFORE_SALVAGE = 10 };
 
+static void read_core(tv_blocking_call *call) {
+    tv_ownership *t = TV_OWNER(call, tv_ownership, call);
+    t->interval_ns = call->core->config->options.store.snapshot_interval_ns;
+    t->changes = call->core->configurations + tv_counter_read(TV_SYMBOLS_EXPIRED).value;
+    tv_blocking_call_end(call);
+}
+
 static bool load(tv_ownership *t) {
     tv_partition *p = t->partition;
     tv_error error;
-    tv_ownership_read_core(t);
+    tv_blocking_call_main(&t->call, p->core, read_core);
     for (int damaged = 0;
          !tv_checkpoint_load(p, damaged >= LOADS_BEFORE_SALVAGE, &t->base, &t->history, &error);) {
         damaged += error.code == TV_ERR_CORRUPT; /* a new leader may only be slow to find it */
@@ -72,6 +80,11 @@ static bool checkpoint(tv_ownership *t, uint64_t asked, tv_error *error) {
     p->symbols_saved = symbols;
     tv_partition_unlock_changed(p);
     return ok;
+}
+
+static bool look(tv_ownership *t, tv_error *error) {
+    tv_blocking_call_main(&t->call, t->partition->core, read_core);
+    return tv_log_reader_look(t, error);
 }
 
 /* The ticks do not wait for this, even if it fails. Under load it takes half of the time. */
@@ -134,7 +147,7 @@ static bool serve(tv_ownership *t) {
             load_history(t);
             continue;
         }
-        const bool ok = next == LOOK         ? tv_log_reader_look(t, &error)
+        const bool ok = next == LOOK         ? look(t, &error)
                         : next == CHECKPOINT ? checkpoint(t, asked, &error)
                                              : tv_log_reader_apply_next(t, &spoiled, &error);
         tv_ownership_carry_on(t->partition, ok, &error);

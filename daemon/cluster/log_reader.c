@@ -54,7 +54,6 @@ bool tv_log_reader_look(tv_ownership *t, tv_error *error) {
     tv_partition *p = t->partition;
     uint64_t first, last;
     const size_t outages = p->nats->outages;
-    tv_ownership_read_core(t);
     uv_mutex_lock(&p->lock);
     const uint64_t heard = p->last;
     uv_mutex_unlock(&p->lock);

@@ -1,6 +1,5 @@
 #include "daemon/cluster/ownership.h"
 
-#include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
 
 bool tv_ownership_goes_on(const tv_partition *p) {
@@ -30,15 +29,4 @@ void tv_ownership_report(const tv_ownership *t, bool serving) {
     if (t->position > t->partition->last)
         t->partition->last = t->position;
     tv_partition_unlock_changed(t->partition);
-}
-
-static void read_core(tv_blocking_call *call) {
-    tv_ownership *t = TV_OWNER(call, tv_ownership, call);
-    t->interval_ns = call->core->config->options.store.snapshot_interval_ns;
-    t->changes = call->core->configurations + tv_counter_read(TV_SYMBOLS_EXPIRED).value;
-    tv_blocking_call_end(call);
-}
-
-void tv_ownership_read_core(tv_ownership *t) {
-    tv_blocking_call_main(&t->call, t->partition->core, read_core);
 }

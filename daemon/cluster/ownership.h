@@ -41,6 +41,3 @@ bool tv_ownership_carry_on(tv_partition *p, bool ok, const tv_error *error);
 
 /* Tells the other threads how far the log has been applied. */
 void tv_ownership_report(const tv_ownership *t, bool serving);
-
-/* Fetches `interval_ns` and `changes` from the main thread, and waits for them. */
-void tv_ownership_read_core(tv_ownership *t);
