@@ -30,18 +30,11 @@ tv_factor_covariance tv_factors_at_rest(const double sd[TV_REVERTING]) {
 double tv_factors_observe(tv_factor_covariance *covariance, const tv_factor_move *move,
                           double error, double gain[TV_FACTORS]) {
     double p[TV_FACTORS][TV_FACTORS], with_sum[TV_FACTORS] = {0}, surprise = error;
+    tv_factors_decay(covariance, move, p);
     TV_EACH_FACTOR (a) {
-        TV_EACH_FACTOR (b) {
-            if (b > a)
-                continue;
-            p[a][b] = covariance->of[a][b] * (move->keep[a] * move->keep[b]);
-            if (a == b)
-                p[a][b] += move->variance[a];
-        }
-    }
-    TV_EACH_FACTOR (a) {
+        p[a][a] += move->variance[a];
         TV_EACH_FACTOR (b)
-            with_sum[a] += b > a ? p[b][a] : p[a][b];
+            with_sum[a] += p[a][b];
         surprise += with_sum[a];
     }
     /* Over a vanishing gap there is only rounding to share out. */

@@ -29,6 +29,16 @@ typedef struct {
     double of[TV_FACTORS][TV_FACTORS];
 } tv_factor_covariance;
 
+/* What `move` keeps of a covariance, before any new variance. */
+static inline void tv_factors_decay(const tv_factor_covariance *covariance,
+                                    const tv_factor_move *move,
+                                    double kept[TV_FACTORS][TV_FACTORS]) {
+    TV_EACH_FACTOR (a)
+        TV_EACH_FACTOR (b)
+            if (b <= a)
+                kept[a][b] = kept[b][a] = covariance->of[a][b] * (move->keep[a] * move->keep[b]);
+}
+
 /* The stationary law, with the level known. */
 tv_factor_covariance tv_factors_at_rest(const double sd[TV_REVERTING]);
 

@@ -42,20 +42,13 @@ static void learn_tails(tv_learner *learner, double score) {
 static inline void differentiate(tv_factor_covariance *slope, int own, const tv_factor_move *move,
                                  const double gain[TV_FACTORS], double correction[TV_FACTORS]) {
     double d[TV_FACTORS][TV_FACTORS], with_sum[TV_FACTORS] = {0}, total = 0;
+    tv_factors_decay(slope, move, d);
     TV_EACH_FACTOR (a) {
+        if (a == own)
+            d[a][a] += 1 - move->keep[a] * move->keep[a];
         TV_EACH_FACTOR (b) {
-            if (b > a)
-                continue;
-            d[a][b] = slope->of[a][b] * (move->keep[a] * move->keep[b]);
-            if (a == own && b == own)
-                d[a][b] += 1 - move->keep[a] * move->keep[a];
-        }
-    }
-    TV_EACH_FACTOR (a) {
-        TV_EACH_FACTOR (b) {
-            const double term = b > a ? d[b][a] : d[a][b];
-            with_sum[a] += term;
-            total += term;
+            with_sum[a] += d[a][b];
+            total += d[a][b];
         }
     }
     TV_EACH_FACTOR (a)
