@@ -1,7 +1,8 @@
-/* parser -> backlog (only at the start) -> pick -> timeline -> the caller. */
+/* parser -> interleaving -> backlog (only at the start) -> pick -> timeline -> the caller. */
 #include "client/reader/reader.h"
 
 #include "client/reader/backlog.h"
+#include "client/reader/interleaving.h"
 #include "client/reader/parser.h"
 #include "client/reader/pick.h"
 #include "client/reader/timeline.h"
@@ -23,6 +24,7 @@ typedef enum { HOLDING, COLLECTING, RELEASING, STREAMING, FINISHED } phase;
 struct tv_reader {
     tv_context context;
     tv_parser parser;
+    tv_interleaving interleaving;
     tv_backlog backlog;
     tv_pick pick;
     tv_timeline timeline;
@@ -63,6 +65,7 @@ void tv_reader_close(tv_reader *reader) {
     if (!reader)
         return;
     tv_parser_close(&reader->parser);
+    tv_interleaving_free(&reader->interleaving);
     tv_backlog_free(&reader->backlog);
     tv_timeline_free(&reader->timeline);
     tv_input_close(&reader->context.input);
@@ -143,6 +146,40 @@ static bool has_seen_enough(const tv_reader *reader) {
     return (order_shown && can_pick) || backlog->count >= HELD_MAX;
 }
 
+/* It is a refusal only while no tick has been given out, and the symbol is the reader's own guess.
+ * A table's first rows have been checked with its layout. */
+static tv_read_status report_interleaving(tv_reader *reader, tv_error *error) {
+    const tv_interleaving *seen = &reader->interleaving;
+    tv_context *context = &reader->context;
+    const tv_reader_options *given = &context->choices.text;
+    const bool is_json = reader->parser.messages;
+    if (given->symbol_column && strcmp(given->symbol_column, "none") == 0)
+        return TV_READ_TICK;
+    tv_error doubt;
+    tv_error_set(&doubt, TV_ERR_INVALID,
+                 "the price of %s keeps leaping, as from %g to %g on line %" PRIu64
+                 ", as if its rows were of several instruments; name what tells them apart with %s",
+                 context->symbols.names[seen->symbol], seen->from, seen->to, seen->line,
+                 is_json ? "--map 'symbol=KEY time=KEY price=KEY'" : "--symbol-column");
+    if (is_json && !reader->described && seen->symbol == context->unnamed && !given->map &&
+        !given->exchange) {
+        tv_error_set(error, doubt.code, "ambiguous: %s", doubt.message);
+        return TV_READ_FAILED;
+    }
+    tv_remark(context, "warning: %s", doubt.message);
+    return TV_READ_TICK;
+}
+
+static tv_read_status parse_next(tv_reader *reader, tv_record *record, int timeout_ms,
+                                 tv_error *error) {
+    const tv_read_status status = tv_parser_next(&reader->parser, record, timeout_ms, error);
+    if (status != TV_READ_TICK || reader->interleaving.found)
+        return status;
+    if (!tv_interleaving_observe(&reader->interleaving, record))
+        return tv_read_out_of_memory(error);
+    return reader->interleaving.found ? report_interleaving(reader, error) : status;
+}
+
 /* Reads into the backlog. TICK once that is ready to be given out. */
 static tv_read_status hold(tv_reader *reader, int timeout_ms, tv_error *error) {
     tv_backlog *backlog = &reader->backlog;
@@ -153,7 +190,7 @@ static tv_read_status hold(tv_reader *reader, int timeout_ms, tv_error *error) {
                                  : 0;
         tv_record record;
         const tv_read_status status =
-            tv_parser_next(&reader->parser, &record, deciding ? grace_ms : timeout_ms, error);
+            parse_next(reader, &record, deciding ? grace_ms : timeout_ms, error);
         const bool idle = status == TV_READ_IDLE;
         if (status == TV_READ_FAILED || (idle && !deciding))
             return status;
@@ -192,8 +229,7 @@ static tv_read_status next_in_order(tv_reader *reader, tv_record *record, int ti
         reader->phase = backlog->ticks || reader->input_ended ? STREAMING : HOLDING;
         tv_backlog_free(backlog);
     }
-    return reader->input_ended ? TV_READ_END
-                               : tv_parser_next(&reader->parser, record, timeout_ms, error);
+    return reader->input_ended ? TV_READ_END : parse_next(reader, record, timeout_ms, error);
 }
 
 static tv_read_status finish(tv_reader *reader, tv_error *error) {

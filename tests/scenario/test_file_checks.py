@@ -58,6 +58,11 @@ def test_only_the_trades_among_a_books_events(tmp_path, name, trade, others):
     assert f"passed over {40 * len(others.split())} rows" in reading.stderr
 
 
+def test_trades_that_have_a_books_columns(tmp_path):
+    text = table("ts_event,action,side,depth,price", "{s},T,B,0,{c}", MINUTES)
+    assert read(tmp_path, text).column("time", "price") == prices(MINUTES)
+
+
 def test_a_books_events_with_its_best_prices_are_quotes(tmp_path):
     text = table("ts_event,action,price,bid_px_00,ask_px_00", "{s},A,5,{l},{h}", MINUTES)
     assert read(tmp_path, text).column("bid", "ask") == [(b.l, b.h) for b in MINUTES]
@@ -135,6 +140,34 @@ def test_another_series_far_down_does_not_revise_the_first(tmp_path):
     bars = market(60, 2100)
     reading = read(tmp_path, table("time,close", "{s},{c}", bars) + f"{bars[-1].s},35\n")
     assert reading.column("time", "price") == prices(bars) and "line 2102" in reading.stderr
+
+
+def test_trades_of_another_instrument_far_down_get_a_warning(tmp_path):
+    trades = market(1, 2200)
+    text = "time,price\n" + "".join(f"{b.s},{b.c * (1.05 if b.i > 2100 and b.i % 2 else 1):.2f}\n"
+                                    for b in trades)
+    assert "several instruments" in read(tmp_path, text).stderr
+    assert "several" not in read(tmp_path, text, "--symbol-column", "none").stderr
+
+
+def test_stray_prints_are_no_other_instrument(tmp_path):
+    text = "time,price\n" + "".join(f"{b.s},{b.c / (100 if b.i % 20 == 0 else 1):.2f}\n"
+                                    for b in market(1, 2200))
+    reading = read(tmp_path, text)
+    assert len(reading.column("price")) == 2200 and "several" not in reading.stderr
+
+
+@pytest.mark.parametrize("names,symbols", [(("ESH4", "ESM4"), {"ESH4", "ESM4"}),
+                                           (("B", "S"), {"sample"}), (("SELL", "BUY"), {"sample"})])
+def test_two_expiries_lie_as_near_as_the_sides_of_a_spread(tmp_path, names, symbols):
+    text = "time,x,price\n" + "".join(
+        f"{b.s},{names[b.v % 2]},{b.c * (1 + 0.006 * (b.v % 2)):.2f}\n" for b in market(1, 200))
+    assert set(read(tmp_path, text).column("symbol")) == symbols
+
+
+def test_an_adjustment_close_is_an_adjusted_one(tmp_path):
+    text = table("Date,Close,AdjustmentFactor,AdjustmentClose", "{t:%F},{h},1,{c}", DAYS)
+    assert read(tmp_path, text).column("time", "price") == prices(DAYS)
 
 
 @pytest.mark.parametrize("date", ["%y%m%d", "%d%m%y", "%m%d%y", "%d%m%Y"])

@@ -107,11 +107,7 @@ static bool decode_foreign(tv_decoder *decoder, json_t *root, tv_error *error) {
     return true;
 }
 
-bool tv_decoder_take(tv_decoder *decoder, tv_span text, tv_error *error) {
-    decoder->text = text;
-    decoder->list.count = decoder->list.off_market = 0;
-    decoder->seen = (tv_recognition){0};
-    decoder->is_error = decoder->is_recording = false;
+static bool find_ticks(tv_decoder *decoder, tv_error *error) {
     if (tv_span_equal(decoder->text, tv_span_of("pong"))) /* OKX's, in a recording */
         return true;
     if (!decode(decoder, decoder->mapping, error))
@@ -124,6 +120,33 @@ bool tv_decoder_take(tv_decoder *decoder, tv_span text, tv_error *error) {
         root && make_recogniser(decoder, error) && decode_foreign(decoder, root, error);
     json_decref(root);
     return decoded;
+}
+
+/* The user's mapping and an exchange's description say by themselves which messages count. */
+static void pass_over_book_event(tv_decoder *decoder) {
+    tv_tick_list *list = &decoder->list;
+    if (list->count != 1 || decoder->seen.kind || decoder->context->choices.text.map)
+        return;
+    if (!decoder->any_tick && !decoder->event_member.quoted[0]) {
+        json_t *root = load(decoder, NULL);
+        decoder->event_member = tv_event_member_of(root);
+        json_decref(root);
+    }
+    decoder->is_book_event = list->ticks->verdict == TV_ACCEPTED &&
+                             list->ticks->tick.kind == TV_TICK_PRICE &&
+                             tv_is_book_event(&decoder->event_member, decoder->text);
+    list->count -= decoder->is_book_event;
+}
+
+bool tv_decoder_take(tv_decoder *decoder, tv_span text, tv_error *error) {
+    decoder->text = text;
+    decoder->list.count = decoder->list.off_market = 0;
+    decoder->seen = (tv_recognition){0};
+    decoder->is_book_event = decoder->is_error = decoder->is_recording = false;
+    if (!find_ticks(decoder, error))
+        return false;
+    pass_over_book_event(decoder);
+    return true;
 }
 
 bool tv_decoder_has_local_time(const tv_decoder *decoder) {

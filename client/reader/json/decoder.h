@@ -4,6 +4,7 @@
 
 #include "client/reader/exchange/description.h"
 #include "client/reader/exchange/stream.h"
+#include "client/reader/json/book_events.h"
 
 /* Stands for the time of a tick that gives none. No real time is an odd nanosecond. */
 #define TV_NO_TIME INT64_C(1)
@@ -15,11 +16,13 @@ typedef struct {
     tv_recogniser *recogniser; /* made when it is first needed */
     bool any_tick;             /* set by the owner, once it has given one out */
     bool any_exchange;
+    tv_event_member event_member; /* found by the time of the first tick, if there is one */
 
     /* The present message. */
     tv_span text;
     tv_tick_list list;
     tv_recognition seen;
+    bool is_book_event;
     bool is_error;     /* the exchange reports one */
     bool is_recording; /* it is an array of an exchange's messages, to be decoded one by one */
 } tv_decoder;

@@ -10,6 +10,7 @@ typedef struct {
     const char *key[TV_MEANS_SYMBOL + 1];
     bool doubtful[TV_MEANS_SYMBOL + 1];
     const char *open, *high, *low, *volume;
+    bool timed; /* some key names a time, even if it is not the event's */
 } roles;
 
 static roles read_keys(json_t *object) {
@@ -22,6 +23,7 @@ static roles read_keys(json_t *object) {
             name.role = TV_MEANS_SYMBOL; /* product_id */
         const bool vague_symbol = name.role == TV_MEANS_SYMBOL &&
                                   (!json_is_string(value) || (name.words & TV_WORD_GROUP));
+        found.timed |= name.role == TV_MEANS_TIME && !(name.words & TV_WORD_EXPIRY);
         if (!name.exact || vague_symbol || strpbrk(key, " .,'=$@") ||
             (name.role == TV_MEANS_TIME && (name.words & (TV_WORD_SECONDARY | TV_WORD_CLOSE))) ||
             !(json_is_string(value) || json_is_number(value)))
@@ -75,7 +77,8 @@ static bool has_own_keys(json_t *object, const roles *found) {
 bool tv_keys_are_own(json_t *object) {
     const roles found = read_keys(object);
     const bool foreign_price = !json_object_get(object, "price") && found.key[TV_MEANS_CLOSE];
-    return has_own_keys(object, &found) &&
+    const bool foreign_time = found.timed && !json_object_get(object, "time");
+    return has_own_keys(object, &found) && !foreign_time &&
            !(found.key[TV_MEANS_TIME] && (foreign_price || (found.high && found.low)));
 }
 

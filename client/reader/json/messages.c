@@ -17,7 +17,7 @@ struct tv_messages {
     tv_decoder decoder;
     tv_stream stream;
     bool said_passed_over;
-    uint64_t passed_over;
+    uint64_t passed_over, book_events, not_understood;
     tv_excerpt last_passed;
     tv_span recording; /* what is left of an array of messages */
 
@@ -68,11 +68,20 @@ static void suggest_mapping(tv_messages *messages) {
 
 static void sum_up(tv_messages *messages) {
     suggest_mapping(messages);
+    if (messages->not_understood && !messages->decoder.any_tick && !messages->said_passed_over)
+        tv_remark(messages->context,
+                  "for JSON of another shape, say where its fields are with --map");
+    if (messages->book_events)
+        tv_remark(messages->context,
+                  "passed over %" PRIu64 " message%s that %s marks as of an order book, whose "
+                  "prices are not trades; --map takes every message that it fits",
+                  messages->book_events, messages->book_events == 1 ? "" : "s",
+                  tv_span_excerpt(tv_span_of(messages->decoder.event_member.quoted)).text);
     if (messages->decoder.any_tick && messages->passed_over)
         tv_remark(messages->context, "%" PRIu64 " message%s held no tick, such as %s",
                   messages->passed_over, messages->passed_over == 1 ? "" : "s",
                   messages->last_passed.text);
-    messages->passed_over = 0;
+    messages->passed_over = messages->book_events = messages->not_understood = 0;
     tv_stream_sum_up(&messages->stream);
 }
 
@@ -93,6 +102,8 @@ static void note_message(tv_messages *messages, bool in_recording) {
     tv_stream_note_off_market(&messages->stream, decoder->list.off_market, messages->line.number);
     if (decoder->list.count) {
         messages->local = messages->context->choices.zone && tv_decoder_has_local_time(decoder);
+    } else if (decoder->is_book_event) {
+        messages->book_events++;
     } else if (decoder->is_error) {
         tv_stream_note_error(&messages->stream, messages->line);
     } else if (decoder->is_recording && !in_recording) {
@@ -158,6 +169,8 @@ static tv_read_status take_tick(tv_messages *messages, tv_record *record, tv_err
     tv_context *context = messages->context;
     if (tv_decoder_lacks_value(&messages->decoder, decoded))
         return TV_READ_MISSING;
+    messages->not_understood += decoded->verdict == TV_MALFORMED && !messages->decoder.mapping &&
+                                !messages->decoder.seen.kind;
     if (decoded->verdict != TV_ACCEPTED)
         return tv_context_refuse(context, decoded->reason, messages->line.text);
     /* Only some quotes of the known exchanges come without one. */

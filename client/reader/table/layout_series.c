@@ -15,6 +15,8 @@ static const double OWN_STEPS = 10;
 /* Trades bounce across a spread that is narrower than the first. In 16 steps a random walk gets 4
  * times as far as in one, well over the second. */
 static const double SCATTER_MIN = 0.01, WANDERING = 1.2;
+/* Of the steps. One stray print in twenty ticks makes fewer wide ones, and is for the estimator. */
+static const double WIDE_SHARE_MIN = 0.125;
 
 typedef struct {
     const tv_layout *layout;
@@ -104,7 +106,8 @@ static bool keeps_leaping(const rows *r, double grid_step, bool at_any_time) {
 
 /* A price wanders, so that it gets further in many steps than in one. Orders scatter about it. */
 static bool scatters(const rows *r, double grid_step) {
-    double near = 0, far = 0, count = 0;
+    const double spread = fmax(SCATTER_MIN, OWN_STEPS * grid_step);
+    double near = 0, far = 0, count = 0, wide = 0;
     for (size_t row = 0; row < r->grid->body_count; row++) {
         size_t earlier = row;
         for (size_t back = 0; back < NEIGHBOURS; back++)
@@ -114,9 +117,10 @@ static bool scatters(const rows *r, double grid_step) {
             continue;
         near += fmin(steps[0], LEAP_MIN);
         far += fmin(steps[1], LEAP_MIN);
+        wide += steps[0] > spread;
         count++;
     }
-    return count >= SCATTER_ROWS_MIN && near > count * fmax(SCATTER_MIN, OWN_STEPS * grid_step) &&
+    return count >= SCATTER_ROWS_MIN && near > count * spread && wide > WIDE_SHARE_MIN * count &&
            far < WANDERING * near;
 }
 

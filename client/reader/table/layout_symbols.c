@@ -8,6 +8,10 @@ enum { LOOK_BACK_ROWS = 600, NAMELESS_COLUMNS_MAX = 40 };
 /* Rows of different symbols lie further apart in log price than this, and than this many of one
  * symbol's own steps. */
 static const double APART_MIN = 0.01, APART_STEPS = 5;
+/* Two expiries of a future lie nearer. So do the two sides of a spread, but those go by a letter or
+ * a word, and not by a ticker of some length. */
+static const double TICKERS_APART_MIN = 0.002;
+enum { TICKER_SIZE_MIN = 4 };
 
 static double price_gap(const tv_grid *grid, size_t value, size_t a, size_t b) {
     return fabs(log(tv_grid_number(grid, a, value) / tv_grid_number(grid, b, value)));
@@ -29,7 +33,8 @@ static size_t previous_alike(const tv_grid *grid, size_t row, size_t column) {
 }
 
 /* Whether the column's values part the rows into series, each smooth, that cover the same times. */
-static bool parts_series(const tv_layout *layout, const tv_grid *grid, size_t column) {
+static bool parts_series(const tv_layout *layout, const tv_grid *grid, size_t column,
+                         double apart_min) {
     const size_t value = layout->series[0].value, time = layout->time.column;
     double within = 0, across = 0;
     size_t steps = 0, switches = 0, far = 0, overlaps = 0;
@@ -47,7 +52,7 @@ static bool parts_series(const tv_layout *layout, const tv_grid *grid, size_t co
             continue;
         across += gap;
         switches++;
-        far += gap > APART_MIN;
+        far += gap > apart_min;
         overlaps += alike != row ||
                     (time != TV_NO_COLUMN &&
                      (previous_alike(grid, row, time) != row ||
@@ -95,7 +100,8 @@ static bool find_unnamed(tv_layout *layout, const tv_grid *grid, tv_error *error
         const bool tickers = text && holds_tickers(grid, i);
         const bool leads = !grid->header && i < layout->series[0].value &&
                            (i == 0 || tv_grid_cell(grid, 0, i).size > 1);
-        const bool parts = parts_series(layout, grid, i);
+        const bool spelled = tickers && tv_grid_cell(grid, 0, i).size >= TICKER_SIZE_MIN;
+        const bool parts = parts_series(layout, grid, i, spelled ? TICKERS_APART_MIN : APART_MIN);
         if ((tickers && (leads || parts)) || (text && parts && !grid->header)) {
             layout->symbol = i;
             return true;

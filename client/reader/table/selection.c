@@ -1,56 +1,45 @@
 #include "client/reader/table/selection.h"
 
+#include "client/reader/text/events.h"
+
 #include <inttypes.h>
 #include <string.h>
 
-static const char trades[] = "t trade trades match last execution executed fill filled print";
-/* Only an order book or a quote has these. */
-static const char orders[] = "add cancel cancelled canceled modify delete remove replace received";
-static const char quotes[] = "quote quotes bid ask bids asks offer best_bid best_ask bbo";
-/* These come with them, but also with trades alone. */
-static const char others[] = "open done change new update insert set sub snapshot partial clear "
-                             "correction auction";
-static const char letters[] = "a b c d f m n q r";
-
-static const char event_keys[] = "action type event eventtype updatetype msgtype messagetype "
-                                 "ticktype entrytype recordtype kind";
 static const char level_keys[] = "issnapshot snapshot level depth pricelevel booklevel updateid "
                                  "firstupdateid lastupdateid";
 static const char trade_keys[] = "tradeid tid dealid matchid execid trdmatchid sequentialid";
 
-enum { TELLING_ROWS = 20 }; /* a column with none of these words in as many is of something else */
+enum { TELLING_ROWS = 20 }; /* a column with no event's word in as many is of something else */
 
 typedef struct {
-    size_t trades, orders, quotes, others, letters;
+    size_t of[TV_EVENT_WORDS];
 } tally;
+
+static tv_event_word kind_of(tv_span cell) {
+    char word[TV_HEADING_KEY_SIZE];
+    tv_span_fold(cell, word, sizeof word);
+    return tv_event_word_of(word);
+}
 
 static tally count_events(const tv_grid *grid, size_t column) {
     tally found = {0};
     for (size_t row = 0; row < grid->body_count; row++) {
-        char word[TV_HEADING_KEY_SIZE];
-        if (row == TELLING_ROWS &&
-            !(found.trades + found.orders + found.quotes + found.others + found.letters))
+        if (row == TELLING_ROWS && found.of[TV_EVENT_WORD_UNKNOWN] == row)
             break;
-        tv_span_fold(tv_grid_cell(grid, row, column), word, sizeof word);
-        found.trades += tv_word_in(word, trades);
-        found.orders += tv_word_in(word, orders);
-        found.quotes += tv_word_in(word, quotes);
-        found.others += tv_word_in(word, others);
-        found.letters += tv_word_in(word, letters);
+        found.of[kind_of(tv_grid_cell(grid, row, column))]++;
     }
     return found;
 }
 
 static bool is_event_column(const tv_grid *grid, size_t column, const tally *found) {
     const char *key = grid->columns[column].name.key;
-    const bool named = tv_word_in(key, event_keys);
-    /* A lone letter could be anything, such as C for a call, B for a buy or T for a venue. */
-    const size_t lettered = named && (found->trades || (strcmp(key, "action") == 0 &&
-                                                        found->letters == grid->body_count))
-                                ? found->letters
-                                : 0;
-    const size_t of_book = found->orders + (found->trades ? found->quotes : 0) + lettered;
-    const size_t known = found->trades + found->orders + found->quotes + found->others + lettered;
+    const size_t trades = found->of[TV_EVENT_WORD_TRADE], orders = found->of[TV_EVENT_WORD_ORDER],
+                 quotes = found->of[TV_EVENT_WORD_QUOTE], letters = found->of[TV_EVENT_WORD_LETTER];
+    const bool letters_count =
+        tv_is_event_key(key) && (trades || (tv_is_action_key(key) && letters == grid->body_count));
+    const size_t lettered = letters_count ? letters : 0;
+    const size_t of_book = orders + (trades ? quotes : 0) + lettered;
+    const size_t known = trades + orders + quotes + found->of[TV_EVENT_WORD_EITHER] + lettered;
     return of_book && 10 * known >= 9 * grid->body_count;
 }
 
@@ -83,21 +72,25 @@ static bool find_events(tv_selection *selection, const tv_grid *grid, const tv_r
                         tv_error *error) {
     const bool quoted = has_role(grid, TV_MEANS_BID) && has_role(grid, TV_MEANS_ASK);
     size_t sides = TV_NO_COLUMN;
+    bool all_trades = tv_grid_keyed(grid, trade_keys) != TV_NO_COLUMN;
     for (size_t i = 0; i < grid->column_count && !text->bid_column; i++) {
         if (grid->columns[i].content != TV_HOLDS_TEXT || i == selection->where)
             continue;
         const tally found = count_events(grid, i);
         if (is_event_column(grid, i, &found)) {
-            selection->quotes_only = quoted && !found.trades && !text->price_column;
+            selection->quotes_only =
+                quoted && !found.of[TV_EVENT_WORD_TRADE] && !text->price_column;
             selection->event = selection->quotes_only ? TV_NO_COLUMN : i;
             selection->event_label = tv_grid_label(grid, i);
             return true;
         }
-        if (found.quotes == grid->body_count)
+        if (found.of[TV_EVENT_WORD_QUOTE] == grid->body_count)
             sides = i;
+        all_trades |= tv_is_event_key(grid->columns[i].name.key) &&
+                      found.of[TV_EVENT_WORD_TRADE] == grid->body_count;
     }
     if (text->price_column || text->bid_column || quoted || has_role(grid, TV_MEANS_CLOSE) ||
-        tv_grid_keyed(grid, trade_keys) != TV_NO_COLUMN)
+        all_trades)
         return true;
     size_t level = tv_grid_keyed(grid, level_keys);
     level = level != TV_NO_COLUMN ? level : find_emptied_sizes(grid);
@@ -112,13 +105,10 @@ bool tv_selection_takes(tv_selection *selection, const tv_cells *cells) {
         selection->unwanted++;
         return false;
     }
-    if (selection->event != TV_NO_COLUMN) {
-        char word[TV_HEADING_KEY_SIZE];
-        tv_span_fold(tv_cell(cells, selection->event), word, sizeof word);
-        if (!tv_word_in(word, trades)) {
-            selection->events++;
-            return false;
-        }
+    if (selection->event != TV_NO_COLUMN &&
+        kind_of(tv_cell(cells, selection->event)) != TV_EVENT_WORD_TRADE) {
+        selection->events++;
+        return false;
     }
     selection->taken++;
     return true;

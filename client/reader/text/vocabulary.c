@@ -21,9 +21,9 @@ static const struct {
                    "heure horodatage hora ora orario tijd tijdstip tid czas godzina cas saat aika "
                    "hour opentime время 時刻 时间"
                    " 時間 日時 시간"},
-    {TV_WORD_ADJUSTED, "adj adjusted adjclose adjustedclose bereinigt bereinigter angepasst "
-                       "ajuste ajustee ajustado ajustada aggiustata aggiustato rettificata "
-                       "rettificato aangepast aangepaste justerad"
+    {TV_WORD_ADJUSTED, "adj adjusted adjustment adjclose adjustedclose bereinigt bereinigter "
+                       "angepasst ajuste ajustee ajustado ajustada aggiustata aggiustato "
+                       "rettificata rettificato aangepast aangepaste justerad"
                        " 調整後 复权 수정"},
     {TV_WORD_CLOSE, "close closing closeprice clsprc schluss schlusskurs schlusspreis schlussstand "
                     "cloture fermeture cierre chiusura fechamento fecho slot slotkoers sluiting "

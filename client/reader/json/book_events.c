@@ -1,0 +1,46 @@
+#include "client/reader/json/book_events.h"
+
+#include "client/reader/text/events.h"
+#include "client/reader/text/names.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static tv_event_word kind_of(tv_span value) {
+    char word[TV_HEADING_KEY_SIZE];
+    tv_span_fold(value, word, sizeof word);
+    return tv_event_word_of(word);
+}
+
+tv_event_member tv_event_member_of(json_t *message) {
+    tv_event_member member = {0};
+    const char *key;
+    json_t *value;
+    json_object_foreach(message, key, value) {
+        const tv_heading name = tv_heading_read(tv_span_of(key));
+        if (!tv_is_event_key(name.key) || !json_is_string(value) ||
+            !kind_of(tv_span_of(json_string_value(value))) || member.is_action)
+            continue;
+        snprintf(member.quoted, sizeof member.quoted, "\"%s\"", key);
+        member.is_action = tv_is_action_key(name.key);
+    }
+    return member;
+}
+
+/* The text is searched, since to load each message would take ten times as long as its tick. */
+bool tv_is_book_event(tv_event_member *member, tv_span message) {
+    const size_t size = strlen(member->quoted);
+    const char *name = size ? memmem(message.at, message.size, member->quoted, size) : NULL;
+    if (!name)
+        return false;
+    tv_span rest = tv_span_trim(tv_span_after(message, (size_t)(name - message.at) + size));
+    if (!tv_span_take_prefix(&rest, ":"))
+        return false;
+    rest = tv_span_trim(rest);
+    const char *end = tv_span_take_prefix(&rest, "\"") ? memchr(rest.at, '"', rest.size) : NULL;
+    const tv_event_word kind =
+        end ? kind_of((tv_span){rest.at, (size_t)(end - rest.at)}) : TV_EVENT_WORD_UNKNOWN;
+    member->has_trades |= kind == TV_EVENT_WORD_TRADE;
+    return kind == TV_EVENT_WORD_ORDER || (kind == TV_EVENT_WORD_QUOTE && member->has_trades) ||
+           (kind == TV_EVENT_WORD_LETTER && member->is_action);
+}
