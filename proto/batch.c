@@ -108,11 +108,11 @@ static void check_numbers(tv_decoded_tick *out) {
     bool in_range = tv_time_round(tick->time_ns, &tick->time_ns), finite = true;
     for (size_t i = 0; i < form->word_count; i++) {
         void *value = tv_tick_word_in(tick, &form->words[i]);
-        if (form->words[i].type == TV_WORD_TIME)
+        if (form->words[i].type == TV_TICK_WORD_TIME)
             in_range = in_range && tv_time_round(*(int64_t *)value, value);
         else if (isfinite(*(double *)value))
             continue;
-        else if (form->words[i].type == TV_WORD_OF_BAR)
+        else if (form->words[i].type == TV_TICK_WORD_OF_BAR)
             *(double *)value = NAN;
         else
             finite = false;

@@ -31,12 +31,12 @@ static void put_words(tv_bytes *out, const tv_tick *tick, bool in_bar) {
     const tv_tick_form *form = &tv_tick_forms[tick->kind];
     for (const tv_tick_word *word = form->words; word < form->words + form->word_count; word++) {
         const void *value = tv_tick_word_of(tick, word);
-        if ((word->type == TV_WORD_OF_BAR) != in_bar ||
-            (word->type == TV_WORD_OF_BAR && !isfinite(*(const double *)value)) ||
-            (word->type == TV_WORD_IF_KNOWN && *(const double *)value == 0))
+        if ((word->type == TV_TICK_WORD_OF_BAR) != in_bar ||
+            (word->type == TV_TICK_WORD_OF_BAR && !isfinite(*(const double *)value)) ||
+            (word->type == TV_TICK_WORD_IF_KNOWN && *(const double *)value == 0))
             continue;
         tv_member_name(out, tv_field_name(word->field));
-        if (word->type == TV_WORD_TIME)
+        if (word->type == TV_TICK_WORD_TIME)
             PUT_MEMBER(out, "", tv_format_time, *(const int64_t *)value);
         else
             tv_put_json_double(out, *(const double *)value);

@@ -163,14 +163,14 @@ static bool read_word(const tv_field *fields, const tv_tick_word *word, tv_time_
                       tv_decoded_tick *out) {
     void *value = tv_tick_word_in(&out->tick, word);
     switch (word->type) {
-    case TV_WORD_NUMBER:
+    case TV_TICK_WORD_NUMBER:
         return read_number(fields, word->field, value, out);
-    case TV_WORD_OR_ZERO:
-    case TV_WORD_IF_KNOWN:
+    case TV_TICK_WORD_OR_ZERO:
+    case TV_TICK_WORD_IF_KNOWN:
         return !fields[word->field].kind || read_number(fields, word->field, value, out);
-    case TV_WORD_TIME:
+    case TV_TICK_WORD_TIME:
         return read_time(fields, word->field, unit, value, out);
-    case TV_WORD_OF_BAR:
+    case TV_TICK_WORD_OF_BAR:
         *(double *)value = number_or_nan(fields[word->field]);
         break;
     }

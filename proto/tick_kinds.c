@@ -2,7 +2,7 @@
 
 #define HAS(field) (1U << TV_FIELD_##field)
 #define WORD(field, type, member)                                                                  \
-    { TV_FIELD_##field, TV_WORD_##type, offsetof(tv_tick, member) }
+    { TV_FIELD_##field, TV_TICK_WORD_##type, offsetof(tv_tick, member) }
 #define WORDS(...)                                                                                 \
     .word_count = sizeof((tv_tick_word[]){__VA_ARGS__}) / sizeof(tv_tick_word),                    \
     .words = {__VA_ARGS__}

@@ -31,11 +31,11 @@ typedef struct {
 
 /* Each value is one 64-bit word in the union of tv_tick. */
 typedef enum {
-    TV_WORD_NUMBER,   /* a finite number that must be given */
-    TV_WORD_OR_ZERO,  /* a finite number, 0 if not given */
-    TV_WORD_IF_KNOWN, /* the same, and not written when it is 0 */
-    TV_WORD_TIME,     /* nanoseconds, which must be given */
-    TV_WORD_OF_BAR,   /* inside `bar`: NaN unless it is a finite number, and never refused */
+    TV_TICK_WORD_NUMBER,   /* a finite number that must be given */
+    TV_TICK_WORD_OR_ZERO,  /* a finite number, 0 if not given */
+    TV_TICK_WORD_IF_KNOWN, /* the same, and not written when it is 0 */
+    TV_TICK_WORD_TIME,     /* nanoseconds, which must be given */
+    TV_TICK_WORD_OF_BAR,   /* inside `bar`: NaN unless it is a finite number, and never refused */
 } tv_word_type;
 
 typedef struct {

@@ -55,6 +55,7 @@ enum {
     LINES_LISTED = 10,
     REASON_SIZE = 256,
     PROGRESS_ROWS = 4096,
+    NEGATIVE_ONE_IN = 4,  /* even a rising market's returns are negative more often */
     REMARK_WAIT_MS = 250, /* a remark about a quiet pipe waits no longer to be shown */
 };
 
@@ -255,6 +256,15 @@ static void summarise(const cli_input *input, const skipped *kind, const char *v
         *kind->example ? ": " : "", kind->example);
 }
 
+/* Returns that were taken for prices give estimates from the half that are positive. */
+static void warn_of_returns(const cli_input *input, const skipped *kind) {
+    if (strcmp(kind->reason, tv_verdict_reason(TV_NOT_POSITIVE)) == 0 &&
+        kind->count >= LINES_LISTED && NEGATIVE_ONE_IN * kind->count > input->ticks)
+        cli_warn("%s: with so many that are not positive, these may be returns, whose estimates as "
+                 "prices mean nothing; if so, give --return-column and --return-unit",
+                 input->name);
+}
+
 int cli_input_finish(cli_input *input) {
     if (!input)
         return CLI_FAILURE;
@@ -262,8 +272,10 @@ int cli_input_finish(cli_input *input) {
     snprintf(input->missing.reason, REASON_SIZE, "no value");
     if (input->missing.count)
         summarise(input, &input->missing, "passed over");
-    for (size_t i = 0; i < input->kind_count; i++)
+    for (size_t i = 0; i < input->kind_count; i++) {
         summarise(input, &input->kinds[i], "skipped");
+        warn_of_returns(input, &input->kinds[i]);
+    }
     int status = input->failed ? CLI_FAILURE : CLI_SUCCESS;
     const bool stopped = input->live && cli_interrupted();
     if (!status && input->ended && !stopped && input->ticks <= input->refused)

@@ -111,6 +111,18 @@ def test_several_symbols_as_rows_or_as_columns():
         assert_same(tickvol.filter(data, "BOLT"), tickvol.filter(wide["BOLT"]))
 
 
+def test_tickers_of_one_letter_over_their_closes():
+    wide = closes().iloc[:, :2].set_axis(["F", "T"], axis=1)
+    table = tickvol.filter(pd.concat({"Close": wide}, axis=1))
+    assert_same(table[table["symbol"] == "T"], tickvol.filter(wide["T"]))
+
+
+def test_returns_that_are_named_as_prices_get_a_warning():
+    with pytest.warns(tickvol.DataWarning) as caught:
+        tickvol.filter(closes()["ACME"].pct_change().rename("Close"))
+    assert any("may be returns" in str(warning.message) for warning in caught)
+
+
 @pytest.mark.parametrize("name, symbol", [
     ("BRK.B", "BRK.B"), ("EUR/USD", "EUR/USD"), (7203, "7203"), (("Close", "AAPL"), "AAPL"),
     ("Adj Close", "data"), (None, "data")])

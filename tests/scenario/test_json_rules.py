@@ -54,6 +54,8 @@ def test_only_the_trades_among_a_books_events(tmp_path, key, trade, others, pipe
     reading = read(tmp_path, text, piped=piped)
     assert reading.column("time", "price") == [(bar.s, bar.c) for bar in MINUTES]
     assert f"passed over {len(MINUTES) * len(others.split())} messages" in reading.stderr
+    array = read(tmp_path, "[" + ",\n".join(text.splitlines()) + "]", piped=piped)
+    assert array.ticks == reading.ticks
     mapped = read(tmp_path, text, "--map", "symbol=symbol time=time price=price")
     assert len(mapped.ticks) == text.count("\n")
 

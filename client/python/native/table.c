@@ -98,11 +98,11 @@ void tv_py_table_add_tick(tv_py_table *table, const tv_row *row) {
     for (const tv_tick_word *word = form->words; word < form->words + form->word_count; word++) {
         cell value;
         memcpy(&value, tv_tick_word_of(tick, word), sizeof value);
-        const bool unknown = (word->type == TV_WORD_IF_KNOWN && value.real == 0) ||
-                             (word->type == TV_WORD_OF_BAR && isnan(value.real));
+        const bool unknown = (word->type == TV_TICK_WORD_IF_KNOWN && value.real == 0) ||
+                             (word->type == TV_TICK_WORD_OF_BAR && isnan(value.real));
         if (!unknown)
-            put_field(table, word->field, word->type == TV_WORD_TIME ? TV_PY_UTC_TIME : TV_PY_REAL,
-                      value);
+            put_field(table, word->field,
+                      word->type == TV_TICK_WORD_TIME ? TV_PY_UTC_TIME : TV_PY_REAL, value);
     }
     if (tick->kind == TV_TICK_BAR)
         put_field(table, TV_FIELD_BAR, TV_PY_FLAG, (cell){.integer = 1});

@@ -2,6 +2,7 @@
  */
 #pragma once
 
+#include "proto/decoded.h"
 #include "proto/text/span.h"
 
 #include <jansson.h>
@@ -14,5 +15,6 @@ typedef struct {
 
 tv_event_member tv_event_member_of(json_t *message);
 
-/* Takes each message in turn. True if it calls itself an order or, among trades, a quote. */
-bool tv_is_book_event(tv_event_member *member, tv_span message);
+/* Takes each message in turn, with its ticks: one, or one for each element of an array. Removes the
+ * prices that call themselves orders or, among trades, quotes. Returns their count. */
+size_t tv_drop_book_events(tv_event_member *member, tv_span message, tv_tick_list *list);

@@ -123,29 +123,26 @@ static bool find_ticks(tv_decoder *decoder, tv_error *error) {
 }
 
 /* The user's mapping and an exchange's description say by themselves which messages count. */
-static void pass_over_book_event(tv_decoder *decoder) {
+static void pass_over_book_events(tv_decoder *decoder) {
     tv_tick_list *list = &decoder->list;
-    if (list->count != 1 || decoder->seen.kind || decoder->context->choices.text.map)
+    if (!list->count || decoder->seen.kind || decoder->context->choices.text.map)
         return;
     if (!decoder->any_tick && !decoder->event_member.quoted[0]) {
         json_t *root = load(decoder, NULL);
         decoder->event_member = tv_event_member_of(root);
         json_decref(root);
     }
-    decoder->is_book_event = list->ticks->verdict == TV_ACCEPTED &&
-                             list->ticks->tick.kind == TV_TICK_PRICE &&
-                             tv_is_book_event(&decoder->event_member, decoder->text);
-    list->count -= decoder->is_book_event;
+    decoder->book_events = tv_drop_book_events(&decoder->event_member, decoder->text, list);
 }
 
 bool tv_decoder_take(tv_decoder *decoder, tv_span text, tv_error *error) {
     decoder->text = text;
-    decoder->list.count = decoder->list.off_market = 0;
+    decoder->list.count = decoder->list.off_market = decoder->book_events = 0;
     decoder->seen = (tv_recognition){0};
-    decoder->is_book_event = decoder->is_error = decoder->is_recording = false;
+    decoder->is_error = decoder->is_recording = false;
     if (!find_ticks(decoder, error))
         return false;
-    pass_over_book_event(decoder);
+    pass_over_book_events(decoder);
     return true;
 }
 

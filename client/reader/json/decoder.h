@@ -22,9 +22,9 @@ typedef struct {
     tv_span text;
     tv_tick_list list;
     tv_recognition seen;
-    bool is_book_event;
-    bool is_error;     /* the exchange reports one */
-    bool is_recording; /* it is an array of an exchange's messages, to be decoded one by one */
+    size_t book_events; /* that were taken out of the list */
+    bool is_error;      /* the exchange reports one */
+    bool is_recording;  /* it is an array of an exchange's messages, to be decoded one by one */
 } tv_decoder;
 
 /* It must be closed even on failure. */

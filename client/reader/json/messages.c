@@ -100,15 +100,14 @@ static tv_flow next_message(tv_messages *messages, int timeout_ms, tv_error *err
 static void note_message(tv_messages *messages, bool in_recording) {
     const tv_decoder *decoder = &messages->decoder;
     tv_stream_note_off_market(&messages->stream, decoder->list.off_market, messages->line.number);
+    messages->book_events += decoder->book_events;
     if (decoder->list.count) {
         messages->local = messages->context->choices.zone && tv_decoder_has_local_time(decoder);
-    } else if (decoder->is_book_event) {
-        messages->book_events++;
     } else if (decoder->is_error) {
         tv_stream_note_error(&messages->stream, messages->line);
     } else if (decoder->is_recording && !in_recording) {
         messages->recording = tv_span_after(messages->line.text, 1);
-    } else if (!decoder->list.off_market) {
+    } else if (!decoder->list.off_market && !decoder->book_events) {
         messages->last_passed = tv_span_excerpt(messages->line.text);
         if (++messages->passed_over == PASSED_OVER_MAX)
             suggest_mapping(messages);

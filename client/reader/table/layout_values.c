@@ -122,7 +122,7 @@ bool tv_are_symbols(const tv_value_search *s) {
                 return false;
         any_long |= symbol.size > 2;
     }
-    return any_long || s->context->choices.text.wide || s->labelled;
+    return any_long || s->context->choices.text.wide || s->symbol_row;
 }
 
 /* The ask that goes with a bid: the only one, or the one of the same symbol. */
