@@ -96,11 +96,10 @@ static bool take_manifest(tv_partition *p, tv_cursor *in, tv_history_manifest *h
     char symbol[TV_SYMBOL_MAX + 1];
     const bool has_manifest = tv_next_record(&rest, symbol, &saved) && !*symbol;
     tv_history_manifest_free(history);
-    if (has_manifest) {
+    if (has_manifest)
         *in = rest;
-        tv_history_manifest_get(&saved, history);
-    }
-    const bool is_damaged = has_manifest && saved.failed, is_short = history->runs.failed;
+    const bool ok = !has_manifest || tv_history_manifest_get(saved, history, error);
+    const bool is_damaged = !ok && error->code == TV_ERR_CORRUPT;
     if (!has_manifest || is_damaged) {
         tv_history_manifest_free(history);
         history->credit = INT64_MAX / 2;
@@ -109,9 +108,7 @@ static bool take_manifest(tv_partition *p, tv_cursor *in, tv_history_manifest *h
     tv_bytes_clear(&p->unsaved_history);
     p->has_history = !has_manifest || is_damaged;
     uv_mutex_unlock(&p->lock);
-    if (is_damaged)
-        return TV_FAIL(error, TV_ERR_CORRUPT, "the manifest of its history fails its checksum");
-    return !is_short || TV_FAIL_MEMORY(error);
+    return ok;
 }
 
 /* With `salvage`, damage is no failure. */

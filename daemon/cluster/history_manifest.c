@@ -2,6 +2,11 @@
 
 #include <string.h>
 
+/* A snapshot's own envelope. Release 1.0.0 takes every record of a checkpoint for a snapshot, and
+ * would discard a checkpoint that began otherwise as damaged. Given a later format, it waits. */
+#define MAGIC "TVSN"
+enum { FORMAT = 2, MAGIC_SIZE = 4, CRC_SIZE = 4 };
+
 typedef struct {
     uint64_t first, last;
 } run;
@@ -51,9 +56,11 @@ uint64_t tv_history_manifest_next(const tv_history_manifest *manifest, uint64_t 
     return 0;
 }
 
-/* u64 compacting_from, text copied, i64 credit, the runs, and a CRC-32 of all that. */
+/* Magic, u16 format, u64 compacting_from, text copied, i64 credit, the runs, and their CRC-32. */
 void tv_history_manifest_put(tv_bytes *out, const tv_history_manifest *manifest) {
     const size_t start = out->size;
+    tv_put_raw(out, MAGIC, MAGIC_SIZE);
+    tv_put_u16(out, FORMAT);
     tv_put_u64(out, manifest->compacting_from);
     tv_put_text(out, manifest->copied);
     tv_put_i64(out, manifest->credit);
@@ -62,16 +69,25 @@ void tv_history_manifest_put(tv_bytes *out, const tv_history_manifest *manifest)
         tv_put_u32(out, tv_crc32(out->data + start, out->size - start));
 }
 
-void tv_history_manifest_get(tv_cursor *in, tv_history_manifest *manifest) {
-    const uint8_t *start = in->next;
-    manifest->compacting_from = tv_get_u64(in);
-    tv_get_text(in, manifest->copied, sizeof manifest->copied);
-    manifest->credit = tv_get_i64(in);
-    const size_t size = in->left / sizeof(run) * sizeof(run);
-    const uint8_t *runs = tv_get_raw(in, size);
-    if (in->failed)
-        return;
-    const uint32_t checksum = tv_crc32(start, (size_t)(in->next - start));
-    in->failed |= tv_get_u32(in) != checksum;
-    tv_put_raw(&manifest->runs, runs, size);
+static bool damaged(tv_error *error) {
+    return TV_FAIL(error, TV_ERR_CORRUPT, "the manifest of its history is damaged");
+}
+
+bool tv_history_manifest_get(tv_cursor in, tv_history_manifest *manifest, tv_error *error) {
+    if (in.left < MAGIC_SIZE + CRC_SIZE || memcmp(in.next, MAGIC, MAGIC_SIZE) != 0)
+        return damaged(error);
+    in.left -= CRC_SIZE;
+    if (tv_get_u32(&(tv_cursor){in.next + in.left, CRC_SIZE, false}) != tv_crc32(in.next, in.left))
+        return damaged(error);
+    tv_get_raw(&in, MAGIC_SIZE);
+    if (tv_get_u16(&in) > FORMAT)
+        return TV_FAIL(error, TV_ERR_VERSION,
+                       "its checkpoint is from a later tickvol: upgrade this one");
+    manifest->compacting_from = tv_get_u64(&in);
+    tv_get_text(&in, manifest->copied, sizeof manifest->copied);
+    manifest->credit = tv_get_i64(&in);
+    if (in.failed || in.left % sizeof(run))
+        return damaged(error);
+    tv_put_raw(&manifest->runs, in.next, in.left);
+    return !manifest->runs.failed || TV_FAIL_MEMORY(error);
 }

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "proto/base/bytes.h"
+#include "proto/base/error.h"
 #include "proto/tick.h"
 
 /* Starts zeroed. */
@@ -25,5 +26,5 @@ void tv_history_manifest_drop_before(tv_history_manifest *manifest, uint64_t pla
 uint64_t tv_history_manifest_next(const tv_history_manifest *manifest, uint64_t after);
 
 void tv_history_manifest_put(tv_bytes *out, const tv_history_manifest *manifest);
-/* Into a zeroed one. Fails `in` if it is damaged. */
-void tv_history_manifest_get(tv_cursor *in, tv_history_manifest *manifest);
+/* Into a zeroed one. Only TV_ERR_CORRUPT means damage. */
+bool tv_history_manifest_get(tv_cursor in, tv_history_manifest *manifest, tv_error *error);

@@ -1,15 +1,12 @@
 """Every released version's store opens, with all that it held."""
 import json
-import platform
 import shutil
 
 import pytest
 
 from fixtures import make_killed_store as killed
 from support.daemon import Daemon, walk
-from support.programs import SOURCE
-
-FIXTURES = SOURCE / "tests" / "fixtures"
+from support.released import FIXTURES, assert_goes_on_as_released, on_x86
 
 
 @pytest.mark.parametrize("version", ["1.0.0"])
@@ -33,7 +30,7 @@ def test_it_opens_and_goes_on(tmp_path, version):
         assert daemon.restart().get("auto")["ticks"] == 400
 
 
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="the fixture has x86-64's rounding")
+@on_x86
 @pytest.mark.parametrize("version", ["1.0.0"])
 def test_one_killed_in_mid_feed_goes_on_as_that_release_did(tmp_path, version):
     expected = json.loads((FIXTURES / f"killed-{version}.json").read_text())
@@ -44,12 +41,4 @@ def test_one_killed_in_mid_feed_goes_on_as_that_release_did(tmp_path, version):
         assert daemon.count("ticks_replayed") >= 1000 and "afresh" not in daemon.log()
         assert daemon.feed(killed.ticks())["accepted"] <= len(killed.ticks()) - 10000
         for symbol, held in expected.items():
-            estimate = daemon.get(symbol)
-            forecast, old = estimate["forecast"][0]["vol"], held.pop("forecast")[0]["vol"]
-            if held["model"] != "auto":
-                assert forecast == pytest.approx(old, rel=1e-12)
-            else:  # its filter goes on exactly, under a better forecaster
-                assert forecast == pytest.approx(1e-4 * (365.25 * 86400 / 4) ** 0.5, rel=0.15)
-                for key in ("var", "vol", "vol_lo", "vol_hi"):  # these have the variance ratio
-                    assert estimate[key] == pytest.approx(held.pop(key), rel=0.01)
-            assert {key: estimate[key] for key in held} == held, symbol
+            assert_goes_on_as_released(daemon.get(symbol), held)
