@@ -8,6 +8,7 @@ import pytest
 from support.client import finish, running, write_csv
 from support.daemon import PATIENCE, Daemon, encode, wait_until, walk
 from support.history import stored
+from support.markets import as_ticks, close_moves, session_moves, write_ticks
 from support.programs import SANITIZE, real_data, tickvol
 
 TICKS = walk("A", 6000, gap=40, step=1e-3)
@@ -54,6 +55,16 @@ def test_the_past_after_the_present_is_near_the_past_first(tmp_path, in_order, l
         daemon.feed(TICKS[-200:])
         assert_near(state(daemon), in_order)
         assert daemon.command("list")["symbols"][0]["since"] == TICKS[0]["time"]
+
+
+def test_closes_give_a_young_feed_of_ticks_its_usual_level_at_once(tmp_path):
+    ticks = as_ticks("A", close_moves(300) + session_moves(1, step=1, first=300)[:12])
+    with Daemon(tmp_path) as daemon:
+        daemon.feed(ticks[300:] + as_ticks("B", session_moves(1, step=1, first=300)[:31]))
+        for symbol in "AB":
+            past = [{**tick, "symbol": symbol} for tick in ticks[:300]]
+            assert "300 backfilled" in feed(daemon, write_ticks(tmp_path / "past.jsonl", past))
+            assert daemon.get(symbol)["usual_vol"] == pytest.approx(0.01 * 252**0.5, rel=0.2)
 
 
 def test_one_file_is_sorted_into_past_known_and_new_for_each_symbol(tmp_path, in_order):

@@ -96,6 +96,22 @@ def test_ticks_that_follow_daily_closes_keep_their_risk(tmp_path):
     assert all(0.7 < math.sqrt(line["risk"][0]["var"]) / sd < 1.4 for line in lines[100:])
 
 
+@pytest.mark.parametrize("step", [1, 60, 3600])
+def test_the_first_ticks_after_daily_closes_are_not_taken_for_closes(tmp_path, step):
+    """Their bounce of three cents, over a second, would be a wild day's move."""
+    closes = as_ticks("X", close_moves(500))
+    day = as_ticks("X", session_moves(1, step=step, first=500))[:2000]
+    ticks = [{**tick, "price": round(tick["price"] * closes[-1]["price"] / 100 + 0.03 * (i % 2), 2)}
+             for i, tick in enumerate(day)]
+    lines = with_risk(tmp_path, closes + ticks)
+    last = next(line for line in lines if line["time"] == closes[-1]["time"])
+    after = [line for line in lines if line["time"] > last["time"]]
+    assert len(after) > 1
+    for line in after:
+        assert line["risk"][0]["var"] == pytest.approx(last["risk"][0]["var"], rel=0.4)
+        assert line["vol"] < 2 * last["vol"]
+
+
 def test_the_record_and_the_backtest_are_those_of_the_published_forecasts(tmp_path):
     ticks = as_ticks("X", close_moves(1500))
     lines = with_risk(tmp_path, ticks, {"risk_horizons": "1d", "risk_levels": "90%"})

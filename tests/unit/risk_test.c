@@ -87,7 +87,7 @@ static void a_merged_past_adds_its_record_and_its_year(UNUSED_STATE) {
     assert_near(estimate_of(live).usual_vol, 0.03 * sqrt(365), 0.15);
 
     tv_risk_merge(&live->state.risk, &past->state.risk);
-    tv_usual_merge(&live->state.usual, &past->state.usual);
+    tv_usual_merge(&live->state.usual, &past->state.usual, true);
     live = restarted(live);
     const tv_risk_record merged = risk_of(live).forecasts[0].record;
     assert_int_equal(merged.scored, own.scored + older.scored);

@@ -17,6 +17,9 @@
  * move ends it once it has run this share of its length. */
 #define SHORT_WINDOW_SHARE 0.125
 #define LARGE_MOVE_SDS 3.0
+/* Among daily closes, it lasts this long at least. Shorter gaps are a faster feed that has just
+ * begun, whose noise and length of day are unknown until its pace has been learned. */
+#define DAILY_WINDOW_MIN_S (6.0 * TV_HOUR_S)
 
 /* From this gap up, each tick matters. Bars this long are taken as they come, not averaged. */
 #define SPARSE_GAP_S 30.0
@@ -120,8 +123,14 @@ static double without_shift(tv_robust *r, const tv_cleaned *cleaned) {
            (crash ? copysign(cleaned->jump_limit, cleaned->jump) : 0);
 }
 
-static bool window_is_due(const tv_robust *r, double window_sd) {
+bool tv_robust_is_too_soon(const tv_clock *clock, double span_s) {
+    return span_s < DAILY_WINDOW_MIN_S && tv_pace_is_daily(&clock->pace);
+}
+
+static bool window_is_due(const tv_robust *r, const tv_clock *clock, double window_sd) {
     const double span_s = r->preaverage.span_s;
+    if (tv_robust_is_too_soon(clock, tv_greater(span_s, r->wall_s)))
+        return false;
     if (span_s >= r->target_s)
         return span_s > 0;
     return span_s > SHORT_WINDOW_SHARE * tv_lesser(r->target_s, WINDOW_MAX_S) &&
@@ -201,7 +210,7 @@ bool tv_robust_add(tv_robust *r, const tv_point *point, const tv_bar_shape *bar,
     tv_noise_add(&r->noise, move, weight, r->cleaner.move.mean);
     tv_preaverage_add(&r->preaverage, r->level, weight, r->untrusted_s);
     r->untrusted_s = 0;
-    return window_is_due(r, expected.window_sd);
+    return window_is_due(r, clock, expected.window_sd);
 }
 
 /* With ticks g apart, a window of length W has noise 2 e g / W and signal 2 v W / 3. Rounding to

@@ -57,6 +57,9 @@ bool tv_robust_is_repeat(tv_robust *robust, const tv_point *point, const tv_bar_
 bool tv_robust_add(tv_robust *robust, const tv_point *point, const tv_bar_shape *bar,
                    tv_elapsed step, tv_clock *clock, const tv_calendar *calendar, bool absolute);
 
+/* Whether the feed's pace allows no estimate so soon after the last. */
+bool tv_robust_is_too_soon(const tv_clock *clock, double span_s);
+
 /* One window's return. With a variance of v a second, its own is v x effective_dt_s + noise_var. */
 typedef struct {
     double move, effective_dt_s, noise_var, span_s;

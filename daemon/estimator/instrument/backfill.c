@@ -127,7 +127,7 @@ static void merge_stages(tv_instrument *live, const merger *m) {
     }
     tv_hours_tally_merge(&live->hours_tally, &m->past->hours_tally);
     tv_risk_merge(&state->risk, &past->risk);
-    tv_usual_merge(&state->usual, &past->usual);
+    tv_usual_merge(&state->usual, &past->usual, is_alike);
     tv_returns_merge(&state->returns, &past->returns);
 }
 

@@ -168,9 +168,11 @@ bool tv_instrument_carry(tv_instrument *instrument, int64_t time_ns) {
     tv_state *state = &instrument->state;
     tv_last_update *last = &state->last_update;
     if (state->clock.repeated.open_s == 0 || last->ticks == 0 || tv_clock_is_shut(&state->clock) ||
-        state->clock.repeated.closed ||
-        tv_seconds_between(last->time_ns, time_ns) < state->robust.target_s ||
-        time_ns == last->time_ns)
+        state->clock.repeated.closed)
+        return false;
+    const double since_s = tv_seconds_between(last->time_ns, time_ns);
+    if (since_s == 0 || since_s < state->robust.target_s ||
+        tv_robust_is_too_soon(&state->clock, since_s))
         return false;
     instrument->observation = (tv_observation){0};
     state->updates++;

@@ -209,13 +209,15 @@ tv_usual_report tv_usual_compare(const tv_usual *usual, const tv_trading_days *d
     return report;
 }
 
-void tv_usual_merge(tv_usual *live, const tv_usual *past) {
+void tv_usual_merge(tv_usual *live, const tv_usual *past, bool is_alike) {
     if (past->samples == 0)
         return;
     tv_usual other = *past;
     if (live->samples == 0) {
         *live = other;
         live->slot = live->first_slot = 0;
+        if (!is_alike)
+            tv_usual_change_units(live);
         return;
     }
     if (live->daily == other.daily && other.samples > live->samples)

@@ -62,5 +62,5 @@ tv_usual_report tv_usual_compare(const tv_usual *usual, const tv_trading_days *d
 
 /* For when a day of the clock has come to mean something else. */
 void tv_usual_change_units(tv_usual *usual);
-/* Adds the year that `past` saw in other ticks. */
-void tv_usual_merge(tv_usual *live, const tv_usual *past);
+/* Adds the year that `past` saw in other ticks, which `is_alike` says came at a like pace. */
+void tv_usual_merge(tv_usual *live, const tv_usual *past, bool is_alike);
