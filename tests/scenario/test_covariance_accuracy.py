@@ -82,6 +82,45 @@ def test_trades_that_are_not_simultaneous(tmp_path, horizon):
     assert correlation(answer)[0, 1] == pytest.approx(0.8, abs=0.12)
 
 
+def thin_ticks(returns, traded, repeats, times=None):
+    """A vendor leaves out what did not trade, or else repeats the last price."""
+    if not repeats:
+        return as_ticks(returns, times, traded)
+    last = np.maximum.accumulate(np.where(traded, np.arange(len(returns))[:, None], 0))
+    return as_ticks(np.diff(np.take_along_axis(returns.cumsum(axis=0), last, 0), axis=0, prepend=0),
+                    times)
+
+
+@pytest.mark.parametrize("repeats", [False, True])
+@pytest.mark.parametrize("horizon", ["1d", "10d"])
+def test_markets_that_trade_on_few_days(tmp_path, horizon, repeats):
+    truth, shares = alike(6, 0.8), np.array([1, 1, 0.8, 0.6, 0.3, 0])
+    traded = np.random.default_rng(2).random((4000, 6)) < shares
+    traded[4::5, 5] = True  # weekly closes
+    ticks = thin_ticks(normal_returns(truth, 4000), traded, repeats)
+    lines = answers(tmp_path, ticks, "covariance", "--horizon", horizon, "--every", "200d", *EWMA)
+    assert_near(np.mean([correlation(line) for line in lines[5:]], axis=0), truth, 400)
+
+
+def test_a_panel_of_thin_markets_shows_no_false_hedge(tmp_path):
+    truth = alike(30, 0.5)
+    traded = np.random.default_rng(2).random((1500, 30)) < np.where(np.arange(30) < 10, 0.5, 1)
+    found = correlation(covariance(
+        tmp_path, thin_ticks(normal_returns(truth, 1500), traded, repeats=True), *EWMA))
+    assert found[:10, 10:].mean() == pytest.approx(0.5, abs=0.08)
+    assert np.linalg.eigvalsh(found).min() > 0.25  # the truth is 0.5
+
+
+def test_minutes_that_repeat_the_last_price_count_as_absent_ones(tmp_path):
+    returns, times = normal_returns(alike(2, 0.8), 20000, 3e-4), MONDAY + 60 * np.arange(20000)
+    traded = np.random.default_rng(2).random((20000, 2)) < [1, 0.1]
+    traded[[0, -1]] = True
+    absent, repeated = (correlation(covariance(
+        tmp_path, thin_ticks(returns, traded, repeats, times), "--horizon", "30m", *EWMA))[0, 1]
+        for repeats in (False, True))
+    assert repeated == pytest.approx(absent, abs=0.02)
+
+
 def test_different_hours(tmp_path):
     """S1 trades for six hours of a weekday, and is shut when the file ends."""
     times = MONDAY + 300 * np.arange(27 * 288)

@@ -6,8 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Rows of one grid. Markets in other hours, or with other holidays, each add their own. */
-enum { GRID_ROWS_MAX = 4096, ROWS_MAX = TV_GRIDS * GRID_ROWS_MAX };
+enum { ROWS_MAX = TV_GRIDS * TV_GRID_ROWS_MAX };
 /* The search for those rows looks this many slots back from the newest. */
 enum { SLOTS_BACK = 1 << 16 };
 
@@ -48,7 +47,7 @@ const tv_weighting *tv_weighting_for(uint32_t days, double open_s) {
 typedef struct {
     int64_t newest_slot;
     size_t first_row, rows;
-    uint16_t back_of[GRID_ROWS_MAX];
+    uint16_t back_of[TV_GRID_ROWS_MAX];
     uint16_t row_of[SLOTS_BACK]; /* by slots back; from 1, and 0 for none */
 } grid_rows;
 
@@ -76,7 +75,7 @@ static void find_rows(workspace *work, tv_grid_step grid, const tv_returns *retu
         }
     }
     for (int64_t back = 0; back <= furthest; back++)
-        if (found->row_of[back] && found->rows < GRID_ROWS_MAX) {
+        if (found->row_of[back] && found->rows < TV_GRID_ROWS_MAX) {
             found->back_of[found->rows++] = (uint16_t)back;
             found->row_of[back] = (uint16_t)found->rows;
         } else {
@@ -97,8 +96,9 @@ static void weigh_rows(workspace *work, tv_grid_step grid, const tv_weighting *w
 }
 
 /* Each return goes into its own row and the newer ones that overlap it. */
-static void spread(workspace *work, tv_grid_step grid, const tv_returns *returns, unsigned overlap,
-                   uint64_t *present) {
+static void spread(tv_alignment *table, workspace *work, size_t symbol, tv_grid_step grid,
+                   const tv_returns *returns, unsigned overlap) {
+    uint64_t *present = table->present + symbol * table->rows / TV_ROWS_PER_WORD;
     const grid_rows *found = &work->grids[grid];
     const size_t count = tv_returns_list(returns, grid, work->list);
     const double scale = 1 / sqrt(overlap);
@@ -109,6 +109,8 @@ static void spread(workspace *work, tv_grid_step grid, const tv_returns *returns
         const size_t age = found->row_of[back] - 1U, row = found->first_row + age;
         present[row / TV_ROWS_PER_WORD] |= UINT64_C(1) << row % TV_ROWS_PER_WORD;
         work->symbols_in[row]++;
+        if (grid == TV_GRID_DAYS)
+            tv_day_rows_set(&table->days, symbol, age, work->list[k].code);
         for (size_t lag = 0; lag < overlap && lag <= age; lag++)
             work->column[row - lag] += scale * work->list[k].code;
     }
@@ -116,10 +118,11 @@ static void spread(workspace *work, tv_grid_step grid, const tv_returns *returns
 
 static void fill_column(tv_alignment *table, workspace *work, size_t symbol,
                         const tv_returns *returns, const tv_weighting *weighting) {
-    uint64_t *present = table->present + symbol * table->rows / TV_ROWS_PER_WORD;
+    const uint64_t *present = table->present + symbol * table->rows / TV_ROWS_PER_WORD;
     double *column = memset(work->column, 0, table->rows * sizeof(double));
     for (tv_grid_step grid = 0; grid < TV_GRIDS; grid++)
-        spread(work, grid, returns, weighting->overlap[grid], present);
+        spread(table, work, symbol, grid, returns, weighting->overlap[grid]);
+    tv_day_rows_finish(&table->days, symbol);
     double square = 0;
     for (size_t row = 0; row < table->rows; row++) {
         const bool is_present = present[row / TV_ROWS_PER_WORD] >> row % TV_ROWS_PER_WORD & 1;
@@ -182,6 +185,17 @@ static void count_observations(tv_alignment *table, const workspace *work,
     table->observations = squares > 0 ? sum * sum / squares : 0;
 }
 
+static bool start_days(tv_alignment *table, const workspace *work, const tv_weighting *weighting) {
+    const grid_rows *found = &work->grids[TV_GRID_DAYS];
+    table->first_day_row = found->first_row;
+    table->day_overlap = weighting->overlap[TV_GRID_DAYS];
+    if (!tv_day_rows_init(&table->days, table->symbols, found->rows))
+        return false;
+    for (size_t age = 0; age < found->rows; age++)
+        table->days.weights[age] = pow(work->root_weight[found->first_row + age], 2);
+    return true;
+}
+
 bool tv_align(tv_alignment *table, const tv_returns *returns, size_t symbols,
               const tv_weighting *weighting) {
     *table = (tv_alignment){.symbols = symbols};
@@ -199,7 +213,8 @@ bool tv_align(tv_alignment *table, const tv_returns *returns, size_t symbols,
     table->values = calloc(symbols * table->rows, sizeof *table->values);
     table->present = calloc(symbols * words, sizeof *table->present);
     table->lapse = calloc(symbols, sizeof *table->lapse);
-    const bool has_room = table->values && table->present && table->lapse;
+    const bool has_room =
+        start_days(table, work, weighting) && table->values && table->present && table->lapse;
     if (has_room)
         find_lapses(table, work, returns);
     for (size_t i = 0; has_room && i < symbols; i++)
@@ -213,4 +228,5 @@ void tv_alignment_free(tv_alignment *table) {
     free(table->values);
     free(table->present);
     free(table->lapse);
+    tv_day_rows_free(&table->days);
 }

@@ -4,6 +4,7 @@
  * stacked, so each pair of symbols is measured on whichever grids the two have in common. */
 #pragma once
 
+#include "daemon/estimator/covariance/day_rows.h"
 #include "daemon/estimator/covariance/returns.h"
 
 typedef struct tv_weighting tv_weighting;
@@ -11,7 +12,8 @@ typedef struct tv_weighting tv_weighting;
 /* One of a few constants, so that horizons which share a matrix can be told by address. */
 const tv_weighting *tv_weighting_for(uint32_t days, double open_s);
 
-enum { TV_ROWS_PER_WORD = 64 };
+/* Rows of one grid. Markets in other hours, or with other holidays, each add their own. */
+enum { TV_GRID_ROWS_MAX = 4096 };
 /* The length of each symbol's column, so that no sum of products of two overflows 32 bits. */
 #define TV_COLUMN_NORM 32000.0
 
@@ -21,6 +23,9 @@ typedef struct {
     /* By symbol, then row: returns times the root of the row's weight, or 0 where there is none. */
     int16_t *values;
     uint64_t *present; /* by symbol, then a bit a row */
+    /* The grid of days once more, where its rows begin, and over how many a return is summed. */
+    tv_day_rows days;
+    size_t first_day_row, day_overlap;
     /* By symbol: the share of all weight that is in rows since its last return, at times of the
      * week when it used to trade. */
     double *lapse;

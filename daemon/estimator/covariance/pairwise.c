@@ -1,6 +1,8 @@
-/* The sums are of integers, so they are the same on every processor, in whatever order. */
+/* The sums of whole columns are of integers, so they are the same on every processor, in whatever
+ * order. */
 #include "daemon/estimator/covariance/pairwise.h"
 
+#include "daemon/estimator/covariance/refresh.h"
 #include "proto/base/bounds.h"
 
 #include <math.h>
@@ -90,11 +92,13 @@ static void correlate(const tv_alignment *table, size_t i, size_t j, tv_pairs *p
     const size_t n = table->symbols, rows = table->rows;
     double *c = pairs->correlation;
     const double scale = sqrt(c[i * n + j] * c[j * n + i]);
-    const int32_t sum = dot(table->values + i * rows, table->values + j * rows, rows);
+    const tv_refresh refresh = tv_refresh_pair(table, i, j);
+    const double sum =
+        dot(table->values + i * rows, table->values + j * rows, rows) + refresh.products;
     const double apart = fabs(discount(table->lapse[i]) - discount(table->lapse[j]));
     c[i * n + j] = c[j * n + i] = scale > 0 ? (1 - apart) * sum / scale : i == j;
 
-    const double share = scale / (TV_COLUMN_NORM * TV_COLUMN_NORM);
+    const double share = (scale - refresh.unused) / (TV_COLUMN_NORM * TV_COLUMN_NORM);
     const double weighed = pairs->observations * (share > 1 - ROUNDING ? 1 : share);
     pairs->evidence[i * n + j] = pairs->evidence[j * n + i] =
         (float)tv_lesser(weighed, count_shared(table, i, j));

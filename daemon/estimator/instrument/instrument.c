@@ -151,12 +151,15 @@ static bool take_first(tv_instrument *instrument, const tv_tick *tick, const tv_
 }
 
 /* Among ticks, stray prints are left out. A daily close that is in doubt cannot wait for the next,
- * or a crash would be put on the wrong day. */
+ * or a crash would be put on the wrong day. A repeat is no trade, but a daily one is kept as a
+ * return of zero, so that a panel's symbols have the same rows. */
 static void keep_return(tv_instrument *instrument, const tv_point *point, int64_t time_ns) {
     tv_state *state = &instrument->state;
-    const bool cleaned =
-        tv_settings_is_robust(instrument->settings) &&
-        (state->robust.cleaner.held_count == 0 || !tv_pace_is_daily(&state->clock.pace));
+    const bool is_daily = tv_pace_is_daily(&state->clock.pace);
+    if (state->clock.repeated.wall_s > 0 && !is_daily)
+        return;
+    const bool cleaned = tv_settings_is_robust(instrument->settings) &&
+                         (state->robust.cleaner.held_count == 0 || !is_daily);
     tv_returns_add(&state->returns, cleaned ? state->robust.cleaner.level : point->level, time_ns);
 }
 
