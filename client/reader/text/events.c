@@ -8,8 +8,8 @@ static const char *const words[TV_EVENT_WORDS] = {
     [TV_EVENT_WORD_TRADE] = "t trade trades match last execution executed fill filled print",
     [TV_EVENT_WORD_ORDER] = "add cancel cancelled canceled modify delete remove replace received",
     [TV_EVENT_WORD_QUOTE] = "quote quotes bid ask bids asks offer best_bid best_ask bbo",
-    [TV_EVENT_WORD_EITHER] = "open done change new update insert set sub snapshot partial clear "
-                             "correction auction",
+    [TV_EVENT_WORD_EITHER] =
+        "open done change new update insert set sub snapshot partial clear correction auction",
     [TV_EVENT_WORD_LETTER] = "a b c d f m n q r",
 };
 

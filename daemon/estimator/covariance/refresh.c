@@ -57,15 +57,15 @@ static moments sum_by_span(const tv_alignment *table, size_t i, size_t j) {
             ages[count++] = (uint16_t)(word * TV_ROWS_PER_WORD + (size_t)__builtin_ctzll(both));
     const int32_t *x = days->sums + i * days->count, *y = days->sums + j * days->count;
     moments sums = {0};
-    for (size_t end = 0, start = 1; start < count;) {
-        const size_t newer = ages[end], older = ages[start];
-        if (older - newer < table->day_overlap) {
+    for (size_t end = 0; end < count; end++) {
+        size_t start = end + 1;
+        while (start < count && (size_t)(ages[start] - ages[end]) < table->day_overlap)
             start++;
-            continue;
-        }
+        if (start == count)
+            break;
+        const size_t newer = ages[end], older = ages[start];
         add(&sums, days->weights[newer] / (double)(older - newer), x[older] - x[newer],
             y[older] - y[newer]);
-        end++;
     }
     return sums;
 }
