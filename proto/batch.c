@@ -22,11 +22,11 @@ void tv_put_tick(tv_bytes *out, const tv_tick *tick) {
         return;
     const bool is_call = tick->kind == TV_TICK_OPTION && tick->option.is_call;
     *at++ = (uint8_t)(tick->kind | (tick->has_seq ? HAS_SEQ : 0U) | (is_call ? IS_CALL : 0U));
-    at = mempcpy(at, &tick->time_ns, WORD);
+    memcpy(at, &tick->time_ns, WORD);
     if (tick->has_seq)
-        at = mempcpy(at, &tick->seq, WORD);
+        memcpy(at += WORD, &tick->seq, WORD);
     for (size_t i = 0; i < words; i++)
-        at = mempcpy(at, (const uint8_t *)tick + offsetof(tv_tick, price) + i * WORD, WORD);
+        memcpy(at += WORD, (const uint8_t *)tick + offsetof(tv_tick, price) + i * WORD, WORD);
 }
 
 /* Multiplicative hashing by the golden ratio, with a shift that brings the high bits down. */

@@ -15,7 +15,9 @@
         char *text_ = (char *)tv_bytes_extend(out, sizeof(label) - 1 + TV_NUMBER_SIZE);            \
         if (text_)                                                                                 \
             (out)->size -=                                                                         \
-                TV_NUMBER_SIZE - format(mempcpy(text_, label, sizeof(label) - 1), value);          \
+                TV_NUMBER_SIZE -                                                                   \
+                format((char *)memcpy(text_, label, sizeof(label) - 1) + sizeof(label) - 1,        \
+                       value);                                                                     \
     } while (0)
 #define PUT_DOUBLE(out, name, value) PUT_MEMBER(out, ",\"" name "\":", tv_format_double, value)
 #define PUT_COUNT(out, name, value) PUT_MEMBER(out, ",\"" name "\":", tv_format_u64, value)

@@ -38,6 +38,10 @@ static const char *scan_string(const char *at, const char *end, tv_field *field)
     const char *text = ++at;
     while (at < end && *at != '"') {
         uint32_t character = (uint8_t)*at;
+        if (character > '\\' && character < 0x80) { /* as all of a tick's names are */
+            at++;
+            continue;
+        }
         const size_t size = character < 0x80 ? 1 : tv_utf8_next(at, (size_t)(end - at), &character);
         if (!size || character < 0x20 || character == '\\')
             return NULL;

@@ -11,6 +11,9 @@ const char *tv_symbol_fault(const char *symbol, size_t length) {
         return "symbol is longer than 64 bytes";
     for (size_t at = 0, size; at < length; at += size) {
         uint32_t character = (uint8_t)symbol[at];
+        size = 1;
+        if (character >= ' ' && character < '|')
+            continue;
         size = character < 0x80 ? 1 : tv_utf8_next(symbol + at, length - at, &character);
         if (!size)
             return "symbol is not valid UTF-8";

@@ -90,7 +90,7 @@ static bool apply_ticks(tv_log_applier *applier, const tv_partition *p, const ch
     if (!tv_message_decode(&message, &(tv_decode_options){.max_batch = size + 1}, 0,
                            &applier->ticks, error))
         return false;
-    if (!tv_tick_batch_add(batch, applier->ticks.ticks, applier->ticks.count, TV_NEVER))
+    if (!tv_tick_batch_add(batch, applier->ticks.ticks, applier->ticks.count))
         return TV_FAIL_MEMORY(error);
     batch->finish = on_applied;
     batch->quiet = quietly;

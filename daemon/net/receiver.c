@@ -141,8 +141,7 @@ static bool decode(tv_receiver *receiver, size_t first_frame, tv_error *error) {
                                    .max_depth = options->limits.depth,
                                    .time_unit = (tv_time_unit)options->ingest.time_unit,
                                    .mapping = receiver->acknowledges ? NULL : config->mapping};
-    receiver->stamp_ns = tv_stamp_now_ns();
-    return tv_message_decode(&message, &how, receiver->stamp_ns, &receiver->decoded, error);
+    return tv_message_decode(&message, &how, TV_UNSTAMPED, &receiver->decoded, error);
 }
 
 static bool add_message(tv_receiver *receiver, pending_batch *into, size_t envelope,
@@ -152,8 +151,7 @@ static bool add_message(tv_receiver *receiver, pending_batch *into, size_t envel
     if (receiver->acknowledges &&
         !tv_pending_acks_add(&into->pending_acks, &receiver->message, envelope, ticks, refusal))
         return false;
-    if (!ticks ||
-        tv_tick_batch_add(&into->batch, receiver->decoded.ticks, ticks, receiver->stamp_ns))
+    if (!ticks || tv_tick_batch_add(&into->batch, receiver->decoded.ticks, ticks))
         return true;
     into->pending_acks.records.size = pending_acks_size;
     return false;

@@ -17,7 +17,6 @@ typedef struct {
     unsigned attempts;
     uv_timer_t retry;
     tv_tick_list decoded;
-    int64_t stamp_ns; /* given to those of them that came without a time */
     tv_bytes reply;
 } tv_receiver;
 

@@ -4,6 +4,7 @@
 #include "daemon/runtime/log.h"
 #include "daemon/runtime/table.h"
 #include "proto/base/memory.h"
+#include "proto/times.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -59,16 +60,20 @@ static void name_item(tv_tick_batch *batch, tv_tick_batch_item *item,
     batch->symbols.size += length + 1;
 }
 
-bool tv_tick_batch_add(tv_tick_batch *batch, const tv_decoded_tick *ticks, size_t count,
-                       int64_t stamp_ns) {
+bool tv_tick_batch_add(tv_tick_batch *batch, const tv_decoded_tick *ticks, size_t count) {
     if (!reserve(batch, count))
         return false;
+    int64_t stamp_ns = TV_UNSTAMPED;
     for (const tv_decoded_tick *decoded = ticks; count--; decoded++) {
         tv_tick_batch_item *item = &batch->items[batch->count++];
         item->verdict = (uint8_t)decoded->verdict;
         if (decoded->verdict == TV_ACCEPTED) {
             item->tick = decoded->tick;
-            item->stamped = decoded->tick.time_ns == stamp_ns;
+            item->stamped = decoded->tick.time_ns == TV_UNSTAMPED;
+            if (item->stamped && stamp_ns == TV_UNSTAMPED)
+                stamp_ns = tv_stamp_now_ns();
+            if (item->stamped)
+                item->tick.time_ns = stamp_ns;
             name_item(batch, item, decoded);
             continue;
         }

@@ -34,10 +34,11 @@ typedef struct tv_tick_batch {
 
 void tv_tick_batch_clear(tv_tick_batch *batch);
 void tv_tick_batch_free(tv_tick_batch *batch);
-/* All or nothing: false when out of memory. Counts the ticks that decoding refused.
- * `stamp_ns` is the time that decoding gave to ticks without one, or TV_NEVER. */
-bool tv_tick_batch_add(tv_tick_batch *batch, const tv_decoded_tick *ticks, size_t count,
-                       int64_t stamp_ns);
+/* For decoding to give to a tick without a time, so that the clock is read only for those. */
+#define TV_UNSTAMPED INT64_MAX
+/* All or nothing: false when out of memory. Counts the ticks that decoding refused, and
+ * stamps those that it left without a time. */
+bool tv_tick_batch_add(tv_tick_batch *batch, const tv_decoded_tick *ticks, size_t count);
 
 /* Terminated. */
 static inline const char *tv_tick_batch_symbol(const tv_tick_batch *batch,

@@ -38,37 +38,6 @@ bool tv_bytes_reserve(tv_bytes *out, size_t size) {
     return !out->failed;
 }
 
-const uint8_t *tv_get_raw(tv_cursor *in, size_t size) {
-    in->failed |= size > in->left;
-    if (in->failed)
-        return NULL;
-    const uint8_t *place = in->next;
-    if (size)
-        in->next += size;
-    in->left -= size;
-    return place;
-}
-
-#define NUMBER_CODEC(name, type)                                                                   \
-    void tv_put_##name(tv_bytes *out, type value) {                                                \
-        uint8_t *place = tv_bytes_extend(out, sizeof value);                                       \
-        if (place)                                                                                 \
-            memcpy(place, &value, sizeof value);                                                   \
-    }                                                                                              \
-    type tv_get_##name(tv_cursor *in) {                                                            \
-        type value = 0;                                                                            \
-        const uint8_t *place = tv_get_raw(in, sizeof value);                                       \
-        if (place)                                                                                 \
-            memcpy(&value, place, sizeof value);                                                   \
-        return value;                                                                              \
-    }
-NUMBER_CODEC(u8, uint8_t)
-NUMBER_CODEC(u16, uint16_t)
-NUMBER_CODEC(u32, uint32_t)
-NUMBER_CODEC(u64, uint64_t)
-NUMBER_CODEC(i64, int64_t)
-NUMBER_CODEC(f64, double)
-
 double tv_get_f64_within(tv_cursor *in, double low, double high) {
     const double value = tv_get_f64(in);
     in->failed |= !(value >= low && value <= high);

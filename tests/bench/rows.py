@@ -15,6 +15,7 @@ from rig import Daemon, Rig, fresh_rig, read_line
 from table import Row
 
 ROUNDS = 3  # a figure is the median of this many, taken in turn with its baseline's
+CLOSE_ROUNDS = 15  # for a ratio that lies nearer its target than one round can tell
 MILLIONS = "M ticks/s"
 MARKET = 5000
 EVERY_TICK: dict[str, object] = {"instrument.input": "raw", "publish.interval": 0}
@@ -132,8 +133,8 @@ def release(rig: Rig) -> Iterator[Row]:
     daemons = [Daemon(rig, 1000, build=build) for build in builds]
     for daemon in daemons:
         daemon.feed(3 * WARM_TICKS * daemon.symbols)
-    ours, theirs = zip(*([cpu_ns(daemon, 3_000_000, Daemon.feed) for daemon in daemons]
-                         for _ in range(ROUNDS)))
+    ours, theirs = zip(*([cpu_ns(daemon, 1_000_000, Daemon.feed) for daemon in daemons]
+                         for _ in range(CLOSE_ROUNDS)))
     yield Row.paired("CPU a tick at default settings", ours, "ns", theirs, "baseline", at_most=1.15)
 
     daemons = [Daemon(rig, 100, EVERY_TICK, build) for build in builds]

@@ -9,9 +9,7 @@
 
 /* Bars: gaps agree to within a daylight-saving hour a day, and lead the vote by a few. */
 #define PERIOD_TOLERANCE 0.05
-#define PERIOD_MIN_S 0.5   /* the prints in a burst can be evenly spaced too */
-#define VOTES_FOR_BARS 3.0 /* random gaps seldom agree three times running */
-#define VOTES_MAX 16.0     /* so that a new period wins within as many bars */
+#define VOTES_MAX 16.0 /* so that a new period wins within as many bars */
 
 /* Ticks come in clusters, so only a great many mean gaps make a closure. Among bars one missing
  * bar does, once that is longer than a lull. */
@@ -29,10 +27,7 @@
 #define PLAUSIBLE_GAPS 12.0
 #define PLAUSIBLE_MIN_S 60.0
 
-/* In a thin stock, even a night is only a few gaps long. It shows by standing apart from them. */
-#define SESSION_S (7.0 * TV_HOUR_S)
-#define SESSION_SHARE_MIN 0.45
-#define BETWEEN_SHARE_MAX 0.03
+#define SESSION_S (7.0 * TV_HOUR_S) /* a shorter gap fits inside a stock's session */
 
 /* This many closures in a row are a new pace. So are this many more far shorter gaps than twice the
  * others, in a slow feed, as when bars follow daily history; in a fast one they are only a burst.
@@ -46,19 +41,6 @@
 
 /* A market is this many times busier at one hour than at another, and keeps its pace. */
 #define LIKE_RATIO 4.0
-
-static bool keeps_sessions(const tv_pace *pace) {
-    return pace->session_share.mean >= SESSION_SHARE_MIN &&
-           pace->between_share.mean <= BETWEEN_SHARE_MAX;
-}
-
-static double trading_gap_s(const tv_pace *pace) {
-    return keeps_sessions(pace) ? pace->session_gap_s.mean : pace->gap_s.mean;
-}
-
-bool tv_pace_is_bars(const tv_pace *pace) {
-    return pace->votes >= VOTES_FOR_BARS && pace->period_s >= PERIOD_MIN_S;
-}
 
 static void vote(tv_pace *pace, double gap_s) {
     if (fabs(gap_s - pace->period_s) <= PERIOD_TOLERANCE * pace->period_s)
@@ -84,7 +66,7 @@ static void learn_burst_gap(tv_pace *pace, double gap_s) {
 }
 
 static void learn(tv_pace *pace, double gap_s) {
-    const double closure_s = tv_pace_closure_s(pace), mean_s = trading_gap_s(pace);
+    const double closure_s = tv_pace_closure_s(pace), mean_s = tv_pace_trading_gap_s(pace);
     const bool hurried = mean_s > SLOW_FEED_S && gap_s < FAR_SHORTER * mean_s;
     pace->closure_run =
         gap_s > closure_s ? pace->closure_run + (gap_s > TV_NIGHT_S ? NIGHT_CLOSURES : 1) : 0;
@@ -111,10 +93,6 @@ bool tv_pace_add(tv_pace *pace, double gap_s) {
     return true;
 }
 
-double tv_pace_usual_s(const tv_pace *pace) {
-    return tv_pace_is_bars(pace) ? pace->period_s : trading_gap_s(pace);
-}
-
 double tv_pace_wait_s(const tv_pace *pace) {
     return tv_greater(tv_pace_usual_s(pace), tv_pace_is_bars(pace) ? 0 : pace->burst_gap_s);
 }
@@ -122,12 +100,12 @@ double tv_pace_wait_s(const tv_pace *pace) {
 double tv_pace_closure_s(const tv_pace *pace) {
     if (pace->gap_s.count == 0)
         return INFINITY;
-    const double ticks_s = tv_greater(
-        tv_greater(CLOSURE_GAPS * trading_gap_s(pace), CLOSURE_BURST_GAPS * pace->burst_gap_s),
-        CLOSURE_MIN_S);
+    const double ticks_s = tv_greater(tv_greater(CLOSURE_GAPS * tv_pace_trading_gap_s(pace),
+                                                 CLOSURE_BURST_GAPS * pace->burst_gap_s),
+                                      CLOSURE_MIN_S);
     if (tv_pace_is_bars(pace))
         return tv_greater(CLOSURE_PERIODS * pace->period_s, tv_lesser(ticks_s, BAR_GAP_MAX_S));
-    return keeps_sessions(pace) ? tv_lesser(ticks_s, TV_NIGHT_S) : ticks_s;
+    return tv_pace_keeps_sessions(pace) ? tv_lesser(ticks_s, TV_NIGHT_S) : ticks_s;
 }
 
 double tv_pace_unusual_s(const tv_pace *pace) {
@@ -141,10 +119,6 @@ double tv_pace_plausible_s(const tv_pace *pace) {
     const bool is_closes = tv_pace_is_bars(pace) && tv_pace_is_daily(pace);
     return pace->hurry >= (is_closes ? 1 : HURRY_TO_DOUBT) ? PLAUSIBLE_MIN_S
                                                            : tv_pace_unusual_s(pace);
-}
-
-bool tv_pace_is_daily(const tv_pace *pace) {
-    return tv_pace_usual_s(pace) >= TV_DAY_S / 2.0;
 }
 
 bool tv_pace_is_like(const tv_pace *pace, const tv_pace *other) {

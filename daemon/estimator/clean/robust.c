@@ -129,12 +129,11 @@ bool tv_robust_is_too_soon(const tv_clock *clock, double span_s) {
 
 static bool window_is_due(const tv_robust *r, const tv_clock *clock, double window_sd) {
     const double span_s = r->preaverage.span_s;
-    if (tv_robust_is_too_soon(clock, tv_greater(span_s, r->wall_s)))
-        return false;
-    if (span_s >= r->target_s)
-        return span_s > 0;
-    return span_s > SHORT_WINDOW_SHARE * tv_lesser(r->target_s, WINDOW_MAX_S) &&
-           fabs(r->level - r->preaverage.base) > LARGE_MOVE_SDS * window_sd;
+    const bool ends = span_s >= r->target_s
+                          ? span_s > 0
+                          : span_s > SHORT_WINDOW_SHARE * tv_lesser(r->target_s, WINDOW_MAX_S) &&
+                                fabs(r->level - r->preaverage.base) > LARGE_MOVE_SDS * window_sd;
+    return ends && !tv_robust_is_too_soon(clock, tv_greater(span_s, r->wall_s));
 }
 
 void tv_robust_forget_pace(tv_robust *r) {
@@ -153,6 +152,8 @@ bool tv_robust_is_repeat(tv_robust *r, const tv_point *point, const tv_bar_shape
     const bool traded = bar && tv_range_shows_trades(&r->range, bar);
     const bool is_same = point->level == r->cleaner.level && r->cleaner.held_count == 0;
     r->unmoved_s = is_same ? r->unmoved_s + gap_s : 0;
+    if (!is_same || traded)
+        return false;
     const bool is_sampled = bar || (tv_pace_is_bars(&clock->pace) &&
                                     r->tick_gap_s.mean * BAR_PERIODS_MAX > clock->pace.period_s);
     const bool is_print =
@@ -160,7 +161,7 @@ bool tv_robust_is_repeat(tv_robust *r, const tv_point *point, const tv_bar_shape
         (r->cleaner.move.count == 0 || r->unmoved_s <= tv_greater(r->target_s, WINDOW_MIN_S));
     const bool is_still = r->cleaner.move.count < STILL_MOVES_MAX &&
                           r->unmoved_s > STILL_GAPS * tv_pace_usual_s(&clock->pace);
-    return is_same && !traded && !is_print && !is_still;
+    return !is_print && !is_still;
 }
 
 /* A split or a stray print is a gap, or a close alone. A bar that opens near the last close, and

@@ -155,11 +155,11 @@ static bool take_first(tv_instrument *instrument, const tv_tick *tick, const tv_
  * return of zero, so that a panel's symbols have the same rows. */
 static void keep_return(tv_instrument *instrument, const tv_point *point, int64_t time_ns) {
     tv_state *state = &instrument->state;
-    const bool is_daily = tv_pace_is_daily(&state->clock.pace);
-    if (state->clock.repeated.wall_s > 0 && !is_daily)
+    const tv_pace *pace = &state->clock.pace;
+    if (state->clock.repeated.wall_s > 0 && !tv_pace_is_daily(pace))
         return;
     const bool cleaned = tv_settings_is_robust(instrument->settings) &&
-                         (state->robust.cleaner.held_count == 0 || !is_daily);
+                         (state->robust.cleaner.held_count == 0 || !tv_pace_is_daily(pace));
     tv_returns_add(&state->returns, cleaned ? state->robust.cleaner.level : point->level, time_ns);
 }
 
