@@ -97,3 +97,10 @@ def test_a_named_symbol_that_is_several_instruments_gets_a_warning(tmp_path):
 def test_json_of_an_unknown_shape_is_refused_with_the_remedy(tmp_path):
     read(tmp_path, lines({"bids": [{"at": b.l}], "asks": [{"at": b.h}]} for b in MINUTES)
          ).assert_refused("--map")
+
+
+def test_a_bad_tick_after_a_good_one_in_an_array_costs_only_itself(tmp_path):
+    ticks = [{"symbol": "X", "time": 1700000000 + i, "price": 5 + i} for i in range(3)]
+    del ticks[1]["price"]
+    reading = read(tmp_path, json.dumps(ticks))
+    assert reading.column("price") == [5, 7] and "price is missing" in reading.stderr

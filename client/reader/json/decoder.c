@@ -161,14 +161,14 @@ bool tv_decoder_has_local_time(const tv_decoder *decoder) {
     return false;
 }
 
-static bool says_no_value(const tv_decoder *decoder) {
+static bool says_no_value(const tv_decoder *decoder, const tv_decoded_tick *decoded) {
     static const char *const values[] = {"price", "bid", "ask", "return"};
     json_t *root = decoder->list.count == 1 ? load(decoder, NULL) : NULL;
     bool says = false;
     for (size_t i = 0; i < TV_COUNT(values) && !says; i++) {
         const json_t *value = json_object_get(root, values[i]);
         const char *text = json_string_value(value);
-        says = strncmp(decoder->list.ticks->reason, values[i], strlen(values[i])) == 0 &&
+        says = strncmp(decoded->reason, values[i], strlen(values[i])) == 0 &&
                (json_is_null(value) || (text && tv_is_missing(tv_span_trim(tv_span_of(text)))));
     }
     json_decref(root);
@@ -182,5 +182,6 @@ static bool is_one_sided(const tv_decoded_tick *decoded) {
 }
 
 bool tv_decoder_lacks_value(const tv_decoder *decoder, const tv_decoded_tick *decoded) {
-    return decoder->seen.kind ? is_one_sided(decoded) : decoded->verdict && says_no_value(decoder);
+    return decoder->seen.kind ? is_one_sided(decoded)
+                              : decoded->verdict && says_no_value(decoder, decoded);
 }
