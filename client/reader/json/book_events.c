@@ -8,9 +8,7 @@
 #include <string.h>
 
 static tv_event_word kind_of(tv_span value) {
-    char word[TV_HEADING_KEY_SIZE];
-    tv_span_fold(tv_span_trim(value), word, sizeof word);
-    return tv_event_word_of(word);
+    return tv_event_word_of(tv_span_trim(value));
 }
 
 tv_event_member tv_event_member_of(json_t *message) {

@@ -15,18 +15,12 @@ typedef struct {
     size_t of[TV_EVENT_WORDS];
 } tally;
 
-static tv_event_word kind_of(tv_span cell) {
-    char word[TV_HEADING_KEY_SIZE];
-    tv_span_fold(cell, word, sizeof word);
-    return tv_event_word_of(word);
-}
-
 static tally count_events(const tv_grid *grid, size_t column) {
     tally found = {0};
     for (size_t row = 0; row < grid->body_count; row++) {
         if (row == TELLING_ROWS && found.of[TV_EVENT_WORD_UNKNOWN] == row)
             break;
-        found.of[kind_of(tv_grid_cell(grid, row, column))]++;
+        found.of[tv_event_word_of(tv_grid_cell(grid, row, column))]++;
     }
     return found;
 }
@@ -106,7 +100,7 @@ bool tv_selection_takes(tv_selection *selection, const tv_cells *cells) {
         return false;
     }
     if (selection->event != TV_NO_COLUMN &&
-        kind_of(tv_cell(cells, selection->event)) != TV_EVENT_WORD_TRADE) {
+        tv_event_word_of(tv_cell(cells, selection->event)) != TV_EVENT_WORD_TRADE) {
         selection->events++;
         return false;
     }

@@ -1,6 +1,6 @@
 #include "client/reader/text/events.h"
 
-#include "proto/text/span.h"
+#include "client/reader/text/names.h"
 
 #include <string.h>
 
@@ -13,7 +13,9 @@ static const char *const words[TV_EVENT_WORDS] = {
     [TV_EVENT_WORD_LETTER] = "a b c d f m n q r",
 };
 
-tv_event_word tv_event_word_of(const char *word) {
+tv_event_word tv_event_word_of(tv_span text) {
+    char word[TV_HEADING_KEY_SIZE];
+    tv_span_fold(text, word, sizeof word);
     for (tv_event_word kind = TV_EVENT_WORD_TRADE; kind < TV_EVENT_WORDS; kind++)
         if (tv_word_in(word, words[kind]))
             return kind;

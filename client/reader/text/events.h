@@ -1,7 +1,7 @@
-/* The words by which a row or a message says what kind of event it is. All are folded. */
+/* The words by which a row or a message says what kind of event it is. Keys are given folded. */
 #pragma once
 
-#include <stdbool.h>
+#include "proto/text/span.h"
 
 typedef enum {
     TV_EVENT_WORD_UNKNOWN,
@@ -13,7 +13,7 @@ typedef enum {
     TV_EVENT_WORDS
 } tv_event_word;
 
-tv_event_word tv_event_word_of(const char *word);
+tv_event_word tv_event_word_of(tv_span text);
 
 /* Whether a column or a member of this name holds such words. */
 bool tv_is_event_key(const char *key);
