@@ -3,8 +3,8 @@
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/settings.h"
 #include "client/cli/panel_words.h"
-#include "client/positions/file.h"
 #include "proto/base/json.h"
+#include "proto/table/positions/file.h"
 
 #include <string.h>
 

@@ -1,4 +1,3 @@
-add_subdirectory(source)
 add_subdirectory(text)
 add_subdirectory(record)
 add_subdirectory(table)

@@ -3,10 +3,10 @@
  * the main thread. */
 #pragma once
 
-#include "client/positions/file.h"
 #include "daemon/core/core.h"
 #include "daemon/estimator/risk.h"
 #include "daemon/shard/task.h"
+#include "proto/table/positions/file.h"
 
 typedef struct tv_panel_job tv_panel_job;
 

@@ -11,10 +11,11 @@ from support.programs import SOURCE
 ESTIMATOR = Path("daemon/estimator")
 STAGES = ["base", "sequence", "calendar", "clean", "filter", "forecast", "risk", "covariance",
           "instrument", "snapshot", "fit"]
+INCLUDE = r'^\s*#\s*include\s*["<](?:\.\./)*((?:proto|daemon|client|conf|tests)/[^">]+)'
 INCLUDES = [(path.relative_to(SOURCE), Path(name))
             for top in ("proto", "daemon", "client", "conf")
             for path in (SOURCE / top).rglob("*.[ch]")
-            for name in re.findall(r'^#include "(\w+/[^"]+)"', path.read_text(), re.MULTILINE)]
+            for name in re.findall(INCLUDE, path.read_text(), re.MULTILINE)]
 
 
 def stage(path):
@@ -27,6 +28,24 @@ def stage(path):
 def offending(rule):
     assert len(INCLUDES) > 500
     return [f"{source} includes {header}" for source, header in INCLUDES if rule(source, header)]
+
+
+def test_the_daemon_includes_nothing_from_the_client():
+    assert not offending(lambda source, header: source.parts[0] == "daemon"
+                         and header.parts[0] == "client")
+
+
+def test_proto_includes_only_itself():
+    assert not offending(lambda source, header: source.parts[0] == "proto"
+                         and header.parts[0] != "proto")
+
+
+def test_only_the_tables_use_the_part_of_proto_that_reads_files():
+    """The estimator and libtickvol would otherwise need libarchive and the rest."""
+    tables = Path("proto/table")
+    assert not offending(lambda source, header: tables in header.parents
+                         and tables not in source.parents
+                         and {Path("proto"), ESTIMATOR, Path("client/lib")} & {*source.parents})
 
 
 def test_the_estimator_has_four_public_headers_at_most():

@@ -1,8 +1,8 @@
 #include "client/reader/download/rows.h"
 
-#include "client/reader/source/tabbed.h"
 #include "client/reader/text/names.h"
 #include "proto/base/decimal.h"
+#include "proto/table/source/tabbed.h"
 
 #include <stdio.h>
 #include <stdlib.h>

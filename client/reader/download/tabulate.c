@@ -1,8 +1,8 @@
 #include "client/reader/download/tabulate.h"
 
 #include "client/reader/download/rows.h"
-#include "client/reader/source/tabbed.h"
 #include "proto/base/decimal.h"
+#include "proto/table/source/tabbed.h"
 
 #include <inttypes.h>
 #include <string.h>

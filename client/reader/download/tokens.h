@@ -2,7 +2,7 @@
  * can do neither. It also takes what scripts write: NaN, None, single quotes and a last comma. */
 #pragma once
 
-#include "client/reader/source/spool.h"
+#include "proto/table/source/spool.h"
 #include "proto/text/span.h"
 
 typedef enum {

@@ -1,9 +1,9 @@
 #include "client/reader/json/decoder.h"
 
 #include "client/reader/json/keys.h"
-#include "client/reader/text/number.h"
 #include "proto/base/array.h"
 #include "proto/json_load.h"
+#include "proto/table/number.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* JSON that is spread over several lines, gathered into one text. */
 #pragma once
 
-#include "client/reader/text/lines.h"
+#include "proto/table/lines.h"
 
 /* Whether an input whose first line is this is JSON. */
 bool tv_looks_like_json(tv_span line);

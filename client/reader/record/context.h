@@ -4,8 +4,8 @@
 #include "client/reader/record/options.h"
 #include "client/reader/record/record.h"
 #include "client/reader/record/symbols.h"
-#include "client/reader/text/lines.h"
 #include "proto/base/format.h"
+#include "proto/table/lines.h"
 
 /* How long a pipe must be quiet before what has come so far is taken to be all for now. */
 enum { TV_GRACE_MS = 100 };

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "client/reader/record/options.h"
-#include "client/reader/text/cells.h"
-#include "client/reader/text/lines.h"
 #include "client/reader/text/names.h"
-#include "client/reader/text/number.h"
+#include "proto/table/cells.h"
+#include "proto/table/lines.h"
+#include "proto/table/number.h"
 
 #include <stdint.h>
 

@@ -1,2 +1,1 @@
-find_library(CSV_LIBRARY csv REQUIRED)
-tv_folder_library(tv_reader_text tv_reader_source ${CSV_LIBRARY})
+tv_folder_library(tv_reader_text tv_table)

@@ -1,1 +1,0 @@
-tv_folder_library(tv_positions tv_reader_text)

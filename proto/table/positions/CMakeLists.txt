@@ -1,0 +1,1 @@
+tv_folder_library(tv_positions tv_table)
