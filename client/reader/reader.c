@@ -29,7 +29,7 @@ struct tv_reader {
     tv_pick pick;
     tv_timeline timeline;
     phase phase;
-    bool input_ended, described;
+    bool input_ended, described, encoding_said;
     size_t remarks_given; /* bytes */
 };
 
@@ -99,6 +99,17 @@ static void describe(tv_reader *reader, const tv_record *record) {
         tv_remark(context, "warning: --table has no effect, since there is only one here");
     tv_remark(context, "%.*s", (int)line->size, line->size ? (const char *)line->data : "");
     reader->described = true;
+    reader->encoding_said = tv_lines_encoding(reader->parser.lines) != NULL;
+}
+
+/* For when the account is already given, or a failure means that there will be none. */
+static void say_encoding(tv_reader *reader) {
+    const char *encoding = tv_lines_encoding(reader->parser.lines);
+    if (!encoding || reader->encoding_said || reader->context.choices.text.encoding)
+        return;
+    tv_remark(&reader->context,
+              "text that is not UTF-8 is taken as %s; if that is wrong, give --encoding", encoding);
+    reader->encoding_said = true;
 }
 
 static void warn_of_percentages(tv_reader *reader) {
@@ -267,6 +278,8 @@ tv_read_status tv_reader_next(tv_reader *reader, tv_row *row, int timeout_ms, tv
     } while (status == TV_READ_IDLE);
     if (status == TV_READ_END && !reader->described && context->layout.size)
         describe(reader, &(tv_record){0});
+    if (reader->described || status == TV_READ_FAILED)
+        say_encoding(reader);
     if (status == TV_READ_END)
         return finish(reader, error);
     row->tick = record.tick;

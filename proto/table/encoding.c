@@ -2,30 +2,71 @@
 
 #include "proto/base/array.h"
 #include "proto/base/json.h"
-#include "proto/table/vocabulary.h"
 
 #include <errno.h>
+#include <glib.h>
 #include <string.h>
+#include <uchardet.h>
 
-enum { SNIFF_SIZE = 512, UTF8_GROWTH = 4, HEADER_SIZE_MAX = 2048 };
+enum { MARK_SIZE = 4, UNMARKED_WITHIN = 512, UTF8_GROWTH = 4 };
+/* uchardet names no East Asian encoding from a few characters, so it sees a short sample again and
+ * again, until it has had this many bytes. */
+enum { SAMPLE_SIZE = 8192 };
 
-const char *tv_encoding_detect(const tv_bytes *start) {
-    const uint8_t *data = start->data;
-    if (start->size < 4)
+/* The encodings in which tables are saved, by uchardet's names. Windows adds characters to some.
+ * The Latin alphabets that are missing here are what it answers for a word or two of French or
+ * Spanish, and tables are not saved in them. */
+static const struct {
+    const char *named;
+    tv_encoding is;
+} encodings[] = {
+    {"UTF-16", {"UTF-16", true}},
+    {"UTF-32", {"UTF-32", true}},
+    {"SHIFT_JIS", {"CP932", true}},
+    {"EUC-JP", {"EUC-JP", true}},
+    {"GB18030", {"GB18030", true}},
+    {"BIG5", {"CP950", true}},
+    {"UHC", {"CP949", true}},
+    {"WINDOWS-1250", {"Windows-1250", false}},
+    {"WINDOWS-1251", {"Windows-1251", false}},
+    {"MAC-CYRILLIC", {"Windows-1251", false}},
+    {"KOI8-R", {"KOI8-R", false}},
+    {"IBM866", {"IBM866", false}},
+    {"WINDOWS-1253", {"Windows-1253", false}},
+    {"ISO-8859-7", {"Windows-1253", false}},
+    {"ISO-8859-9", {"Windows-1254", false}},
+    {"WINDOWS-1255", {"Windows-1255", false}},
+    {"WINDOWS-1256", {"Windows-1256", false}},
+    {"TIS-620", {"CP874", false}},
+};
+
+tv_encoding tv_encoding_of(tv_span sample) {
+    tv_encoding found = {"Windows-1252", false};
+    uchardet_t detector = uchardet_new();
+    for (size_t given = 0; sample.size && given < SAMPLE_SIZE; given += sample.size)
+        uchardet_handle_data(detector, sample.at, sample.size);
+    uchardet_data_end(detector);
+    for (size_t i = 0; i < TV_COUNT(encodings); i++)
+        if (strcmp(uchardet_get_charset(detector), encodings[i].named) == 0)
+            found = encodings[i].is;
+    uchardet_delete(detector);
+    return found;
+}
+
+const char *tv_wide_encoding_of(tv_span start) {
+    if (start.size < MARK_SIZE)
         return NULL;
-    if (memcmp(data, "\xff\xfe\0\0", 4) == 0)
-        return "UTF-32LE";
-    if (memcmp(data, "\0\0\xfe\xff", 4) == 0)
-        return "UTF-32BE";
-    /* Without a mark, the digits of a table still leave a zero in every other byte. */
-    const size_t size = start->size < SNIFF_SIZE ? start->size : SNIFF_SIZE;
-    size_t zeros[2] = {0, 0};
-    for (size_t i = 0; i < size; i++)
-        zeros[i % 2] += data[i] == 0;
-    if (memcmp(data, "\xff\xfe", 2) == 0 || (zeros[1] > size / 4 && zeros[0] <= size / 32))
-        return "UTF-16LE";
-    if (memcmp(data, "\xfe\xff", 2) == 0 || (zeros[0] > size / 4 && zeros[1] <= size / 32))
-        return "UTF-16BE";
+    const char *marked = tv_encoding_of((tv_span){start.at, MARK_SIZE}).name;
+    if (g_str_has_prefix(marked, "UTF-"))
+        return marked;
+    /* uchardet takes UTF-16 with no mark for ASCII. Two ASCII characters serve as its mark. */
+    for (size_t i = 0; i + MARK_SIZE <= start.size && i < UNMARKED_WITHIN; i += 2) {
+        const char *at = start.at + i;
+        if (g_ascii_isgraph(at[0]) && !at[1] && g_ascii_isgraph(at[2]) && !at[3])
+            return "UTF-16LE";
+        if (!at[0] && g_ascii_isgraph(at[1]) && !at[2] && g_ascii_isgraph(at[3]))
+            return "UTF-16BE";
+    }
     return NULL;
 }
 
@@ -64,42 +105,4 @@ size_t tv_convert(const tv_converter *converter, tv_span text, tv_bytes *out) {
         }
     }
     return text.size - left;
-}
-
-/* Runs of characters beyond ASCII that are wholly words of the vocabulary. */
-static size_t count_known_words(const tv_bytes *text) {
-    size_t count = 0;
-    for (size_t at = 0, start = 0; at <= text->size; at++) {
-        if (at < text->size && text->data[at] >= 0x80)
-            continue;
-        bool known = false;
-        if (at - start > strlen("終")) /* one character may be chance */
-            tv_word_kinds((tv_span){(const char *)text->data + start, at - start}, &known);
-        count += known;
-        start = at + 1;
-    }
-    return count;
-}
-
-const char *tv_encoding_of_header(tv_span line) {
-    static const char *const encodings[] = {"CP932", "GB18030", "CP950", "CP949", "Windows-1251"};
-    const char *best = NULL;
-    size_t best_count = 0;
-    tv_bytes text = {0};
-    line.size = line.size < HEADER_SIZE_MAX ? line.size : HEADER_SIZE_MAX;
-    for (size_t i = 0; i < TV_COUNT(encodings); i++) {
-        tv_converter converter;
-        if (!tv_converter_open(&converter, encodings[i], NULL))
-            continue;
-        tv_bytes_clear(&text);
-        tv_convert(&converter, line, &text);
-        tv_converter_close(&converter);
-        const size_t count = count_known_words(&text);
-        if (count > best_count) {
-            best = encodings[i];
-            best_count = count;
-        }
-    }
-    tv_bytes_free(&text);
-    return best;
 }

@@ -7,8 +7,16 @@
 
 #include <iconv.h>
 
-/* The iconv name of a UTF-16 or UTF-32 text that begins so, with or without a mark; else NULL. */
-const char *tv_encoding_detect(const tv_bytes *start);
+typedef struct {
+    const char *name; /* for iconv */
+    bool multibyte;   /* a short text in it may be valid UTF-8 by chance */
+} tv_encoding;
+
+/* What uchardet names for text that is not UTF-8, or else Windows-1252. */
+tv_encoding tv_encoding_of(tv_span sample);
+/* The name of UTF-16 or UTF-32 if a text begins so, and else NULL. Such a text must be converted
+ * before its lines can be found. */
+const char *tv_wide_encoding_of(tv_span start);
 
 /* Starts zeroed. */
 typedef struct {
@@ -21,7 +29,3 @@ void tv_converter_close(tv_converter *converter);
 /* Appends the text, with U+FFFD for what is not valid. Returns how much of it was used: all but
  * a character that is cut off at its end. */
 size_t tv_convert(const tv_converter *converter, tv_span text, tv_bytes *out);
-
-/* For a line that is not UTF-8: the East Asian or Cyrillic encoding in which it has most words
- * that name columns. NULL if it has none in any. */
-const char *tv_encoding_of_header(tv_span line);

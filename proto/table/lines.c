@@ -1,6 +1,5 @@
 #include "proto/table/lines.h"
 
-#include "proto/base/utf8.h"
 #include "proto/table/encoding.h"
 
 #include <glib.h>
@@ -9,8 +8,7 @@
 
 /* A whole JSON document may be one line. A quoted cell with line breaks is a note, and short. */
 enum { LINE_MAX_MIB = 256, QUOTED_CELL_MAX = 8192, SNIFF_SIZE = 256 };
-enum { HEADER_LINES = 30 }; /* the names of the columns come within these */
-static const char legacy_encoding[] = "Windows-1252";
+enum { SAMPLE_WITHIN = 1 << 16 }; /* bytes from the first line that is not UTF-8 */
 
 struct tv_lines {
     tv_source *source;
@@ -22,7 +20,8 @@ struct tv_lines {
     unsigned seen;  /* the classes of those bytes */
     uint64_t count; /* lines passed */
     tv_line last;
-    bool header_told; /* the legacy encoding is known from the names of the columns */
+    uint64_t utf8_lines; /* that are valid, and go beyond ASCII */
+    bool all_legacy;     /* even a line that would pass for UTF-8 is converted */
     bool sniffed, ended, after_cr, repeat, ignore_quotes;
 };
 
@@ -60,7 +59,7 @@ static tv_span span_of_bytes(const tv_bytes *bytes) {
 static bool sniff(tv_lines *lines, tv_error *error) {
     tv_bytes *start = &lines->text;
     lines->sniffed = true;
-    lines->encoding = tv_encoding_detect(start);
+    lines->encoding = tv_wide_encoding_of(span_of_bytes(start));
     if (lines->encoding) {
         lines->raw = *start;
         *start = (tv_bytes){0};
@@ -176,37 +175,47 @@ static uint64_t count_breaks(tv_span text) {
     return breaks;
 }
 
-static bool choose_legacy(tv_lines *lines, tv_span text, tv_error *error) {
-    const char *told =
-        !lines->header_told && lines->count <= HEADER_LINES ? tv_encoding_of_header(text) : NULL;
-    if (lines->legacy.open && !told)
-        return true;
-    lines->header_told = told != NULL;
-    lines->encoding = told ? told : legacy_encoding;
-    tv_converter_close(&lines->legacy);
-    return tv_converter_open(&lines->legacy, lines->encoding, error);
+/* uchardet sees only the lines that are not UTF-8: this one, and those that have come behind it. */
+static bool open_legacy(tv_lines *lines, tv_span first, tv_error *error) {
+    tv_bytes *sample = &lines->recoded;
+    uint64_t valid = lines->utf8_lines, invalid = 0;
+    const char *const end =
+        first.at + MIN((size_t)(unread(lines).at - first.at) + unread(lines).size, SAMPLE_WITHIN);
+    for (const char *at = first.at, *start = at; at <= end; at++) {
+        if (at < end && *at != '\n' && *at != '\r')
+            continue;
+        const size_t size = (size_t)(at - start);
+        if (g_utf8_validate_len(start, size, NULL)) {
+            valid += (size_t)g_utf8_strlen(start, (gssize)size) < size;
+        } else {
+            invalid++;
+            tv_put_raw(sample, start, size);
+            tv_put_u8(sample, '\n');
+        }
+        start = at + 1;
+    }
+    const tv_encoding named = tv_encoding_of(span_of_bytes(sample));
+    lines->encoding = named.name;
+    lines->all_legacy = named.multibyte && invalid > valid;
+    return tv_converter_open(&lines->legacy, named.name, error);
 }
 
+/* A line is converted from where it stops being UTF-8, since files get appended to by other
+ * programs than wrote them. */
 static bool make_utf8(tv_lines *lines, tv_span *text, tv_error *error) {
     tv_span_take_prefix(text, "\ufeff");
+    const char *invalid = text->at;
     if (lines->converter.open ||
-        (!lines->header_told && g_utf8_validate_len(text->at, text->size, NULL)))
+        (!lines->all_legacy && g_utf8_validate_len(text->at, text->size, &invalid))) {
+        lines->utf8_lines++;
         return true;
-    if (!choose_legacy(lines, *text, error))
-        return false;
-    tv_bytes_clear(&lines->recoded);
-    if (lines->header_told)
-        tv_convert(&lines->legacy, *text, &lines->recoded);
-    /* Otherwise the text may be UTF-8 in part. */
-    for (tv_span rest = *text; rest.size && !lines->header_told;) {
-        uint32_t character;
-        const size_t size = tv_utf8_next(rest.at, rest.size, &character);
-        if (size)
-            tv_put_raw(&lines->recoded, rest.at, size);
-        else
-            tv_convert(&lines->legacy, (tv_span){rest.at, 1}, &lines->recoded);
-        rest = tv_span_after(rest, size ? size : 1);
     }
+    if (!lines->legacy.open && !open_legacy(lines, *text, error))
+        return false;
+    const size_t kept = lines->all_legacy ? 0 : (size_t)(invalid - text->at);
+    tv_bytes_clear(&lines->recoded);
+    tv_put_raw(&lines->recoded, text->at, kept);
+    tv_convert(&lines->legacy, tv_span_after(*text, kept), &lines->recoded);
     *text = span_of_bytes(&lines->recoded);
     return !lines->recoded.failed || TV_FAIL_MEMORY(error);
 }

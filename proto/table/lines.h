@@ -11,8 +11,7 @@ typedef struct {
 
 typedef struct tv_lines tv_lines;
 
-/* A NULL `encoding` is worked out: a byte that is not UTF-8 is then taken as Windows-1252,
- * unless the header is in another encoding. */
+/* With a NULL `encoding`, uchardet names that of whatever is not UTF-8. */
 tv_lines *tv_lines_create(const tv_input *input, const char *encoding, tv_error *error);
 void tv_lines_destroy(tv_lines *lines);
 

@@ -43,6 +43,35 @@ def test_a_stray_byte_leaves_the_rest_of_its_line_alone(tmp_path):
     assert read(tmp_path, data).column("symbol") == ["SOCIÉTÉ"]
 
 
+def named_rows(names):
+    return "symbol,date,close\n" + "".join(f"{name},2024-03-13,12.5\n" for name in names)
+
+
+@pytest.mark.parametrize("encoding,said,names", [
+    ("cp1251", "Windows-1251", ["Газпром"]), ("cp932", "CP932", ["トヨタ"]),
+    ("gbk", "GB18030", ["浦发银行", "通威"]), ("cp950", "CP950", ["台積電"]),
+    ("cp949", "CP949", ["삼성전자"]), ("cp1250", "Windows-1250", ["Żywiec"]),
+    ("cp1252", "Windows-1252", ["Ørsted"]), ("cp1252", "Windows-1252", ["Peñoles"]),
+    ("utf-16-be", "UTF-16BE", ["Газпром"])])
+def test_an_encoding_is_named_though_the_header_is_ascii(tmp_path, encoding, said, names):
+    reading = read(tmp_path, named_rows(names).encode(encoding))
+    assert reading.column("symbol") == names
+    assert f"; {said}" in reading.stderr
+
+
+def test_an_encoding_that_shows_late_is_said_too(tmp_path):
+    rows = "".join(f"A,{1700000000 + i},12.5\n" for i in range(9000))
+    reading = read(tmp_path, f"symbol,time,price\n{rows}Газпром,1700010000,3\n".encode("cp1251"))
+    assert reading.column("symbol")[-1] == "Газпром"
+    assert "taken as Windows-1251" in reading.stderr and "--encoding" in reading.stderr
+
+
+def test_a_cut_character_leaves_other_lines_of_utf8_alone(tmp_path):
+    names = ["浦发银行", "中国平安", "贵州茅台"]
+    data = named_rows(names).encode().replace(b"close\n", b"close\n" + "中国银行".encode()[1:] + b"\n")
+    assert read(tmp_path, data).column("symbol") == names
+
+
 def test_three_decimals_among_semicolons_get_a_warning(tmp_path):
     reading = read(tmp_path, "time;price\n1700000000;86.655\n")
     assert reading.column("price") == [86.655]

@@ -1,7 +1,7 @@
 /* What the name of a column means, from its words. No vendor is known here, only languages. */
 #pragma once
 
-#include "proto/table/vocabulary.h"
+#include "client/reader/text/vocabulary.h"
 
 typedef enum {
     TV_MEANS_UNKNOWN,

@@ -26,6 +26,7 @@ typedef struct {
     char delimiter;
     tv_cells cells;
     tv_holding_rows rows;
+    const char *encoding; /* or NULL for UTF-8 */
     uint64_t failed_line; /* or 0 */
 } table;
 
@@ -69,6 +70,7 @@ static bool load(table *t, const char *path, tv_error *error) {
         return false;
     tv_lines *lines = tv_lines_create(&input, NULL, error);
     const bool ok = lines && gather_lines(t, lines, error);
+    t->encoding = ok ? tv_lines_encoding(lines) : NULL;
     tv_lines_destroy(lines);
     tv_input_close(&input);
     return ok;
@@ -169,9 +171,12 @@ static bool read_rows(table *t, tv_positions *positions, tv_error *error) {
     return positions->count > 0 || TV_FAIL(error, TV_ERR_INVALID, "it has no positions");
 }
 
-static void finish_remark(const tv_holding_rows *rows, tv_positions_file *file) {
+static void finish_remark(const table *t, tv_positions_file *file) {
+    const tv_holding_rows *rows = &t->rows;
     char *const end = file->remark + sizeof file->remark;
     char *at = file->remark + strlen(file->remark);
+    if (t->encoding)
+        at += snprintf(at, (size_t)(end - at), "; %s", t->encoding);
     if (rows->held > file->positions.count)
         at +=
             snprintf(at, (size_t)(end - at), "; %zu row(s) added to an earlier one of their symbol",
@@ -197,7 +202,7 @@ static bool understand(table *t, tv_positions_file *file, tv_error *error) {
         return read_json(t, &file->positions, error);
     const bool ok = find_columns(t, file, error) && find_decimal(t, error) &&
                     read_rows(t, &file->positions, error);
-    finish_remark(&t->rows, file);
+    finish_remark(t, file);
     return t->cells.failed ? TV_FAIL_MEMORY(error) : ok;
 }
 

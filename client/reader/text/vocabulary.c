@@ -1,4 +1,4 @@
-#include "proto/table/vocabulary.h"
+#include "client/reader/text/vocabulary.h"
 
 #include "proto/base/array.h"
 #include "proto/text/daytime.h"
