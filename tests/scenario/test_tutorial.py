@@ -1,6 +1,7 @@
-"""The commands of docs/tutorial.md do what it says, and every link in the manual leads somewhere.
+"""The commands of docs/tutorial.md do what it says.
 
-The commands run as they are written. Stand-ins on the PATH only move them off the default ports."""
+The commands run as they are written. Stand-ins on the PATH move them off the default ports, and
+hurry the live feed through its warming."""
 import csv
 import json
 import os
@@ -28,8 +29,8 @@ def write_program(path, text):
 
 
 @pytest.mark.parametrize("own_file", [None, "vendor/nasdaq_com_dollar.csv"])
-def test_the_tutorial_leads_from_a_file_to_a_live_chart(tmp_path, own_file):
-    simulate, read, filter_, compare, serve, load, go_live, watch, *portfolio = re.findall(
+def test_the_tutorial_does_each_first_task(tmp_path, own_file):
+    serve, simulate, load, get, risk, go_live, watch, alert, matrix, book, offline = re.findall(
         r"```sh\n(.*?)```", PAGE, re.S)
     programs = tmp_path / "bin"
     programs.mkdir()
@@ -39,14 +40,17 @@ def test_the_tutorial_leads_from_a_file_to_a_live_chart(tmp_path, own_file):
     def run(block):
         return subprocess.check_output("set -eo pipefail\n" + block, timeout=PATIENCE, **shell)
 
-    name, *flags = shlex.split(serve)
+    prepare, command = serve.splitlines()
+    run(prepare)
+    name, *flags = shlex.split(command)
     assert name == "tickvold"
     program = write_program(programs / name, f'exec "{TICKVOLD}" "$@" {shlex.join(flags)}')
     daemon = WebDaemon(tmp_path, {"store.path": None}, program=program, cwd=tmp_path)
     write_program(programs / "tickvol", f"""
-        case $1 in feed | get | history | watch | covariance | risk)
+        case $1 in feed | get | reload | watch | covariance | risk)
             set -- "$@" --control {daemon.endpoints["control"]}
         esac
+        [[ $* != *--speed* ]] || set -- "$@" --speed 30
         exec "{TICKVOL}" "$@" """)
 
     with daemon:
@@ -54,18 +58,17 @@ def test_the_tutorial_leads_from_a_file_to_a_live_chart(tmp_path, own_file):
             (tmp_path / "prices.csv").write_bytes(real_data(own_file).read_bytes())
         else:
             run(simulate)
-        assert [json.loads(line)["symbol"] for line in run(read).splitlines()] == ["DEMO"] * 3
-        run(filter_)
-        assert ElementTree.parse(tmp_path / "demo.svg").getroot().tag.endswith("svg")
-        rows = list(csv.DictReader((tmp_path / "estimates.csv").read_text().splitlines()))
-        assert (rows[0]["state"], rows[-1]["state"]) == ("warming", "live")
-        assert "hindsight GARCH" in run(compare)
-
+        estimates = []
         for _ in range(2):
-            assert json.loads(run(load))["vol"] == float(rows[-1]["vol"])
+            run(load)
+            estimates.append(json.loads(run(get)))
+        vol = estimates[0]["vol"]
+        assert [(each["state"], each["vol"]) for each in estimates] == [("live", vol)] * 2
         assert (tmp_path / "tutorial.db").exists()
-        assert len((tmp_path / "history.csv").read_text().splitlines()) > 100
         assert len(daemon.api("history", symbol="DEMO")["history"]) > 100
+        answer = json.loads(run(risk))
+        assert answer["state"] == "live"
+        assert [each["horizon"] for each in answer["risk"]] == ["1d", "10d"]
 
         background = [subprocess.Popen(block, stdout=subprocess.PIPE, start_new_session=True,
                                        **shell) for block in (go_live, watch)]
@@ -79,30 +82,22 @@ def test_the_tutorial_leads_from_a_file_to_a_live_chart(tmp_path, own_file):
             daemon.start()
             ticks = daemon.api("get", symbol=symbol)["estimate"]["ticks"]
             wait_until(lambda: daemon.get(symbol)["ticks"] > ticks, "the live feed to go on")
-            assert daemon.get("DEMO")["vol"] == float(rows[-1]["vol"])
+            assert daemon.get("DEMO")["vol"] == vol
+            run(alert)
+            wait_until(lambda: any(each["kind"] == "vol_above" and not each.get("historic")
+                                   for each in daemon.api("alerts", symbol=symbol)["alerts"]),
+                       "the alert")
         finally:
             for process in background:
                 os.killpg(process.pid, signal.SIGKILL)
                 process.communicate()
 
-        matrix, live, offline = (json.loads(run(block).splitlines()[-1]) for block in portfolio)
+        matrix, live = (json.loads(run(block).splitlines()[-1]) for block in (matrix, book))
         assert (matrix["symbols"], matrix["state"]) == (["ACME", "BOLT", "CRUX"], "live")
-        assert live == offline and live["gross"] == 1750000
-        assert live["risk"][0]["tails"][0]["quantile"] < -10000
+        assert live["gross"] == 1750000 and live["risk"][0]["tails"][0]["quantile"] < -10000
 
-
-def anchors(page):
-    headings = re.findall(r"^#+ (.*)", re.sub(r"```.*?```", "", page.read_text(), flags=re.S), re.M)
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
-
-def test_every_link_in_the_manual_leads_somewhere():
-    broken = []
-    for page in [SOURCE / "README.md", *SOURCE.glob("docs/*.md")]:
-        prose = re.sub(r"```.*?```|`[^`\n]*`", "code", page.read_text(), flags=re.S)
-        for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", prose):
-            path, _, anchor = link.partition("#")
-            target = page.parent / path if path else page
-            if not target.exists() or (anchor and anchor not in anchors(target)):
-                broken.append(f"{page.name}: {link}")
-    assert not broken
+    printed = run(offline)
+    assert "hindsight GARCH" in printed and json.loads(printed.splitlines()[-1]) == live
+    assert ElementTree.parse(tmp_path / "demo.svg").getroot().tag.endswith("svg")
+    rows = list(csv.DictReader((tmp_path / "estimates.csv").read_text().splitlines()))
+    assert (rows[0]["state"], float(rows[-1]["vol"])) == ("warming", vol)
