@@ -1,13 +1,16 @@
 #include "proto/history_point.h"
 
+#include "proto/base/array.h"
 #include "proto/estimate_fields.h"
 
+#include <assert.h>
 #include <string.h>
 
 #define COLUMN(name, type, member)                                                                 \
     { TV_COLUMN(tv_history_point, name, type, member) }
 
-/* A new one goes last, and needs a migration of the store. */
+/* A new one goes last, and needs a migration of the store. It is a NUMBER, since the points that
+ * are already kept must be able to lack it. */
 const tv_column tv_history_columns[] = {
     COLUMN("time", TIME, time_ns),      COLUMN("seq", COUNT, seq),
     COLUMN("var", NUMBER, var),         COLUMN("vol", NUMBER, vol),
@@ -16,6 +19,10 @@ const tv_column tv_history_columns[] = {
     COLUMN("span", NUMBER, span_s),     COLUMN("vol_min", NUMBER, vol_min),
     COLUMN("vol_max", NUMBER, vol_max), {0},
 };
+
+size_t tv_history_column_count(void) {
+    return TV_COUNT(tv_history_columns) - 1;
+}
 
 static const tv_column *field_named(const tv_column *column) {
     const tv_column *const *field = tv_estimate_published;
@@ -30,6 +37,7 @@ tv_history_point tv_history_point_of(const tv_estimate *estimate) {
     for (const tv_column *column = tv_history_columns; column->name; column++) {
         const tv_column *field = field_named(column);
         void *place = tv_column_place(column, &point);
+        assert(!field || field->type == column->type);
         if (field && tv_column_is_given(field, estimate))
             memcpy(place, (const char *)estimate + field->offset, sizeof(uint64_t));
         else if (column->type == TV_COLUMN_NUMBER)

@@ -16,6 +16,8 @@ typedef struct {
 
 /* Numbers, counts and times only, up to one with no name. The time comes first. */
 extern const tv_column tv_history_columns[];
+size_t tv_history_column_count(void);
+enum { TV_HISTORY_FIRST_COLUMNS = 11 }; /* those of release 1.1.0, which every point has */
 
 /* Each column takes the estimate's field of the same name. An absent number becomes NaN. */
 tv_history_point tv_history_point_of(const tv_estimate *estimate);

@@ -1,15 +1,23 @@
 #include "daemon/cluster/history_manifest.h"
 
+#include "proto/history_point.h"
+
 #include <string.h>
 
 /* A snapshot's own envelope. Release 1.0.0 takes every record of a checkpoint for a snapshot, and
  * would discard a checkpoint that began otherwise as damaged. Given a later format, it waits. */
 #define MAGIC "TVSN"
-enum { FORMAT = 2, MAGIC_SIZE = 4, CRC_SIZE = 4 };
+enum { FIRST_FORMAT = 2, MAGIC_SIZE = 4, CRC_SIZE = 4 };
 
 typedef struct {
     uint64_t first, last;
 } run;
+
+/* Each new column raises it. A daemon with fewer columns then waits too, where it would take the
+ * wider rows for damage, and write the history again without them. */
+static uint16_t format(void) {
+    return (uint16_t)(FIRST_FORMAT + tv_history_column_count() - TV_HISTORY_FIRST_COLUMNS);
+}
 
 static run *runs_of(const tv_history_manifest *manifest) {
     return (run *)(void *)manifest->runs.data;
@@ -60,7 +68,7 @@ uint64_t tv_history_manifest_next(const tv_history_manifest *manifest, uint64_t 
 void tv_history_manifest_put(tv_bytes *out, const tv_history_manifest *manifest) {
     const size_t start = out->size;
     tv_put_raw(out, MAGIC, MAGIC_SIZE);
-    tv_put_u16(out, FORMAT);
+    tv_put_u16(out, format());
     tv_put_u64(out, manifest->compacting_from);
     tv_put_text(out, manifest->copied);
     tv_put_i64(out, manifest->credit);
@@ -80,7 +88,7 @@ bool tv_history_manifest_get(tv_cursor in, tv_history_manifest *manifest, tv_err
     if (tv_get_u32(&(tv_cursor){in.next + in.left, CRC_SIZE, false}) != tv_crc32(in.next, in.left))
         return damaged(error);
     tv_get_raw(&in, MAGIC_SIZE);
-    if (tv_get_u16(&in) > FORMAT)
+    if (tv_get_u16(&in) > format())
         return TV_FAIL(error, TV_ERR_VERSION,
                        "its checkpoint is from a later tickvol: upgrade this one");
     manifest->compacting_from = tv_get_u64(&in);

@@ -1,5 +1,6 @@
 /* A change is: u8 kind, text symbol, i64 from, for a backfill i64 to and u64 updates and jumps,
- * u32 rows, u8 words in each. A row is its start, then tv_history_columns. */
+ * u32 rows, u8 words in each. A row is its start, then as many of tv_history_columns as its writer
+ * had. */
 #include "daemon/store/history_change.h"
 
 #include <string.h>
@@ -8,13 +9,6 @@ enum { WORD = 8 };
 
 static bool is_backfill(tv_history_change_kind kind) {
     return kind == TV_HISTORY_PREPEND || kind == TV_HISTORY_FILL;
-}
-
-static size_t row_words(void) {
-    size_t words = 1;
-    for (const tv_column *column = tv_history_columns; column->name; column++)
-        words++;
-    return words;
 }
 
 tv_history_change tv_history_change_of(tv_history_change_kind kind, const char *symbol,
@@ -35,7 +29,7 @@ void tv_put_history_change(tv_bytes *out, const tv_history_change *change,
         tv_put_u64(out, change->jumps);
     }
     tv_put_u32(out, (uint32_t)change->row_count);
-    tv_put_u8(out, (uint8_t)row_words());
+    tv_put_u8(out, (uint8_t)(1 + tv_history_column_count()));
     for (size_t i = 0; i < change->row_count; i++) {
         tv_put_i64(out, rows[i].start_ns);
         for (const tv_column *column = tv_history_columns; column->name; column++)
@@ -57,17 +51,22 @@ bool tv_get_history_change(tv_cursor *in, tv_history_change *change, tv_cursor *
         change->jumps = tv_get_u64(in);
     }
     change->row_count = tv_get_u32(in);
-    in->failed |= tv_get_u8(in) != row_words();
-    const size_t size = change->row_count * row_words() * WORD;
+    const size_t words = tv_get_u8(in);
+    in->failed |= words < 1 + TV_HISTORY_FIRST_COLUMNS || words > 1 + tv_history_column_count();
+    change->stored_columns = words - 1;
+    const size_t size = change->row_count * words * WORD;
     *rows = (tv_cursor){.next = tv_get_raw(in, size), .left = size};
     return !in->failed;
 }
 
-tv_history_row tv_get_history_row(tv_cursor *rows) {
+tv_history_row tv_get_history_row(const tv_history_change *change, tv_cursor *rows) {
     tv_history_row row = {.start_ns = tv_get_i64(rows)};
-    for (const tv_column *column = tv_history_columns; column->name; column++) {
-        const uint64_t word = tv_get_u64(rows);
-        memcpy(tv_column_place(column, &row.point), &word, WORD);
+    for (size_t i = 0; tv_history_columns[i].name; i++) {
+        void *place = tv_column_place(&tv_history_columns[i], &row.point);
+        if (i < change->stored_columns)
+            memcpy(place, &(uint64_t){tv_get_u64(rows)}, WORD);
+        else
+            *(double *)place = NAN;
     }
     return row;
 }

@@ -1,5 +1,6 @@
 /* The changes that make up a symbol's history, as bytes. They go from a shard to the store, and
- * through a cluster's streams to the next owner, so the form is fixed for ever. */
+ * through a cluster's streams to the next owner, so the form is fixed for ever. Only the rows may
+ * grow longer. */
 #pragma once
 
 #include "daemon/store/history_row.h"
@@ -24,6 +25,7 @@ typedef struct {
     int64_t from_ns, to_ns;
     uint64_t updates, jumps;
     size_t row_count;
+    size_t stored_columns; /* in each row of a change that has been read */
 } tv_history_change;
 
 tv_history_change tv_history_change_of(tv_history_change_kind kind, const char *symbol,
@@ -34,4 +36,5 @@ void tv_put_history_change(tv_bytes *out, const tv_history_change *change,
 /* Moves past one change, whose rows are then read from `rows`. False at the end, and with `in`
  * failed if the change is cut short or unknown. */
 bool tv_get_history_change(tv_cursor *in, tv_history_change *change, tv_cursor *rows);
-tv_history_row tv_get_history_row(tv_cursor *rows);
+/* A column that was added after the row was written is absent. */
+tv_history_row tv_get_history_row(const tv_history_change *change, tv_cursor *rows);

@@ -193,7 +193,7 @@ static bool backfill(tv_history_table *table, const tv_history_change *change, t
         !drop_times(table, change, error) || !shift_later(table, change, error))
         return false;
     while (rows.left) {
-        tv_history_row row = tv_get_history_row(&rows);
+        tv_history_row row = tv_get_history_row(change, &rows);
         row.point.seq += before.seq;
         row.point.jumps += before.jumps;
         if (!merge_row(table, change->symbol, row, now_s, error))
@@ -207,13 +207,13 @@ static bool apply(tv_history_table *table, const tv_history_change *change, tv_c
     const char *symbol = change->symbol;
     switch (change->kind) {
     case TV_HISTORY_REPLACE: {
-        const tv_history_row row = tv_get_history_row(&rows);
+        const tv_history_row row = tv_get_history_row(change, &rows);
         return (change->from_ns >= row.start_ns ||
                 drop_range(table, symbol, change->from_ns, row.start_ns, error)) &&
                put_row(table, symbol, &row, now_s, error);
     }
     case TV_HISTORY_MERGE:
-        return merge_row(table, symbol, tv_get_history_row(&rows), now_s, error);
+        return merge_row(table, symbol, tv_get_history_row(change, &rows), now_s, error);
     case TV_HISTORY_CUT:
         return drop_times(table, change, error);
     case TV_HISTORY_COARSEN:

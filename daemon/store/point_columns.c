@@ -1,10 +1,12 @@
 #include "daemon/store/point_columns.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <string.h>
 
 static void append(char list[TV_POINT_SQL_SIZE], const char *item, const char *suffix) {
     const size_t used = strlen(list);
+    assert(used + strlen(", ") + strlen(item) + strlen(suffix) < TV_POINT_SQL_SIZE);
     snprintf(list + used, TV_POINT_SQL_SIZE - used, "%s%s%s", used ? ", " : "", item, suffix);
 }
 

@@ -5,7 +5,7 @@
 
 #include <sqlite3.h>
 
-enum { TV_POINT_SQL_SIZE = 256 };
+enum { TV_POINT_SQL_SIZE = 1024 };
 
 typedef struct {
     char names[TV_POINT_SQL_SIZE];        /* "time_ns, seq, ..." */

@@ -49,7 +49,7 @@ def test_a_full_disk(tmp_path, queue_bytes):
         daemon.kill()
         assert daemon.start().estimates() == expected
 
-        # Whichever snapshot is lost, the other does not lead across a gap in the journal.
+        # Whichever snapshot is lost, the other does not lead across a hole in the journal.
         daemon.kill()
         sql(daemon.store, "UPDATE snapshots SET state = x'00' WHERE slot = 0")
         assert daemon.start().estimates() == expected

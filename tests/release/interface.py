@@ -9,8 +9,10 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+from fixtures.feeds import BOOK, FEEDS
 from support.client import write_csv
 from support.daemon import help_text, walk
+from support.panels import write_positions
 from support.programs import BUILD, tickvol
 from support.web import WebDaemon, events
 
@@ -88,12 +90,61 @@ def messages(folder):
     return found
 
 
+def risk_messages(folder):
+    """What came with 1.1.0."""
+    feed = FEEDS["1.1.0"]
+    ticks = [tick for tick in feed.ticks if tick["symbol"] in BOOK]
+    book = write_positions(folder / "book.csv", BOOK)
+    settings = {"metrics.symbols": "*", "idle.stale_after": "1d"}
+    with WebDaemon(folder, settings, config=feed.config) as daemon:
+        alerts = daemon.subscribe("alert.book|")
+        daemon.feed(ticks)
+        found = {"topic alert.book|": alerts.receive()}
+        for topic in "vol.BARS|", "risk.BARS|", "portfolio.book|":
+            found[f"topic {topic}"] = daemon.subscribe(topic).until(
+                lambda message: message.get("state") == "live")[-1]
+        for route, arguments in [("risk", {"symbol": "BARS"}), ("portfolios", {}),
+                                 ("risk", {"portfolio": "book", "horizon": "10d"}),
+                                 ("covariance", {"symbols": list(BOOK), "horizon": "10d"}),
+                                 ("risk", {"positions": BOOK}), ("list", {"sort": "percentile"}),
+                                 ("history", {"symbol": "BARS", "interval": "7d"})]:
+            name = " ".join([route, *arguments])
+            found[f"command {name}"] = daemon.command(route, **arguments)
+            found[f"route {name}"] = daemon.api(route, **{
+                key: value if isinstance(value, str) else json.dumps(value)
+                for key, value in arguments.items()})
+        found["command coverage"] = daemon.command("coverage", symbol="BARS")
+        found = {name: fields_in(message) for name, message in found.items()}
+        with daemon.open("/metrics") as response:
+            found["gauges of symbols"] = re.findall(r"^# TYPE (.*symbol_.*)",
+                                                    response.read().decode(), re.M)
+    prices = write_csv(folder / "prices.csv", [
+        {key: tick[key] for key in ("symbol", "time", "price")} for tick in ticks])
+    found["columns filter --risk"] = {
+        column.split()[1] for column in columns("filter", prices, "--risk")}
+    for name, *arguments in ["covariance"], ["risk", "--positions", book]:
+        done = tickvol(name, *arguments, "--file", prices, "--format", "json")
+        found[f"output {name}"] = fields_in(json.loads(done.stdout))
+    return found
+
+
 def observe(folder):
-    return {part: sorted(set(items)) for part, items in {**names(), **messages(folder)}.items()}
+    (folder / "risk").mkdir()
+    found = {**names(), **messages(folder), **risk_messages(folder / "risk")}
+    return {part: sorted(set(items)) for part, items in found.items()}
+
+
+def gone_since(name, today):
+    released = json.loads((Path(__file__).parent / name).read_text())
+    gone = {part: set(items) - set(today.get(part, ())) for part, items in released.items()}
+    return {part: items for part, items in gone.items() if items}
+
+
+def print_parts(parts):
+    lines = (f"{json.dumps(key)}: {json.dumps(items)}" for key, items in parts.items())
+    print("{\n" + ",\n".join(lines) + "\n}")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        parts = observe(Path(scratch)).items()
-    print("{\n" + ",\n".join(f"{json.dumps(key)}: {json.dumps(items)}" for key, items in parts)
-          + "\n}")
+        print_parts(observe(Path(scratch)))

@@ -4,16 +4,21 @@ import shutil
 
 import pytest
 
-from fixtures import make_killed_store as killed
+from fixtures.feeds import ENV, FEEDS
 from support.daemon import Daemon, walk
-from support.released import FIXTURES, assert_goes_on_as_released, on_x86
+from support.programs import TICKVOLD
+from support.released import (FIXTURES, WIDER, assert_alert_stands, assert_answers_as_released,
+                              assert_goes_on_as_1_0, assert_only_new_points_are_wider, daemon_in,
+                              on_x86, recorded, unpack)
 
 
-@pytest.mark.parametrize("version", ["1.0.0"])
-def test_it_opens_and_goes_on(tmp_path, version):
+@pytest.mark.parametrize("program", [TICKVOLD, WIDER], ids=["today", "wider"])
+@pytest.mark.parametrize("version", ["1.0.0", "1.1.0"])
+def test_it_opens_and_goes_on(tmp_path, version, program):
     store = FIXTURES / f"store-{version}.db"
     contents = json.loads(store.with_suffix(".json").read_text())
-    daemon = Daemon(tmp_path, {"history.retention": "36500d"}, contents["config"])
+    daemon = Daemon(tmp_path, {"history.retention": "36500d"}, contents["config"],
+                    program=program)
     shutil.copy(store, daemon.store)
     with daemon:
         assert daemon.count("snapshots_damaged") == daemon.count("journal_rows_damaged") == 0
@@ -31,14 +36,29 @@ def test_it_opens_and_goes_on(tmp_path, version):
 
 
 @on_x86
-@pytest.mark.parametrize("version", ["1.0.0"])
-def test_one_killed_in_mid_feed_goes_on_as_that_release_did(tmp_path, version):
-    expected = json.loads((FIXTURES / f"killed-{version}.json").read_text())
-    daemon = Daemon(tmp_path, config=killed.CONFIG, env=killed.ENV)
-    for suffix in killed.FILES:
-        shutil.copy(FIXTURES / f"killed-{version}{suffix}", daemon.store.with_suffix(suffix))
+def test_one_that_1_0_left_in_mid_feed_goes_on_as_that_release_did(tmp_path):
+    feed = FEEDS["1.0.0"]
+    daemon = Daemon(tmp_path, config=feed.config, env=ENV)
+    for suffix in ".db", ".db-wal":
+        shutil.copy(FIXTURES / f"killed-1.0.0{suffix}", daemon.store.with_suffix(suffix))
     with daemon:
         assert daemon.count("ticks_replayed") >= 1000 and "afresh" not in daemon.log()
-        assert daemon.feed(killed.ticks())["accepted"] <= len(killed.ticks()) - 10000
-        for symbol, held in expected.items():
-            assert_goes_on_as_released(daemon.get(symbol), held)
+        assert daemon.feed(feed.ticks)["accepted"] <= len(feed.ticks) - feed.acknowledged
+        for symbol, held in recorded("killed-1.0.0").items():
+            assert_goes_on_as_1_0(daemon.get(symbol), held)
+
+
+@on_x86
+@pytest.mark.parametrize("program", [TICKVOLD, WIDER], ids=["today", "wider"])
+def test_one_that_1_1_left_in_mid_feed_goes_on_bit_for_bit(tmp_path, program):
+    feed = FEEDS["1.1.0"]
+    unpack("killed-1.1.0", tmp_path)
+    with daemon_in(tmp_path, feed, program=program) as daemon:
+        assert daemon.count("ticks_replayed") >= feed.acknowledged - feed.saved
+        assert "afresh" not in daemon.log()
+        daemon.feed(feed.ticks[feed.acknowledged:])
+        assert_answers_as_released(daemon, recorded("killed-1.1.0"))
+        assert_alert_stands(daemon)
+        assert_answers_as_released(daemon.restart(), recorded("killed-1.1.0"))
+        if program == WIDER:
+            assert_only_new_points_are_wider(daemon)

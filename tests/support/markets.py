@@ -36,8 +36,8 @@ def session_moves(count, session_sd=0.01, night_sd=0.0, weekend_sd=None, step=30
     """A 6.5-hour market. `shape` multiplies the variance, by the share of the session gone."""
     generator, moves = random.Random(seed), []
     for day, start in enumerate(trading_days(count, first), first):
-        gap_sd = weekend_sd if weekend_sd and day % 5 == 0 else night_sd
-        moves.append((start + OPEN, generator.gauss(0, gap_sd)))
+        closure_sd = weekend_sd if weekend_sd and day % 5 == 0 else night_sd
+        moves.append((start + OPEN, generator.gauss(0, closure_sd)))
         for second in range(step, SESSION + 1, step):
             variance = session_sd**2 * step / SESSION * shape((second - step / 2) / SESSION)
             moves.append((start + OPEN + second, generator.gauss(0, math.sqrt(variance))))

@@ -1,18 +1,115 @@
 """What a release wrote, and what it means to go on from that as the release would have."""
+import json
 import platform
+import tarfile
 
 import pytest
 
-from support.programs import SOURCE
+from fixtures.feeds import BOOK, ENV
+from support.cluster import Cluster, estimates, histories
+from support.daemon import Daemon
+from support.panels import write_positions
+from support.programs import BUILD, SOURCE
 
 FIXTURES = SOURCE / "tests" / "fixtures"
+WIDER = BUILD / "tests" / "tickvold-wider"  # its history has `loglik` too
+SETTINGS = {"store.snapshot_interval": "1h", "history.interval": "10m",
+            "history.retention": "36500d"}
+CLUSTER_SETTINGS = {"cluster.replicas": 1, "cluster.partitions": 2, **SETTINGS}
 
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64",
                             reason="the fixture has x86-64's rounding")
 
 
-def assert_goes_on_as_released(estimate, released):
-    """For a symbol of fixtures.make_killed_store, after all its ticks."""
+def cluster_in(folder):
+    return Cluster(folder, daemons=0, settings=CLUSTER_SETTINGS, count=1)
+
+
+def daemon_in(folder, feed, settings=SETTINGS, **options):
+    daemon = Daemon(folder / "daemon", settings, feed.config, ENV, **options)
+    write_positions(daemon.folder / "book.csv", BOOK)
+    return daemon
+
+
+def pack(name, folder, paths):
+    def without_owner(member):
+        member.uid = member.gid = 0
+        member.uname = member.gname = ""
+        return member
+    with tarfile.open(FIXTURES / f"{name}.tar.xz", "x:xz") as archive:
+        for path in paths:
+            archive.add(path, path.relative_to(folder), filter=without_owner)
+
+
+def unpack(name, folder):
+    with tarfile.open(FIXTURES / f"{name}.tar.xz") as archive:
+        archive.extractall(folder)
+
+
+def record(name, held):
+    """With a line for each part."""
+    with open(FIXTURES / f"{name}.json", "x") as file:
+        file.write("{\n" + ",\n".join(
+            f"{json.dumps(key)}:{json.dumps(part, separators=',:')}" for key, part in held.items())
+            + "\n}\n")
+
+
+def recorded(name):
+    return json.loads((FIXTURES / f"{name}.json").read_text())
+
+
+def answers(daemon, symbols):
+    """All that a daemon can tell of its symbols, less what depends on the wall clock."""
+    def ask(command, **arguments):
+        reply = daemon.command(command, **arguments)
+        return {key: reply[key] for key in reply if key not in ("ok", "stale", "idle")}
+
+    found = {"estimates": estimates(daemon, symbols)}
+    for symbol, points in histories(daemon, symbols).items():
+        found[f"risk {symbol}"] = ask("risk", symbol=symbol)
+        found[f"coverage {symbol}"] = ask("coverage", symbol=symbol)
+        thinned = points[:-8:len(points) // 12 + 1] + points[-8:]
+        found[f"history {symbol}"] = {"count": len(points), "points": thinned}
+    found["covariance"] = ask("covariance", symbols=list(BOOK))
+    found["portfolio"] = ask("risk", portfolio="book")
+    return found
+
+
+def as_released(today, released):
+    """Today's answer without the fields that have been added since."""
+    if isinstance(released, dict) and isinstance(today, dict):
+        return {key: as_released(today[key], released[key]) for key in released if key in today}
+    if isinstance(released, list) and isinstance(today, list) and len(today) == len(released):
+        return list(map(as_released, today, released))
+    return today
+
+
+def assert_answers_as_released(daemon, released):
+    today = answers(daemon, list(released["estimates"]))
+    for part, held in released.items():
+        assert as_released(today[part], held) == held, part
+
+
+def assert_alert_stands(daemon):
+    """The portfolio's alert is not raised again, and a higher threshold clears it."""
+    alerts = daemon.subscribe("alert.book|")
+    daemon.subscribe("portfolio.book|").until(lambda message: message.get("state") == "live")
+    assert daemon.count("alerts") == 0
+    config = daemon.config_path.read_text()
+    daemon.config_path.write_text(config.replace("var_above = 10000", "var_above = 1e9"))
+    daemon.command("reload")
+    alert = alerts.receive()
+    assert (alert["kind"], alert["state"]) == ("var_above", "cleared")
+
+
+def assert_only_new_points_are_wider(daemon):
+    points = histories(daemon, ["BARS"])["BARS"]
+    assert not any("loglik" in point for point in points[:150])
+    assert all("loglik" in point for point in points[-50:])
+    assert points[-1]["loglik"] == daemon.get("BARS")["loglik"]
+
+
+def assert_goes_on_as_1_0(estimate, released):
     held = dict(released)
     forecast, old = estimate["forecast"][0]["vol"], held.pop("forecast")[0]["vol"]
     if held["model"] != "auto":

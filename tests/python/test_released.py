@@ -1,0 +1,23 @@
+"""What a release's package offered is still there, and its pickles go on bit for bit."""
+import json
+import subprocess
+import sys
+
+from fixtures.feeds import ENV
+from release.interface import gone_since
+from release.python_interface import observe
+from support.daemon import PATIENCE
+from support.released import FIXTURES, as_released, on_x86, recorded
+
+
+def test_every_released_name_parameter_and_column_is_still_there(tmp_path):
+    assert gone_since("1.1.0/python.json", observe(tmp_path)) == {}
+
+
+@on_x86
+def test_a_released_pickle_goes_on_bit_for_bit(python_env):
+    today = json.loads(subprocess.check_output(
+        [sys.executable, "-B", "-m", "fixtures.make_pickle", FIXTURES / "python-1.1.0.pickle.xz"],
+        cwd=FIXTURES.parent, env={**python_env, **ENV}, timeout=PATIENCE))
+    released = recorded("python-1.1.0")
+    assert as_released(today, released) == released
