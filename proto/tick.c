@@ -1,7 +1,5 @@
 #include "proto/tick.h"
 
-#include <math.h>
-
 tv_tick tv_bar_tick(double close) {
     return (tv_tick){.kind = TV_TICK_BAR, .bar = {close, NAN, NAN, NAN, NAN}};
 }

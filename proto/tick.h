@@ -1,6 +1,7 @@
 /* One observation of one instrument, as every layer passes it. Its symbol travels beside it. */
 #pragma once
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -9,7 +10,8 @@ enum { TV_SYMBOL_MAX = 64 }; /* bytes, without the terminator */
 #define TV_NS_PER_S INT64_C(1000000000)
 #define TV_RETURN_MAX 50.0
 
-/* The values are stored and sent: never renumber them. */
+/* The values are stored and sent: never renumber them. Whatever reads a price from a tick switches
+ * on these with no default, so that the compiler lists those places when a kind is added. */
 typedef enum {
     TV_TICK_PRICE = 0,
     TV_TICK_QUOTE = 1,
@@ -49,9 +51,21 @@ typedef struct {
 /* A bar of which only the close is known. */
 tv_tick tv_bar_tick(double close);
 
-/* A trade's or an option's price, a bar's close, or the middle of a quote. Not for a return. */
+/* A trade's or an option's price, a bar's close, or the middle of a quote. NaN for a return. */
 static inline double tv_tick_price(const tv_tick *tick) {
-    return tick->kind == TV_TICK_QUOTE ? (tick->quote.bid + tick->quote.ask) / 2 : tick->price;
+    switch (tick->kind) {
+    case TV_TICK_PRICE:
+        return tick->price;
+    case TV_TICK_QUOTE:
+        return (tick->quote.bid + tick->quote.ask) / 2;
+    case TV_TICK_OPTION:
+        return tick->option.price;
+    case TV_TICK_BAR:
+        return tick->bar.close;
+    case TV_TICK_RETURN:
+        break;
+    }
+    return NAN;
 }
 
 /* What became of a tick: enumerator, name in counters, reason given to the sender. */

@@ -71,10 +71,17 @@ static bool is_doubtful(const feeder *self, const tv_row *row) {
     const tv_tick *tick = &row->tick;
     if (self->started && tick->time_ns < self->newest_ns && row->symbol_index == 0)
         return true;
-    if (tick->kind == TV_TICK_RETURN)
+    switch (tick->kind) {
+    case TV_TICK_RETURN:
         return fabs(tick->change.log_return) > TV_RETURN_MAX;
-    return tick->kind == TV_TICK_QUOTE ? fmin(tick->quote.bid, tick->quote.ask) <= 0
-                                       : tick->price <= 0;
+    case TV_TICK_QUOTE:
+        return fmin(tick->quote.bid, tick->quote.ask) <= 0;
+    case TV_TICK_PRICE:
+    case TV_TICK_OPTION:
+    case TV_TICK_BAR:
+        break;
+    }
+    return tv_tick_price(tick) <= 0;
 }
 
 static bool forward(feeder *self, const tv_row *row) {

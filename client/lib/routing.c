@@ -127,7 +127,7 @@ static bool note_order(tickvol_feed *feed, tv_routed_symbol *symbol, int64_t tim
 }
 
 static bool has_bad_price(const tv_tick *tick) {
-    return tick->kind != TV_TICK_RETURN && tv_tick_price(tick) <= 0;
+    return tv_tick_price(tick) <= 0; /* false for a tick that has none */
 }
 
 /* Whether the file has shown more distinct times than the symbol has ticks to account for. */

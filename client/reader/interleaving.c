@@ -38,12 +38,18 @@ static tv_price_trail *trail_of(tv_interleaving *interleaving, uint32_t symbol) 
 
 /* 0 if it shows none. The middle of a wide quote leaps by itself. */
 static double price_of(const tv_tick *tick) {
-    if (tick->kind == TV_TICK_RETURN || tick->kind == TV_TICK_OPTION)
-        return 0;
-    const double price = tv_tick_price(tick);
-    const bool is_wide = tick->kind == TV_TICK_QUOTE &&
-                         fabs(tick->quote.ask - tick->quote.bid) > QUICK_LEAP_MIN * price;
-    return price > 0 && !is_wide ? price : 0;
+    const double price = fmax(tv_tick_price(tick), 0);
+    switch (tick->kind) {
+    case TV_TICK_PRICE:
+    case TV_TICK_BAR:
+        return price;
+    case TV_TICK_QUOTE:
+        return fabs(tick->quote.ask - tick->quote.bid) > QUICK_LEAP_MIN * price ? 0 : price;
+    case TV_TICK_RETURN:
+    case TV_TICK_OPTION:
+        break;
+    }
+    return 0;
 }
 
 static double step_between(double a, double b) {

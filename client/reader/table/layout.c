@@ -148,6 +148,7 @@ static void describe_bar(const tv_series *series, const tv_grid *grid, tv_bytes 
 
 static void describe(const tv_layout *layout, const tv_grid *grid, tv_bytes *out) {
     static const char *const kinds[] = {"price", "bid", "return", "option price", "price"};
+    _Static_assert(sizeof kinds / sizeof *kinds == TV_TICK_KIND_COUNT, "name each kind of tick");
     static const char *const units[] = {"", "log", "log, in percent", "simple",
                                         "simple, in percent"};
     const tv_series *first = &layout->series[0];

@@ -326,22 +326,29 @@ static tv_read_status read_symbol(tv_row_reader *reader, const tv_cells *cells, 
     return tv_context_name(reader->context, name, record, error);
 }
 
+static tv_read_status read_observation(tv_row_reader *reader, const tv_cells *cells,
+                                       const tv_series *series, tv_tick *tick) {
+    switch (tick->kind) {
+    case TV_TICK_PRICE:
+        break;
+    case TV_TICK_BAR:
+        return read_bar(reader, cells, series, tick);
+    case TV_TICK_QUOTE:
+        return read_quote(reader, cells, series, tick);
+    case TV_TICK_RETURN:
+        return read_return(reader, cells, series, tick);
+    case TV_TICK_OPTION:
+        return read_option(reader, cells, series, tick);
+    }
+    return read_price(reader, cells, series, tick);
+}
+
 tv_read_status tv_row_read_values(tv_row_reader *reader, const tv_cells *cells,
                                   const tv_series *series, tv_record *record, tv_error *error) {
     const tv_layout *layout = &reader->layout;
     tv_tick *tick = &record->tick;
-    tv_read_status status;
     tick->kind = layout->kind;
-    if (layout->kind == TV_TICK_PRICE)
-        status = read_price(reader, cells, series, tick);
-    else if (layout->kind == TV_TICK_BAR)
-        status = read_bar(reader, cells, series, tick);
-    else if (layout->kind == TV_TICK_QUOTE)
-        status = read_quote(reader, cells, series, tick);
-    else if (layout->kind == TV_TICK_RETURN)
-        status = read_return(reader, cells, series, tick);
-    else
-        status = read_option(reader, cells, series, tick);
+    tv_read_status status = read_observation(reader, cells, series, tick);
     if (status == TV_READ_TICK && layout->seq != TV_NO_COLUMN)
         status = read_seq(reader, tv_cell(cells, layout->seq), tick);
     record->symbol = series->symbol;

@@ -37,12 +37,17 @@ static size_t list_points(const tv_series *series, bool absolute, point *points)
     double level = 0;
     for (size_t i = 0; i < series->count; i++) {
         const tv_tick *tick = &series->ticks[i];
-        if (tick->kind == TV_TICK_OPTION)
+        switch (tick->kind) {
+        case TV_TICK_OPTION:
             continue;
-        if (tick->kind == TV_TICK_RETURN) {
+        case TV_TICK_RETURN:
             level += tick->change.log_return;
-        } else {
+            break;
+        case TV_TICK_PRICE:
+        case TV_TICK_QUOTE:
+        case TV_TICK_BAR:
             level = absolute ? tv_tick_price(tick) : log(tv_tick_price(tick));
+            break;
         }
         while (count && points[count - 1].time_ns > tick->time_ns)
             count--;
