@@ -33,18 +33,16 @@ static bool is_beyond_jansson(const char *word, size_t length) {
 /* Leaves `out` empty if nothing needed quotes. False if the text is nested too deeply. */
 static bool quote_numbers(const char *at, const char *end, size_t max_depth, tv_bytes *out) {
     const char *copied = at;
-    size_t depth = 0;
+    tv_brackets brackets = {0};
     while (at < end) {
         const char *word = at;
-        while (at < end && is_word_byte(*at))
+        while (at < end && !brackets.quoted && is_word_byte(*at))
             at++;
         const size_t length = (size_t)(at - word);
         if (!length) {
-            depth += *at == '{' || *at == '[';
-            depth -= depth && (*at == '}' || *at == ']');
-            if (depth > max_depth)
+            tv_brackets_take(&brackets, *at++);
+            if (brackets.depth > 0 && (size_t)brackets.depth > max_depth)
                 return false;
-            at = *at == '"' ? tv_json_skip_string(at, end) : at + 1;
         } else if (is_not_finite(word, length) || is_beyond_jansson(word, length)) {
             tv_put_raw(out, copied, (size_t)(word - copied));
             tv_put_u8(out, '"');

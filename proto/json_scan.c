@@ -4,30 +4,13 @@
 
 #include <string.h>
 
-const char *tv_json_skip_string(const char *at, const char *end) {
-    for (at++; at < end; at++) {
-        if (*at == '"')
-            return at + 1;
-        if (*at == '\\' && at + 1 < end)
-            at++;
-    }
-    return end;
-}
-
 const char *tv_json_element_end(const char *at, const char *end) {
-    size_t depth = 0;
-    while (at < end) {
-        if (*at == '"') {
-            at = tv_json_skip_string(at, end);
-            continue;
-        }
-        if (!depth && (*at == ',' || *at == ']'))
+    for (tv_brackets brackets = {0}; at < end; at++) {
+        if (!brackets.depth && !brackets.quoted && (*at == ',' || *at == ']'))
             break;
-        if (*at == '{' || *at == '[')
-            depth++;
-        else if (depth && (*at == '}' || *at == ']'))
-            depth--;
-        at++;
+        tv_brackets_take(&brackets, *at);
+        if (brackets.depth < 0) /* a stray brace must not cost the elements after it */
+            brackets.depth = 0;
     }
     return at;
 }

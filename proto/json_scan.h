@@ -1,4 +1,4 @@
-/* Private to proto/: walking over JSON text without building anything. */
+/* Walking over JSON text without building anything. */
 #pragma once
 
 #include "proto/fields.h"
@@ -13,8 +13,24 @@ static inline const char *tv_json_skip_space(const char *at, const char *end) {
     return at;
 }
 
-/* From an opening quote to just past the closing one, or to `end`. */
-const char *tv_json_skip_string(const char *at, const char *end);
+/* How deep a text is in brackets. Starts zeroed. Too many closing ones make the depth negative. */
+typedef struct {
+    int64_t depth;
+    bool quoted, escaped;
+} tv_brackets;
+
+/* Takes the next byte. False if that is part of a string. */
+static inline bool tv_brackets_take(tv_brackets *brackets, char c) {
+    if (brackets->quoted) {
+        brackets->quoted = brackets->escaped || c != '"';
+        brackets->escaped = !brackets->escaped && c == '\\';
+        return false;
+    }
+    brackets->quoted = c == '"';
+    brackets->depth += (c == '{' || c == '[') - (c == '}' || c == ']');
+    return !brackets->quoted;
+}
+
 /* The comma or bracket that ends an array's element, however malformed it is inside; or `end`. */
 const char *tv_json_element_end(const char *at, const char *end);
 

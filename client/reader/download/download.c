@@ -23,14 +23,8 @@ typedef struct {
 static void follow_brackets(tv_download *download, tv_span text) {
     for (size_t i = 0; i < text.size && !download->closed; i++) {
         const char c = text.at[i];
-        if (download->quoted) {
-            download->quoted = download->escaped || c != '"';
-            download->escaped = !download->escaped && c == '\\';
-        } else {
-            download->quoted = c == '"';
-            download->depth += (c == '{' || c == '[') - (c == '}' || c == ']');
-            download->closed = (c == '}' || c == ']') && download->depth <= 0;
-        }
+        download->closed = tv_brackets_take(&download->brackets, c) && (c == '}' || c == ']') &&
+                           download->brackets.depth <= 0;
     }
 }
 

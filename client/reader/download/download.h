@@ -3,6 +3,7 @@
 
 #include "client/reader/download/survey.h"
 #include "client/reader/record/context.h"
+#include "proto/json_scan.h"
 
 typedef enum {
     TV_JSON_UNDECIDED,
@@ -18,8 +19,9 @@ typedef struct {
     tv_survey survey;      /* of the first value */
     const tv_list *chosen; /* NULL if each value is a row */
     /* The search for the first value's end. */
-    int64_t depth, judged_size;
-    bool quoted, escaped, closed, ended, said_waiting;
+    tv_brackets brackets;
+    int64_t judged_size;
+    bool closed, ended, said_waiting;
 } tv_download;
 
 /* For lines whose unread text begins with a bracket. DATA once the kind is decided: the text of

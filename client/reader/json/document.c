@@ -1,5 +1,7 @@
 #include "client/reader/json/document.h"
 
+#include "proto/json_scan.h"
+
 #include <string.h>
 
 enum { DOCUMENT_MAX_MIB = 256 };
@@ -22,18 +24,10 @@ bool tv_is_comment(tv_span line) {
 }
 
 static int64_t depth_change(tv_span text) {
-    int64_t change = 0;
-    bool quoted = false;
-    for (size_t i = 0; i < text.size; i++) {
-        const char c = text.at[i];
-        if (quoted && c == '\\')
-            i++;
-        else if (c == '"')
-            quoted = !quoted;
-        else if (!quoted)
-            change += (c == '{' || c == '[') - (c == '}' || c == ']');
-    }
-    return change;
+    tv_brackets brackets = {0};
+    for (size_t i = 0; i < text.size; i++)
+        tv_brackets_take(&brackets, text.at[i]);
+    return brackets.depth;
 }
 
 /* A line of JSON Lines that was cut short must not swallow those that follow it. */
