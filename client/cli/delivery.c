@@ -3,7 +3,7 @@
 #include "client/cli/frame/host.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/interrupt.h"
-#include "client/lib/feed_state.h"
+#include "client/lib/feed.h"
 #include "proto/base/json.h"
 #include "proto/times.h"
 

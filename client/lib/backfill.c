@@ -1,41 +1,19 @@
-/* Sends the spooled ticks: a symbol at a time, a part at a time, and then its commit. */
 #include "client/lib/backfill.h"
 
+#include "client/lib/backfiller.h"
 #include "client/lib/failure.h"
 #include "proto/base/json.h"
 #include "proto/json_load.h"
 #include "proto/times.h"
 
-#include <poll.h>
 #include <string.h>
 #include <unistd.h>
 
 enum {
-    PAUSE_MS = 50,
-    RESTARTS_MAX =
-        100,      /* of one symbol's backfill: a daemon that it kills must not be fed for ever */
-    ID_BITS = 48, /* so that it is exact as a JSON number */
+    RESTARTS_MAX = 100, /* of one backfill: a daemon that it kills must not be fed for ever */
+    ID_BITS = 48,       /* so that it is exact as a JSON number */
     PID_SHIFT = 26,
 };
-
-tv_bytes *tv_open_command(tv_backfiller *self, const char *name, const char *symbol) {
-    tv_bytes_clear(&self->request);
-    tv_open_object(&self->request, NULL);
-    tv_member_text(&self->request, "command", name);
-    tv_member_text(&self->request, "symbol", symbol);
-    return &self->request;
-}
-
-tickvol_status tv_send_command(tickvol_feed *feed, uint64_t id) {
-    tv_bytes *request = &feed->backfiller->request;
-    tv_close_object(request);
-    if (request->failed)
-        return TV_CLIENT_NO_MEMORY();
-    if (!tv_link_request_on(&feed->link, TV_COMMAND_ID | id, TV_BACKFILL_TOPIC, request->data,
-                            request->size))
-        tv_feed_note_loss(feed);
-    return TICKVOL_OK;
-}
 
 static tv_routed_symbol *current_of(const tv_backfiller *self) {
     return tv_routed_at(self, self->current);
@@ -141,27 +119,8 @@ tickvol_status tv_take_part_answer(tickvol_feed *feed) {
     return TICKVOL_OK;
 }
 
-bool tv_should_ask_again(tickvol_feed *feed) {
-    if (!strstr(tickvol_error(), "try again"))
-        return false;
-    feed->backfiller->was_put_off = true;
-    poll(NULL, 0, PAUSE_MS);
-    return true;
-}
-
 /* A symbol's last tick counts until its commit, so this is 0 only when all is done. */
 uint64_t tv_past_to_send(const tickvol_feed *feed) {
     const uint64_t sent = feed->backfiller ? feed->backfiller->ticks_sent : 0;
     return feed->past - (sent ? sent - 1 : 0);
-}
-
-tickvol_status tickvol_feed_backfill(tickvol_feed *feed) {
-    tv_backfiller *self = feed->backfiller;
-    if (!self || !self->wants_step) {
-        const tickvol_status status = tickvol_feed_flush(feed);
-        if (status || !feed->past)
-            return status;
-        feed->backfiller->wants_step = true;
-    }
-    return tv_feed_pump(feed, 0);
 }

@@ -1,8 +1,10 @@
-#include "client/lib/feed_state.h"
+#include "client/lib/feed.h"
 
 #include "client/lib/backfill.h"
+#include "client/lib/backfiller.h"
 #include "client/lib/discovery.h"
 #include "client/lib/failure.h"
+#include "client/lib/pipeline.h"
 #include "proto/symbol.h"
 #include "proto/times.h"
 
@@ -51,6 +53,14 @@ void tickvol_feed_on_refusal(tickvol_feed *feed, tickvol_refusal_callback *callb
                              void *context) {
     feed->on_refusal = callback;
     feed->context = context;
+}
+
+tickvol_status tickvol_feed_set_backfill(tickvol_feed *feed, tickvol_backfill_mode mode) {
+    if (mode > TICKVOL_BACKFILL_HOLES || feed->queued || feed->backfiller)
+        return TV_CLIENT_FAIL(TICKVOL_INVALID,
+                              "give a feed one of the modes of backfill, once, before any tick");
+    feed->backfiller = tv_backfiller_create(mode);
+    return feed->backfiller ? TICKVOL_OK : TV_CLIENT_NO_MEMORY();
 }
 
 /* The pump runs before the tick is queued, so that a failed call can simply be made again. */
@@ -121,6 +131,17 @@ tickvol_status tickvol_feed_send(tickvol_feed *feed) {
 
 tickvol_status tickvol_feed_flush(tickvol_feed *feed) {
     feed->released = feed->queued;
+    return tv_feed_pump(feed, 0);
+}
+
+tickvol_status tickvol_feed_backfill(tickvol_feed *feed) {
+    tv_backfiller *self = feed->backfiller;
+    if (!self || !self->wants_step) {
+        const tickvol_status status = tickvol_feed_flush(feed);
+        if (status || !feed->past)
+            return status;
+        feed->backfiller->wants_step = true;
+    }
     return tv_feed_pump(feed, 0);
 }
 

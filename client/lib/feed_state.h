@@ -54,13 +54,3 @@ struct tickvol_feed {
     tv_batch batch;
     tickvol_message answer;
 };
-
-/* Queues a tick of any kind, as tickvol_feed_price does a price. It must have a seq. */
-tickvol_status tv_feed_tick(tickvol_feed *feed, const char *symbol, const tv_tick *tick);
-
-/* Sends what may go and takes answers, until at most `pending` ticks await one. Then goes on for as
- * long as that needs no waiting. */
-tickvol_status tv_feed_pump(tickvol_feed *feed, uint64_t pending);
-
-/* Whatever was unanswered will be sent again. */
-void tv_feed_note_loss(tickvol_feed *feed);

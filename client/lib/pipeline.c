@@ -1,6 +1,10 @@
-/* Moves a feed's ticks to the daemon, several batches at a time, and reads its answers. */
+#include "client/lib/pipeline.h"
+
 #include "client/lib/backfill.h"
+#include "client/lib/backfiller.h"
 #include "client/lib/failure.h"
+#include "client/lib/flights.h"
+#include "client/lib/routing.h"
 #include "proto/json_load.h"
 #include "proto/times.h"
 
@@ -9,40 +13,6 @@
 
 static const tv_queued_tick *tick_at(const tickvol_feed *feed, uint64_t number) {
     return &feed->ring[number % TICKVOL_FEED_WINDOW];
-}
-
-static uint64_t flight_count(const tickvol_feed *feed) {
-    return feed->next_id - feed->oldest_id;
-}
-
-static tv_batch_size *flight(tickvol_feed *feed, uint64_t id) {
-    return &feed->flights[id % TV_FEED_FLIGHTS];
-}
-
-static void rewind_to_unanswered(tickvol_feed *feed) {
-    if (feed->released < feed->sent)
-        feed->released = feed->sent;
-    feed->sent = feed->answered;
-    feed->oldest_id = feed->next_id;
-}
-
-static void halve_batches(tickvol_feed *feed) {
-    feed->batch_ticks = (flight(feed, feed->oldest_id)->ticks + 1) / 2;
-}
-
-void tv_feed_note_loss(tickvol_feed *feed) {
-    /* libzmq's answer to a frame over the daemon's limit is to hang up. That shows as a loss
-     * before any answer; a loss after one is a restart, and says nothing of the limit. */
-    if (feed->proven.ticks)
-        feed->batch_ticks = TV_FEED_BATCH;
-    else if (flight_count(feed))
-        halve_batches(feed);
-    feed->proven = (tv_batch_size){0};
-    if (feed->ever_sent < feed->sent)
-        feed->ever_sent = feed->sent;
-    rewind_to_unanswered(feed);
-    if (feed->backfiller)
-        tv_backfiller_note_loss(feed);
 }
 
 /* A feed that may backfill sends its first batch under the topic of backfills. A daemon that knows
@@ -61,10 +31,10 @@ static uint64_t ready(const tickvol_feed *feed) {
 }
 
 static bool may_send(tickvol_feed *feed) {
-    if (!feed->link.connected || flight_count(feed) == TV_FEED_FLIGHTS)
+    if (!feed->link.connected || tv_flight_count(feed) == TV_FEED_FLIGHTS)
         return false;
-    const tv_batch_size *last = flight(feed, feed->next_id - 1);
-    if (flight_count(feed) &&
+    const tv_batch_size *last = tv_flight(feed, feed->next_id - 1);
+    if (tv_flight_count(feed) &&
         (last->ticks > feed->proven.ticks || last->bytes > feed->proven.bytes))
         return false;
     return (feed->sent < feed->released && feed->sent < ready(feed)) ||
@@ -83,18 +53,18 @@ static tickvol_status send_batch(tickvol_feed *feed) {
     if (batch->frame.failed)
         return TV_CLIENT_NO_MEMORY();
     if (!batch->count) { /* they are done with once all before them are */
-        if (flight_count(feed))
-            flight(feed, feed->next_id - 1)->slots += slots;
+        if (tv_flight_count(feed))
+            tv_flight(feed, feed->next_id - 1)->slots += slots;
         else
             feed->answered += slots;
         feed->sent += slots;
     } else if (tv_link_request_on(&feed->link, feed->next_id,
                                   is_greeting(feed) ? TV_BACKFILL_TOPIC : NULL, batch->frame.data,
                                   batch->frame.size)) {
-        *flight(feed, feed->next_id++) = (tv_batch_size){batch->count, batch->frame.size, slots};
+        *tv_flight(feed, feed->next_id++) = (tv_batch_size){batch->count, batch->frame.size, slots};
         feed->sent += slots;
     } else {
-        tv_feed_note_loss(feed);
+        tv_note_loss(feed);
     }
     return TICKVOL_OK;
 }
@@ -113,7 +83,7 @@ static void note_refusal(tickvol_feed *feed, uint64_t number, const json_t *refu
 }
 
 static tickvol_status settle_batch(tickvol_feed *feed, const json_t *answer) {
-    const tv_batch_size size = *flight(feed, feed->oldest_id);
+    const tv_batch_size size = *tv_flight(feed, feed->oldest_id);
     const json_t *accepted = json_object_get(answer, "accepted");
     const json_t *refusals = json_object_get(answer, "rejected");
     if (!json_is_integer(accepted) ||
@@ -150,7 +120,7 @@ static bool take_greeting(tickvol_feed *feed, const json_t *answer) {
     feed->backfiller->is_greeted = true;
     feed->backfiller->is_empty = json_is_true(json_object_get(answer, "empty"));
     feed->ever_sent = 0;
-    rewind_to_unanswered(feed);
+    tv_flights_rewind(feed);
     return true;
 }
 
@@ -159,8 +129,9 @@ static tickvol_status judge_answer(tickvol_feed *feed) {
     if (feed->backfiller)
         feed->backfiller->was_put_off = false;
     if (is_routing(feed) && id & TV_COMMAND_ID)
-        return tv_take_command_answer(feed, id ^ TV_COMMAND_ID);
-    if (!flight_count(feed) || !tv_link_answers(&feed->answer.head, feed->oldest_id))
+        return id == TV_COMMAND_ID ? tv_take_part_answer(feed)
+                                   : tv_take_coverage_answer(feed, id ^ TV_COMMAND_ID);
+    if (!tv_flight_count(feed) || !tv_link_answers(&feed->answer.head, feed->oldest_id))
         return TV_CLIENT_FAIL(TICKVOL_FAILED, "the daemon at %s answered out of order",
                               feed->link.endpoint);
     const tickvol_status status = tv_received_verdict(&feed->answer);
@@ -168,11 +139,11 @@ static tickvol_status judge_answer(tickvol_feed *feed) {
         return TICKVOL_OK;
     if (!status)
         return settle_batch(feed, tv_received_tree(&feed->answer));
-    if (status != TICKVOL_REFUSED || flight_count(feed) > 1 ||
-        flight(feed, feed->oldest_id)->ticks == 1)
+    if (status != TICKVOL_REFUSED || tv_flight_count(feed) > 1 ||
+        tv_flight(feed, feed->oldest_id)->ticks == 1)
         return TV_CLIENT_FAIL(status, "%s took no ticks: %s", feed->link.endpoint, tickvol_error());
-    halve_batches(feed);
-    rewind_to_unanswered(feed);
+    tv_flights_halve(feed);
+    tv_flights_rewind(feed);
     return TICKVOL_OK;
 }
 
@@ -215,7 +186,7 @@ tickvol_status tv_feed_pump(tickvol_feed *feed, uint64_t pending) {
         if (satisfied && (status == TICKVOL_TIMEOUT || status == TICKVOL_INTERRUPTED))
             return TICKVOL_OK;
         if (!status && event == TV_LINK_DOWN)
-            tv_feed_note_loss(feed);
+            tv_note_loss(feed);
         if (!status && event == TV_LINK_READABLE) {
             status = take_answer(feed);
             if (!feed->backfiller || !feed->backfiller->was_put_off)

@@ -1,10 +1,9 @@
-#include "client/lib/backfill.h"
+#include "client/lib/routing.h"
 
+#include "client/lib/backfiller.h"
 #include "client/lib/failure.h"
-#include "proto/base/json.h"
 #include "proto/times.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -23,39 +22,6 @@ enum {
     "late: the symbol has fewer ticks than the file for that time; to replace them, tickvol "      \
     "remove it "                                                                                   \
     "and feed again"
-
-tickvol_status tickvol_feed_set_backfill(tickvol_feed *feed, tickvol_backfill_mode mode) {
-    if (mode > TICKVOL_BACKFILL_HOLES || feed->queued || feed->backfiller)
-        return TV_CLIENT_FAIL(TICKVOL_INVALID,
-                              "give a feed one of the modes of backfill, once, before any tick");
-    tv_backfiller *self = calloc(1, sizeof *self);
-    if (!self || !(self->index = json_object())) {
-        free(self);
-        return TV_CLIENT_NO_MEMORY();
-    }
-    self->mode = mode;
-    feed->backfiller = self;
-    return TICKVOL_OK;
-}
-
-void tv_backfiller_free(tv_backfiller *self) {
-    if (!self)
-        return;
-    for (size_t i = 0; i < tv_routed_count(self); i++)
-        tv_spooled_free(&tv_routed_at(self, i)->spooled);
-    json_decref(self->index);
-    tv_past_spool_close(&self->spool);
-    tv_bytes_free(&self->symbols);
-    tv_bytes_free(&self->request);
-    tv_bytes_free(&self->frame);
-    free(self);
-}
-
-void tv_backfiller_note_loss(tickvol_feed *feed) {
-    feed->backfiller->scanned = feed->routed;
-    feed->backfiller->lookups = 0;
-    feed->backfiller->is_waiting = false;
-}
 
 /* Leaves its index in last_found. NULL when out of memory. */
 static tv_routed_symbol *find(tv_backfiller *self, const tv_queued_tick *queued) {
@@ -182,10 +148,8 @@ tickvol_status tv_route_ticks(tickvol_feed *feed) {
     return status;
 }
 
-tickvol_status tv_take_command_answer(tickvol_feed *feed, uint64_t id) {
+tickvol_status tv_take_coverage_answer(tickvol_feed *feed, uint64_t id) {
     tv_backfiller *self = feed->backfiller;
-    if (id == 0)
-        return tv_take_part_answer(feed);
     if (id > tv_routed_count(self) || !self->lookups)
         return TV_CLIENT_FAIL(TICKVOL_FAILED, "%s answered what was not asked",
                               feed->link.endpoint);

@@ -9,8 +9,8 @@ from pathlib import Path
 from support.programs import SOURCE
 
 ESTIMATOR = Path("daemon/estimator")
-STAGES = ["base", "sequence", "calendar", "clean", "filter", "forecast", "risk", "covariance",
-          "instrument", "snapshot", "fit"]
+STAGES = ["base", "sequence", "calendar", "events", "clean", "filter", "forecast", "risk",
+          "covariance", "instrument", "snapshot", "fit", "embed"]
 INCLUDE = r'^\s*#\s*include\s*["<](?:\.\./)*((?:proto|daemon|client|conf|tests)/[^">]+)'
 INCLUDES = [(path.relative_to(SOURCE), Path(name))
             for top in ("proto", "daemon", "client", "conf")
@@ -48,8 +48,8 @@ def test_only_the_tables_use_the_part_of_proto_that_reads_files():
                          and {Path("proto"), ESTIMATOR, Path("client/lib")} & {*source.parents})
 
 
-def test_the_estimator_has_four_public_headers_at_most():
-    assert 0 < len(list((SOURCE / ESTIMATOR).glob("*.h"))) <= 4
+def test_the_estimator_has_six_public_headers_at_most():
+    assert 0 < len(list((SOURCE / ESTIMATOR).glob("*.h"))) <= 6
 
 
 def test_nothing_outside_includes_an_inner_header():

@@ -66,29 +66,7 @@ typedef struct {
     bool sparse_quotes;                      /* an empty side is one that has not changed */
 } tv_layout;
 
-/* Fails rather than guess. The layout must be freed even then. */
-bool tv_layout_infer(tv_layout *layout, tv_grid *grid, tv_context *context, tv_error *error);
 void tv_layout_free(tv_layout *layout);
-
-/* Its steps, in order. */
-bool tv_layout_find_time(tv_layout *layout, const tv_grid *grid, tv_context *context,
-                         tv_error *error);
-bool tv_layout_find_values(tv_layout *layout, const tv_grid *grid, tv_context *context,
-                           tv_error *error);
-bool tv_layout_find_symbols(tv_layout *layout, const tv_grid *grid, tv_context *context,
-                            tv_error *error);
-bool tv_layout_find_bars(tv_layout *layout, const tv_grid *grid, tv_context *context,
-                         tv_error *error);
-
-/* Parts of those. */
-bool tv_layout_check_time(const tv_time_layout *time, const tv_grid *grid, tv_context *context,
-                          tv_error *error);
-size_t tv_layout_named_symbol(const tv_layout *layout, const tv_grid *grid);
-bool tv_layout_check_one_series(const tv_layout *layout, const tv_grid *grid,
-                                const tv_reader_options *text, tv_error *error);
-void tv_layout_find_parts(tv_layout *layout, const tv_grid *grid);
-bool tv_layout_choose_parts(tv_layout *layout, const tv_grid *grid, const tv_reader_options *text,
-                            tv_error *error);
 
 bool tv_layout_is_time(const tv_layout *layout, size_t column);
 bool tv_layout_is_free(const tv_layout *layout, size_t column); /* no time, and no value so far */

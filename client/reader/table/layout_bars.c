@@ -1,6 +1,6 @@
-/* Decides whether rows of prices are bars. A bar revises one with the same time, and its range is
- * taken for a measure of variance, so trades and a ticker's snapshots must not pass for bars. */
-#include "client/reader/table/layout.h"
+#include "client/reader/table/layout_bars.h"
+
+#include "client/reader/table/layout_parts.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,6 +1,4 @@
-/* Finds the open, high, low and volume that go with a price: by name, by shape, or as the user
- * says. */
-#include "client/reader/table/layout.h"
+#include "client/reader/table/layout_parts.h"
 
 #include "client/reader/table/header.h"
 #include "client/reader/table/shape.h"

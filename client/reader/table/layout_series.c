@@ -1,5 +1,4 @@
-/* Refuses rows that are several series under one name. Their differences would pass for returns. */
-#include "client/reader/table/layout.h"
+#include "client/reader/table/layout_series.h"
 
 #include "proto/base/array.h"
 

@@ -1,6 +1,6 @@
-/* Finds a table's prices, quotes or returns where no name tells: by how the numbers behave. */
+#include "client/reader/table/layout_shapes.h"
+
 #include "client/reader/table/shape.h"
-#include "client/reader/table/value_search.h"
 
 #include <string.h>
 

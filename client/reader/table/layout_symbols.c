@@ -1,5 +1,6 @@
-/* Finds the column that says whose each row is. Missing one would mix several series into one. */
-#include "client/reader/table/layout.h"
+#include "client/reader/table/layout_symbols.h"
+
+#include "client/reader/table/layout_series.h"
 
 #include <math.h>
 #include <string.h>

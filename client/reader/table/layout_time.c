@@ -1,7 +1,7 @@
-/* Finds a table's time: which columns, and in what form. */
-#include "client/reader/table/layout.h"
+#include "client/reader/table/layout_time.h"
 
 #include "client/reader/table/digit_dates.h"
+#include "client/reader/table/layout_time_checks.h"
 #include "client/reader/table/time_survey.h"
 
 #include <string.h>

@@ -1,5 +1,4 @@
-/* What can be wrong with a table's time, once its columns are chosen. */
-#include "client/reader/table/layout.h"
+#include "client/reader/table/layout_time_checks.h"
 
 #include "client/reader/table/digit_dates.h"
 #include "client/reader/table/time_survey.h"

@@ -1,6 +1,7 @@
 #include "client/reader/table/sample.h"
 
 #include "client/reader/table/grid_build.h"
+#include "client/reader/table/inference.h"
 
 #include <stdlib.h>
 
