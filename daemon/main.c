@@ -95,7 +95,13 @@ static int dispatch(const tv_arguments *arguments, cli_words operands) {
     return misuse(error.message);
 }
 
+/* Null unless the system's LAPACK is OpenBLAS's, whose threads would compete with the ticks. With
+ * one from the start, a covariance that ends has no other count to put back while another runs. */
+extern void openblas_set_num_threads(int count) __attribute__((weak, visibility("default")));
+
 int main(int argc, char **argv) {
+    if (openblas_set_num_threads)
+        openblas_set_num_threads(1);
     tv_log_open();
     tv_arguments arguments = {0};
     cli_words operands = {0};

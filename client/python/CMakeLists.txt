@@ -3,17 +3,20 @@
 set(package ${CMAKE_BINARY_DIR}/python/tickvol)
 
 file(GLOB sources CONFIGURE_DEPENDS native/*.c)
-add_library(tickvol_python MODULE ${sources})
+add_library(tickvol_python MODULE ${sources} $<TARGET_OBJECTS:tv_embed>)
 target_link_libraries(tickvol_python PRIVATE tv_commands)
-# Only binding.h is exported, so that a libtickvol in the same process stays apart from ours.
-target_link_options(tickvol_python PRIVATE LINKER:--as-needed LINKER:--exclude-libs,ALL)
+# Only what Python calls is exported, and we call our own, so that a libtickvol or a
+# libtickvol-estimator in the same process stays apart from us.
+target_link_options(tickvol_python PRIVATE LINKER:--as-needed LINKER:--exclude-libs,ALL
+                    LINKER:-Bsymbolic)
 if(NOT TICKVOL_SANITIZE) # a sanitizer's own functions come with the program
   target_link_options(tickvol_python PRIVATE LINKER:--no-undefined)
 endif()
 set_target_properties(tickvol_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package}
                       COMPILE_WARNING_AS_ERROR ${TICKVOL_WERROR})
 
-file(GLOB files CONFIGURE_DEPENDS tickvol/*.py tickvol/py.typed native/binding.h)
+file(GLOB files CONFIGURE_DEPENDS tickvol/*.py tickvol/py.typed native/binding.h
+     ${PROJECT_SOURCE_DIR}/daemon/estimator/embed/tickvol_estimator.h)
 file(MAKE_DIRECTORY ${package})
 foreach(file ${files})
   get_filename_component(name ${file} NAME)

@@ -28,7 +28,7 @@ MODULES = {
     "expat": "libexpat1-dev", "glib-2.0": "libglib2.0-dev", "inih": "libinih-dev",
     "jansson": "libjansson-dev", "lapacke": "liblapacke-dev", "libarchive": "libarchive-dev",
     "libcrypto": "libssl-dev", "libwebsockets": "libwebsockets-dev", "libzmq": "libzmq3-dev",
-    "nlopt": "libnlopt-dev", "zlib": "zlib1g-dev"}
+    "nlopt": "libnlopt-dev", "uchardet": "libuchardet-dev", "zlib": "zlib1g-dev"}
 HEADERS = {"csv.h": "libcsv-dev"}  # of libraries that pkg-config does not know
 
 
@@ -77,6 +77,7 @@ class BuildLibrary(build_ext):  # type: ignore[misc]
         package.mkdir(parents=True, exist_ok=True)
         shutil.copy(built, package / f"{LIBRARY}.so")
         shutil.copy(HERE / "native" / "binding.h", package)
+        shutil.copy(ROOT / "daemon" / "estimator" / "embed" / "tickvol_estimator.h", package)
 
 
 class Wheel(bdist_wheel):  # type: ignore[misc]

@@ -14,6 +14,7 @@ add_custom_target(manuals ALL DEPENDS tickvold.8 tickvol.1 tickvol.bash)
 
 install(TARGETS tickvol tickvold)
 install(TARGETS libtickvol EXPORT tickvol)
+install(TARGETS libtickvol_estimator EXPORT tickvol-estimator)
 install(FILES ${here}/tickvol.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES ${here}/tickvold.8 DESTINATION ${CMAKE_INSTALL_MANDIR}/man8)
 install(FILES ${here}/tickvol.bash RENAME tickvol
@@ -26,10 +27,12 @@ install(FILES /usr/share/doc/libjs-dygraphs/copyright RENAME copyright.dygraphs 
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs TYPE DOC PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/conf/monitoring TYPE DOC)
 
-set(cmake_folder ${CMAKE_INSTALL_LIBDIR}/cmake/tickvol)
-install(EXPORT tickvol NAMESPACE tickvol:: FILE tickvol-config.cmake DESTINATION ${cmake_folder})
-write_basic_package_version_file(tickvol-config-version.cmake COMPATIBILITY SameMajorVersion)
-install(FILES ${here}/tickvol-config-version.cmake DESTINATION ${cmake_folder})
+foreach(name tickvol tickvol-estimator)
+  set(cmake_folder ${CMAKE_INSTALL_LIBDIR}/cmake/${name})
+  install(EXPORT ${name} NAMESPACE tickvol:: FILE ${name}-config.cmake DESTINATION ${cmake_folder})
+  write_basic_package_version_file(${name}-config-version.cmake COMPATIBILITY SameMajorVersion)
+  install(FILES ${here}/${name}-config-version.cmake DESTINATION ${cmake_folder})
+endforeach()
 
 configure_file(install_located.cmake.in install_located.cmake @ONLY)
 install(SCRIPT ${here}/install_located.cmake)
@@ -38,7 +41,7 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "tickvol")
 set(CPACK_PACKAGE_DESCRIPTION
     "A daemon that keeps a particle filter for each instrument of a tick feed and\n\
-publishes volatility estimates over ZeroMQ, with its client and C library.")
+publishes volatility estimates over ZeroMQ, with its client and C libraries.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION misc)

@@ -12,3 +12,4 @@ set_target_properties(tv_estimator PROPERTIES COMPILE_WARNING_AS_ERROR ${TICKVOL
 set_property(GLOBAL APPEND PROPERTY TV_LIBRARIES tv_estimator)
 
 add_subdirectory(fit)
+add_subdirectory(embed)

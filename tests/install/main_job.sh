@@ -1,6 +1,6 @@
 #!/bin/bash
 # Does the main job with installed programs, away from any checkout: main_job.sh PREFIX
-# Then builds the C example against the installed library in both documented ways, and runs it.
+# Then builds the C examples against the installed libraries in both documented ways, and runs them.
 set -euo pipefail
 
 prefix=$1
@@ -47,8 +47,21 @@ cmake -S "$examples" -B by-cmake -DCMAKE_PREFIX_PATH="$prefix" >/dev/null
 cmake --build by-cmake >/dev/null
 by-cmake/client "$feed" "$publish" | grep '^EXAMPLE .*%$'
 
+read -ra flags < <(pkg-config --cflags --libs tickvol-estimator)
+cc -std=c99 -pedantic -Wall -Werror "$examples/estimate.c" "${flags[@]}" -o estimate
+# The time and vol of each row, spelled one way.
+numbers() {
+    awk -F , 'NR == 1 { for (i = 1; i <= NF; i++) at[$i] = i; next }
+              { printf "%.6f %.17g\n", $at["time"], $at["vol"] }'
+}
+tickvol filter ticks.csv --format csv | numbers >filtered
+test -s filtered
+for program in ./estimate by-cmake/estimate; do
+    tail -n +2 ticks.csv | cut -d , -f 1,3 | "$program" SIM | numbers | cmp - filtered
+done
+
 for page in man1/tickvol.1 man8/tickvold.8; do
     compgen -G "$prefix/share/man/$page*" >/dev/null
 done
 test -s "$prefix/share/bash-completion/completions/tickvol"
-echo "the programs and the library in $prefix work"
+echo "the programs and the libraries in $prefix work"

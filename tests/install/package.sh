@@ -20,7 +20,7 @@ package=$("$here/../../run" package)
 check_dependencies() {
     local depends file library owner
     depends=$(dpkg-deb --field "$package" Depends)
-    for file in /usr/bin/tickvol /usr/bin/tickvold /usr/lib/*/libtickvol.so.1; do
+    for file in /usr/bin/tickvol /usr/bin/tickvold /usr/lib/*/libtickvol{,-estimator}.so.1; do
         for library in $(objdump -p "$file" | awk '$1 == "NEEDED" { print $2 }'); do
             owner=$(dpkg-query --search "*/$(uname -m)-*/$library" | head -n 1 | cut -d : -f 1)
             if [[ ", $depends," != *", $owner"[\ ,]* ]]; then

@@ -1,5 +1,5 @@
-/* All that Python calls. cffi reads this file at import, less the lines that begin with #, so it
- * holds only plain declarations. No function calls back into Python. */
+/* All that Python calls, other than tickvol_estimator.h. cffi reads both at import, less the lines
+ * that begin with #, so they hold only plain declarations. No function calls back into Python. */
 #pragma once
 
 #include <stdbool.h>
@@ -66,25 +66,6 @@ tv_py_bytes tv_py_call_messages(const tv_py_call *call); /* as client/cli/frame/
 size_t tv_py_call_row_count(const tv_py_call *call);
 size_t tv_py_call_column_count(const tv_py_call *call);
 tv_py_column tv_py_call_column(const tv_py_call *call, size_t index); /* no name: it is unused */
-
-/* Instruments. Each of these first empties the call, which can so be used again. */
-
-typedef struct tv_instrument tv_instrument;
-
-int tv_py_instrument_create(tv_py_call *call, const char *symbol, const char **settings,
-                            size_t count, tv_instrument **instrument);
-int tv_py_instrument_load(tv_py_call *call, const char *symbol, const char *snapshot, size_t size,
-                          tv_instrument **instrument);
-void tv_py_instrument_destroy(tv_instrument *instrument);
-/* `tick` is a JSON message. The output is the estimate, if the tick made an update. */
-int tv_py_instrument_update(tv_py_call *call, tv_instrument *instrument, const char *symbol,
-                            const char *tick, size_t size);
-/* Each gives its result as the output, which is empty if there is none yet. */
-int tv_py_instrument_estimate(tv_py_call *call, const tv_instrument *instrument,
-                              const char *symbol);
-int tv_py_instrument_risk(tv_py_call *call, const tv_instrument *instrument, const char *symbol);
-int tv_py_instrument_save(tv_py_call *call, const tv_instrument *instrument);
-const char *tv_py_instrument_settings(const tv_instrument *instrument);
 
 /* The daemon. */
 

@@ -47,7 +47,6 @@ void tv_py_call_destroy(tv_py_call *call) {
     tv_bytes_free(&call->host.output);
     tv_bytes_free(&call->host.messages);
     tv_py_table_free(&call->table);
-    tv_tick_list_free(&call->decoded);
     free(call);
 }
 
@@ -120,21 +119,11 @@ tv_py_flag tv_py_find_flag(const char *command, const char *name) {
     return TV_PY_NO_FLAG;
 }
 
-/* A covariance matrix puts OpenBLAS on one thread, and numpy may share that library, so its own
- * number is put back. These are null under any other LAPACK. */
-extern int openblas_get_num_threads(void) __attribute__((weak, visibility("default")));
-extern void openblas_set_num_threads(int count) __attribute__((weak, visibility("default")));
-
 int tv_py_run(tv_py_call *call, const char *command, int count, char **words) {
     tv_py_enter(call);
     const cli_command *found = find_command(command);
-    const int threads = found == &cli_covariance_command && openblas_get_num_threads
-                            ? openblas_get_num_threads()
-                            : 0;
     const int status =
         found ? cli_run(found, count, words) : cli_misuse("unknown command %s", command);
-    if (threads > 1)
-        openblas_set_num_threads(threads);
     if (found == &cli_filter_command && !call->table.row_count)
         tv_py_table_name_estimates(&call->table);
     return tv_py_leave(call, status);

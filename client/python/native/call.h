@@ -3,7 +3,6 @@
 
 #include "client/cli/frame/host.h"
 #include "client/python/native/table.h"
-#include "proto/message.h"
 
 #include <locale.h>
 
@@ -11,7 +10,6 @@ struct tv_py_call {
     cli_host host; /* first, so that its callbacks can find the call */
     locale_t plain_locale, callers_locale;
     tv_py_table table;
-    tv_tick_list decoded;
     /* The rows of tv_py_call_extend that are still to come, and the one before them. */
     const int64_t *times_ns;
     const double *prices;

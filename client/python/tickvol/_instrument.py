@@ -1,4 +1,4 @@
-"""One symbol's estimator, a tick at a time."""
+"""One symbol's estimator, a tick at a time: the C library of tickvol_estimator.h."""
 from __future__ import annotations
 
 import datetime
@@ -11,9 +11,9 @@ from typing import Any, Callable
 import numpy as np
 import pandas as pd
 
-from ._native import Call, Texts, ffi, from_c, lib, to_c
+from ._native import Texts, ffi, from_c, lib, to_c
 from ._options import assignments
-from ._records import Estimate, Risk, decode
+from ._records import Estimate, Kind, Risk, decode
 
 BAR_PARTS = ("open", "high", "low", "volume")
 OTHER_FIELDS = {"bid", "ask", "return", "dt", "seq", "bar", "spot", "strike", "expiry", "rate",
@@ -38,6 +38,16 @@ def plain(value: object) -> object:
 ENCODER = json.JSONEncoder(default=plain, separators=(",", ":"))
 
 
+def check(status: int, context: str = "") -> None:
+    """Raises the failure of the call that this thread has just made, if it failed."""
+    if not status:
+        return
+    message = from_c(lib.tickvol_estimator_error())
+    if message == "out of memory":  # also as the reason for refusing a tick
+        raise MemoryError
+    raise ValueError(context + message)
+
+
 class Instrument:
     """The estimator of one symbol, exactly as the daemon runs it.
 
@@ -53,19 +63,28 @@ class Instrument:
 
     def __init__(self, symbol: str, **settings: object) -> None:
         texts = Texts(assignments(settings))
-        self._make(symbol, lib.tv_py_instrument_create, texts.array, texts.count)
+        check(self._make(symbol, lib.tickvol_estimator_create, texts.array, texts.count))
 
-    def _make(self, symbol: str, maker: Callable[..., int], *arguments: object) -> None:
+    def _make(self, symbol: str, maker: Callable[..., int], *arguments: object) -> int:
         if not isinstance(symbol, str):
             raise ValueError(f"a symbol is text, not {symbol!r}")
-        call, made = Call(), ffi.new("tv_instrument **")
-        call(maker, to_c(symbol), *arguments, made)
-        self._handle = ffi.gc(made[0], lib.tv_py_instrument_destroy)
-        self._symbol, self._call, self._lock = to_c(symbol), call, threading.Lock()
+        self._symbol, made = to_c(symbol), ffi.new("tickvol_estimator **")
+        status = maker(self._symbol, *arguments, made)
+        self._handle = ffi.gc(made[0], lib.tickvol_estimator_destroy)
+        self._answer = ffi.new("tickvol_estimator_answer **")
+        self._lock = threading.RLock()  # C runs without the GIL
+        return status
 
-    def _use(self, function: Callable[..., int], *arguments: object) -> bytes:
-        with self._lock:  # C runs without the GIL
-            return self._call(function, self._handle, *arguments)
+    def _ask(self, question: Callable[..., int], kind: type[Kind]) -> Kind | None:
+        with self._lock:
+            status = question(self._handle, self._answer)
+            if status == lib.TICKVOL_ESTIMATOR_NOT_YET:
+                return None
+            check(status)
+            text = lib.tickvol_estimator_answer_json(self._answer[0])
+            if not text:
+                raise MemoryError
+            return decode(ffi.string(text), kind)
 
     def update(self, time: object, price: object = None, **fields: object) -> Estimate | None:
         """Takes one tick. Returns the new estimate, or None if the tick made no update.
@@ -87,8 +106,9 @@ class Instrument:
             message = ENCODER.encode(tick).encode()
         except TypeError as error:
             raise ValueError(str(error)) from None
-        output = self._use(lib.tv_py_instrument_update, self._symbol, message, len(message))
-        return decode(output, Estimate) if output else None
+        with self._lock:
+            check(lib.tickvol_estimator_push_json(self._handle, message, len(message)))
+            return self.estimate if lib.tickvol_estimator_updated(self._handle) else None
 
     @property
     def symbol(self) -> str:
@@ -97,23 +117,24 @@ class Instrument:
     @property
     def settings(self) -> dict[str, str]:
         """Every setting, with the defaults filled in."""
-        lines = from_c(lib.tv_py_instrument_settings(self._handle)).splitlines()
+        lines = from_c(lib.tickvol_estimator_settings(self._handle)).splitlines()
         return {key: value for key, _, value in (line.partition("=") for line in lines)}
 
     @property
     def estimate(self) -> Estimate | None:
         """That of the latest update, or None before the first."""
-        output = self._use(lib.tv_py_instrument_estimate, self._symbol)
-        return decode(output, Estimate) if output else None
+        return self._ask(lib.tickvol_estimator_estimate, Estimate)
 
     @property
     def risk(self) -> Risk | None:
         """Value at risk as of the latest update, or None before the first."""
-        output = self._use(lib.tv_py_instrument_risk, self._symbol)
-        return decode(output, Risk) if output else None
+        return self._ask(lib.tickvol_estimator_risk, Risk)
 
     def __reduce__(self) -> tuple[Callable[..., Instrument], tuple[str, bytes]]:
-        return restore, (self.symbol, self._use(lib.tv_py_instrument_save))
+        snapshot, size = ffi.new("void **"), ffi.new("size_t *")
+        with self._lock:
+            check(lib.tickvol_estimator_save(self._handle, snapshot, size))
+            return restore, (self.symbol, bytes(ffi.buffer(snapshot[0], size[0])))
 
     def __repr__(self) -> str:
         estimate = self.estimate
@@ -142,5 +163,6 @@ def restore(symbol: str, snapshot: bytes) -> Instrument:
     if not isinstance(snapshot, bytes):
         raise ValueError("cannot restore the instrument: the pickle holds no snapshot")
     instrument = Instrument.__new__(Instrument)
-    instrument._make(symbol, lib.tv_py_instrument_load, snapshot, len(snapshot))
+    check(instrument._make(symbol, lib.tickvol_estimator_load, snapshot, len(snapshot)),
+          "cannot restore the instrument: ")
     return instrument

@@ -21,7 +21,8 @@ WAKE_S = 0.1  # the longest that a wait keeps Python from acting on Ctrl-C
 STOP_S = 1.0  # how long interrupted work is waited for; after that it ends in the background
 
 ffi: Any = cffi.FFI()
-ffi.cdef(re.sub(r"^#.*", "", (HERE / "binding.h").read_text(), flags=re.M))
+for header in "binding.h", "tickvol_estimator.h":
+    ffi.cdef(re.sub(r"^#ifdef __cplusplus\n.*\n|^#.*", "", (HERE / header).read_text(), flags=re.M))
 try:
     lib: Any = ffi.dlopen(str(LIBRARY), ffi.RTLD_NOW | ffi.RTLD_NODELETE)
 except OSError as error:

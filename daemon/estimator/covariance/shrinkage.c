@@ -192,15 +192,24 @@ static void scale_to_factor(double *vectors, const double *values, size_t n, dou
             vectors[k * n + i] *= scale[i];
 }
 
-/* Null unless the system's LAPACK is OpenBLAS's, whose threads would compete with the ticks and
- * round differently for each count of cores. */
+/* Null unless the system's LAPACK is OpenBLAS's, which rounds differently for each count of
+ * threads. Its OpenMP build takes the count from the calling thread, so it is set here. The program
+ * around us may share the library, so its own count is put back. */
+extern int openblas_get_num_threads(void) __attribute__((weak, visibility("default")));
 extern void openblas_set_num_threads(int count) __attribute__((weak, visibility("default")));
+
+/* Returns the count that there was. */
+static int set_blas_threads(int count) {
+    if (!openblas_get_num_threads || !openblas_set_num_threads)
+        return 1;
+    const int before = openblas_get_num_threads();
+    openblas_set_num_threads(count);
+    return before;
+}
 
 /* The matrix is symmetric, so LAPACK's columns are our rows, and nothing is transposed. The
  * workspace is ours, since LAPACKE prints to standard output when it cannot get its own. */
 static bool decompose(double *matrix, size_t n, double *values, tv_error *error) {
-    if (openblas_set_num_threads)
-        openblas_set_num_threads(1);
     const size_t reals = LAPACK_REALS * n, integers = LAPACK_INTEGERS * n;
     double *work = malloc((reals + n * n) * sizeof *work);
     lapack_int *indices = malloc((integers + 2 * n) * sizeof *indices);
@@ -209,10 +218,13 @@ static bool decompose(double *matrix, size_t n, double *values, tv_error *error)
         const lapack_int size = (lapack_int)n;
         double *copy = memcpy(work + reals, matrix, n * n * sizeof *matrix);
         lapack_int found;
+        const int threads = set_blas_threads(1);
         ok = LAPACKE_dsyevr_work(LAPACK_COL_MAJOR, 'V', 'A', 'L', size, copy, size, 0, 0, 0, 0, 0,
                                  &found, values, matrix, size, indices + integers, work,
                                  (lapack_int)reals, indices, (lapack_int)integers) == 0 ||
              TV_FAIL(error, TV_ERR_INVALID, "LAPACK found no eigenvalues for these symbols");
+        if (threads > 1)
+            set_blas_threads(threads);
     }
     free(work);
     free(indices);

@@ -1,0 +1,88 @@
+/* Answers, read by the names of the published messages. A new field there needs nothing here. */
+#include "daemon/estimator/embed/failure.h"
+#include "daemon/estimator/embed/state.h"
+#include "proto/encode.h"
+#include "proto/estimate_fields.h"
+#include "proto/json_load.h"
+
+#include <math.h>
+#include <string.h>
+
+static tickvol_estimator_status give(const tickvol_estimator *estimator, bool exists,
+                                     tickvol_estimator_answer *fresh,
+                                     tickvol_estimator_answer **answer) {
+    tv_bytes_clear(&fresh->json);
+    json_decref(fresh->tree);
+    fresh->tree = NULL;
+    *answer = exists ? fresh : NULL;
+    return exists ? TICKVOL_ESTIMATOR_OK
+                  : tv_embed_fail(TICKVOL_ESTIMATOR_NOT_YET,
+                                  tv_instrument_lack(estimator->instrument));
+}
+
+tickvol_estimator_status tickvol_estimator_estimate(tickvol_estimator *estimator,
+                                                    tickvol_estimator_answer **answer) {
+    tickvol_estimator_answer *fresh = &estimator->estimate;
+    return give(estimator, tv_instrument_estimate(estimator->instrument, &fresh->estimate), fresh,
+                answer);
+}
+
+tickvol_estimator_status tickvol_estimator_risk(tickvol_estimator *estimator,
+                                                tickvol_estimator_answer **answer) {
+    tickvol_estimator_answer *fresh = &estimator->risk;
+    return give(estimator, tv_instrument_risk(estimator->instrument, &fresh->risk), fresh, answer);
+}
+
+const char *tickvol_estimator_warning(tickvol_estimator *estimator) {
+    return tv_instrument_misses_hours(estimator->instrument, false, estimator->warning)
+               ? estimator->warning
+               : NULL;
+}
+
+const char *tickvol_estimator_answer_json(tickvol_estimator_answer *answer) {
+    tv_bytes *json = &answer->json;
+    if (!json->size || json->failed) {
+        tv_bytes_clear(json);
+        if (answer->is_risk)
+            tv_encode_risk(json, answer->symbol, &answer->risk);
+        else
+            tv_encode_estimate(json, answer->symbol, &answer->estimate);
+        tv_put_u8(json, '\0');
+    }
+    return json->failed ? NULL : (const char *)json->data;
+}
+
+static const json_t *value_at(tickvol_estimator_answer *answer, const char *path) {
+    const char *json = tickvol_estimator_answer_json(answer);
+    if (json && !answer->tree)
+        answer->tree = json_loads(json, JSON_DECODE_INT_AS_REAL, NULL);
+    return answer->tree ? tv_json_follow(answer->tree, path) : NULL;
+}
+
+static const tv_column *plain_number_named(const char *name) {
+    for (const tv_column *const *field = tv_estimate_published; *field; field++)
+        if ((*field)->type == TV_COLUMN_NUMBER && strcmp((*field)->name, name) == 0)
+            return *field;
+    return NULL;
+}
+
+double tickvol_estimator_answer_number(tickvol_estimator_answer *answer, const char *path) {
+    /* A program may want `vol` at every update, which should not cost a parse. */
+    const tv_column *field = answer->is_risk ? NULL : plain_number_named(path);
+    if (field)
+        return tv_column_is_given(field, &answer->estimate)
+                   ? TV_COLUMN_VALUE(double, field, &answer->estimate)
+                   : NAN;
+    const json_t *value = value_at(answer, path);
+    if (json_is_boolean(value))
+        return json_is_true(value);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+const char *tickvol_estimator_answer_text(tickvol_estimator_answer *answer, const char *path) {
+    return json_string_value(value_at(answer, path));
+}
+
+int64_t tickvol_estimator_answer_time_ns(const tickvol_estimator_answer *answer) {
+    return answer->is_risk ? answer->risk.time_ns : answer->estimate.time_ns;
+}
