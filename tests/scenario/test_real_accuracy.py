@@ -1,4 +1,4 @@
-"""With no settings, forecasts on real markets beat hindsight GARCH and are never behind EWMA."""
+"""With no settings, forecasts on real markets are as good as docs/accuracy.md says."""
 from statistics import median
 
 from support.exact import json_lines
@@ -12,6 +12,6 @@ def test_the_median_file_beats_garch_and_none_is_behind_ewma():
     for path in paths:
         loss = {row["name"]: row["excess_qlike"]
                 for row in json_lines("compare", path, {}, "--symbol", "X", "--model", "auto")}
-        assert loss["auto"] <= loss["RiskMetrics EWMA"] + 0.03, path.name
+        assert loss["auto"] <= loss["RiskMetrics EWMA"] + 0.003, path.name
         ours.append(loss["auto"])
-    assert len(ours) >= 10 and median(ours) <= 0
+    assert len(ours) == 14 and median(ours) <= -0.019

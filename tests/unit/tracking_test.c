@@ -1,11 +1,12 @@
-/* The default model follows volatility that changes, and says how sure it is. */
+/* The default model follows volatility that changes, and says how sure it is. The limits on its
+ * speed and its band are the figures of docs/accuracy.md, as they are rounded there. */
 #include "tests/unit/check.h"
 #include "tests/unit/market.h"
 
 #include <math.h>
 #include <stdio.h>
 
-static void doubles_within_a_minute_when_volatility_quadruples(UNUSED_STATE) {
+static void doubles_within_27_s_when_volatility_quadruples(UNUSED_STATE) {
     double slowest_s = 0;
     for (unsigned short seed = 1; seed <= 10; seed++) {
         market m = market_open(seed);
@@ -19,7 +20,7 @@ static void doubles_within_a_minute_when_volatility_quadruples(UNUSED_STATE) {
         tv_instrument_destroy(instrument);
     }
     print_message("slowest: %.0f s\n", slowest_s);
-    assert_between(slowest_s, 0, 60);
+    assert_between(slowest_s, 0, 27.5);
 }
 
 /* Log variance is an Ornstein-Uhlenbeck process. A `bar_s` of 0 means bouncing trades. */
@@ -52,17 +53,17 @@ static double coverage(double life_s, double sd, double bar_s, double length_s) 
 
 static void band_holds_the_truth_nine_times_in_ten(UNUSED_STATE) {
     const double day = 86400;
-    assert_between(coverage(600, 0.7, 0, day / 2), 0.85, 0.95);
-    assert_between(coverage(3600, 0.7, 0, day), 0.85, 0.95);
-    assert_between(coverage(day, 1, 0, 3 * day), 0.85, 0.95);
-    assert_between(coverage(day / 4, 0.8, 60, 10 * day), 0.85, 0.95);
-    assert_between(coverage(40 * day, 0.8, day, 4000 * day), 0.85, 0.95);
+    assert_between(coverage(600, 0.7, 0, day / 2), 0.865, 0.945);
+    assert_between(coverage(3600, 0.7, 0, day), 0.865, 0.945);
+    assert_between(coverage(day, 1, 0, 3 * day), 0.865, 0.945);
+    assert_between(coverage(day / 4, 0.8, 60, 10 * day), 0.865, 0.945);
+    assert_between(coverage(40 * day, 0.8, day, 4000 * day), 0.865, 0.945);
 }
 
 /* It takes over a day of trades to learn that volatility barely moves from one window to the next.
  * This holds the known excess until then from growing. */
 static void band_errs_wide_at_first_when_volatility_is_slow(UNUSED_STATE) {
-    assert_between(coverage(86400, 1, 0, 86400), 0.9, 0.965);
+    assert_between(coverage(86400, 1, 0, 86400), 0.945, 0.955);
 }
 
 /* Thirty moves in a minute, each far beyond what the cleaner allows a tick, so that the first alone
@@ -188,7 +189,7 @@ static void absolute_changes_shrug_off_an_early_stray(UNUSED_STATE) {
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(doubles_within_a_minute_when_volatility_quadruples),
+        cmocka_unit_test(doubles_within_27_s_when_volatility_quadruples),
         cmocka_unit_test(band_holds_the_truth_nine_times_in_ten),
         cmocka_unit_test(band_errs_wide_at_first_when_volatility_is_slow),
         cmocka_unit_test(follows_a_crash),
