@@ -98,7 +98,7 @@ static void judge(tv_portfolio_alerts *all, watched *one, const tv_options *opti
     const tv_moment moment = {limit > 0 ? one->time_ns : now_ns,
                               limit > 0 && tv_is_historic(one->time_ns, TV_PERIOD_DAILY_S, now_ns)};
     if (!tv_condition_step(&one->state, CONDITION,
-                           tv_standing_above(&core->config->options, limit, loss), moment))
+                           tv_threshold_side_above(&core->config->options, limit, loss), moment))
         return;
     save(all);
     const tv_alert_facts alert = {.kind = TV_ALERT_VAR_ABOVE,

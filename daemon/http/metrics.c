@@ -2,6 +2,7 @@
  * The main thread answers both by itself, unless symbols have gauges of their own. */
 #include "daemon/core/health.h"
 #include "daemon/estimator/settings.h"
+#include "daemon/http/metric_family.h"
 #include "daemon/http/response.h"
 #include "daemon/runtime/counters.h"
 #include "proto/base/format.h"
@@ -10,12 +11,6 @@
 
 #include <inttypes.h>
 #include <math.h>
-
-void tv_put_metric_family(tv_bytes *out, const char *name, const char *suffix, const char *type,
-                          const char *help) {
-    tv_put_format(out, "# HELP tickvol_%s%s %s\n# TYPE tickvol_%s%s %s\n", name, suffix, help, name,
-                  suffix, type);
-}
 
 static void put_gauge(tv_bytes *out, const char *name, const char *help, double value) {
     tv_put_metric_family(out, name, "", "gauge", help);

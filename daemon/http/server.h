@@ -57,8 +57,6 @@ enum MHD_Result tv_http_command(tv_exchange *exchange, const char *command);
 tv_handler tv_http_trails, tv_http_alerts;
 /* metrics.c */
 tv_handler tv_http_metrics, tv_http_health;
-void tv_put_metric_family(tv_bytes *out, const char *name, const char *suffix, const char *type,
-                          const char *help);
 /* symbol_metrics.c: adds to the body, and answers later. */
 tv_handler tv_http_add_symbol_metrics;
 /* streams.c */

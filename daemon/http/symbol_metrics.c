@@ -1,6 +1,7 @@
 /* The gauges of the symbols that metrics.symbols chooses. The shards read them, ahead of their
  * ticks, and the main thread writes them out. */
 #include "daemon/alert/message.h"
+#include "daemon/http/metric_family.h"
 #include "daemon/http/response.h"
 #include "daemon/shard/shard.h"
 #include "proto/base/array.h"

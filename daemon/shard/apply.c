@@ -142,7 +142,7 @@ static bool apply_item(slice *s, tv_tick_batch_item *item) {
         return false;
     }
     tv_journal_writer_tick(&s->shard->journal_writer, s->last_entry, &item->tick);
-    tv_idle_sweep_saw_tick(s->shard, s->last_entry);
+    tv_shard_saw_tick(s->shard, s->last_entry);
     report_undoing(s->last_entry, &item->tick);
     tv_hours_warning_review(s->last_entry);
     if (updated) {

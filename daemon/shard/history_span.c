@@ -46,7 +46,7 @@ bool tv_history_span_take_row(tv_history_span *span, const tv_instrument *instru
 }
 
 /* Of a span that reaches back before the time, only the last update can be told apart. That is
- * the one that a revised bar replaces, and a wild time leaps over many spans. */
+ * the one that a revised bar replaces, and a leap passes over many spans. */
 void tv_history_span_undo(tv_history_span *span, int64_t after_ns) {
     if (!span->open || span->last_ns <= after_ns)
         return;

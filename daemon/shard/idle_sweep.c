@@ -20,21 +20,6 @@ enum {
     CLOCK_EVERY = 64,
 };
 
-static void set_stale(tv_shard *shard, tv_entry *entry, bool stale) {
-    entry->stale = stale;
-    tv_gauge_move(TV_SYMBOLS_STALE, stale ? 1 : -1);
-    tv_emitter_announce(&shard->emitter, entry, stale ? TV_EVENT_STALE : TV_EVENT_FRESH);
-}
-
-void tv_idle_sweep_saw_tick(tv_shard *shard, tv_entry *entry) {
-    tv_idle_sweep *idle_sweep = &shard->idle_sweep;
-    entry->seen_ns = shard->now_ns;
-    if (entry->stale)
-        set_stale(shard, entry, false);
-    idle_sweep->next_due_ns = 0;
-    idle_sweep->due_ns = tv_earlier(idle_sweep->due_ns, shard->now_ns + idle_sweep->period_ns);
-}
-
 static int64_t stale_span_ns(const tv_options *options, const tv_entry *entry) {
     if (options->idle.stale_after_ns)
         return options->idle.stale_after_ns;
@@ -78,7 +63,7 @@ static void watch_silence(tv_shard *shard, tv_entry *entry, int64_t span_ns) {
 static void inspect(tv_shard *shard, tv_entry *entry) {
     const tv_options *options = tv_config_options_for(shard->config, "idle", entry->symbol);
     if (!entry->stale && has_passed(shard, entry->seen_ns, stale_span_ns(options, entry)))
-        set_stale(shard, entry, true);
+        tv_shard_set_stale(shard, entry, true);
     if (entry->stale && !entry->silent &&
         tv_config_options_for(shard->config, "alert", entry->symbol)->alert.stale)
         watch_silence(shard, entry, stale_span_ns(options, entry));

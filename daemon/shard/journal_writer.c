@@ -131,7 +131,7 @@ static bool put_snapshot(tv_journal_writer *journal_writer, tv_entry *entry,
                                .seen_ns =
                                    tv_time_now_ns() - (tv_monotonic_now_ns() - entry->seen_ns)};
     memcpy(label.symbol, entry->symbol, entry->length);
-    for (int copies = is_break ? TV_SLOTS : 1; copies > 0; copies--) {
+    for (int copies = is_break ? TV_SNAPSHOT_SLOTS : 1; copies > 0; copies--) {
         label.slot = entry->next_slot;
         if (!tv_write_snapshot(write, &label, snapshot))
             return false;

@@ -3,7 +3,7 @@
  *
  * When the store's queue is full, or memory is short, a tick is applied but not recorded. Its
  * symbol is then `unjournaled`: nothing more is recorded for it, and no waiter of this shard goes,
- * until a snapshot has covered the gap. */
+ * until a snapshot has covered the hole. */
 #pragma once
 
 #include "daemon/config/options.h"

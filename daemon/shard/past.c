@@ -119,7 +119,7 @@ static void put_history(const tv_past *past, tv_past_piece *piece, tv_history_ch
     out->failed |= piece->rows.failed;
 }
 
-/* The holes come first, since the gaps that the past brings may push theirs out of memory. */
+/* The holes come first, since only so many are remembered, and the past may bring its own. */
 tv_instrument *tv_past_merge(tv_past *past, const tv_instrument *live, const char *symbol,
                              tv_bytes *history) {
     tv_instrument *merged = tv_instrument_clone(live);

@@ -77,17 +77,17 @@ static bool load_symbol(void *context, const char *symbol, tv_error *error) {
     restorer *r = context;
     if (!tv_shard_owns(r->shard, symbol))
         return true;
-    tv_snapshot_label labels[TV_SLOTS];
+    tv_snapshot_label labels[TV_SNAPSHOT_SLOTS];
     size_t count = 0;
     bool damaged = false;
-    for (unsigned slot = 0; slot < TV_SLOTS; slot++)
+    for (unsigned slot = 0; slot < TV_SNAPSHOT_SLOTS; slot++)
         if (tv_store_read_label(r->reader, symbol, slot, &labels[count], error))
             count++;
         else if (error->code != TV_ERR_NOT_FOUND &&
                  !(damaged = is_damage(symbol, error) && keep_unlabelled(r, &labels[count], error)))
             return false;
 
-    const size_t newest = count == TV_SLOTS && labels[1].position > labels[0].position;
+    const size_t newest = count == TV_SNAPSHOT_SLOTS && labels[1].position > labels[0].position;
     for (size_t i = 0; i < count; i++) {
         const tv_snapshot_label *label = &labels[newest ^ i];
         tv_entry *entry = load_snapshot(r, label, error);
@@ -105,7 +105,7 @@ static bool load_symbol(void *context, const char *symbol, tv_error *error) {
             return false;
         entry->next_slot = (uint8_t)(label->slot ^ 1);
         set_seen(r, entry, label->seen_ns);
-        if (damaged || (count < TV_SLOTS && label->position + 1 < r->journal.saved_before))
+        if (damaged || (count < TV_SNAPSHOT_SLOTS && label->position + 1 < r->journal.saved_before))
             r->journal.saved_before = 0;
         /* Its other snapshot may need any row up to this one, or need mending. */
         if (r->journal.first <= label->position)
@@ -257,7 +257,7 @@ static bool save_asides(tv_shard *shard, tv_error *error) {
         tv_write *write = saved->failed ? NULL : tv_journal_writer_write(writer);
         tv_snapshot_label label = {.position = tv_store_last_position(writer->store)};
         memcpy(label.symbol, aside->symbol, sizeof label.symbol);
-        for (; label.slot < TV_SLOTS; label.slot++)
+        for (; label.slot < TV_SNAPSHOT_SLOTS; label.slot++)
             if (!write || !tv_write_snapshot(write, &label, saved))
                 return TV_FAIL_MEMORY(error);
         tv_journal_writer_submit(writer);

@@ -6,16 +6,6 @@
 
 enum { TASK_SLICE_US = 1000, BACKGROUND_JOB_SLICE_US = 200 };
 
-static void start_slice(tv_shard *shard, int64_t length_us) {
-    shard->now_ns = tv_monotonic_now_ns();
-    shard->slice_end_ns = shard->now_ns + length_us * 1000;
-}
-
-bool tv_shard_out_of_time(tv_shard *shard) {
-    shard->now_ns = tv_monotonic_now_ns();
-    return shard->now_ns >= shard->slice_end_ns;
-}
-
 static void finish_part(tv_waiter *waiter, bool durable) {
     tv_task *task = TV_OWNER(waiter, tv_part, waiter)->task;
     if (!durable)
@@ -41,7 +31,7 @@ static bool run_part(tv_shard *shard, tv_part *part) {
 
 /* True if there may be more to do. */
 static bool run_task_queue(tv_shard *shard, tv_task_queue *task_queue) {
-    start_slice(shard, TASK_SLICE_US);
+    tv_shard_start_slice(shard, TASK_SLICE_US);
     do {
         tv_link *link = task_queue->unfinished ? NULL : tv_queue_pop(&task_queue->queue);
         if (link)
@@ -71,9 +61,9 @@ int64_t tv_shard_step(void *context) {
     const bool more_in_order = run_task_queue(shard, &shard->in_order);
     if (shard->broken)
         return TV_NEVER;
-    start_slice(shard, more_in_order ? TASK_SLICE_US : BACKGROUND_JOB_SLICE_US);
+    tv_shard_start_slice(shard, more_in_order ? TASK_SLICE_US : BACKGROUND_JOB_SLICE_US);
     tv_emitter_work(&shard->emitter, shard->now_ns, shard->slice_end_ns);
-    start_slice(shard, BACKGROUND_JOB_SLICE_US);
+    tv_shard_start_slice(shard, BACKGROUND_JOB_SLICE_US);
     tv_idle_sweep_work(shard);
     tv_shard_retry_asides(shard);
     tv_saver_work(&shard->saver, shard->now_ns, shard->slice_end_ns);
@@ -87,7 +77,7 @@ static bool run_here(tv_shard *shard, tv_task_queue *task_queue, tv_part *part) 
     const bool is_next = !task_queue->unfinished && tv_queue_count(&task_queue->queue) == 0;
     int64_t due_ns = TV_NEVER;
     if (is_next) {
-        start_slice(shard, 2 * shard->small_work_us);
+        tv_shard_start_slice(shard, 2 * shard->small_work_us);
         if (!run_part(shard, part))
             task_queue->unfinished = part;
         due_ns = tv_earlier(settle(shard), task_queue->unfinished ? 0 : TV_NEVER);

@@ -46,21 +46,21 @@ static inline size_t tv_route(uint32_t hash, size_t shard_count) {
     return (size_t)((uint64_t)hash * shard_count >> 32);
 }
 
-/* scheduler.c */
-int64_t tv_shard_step(void *context);
-/* `here`: the part is small, so the caller runs it itself if the shard is idle. */
-void tv_shard_submit(tv_shard *shard, tv_task *task, bool here);
+/* Each of these files calls only those above it. */
+
+/* slice.c */
+void tv_shard_start_slice(tv_shard *shard, int64_t length_us);
+
+/* staleness.c */
+void tv_shard_set_stale(tv_shard *shard, tv_entry *entry, bool stale);
+void tv_shard_saw_tick(tv_shard *shard, tv_entry *entry);
 
 /* symbols.c: takes over the instrument, which replaces that of a symbol that is there. Gives NULL
  * for want of memory, as it does for a NULL instrument. `has_place`: the caller has added the
  * symbol to places_taken, and hands that over too. */
 tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrument, bool has_place);
 
-/* apply.c: a task's `run`, for a batch. */
-bool tv_shard_apply(tv_task *task, tv_shard *shard);
-
 /* idle_sweep.c */
-void tv_idle_sweep_saw_tick(tv_shard *shard, tv_entry *entry);
 void tv_idle_sweep_work(tv_shard *shard);
 
 /* loading.c */
@@ -70,5 +70,13 @@ tv_verdict tv_shard_hold_tick(tv_shard *shard, tv_aside *aside, const tv_tick *t
 void tv_shard_retry_asides(tv_shard *shard);
 int64_t tv_shard_asides_due_ns(const tv_shard *shard);
 
+/* apply.c: a task's `run`, for a batch. */
+bool tv_shard_apply(tv_task *task, tv_shard *shard);
+
 /* restore.c */
 bool tv_shard_restore(tv_shard *shard, tv_error *error);
+
+/* scheduler.c */
+int64_t tv_shard_step(void *context);
+/* `here`: the part is small, so the caller runs it itself if the shard is idle. */
+void tv_shard_submit(tv_shard *shard, tv_task *task, bool here);

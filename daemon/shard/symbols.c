@@ -82,7 +82,7 @@ tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrumen
     }
     entry->jumps = tv_instrument_describe(instrument).jumps;
     entry->silent = tv_instrument_alerts(instrument)->raised[TV_CONDITION_SILENT];
-    tv_idle_sweep_saw_tick(shard, entry);
+    tv_shard_saw_tick(shard, entry);
     tv_hours_warning_review(entry);
     return entry;
 }

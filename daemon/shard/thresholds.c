@@ -13,31 +13,31 @@ bool tv_is_historic(int64_t time_ns, double period_s, int64_t wall_ns) {
 }
 
 /* The lifting of a threshold clears its alert at once. */
-static const tv_standing LIFTED = {.back = true};
+static const tv_threshold_side LIFTED = {.back = true};
 
-tv_standing tv_standing_above(const tv_options *options, double limit, double value) {
+tv_threshold_side tv_threshold_side_above(const tv_options *options, double limit, double value) {
     const bool back = value <= limit * (1 - options->alert.hysteresis);
-    return limit > 0 ? (tv_standing){value > limit, back, options->alert.for_ns} : LIFTED;
+    return limit > 0 ? (tv_threshold_side){value > limit, back, options->alert.for_ns} : LIFTED;
 }
 
-static tv_standing standing_below(const tv_options *options, double limit, double value) {
+static tv_threshold_side side_below(const tv_options *options, double limit, double value) {
     const bool back = value >= limit * (1 + options->alert.hysteresis);
-    return limit > 0 ? (tv_standing){value < limit, back, options->alert.for_ns} : LIFTED;
+    return limit > 0 ? (tv_threshold_side){value < limit, back, options->alert.for_ns} : LIFTED;
 }
 
 /* Those who ignore historic alerts are told, once the ticks are live, what those have changed. */
-bool tv_condition_step(tv_alert_state *state, tv_condition condition, tv_standing standing,
+bool tv_condition_step(tv_alert_state *state, tv_condition condition, tv_threshold_side side,
                        tv_moment moment) {
     bool *raised = &state->raised[condition], *told_live = &state->told_live[condition];
     int64_t *since_ns = &state->since_ns[condition];
-    const bool turning = *raised ? standing.back : standing.beyond;
+    const bool turning = *raised ? side.back : side.beyond;
     if (turning && (!state->turning[condition] || moment.time_ns < *since_ns))
         *since_ns = moment.time_ns;
     const bool turns =
-        turning && (uint64_t)moment.time_ns - (uint64_t)*since_ns >= (uint64_t)standing.for_ns;
+        turning && (uint64_t)moment.time_ns - (uint64_t)*since_ns >= (uint64_t)side.for_ns;
     state->turning[condition] = turning && !turns;
     *raised ^= turns;
-    const bool is_owed = !moment.historic && *told_live != *raised && (!*raised || standing.beyond);
+    const bool is_owed = !moment.historic && *told_live != *raised && (!*raised || side.beyond);
     if (is_owed)
         *told_live = *raised;
     return turns || is_owed;
@@ -78,15 +78,15 @@ static void watch_levels(const tv_options *options, tv_emitter *emitter, const t
     double percentile = 0;
     const bool is_unknown =
         options->alert.percentile_above > 0 && !tv_instrument_percentile(instrument, &percentile);
-    const tv_standing standings[TV_CONDITION_SILENT] = {
-        tv_standing_above(options, options->alert.vol_above, level.vol),
-        standing_below(options, options->alert.vol_below, level.vol),
-        is_unknown ? (tv_standing){0}
-                   : tv_standing_above(options, options->alert.percentile_above, percentile)};
+    const tv_threshold_side sides[TV_CONDITION_SILENT] = {
+        tv_threshold_side_above(options, options->alert.vol_above, level.vol),
+        side_below(options, options->alert.vol_below, level.vol),
+        is_unknown ? (tv_threshold_side){0}
+                   : tv_threshold_side_above(options, options->alert.percentile_above, percentile)};
     tv_alert_state *state = tv_instrument_alerts(entry->instrument);
     tv_estimate estimate;
     for (tv_condition each = 0; each < TV_CONDITION_SILENT; each++)
-        if (tv_condition_step(state, each, standings[each], moment) && emitter &&
+        if (tv_condition_step(state, each, sides[each], moment) && emitter &&
             tv_instrument_estimate(instrument, &estimate))
             announce(emitter, entry->symbol, each, state->raised[each], moment.historic, &estimate);
 }

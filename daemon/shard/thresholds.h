@@ -12,7 +12,7 @@
 typedef struct {
     bool beyond, back;
     int64_t for_ns;
-} tv_standing;
+} tv_threshold_side;
 
 typedef struct {
     int64_t time_ns;
@@ -23,9 +23,10 @@ typedef struct {
 /* Whether a tick lies far behind the wall clock. `period_s` is that of its bars, or 0. */
 bool tv_is_historic(int64_t time_ns, double period_s, int64_t wall_ns);
 
-tv_standing tv_standing_above(const tv_options *options, double limit, double value); /* 0: off */
+tv_threshold_side tv_threshold_side_above(const tv_options *options, double limit,
+                                          double value); /* 0: off */
 /* True if the condition's state must now be told. */
-bool tv_condition_step(tv_alert_state *state, tv_condition condition, tv_standing standing,
+bool tv_condition_step(tv_alert_state *state, tv_condition condition, tv_threshold_side side,
                        tv_moment moment);
 
 /* After each accepted tick. `emitter` is NULL in a replay. `wall_ns` is when the tick came, or 0

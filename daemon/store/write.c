@@ -63,7 +63,8 @@ static bool reserve(tv_bytes *bytes, size_t size) {
 }
 
 bool tv_write_reserve(tv_write *write, size_t snapshot_size, size_t history_size) {
-    return reserve(&write->changes, TV_SLOTS * (sizeof(tv_change_header) + snapshot_size)) &&
+    return reserve(&write->changes,
+                   TV_SNAPSHOT_SLOTS * (sizeof(tv_change_header) + snapshot_size)) &&
            reserve(&write->history, history_size);
 }
 

@@ -10,7 +10,7 @@
 #define TV_NO_POSITION UINT64_MAX
 
 /* Each symbol has two slots for snapshots, which take turns. */
-enum { TV_SLOTS = 2 };
+enum { TV_SNAPSHOT_SLOTS = 2 };
 
 typedef struct {
     char symbol[TV_SYMBOL_MAX + 1];

@@ -24,7 +24,7 @@ from support.web import WebDaemon
 SECONDS = float(os.environ.get("TICKVOL_SOAK_SECONDS", 0))
 SEED = int(os.environ.get("TICKVOL_SOAK_SEED", 1))
 SYMBOLS = [f"S{i}" for i in range(20)]
-BATCH_TICKS, BATCH_GAP_S = 50, 0.05
+BATCH_TICKS, BATCH_PAUSE_S = 50, 0.05
 HTTP_CONNECTIONS = 16
 LEAST_ROUNDS = 2  # in each third
 POOLS_KB = 4096  # buffers that are kept for reuse, and the page cache, fill by up to half of this
@@ -68,7 +68,7 @@ class Soak:
             self.twin.feed(self.unanswered[-1])
             while self.feeder.poll(0):
                 self.take_answer()
-            time.sleep(BATCH_GAP_S if SECONDS else 0)
+            time.sleep(BATCH_PAUSE_S if SECONDS else 0)
             self.feeder.send(encode(self.unanswered[-1]))
 
     def settle(self):
