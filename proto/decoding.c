@@ -18,7 +18,7 @@ tv_decoded_tick *tv_decoding_add(tv_decoding *job) {
     return out;
 }
 
-bool tv_decoding_add_fields(tv_decoding *job, const tv_field fields[TV_FIELD_COUNT]) {
+bool tv_decoding_add_fields(tv_decoding *job, const tv_field_value fields[TV_FIELD_ID_COUNT]) {
     tv_decoded_tick *out = tv_decoding_add(job);
     if (out)
         tv_tick_from_fields(fields, &job->options, job->arrival_ns, out);

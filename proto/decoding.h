@@ -13,7 +13,7 @@ typedef struct {
 
 /* A zeroed, accepted tick at the end of the list. NULL, with the error set, past a limit. */
 tv_decoded_tick *tv_decoding_add(tv_decoding *job);
-bool tv_decoding_add_fields(tv_decoding *job, const tv_field fields[TV_FIELD_COUNT]);
+bool tv_decoding_add_fields(tv_decoding *job, const tv_field_value fields[TV_FIELD_ID_COUNT]);
 
 bool tv_is_batch(const char *payload, size_t size);
 bool tv_decode_batch(tv_decoding *job);

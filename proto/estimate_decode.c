@@ -60,7 +60,7 @@ static bool read_field(const json_t *root, const tv_column *field, tv_decoded_es
         break;
     case TV_COLUMN_TIME: {
         char spare[TV_NUMBER_SIZE];
-        const tv_field time = tv_field_from_json(value, spare);
+        const tv_field_value time = tv_field_from_json(value, spare);
         return tv_time_parse(time.text, time.length, TV_UNIT_S, place);
     }
     case TV_COLUMN_FLAG:

@@ -24,24 +24,26 @@ const char *tv_field_name(tv_field_id id) {
 
 tv_field_id tv_field_find(const char *name, size_t length) {
     TV_TICK_FIELDS(TRY)
-    return TV_FIELD_COUNT;
+    return TV_FIELD_ID_COUNT;
 }
 
 tv_field_id tv_bar_field_find(const char *name, size_t length) {
     TV_BAR_FIELDS(TRY)
-    return TV_FIELD_COUNT;
+    return TV_FIELD_ID_COUNT;
 }
 
 #undef TRY
 
-tv_field tv_field_from_json(const json_t *value, char spare[TV_NUMBER_SIZE]) {
+tv_field_value tv_field_from_json(const json_t *value, char spare[TV_NUMBER_SIZE]) {
     if (json_is_string(value))
-        return (tv_field){json_string_value(value), json_string_length(value), TV_VALUE_STRING};
+        return (tv_field_value){json_string_value(value), json_string_length(value),
+                                TV_VALUE_STRING};
     /* tv_json_load lets through at most 15 digits, so this is the decimal that was sent. */
     if (json_is_number(value))
-        return (tv_field){spare, tv_format_double(spare, json_number_value(value)),
-                          TV_VALUE_NUMBER};
-    return (tv_field){.kind = !value || json_is_null(value) ? TV_VALUE_ABSENT : TV_VALUE_OTHER};
+        return (tv_field_value){spare, tv_format_double(spare, json_number_value(value)),
+                                TV_VALUE_NUMBER};
+    return (tv_field_value){.kind =
+                                !value || json_is_null(value) ? TV_VALUE_ABSENT : TV_VALUE_OTHER};
 }
 
 bool tv_refuse_tick(tv_decoded_tick *out, tv_verdict verdict, const char *reason) {
@@ -60,7 +62,7 @@ bool tv_name_tick(tv_decoded_tick *out, const char *symbol, size_t length) {
     return true;
 }
 
-static tv_field trimmed(tv_field field) {
+static tv_field_value trimmed(tv_field_value field) {
     while (field.length && (field.text[0] == ' ' || field.text[0] == '\t')) {
         field.text++;
         field.length--;
@@ -70,11 +72,11 @@ static tv_field trimmed(tv_field field) {
     return field;
 }
 
-static bool is_word(tv_field field, const char *word) {
+static bool is_word(tv_field_value field, const char *word) {
     return field.length == strlen(word) && strncasecmp(field.text, word, field.length) == 0;
 }
 
-static bool spells_not_finite(tv_field field) {
+static bool spells_not_finite(tv_field_value field) {
     if (field.length && (field.text[0] == '-' || field.text[0] == '+')) {
         field.text++;
         field.length--;
@@ -82,11 +84,11 @@ static bool spells_not_finite(tv_field field) {
     return is_word(field, "nan") || is_word(field, "inf") || is_word(field, "infinity");
 }
 
-static bool read_number(const tv_field *fields, tv_field_id id, double *value,
+static bool read_number(const tv_field_value *fields, tv_field_id id, double *value,
                         tv_decoded_tick *out) {
     if (!fields[id].kind)
         return tv_refuse_tick(out, TV_MALFORMED, known[id].missing);
-    const tv_field field = trimmed(fields[id]);
+    const tv_field_value field = trimmed(fields[id]);
     const bool parsed = tv_decimal_parse(field.text, field.length, value);
     if (parsed && isfinite(*value)) {
         *value += 0.0; /* one zero, whichever way it was spelled */
@@ -99,11 +101,11 @@ static bool read_number(const tv_field *fields, tv_field_id id, double *value,
 
 #define TIME_FORMS " is not RFC 3339 or Unix time within the years 1678 to 2261"
 
-static bool read_time(const tv_field *fields, tv_field_id id, tv_time_unit unit, int64_t *time_ns,
-                      tv_decoded_tick *out) {
+static bool read_time(const tv_field_value *fields, tv_field_id id, tv_time_unit unit,
+                      int64_t *time_ns, tv_decoded_tick *out) {
     if (!fields[id].kind)
         return tv_refuse_tick(out, TV_MALFORMED, known[id].missing);
-    const tv_field field = trimmed(fields[id]);
+    const tv_field_value field = trimmed(fields[id]);
     if (tv_time_parse(field.text, field.length, unit, time_ns))
         return true;
     if (spells_not_finite(field))
@@ -123,7 +125,7 @@ static bool to_count(tv_decimal number, int64_t *count) {
            !__builtin_mul_overflow(number.digits, tv_powers_of_ten[number.exponent], count);
 }
 
-static bool read_seq(tv_field field, tv_decoded_tick *out) {
+static bool read_seq(tv_field_value field, tv_decoded_tick *out) {
     out->tick.has_seq = field.kind != TV_VALUE_ABSENT;
     if (!out->tick.has_seq)
         return true;
@@ -135,7 +137,8 @@ static bool read_seq(tv_field field, tv_decoded_tick *out) {
     return tv_refuse_tick(out, TV_MALFORMED, "seq is not a whole number from 0 to 2^63 - 1");
 }
 
-static bool read_symbol(tv_field field, const tv_decode_options *options, tv_decoded_tick *out) {
+static bool read_symbol(tv_field_value field, const tv_decode_options *options,
+                        tv_decoded_tick *out) {
     if (field.kind == TV_VALUE_STRING)
         return tv_name_tick(out, field.text, field.length);
     if (field.kind)
@@ -145,13 +148,13 @@ static bool read_symbol(tv_field field, const tv_decode_options *options, tv_dec
     return tv_refuse_tick(out, TV_MALFORMED, known[TV_FIELD_SYMBOL].missing);
 }
 
-static bool read_option_type(tv_field type, tv_decoded_tick *out) {
+static bool read_option_type(tv_field_value type, tv_decoded_tick *out) {
     out->tick.option.is_call = is_word(type, "call") || is_word(type, "c");
     return out->tick.option.is_call || is_word(type, "put") || is_word(type, "p") ||
            tv_refuse_tick(out, TV_MALFORMED, "an option's type must be \"call\" or \"put\"");
 }
 
-static double number_or_nan(tv_field field) {
+static double number_or_nan(tv_field_value field) {
     double value;
     field = trimmed(field);
     return field.length && tv_decimal_parse(field.text, field.length, &value) && isfinite(value)
@@ -159,7 +162,7 @@ static double number_or_nan(tv_field field) {
                : (double)NAN;
 }
 
-static bool read_word(const tv_field *fields, const tv_tick_word *word, tv_time_unit unit,
+static bool read_word(const tv_field_value *fields, const tv_tick_word *word, tv_time_unit unit,
                       tv_decoded_tick *out) {
     void *value = tv_tick_word_in(&out->tick, word);
     switch (word->type) {
@@ -177,7 +180,8 @@ static bool read_word(const tv_field *fields, const tv_tick_word *word, tv_time_
     return true;
 }
 
-static bool read_observation(const tv_field *fields, tv_time_unit unit, tv_decoded_tick *out) {
+static bool read_observation(const tv_field_value *fields, tv_time_unit unit,
+                             tv_decoded_tick *out) {
     const tv_tick_form *form = tv_tick_form_of(fields);
     if (!form)
         return tv_refuse_tick(out, TV_MALFORMED,
@@ -192,7 +196,7 @@ static bool read_observation(const tv_field *fields, tv_time_unit unit, tv_decod
 }
 
 /* Until a day's first trade, feeds fill the price with 0, a blank or the largest double. */
-static void prefer_quote_to_placeholder(const tv_field *fields, tv_decoded_tick *out) {
+static void prefer_quote_to_placeholder(const tv_field_value *fields, tv_decoded_tick *out) {
     const double price = number_or_nan(fields[TV_FIELD_PRICE]);
     if (price != 0 && fabs(price) < DBL_MAX / 2) /* that half allows for fewer digits */
         return;
@@ -207,8 +211,9 @@ static void prefer_quote_to_placeholder(const tv_field *fields, tv_decoded_tick 
     out->tick.quote.ask = ask;
 }
 
-void tv_tick_from_fields(const tv_field fields[TV_FIELD_COUNT], const tv_decode_options *options,
-                         int64_t arrival_ns, tv_decoded_tick *out) {
+void tv_tick_from_fields(const tv_field_value fields[TV_FIELD_ID_COUNT],
+                         const tv_decode_options *options, int64_t arrival_ns,
+                         tv_decoded_tick *out) {
     out->tick.time_ns = arrival_ns;
     if (!read_symbol(fields[TV_FIELD_SYMBOL], options, out))
         return;

@@ -15,7 +15,7 @@ const char *tv_json_element_end(const char *at, const char *end) {
     return at;
 }
 
-static const char *scan_string(const char *at, const char *end, tv_field *field) {
+static const char *scan_string(const char *at, const char *end, tv_field_value *field) {
     if (at == end || *at != '"')
         return NULL;
     const char *text = ++at;
@@ -30,7 +30,7 @@ static const char *scan_string(const char *at, const char *end, tv_field *field)
             return NULL;
         at += size;
     }
-    *field = (tv_field){text, (size_t)(at - text), TV_VALUE_STRING};
+    *field = (tv_field_value){text, (size_t)(at - text), TV_VALUE_STRING};
     return at < end ? at + 1 : NULL;
 }
 
@@ -42,7 +42,7 @@ static const char *scan_digits(const char *at, const char *end) {
     return at > first ? at : NULL;
 }
 
-static const char *scan_number(const char *at, const char *end, tv_field *field) {
+static const char *scan_number(const char *at, const char *end, tv_field_value *field) {
     const char *text = at;
     at += *at == '-';
     at = at < end && *at == '0' ? at + 1 : scan_digits(at, end);
@@ -53,7 +53,7 @@ static const char *scan_number(const char *at, const char *end, tv_field *field)
         at = scan_digits(at + (at < end && (*at == '-' || *at == '+')), end);
     }
     if (at)
-        *field = (tv_field){text, (size_t)(at - text), TV_VALUE_NUMBER};
+        *field = (tv_field_value){text, (size_t)(at - text), TV_VALUE_NUMBER};
     return at;
 }
 
@@ -62,18 +62,18 @@ static const char *scan_word(const char *at, const char *end, const char *word) 
     return (size_t)(end - at) >= length && memcmp(at, word, length) == 0 ? at + length : NULL;
 }
 
-static const char *scan_value(const char *at, const char *end, tv_field *field) {
+static const char *scan_value(const char *at, const char *end, tv_field_value *field) {
     if (at == end)
         return NULL;
     switch (*at) {
     case '"':
         return scan_string(at, end, field);
     case 'n':
-        *field = (tv_field){.kind = TV_VALUE_ABSENT};
+        *field = (tv_field_value){.kind = TV_VALUE_ABSENT};
         return scan_word(at, end, "null");
     case 't':
     case 'f':
-        *field = (tv_field){.kind = TV_VALUE_OTHER};
+        *field = (tv_field_value){.kind = TV_VALUE_OTHER};
         return scan_word(at, end, *at == 't' ? "true" : "false");
     default:
         return scan_number(at, end, field);
@@ -81,7 +81,7 @@ static const char *scan_value(const char *at, const char *end, tv_field *field) 
 }
 
 /* From before a member's name to the start of its value. */
-static const char *scan_name(const char *at, const char *end, tv_field *name) {
+static const char *scan_name(const char *at, const char *end, tv_field_value *name) {
     at = scan_string(tv_json_skip_space(at, end), end, name);
     if (!at)
         return NULL;
@@ -89,24 +89,25 @@ static const char *scan_name(const char *at, const char *end, tv_field *name) {
     return at < end && *at == ':' ? tv_json_skip_space(at + 1, end) : NULL;
 }
 
-static const char *scan_field(const char *at, const char *end, tv_field_id id, tv_field *fields) {
-    tv_field unknown;
-    at = scan_value(at, end, id < TV_FIELD_COUNT ? &fields[id] : &unknown);
+static const char *scan_field(const char *at, const char *end, tv_field_id id,
+                              tv_field_value *fields) {
+    tv_field_value unknown;
+    at = scan_value(at, end, id < TV_FIELD_ID_COUNT ? &fields[id] : &unknown);
     return at ? tv_json_skip_space(at, end) : NULL;
 }
 
 /* The value of `bar`. Of several members with one name the last counts, as in jansson. */
-static const char *scan_bar(const char *at, const char *end, tv_field *fields) {
-    memset(fields + TV_FIELD_IN_BAR, 0, (TV_FIELD_COUNT - TV_FIELD_IN_BAR) * sizeof *fields);
+static const char *scan_bar(const char *at, const char *end, tv_field_value *fields) {
+    memset(fields + TV_FIELD_IN_BAR, 0, (TV_FIELD_ID_COUNT - TV_FIELD_IN_BAR) * sizeof *fields);
     const bool is_object = at < end && *at == '{';
-    fields[TV_FIELD_BAR] = (tv_field){.kind = is_object ? TV_VALUE_OTHER : TV_VALUE_ABSENT};
+    fields[TV_FIELD_BAR] = (tv_field_value){.kind = is_object ? TV_VALUE_OTHER : TV_VALUE_ABSENT};
     if (!is_object)
-        return scan_field(at, end, TV_FIELD_COUNT, fields);
+        return scan_field(at, end, TV_FIELD_ID_COUNT, fields);
     const char *first = tv_json_skip_space(at + 1, end);
     if (first < end && *first == '}')
         return tv_json_skip_space(first + 1, end);
     do {
-        tv_field name;
+        tv_field_value name;
         at = scan_name(at + 1, end, &name);
         if (at)
             at = scan_field(at, end, tv_bar_field_find(name.text, name.length), fields);
@@ -114,8 +115,8 @@ static const char *scan_bar(const char *at, const char *end, tv_field *fields) {
     return at && at < end && *at == '}' ? tv_json_skip_space(at + 1, end) : NULL;
 }
 
-static const char *scan_member(const char *at, const char *end, tv_field *fields) {
-    tv_field name;
+static const char *scan_member(const char *at, const char *end, tv_field_value *fields) {
+    tv_field_value name;
     at = scan_name(at, end, &name);
     if (!at)
         return NULL;
@@ -123,10 +124,11 @@ static const char *scan_member(const char *at, const char *end, tv_field *fields
     return id == TV_FIELD_BAR ? scan_bar(at, end, fields) : scan_field(at, end, id, fields);
 }
 
-const char *tv_json_scan_flat(const char *at, const char *end, tv_field fields[TV_FIELD_COUNT]) {
+const char *tv_json_scan_flat(const char *at, const char *end,
+                              tv_field_value fields[TV_FIELD_ID_COUNT]) {
     if (at == end || *at != '{')
         return NULL;
-    memset(fields, 0, TV_FIELD_COUNT * sizeof *fields);
+    memset(fields, 0, TV_FIELD_ID_COUNT * sizeof *fields);
     do
         at = scan_member(at + 1, end, fields);
     while (at && at < end && *at == ',');

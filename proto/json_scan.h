@@ -37,4 +37,5 @@ const char *tv_json_element_end(const char *at, const char *end);
 /* The fast path: an object whose members are all numbers, true, false, null or strings without
  * escapes, but for `bar`, which may be such an object itself. Returns just past it, or NULL for
  * anything else, which is then jansson's to judge. */
-const char *tv_json_scan_flat(const char *at, const char *end, tv_field fields[TV_FIELD_COUNT]);
+const char *tv_json_scan_flat(const char *at, const char *end,
+                              tv_field_value fields[TV_FIELD_ID_COUNT]);

@@ -13,12 +13,12 @@ enum { CONDITIONS_MAX = 8 };
 static const char separators[] = " \t\r\n,";
 
 typedef struct {
-    tv_condition items[CONDITIONS_MAX];
+    tv_match_rule items[CONDITIONS_MAX];
     size_t count;
 } conditions;
 
 struct tv_mapping {
-    tv_selector fields[TV_FIELD_COUNT], each, id;
+    tv_selector fields[TV_FIELD_ID_COUNT], each, id;
     const char *within_each; /* the rest of the path, after a step that is * */
     conditions wheres, skips;
     char text[]; /* cut into the pieces that the above point to */
@@ -28,8 +28,8 @@ static bool parse_condition(conditions *list, const char *key, char *text, tv_er
     if (list->count == CONDITIONS_MAX)
         return TV_FAIL(error, TV_ERR_LIMIT, "a mapping takes at most %d %s entries", CONDITIONS_MAX,
                        key);
-    tv_condition *added = &list->items[list->count++];
-    return tv_condition_parse(text, added, error) &&
+    tv_match_rule *added = &list->items[list->count++];
+    return tv_match_rule_parse(text, added, error) &&
            (added->values || added->subject.pattern ||
             TV_FAIL(error, TV_ERR_INVALID,
                     "%s needs PATH:VALUE or PATH~PATTERN, as in %s=type:trade", key, key));
@@ -37,16 +37,17 @@ static bool parse_condition(conditions *list, const char *key, char *text, tv_er
 
 #define TICK_KEY(id, name) name,
 #define BAR_KEY(id, name) "bar." name,
-static const char *const keys[TV_FIELD_COUNT] = {TV_TICK_FIELDS(TICK_KEY) TV_BAR_FIELDS(BAR_KEY)};
+static const char *const keys[TV_FIELD_ID_COUNT] = {TV_TICK_FIELDS(TICK_KEY)
+                                                        TV_BAR_FIELDS(BAR_KEY)};
 
 static bool refuse_key(const char *key, tv_error *error) {
     const tv_field_id in_bar = tv_bar_field_find(key, strlen(key));
-    if (in_bar < TV_FIELD_COUNT)
+    if (in_bar < TV_FIELD_ID_COUNT)
         return TV_FAIL(error, TV_ERR_INVALID,
                        "a mapping has no key \"%s\": if each message is a bar, write %s", key,
                        keys[in_bar]);
     tv_nearest nearest = {.word = key};
-    for (tv_field_id id = 0; id < TV_FIELD_COUNT; id++)
+    for (tv_field_id id = 0; id < TV_FIELD_ID_COUNT; id++)
         tv_nearest_offer(&nearest, keys[id]);
     tv_nearest_offer(&nearest, "each");
     tv_nearest_offer(&nearest, "where");
@@ -57,7 +58,7 @@ static bool refuse_key(const char *key, tv_error *error) {
 }
 
 static tv_selector *selector_named(tv_mapping *mapping, const char *key) {
-    for (tv_field_id id = 0; id < TV_FIELD_COUNT; id++)
+    for (tv_field_id id = 0; id < TV_FIELD_ID_COUNT; id++)
         if (strcmp(key, keys[id]) == 0)
             return &mapping->fields[id];
     if (strcmp(key, "id") == 0)
@@ -107,7 +108,7 @@ static bool complete(tv_mapping *mapping, tv_error *error) {
         return TV_FAIL(error, TV_ERR_INVALID, "a mapping needs both bid and ask, or neither");
     if (mapping->each.from > TV_FROM_ROOT)
         return TV_FAIL(error, TV_ERR_INVALID, "each must be a path to an array");
-    for (tv_field_id id = TV_FIELD_IN_BAR; id < TV_FIELD_COUNT; id++)
+    for (tv_field_id id = TV_FIELD_IN_BAR; id < TV_FIELD_ID_COUNT; id++)
         if (fields[id].from && !fields[TV_FIELD_BAR].from)
             mapping->fields[TV_FIELD_BAR] = (tv_selector){TV_FROM_CONSTANT, "yes", NULL};
     default_to_own_name(mapping, TV_FIELD_SYMBOL);
@@ -149,7 +150,7 @@ void tv_mapping_destroy(tv_mapping *mapping) {
 bool tv_mapping_enters_by_position(const tv_mapping *mapping) {
     if (mapping->each.from)
         return tv_json_path_is_positional(mapping->each.text);
-    for (tv_field_id id = 0; id < TV_FIELD_COUNT; id++) {
+    for (tv_field_id id = 0; id < TV_FIELD_ID_COUNT; id++) {
         const tv_selector *field = &mapping->fields[id];
         if ((field->from == TV_FROM_ITEM || field->from == TV_FROM_ROOT) &&
             tv_json_path_is_positional(field->text))
@@ -165,7 +166,7 @@ bool tv_mapping_identifies(const tv_mapping *mapping) {
 static size_t count_holding(const conditions *list, const tv_scope *in) {
     size_t count = 0;
     for (size_t i = 0; i < list->count; i++)
-        count += tv_condition_holds(in, &list->items[i]);
+        count += tv_match_rule_holds(in, &list->items[i]);
     return count;
 }
 
@@ -173,10 +174,10 @@ static bool decode_item(tv_decoding *job, const tv_scope *in) {
     const tv_mapping *mapping = job->options.mapping;
     if (count_holding(&mapping->wheres, in) < mapping->wheres.count)
         return true;
-    tv_field fields[TV_FIELD_COUNT];
-    char spare[TV_FIELD_COUNT][TV_NUMBER_SIZE];
-    for (tv_field_id id = 0; id < TV_FIELD_COUNT; id++)
-        fields[id] = tv_select(in, &mapping->fields[id], spare[id]);
+    tv_field_value fields[TV_FIELD_ID_COUNT];
+    char spare[TV_FIELD_ID_COUNT][TV_NUMBER_SIZE];
+    for (tv_field_id id = 0; id < TV_FIELD_ID_COUNT; id++)
+        fields[id] = tv_selector_read(in, &mapping->fields[id], spare[id]);
     if (!fields[TV_FIELD_PRICE].kind && !fields[TV_FIELD_BID].kind && !fields[TV_FIELD_ASK].kind &&
         !fields[TV_FIELD_RETURN].kind)
         return true;
@@ -188,7 +189,7 @@ static bool decode_item(tv_decoding *job, const tv_scope *in) {
         fields[TV_FIELD_SYMBOL].kind = TV_VALUE_STRING;
     if (!tv_decoding_add_fields(job, fields))
         return false;
-    const tv_field id = tv_select(in, &mapping->id, spare[0]);
+    const tv_field_value id = tv_selector_read(in, &mapping->id, spare[0]);
     if (id.length)
         job->list->ticks[job->list->count - 1].id =
             UINT64_C(1) << 32 | tv_crc32(id.text, id.length);

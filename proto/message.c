@@ -31,10 +31,10 @@ static bool add_malformed(tv_decoding *job, const char *reason) {
 static bool decode_object(tv_decoding *job, const json_t *object) {
     if (!json_is_object(object))
         return add_malformed(job, "a tick must be a JSON object");
-    tv_field fields[TV_FIELD_COUNT];
-    char spare[TV_FIELD_COUNT][TV_NUMBER_SIZE];
+    tv_field_value fields[TV_FIELD_ID_COUNT];
+    char spare[TV_FIELD_ID_COUNT][TV_NUMBER_SIZE];
     const json_t *bar = json_object_get(object, tv_field_name(TV_FIELD_BAR));
-    for (tv_field_id id = 0; id < TV_FIELD_COUNT; id++)
+    for (tv_field_id id = 0; id < TV_FIELD_ID_COUNT; id++)
         fields[id] = tv_field_from_json(
             json_object_get(id < TV_FIELD_IN_BAR ? object : bar, tv_field_name(id)), spare[id]);
     if (!json_is_object(bar))
@@ -52,7 +52,7 @@ static bool decode_value(tv_decoding *job, json_t *value) {
 
 /* Just past a flat tick and any space after it; NULL if the fast path does not apply. */
 static const char *scan_flat(const tv_decoding *job, const char *at, const char *end,
-                             tv_field *fields) {
+                             tv_field_value *fields) {
     if (job->options.mapping || job->options.no_fast_path || job->options.max_depth < BAR_DEPTH)
         return NULL;
     at = tv_json_scan_flat(at, end, fields);
@@ -60,7 +60,7 @@ static const char *scan_flat(const tv_decoding *job, const char *at, const char 
 }
 
 static bool decode_single(tv_decoding *job, const char *at, const char *end) {
-    tv_field fields[TV_FIELD_COUNT];
+    tv_field_value fields[TV_FIELD_ID_COUNT];
     if (scan_flat(job, at, end, fields) == end)
         return tv_decoding_add_fields(job, fields);
     json_t *value = tv_json_load(at, (size_t)(end - at), job->options.max_depth, job->error);
@@ -76,7 +76,7 @@ static bool decode_single(tv_decoding *job, const char *at, const char *end) {
  * itself, so that a broken one costs only itself, and a long array never becomes one large tree. */
 static bool decode_element(tv_decoding *job, const char **next, const char *end) {
     const char *at = tv_json_skip_space(*next, end);
-    tv_field fields[TV_FIELD_COUNT];
+    tv_field_value fields[TV_FIELD_ID_COUNT];
     *next = scan_flat(job, at, end, fields);
     if (*next && *next < end && (**next == ',' || **next == ']'))
         return tv_decoding_add_fields(job, fields);

@@ -42,23 +42,23 @@ bool tv_selector_parse(char *text, tv_selector *selector, tv_error *error) {
 }
 
 /* Each wildcard takes as little as it can, so there is nothing to backtrack over. */
-static tv_field match(const char *pattern, tv_field whole) {
-    tv_field kept = whole;
+static tv_field_value match(const char *pattern, tv_field_value whole) {
+    tv_field_value kept = whole;
     const char *at = whole.text, *end = at + whole.length;
     size_t length = strcspn(pattern, WILDCARDS);
     if (length > whole.length || memcmp(at, pattern, length) != 0)
-        return (tv_field){0};
+        return (tv_field_value){0};
     for (at += length, pattern += length; *pattern; pattern += length) {
         const bool keeps = *pattern++ == '%';
         length = strcspn(pattern, WILDCARDS);
         if (length > (size_t)(end - at))
-            return (tv_field){0};
+            return (tv_field_value){0};
         const char *from = pattern[length] ? at : end - length;
         const char *found = length ? memmem(from, (size_t)(end - from), pattern, length) : from;
         if (!found)
-            return (tv_field){0};
+            return (tv_field_value){0};
         if (keeps)
-            kept = (tv_field){at, (size_t)(found - at), TV_VALUE_STRING};
+            kept = (tv_field_value){at, (size_t)(found - at), TV_VALUE_STRING};
         at = found + length;
     }
     return kept;
@@ -71,25 +71,28 @@ static const json_t *follow(const tv_scope *scope, const tv_selector *selector) 
                           selector->text);
 }
 
-tv_field tv_select(const tv_scope *scope, const tv_selector *selector, char spare[TV_NUMBER_SIZE]) {
+tv_field_value tv_selector_read(const tv_scope *scope, const tv_selector *selector,
+                                char spare[TV_NUMBER_SIZE]) {
     if (selector->from == TV_FROM_CONSTANT)
-        return (tv_field){selector->text, strlen(selector->text), TV_VALUE_STRING};
+        return (tv_field_value){selector->text, strlen(selector->text), TV_VALUE_STRING};
     const json_t *value = follow(scope, selector);
-    tv_field field = tv_field_from_json(value, spare);
+    tv_field_value field = tv_field_from_json(value, spare);
     if (selector->from == TV_FROM_TOPIC && scope->message && scope->message->topic_size)
-        field = (tv_field){scope->message->topic, scope->message->topic_size, TV_VALUE_STRING};
+        field =
+            (tv_field_value){scope->message->topic, scope->message->topic_size, TV_VALUE_STRING};
     if (json_is_boolean(value)) /* spelled out, so that a condition can test it */
-        field = json_is_true(value) ? (tv_field){"true", 4, TV_VALUE_OTHER}
-                                    : (tv_field){"false", 5, TV_VALUE_OTHER};
+        field = json_is_true(value) ? (tv_field_value){"true", 4, TV_VALUE_OTHER}
+                                    : (tv_field_value){"false", 5, TV_VALUE_OTHER};
     if (!selector->pattern)
         return field;
     if (json_object_size(value) || json_array_size(value))
-        return strcmp(selector->pattern, "*") == 0 ? field : (tv_field){0};
-    return field.length && !json_is_false(value) ? match(selector->pattern, field) : (tv_field){0};
+        return strcmp(selector->pattern, "*") == 0 ? field : (tv_field_value){0};
+    return field.length && !json_is_false(value) ? match(selector->pattern, field)
+                                                 : (tv_field_value){0};
 }
 
-bool tv_condition_parse(char *text, tv_condition *condition, tv_error *error) {
-    *condition = (tv_condition){0};
+bool tv_match_rule_parse(char *text, tv_match_rule *condition, tv_error *error) {
+    *condition = (tv_match_rule){0};
     char *colon = strchr(text, ':');
     const char *tilde = find_pattern(text);
     if (colon && (!tilde || colon < tilde)) {
@@ -100,7 +103,7 @@ bool tv_condition_parse(char *text, tv_condition *condition, tv_error *error) {
     return tv_selector_parse(text, &condition->subject, error);
 }
 
-static bool is_among(tv_field found, const char *values) {
+static bool is_among(tv_field_value found, const char *values) {
     for (const char *choice = values;; choice++) {
         const size_t length = strcspn(choice, "|");
         if (length == found.length && memcmp(choice, found.text, length) == 0)
@@ -111,11 +114,11 @@ static bool is_among(tv_field found, const char *values) {
     }
 }
 
-bool tv_condition_holds(const tv_scope *scope, const tv_condition *condition) {
+bool tv_match_rule_holds(const tv_scope *scope, const tv_match_rule *condition) {
     if (!condition->values && !condition->subject.pattern)
         return follow(scope, &condition->subject) != NULL;
     char spare[TV_NUMBER_SIZE];
-    const tv_field found = tv_select(scope, &condition->subject, spare);
+    const tv_field_value found = tv_selector_read(scope, &condition->subject, spare);
     if (!condition->values)
         return found.kind != TV_VALUE_ABSENT;
     return found.text && is_among(found, condition->values) != condition->negated;

@@ -22,7 +22,7 @@ typedef struct {
     tv_selector subject;
     const char *values; /* "A|B"; NULL if it only has to be found */
     bool negated;       /* it has a value, which is none of those */
-} tv_condition;
+} tv_match_rule;
 
 typedef struct {
     const tv_message *message; /* may be NULL */
@@ -31,8 +31,9 @@ typedef struct {
 
 bool tv_selector_parse(char *text, tv_selector *selector, tv_error *error);
 /* A number's text is kept in `spare`. */
-tv_field tv_select(const tv_scope *scope, const tv_selector *selector, char spare[TV_NUMBER_SIZE]);
+tv_field_value tv_selector_read(const tv_scope *scope, const tv_selector *selector,
+                                char spare[TV_NUMBER_SIZE]);
 
 /* Takes a bare path too, which holds if the member is there, even as a null. */
-bool tv_condition_parse(char *text, tv_condition *condition, tv_error *error);
-bool tv_condition_holds(const tv_scope *scope, const tv_condition *condition);
+bool tv_match_rule_parse(char *text, tv_match_rule *condition, tv_error *error);
+bool tv_match_rule_holds(const tv_scope *scope, const tv_match_rule *condition);

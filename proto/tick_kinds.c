@@ -7,7 +7,7 @@
     .word_count = sizeof((tv_tick_word[]){__VA_ARGS__}) / sizeof(tv_tick_word),                    \
     .words = {__VA_ARGS__}
 
-_Static_assert(TV_FIELD_COUNT <= 32, "a set of fields is 32 bits");
+_Static_assert(TV_FIELD_ID_COUNT <= 32, "a set of fields is 32 bits");
 
 const tv_tick_form tv_tick_forms[TV_TICK_KIND_COUNT] = {
     {TV_TICK_PRICE, .any_of = HAS(PRICE), WORDS(WORD(PRICE, NUMBER, price))},
@@ -29,7 +29,7 @@ const tv_tick_form tv_tick_forms[TV_TICK_KIND_COUNT] = {
 static const tv_tick_kind precedence[TV_TICK_KIND_COUNT] = {
     TV_TICK_OPTION, TV_TICK_BAR, TV_TICK_PRICE, TV_TICK_QUOTE, TV_TICK_RETURN};
 
-const tv_tick_form *tv_tick_form_of(const tv_field fields[TV_FIELD_COUNT]) {
+const tv_tick_form *tv_tick_form_of(const tv_field_value fields[TV_FIELD_ID_COUNT]) {
     uint32_t present = 0;
     for (tv_field_id id = 0; id < TV_FIELD_IN_BAR; id++)
         present |= (uint32_t)(fields[id].kind != TV_VALUE_ABSENT) << id;

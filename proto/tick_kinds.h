@@ -16,7 +16,7 @@
 /* clang-format on */
 
 #define TV_FIELD_ENUMERATOR(id, name) TV_FIELD_##id,
-typedef enum { TV_FIELDS(TV_FIELD_ENUMERATOR) TV_FIELD_COUNT } tv_field_id;
+typedef enum { TV_FIELDS(TV_FIELD_ENUMERATOR) TV_FIELD_ID_COUNT } tv_field_id;
 #undef TV_FIELD_ENUMERATOR
 #define TV_FIELD_IN_BAR TV_FIELD_OPEN /* the first that is */
 
@@ -27,7 +27,7 @@ typedef struct {
     const char *text; /* of a string or a number */
     size_t length;
     tv_value_kind kind;
-} tv_field;
+} tv_field_value;
 
 /* Each value is one 64-bit word in the union of tv_tick. */
 typedef enum {
@@ -59,7 +59,7 @@ typedef struct {
 extern const tv_tick_form tv_tick_forms[TV_TICK_KIND_COUNT];
 
 /* The kind that a JSON tick's fields show, or NULL if they show none. */
-const tv_tick_form *tv_tick_form_of(const tv_field fields[TV_FIELD_COUNT]);
+const tv_tick_form *tv_tick_form_of(const tv_field_value fields[TV_FIELD_ID_COUNT]);
 
 static inline void *tv_tick_word_in(tv_tick *tick, const tv_tick_word *word) {
     return (char *)tick + word->offset;

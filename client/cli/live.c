@@ -39,7 +39,7 @@ struct cli_live {
 };
 
 /* A template has one message on each line. */
-static bool subscribe_by_template(cli_live *live, const tv_exchange *exchange,
+static bool subscribe_by_template(cli_live *live, const tv_exchange_spec *exchange,
                                   const cli_live_options *options, tv_error *error) {
     const char *template = options->quotes ? exchange->quotes : exchange->trades;
     if (!template)
@@ -55,8 +55,8 @@ static bool subscribe_by_template(cli_live *live, const tv_exchange *exchange,
     return made;
 }
 
-static bool subscribe(cli_live *live, const tv_exchange *exchange, const cli_live_options *options,
-                      tv_error *error) {
+static bool subscribe(cli_live *live, const tv_exchange_spec *exchange,
+                      const cli_live_options *options, tv_error *error) {
     if (options->quotes && (options->subscriptions.count || !exchange))
         return TV_FAIL(error, TV_ERR_INVALID,
                        "--quotes chooses a known exchange's subscription, in place of --subscribe");
@@ -94,8 +94,8 @@ static bool connect_to(cli_live *live, const char *url, const cli_live_options *
         return false;
     if (named && !(live->description = tv_description_open(named, error)))
         return TV_FAIL(error, error->code, "--exchange: %s", error->message);
-    const tv_exchange *exchange = named ? tv_description_exchange(live->description)
-                                        : tv_exchange_at(link.address.host, link.address.path);
+    const tv_exchange_spec *exchange = named ? tv_description_exchange(live->description)
+                                             : tv_exchange_at(link.address.host, link.address.path);
     if (!subscribe(live, exchange, options, error))
         return false;
     if (!live->subscriptions.size && !strpbrk(link.address.path, "@?"))

@@ -138,7 +138,7 @@ static bool is_done(const watcher *self) {
 static int follow(watcher *self) {
     int status = CLI_SUCCESS;
     while (!status && !is_done(self)) {
-        /* Output is flushed whenever there is a lull, and buffered in a burst. */
+        /* Output is flushed whenever nothing is waiting, and buffered in a burst. */
         tickvol_message *message;
         tickvol_status got = tickvol_subscriber_next(self->subscriber, 0, &message);
         if (got == TICKVOL_TIMEOUT && fflush(stdout) == 0)

@@ -46,8 +46,8 @@ tickvol_status tv_send_command(tickvol_feed *feed, uint64_t id) {
     tv_close_object(request);
     if (request->failed)
         return TV_CLIENT_NO_MEMORY();
-    if (!tv_link_request_on(&feed->link, TV_COMMAND_ID | id, TV_BACKFILL_TOPIC, request->data,
-                            request->size))
+    if (!tv_zmq_link_request_on(&feed->link, TV_COMMAND_ID | id, TV_BACKFILL_TOPIC, request->data,
+                                request->size))
         tv_note_loss(feed);
     return TICKVOL_OK;
 }

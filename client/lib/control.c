@@ -14,7 +14,7 @@ enum {
 };
 
 struct tickvol_control {
-    tv_link link;       /* not open until there is an endpoint */
+    tv_zmq_link link;   /* not open until there is an endpoint */
     tickvol_keys *keys; /* for then; NULL, or the member below */
     tickvol_keys own_keys;
     bool discovers;
@@ -33,7 +33,7 @@ tickvol_status tickvol_control_open(const char *endpoint, const tickvol_keys *ke
     made->discovers = !endpoint;
     tickvol_status status = endpoint ? tv_check_socket_access(endpoint) : TICKVOL_OK;
     if (!status && endpoint)
-        status = tv_link_open(&made->link, ZMQ_DEALER, endpoint, keys);
+        status = tv_zmq_link_open(&made->link, ZMQ_DEALER, endpoint, keys);
     if (status)
         tickvol_control_close(made);
     else
@@ -44,7 +44,7 @@ tickvol_status tickvol_control_open(const char *endpoint, const tickvol_keys *ke
 void tickvol_control_close(tickvol_control *control) {
     if (!control)
         return;
-    tv_link_close(&control->link);
+    tv_zmq_link_close(&control->link);
     tv_received_free(&control->reply);
     explicit_bzero(control, sizeof *control);
     free(control);
@@ -56,46 +56,46 @@ static tickvol_status discover(tickvol_control *control, int64_t deadline_ns) {
     while ((status = tv_discover_control(endpoint)) == TICKVOL_UNREACHABLE &&
            tv_monotonic_now_ns() < deadline_ns)
         poll(NULL, 0, SEARCH_PAUSE_MS);
-    tv_link_close(&control->link);
-    return status ? status : tv_link_open(&control->link, ZMQ_DEALER, endpoint, control->keys);
+    tv_zmq_link_close(&control->link);
+    return status ? status : tv_zmq_link_open(&control->link, ZMQ_DEALER, endpoint, control->keys);
 }
 
 /* Notices a loss since the last request, so that this one is not sent into the void. */
 static void catch_up(tickvol_control *control) {
-    tv_link_event event;
-    while (control->link.connected && !tv_link_wait(&control->link, 0, &event))
+    tv_zmq_link_event event;
+    while (control->link.connected && !tv_zmq_link_wait(&control->link, 0, &event))
         tv_received_take(&control->reply, &control->link);
 }
 
 static tickvol_status connect_to_daemon(tickvol_control *control, int64_t deadline_ns) {
-    const int64_t start_up_ns = tv_link_deadline(START_UP_MS);
+    const int64_t start_up_ns = tv_zmq_link_deadline(START_UP_MS);
     if (start_up_ns < deadline_ns)
         deadline_ns = start_up_ns;
     catch_up(control);
     tickvol_status status = TICKVOL_OK;
     if (!control->link.connected && control->discovers)
         status = discover(control, deadline_ns);
-    for (tv_link_event event; !status && !control->link.connected;)
-        status = tv_link_wait(&control->link, deadline_ns, &event);
+    for (tv_zmq_link_event event; !status && !control->link.connected;)
+        status = tv_zmq_link_wait(&control->link, deadline_ns, &event);
     return status == TICKVOL_TIMEOUT ? TICKVOL_UNREACHABLE : status;
 }
 
-static tickvol_status explain_loss(const tv_link *link) {
+static tickvol_status explain_loss(const tv_zmq_link *link) {
     return TV_CLIENT_FAIL(TICKVOL_UNREACHABLE, "the daemon at %s went away before it answered",
                           link->endpoint);
 }
 
 static tickvol_status await_reply(tickvol_control *control, int64_t deadline_ns) {
     for (;;) {
-        tv_link_event event;
-        tickvol_status status = tv_link_wait(&control->link, deadline_ns, &event);
+        tv_zmq_link_event event;
+        tickvol_status status = tv_zmq_link_wait(&control->link, deadline_ns, &event);
         if (status)
             return status;
-        if (event == TV_LINK_DOWN)
+        if (event == TV_ZMQ_LINK_DOWN)
             return explain_loss(&control->link);
         status = tv_received_take(&control->reply, &control->link);
         if (status == TICKVOL_FAILED ||
-            (!status && tv_link_answers(&control->reply.head, control->requests)))
+            (!status && tv_zmq_link_answers(&control->reply.head, control->requests)))
             return status;
     }
 }
@@ -103,9 +103,9 @@ static tickvol_status await_reply(tickvol_control *control, int64_t deadline_ns)
 tickvol_status tickvol_control_request(tickvol_control *control, const char *json, int timeout_ms,
                                        tickvol_message **reply) {
     *reply = NULL;
-    const int64_t deadline_ns = tv_link_deadline(timeout_ms);
+    const int64_t deadline_ns = tv_zmq_link_deadline(timeout_ms);
     tickvol_status status = connect_to_daemon(control, deadline_ns);
-    if (!status && !tv_link_request(&control->link, ++control->requests, json, strlen(json)))
+    if (!status && !tv_zmq_link_request(&control->link, ++control->requests, json, strlen(json)))
         status = explain_loss(&control->link);
     if (!status)
         status = await_reply(control, deadline_ns);

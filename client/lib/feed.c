@@ -26,7 +26,7 @@ tickvol_status tickvol_feed_open(const char *endpoint, const tickvol_keys *keys,
     made->ring = malloc(TICKVOL_FEED_WINDOW * sizeof *made->ring);
     tickvol_status status = made->ring ? tv_check_socket_access(endpoint) : TV_CLIENT_NO_MEMORY();
     if (!status)
-        status = tv_link_open(&made->link, ZMQ_DEALER, endpoint, keys);
+        status = tv_zmq_link_open(&made->link, ZMQ_DEALER, endpoint, keys);
     if (status)
         tickvol_feed_close(made);
     else
@@ -37,7 +37,7 @@ tickvol_status tickvol_feed_open(const char *endpoint, const tickvol_keys *keys,
 void tickvol_feed_close(tickvol_feed *feed) {
     if (!feed)
         return;
-    tv_link_close(&feed->link);
+    tv_zmq_link_close(&feed->link);
     tv_received_free(&feed->answer);
     tv_bytes_free(&feed->batch.frame);
     tv_backfiller_free(feed->backfiller);

@@ -28,7 +28,7 @@ typedef struct {
 typedef struct tv_backfiller tv_backfiller;
 
 struct tickvol_feed {
-    tv_link link;
+    tv_zmq_link link;
     int timeout_ms;
     tickvol_refusal_callback *on_refusal;
     void *context;

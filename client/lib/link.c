@@ -36,17 +36,17 @@ static bool set_keys(void *socket, const tickvol_keys *keys) {
            zmq_setsockopt(socket, ZMQ_CURVE_SECRETKEY, keys->client_secret, TV_KEY_BYTES) == 0;
 }
 
-static bool names_host(const tv_link *link) {
+static bool names_host(const tv_zmq_link *link) {
     return tv_endpoint_host_name(link->endpoint, &(size_t){0}) != NULL;
 }
 
-static bool wants_ipv6(const tv_link *link) {
+static bool wants_ipv6(const tv_zmq_link *link) {
     return link->tries_ipv6 || strchr(link->endpoint, '[');
 }
 
 /* Keepalive, since ZMQ_HEARTBEAT_IVL can abort a subscriber. No send limit, since subscriptions
  * count against it; the feed bounds itself. */
-static bool configure(const tv_link *link) {
+static bool configure(const tv_zmq_link *link) {
     void *socket = link->socket;
     const bool subscribes = link->type == ZMQ_SUB;
     return set_option(socket, ZMQ_LINGER, 0) && set_option(socket, ZMQ_SNDHWM, 0) &&
@@ -63,7 +63,7 @@ static bool configure(const tv_link *link) {
            (!link->has_keys || set_keys(socket, &link->keys));
 }
 
-static bool start_monitor(tv_link *link) {
+static bool start_monitor(tv_zmq_link *link) {
     char address[64];
     snprintf(address, sizeof address, "inproc://monitor-%" PRIu64, link->dials++);
     link->monitor = zmq_socket(link->context, ZMQ_PAIR);
@@ -73,7 +73,7 @@ static bool start_monitor(tv_link *link) {
            zmq_connect(link->monitor, address) == 0;
 }
 
-static tickvol_status dial(tv_link *link) {
+static tickvol_status dial(tv_zmq_link *link) {
     tickvol_status status = TICKVOL_OK;
     link->socket = zmq_socket(link->context, link->type);
     if (!link->socket || !configure(link) || !start_monitor(link))
@@ -86,12 +86,12 @@ static tickvol_status dial(tv_link *link) {
                       status == TICKVOL_INVALID
                           ? "; an endpoint looks like tcp://127.0.0.1:5571 or ipc:///path/to.sock"
                           : "");
-    tv_link_hang_up(link);
+    tv_zmq_link_hang_up(link);
     return status;
 }
 
-tickvol_status tv_link_open(tv_link *link, int type, const char *endpoint,
-                            const tickvol_keys *keys) {
+tickvol_status tv_zmq_link_open(tv_zmq_link *link, int type, const char *endpoint,
+                                const tickvol_keys *keys) {
     link->type = type;
     link->has_keys = keys != NULL;
     if (keys)
@@ -101,7 +101,7 @@ tickvol_status tv_link_open(tv_link *link, int type, const char *endpoint,
     return link->endpoint && link->context ? dial(link) : TV_CLIENT_NO_MEMORY();
 }
 
-void tv_link_hang_up(tv_link *link) {
+void tv_zmq_link_hang_up(tv_zmq_link *link) {
     if (link->socket) {
         /* First, or libzmq's thread could block for ever on an event that nobody will read. */
         zmq_socket_monitor(link->socket, NULL, 0);
@@ -111,18 +111,18 @@ void tv_link_hang_up(tv_link *link) {
         zmq_close(link->monitor);
     link->socket = link->monitor = NULL;
     link->connected = false;
-    link->redial_ns = tv_link_deadline(REDIAL_MS);
+    link->redial_ns = tv_zmq_link_deadline(REDIAL_MS);
 }
 
-void tv_link_close(tv_link *link) {
-    tv_link_hang_up(link);
+void tv_zmq_link_close(tv_zmq_link *link) {
+    tv_zmq_link_hang_up(link);
     while (link->context && zmq_ctx_term(link->context) != 0 && errno == EINTR)
         continue;
     free(link->endpoint);
     explicit_bzero(link, sizeof *link);
 }
 
-int64_t tv_link_deadline(int timeout_ms) {
+int64_t tv_zmq_link_deadline(int timeout_ms) {
     return timeout_ms < 0 ? INT64_MAX : tv_monotonic_now_ns() + timeout_ms * NS_PER_MS;
 }
 
@@ -134,7 +134,7 @@ static long ms_until(int64_t deadline_ns) {
 }
 
 /* The next ZMQ_EVENT_ value, or 0. */
-static int take_event(tv_link *link) {
+static int take_event(tv_zmq_link *link) {
     uint16_t event = 0;
     if (zmq_recv(link->monitor, &event, sizeof event, ZMQ_DONTWAIT) < 0)
         return 0;
@@ -144,12 +144,12 @@ static int take_event(tv_link *link) {
     return event;
 }
 
-static const char *key_advice(const tv_link *link) {
+static const char *key_advice(const tv_zmq_link *link) {
     return link->has_keys ? "check that it uses CURVE, and that the server key is its public key"
                           : "check that it is the right socket, and whether it requires keys";
 }
 
-static tickvol_status explain_denial(const tv_link *link, int event) {
+static tickvol_status explain_denial(const tv_zmq_link *link, int event) {
     if (event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH)
         return TV_CLIENT_FAIL(TICKVOL_DENIED,
                               "the daemon at %s does not admit this key: add its public half to "
@@ -159,7 +159,7 @@ static tickvol_status explain_denial(const tv_link *link, int event) {
                           link->endpoint, key_advice(link));
 }
 
-static tickvol_status explain_silence(const tv_link *link) {
+static tickvol_status explain_silence(const tv_zmq_link *link) {
     if (link->connected)
         tv_client_explain("the daemon at %s has not answered", link->endpoint);
     else if (link->handshake_broke)
@@ -175,15 +175,15 @@ static tickvol_status explain_silence(const tv_link *link) {
 }
 
 /* libzmq asks for the addresses of one family, and tries only the first. */
-static void try_other_family(tv_link *link) {
+static void try_other_family(tv_zmq_link *link) {
     link->tries_ipv6 = !link->tries_ipv6;
     if (link->type == ZMQ_SUB) /* the socket stays, since it holds the subscriptions */
         link->must_redial = true;
-    link->redial_ns = tv_link_deadline(REDIAL_MS);
+    link->redial_ns = tv_zmq_link_deadline(REDIAL_MS);
 }
 
 /* Acts on one event of the monitor. TICKVOL_TIMEOUT if it changes nothing for the owner. */
-static tickvol_status follow_monitor(tv_link *link, tv_link_event *change) {
+static tickvol_status follow_monitor(tv_zmq_link *link, tv_zmq_link_event *change) {
     const int event = take_event(link);
     const bool was_connected = link->connected;
     if (!event)
@@ -201,10 +201,10 @@ static tickvol_status follow_monitor(tv_link *link, tv_link_event *change) {
     if (names_host(link) && (lookup_failed || event == ZMQ_EVENT_CLOSED))
         try_other_family(link);
     if (!link->connected && link->type != ZMQ_SUB)
-        tv_link_hang_up(link);
+        tv_zmq_link_hang_up(link);
     if (event == ZMQ_EVENT_HANDSHAKE_FAILED_AUTH || event == ZMQ_EVENT_HANDSHAKE_FAILED_PROTOCOL)
         return explain_denial(link, event);
-    *change = link->connected ? TV_LINK_UP : TV_LINK_DOWN;
+    *change = link->connected ? TV_ZMQ_LINK_UP : TV_ZMQ_LINK_DOWN;
     return link->connected != was_connected ? TICKVOL_OK : TICKVOL_TIMEOUT;
 }
 
@@ -213,7 +213,7 @@ static tickvol_status explain_poll_failure(void) {
                           : TV_CLIENT_FAIL(TICKVOL_FAILED, "cannot poll: %s", zmq_strerror(errno));
 }
 
-static tickvol_status wait_once(tv_link *link, int64_t deadline_ns, tv_link_event *event) {
+static tickvol_status wait_once(tv_zmq_link *link, int64_t deadline_ns, tv_zmq_link_event *event) {
     if (!link->socket) {
         const int64_t until_ns = deadline_ns < link->redial_ns ? deadline_ns : link->redial_ns;
         if (zmq_poll(NULL, 0, ms_until(until_ns)) < 0)
@@ -234,11 +234,11 @@ static tickvol_status wait_once(tv_link *link, int64_t deadline_ns, tv_link_even
         link->must_redial = !set_option(link->socket, ZMQ_IPV6, wants_ipv6(link)) ||
                             zmq_connect(link->socket, link->endpoint) != 0;
     }
-    *event = TV_LINK_READABLE;
+    *event = TV_ZMQ_LINK_READABLE;
     return items[0].revents ? TICKVOL_OK : TICKVOL_TIMEOUT;
 }
 
-tickvol_status tv_link_wait(tv_link *link, int64_t deadline_ns, tv_link_event *event) {
+tickvol_status tv_zmq_link_wait(tv_zmq_link *link, int64_t deadline_ns, tv_zmq_link_event *event) {
     tickvol_status status;
     do
         status = wait_once(link, deadline_ns, event);
@@ -246,25 +246,25 @@ tickvol_status tv_link_wait(tv_link *link, int64_t deadline_ns, tv_link_event *e
     return status == TICKVOL_TIMEOUT ? explain_silence(link) : status;
 }
 
-static bool send_frame(tv_link *link, const void *data, size_t size, int more) {
+static bool send_frame(tv_zmq_link *link, const void *data, size_t size, int more) {
     while (zmq_send(link->socket, data, size, ZMQ_DONTWAIT | more) < 0)
         if (errno != EINTR)
             return false;
     return true;
 }
 
-bool tv_link_request(tv_link *link, uint64_t id, const void *body, size_t size) {
-    return tv_link_request_on(link, id, NULL, body, size);
+bool tv_zmq_link_request(tv_zmq_link *link, uint64_t id, const void *body, size_t size) {
+    return tv_zmq_link_request_on(link, id, NULL, body, size);
 }
 
-bool tv_link_request_on(tv_link *link, uint64_t id, const char *topic, const void *body,
-                        size_t size) {
+bool tv_zmq_link_request_on(tv_zmq_link *link, uint64_t id, const char *topic, const void *body,
+                            size_t size) {
     const bool sent = send_frame(link, &id, sizeof id, ZMQ_SNDMORE) &&
                       send_frame(link, "", 0, ZMQ_SNDMORE) &&
                       (!topic || send_frame(link, topic, strlen(topic), ZMQ_SNDMORE)) &&
                       send_frame(link, body, size, 0);
     if (!sent)
-        tv_link_hang_up(link);
+        tv_zmq_link_hang_up(link);
     return sent;
 }
 
@@ -276,14 +276,14 @@ static void keep_frame(zmq_msg_t *frame, tv_bytes *out) {
 }
 
 /* A message that is taken without a wait may have followed a handshake whose event is unread. */
-static void note_handshake(tv_link *link) {
+static void note_handshake(tv_zmq_link *link) {
     zmq_pollitem_t item = {link->monitor, 0, ZMQ_POLLIN, 0};
-    tv_link_event change;
+    tv_zmq_link_event change;
     while (!link->connected && zmq_poll(&item, 1, 0) > 0)
         follow_monitor(link, &change);
 }
 
-bool tv_link_receive(tv_link *link, tv_bytes *first, tv_bytes *last) {
+bool tv_zmq_link_receive(tv_zmq_link *link, tv_bytes *first, tv_bytes *last) {
     zmq_msg_t frame;
     zmq_msg_init(&frame);
     const bool found = link->socket && zmq_msg_recv(&frame, link->socket, ZMQ_DONTWAIT) >= 0;
@@ -300,13 +300,13 @@ bool tv_link_receive(tv_link *link, tv_bytes *first, tv_bytes *last) {
     return found;
 }
 
-uint64_t tv_link_answered_id(const tv_bytes *first) {
+uint64_t tv_zmq_link_answered_id(const tv_bytes *first) {
     uint64_t id = UINT64_MAX;
     if (first->size == sizeof id)
         memcpy(&id, first->data, sizeof id);
     return id;
 }
 
-bool tv_link_answers(const tv_bytes *first, uint64_t id) {
-    return tv_link_answered_id(first) == id;
+bool tv_zmq_link_answers(const tv_bytes *first, uint64_t id) {
+    return tv_zmq_link_answered_id(first) == id;
 }

@@ -58,9 +58,9 @@ static tickvol_status send_batch(tickvol_feed *feed) {
         else
             feed->answered += slots;
         feed->sent += slots;
-    } else if (tv_link_request_on(&feed->link, feed->next_id,
-                                  is_greeting(feed) ? TV_BACKFILL_TOPIC : NULL, batch->frame.data,
-                                  batch->frame.size)) {
+    } else if (tv_zmq_link_request_on(&feed->link, feed->next_id,
+                                      is_greeting(feed) ? TV_BACKFILL_TOPIC : NULL,
+                                      batch->frame.data, batch->frame.size)) {
         *tv_flight(feed, feed->next_id++) = (tv_batch_size){batch->count, batch->frame.size, slots};
         feed->sent += slots;
     } else {
@@ -125,13 +125,13 @@ static bool take_greeting(tickvol_feed *feed, const json_t *answer) {
 }
 
 static tickvol_status judge_answer(tickvol_feed *feed) {
-    const uint64_t id = tv_link_answered_id(&feed->answer.head);
+    const uint64_t id = tv_zmq_link_answered_id(&feed->answer.head);
     if (feed->backfiller)
         feed->backfiller->was_put_off = false;
     if (is_routing(feed) && id & TV_COMMAND_ID)
         return id == TV_COMMAND_ID ? tv_take_part_answer(feed)
                                    : tv_take_coverage_answer(feed, id ^ TV_COMMAND_ID);
-    if (!tv_flight_count(feed) || !tv_link_answers(&feed->answer.head, feed->oldest_id))
+    if (!tv_flight_count(feed) || !tv_zmq_link_answers(&feed->answer.head, feed->oldest_id))
         return TV_CLIENT_FAIL(TICKVOL_FAILED, "the daemon at %s answered out of order",
                               feed->link.endpoint);
     const tickvol_status status = tv_received_verdict(&feed->answer);
@@ -172,7 +172,7 @@ static tickvol_status take_answer(tickvol_feed *feed) {
 tickvol_status tv_feed_pump(tickvol_feed *feed, uint64_t pending) {
     if (feed->fault)
         return TV_CLIENT_FAIL(feed->fault, "%s", feed->fault_text);
-    int64_t deadline_ns = tv_link_deadline(feed->timeout_ms);
+    int64_t deadline_ns = tv_zmq_link_deadline(feed->timeout_ms);
     tickvol_status status = TICKVOL_OK;
     while (!status && !(is_routing(feed) && (status = serve_backfiller(feed)))) {
         if (may_send(feed)) {
@@ -181,16 +181,16 @@ tickvol_status tv_feed_pump(tickvol_feed *feed, uint64_t pending) {
         }
         const bool satisfied = feed->queued - feed->answered <= pending &&
                                (pending || !is_routing(feed) || !feed->backfiller->wants_step);
-        tv_link_event event;
-        status = tv_link_wait(&feed->link, satisfied ? 0 : deadline_ns, &event);
+        tv_zmq_link_event event;
+        status = tv_zmq_link_wait(&feed->link, satisfied ? 0 : deadline_ns, &event);
         if (satisfied && (status == TICKVOL_TIMEOUT || status == TICKVOL_INTERRUPTED))
             return TICKVOL_OK;
-        if (!status && event == TV_LINK_DOWN)
+        if (!status && event == TV_ZMQ_LINK_DOWN)
             tv_note_loss(feed);
-        if (!status && event == TV_LINK_READABLE) {
+        if (!status && event == TV_ZMQ_LINK_READABLE) {
             status = take_answer(feed);
             if (!feed->backfiller || !feed->backfiller->was_put_off)
-                deadline_ns = tv_link_deadline(feed->timeout_ms);
+                deadline_ns = tv_zmq_link_deadline(feed->timeout_ms);
             else if (!status && tv_monotonic_now_ns() > deadline_ns)
                 status = TICKVOL_TIMEOUT; /* with the daemon's own words */
         }

@@ -6,8 +6,8 @@
 
 #include <math.h>
 
-tickvol_status tv_received_take(tickvol_message *message, tv_link *link) {
-    if (!tv_link_receive(link, &message->head, &message->body))
+tickvol_status tv_received_take(tickvol_message *message, tv_zmq_link *link) {
+    if (!tv_zmq_link_receive(link, &message->head, &message->body))
         return TICKVOL_TIMEOUT;
     json_decref(message->tree);
     message->tree = NULL;

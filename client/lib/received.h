@@ -15,7 +15,7 @@ struct tickvol_message {
 };
 
 /* TICKVOL_TIMEOUT, with no error text, if none is waiting. */
-tickvol_status tv_received_take(tickvol_message *message, tv_link *link);
+tickvol_status tv_received_take(tickvol_message *message, tv_zmq_link *link);
 void tv_received_free(tickvol_message *message);
 
 const json_t *tv_received_tree(tickvol_message *message); /* NULL if it is not JSON */

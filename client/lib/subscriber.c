@@ -11,7 +11,7 @@
 #include <zmq.h>
 
 struct tickvol_subscriber {
-    tv_link link;
+    tv_zmq_link link;
     tickvol_message message;
 };
 
@@ -28,7 +28,7 @@ tickvol_status tickvol_subscriber_open(const char *endpoint, const tickvol_keys 
     if (!made)
         return TV_CLIENT_NO_MEMORY();
     const tickvol_status status =
-        tv_link_open(&made->link, ZMQ_SUB, endpoint ? endpoint : TV_DEFAULT_PUBLISH, keys);
+        tv_zmq_link_open(&made->link, ZMQ_SUB, endpoint ? endpoint : TV_DEFAULT_PUBLISH, keys);
     if (status)
         tickvol_subscriber_close(made);
     else
@@ -39,7 +39,7 @@ tickvol_status tickvol_subscriber_open(const char *endpoint, const tickvol_keys 
 void tickvol_subscriber_close(tickvol_subscriber *subscriber) {
     if (!subscriber)
         return;
-    tv_link_close(&subscriber->link);
+    tv_zmq_link_close(&subscriber->link);
     tv_received_free(&subscriber->message);
     free(subscriber);
 }
@@ -79,12 +79,12 @@ static void read_topic(tickvol_message *message) {
 tickvol_status tickvol_subscriber_next(tickvol_subscriber *subscriber, int timeout_ms,
                                        tickvol_message **message) {
     *message = NULL;
-    const int64_t deadline_ns = tv_link_deadline(timeout_ms);
+    const int64_t deadline_ns = tv_zmq_link_deadline(timeout_ms);
     tickvol_status status;
     while ((status = tv_received_take(&subscriber->message, &subscriber->link)) ==
            TICKVOL_TIMEOUT) {
-        tv_link_event event;
-        status = tv_link_wait(&subscriber->link, deadline_ns, &event);
+        tv_zmq_link_event event;
+        status = tv_zmq_link_wait(&subscriber->link, deadline_ns, &event);
         if (status)
             return status;
     }

@@ -1,7 +1,7 @@
 #include "client/reader/backlog.h"
 
 typedef struct {
-    tv_record record;
+    tv_parsed_row record;
     tv_read_status status;
 } entry;
 
@@ -27,7 +27,7 @@ static const entry *entry_at(tv_backlog *backlog, size_t index, tv_error *error)
     return (const entry *)block->data + (index - backlog->block_start);
 }
 
-static void count_step(tv_backlog *backlog, const tv_record *record) {
+static void count_step(tv_backlog *backlog, const tv_parsed_row *record) {
     while (backlog->latest.size / sizeof NEVER <= record->symbol && !backlog->latest.failed)
         tv_put_raw(&backlog->latest, &NEVER, sizeof NEVER);
     if (backlog->latest.failed)
@@ -38,7 +38,7 @@ static void count_step(tv_backlog *backlog, const tv_record *record) {
     *latest = record->tick.time_ns;
 }
 
-bool tv_backlog_add(tv_backlog *backlog, tv_read_status status, const tv_record *record,
+bool tv_backlog_add(tv_backlog *backlog, tv_read_status status, const tv_parsed_row *record,
                     const tv_fault *fault, tv_error *error) {
     const entry added = {*record, status};
     tv_put_raw(&backlog->entries.tail, &added, sizeof added);
@@ -53,7 +53,7 @@ bool tv_backlog_add(tv_backlog *backlog, tv_read_status status, const tv_record 
                : tv_spool_settle(&backlog->entries, error);
 }
 
-tv_read_status tv_backlog_take(tv_backlog *backlog, tv_record *record, tv_fault *fault,
+tv_read_status tv_backlog_take(tv_backlog *backlog, tv_parsed_row *record, tv_fault *fault,
                                tv_error *error) {
     const size_t count = backlog->count;
     while (backlog->given < (backlog->reversed ? 2 * count : count)) {
@@ -71,7 +71,7 @@ tv_read_status tv_backlog_take(tv_backlog *backlog, tv_record *record, tv_fault 
     return TV_READ_END;
 }
 
-const tv_record *tv_backlog_tick_at(tv_backlog *backlog, size_t index) {
+const tv_parsed_row *tv_backlog_tick_at(tv_backlog *backlog, size_t index) {
     const entry *at = entry_at(backlog, index, NULL);
     return at && at->status == TV_READ_TICK ? &at->record : NULL;
 }

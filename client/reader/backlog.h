@@ -18,13 +18,13 @@ typedef struct {
 } tv_backlog;
 
 /* `status` is TICK, BAD or MISSING. */
-bool tv_backlog_add(tv_backlog *backlog, tv_read_status status, const tv_record *record,
+bool tv_backlog_add(tv_backlog *backlog, tv_read_status status, const tv_parsed_row *record,
                     const tv_fault *fault, tv_error *error);
 
 /* END once it is empty. When reversed, the rows without a tick come first, in the file's order. */
-tv_read_status tv_backlog_take(tv_backlog *backlog, tv_record *record, tv_fault *fault,
+tv_read_status tv_backlog_take(tv_backlog *backlog, tv_parsed_row *record, tv_fault *fault,
                                tv_error *error);
 void tv_backlog_free(tv_backlog *backlog);
 
-const tv_record *tv_backlog_tick_at(tv_backlog *backlog,
-                                    size_t index); /* or NULL; lives until the next call */
+const tv_parsed_row *tv_backlog_tick_at(tv_backlog *backlog,
+                                        size_t index); /* or NULL; lives until the next call */

@@ -5,12 +5,12 @@
 #include <string.h>
 
 enum { LEVELS = 16 };
-/* A leap is over the first share of the price, or the second for ticks that are seconds apart. */
-static const double LEAP_MIN = 0.2, QUICK_LEAP_MIN = 0.02, QUICK_S = 30;
+/* A jump is over the first share of the price, or the second for ticks that are seconds apart. */
+static const double JUMP_MIN = 0.2, QUICK_JUMP_MIN = 0.02, QUICK_S = 30;
 /* It is this many times the least step seen, so not the bounce on a coarse grid, and it lands this
  * many times nearer to an earlier level. */
 static const double OWN_STEPS = 10;
-/* Each such leap counts for 1, and each tick takes some off. A stray print makes two at most, so
+/* Each such jump counts for 1, and each tick takes some off. A stray print makes two at most, so
  * neither a burst of those nor one in every twenty ticks reaches the limit. */
 static const double EVIDENCE_LIMIT = 12, EVIDENCE_FADE = 0.125;
 
@@ -19,8 +19,8 @@ struct tv_price_trail {
     int64_t time_ns;
     double least_step; /* as a share of the price; 0 until it has moved */
     double evidence;
-    float levels[LEVELS]; /* the prices before the latest leaps */
-    uint32_t leaps;
+    float levels[LEVELS]; /* the prices before the latest jumps */
+    uint32_t jumps;
 };
 
 static tv_price_trail *trail_of(tv_interleaving *interleaving, uint32_t symbol) {
@@ -36,7 +36,7 @@ static tv_price_trail *trail_of(tv_interleaving *interleaving, uint32_t symbol) 
     return &interleaving->trails[symbol];
 }
 
-/* 0 if it shows none. The middle of a wide quote leaps by itself. */
+/* 0 if it shows none. The middle of a wide quote jumps by itself. */
 static double price_of(const tv_tick *tick) {
     const double price = fmax(tv_tick_price(tick), 0);
     switch (tick->kind) {
@@ -44,7 +44,7 @@ static double price_of(const tv_tick *tick) {
     case TV_TICK_BAR:
         return price;
     case TV_TICK_QUOTE:
-        return fabs(tick->quote.ask - tick->quote.bid) > QUICK_LEAP_MIN * price ? 0 : price;
+        return fabs(tick->quote.ask - tick->quote.bid) > QUICK_JUMP_MIN * price ? 0 : price;
     case TV_TICK_RETURN:
     case TV_TICK_OPTION:
         break;
@@ -61,17 +61,17 @@ static void note_step(tv_price_trail *trail, double step) {
         trail->least_step = step;
 }
 
-static bool lands_on_a_level(tv_price_trail *trail, double price, double leap) {
+static bool lands_on_a_level(tv_price_trail *trail, double price, double jump) {
     double nearest = INFINITY;
-    for (size_t i = 0; i < LEVELS && i < trail->leaps; i++)
+    for (size_t i = 0; i < LEVELS && i < trail->jumps; i++)
         nearest = fmin(nearest, step_between((float)price, trail->levels[i]));
     note_step(trail, isfinite(nearest) ? nearest : 0);
-    trail->levels[trail->leaps++ % LEVELS] = (float)trail->price;
-    return leap > OWN_STEPS * trail->least_step && nearest < QUICK_LEAP_MIN &&
-           leap > OWN_STEPS * nearest;
+    trail->levels[trail->jumps++ % LEVELS] = (float)trail->price;
+    return jump > OWN_STEPS * trail->least_step && nearest < QUICK_JUMP_MIN &&
+           jump > OWN_STEPS * nearest;
 }
 
-bool tv_interleaving_observe(tv_interleaving *interleaving, const tv_record *record) {
+bool tv_interleaving_observe(tv_interleaving *interleaving, const tv_parsed_row *record) {
     const double price = price_of(&record->tick);
     if (price == 0)
         return true;
@@ -82,7 +82,7 @@ bool tv_interleaving_observe(tv_interleaving *interleaving, const tv_record *rec
     const double gap_s = fabs((double)record->tick.time_ns - (double)trail->time_ns) / TV_NS_PER_S;
     note_step(trail, step);
     trail->evidence = trail->evidence > EVIDENCE_FADE ? trail->evidence - EVIDENCE_FADE : 0;
-    if (step > (gap_s < QUICK_S ? QUICK_LEAP_MIN : LEAP_MIN))
+    if (step > (gap_s < QUICK_S ? QUICK_JUMP_MIN : JUMP_MIN))
         trail->evidence += lands_on_a_level(trail, price, step);
     if (trail->evidence >= EVIDENCE_LIMIT) {
         interleaving->found = true;

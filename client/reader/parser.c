@@ -136,7 +136,7 @@ static tv_flow begin(tv_parser *parser, int timeout_ms, tv_error *error) {
     return choose(parser, text, error) ? flow : TV_FLOW_FAILED;
 }
 
-tv_read_status tv_parser_next(tv_parser *parser, tv_record *record, int timeout_ms,
+tv_read_status tv_parser_next(tv_parser *parser, tv_parsed_row *record, int timeout_ms,
                               tv_error *error) {
     while (!parser->table && !parser->messages) {
         const tv_flow flow = begin(parser, timeout_ms, error);

@@ -21,5 +21,5 @@ void tv_parser_close(tv_parser *parser);
 /* Adds the encoding and the packing to an account, and warns of what in that is left unread. */
 void tv_parser_describe_input(const tv_parser *parser, tv_bytes *account);
 
-tv_read_status tv_parser_next(tv_parser *parser, tv_record *record, int timeout_ms,
+tv_read_status tv_parser_next(tv_parser *parser, tv_parsed_row *record, int timeout_ms,
                               tv_error *error);

@@ -46,7 +46,7 @@ bool tv_pick_start(tv_pick *pick, tv_context *context, const char *path, tv_erro
            TV_FAIL_MEMORY(error);
 }
 
-void tv_pick_observe(tv_pick *pick, const tv_record *record) {
+void tv_pick_observe(tv_pick *pick, const tv_parsed_row *record) {
     const tv_context *context = pick->context;
     pick->exchange |= record->fingerprint != 0;
     if (pick->mode == TV_PICK_UNDECIDED &&
@@ -60,7 +60,7 @@ static bool read_through(tv_pick *pick, tv_error *error) {
     tv_parser parser;
     tv_read_status status = tv_parser_open(&parser, context, error) ? TV_READ_IDLE : TV_READ_FAILED;
     while (pick->mode == TV_PICK_UNDECIDED && status != TV_READ_END && status != TV_READ_FAILED) {
-        tv_record record;
+        tv_parsed_row record;
         status = tv_parser_next(&parser, &record, -1, error);
         if (status == TV_READ_TICK)
             tv_pick_observe(pick, &record);
@@ -86,7 +86,7 @@ bool tv_pick_decide(tv_pick *pick, bool ended, tv_error *error) {
     return true;
 }
 
-tv_read_status tv_pick_apply(tv_pick *pick, tv_record *record, tv_error *error) {
+tv_read_status tv_pick_apply(tv_pick *pick, tv_parsed_row *record, tv_error *error) {
     const tv_context *context = pick->context;
     if (pick->mode == TV_PICK_ALL)
         return TV_READ_TICK;

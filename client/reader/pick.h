@@ -16,11 +16,11 @@ typedef struct {
 bool tv_pick_start(tv_pick *pick, tv_context *context, const char *path, tv_error *error);
 
 /* Decides as soon as the ticks show how. */
-void tv_pick_observe(tv_pick *pick, const tv_record *record);
+void tv_pick_observe(tv_pick *pick, const tv_parsed_row *record);
 /* Decides now: a regular file is read through to find out. `ended`: there is no more to see. */
 bool tv_pick_decide(tv_pick *pick, bool ended, tv_error *error);
 
 /* TICK, IDLE for one to pass over, or FAILED. */
-tv_read_status tv_pick_apply(tv_pick *pick, tv_record *record, tv_error *error);
+tv_read_status tv_pick_apply(tv_pick *pick, tv_parsed_row *record, tv_error *error);
 /* At the end: fails if the wanted symbol never came, and names those that did. */
 bool tv_pick_finish(const tv_pick *pick, tv_error *error);

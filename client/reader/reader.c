@@ -77,7 +77,7 @@ void tv_reader_close(tv_reader *reader) {
     free(reader);
 }
 
-static void describe(tv_reader *reader, const tv_record *record) {
+static void describe(tv_reader *reader, const tv_parsed_row *record) {
     tv_context *context = &reader->context;
     tv_bytes *line = &context->layout;
     if (record->stamp == TV_STAMP_LOCAL)
@@ -115,7 +115,7 @@ static void say_encoding(tv_reader *reader) {
 static void warn_of_percentages(tv_reader *reader) {
     double total = 0, count = 0;
     for (size_t i = 0; i < reader->backlog.count; i++) {
-        const tv_record *record = tv_backlog_tick_at(&reader->backlog, i);
+        const tv_parsed_row *record = tv_backlog_tick_at(&reader->backlog, i);
         if (!record || record->tick.kind != TV_TICK_RETURN)
             continue;
         total += fmin(fabs(record->tick.change.log_return), 1);
@@ -132,7 +132,7 @@ static bool release(tv_reader *reader, tv_error *error) {
         return false;
     warn_of_percentages(reader);
     for (size_t i = 0; i < reader->backlog.count; i++) {
-        const tv_record *record = tv_backlog_tick_at(&reader->backlog, i);
+        const tv_parsed_row *record = tv_backlog_tick_at(&reader->backlog, i);
         if (record && tv_timeline_watch_clock(&reader->timeline, record))
             break;
     }
@@ -168,7 +168,7 @@ static tv_read_status report_interleaving(tv_reader *reader, tv_error *error) {
         return TV_READ_TICK;
     tv_error doubt;
     tv_error_set(&doubt, TV_ERR_INVALID,
-                 "the price of %s keeps leaping, as from %g to %g on line %" PRIu64
+                 "the price of %s keeps jumping, as from %g to %g on line %" PRIu64
                  ", as if its rows were of several instruments; name what tells them apart with %s",
                  context->symbols.names[seen->symbol], seen->from, seen->to, seen->line,
                  is_json ? "--map 'symbol=KEY time=KEY price=KEY'" : "--symbol-column");
@@ -181,7 +181,7 @@ static tv_read_status report_interleaving(tv_reader *reader, tv_error *error) {
     return TV_READ_TICK;
 }
 
-static tv_read_status parse_next(tv_reader *reader, tv_record *record, int timeout_ms,
+static tv_read_status parse_next(tv_reader *reader, tv_parsed_row *record, int timeout_ms,
                                  tv_error *error) {
     const tv_read_status status = tv_parser_next(&reader->parser, record, timeout_ms, error);
     if (status != TV_READ_TICK || reader->interleaving.found)
@@ -199,7 +199,7 @@ static tv_read_status hold(tv_reader *reader, int timeout_ms, tv_error *error) {
         const int grace_ms = reader->pick.mode == TV_PICK_UNDECIDED && backlog->ticks >= ORDER_STEPS
                                  ? TV_GRACE_MS
                                  : 0;
-        tv_record record;
+        tv_parsed_row record;
         const tv_read_status status =
             parse_next(reader, &record, deciding ? grace_ms : timeout_ms, error);
         const bool idle = status == TV_READ_IDLE;
@@ -225,7 +225,7 @@ static tv_read_status hold(tv_reader *reader, int timeout_ms, tv_error *error) {
     }
 }
 
-static tv_read_status next_in_order(tv_reader *reader, tv_record *record, int timeout_ms,
+static tv_read_status next_in_order(tv_reader *reader, tv_parsed_row *record, int timeout_ms,
                                     tv_error *error) {
     while (reader->phase < STREAMING) {
         tv_backlog *backlog = &reader->backlog;
@@ -264,7 +264,7 @@ tv_read_status tv_reader_next(tv_reader *reader, tv_row *row, int timeout_ms, tv
     const tv_context *context = &reader->context;
     if (reader->phase == FINISHED)
         return TV_READ_END;
-    tv_record record = {0};
+    tv_parsed_row record = {0};
     tv_read_status status;
     do {
         status = next_in_order(reader, &record, timeout_ms, error);
@@ -277,7 +277,7 @@ tv_read_status tv_reader_next(tv_reader *reader, tv_row *row, int timeout_ms, tv
             status = tv_timeline_place(&reader->timeline, &record, &row->symbol_index, error);
     } while (status == TV_READ_IDLE);
     if (status == TV_READ_END && !reader->described && context->layout.size)
-        describe(reader, &(tv_record){0});
+        describe(reader, &(tv_parsed_row){0});
     if (reader->described || status == TV_READ_FAILED)
         say_encoding(reader);
     if (status == TV_READ_END)

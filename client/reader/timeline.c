@@ -112,7 +112,7 @@ static int64_t own_clock_ns(const tv_timeline *timeline) {
     return now_ns;
 }
 
-bool tv_timeline_watch_clock(tv_timeline *timeline, const tv_record *record) {
+bool tv_timeline_watch_clock(tv_timeline *timeline, const tv_parsed_row *record) {
     if (!record->fingerprint || record->stamp == TV_STAMP_ARRIVAL || record->snapshot ||
         record->tick.time_ns < 0 || record->tick.kind == TV_TICK_BAR)
         return false;
@@ -121,8 +121,8 @@ bool tv_timeline_watch_clock(tv_timeline *timeline, const tv_record *record) {
 }
 
 /* IDLE for a replay. A quote without a time cannot be told from a new one. */
-static tv_read_status screen_replay(tv_timeline *timeline, tv_track *track, const tv_record *record,
-                                    tv_error *error) {
+static tv_read_status screen_replay(tv_timeline *timeline, tv_track *track,
+                                    const tv_parsed_row *record, tv_error *error) {
     const bool quote = record->tick.kind == TV_TICK_QUOTE;
     if (record->stamp == TV_STAMP_ARRIVAL && (quote || !record->named))
         return TV_READ_TICK;
@@ -139,7 +139,8 @@ static tv_read_status screen_replay(tv_timeline *timeline, tv_track *track, cons
 
 /* Keeps a symbol's trades and quotes in one order. A quote that has no time takes the exchange's,
  * as near as we know it, and a trade that a quote overtook takes the quote's. */
-static void place_exchange_tick(tv_timeline *timeline, const tv_track *track, tv_record *record) {
+static void place_exchange_tick(tv_timeline *timeline, const tv_track *track,
+                                tv_parsed_row *record) {
     int64_t *time_ns = &record->tick.time_ns;
     if (record->stamp == TV_STAMP_ARRIVAL) {
         if (timeline->has_exchange_clock &&
@@ -163,8 +164,8 @@ static tv_read_status refuse_skipped_time(tv_context *context, int64_t local_ns)
                              (tv_span){text, length - strlen("Z")});
 }
 
-tv_read_status tv_timeline_place(tv_timeline *timeline, tv_record *record, uint32_t *symbol_index,
-                                 tv_error *error) {
+tv_read_status tv_timeline_place(tv_timeline *timeline, tv_parsed_row *record,
+                                 uint32_t *symbol_index, tv_error *error) {
     const tv_zone *zone = timeline->context->choices.zone;
     tv_track *track = track_of(timeline, record->symbol);
     tv_tick *tick = &record->tick;

@@ -19,8 +19,8 @@ typedef struct {
 
 /* TICK, with the place of its symbol in order of appearance; IDLE for a replay, which is passed
  * over; BAD; or FAILED. */
-tv_read_status tv_timeline_place(tv_timeline *timeline, tv_record *record, uint32_t *symbol_index,
-                                 tv_error *error);
+tv_read_status tv_timeline_place(tv_timeline *timeline, tv_parsed_row *record,
+                                 uint32_t *symbol_index, tv_error *error);
 /* Learns an exchange's clock from a record, if it shows it. */
-bool tv_timeline_watch_clock(tv_timeline *timeline, const tv_record *record);
+bool tv_timeline_watch_clock(tv_timeline *timeline, const tv_parsed_row *record);
 void tv_timeline_free(tv_timeline *timeline);

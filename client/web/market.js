@@ -122,7 +122,7 @@ export function searchFor(text) {
 }
 
 // Ticks that make no estimate send no event, so their ages come from the cheap form of the list.
-// `everything` is for after a gap in the events. Calls `changed` as each part arrives.
+// `everything` is for after a hole in the events. Calls `changed` as each part arrives.
 export async function refresh(symbols, everything, changed) {
   market.large = symbols > LISTED_MAX;
   if (everything || market.large) {

@@ -22,7 +22,8 @@ enum {
 static const char PROTOCOL[] = "tickvol";
 
 /* The first cause is the real one; the library's own follow from it. */
-__attribute__((format(printf, 2, 3))) static void blame(tv_link *link, const char *format, ...) {
+__attribute__((format(printf, 2, 3))) static void blame(tv_web_link *link, const char *format,
+                                                        ...) {
     if (link->now.cause[0])
         return;
     va_list arguments;
@@ -37,7 +38,7 @@ static bool is_pong(const char *text, size_t size) {
             (size == 4 && strncasecmp(text, "pong", 4) == 0));
 }
 
-static void say_unreadable(tv_link *link, const char *text, size_t size, bool binary) {
+static void say_unreadable(tv_web_link *link, const char *text, size_t size, bool binary) {
     if (link->now.said_unreadable)
         return;
     link->now.said_unreadable = true;
@@ -50,7 +51,7 @@ static void say_unreadable(tv_link *link, const char *text, size_t size, bool bi
                           (int)(size < QUOTED_MAX ? size : QUOTED_MAX), text);
 }
 
-static void take_message(tv_link *link, bool binary) {
+static void take_message(tv_web_link *link, bool binary) {
     const char *text = (const char *)link->message.data;
     size_t size = link->message.size;
     for (; size && strchr(" \t\r\n", *text); size--)
@@ -66,7 +67,7 @@ static void take_message(tv_link *link, bool binary) {
         link->out_of_memory = true;
 }
 
-static void receive(tv_link *link, struct lws *socket, const void *part, size_t size) {
+static void receive(tv_web_link *link, struct lws *socket, const void *part, size_t size) {
     struct tv_connection *now = &link->now;
     now->frame_s = tv_monotonic_now_s();
     now->oversized |= link->message.size + size > (size_t)MESSAGE_MAX_MIB << 20;
@@ -84,7 +85,7 @@ static void receive(tv_link *link, struct lws *socket, const void *part, size_t 
     tv_bytes_clear(&link->message);
 }
 
-static bool send_frame(tv_link *link, const char *text, enum lws_write_protocol kind) {
+static bool send_frame(tv_web_link *link, const char *text, enum lws_write_protocol kind) {
     static const char time_mark[] = "{time}";
     tv_bytes *out = &link->outgoing;
     tv_bytes_clear(out);
@@ -99,7 +100,7 @@ static bool send_frame(tv_link *link, const char *text, enum lws_write_protocol 
 }
 
 /* The library allows one frame each time that it says the socket is writable. */
-static bool send_what_is_owed(tv_link *link) {
+static bool send_what_is_owed(tv_web_link *link) {
     struct tv_connection *now = &link->now;
     bool sent = true;
     if (now->owes_subscription) {
@@ -119,14 +120,14 @@ static bool send_what_is_owed(tv_link *link) {
     return sent;
 }
 
-static void note_certificate(tv_link *link, X509_STORE_CTX *store) {
+static void note_certificate(tv_web_link *link, X509_STORE_CTX *store) {
     const int fault = X509_STORE_CTX_get_error(store);
     link->now.refused = true;
     blame(link, "its certificate is not trusted (%s); --ca-file names another authority",
           X509_verify_cert_error_string(fault));
 }
 
-static void note_status(tv_link *link, unsigned status) {
+static void note_status(tv_web_link *link, unsigned status) {
     if (!status || status == HTTP_SWITCHING)
         return;
     const bool passing = status == HTTP_STATUS_REQUEST_TIMEOUT || status == 429 /* too many */ ||
@@ -136,7 +137,7 @@ static void note_status(tv_link *link, unsigned status) {
           passing ? "" : "; check the URL, and that the exchange serves your country");
 }
 
-static void note_close(tv_link *link, const uint8_t *payload, size_t size) {
+static void note_close(tv_web_link *link, const uint8_t *payload, size_t size) {
     if (size >= 2)
         blame(link, "the server closed it with code %d%s%.*s", payload[0] << 8 | payload[1],
               size > 2 ? ": " : "", (int)(size - 2), (const char *)payload + 2);
@@ -144,7 +145,7 @@ static void note_close(tv_link *link, const uint8_t *payload, size_t size) {
 
 static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *user, void *data,
                     size_t size) {
-    tv_link *link = socket ? lws_get_opaque_user_data(socket) : NULL;
+    tv_web_link *link = socket ? lws_get_opaque_user_data(socket) : NULL;
     if (!link)
         return 0;
     struct tv_connection *now = &link->now;
@@ -163,12 +164,12 @@ static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *
         break;
     case LWS_CALLBACK_CLIENT_ESTABLISHED:
         now->socket = socket;
-        now->state = TV_LINK_OPEN;
+        now->state = TV_WEB_LINK_OPEN;
         now->opened = true;
         now->frame_s = now->message_s = tv_monotonic_now_s();
         if (link->connections++)
             tv_handoff_notify(link->handoff, "connected again");
-        tv_link_send_next_subscription(link);
+        tv_web_link_send_next_subscription(link);
         break;
     case LWS_CALLBACK_CLIENT_RECEIVE:
         receive(link, socket, data, size);
@@ -184,7 +185,7 @@ static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *
     case LWS_CALLBACK_WSI_DESTROY:
         blame(link, now->opened ? "it was cut" : "no answer");
         now->socket = NULL;
-        now->state = TV_LINK_DOWN;
+        now->state = TV_WEB_LINK_DOWN;
         break;
     default:
         break;
@@ -197,8 +198,8 @@ static bool is_loopback(const char *host) {
            strncmp(host, "127.", 4) == 0;
 }
 
-bool tv_link_create(tv_link *link, const tv_websocket_options *options, tv_handoff *handoff,
-                    tv_error *error) {
+bool tv_web_link_create(tv_web_link *link, const tv_websocket_options *options, tv_handoff *handoff,
+                        tv_error *error) {
     static const struct lws_protocols protocols[] = {
         {.name = PROTOCOL, .callback = on_event, .rx_buffer_size = RECEIVE_SIZE}, {0}};
     /* The library would go on with no authority at all, and blame the server. */
@@ -217,22 +218,22 @@ bool tv_link_create(tv_link *link, const tv_websocket_options *options, tv_hando
         .fd_limit_per_thread = 16, /* or it makes tables for the process's whole limit */
         .gid = -1,
         .uid = -1};
-    *link =
-        (tv_link){.options = options, .handoff = handoff, .context = lws_create_context(&settings)};
+    *link = (tv_web_link){
+        .options = options, .handoff = handoff, .context = lws_create_context(&settings)};
     return link->context || TV_FAIL(error, TV_ERR_IO, "libwebsockets could not start");
 }
 
-void tv_link_destroy(tv_link *link) {
+void tv_web_link_destroy(tv_web_link *link) {
     lws_context_destroy(link->context);
     tv_bytes_free(&link->message);
     tv_bytes_free(&link->outgoing);
 }
 
-void tv_link_connect(tv_link *link) {
+void tv_web_link_connect(tv_web_link *link) {
     const tv_address *address = &link->options->address;
     tv_bytes_clear(&link->message);
     link->now =
-        (struct tv_connection){.state = TV_LINK_CONNECTING, .began_s = tv_monotonic_now_s()};
+        (struct tv_connection){.state = TV_WEB_LINK_CONNECTING, .began_s = tv_monotonic_now_s()};
     const struct lws_client_connect_info request = {
         .context = link->context,
         .address = address->host,
@@ -248,34 +249,34 @@ void tv_link_connect(tv_link *link) {
         return;
     blame(link, "its address could not be found or reached");
     link->now.socket = NULL;
-    link->now.state = TV_LINK_DOWN;
+    link->now.state = TV_WEB_LINK_DOWN;
 }
 
-void tv_link_drop(tv_link *link, const char *format, ...) {
+void tv_web_link_drop(tv_web_link *link, const char *format, ...) {
     struct tv_connection *now = &link->now;
-    if (now->state == TV_LINK_DOWN || now->state == TV_LINK_CLOSING)
+    if (now->state == TV_WEB_LINK_DOWN || now->state == TV_WEB_LINK_CLOSING)
         return;
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(now->cause, sizeof now->cause, format, arguments);
     va_end(arguments);
-    now->state = now->socket ? TV_LINK_CLOSING : TV_LINK_DOWN;
+    now->state = now->socket ? TV_WEB_LINK_CLOSING : TV_WEB_LINK_DOWN;
     if (now->socket)
         lws_set_timeout(now->socket, PENDING_TIMEOUT_USER_OK, LWS_TO_KILL_ASYNC);
 }
 
-void tv_link_send_next_subscription(tv_link *link) {
+void tv_web_link_send_next_subscription(tv_web_link *link) {
     link->now.owes_subscription = link->now.subscribed < link->options->subscriptions_size;
     if (link->now.owes_subscription)
         lws_callback_on_writable(link->now.socket);
 }
 
-void tv_link_ping(tv_link *link) {
+void tv_web_link_ping(tv_web_link *link) {
     link->now.owes_ping = true;
     link->now.owes_text_ping = link->options->ping != NULL;
     lws_callback_on_writable(link->now.socket);
 }
 
-void tv_link_pause(tv_link *link, bool paused) {
+void tv_web_link_pause(tv_web_link *link, bool paused) {
     lws_rx_flow_control(link->now.socket, !paused);
 }

@@ -7,7 +7,12 @@
 
 #include <libwebsockets.h>
 
-typedef enum { TV_LINK_DOWN, TV_LINK_CONNECTING, TV_LINK_OPEN, TV_LINK_CLOSING } tv_link_state;
+typedef enum {
+    TV_WEB_LINK_DOWN,
+    TV_WEB_LINK_CONNECTING,
+    TV_WEB_LINK_OPEN,
+    TV_WEB_LINK_CLOSING
+} tv_web_link_state;
 
 /* Times are monotonic. */
 typedef struct {
@@ -20,7 +25,7 @@ typedef struct {
     /* The present connection, or the last. */
     struct tv_connection {
         struct lws *socket;
-        tv_link_state state;
+        tv_web_link_state state;
         bool opened, said_unreadable, oversized;
         bool refused;                       /* trying again is unlikely to help */
         char cause[TV_NOTICE_SIZE / 2];     /* of its end */
@@ -29,16 +34,18 @@ typedef struct {
         bool owes_subscription, owes_ping, owes_text_ping;
     } now;
     tv_bytes message, outgoing;
-} tv_link;
+} tv_web_link;
 
-bool tv_link_create(tv_link *link, const tv_websocket_options *options, tv_handoff *handoff,
-                    tv_error *error);
-void tv_link_destroy(tv_link *link);
+bool tv_web_link_create(tv_web_link *link, const tv_websocket_options *options, tv_handoff *handoff,
+                        tv_error *error);
+void tv_web_link_destroy(tv_web_link *link);
 
-void tv_link_connect(tv_link *link); /* from DOWN; waits while the host's name is looked up */
-void tv_link_drop(tv_link *link, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void tv_web_link_connect(
+    tv_web_link *link); /* from DOWN; waits while the host's name is looked up */
+void tv_web_link_drop(tv_web_link *link, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 
 /* Of an open link. */
-void tv_link_send_next_subscription(tv_link *link); /* if one is left */
-void tv_link_ping(tv_link *link);
-void tv_link_pause(tv_link *link, bool paused); /* stops reading from the server */
+void tv_web_link_send_next_subscription(tv_web_link *link); /* if one is left */
+void tv_web_link_ping(tv_web_link *link);
+void tv_web_link_pause(tv_web_link *link, bool paused); /* stops reading from the server */

@@ -10,8 +10,9 @@
 #include <string.h>
 
 #define HANDSHAKE_S 15.0
-#define PING_S 15.0            /* the strictest exchanges want one every 18 to 30 s */
-#define SUBSCRIPTION_GAP_S 0.3 /* Binance closes a link that sends over five messages a second */
+#define PING_S 15.0              /* the strictest exchanges want one every 18 to 30 s */
+#define SUBSCRIPTION_PAUSE_S 0.3 /* Binance closes a link that sends over five messages a second   \
+                                  */
 #define RETRY_FIRST_S 0.25
 #define RETRY_MAX_S 30.0
 #define STEADY_S 30.0 /* after a link that lasted so long, retries start again from the first */
@@ -34,7 +35,7 @@ struct tv_websocket {
     atomic_bool stopping, abandoned;
 
     /* The thread's own, until it has been joined. */
-    tv_link link;
+    tv_web_link link;
     bool attempting, paused, silenced, ending, ended;
     unsigned failures, silences; /* in a row */
     double retry_at_s, ping_at_s, subscribe_at_s;
@@ -86,51 +87,52 @@ static void limit_waiting(tv_websocket *self, size_t waiting, double now_s) {
                           "exchange drops meanwhile is lost",
                           WAITING_MAX_MIB);
     if (pause != self->paused)
-        tv_link_pause(&self->link, pause);
+        tv_web_link_pause(&self->link, pause);
     self->paused = pause;
     if (pause)
         self->link.now.frame_s = self->link.now.message_s = now_s;
 }
 
 static void keep_alive(tv_websocket *self, double now_s) {
-    tv_link *link = &self->link;
+    tv_web_link *link = &self->link;
     const double ping_s = fmin(PING_S, self->options.silence_s / PINGS_PER_SILENCE);
     if (self->ping_at_s == 0) { /* the link has just opened, and sent its first subscription */
         self->ping_at_s = now_s + ping_s;
-        self->subscribe_at_s = now_s + SUBSCRIPTION_GAP_S;
+        self->subscribe_at_s = now_s + SUBSCRIPTION_PAUSE_S;
     }
     if (now_s >= self->subscribe_at_s) {
-        tv_link_send_next_subscription(link);
-        self->subscribe_at_s = now_s + SUBSCRIPTION_GAP_S;
+        tv_web_link_send_next_subscription(link);
+        self->subscribe_at_s = now_s + SUBSCRIPTION_PAUSE_S;
     }
     if (now_s >= self->ping_at_s) {
-        tv_link_ping(link);
+        tv_web_link_ping(link);
         self->ping_at_s = now_s + ping_s;
     }
     if (now_s - link->now.frame_s > (PINGS_MISSED + 1) * ping_s) {
-        tv_link_drop(link, "the server has not answered a ping for %.3g s",
-                     now_s - link->now.frame_s);
+        tv_web_link_drop(link, "the server has not answered a ping for %.3g s",
+                         now_s - link->now.frame_s);
     } else if (now_s - link->now.message_s > allowed_silence_s(self)) {
         self->silenced = true;
-        tv_link_drop(link, "no message for %.3g s (--silence)", allowed_silence_s(self));
+        tv_web_link_drop(link, "no message for %.3g s (--silence)", allowed_silence_s(self));
     }
 }
 
 static void attend_to_link(tv_websocket *self, size_t waiting) {
-    tv_link *link = &self->link;
+    tv_web_link *link = &self->link;
     const double now_s = tv_monotonic_now_s();
-    if (link->now.state == TV_LINK_OPEN) {
+    if (link->now.state == TV_WEB_LINK_OPEN) {
         limit_waiting(self, waiting, now_s);
         keep_alive(self, now_s);
-    } else if (link->now.state == TV_LINK_CONNECTING && now_s - link->now.began_s > HANDSHAKE_S) {
-        tv_link_drop(link, "no answer in %.0f s", HANDSHAKE_S);
-    } else if (link->now.state == TV_LINK_DOWN && self->attempting) {
+    } else if (link->now.state == TV_WEB_LINK_CONNECTING &&
+               now_s - link->now.began_s > HANDSHAKE_S) {
+        tv_web_link_drop(link, "no answer in %.0f s", HANDSHAKE_S);
+    } else if (link->now.state == TV_WEB_LINK_DOWN && self->attempting) {
         after_loss(self, now_s);
-    } else if (link->now.state == TV_LINK_DOWN && now_s >= self->retry_at_s) {
+    } else if (link->now.state == TV_WEB_LINK_DOWN && now_s >= self->retry_at_s) {
         self->attempting = true;
         self->silenced = false;
         self->ping_at_s = 0;
-        tv_link_connect(link);
+        tv_web_link_connect(link);
     }
 }
 
@@ -141,10 +143,10 @@ static void step(lws_sorted_usec_list_t *timer) {
         tv_error_set(&self->failure, TV_ERR_MEMORY, "out of memory");
     self->ending |= self->link.out_of_memory || atomic_load(&self->stopping);
     if (self->ending)
-        tv_link_drop(&self->link, "stopped");
+        tv_web_link_drop(&self->link, "stopped");
     else
         attend_to_link(self, waiting);
-    self->ended = self->ending && !waiting && self->link.now.state == TV_LINK_DOWN;
+    self->ended = self->ending && !waiting && self->link.now.state == TV_WEB_LINK_DOWN;
     lws_sul_schedule(self->link.context, 0, timer, step,
                      waiting || self->ending ? FLUSH_STEP_US : IDLE_STEP_US);
 }
@@ -180,11 +182,11 @@ tv_websocket *tv_websocket_open(const tv_websocket_options *options, tv_error *e
     self->options = *options;
     if (!tv_handoff_open(&self->handoff, error))
         goto free_self;
-    if (!tv_link_create(&self->link, &self->options, &self->handoff, error))
+    if (!tv_web_link_create(&self->link, &self->options, &self->handoff, error))
         goto close_handoff;
     if (start_thread(self, error))
         return self;
-    tv_link_destroy(&self->link);
+    tv_web_link_destroy(&self->link);
 close_handoff:
     tv_handoff_close(&self->handoff);
 free_self:
@@ -204,7 +206,7 @@ void tv_websocket_close(tv_websocket *websocket) {
     atomic_store(&websocket->abandoned, true);
     join(websocket);
     lws_sul_cancel(&websocket->timer);
-    tv_link_destroy(&websocket->link);
+    tv_web_link_destroy(&websocket->link);
     tv_handoff_close(&websocket->handoff);
     free(websocket);
 }

@@ -4,6 +4,8 @@
 #include "proto/base/bytes.h"
 #include "proto/text/span.h"
 
+#define TV_NO_COLUMN SIZE_MAX /* tv_cell gives an empty cell for it */
+
 /* Starts zeroed, and reuses its memory. */
 typedef struct {
     tv_span *cell; /* trimmed and unquoted; they point into the line or into this struct */

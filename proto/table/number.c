@@ -174,7 +174,7 @@ bool tv_amount_read(tv_span cell, char decimal, double *value) {
     return true;
 }
 
-tv_mark tv_number_mark(tv_span cell) {
+tv_decimal_mark tv_number_mark(tv_span cell) {
     bare_number bare;
     if (tv_span_is_digits(cell))
         return TV_MARK_NONE;

@@ -15,9 +15,9 @@ typedef enum {
     TV_MARK_UNSURE_POINT, /* 1.234 */
     TV_MARK_UNSURE_COMMA, /* 1,234 */
     TV_MARK_COUNT,
-} tv_mark;
+} tv_decimal_mark;
 
-tv_mark tv_number_mark(tv_span cell);
+tv_decimal_mark tv_number_mark(tv_span cell);
 
 typedef struct {
     double value; /* as written: 5% is 5 */

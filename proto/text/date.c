@@ -188,12 +188,12 @@ bool tv_days_from_date(int year, int month, int day, int64_t *days) {
     enum { DAYS_BEFORE_1970 = 719162 };
     if (year < 1 || month < 1 || month > 12 || day < 1)
         return false;
-    const bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    if (day > before[month] - before[month - 1] + (leap && month == 2))
+    const bool is_leap_year = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+    if (day > before[month] - before[month - 1] + (is_leap_year && month == 2))
         return false;
     const int64_t past = year - 1;
     *days = past * 365 + past / 4 - past / 100 + past / 400 + before[month - 1] +
-            (leap && month > 2) + day - 1 - DAYS_BEFORE_1970;
+            (is_leap_year && month > 2) + day - 1 - DAYS_BEFORE_1970;
     return true;
 }
 

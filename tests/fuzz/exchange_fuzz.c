@@ -18,7 +18,7 @@ static void try_url(const char *url) {
     tv_exchange_at(address.host, address.path);
 }
 
-static void try_subscription(const tv_exchange *exchange, const char *symbols) {
+static void try_subscription(const tv_exchange_spec *exchange, const char *symbols) {
     tv_bytes out = {0};
     if (exchange->trades &&
         tv_subscription_make(exchange->trades, symbols, exchange->symbols_per_message, &out, NULL))
@@ -26,7 +26,7 @@ static void try_subscription(const tv_exchange *exchange, const char *symbols) {
     tv_bytes_free(&out);
 }
 
-static void try_message(const tv_exchange *exchange, const char *text, size_t size) {
+static void try_message(const tv_exchange_spec *exchange, const char *text, size_t size) {
     tv_recogniser *recogniser = tv_recogniser_create(exchange, NULL);
     assert(recogniser); /* the description has been checked */
     json_t *root = tv_json_load(text, size, TV_DEFAULT_MAX_DEPTH, NULL);

@@ -91,7 +91,7 @@ def test_a_named_symbol_that_is_several_instruments_gets_a_warning(tmp_path):
     reading = read(tmp_path, lines({"symbol": "X", "time": bar.s, "price": bar.c}
                                    for pair in zip(MINUTES, OTHER) for bar in pair))
     assert len(reading.column("price")) == 2 * len(MINUTES)
-    assert reading.stderr.count("warning: the price of X keeps leaping") == 1
+    assert reading.stderr.count("warning: the price of X keeps jumping") == 1
 
 
 def test_json_of_an_unknown_shape_is_refused_with_the_remedy(tmp_path):

@@ -11,6 +11,7 @@ from support.programs import SOURCE
 ESTIMATOR = Path("daemon/estimator")
 STAGES = ["base", "sequence", "calendar", "events", "clean", "filter", "forecast", "risk",
           "covariance", "instrument", "snapshot", "fit", "embed"]
+KNOWN_TWICE = {"tv_within", "tv_steps", "tv_standing", "TV_SLOTS", "tv_store", "tv_http"}
 INCLUDE = r'^\s*#\s*include\s*["<](?:\.\./)*((?:proto|daemon|client|conf|tests)/[^">]+)'
 INCLUDES = [(path.relative_to(SOURCE), Path(name))
             for top in ("proto", "daemon", "client", "conf")
@@ -74,3 +75,28 @@ def test_no_modules_include_each_other():
         if source.with_suffix("") != header.with_suffix("") and "state.h" not in header.name:
             needs[source.with_suffix("")].add(header.with_suffix(""))
     assert len(list(graphlib.TopologicalSorter(needs).static_order())) >= len(needs)
+
+
+def names_defined(header):
+    """Types, functions, macros and enumerators. It relies on the layout that clang-format gives."""
+    text = re.sub(r"/\*.*?\*/", "", header.read_text(), flags=re.DOTALL)
+    macros = {*re.findall(r"^#define (\w+)", text, re.M)} - {*re.findall(r"#undef (\w+)", text)}
+    text = re.sub(r"^#(.*\\\n)*.*", "", text, flags=re.M)
+    enumerators = [name for body in re.findall(r"\benum (?:\w+ )?{(.*?)}", text, re.DOTALL)
+                   for name in re.findall(r"(?:^|,)\s*(\w+)\b(?!\()", body)]
+    patterns = [r"^} (\w+);", r"^typedef .*?(\w+);$", r"^(struct \w+) {",
+                r"^\w[\w ]*[ *](?:\(\*)?(?!__)(\w+)\)?\(", r"^extern [\w ]*[ *](\w+)[\[;]"]
+    return {*macros, *enumerators,
+            *(name for pattern in patterns for name in re.findall(pattern, text, re.M))}
+
+
+def test_no_two_headers_define_one_name():
+    """binding.h is read by cffi, which follows no includes, so it repeats what it needs."""
+    headers = defaultdict(list)
+    for top in ("proto", "daemon", "client"):
+        for header in (SOURCE / top).rglob("*.h"):
+            for name in names_defined(header) if header.name != "binding.h" else ():
+                headers[name].append(str(header.relative_to(SOURCE)))
+    assert {"tv_tick", "tv_tick_price", "TV_TICK_BAR", "TV_NS_PER_S", "tv_lines"} <= {*headers}
+    assert not {name: places for name, places in headers.items()
+                if len(places) > 1 and name not in KNOWN_TWICE}

@@ -109,7 +109,7 @@ void tv_py_table_add_tick(tv_py_table *table, const tv_row *row) {
     if (tick->kind == TV_TICK_OPTION)
         put_text(table, TV_FIELD_TYPE, "type", tick->option.is_call,
                  tick->option.is_call ? "call" : "put");
-    put(table, TV_FIELD_COUNT, "line", TV_PY_INTEGER, (cell){.integer = (int64_t)row->line});
+    put(table, TV_FIELD_ID_COUNT, "line", TV_PY_INTEGER, (cell){.integer = (int64_t)row->line});
     table->row_count++;
 }
 

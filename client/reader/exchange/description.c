@@ -14,7 +14,7 @@
 enum { FILE_MAX = 1 << 16 };
 
 struct tv_description {
-    tv_exchange exchange;
+    tv_exchange_spec exchange;
     size_t channel_count;
     const char *when, *interval; /* that wait for their ticks */
     tv_error fault;
@@ -94,7 +94,7 @@ static bool set_count(tv_description *self, const char *value) {
 static int on_pair(void *context, const char *section, const char *key, const char *value) {
     (void)section;
     tv_description *self = context;
-    tv_exchange *exchange = &self->exchange;
+    tv_exchange_spec *exchange = &self->exchange;
     if (self->fault.code) /* inih goes on, but reports the first bad line */
         return false;
     if (!*value)
@@ -151,7 +151,7 @@ tv_description *tv_description_parse(const char *text, const char *path, tv_erro
 static void refuse_name(const char *name, tv_error *error) {
     tv_error_set(error, TV_ERR_INVALID, "%.128s is no file (%s), nor one of", name,
                  strerror(errno));
-    for (const tv_exchange *known = tv_exchanges; known->key && error; known++)
+    for (const tv_exchange_spec *known = tv_exchanges; known->key && error; known++)
         tv_error_set(error, error->code, "%s%s %s", error->message, known > tv_exchanges ? "," : "",
                      known->key);
 }
@@ -177,7 +177,7 @@ static tv_description *load(const char *path, tv_error *error) {
 }
 
 tv_description *tv_description_open(const char *name, tv_error *error) {
-    for (const tv_exchange *known = tv_exchanges; known->key; known++) {
+    for (const tv_exchange_spec *known = tv_exchanges; known->key; known++) {
         if (strcasecmp(name, known->key) != 0)
             continue;
         tv_description *self = create(error);
@@ -192,6 +192,6 @@ void tv_description_close(tv_description *description) {
     free(description);
 }
 
-const tv_exchange *tv_description_exchange(const tv_description *description) {
+const tv_exchange_spec *tv_description_exchange(const tv_description *description) {
     return &description->exchange;
 }

@@ -12,4 +12,4 @@ tv_description *tv_description_parse(const char *text, const char *path, tv_erro
 void tv_description_close(tv_description *description); /* NULL is fine */
 
 /* Lives as long as the description. A file's has no key. */
-const tv_exchange *tv_description_exchange(const tv_description *description);
+const tv_exchange_spec *tv_description_exchange(const tv_description *description);

@@ -25,11 +25,11 @@ typedef struct {
     const char *snapshot;       /* conditions: this is the history that it sends on subscribing */
     const char *error;          /* conditions: this is an error, beyond the usual forms */
     tv_channel channels[TV_CHANNELS_MAX]; /* up to the first whose `when` is NULL */
-} tv_exchange;
+} tv_exchange_spec;
 
 /* Both end with an entry that is NULL or has no key. */
-extern const tv_exchange tv_exchanges[];
+extern const tv_exchange_spec tv_exchanges[];
 extern const char *const tv_exchange_errors[]; /* conditions: the usual forms of an error */
 
 /* The first whose globs fit; NULL if none does. */
-const tv_exchange *tv_exchange_at(const char *host, const char *path);
+const tv_exchange_spec *tv_exchange_at(const char *host, const char *path);

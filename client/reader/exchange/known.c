@@ -40,7 +40,7 @@
 
 /* Within an exchange, the first channel that fits counts. A ticker repeats the last trade's price,
  * however old, so it is taken for its quote. */
-const tv_exchange tv_exchanges[] = {
+const tv_exchange_spec tv_exchanges[] = {
     {"binance", "Binance", "*.binance.com/* *.binance.us/* *.binance.vision/* *.binancefuture.com/*",
      .trades = "{\"method\":\"SUBSCRIBE\",\"params\":[<\"{lower}@aggTrade\">],\"id\":1}",
      .quotes = "{\"method\":\"SUBSCRIBE\",\"params\":[<\"{lower}@bookTicker\">],\"id\":1}",
@@ -217,10 +217,10 @@ static bool fits_any(const char *globs, const char *place) {
     return false;
 }
 
-const tv_exchange *tv_exchange_at(const char *host, const char *path) {
+const tv_exchange_spec *tv_exchange_at(const char *host, const char *path) {
     char place[512];
     snprintf(place, sizeof place, "%s%s", host, path);
-    for (const tv_exchange *exchange = tv_exchanges; exchange->key; exchange++)
+    for (const tv_exchange_spec *exchange = tv_exchanges; exchange->key; exchange++)
         if (fits_any(exchange->urls, place))
             return exchange;
     return NULL;

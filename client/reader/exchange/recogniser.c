@@ -9,7 +9,7 @@
 typedef struct rule {
     struct rule *next;
     tv_signature when, snapshot; /* the second counts if the exchange has one */
-    const tv_exchange *exchange;
+    const tv_exchange_spec *exchange;
     const tv_channel *channel;
     tv_mapping *mapping;
 } rule;
@@ -21,7 +21,7 @@ struct tv_recogniser {
 };
 
 /* Puts the rule at `*end`, and moves that on. */
-static bool append(rule ***end, const char *when, const tv_exchange *exchange,
+static bool append(rule ***end, const char *when, const tv_exchange_spec *exchange,
                    const tv_channel *channel, tv_error *error) {
     rule *added = **end = calloc(1, sizeof *added);
     if (!added)
@@ -37,14 +37,14 @@ static bool append(rule ***end, const char *when, const tv_exchange *exchange,
            (!exchange->snapshot || tv_signature_parse(&added->snapshot, exchange->snapshot, error));
 }
 
-static bool append_channels(rule ***end, const tv_exchange *exchange, tv_error *error) {
+static bool append_channels(rule ***end, const tv_exchange_spec *exchange, tv_error *error) {
     for (size_t i = 0; i < TV_CHANNELS_MAX && exchange->channels[i].when; i++)
         if (!append(end, exchange->channels[i].when, exchange, &exchange->channels[i], error))
             return false;
     return true;
 }
 
-static bool compile(tv_recogniser *self, const tv_exchange *described, tv_error *error) {
+static bool compile(tv_recogniser *self, const tv_exchange_spec *described, tv_error *error) {
     rule **end = &self->errors;
     if (described && described->error && !append(&end, described->error, NULL, NULL, error))
         return false;
@@ -54,13 +54,13 @@ static bool compile(tv_recogniser *self, const tv_exchange *described, tv_error 
     end = &self->channels;
     if (described && !described->key && described->channels[0].when)
         return append_channels(&end, described, error);
-    for (const tv_exchange *known = tv_exchanges; known->key; known++)
+    for (const tv_exchange_spec *known = tv_exchanges; known->key; known++)
         if (!append_channels(&end, known, error))
             return false;
     return true;
 }
 
-tv_recogniser *tv_recogniser_create(const tv_exchange *described, tv_error *error) {
+tv_recogniser *tv_recogniser_create(const tv_exchange_spec *described, tv_error *error) {
     tv_recogniser *self = calloc(1, sizeof *self);
     if (self ? compile(self, described, error) : TV_FAIL_MEMORY(error))
         return self;
@@ -92,7 +92,7 @@ static tv_recognition ticks_by(const rule *found, const json_t *message) {
     result.snapshot = found->exchange->snapshot && tv_signature_fits(&found->snapshot, message);
     if (found->channel->interval) {
         char spare[TV_NUMBER_SIZE];
-        const tv_field length =
+        const tv_field_value length =
             tv_field_from_json(tv_json_follow(message, found->channel->interval), spare);
         result.candles = tv_span_hash((tv_span){length.text, length.length}, 0) | 1;
     }
@@ -101,7 +101,7 @@ static tv_recognition ticks_by(const rule *found, const json_t *message) {
 
 tv_recognition tv_recognise(const tv_recogniser *recogniser, const json_t *message) {
     tv_recognition result = {.kind = TV_MESSAGE_UNKNOWN};
-    const tv_exchange *settled = NULL; /* has said that the message holds no tick */
+    const tv_exchange_spec *settled = NULL; /* has said that the message holds no tick */
     for (const rule *at = recogniser->channels; at; at = at->next) {
         if (at->exchange == settled || !tv_signature_fits(&at->when, message))
             continue;

@@ -27,7 +27,7 @@ typedef struct {
 typedef struct tv_recogniser tv_recogniser;
 
 /* If `described` is not NULL and has channels, only those count. It outlives the recogniser. */
-tv_recogniser *tv_recogniser_create(const tv_exchange *described, tv_error *error);
+tv_recogniser *tv_recogniser_create(const tv_exchange_spec *described, tv_error *error);
 void tv_recogniser_destroy(tv_recogniser *recogniser); /* NULL is fine */
 
 tv_recognition tv_recognise(const tv_recogniser *recogniser, const json_t *message);

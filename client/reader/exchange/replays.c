@@ -24,7 +24,7 @@ void tv_replays_destroy(tv_replays *replays) {
     free(replays);
 }
 
-static bool is_remembered(const tv_replays *replays, const tv_record *record) {
+static bool is_remembered(const tv_replays *replays, const tv_parsed_row *record) {
     const int64_t time_ns = record->tick.time_ns;
     const bool timed = record->stamp != TV_STAMP_ARRIVAL;
     if (timed && time_ns > replays->newest_ns)
@@ -41,7 +41,7 @@ static bool is_remembered(const tv_replays *replays, const tv_record *record) {
     return false;
 }
 
-bool tv_replays_seen(tv_replays *replays, const tv_record *record) {
+bool tv_replays_seen(tv_replays *replays, const tv_parsed_row *record) {
     if (is_remembered(replays, record))
         return true;
     const int64_t time_ns = record->tick.time_ns;

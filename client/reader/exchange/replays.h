@@ -10,4 +10,4 @@ tv_replays *tv_replays_create(void); /* NULL when out of memory */
 void tv_replays_destroy(tv_replays *replays);
 
 /* Whether the record, which has a fingerprint, has come before. If not, it is remembered. */
-bool tv_replays_seen(tv_replays *replays, const tv_record *record);
+bool tv_replays_seen(tv_replays *replays, const tv_parsed_row *record);

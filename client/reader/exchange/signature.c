@@ -12,7 +12,7 @@ bool tv_signature_parse(tv_signature *signature, const char *text, tv_error *err
         if (signature->count == TV_SIGNATURE_CONDITIONS)
             return TV_FAIL(error, TV_ERR_LIMIT, "a line takes at most %d conditions",
                            TV_SIGNATURE_CONDITIONS);
-        if (!tv_condition_parse(word, &signature->conditions[signature->count++], error))
+        if (!tv_match_rule_parse(word, &signature->conditions[signature->count++], error))
             return false;
     }
     return true;
@@ -21,7 +21,7 @@ bool tv_signature_parse(tv_signature *signature, const char *text, tv_error *err
 bool tv_signature_fits(const tv_signature *signature, const json_t *message) {
     const tv_scope scope = {.root = message, .item = message};
     for (size_t i = 0; i < signature->count; i++)
-        if (!tv_condition_holds(&scope, &signature->conditions[i]))
+        if (!tv_match_rule_holds(&scope, &signature->conditions[i]))
             return false;
     return true;
 }

@@ -8,7 +8,7 @@ enum { TV_SIGNATURE_SIZE = 200, TV_SIGNATURE_CONDITIONS = 4 };
 /* It points into itself, so it cannot be copied. */
 typedef struct {
     char text[TV_SIGNATURE_SIZE];
-    tv_condition conditions[TV_SIGNATURE_CONDITIONS];
+    tv_match_rule conditions[TV_SIGNATURE_CONDITIONS];
     size_t count;
 } tv_signature;
 

@@ -38,8 +38,8 @@ static void count_steps(const tv_tick_list *list, size_t *back, size_t *on) {
     *back = *on = 0;
     for (size_t i = 1; i < list->count; i++) {
         const tv_decoded_tick *tick = &list->ticks[i];
-        for (size_t gap = 1; gap <= i && gap <= LOOK_BACK && !tick->verdict; gap++) {
-            const tv_decoded_tick *before = tick - gap;
+        for (size_t steps = 1; steps <= i && steps <= LOOK_BACK && !tick->verdict; steps++) {
+            const tv_decoded_tick *before = tick - steps;
             if (before->verdict || strcmp(before->symbol, tick->symbol) != 0)
                 continue;
             const int order = compare_ticks(&before->tick, &tick->tick);
@@ -76,7 +76,7 @@ bool tv_order_oldest_first(tv_tick_list *list) {
 
 /* An id names a trade wherever it comes again. Without one, only the same message is known for a
  * replay. A candle's revisions are news, whatever they share. */
-void tv_take_fingerprint(tv_record *record, uint64_t id, uint64_t message_hash, size_t place) {
+void tv_take_fingerprint(tv_parsed_row *record, uint64_t id, uint64_t message_hash, size_t place) {
     const tv_tick *tick = &record->tick;
     const bool named = (id || tick->has_seq) && tick->kind != TV_TICK_BAR;
     const bool timed = record->stamp != TV_STAMP_ARRIVAL;
@@ -88,7 +88,7 @@ void tv_take_fingerprint(tv_record *record, uint64_t id, uint64_t message_hash, 
     record->named = named;
 }
 
-tv_read_status tv_stream_admit(tv_stream *stream, const tv_record *record, uint64_t candles,
+tv_read_status tv_stream_admit(tv_stream *stream, const tv_parsed_row *record, uint64_t candles,
                                tv_error *error) {
     tv_bytes *sources = &stream->sources;
     while (sources->size / sizeof(uint64_t) <= record->symbol && !sources->failed)

@@ -22,11 +22,11 @@ void tv_stream_free(tv_stream *stream);
 bool tv_order_oldest_first(tv_tick_list *list);
 
 /* Gives a record what tells its replay. `place` is that of the tick in its message. */
-void tv_take_fingerprint(tv_record *record, uint64_t id, uint64_t message_hash, size_t place);
+void tv_take_fingerprint(tv_parsed_row *record, uint64_t id, uint64_t message_hash, size_t place);
 
 /* TICK, FAILED, or IDLE for a candle of a symbol that has trades, quotes or other candles: they
  * would tell the same moves twice. `candles` is as in tv_recognition. */
-tv_read_status tv_stream_admit(tv_stream *stream, const tv_record *record, uint64_t candles,
+tv_read_status tv_stream_admit(tv_stream *stream, const tv_parsed_row *record, uint64_t candles,
                                tv_error *error);
 
 void tv_stream_note_off_market(tv_stream *stream, size_t count, uint64_t line);

@@ -150,7 +150,7 @@ static void describe(tv_messages *messages) {
 
 /* A live link may bring anything twice. A file does so only if it recorded an exchange. */
 static void mark_for_replays(tv_messages *messages, const tv_decoded_tick *decoded,
-                             tv_record *record) {
+                             tv_parsed_row *record) {
     record->mapped = !messages->decoder.seen.kind;
     record->snapshot = messages->decoder.seen.snapshot;
     if (record->mapped && !messages->context->choices.text.live &&
@@ -163,7 +163,7 @@ static void mark_for_replays(tv_messages *messages, const tv_decoded_tick *decod
 }
 
 /* IDLE for one to pass over. */
-static tv_read_status take_tick(tv_messages *messages, tv_record *record, tv_error *error) {
+static tv_read_status take_tick(tv_messages *messages, tv_parsed_row *record, tv_error *error) {
     const tv_decoded_tick *decoded = &messages->decoder.list.ticks[messages->given++];
     tv_context *context = messages->context;
     if (tv_decoder_lacks_value(&messages->decoder, decoded))
@@ -196,11 +196,11 @@ static tv_read_status take_tick(tv_messages *messages, tv_record *record, tv_err
                : status;
 }
 
-tv_read_status tv_messages_next(tv_messages *messages, tv_record *record, int timeout_ms,
+tv_read_status tv_messages_next(tv_messages *messages, tv_parsed_row *record, int timeout_ms,
                                 tv_error *error) {
     for (;;) {
         tv_read_status status = refill(messages, timeout_ms, error);
-        *record = (tv_record){.line = messages->line.number};
+        *record = (tv_parsed_row){.line = messages->line.number};
         if (status != TV_READ_TICK || (status = take_tick(messages, record, error)) != TV_READ_IDLE)
             return status;
     }

@@ -10,5 +10,5 @@ tv_messages *tv_messages_create(tv_context *context, tv_lines *lines, tv_error *
 void tv_messages_destroy(tv_messages *messages);
 
 /* Puts its account of the input in the context before it gives the first tick. */
-tv_read_status tv_messages_next(tv_messages *messages, tv_record *record, int timeout_ms,
+tv_read_status tv_messages_next(tv_messages *messages, tv_parsed_row *record, int timeout_ms,
                                 tv_error *error);

@@ -7,7 +7,7 @@ tv_read_status tv_context_refuse(tv_context *context, const char *problem, tv_sp
     return TV_READ_BAD;
 }
 
-tv_read_status tv_context_name(tv_context *context, tv_span name, tv_record *record,
+tv_read_status tv_context_name(tv_context *context, tv_span name, tv_parsed_row *record,
                                tv_error *error) {
     if (tv_symbols_find(&context->symbols, name, &record->symbol))
         return TV_READ_TICK;

@@ -37,7 +37,7 @@ typedef struct {
 /* Notes the fault, and returns TV_READ_BAD. */
 tv_read_status tv_context_refuse(tv_context *context, const char *problem, tv_span text);
 /* TICK, or BAD for a name that cannot be a symbol, or FAILED when out of memory. */
-tv_read_status tv_context_name(tv_context *context, tv_span name, tv_record *record,
+tv_read_status tv_context_name(tv_context *context, tv_span name, tv_parsed_row *record,
                                tv_error *error);
 
 /* When out of memory, the remark is lost. */

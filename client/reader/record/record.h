@@ -27,4 +27,4 @@ typedef struct {
     bool snapshot;        /* an exchange sent it as history, so it does not tell the time */
     bool named;           /* the fingerprint is of its id, and not of its message */
     bool mapped; /* it has a fingerprint, but is no described exchange's: its time stands */
-} tv_record;
+} tv_parsed_row;

@@ -19,7 +19,7 @@ bool tv_digit_date_scan(tv_span cell, size_t width, tv_date *date) {
 }
 
 /* The days from each row to the next, summed. Infinite if more than a few are not dates. */
-static double distance_covered(const tv_grid *grid, size_t column, size_t width,
+static double distance_covered(const tv_cell_grid *grid, size_t column, size_t width,
                                tv_date_order order) {
     const int any_century = 2050;
     double total = 0, previous = NAN;
@@ -39,7 +39,7 @@ static double distance_covered(const tv_grid *grid, size_t column, size_t width,
 }
 
 /* Five digits are a spreadsheet's days, unless as dates they lie much closer together. */
-static bool are_likelier_counts(const tv_grid *grid, size_t column, double as_dates) {
+static bool are_likelier_counts(const tv_cell_grid *grid, size_t column, double as_dates) {
     double total = 0;
     size_t steps = 0;
     for (size_t row = 0; row < grid->body_count; row++) {
@@ -54,7 +54,7 @@ static bool are_likelier_counts(const tv_grid *grid, size_t column, double as_da
     return steps < 2 || total <= CLOSER * as_dates;
 }
 
-bool tv_digit_dates_find_order(const tv_grid *grid, size_t column, size_t width,
+bool tv_digit_dates_find_order(const tv_cell_grid *grid, size_t column, size_t width,
                                tv_date_order *order) {
     double best = INFINITY, second = INFINITY;
     for (tv_date_order tried = TV_ORDER_DMY; tried <= TV_ORDER_YMD; tried++) {
@@ -70,7 +70,7 @@ bool tv_digit_dates_find_order(const tv_grid *grid, size_t column, size_t width,
     return isfinite(best) && !are_likelier_counts(grid, column, best);
 }
 
-bool tv_digits_spell_moments(const tv_grid *grid, size_t column) {
+bool tv_digits_spell_moments(const tv_cell_grid *grid, size_t column) {
     for (size_t row = 0; row < grid->body_count; row++) {
         const tv_span cell = tv_grid_cell(grid, row, column);
         char full[] = "20YYMMDDHHMMSS";
@@ -86,7 +86,7 @@ bool tv_digits_spell_moments(const tv_grid *grid, size_t column) {
     return true;
 }
 
-bool tv_digits_spell_clocks(const tv_grid *grid, size_t column) {
+bool tv_digits_spell_clocks(const tv_cell_grid *grid, size_t column) {
     tv_daytime clock;
     for (size_t row = 0; row < grid->body_count; row++) {
         const tv_span cell = tv_grid_cell(grid, row, column);

@@ -24,7 +24,7 @@ tv_content tv_cell_content(tv_span cell) {
 }
 
 /* How many cells are numbers or times, counting no further than 2. */
-void tv_grid_free(tv_grid *grid) {
+void tv_grid_free(tv_cell_grid *grid) {
     for (size_t i = 0; grid->rows && i <= grid->row_count; i++)
         tv_cells_free(&grid->rows[i].cells);
     free(grid->rows);
@@ -32,7 +32,7 @@ void tv_grid_free(tv_grid *grid) {
     free(grid->columns);
 }
 
-double tv_grid_number(const tv_grid *grid, size_t row, size_t column) {
+double tv_grid_number(const tv_cell_grid *grid, size_t row, size_t column) {
     const tv_span cell = tv_grid_cell(grid, row, column);
     tv_number number;
     return tv_number_read(cell, grid->decimal, &number) ||
@@ -41,7 +41,7 @@ double tv_grid_number(const tv_grid *grid, size_t row, size_t column) {
                : NAN;
 }
 
-size_t *tv_grid_chain(const tv_grid *grid, const size_t *columns, size_t count) {
+size_t *tv_grid_chain(const tv_cell_grid *grid, const size_t *columns, size_t count) {
     const size_t slot_count = 2 * grid->body_count;
     size_t *previous = calloc(grid->body_count, sizeof *previous);
     struct {
@@ -67,7 +67,7 @@ size_t *tv_grid_chain(const tv_grid *grid, const size_t *columns, size_t count) 
     return previous;
 }
 
-tv_label tv_grid_label(const tv_grid *grid, size_t column) {
+tv_label tv_grid_label(const tv_cell_grid *grid, size_t column) {
     tv_label label;
     const tv_span title = grid->columns[column].title;
     if (title.size)
@@ -77,14 +77,14 @@ tv_label tv_grid_label(const tv_grid *grid, size_t column) {
     return label;
 }
 
-size_t tv_grid_keyed(const tv_grid *grid, const char *keys) {
+size_t tv_grid_keyed(const tv_cell_grid *grid, const char *keys) {
     for (size_t i = 0; i < grid->column_count; i++)
         if (tv_word_in(grid->columns[i].name.key, keys))
             return i;
     return TV_NO_COLUMN;
 }
 
-bool tv_grid_find(const tv_grid *grid, const char *flag, const char *wanted, size_t *column,
+bool tv_grid_find(const tv_cell_grid *grid, const char *flag, const char *wanted, size_t *column,
                   tv_error *error) {
     for (*column = 0; *column < grid->column_count; ++*column)
         if (*wanted && tv_span_equal(grid->columns[*column].title, tv_span_of(wanted)))

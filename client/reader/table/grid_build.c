@@ -35,7 +35,7 @@ static char find_delimiter(const tv_line *lines, size_t count) {
     return best;
 }
 
-static bool cut_rows(tv_grid *grid, const tv_line *lines, size_t count, tv_error *error) {
+static bool cut_rows(tv_cell_grid *grid, const tv_line *lines, size_t count, tv_error *error) {
     grid->rows = calloc(count + 1, sizeof *grid->rows);
     grid->body = calloc(count + 1, sizeof *grid->body);
     if (!grid->rows || !grid->body)
@@ -55,7 +55,7 @@ static bool cut_rows(tv_grid *grid, const tv_line *lines, size_t count, tv_error
 }
 
 /* Marks the rows that hold at least that many figures, and counts them. */
-static size_t mark_busy_rows(tv_grid *grid, size_t figures, int64_t header_line) {
+static size_t mark_busy_rows(tv_cell_grid *grid, size_t figures, int64_t header_line) {
     size_t count = 0;
     for (size_t i = 0; i < grid->row_count; i++) {
         tv_grid_row *row = &grid->rows[i];
@@ -65,8 +65,8 @@ static size_t mark_busy_rows(tv_grid *grid, size_t figures, int64_t header_line)
     return count;
 }
 
-static void survey_column(tv_grid *grid, size_t place) {
-    tv_column *column = &grid->columns[place];
+static void survey_column(tv_cell_grid *grid, size_t place) {
+    tv_grid_column *column = &grid->columns[place];
     size_t counts[TV_HOLDS_COUNT] = {0};
     for (size_t i = 0; i < grid->row_count; i++) {
         if (!grid->rows[i].conforms)
@@ -83,7 +83,7 @@ static void survey_column(tv_grid *grid, size_t place) {
 }
 
 /* The first column of dates that is mostly filled, else the first such column of numbers. */
-static size_t find_anchor(const tv_grid *grid, size_t busy) {
+static size_t find_anchor(const tv_cell_grid *grid, size_t busy) {
     for (tv_content content = TV_HOLDS_DATE; content >= TV_HOLDS_CLOCK; content--)
         for (size_t place = 0; place < grid->column_count; place++) {
             size_t count = 0;
@@ -96,7 +96,7 @@ static size_t find_anchor(const tv_grid *grid, size_t busy) {
     return TV_NO_COLUMN;
 }
 
-static bool find_body(tv_grid *grid, const tv_choices *choices) {
+static bool find_body(tv_cell_grid *grid, const tv_choices *choices) {
     size_t busy = mark_busy_rows(grid, 2, choices->header_line);
     if (!busy)
         busy = mark_busy_rows(grid, 1, choices->header_line);
@@ -114,7 +114,7 @@ static bool find_body(tv_grid *grid, const tv_choices *choices) {
     return grid->body_count > 0;
 }
 
-static char likelier_decimal(const tv_grid *grid) {
+static char likelier_decimal(const tv_cell_grid *grid) {
     size_t points = 0, commas = 0;
     for (size_t i = 0; i < grid->column_count; i++) {
         points += grid->columns[i].marks[TV_MARK_POINT];
@@ -123,9 +123,9 @@ static char likelier_decimal(const tv_grid *grid) {
     return commas > points || (commas == points && grid->delimiter == ';') ? ',' : '.';
 }
 
-bool tv_grid_build(tv_grid *grid, const tv_line *lines, size_t count, const tv_choices *choices,
-                   tv_error *error) {
-    *grid = (tv_grid){.delimiter = choices->delimiter};
+bool tv_grid_build(tv_cell_grid *grid, const tv_line *lines, size_t count,
+                   const tv_choices *choices, tv_error *error) {
+    *grid = (tv_cell_grid){.delimiter = choices->delimiter};
     if (!grid->delimiter)
         grid->delimiter = find_delimiter(lines, count);
     if (!cut_rows(grid, lines, count, error))

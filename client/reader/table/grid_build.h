@@ -4,5 +4,5 @@
 #include "client/reader/table/grid.h"
 
 /* The lines must outlive the grid, which must be freed even on failure. */
-bool tv_grid_build(tv_grid *grid, const tv_line *lines, size_t count, const tv_choices *choices,
-                   tv_error *error);
+bool tv_grid_build(tv_cell_grid *grid, const tv_line *lines, size_t count,
+                   const tv_choices *choices, tv_error *error);

@@ -12,7 +12,7 @@ static bool names_price(tv_meaning role) {
     return role >= TV_MEANS_ADJUSTED && role <= TV_MEANS_OTHER_PRICE;
 }
 
-static bool is_value_column(const tv_grid *grid, size_t column) {
+static bool is_value_column(const tv_cell_grid *grid, size_t column) {
     return grid->columns[column].content == TV_HOLDS_NUMBER && column != grid->anchor;
 }
 
@@ -27,7 +27,7 @@ bool tv_header_is_plain(const tv_cells *cells) {
 }
 
 /* R leaves out the name of the column of row names, so its header is one cell short. */
-static size_t shift_of(const tv_grid *grid, const tv_grid_row *row) {
+static size_t shift_of(const tv_cell_grid *grid, const tv_grid_row *row) {
     const tv_grid_row *next = row + 1;
     if (next == grid->rows + grid->row_count || !next->conforms ||
         row->cells.count + 1 != tv_cells_filled(&next->cells))
@@ -45,7 +45,7 @@ static tv_span title_in(const tv_grid_row *row, size_t shift, size_t column) {
 }
 
 /* 0 for a row that cannot be the header. */
-static unsigned score(const tv_grid *grid, const tv_grid_row *row) {
+static unsigned score(const tv_cell_grid *grid, const tv_grid_row *row) {
     const size_t shift = shift_of(grid, row);
     size_t values = 0, filled = 0, figures = 0, tickers = 0;
     unsigned total = 0;
@@ -92,12 +92,12 @@ static bool counts_columns(const tv_grid_row *row) {
     return row->cells.count > 2;
 }
 
-static bool begins_with_digit(const tv_grid *grid, const tv_grid_row *row) {
+static bool begins_with_digit(const tv_cell_grid *grid, const tv_grid_row *row) {
     const tv_span cell = tv_cell(&row->cells, grid->anchor);
     return cell.size && tv_is_digit(cell.at[0]);
 }
 
-static const tv_grid_row *best_row(const tv_grid *grid) {
+static const tv_grid_row *best_row(const tv_cell_grid *grid) {
     size_t last = grid->row_count;
     while (last && !grid->rows[last - 1].conforms)
         last--;
@@ -116,7 +116,7 @@ static const tv_grid_row *best_row(const tv_grid *grid) {
 }
 
 /* A row just above the data that is data itself, with a damaged time. */
-static bool is_damaged_data(const tv_grid *grid, const tv_grid_row *row) {
+static bool is_damaged_data(const tv_cell_grid *grid, const tv_grid_row *row) {
     size_t numbers = 0;
     for (size_t i = 0; i < grid->column_count; i++) {
         if (!is_value_column(grid, i))
@@ -130,14 +130,14 @@ static bool is_damaged_data(const tv_grid *grid, const tv_grid_row *row) {
                                                         grid->header->cells.cell[0].size));
 }
 
-static bool has_title(const tv_grid *grid, const char *title) {
+static bool has_title(const tv_cell_grid *grid, const char *title) {
     for (size_t i = 0; i < grid->column_count; i++)
         if (tv_span_equal(grid->columns[i].title, tv_span_of(title)))
             return true;
     return false;
 }
 
-static void name_as(tv_column *column, const char *word) {
+static void name_as(tv_grid_column *column, const char *word) {
     const tv_heading meant = tv_heading_read(tv_span_of(word));
     column->name.role = meant.role;
     column->name.words = meant.words;
@@ -146,7 +146,7 @@ static void name_as(tv_column *column, const char *word) {
 }
 
 /* The short names of bar APIs. Capitals would be tickers, unless all four are there. */
-static void name_by_letter(tv_grid *grid) {
+static void name_by_letter(tv_cell_grid *grid) {
     bool bars = grid->column_count <= 12;
     for (const char *letter = "ohlc"; *letter; letter++)
         bars &= tv_grid_keyed(grid, (char[]){*letter, '\0'}) != TV_NO_COLUMN;
@@ -154,7 +154,7 @@ static void name_by_letter(tv_grid *grid) {
     static const char letters[] = "tcpohlv";
     static const char *const words[] = {"time", "close", "price", "open", "high", "low", "volume"};
     for (size_t i = 0; i < grid->column_count; i++) {
-        tv_column *column = &grid->columns[i];
+        tv_grid_column *column = &grid->columns[i];
         const char key = column->name.key[0];
         const char *letter = key && column->title.size == 1 ? strchr(letters, key) : NULL;
         if (quotes && tv_word_in(column->name.key, "bp ap"))
@@ -168,7 +168,7 @@ static void name_by_letter(tv_grid *grid) {
     }
 }
 
-static void name_columns(tv_grid *grid) {
+static void name_columns(tv_cell_grid *grid) {
     const size_t shift = shift_of(grid, grid->header);
     for (size_t i = 0; i < grid->column_count; i++) {
         grid->columns[i].title = title_in(grid->header, shift, i);
@@ -176,7 +176,7 @@ static void name_columns(tv_grid *grid) {
     }
     /* Under several header rows, the time's name may be in the last of them. */
     const tv_span below = tv_cell(&grid->rows[grid->first_data - 1].cells, grid->anchor);
-    tv_column *anchor = &grid->columns[grid->anchor];
+    tv_grid_column *anchor = &grid->columns[grid->anchor];
     if (!shift && anchor->name.role != TV_MEANS_TIME &&
         tv_heading_read(below).role == TV_MEANS_TIME) {
         anchor->title = below;
@@ -185,7 +185,7 @@ static void name_columns(tv_grid *grid) {
     name_by_letter(grid);
 }
 
-void tv_header_find(tv_grid *grid, int64_t header_line) {
+void tv_header_find(tv_cell_grid *grid, int64_t header_line) {
     if (header_line < 0 && counts_columns(&grid->rows[0]))
         grid->rows[0].conforms = false;
     else if (header_line < 0)
@@ -205,7 +205,7 @@ void tv_header_find(tv_grid *grid, int64_t header_line) {
         name_columns(grid);
 }
 
-static bool lists_tickers(const tv_grid *grid, const tv_grid_row *row) {
+static bool lists_tickers(const tv_cell_grid *grid, const tv_grid_row *row) {
     size_t tickers = 0;
     for (size_t i = 0; i < grid->column_count; i++) {
         const tv_span cell = tv_cell(&row->cells, i);
@@ -219,7 +219,7 @@ static bool lists_tickers(const tv_grid *grid, const tv_grid_row *row) {
     return tickers > 1;
 }
 
-const tv_grid_row *tv_header_symbol_row(const tv_grid *grid, bool *labelled) {
+const tv_grid_row *tv_header_symbol_row(const tv_cell_grid *grid, bool *labelled) {
     const tv_grid_row *found = NULL;
     *labelled = false;
     for (size_t i = 0; grid->header && i < grid->first_data; i++) {

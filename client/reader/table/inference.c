@@ -10,7 +10,7 @@
 /* A return column whose mean size is above this is not in fractions. */
 static const double FRACTION_MEAN_MAX = 0.15;
 
-static size_t count_filled(const tv_grid *grid, size_t column) {
+static size_t count_filled(const tv_cell_grid *grid, size_t column) {
     size_t count = 0;
     for (size_t row = 0; row < grid->body_count; row++)
         count += tv_grid_cell(grid, row, column).size > 0;
@@ -18,10 +18,10 @@ static size_t count_filled(const tv_grid *grid, size_t column) {
 }
 
 /* A row needs each column of numbers that nearly all rows fill, and has none past the header. */
-static void find_width(tv_layout *layout, const tv_grid *grid) {
+static void find_width(tv_layout *layout, const tv_cell_grid *grid) {
     for (size_t i = 0; i < grid->column_count; i++) {
         const size_t filled = count_filled(grid, i);
-        const tv_column *column = &grid->columns[i];
+        const tv_grid_column *column = &grid->columns[i];
         if (column->content >= TV_HOLDS_CLOCK && 10 * filled > 9 * grid->body_count &&
             layout->series_count == 1)
             layout->min_cells = i + 1;
@@ -34,7 +34,7 @@ static void find_width(tv_layout *layout, const tv_grid *grid) {
             layout->max_cells = layout->series[i].value + 1;
 }
 
-static tv_return_unit unit_of_returns(const tv_grid *grid, size_t column) {
+static tv_return_unit unit_of_returns(const tv_cell_grid *grid, size_t column) {
     const uint32_t words = grid->columns[column].name.words;
     double total = 0, count = 0;
     for (size_t row = 0; row < grid->body_count; row++) {
@@ -50,7 +50,7 @@ static tv_return_unit unit_of_returns(const tv_grid *grid, size_t column) {
 }
 
 /* Trading terminals write only the side of the quote that changed. */
-static bool has_sparse_quotes(const tv_grid *grid, const tv_series *series) {
+static bool has_sparse_quotes(const tv_cell_grid *grid, const tv_series_columns *series) {
     size_t bid_only = 0, ask_only = 0;
     for (size_t row = 0; row < grid->body_count; row++) {
         const bool bid = tv_grid_cell(grid, row, series->value).size > 0;
@@ -62,7 +62,7 @@ static bool has_sparse_quotes(const tv_grid *grid, const tv_series *series) {
            20 * (bid_only + ask_only) > grid->body_count;
 }
 
-static size_t numeric_column(const tv_layout *layout, const tv_grid *grid, const char *keys) {
+static size_t numeric_column(const tv_layout *layout, const tv_cell_grid *grid, const char *keys) {
     const size_t column = tv_grid_keyed(grid, keys);
     const bool usable = column != TV_NO_COLUMN && !tv_layout_is_time(layout, column) &&
                         grid->columns[column].content != TV_HOLDS_TEXT &&
@@ -70,7 +70,7 @@ static size_t numeric_column(const tv_layout *layout, const tv_grid *grid, const
     return usable ? column : TV_NO_COLUMN;
 }
 
-static bool find_option_terms(tv_layout *layout, const tv_grid *grid, tv_error *error) {
+static bool find_option_terms(tv_layout *layout, const tv_cell_grid *grid, tv_error *error) {
     layout->spot = numeric_column(layout, grid, "spot spotprice underlying underlyingprice");
     layout->strike = numeric_column(layout, grid, "strike strikeprice");
     if (layout->spot == TV_NO_COLUMN || layout->strike == TV_NO_COLUMN ||
@@ -85,7 +85,7 @@ static bool find_option_terms(tv_layout *layout, const tv_grid *grid, tv_error *
                    "option prices need the columns price, spot, strike, expiry and type");
 }
 
-static void describe_time(const tv_time_layout *time, const tv_grid *grid, tv_bytes *out) {
+static void describe_time(const tv_time_layout *time, const tv_cell_grid *grid, tv_bytes *out) {
     static const char *const forms[] = {
         [TV_TIME_DATES] = "",
         [TV_TIME_DIGITS] = "",
@@ -105,7 +105,7 @@ static void describe_time(const tv_time_layout *time, const tv_grid *grid, tv_by
     tv_put_format(out, "%s", forms[time->form]);
 }
 
-static void describe_bar(const tv_series *series, const tv_grid *grid, tv_bytes *out) {
+static void describe_bar(const tv_series_columns *series, const tv_cell_grid *grid, tv_bytes *out) {
     static const char *const parts[TV_PART_COUNT] = {"open", "high", "low", "volume",
                                                      "scaled by its ratio to"};
     const char *joint = ": ";
@@ -119,12 +119,12 @@ static void describe_bar(const tv_series *series, const tv_grid *grid, tv_bytes 
     tv_put_format(out, ")");
 }
 
-static void describe(const tv_layout *layout, const tv_grid *grid, tv_bytes *out) {
+static void describe(const tv_layout *layout, const tv_cell_grid *grid, tv_bytes *out) {
     static const char *const kinds[] = {"price", "bid", "return", "option price", "price"};
     _Static_assert(sizeof kinds / sizeof *kinds == TV_TICK_KIND_COUNT, "name each kind of tick");
     static const char *const units[] = {"", "log", "log, in percent", "simple",
                                         "simple, in percent"};
-    const tv_series *first = &layout->series[0];
+    const tv_series_columns *first = &layout->series[0];
     tv_put_format(out, "%s from %s", kinds[layout->kind], tv_grid_label(grid, first->value).text);
     if (layout->kind == TV_TICK_QUOTE)
         tv_put_format(out, ", ask from %s%s", tv_grid_label(grid, first->ask).text,
@@ -145,7 +145,7 @@ static void describe(const tv_layout *layout, const tv_grid *grid, tv_bytes *out
     describe_time(&layout->time, grid, out);
 }
 
-bool tv_layout_infer(tv_layout *layout, tv_grid *grid, tv_context *context, tv_error *error) {
+bool tv_layout_infer(tv_layout *layout, tv_cell_grid *grid, tv_context *context, tv_error *error) {
     *layout = (tv_layout){.delimiter = grid->delimiter,
                           .first_line = grid->rows[grid->first_data].line,
                           .symbol = TV_NO_COLUMN,

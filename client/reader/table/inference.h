@@ -4,4 +4,4 @@
 #include "client/reader/table/layout.h"
 
 /* Fails rather than guess. The layout must be freed even then. */
-bool tv_layout_infer(tv_layout *layout, tv_grid *grid, tv_context *context, tv_error *error);
+bool tv_layout_infer(tv_layout *layout, tv_cell_grid *grid, tv_context *context, tv_error *error);

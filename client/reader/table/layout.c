@@ -15,7 +15,7 @@ bool tv_layout_is_free(const tv_layout *layout, size_t column) {
             (column != layout->series[0].value && column != layout->series[0].ask));
 }
 
-bool tv_layout_same_time(const tv_layout *layout, const tv_grid *grid, size_t a, size_t b) {
+bool tv_layout_same_time(const tv_layout *layout, const tv_cell_grid *grid, size_t a, size_t b) {
     const tv_time_layout *time = &layout->time;
     const size_t columns[] = {layout->series[0].time, time->month,      time->day, time->clock,
                               time->minute,           time->millisecond};
@@ -25,7 +25,7 @@ bool tv_layout_same_time(const tv_layout *layout, const tv_grid *grid, size_t a,
     return time->column != TV_NO_COLUMN;
 }
 
-bool tv_layout_has_dates_only(const tv_layout *layout, const tv_grid *grid) {
+bool tv_layout_has_dates_only(const tv_layout *layout, const tv_cell_grid *grid) {
     tv_date date;
     const tv_time_form form = layout->time.form;
     const double days = tv_grid_number(grid, 0, layout->time.column);

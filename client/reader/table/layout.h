@@ -16,9 +16,9 @@ typedef enum {
 
 typedef enum {
     TV_CLOCK_SPELLED,
-    TV_CLOCK_HOURS,
-    TV_CLOCK_DAY_FRACTION,
-    TV_CLOCK_MILLISECONDS,
+    TV_CLOCK_IN_HOURS,
+    TV_CLOCK_IN_DAYS,
+    TV_CLOCK_IN_MILLISECONDS,
 } tv_clock_form;
 
 typedef struct {
@@ -46,7 +46,7 @@ typedef struct {
     size_t value, ask; /* the price, the return or the bid; and the ask */
     uint32_t symbol;   /* unless the layout has a column for it */
     size_t part[TV_PART_COUNT];
-} tv_series;
+} tv_series_columns;
 
 typedef struct {
     char delimiter;
@@ -54,7 +54,7 @@ typedef struct {
     size_t min_cells, max_cells; /* a row outside these may have its cells in the wrong columns */
     tv_time_layout time;
     tv_tick_kind kind;
-    tv_series *series;
+    tv_series_columns *series;
     size_t series_count;
     tv_selection selection;
     size_t symbol, subsymbol; /* the second, if any, is joined to the first with a colon */
@@ -70,6 +70,6 @@ void tv_layout_free(tv_layout *layout);
 
 bool tv_layout_is_time(const tv_layout *layout, size_t column);
 bool tv_layout_is_free(const tv_layout *layout, size_t column); /* no time, and no value so far */
-bool tv_layout_has_dates_only(const tv_layout *layout, const tv_grid *grid);
+bool tv_layout_has_dates_only(const tv_layout *layout, const tv_cell_grid *grid);
 /* Whether two rows of the body spell the same time. */
-bool tv_layout_same_time(const tv_layout *layout, const tv_grid *grid, size_t a, size_t b);
+bool tv_layout_same_time(const tv_layout *layout, const tv_cell_grid *grid, size_t a, size_t b);

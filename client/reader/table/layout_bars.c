@@ -20,7 +20,7 @@ typedef struct {
 } steps;
 
 /* The day as some number, and the second of that day. */
-static bool split_time(const tv_layout *layout, const tv_grid *grid, size_t row, double *day,
+static bool split_time(const tv_layout *layout, const tv_cell_grid *grid, size_t row, double *day,
                        double *second) {
     const tv_span cell = tv_grid_cell(grid, row, layout->series[0].time);
     double value = tv_grid_number(grid, row, layout->series[0].time);
@@ -39,7 +39,7 @@ static bool split_time(const tv_layout *layout, const tv_grid *grid, size_t row,
     return isfinite(value);
 }
 
-static bool is_another_day(const tv_layout *layout, const tv_grid *grid, size_t a, size_t b) {
+static bool is_another_day(const tv_layout *layout, const tv_cell_grid *grid, size_t a, size_t b) {
     double day[2], second[2];
     if (layout->time.form == TV_TIME_PARTS || layout->time.form == TV_TIME_ROWS)
         return layout->time.clock == TV_NO_COLUMN;
@@ -48,9 +48,9 @@ static bool is_another_day(const tv_layout *layout, const tv_grid *grid, size_t 
            fmod(second[0], QUARTER_HOUR_S) == 0;
 }
 
-static void count_step(steps *found, const tv_layout *layout, const tv_grid *grid, size_t row,
+static void count_step(steps *found, const tv_layout *layout, const tv_cell_grid *grid, size_t row,
                        size_t before) {
-    const tv_series *series = &layout->series[0];
+    const tv_series_columns *series = &layout->series[0];
     const size_t *part = series->part;
     const size_t close =
         part[TV_PART_UNADJUSTED] != TV_NO_COLUMN ? part[TV_PART_UNADJUSTED] : series->value;
@@ -88,7 +88,7 @@ static bool is_running(const steps *found, bool named_close, bool daily) {
 }
 
 /* A download that was made during the day ends in a row at any time. */
-static bool is_daily(const tv_layout *layout, const tv_grid *grid, const steps *found) {
+static bool is_daily(const tv_layout *layout, const tv_cell_grid *grid, const steps *found) {
     return (tv_layout_has_dates_only(layout, grid) || found->steps >= STEPS_MIN) &&
            20 * found->within_day <= found->steps;
 }
@@ -101,7 +101,7 @@ static void drop_range(tv_layout *layout) {
 }
 
 /* An adjusted close beside unadjusted highs and lows, with nothing to scale them by. */
-static bool is_range_foreign(const tv_series *series, const tv_grid *grid) {
+static bool is_range_foreign(const tv_series_columns *series, const tv_cell_grid *grid) {
     const size_t *part = series->part;
     const size_t close =
         part[TV_PART_UNADJUSTED] != TV_NO_COLUMN ? part[TV_PART_UNADJUSTED] : series->value;
@@ -127,9 +127,9 @@ static bool names_a_part(const tv_reader_options *text) {
     return false;
 }
 
-static bool are_bars(const tv_layout *layout, const tv_grid *grid, const steps *found,
+static bool are_bars(const tv_layout *layout, const tv_cell_grid *grid, const steps *found,
                      tv_context *context) {
-    const tv_series *series = &layout->series[0];
+    const tv_series_columns *series = &layout->series[0];
     const tv_heading *name = &grid->columns[series->value].name;
     const bool ranged =
         series->part[TV_PART_HIGH] != TV_NO_COLUMN && series->part[TV_PART_LOW] != TV_NO_COLUMN;
@@ -157,7 +157,7 @@ static bool are_bars(const tv_layout *layout, const tv_grid *grid, const steps *
     return named_close || ranged || daily;
 }
 
-bool tv_layout_find_bars(tv_layout *layout, const tv_grid *grid, tv_context *context,
+bool tv_layout_find_bars(tv_layout *layout, const tv_cell_grid *grid, tv_context *context,
                          tv_error *error) {
     const tv_choices *choices = &context->choices;
     if (choices->bars == TV_BARS_NO)
@@ -182,7 +182,7 @@ bool tv_layout_find_bars(tv_layout *layout, const tv_grid *grid, tv_context *con
     }
     if (!tv_layout_choose_parts(layout, grid, &choices->text, error))
         return false;
-    for (tv_series *at = layout->series; at < layout->series + layout->series_count; at++)
+    for (tv_series_columns *at = layout->series; at < layout->series + layout->series_count; at++)
         if (at->part[TV_PART_OPEN] == TV_NO_COLUMN && at->part[TV_PART_HIGH] == TV_NO_COLUMN &&
             at->part[TV_PART_LOW] == TV_NO_COLUMN)
             at->part[TV_PART_UNADJUSTED] = TV_NO_COLUMN;

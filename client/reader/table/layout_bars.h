@@ -4,5 +4,5 @@
 
 #include "client/reader/table/layout.h"
 
-bool tv_layout_find_bars(tv_layout *layout, const tv_grid *grid, tv_context *context,
+bool tv_layout_find_bars(tv_layout *layout, const tv_cell_grid *grid, tv_context *context,
                          tv_error *error);

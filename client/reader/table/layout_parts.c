@@ -15,12 +15,12 @@ static const uint32_t OTHERS = TV_WORD_OPEN | TV_WORD_EXTREME | TV_WORD_DERIVED 
 
 typedef struct {
     const tv_layout *layout;
-    const tv_grid *grid;
-    const tv_series *series;
+    const tv_cell_grid *grid;
+    const tv_series_columns *series;
     const tv_grid_row *symbol_row;
 } search;
 
-static bool has_values(const tv_grid *grid, size_t column) {
+static bool has_values(const tv_cell_grid *grid, size_t column) {
     for (size_t row = 0; row < grid->body_count; row++)
         if (tv_grid_number(grid, row, column) > 0)
             return true;
@@ -29,7 +29,7 @@ static bool has_values(const tv_grid *grid, size_t column) {
 
 /* Series that are pasted side by side each begin with their own dates. */
 static bool is_in_block(const search *s, size_t place) {
-    const tv_series *all = s->layout->series;
+    const tv_series_columns *all = s->layout->series;
     for (size_t i = 0; i < s->layout->series_count; i++)
         if (all[i].time > s->series->time
                 ? all[i].time < place
@@ -40,7 +40,7 @@ static bool is_in_block(const search *s, size_t place) {
 
 /* 0 unless the column is this series' own and of the kind `word`; more for a plainer name. */
 static unsigned rate(const search *s, size_t place, uint32_t word, uint32_t adjusted) {
-    const tv_column *column = &s->grid->columns[place];
+    const tv_grid_column *column = &s->grid->columns[place];
     const tv_heading *name = &column->name, *price = &s->grid->columns[s->series->value].name;
     const bool volume = word & TV_WORD_VOLUME;
     if ((name->words & OTHERS) != word || place == s->series->value ||
@@ -89,14 +89,14 @@ static void find_by_name(const search *s, size_t part[TV_PART_COUNT]) {
 }
 
 static void find_by_shape(const search *s, size_t part[TV_PART_COUNT]) {
-    const tv_grid *grid = s->grid;
+    const tv_cell_grid *grid = s->grid;
     const size_t price = s->series->value;
     size_t columns[SHAPED_MAX], count = 0;
     for (size_t i = 0; i < grid->column_count && count < SHAPED_MAX; i++)
         if (grid->columns[i].content == TV_HOLDS_NUMBER && !tv_layout_is_time(s->layout, i) &&
             (grid->columns[i].name.role == TV_MEANS_UNKNOWN || i == price))
             columns[count++] = i;
-    tv_bar_shape bar;
+    tv_bar_columns bar;
     if (!tv_shape_find_bar(grid, s->layout->time.column, columns, count, &bar) ||
         (price != bar.close && price != bar.adjusted && !(price == bar.open && bar.ends_in_doubt)))
         return;
@@ -108,7 +108,7 @@ static void find_by_shape(const search *s, size_t part[TV_PART_COUNT]) {
         part[TV_PART_VOLUME] = bar.volume;
 }
 
-void tv_layout_find_parts(tv_layout *layout, const tv_grid *grid) {
+void tv_layout_find_parts(tv_layout *layout, const tv_cell_grid *grid) {
     bool labelled;
     search s = {layout, grid, NULL, tv_header_symbol_row(grid, &labelled)};
     for (size_t i = 0; i < layout->series_count; i++) {
@@ -123,8 +123,8 @@ void tv_layout_find_parts(tv_layout *layout, const tv_grid *grid) {
     }
 }
 
-bool tv_layout_choose_parts(tv_layout *layout, const tv_grid *grid, const tv_reader_options *text,
-                            tv_error *error) {
+bool tv_layout_choose_parts(tv_layout *layout, const tv_cell_grid *grid,
+                            const tv_reader_options *text, tv_error *error) {
     static const char *const flags[] = {"--open-column", "--high-column", "--low-column",
                                         "--volume-column"};
     const char *const wanted[] = {text->open_column, text->high_column, text->low_column,

@@ -5,11 +5,11 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { COLUMNS_MAX = 40, NEIGHBOURS = 16, LEAPS_MIN = 3, SCATTER_ROWS_MIN = 100 };
+enum { COLUMNS_MAX = 40, NEIGHBOURS = 16, JUMPS_MIN = 3, SCATTER_ROWS_MIN = 100 };
 /* In log price. Rows of one time that a column tells apart are different series beyond the first.
  * Where no column does, it takes the second, and at different times the third. */
-static const double TWINS_APART_MIN = 0.005, UNTOLD_APART_MIN = 0.02, LEAP_MIN = 0.2;
-/* Such a gap is this many times a series' own step, so not the bounce on a coarse grid. */
+static const double TWINS_APART_MIN = 0.005, UNTOLD_APART_MIN = 0.02, JUMP_MIN = 0.2;
+/* Such a distance is this many times a series' own step, so not the bounce on a coarse grid. */
 static const double OWN_STEPS = 10;
 /* Trades bounce across a spread that is narrower than the first. In 16 steps a random walk gets 4
  * times as far as in one, well over the second. */
@@ -19,13 +19,13 @@ static const double WIDE_SHARE_MIN = 0.125;
 
 typedef struct {
     const tv_layout *layout;
-    const tv_grid *grid;
+    const tv_cell_grid *grid;
     size_t *previous; /* row of the same symbol */
     size_t *twins;    /* row of the same symbol and time; the row itself if there is none */
     double *levels;   /* log prices */
 } rows;
 
-static double gap(const rows *r, size_t a, size_t b) {
+static double price_distance(const rows *r, size_t a, size_t b) {
     return fabs(r->levels[a] - r->levels[b]);
 }
 
@@ -33,7 +33,7 @@ static bool are_closes(const rows *r) {
     return r->grid->columns[r->layout->series[0].value].name.words & TV_WORD_CLOSE;
 }
 
-static bool has_few_values(const tv_grid *grid, size_t column) {
+static bool has_few_values(const tv_cell_grid *grid, size_t column) {
     size_t *previous = tv_grid_chain(grid, &column, 1), repeats = 0;
     for (size_t row = 0; previous && row < grid->body_count; row++)
         repeats += previous[row] != row;
@@ -45,7 +45,7 @@ static bool has_few_values(const tv_grid *grid, size_t column) {
  * share class does. So do the venues and sides of trades, but those agree on the price, or say
  * what they are. One day has one close, so among closes a single such pair is enough. */
 static bool tells_twins_apart(const rows *r, size_t column) {
-    const tv_grid *grid = r->grid;
+    const tv_cell_grid *grid = r->grid;
     const bool is_expiry = grid->columns[column].name.words & TV_WORD_EXPIRY;
     if (!is_expiry && (grid->columns[column].content != TV_HOLDS_TEXT ||
                        tv_is_side(tv_grid_cell(grid, 0, column))))
@@ -57,7 +57,7 @@ static bool tells_twins_apart(const rows *r, size_t column) {
             continue;
         const bool differs =
             !tv_span_equal(tv_grid_cell(grid, row, column), tv_grid_cell(grid, twin, column));
-        const bool is_far = gap(r, row, twin) > TWINS_APART_MIN;
+        const bool is_far = price_distance(r, row, twin) > TWINS_APART_MIN;
         pairs++;
         apart += differs;
         far += is_far;
@@ -71,11 +71,11 @@ static bool tells_twins_apart(const rows *r, size_t column) {
 }
 
 /* The least distance from a row's price to that of one of the last `count` rows of its symbol. */
-static double nearest_gap(const rows *r, size_t row, size_t count, bool ignore_equal) {
+static double nearest_distance(const rows *r, size_t row, size_t count, bool ignore_equal) {
     double nearest = INFINITY;
     for (size_t at = row; r->previous[at] != at && count--;) {
         at = r->previous[at];
-        const double distance = gap(r, row, at);
+        const double distance = price_distance(r, row, at);
         nearest = distance > 0 || !ignore_equal ? fmin(nearest, distance) : nearest;
     }
     return nearest;
@@ -84,23 +84,23 @@ static double nearest_gap(const rows *r, size_t row, size_t count, bool ignore_e
 static double find_grid_step(const rows *r) {
     double step = INFINITY;
     for (size_t row = 1; row < r->grid->body_count; row++)
-        step = fmin(step, nearest_gap(r, row, NEIGHBOURS, true));
+        step = fmin(step, nearest_distance(r, row, NEIGHBOURS, true));
     return step;
 }
 
-/* Whether many rows lie far from their twin, or leap from the row before and land close to an
+/* Whether many rows lie far from their twin, or jump from the row before and land close to an
  * earlier one. */
-static bool keeps_leaping(const rows *r, double grid_step, bool at_any_time) {
-    size_t leaps = 0;
+static bool keeps_jumping(const rows *r, double grid_step, bool at_any_time) {
+    size_t jumps = 0;
     for (size_t row = 1; row < r->grid->body_count; row++) {
         const bool twin = r->twins[row] != row;
-        const double leap = gap(r, row, twin ? r->twins[row] : r->previous[row]);
-        const bool off_grid = leap > OWN_STEPS * grid_step;
-        leaps += twin ? leap > UNTOLD_APART_MIN && (off_grid || are_closes(r))
-                      : at_any_time && off_grid && leap > LEAP_MIN &&
-                            leap > OWN_STEPS * nearest_gap(r, row, NEIGHBOURS, false);
+        const double jump = price_distance(r, row, twin ? r->twins[row] : r->previous[row]);
+        const bool off_grid = jump > OWN_STEPS * grid_step;
+        jumps += twin ? jump > UNTOLD_APART_MIN && (off_grid || are_closes(r))
+                      : at_any_time && off_grid && jump > JUMP_MIN &&
+                            jump > OWN_STEPS * nearest_distance(r, row, NEIGHBOURS, false);
     }
-    return leaps >= LEAPS_MIN && 3 * leaps >= r->grid->body_count;
+    return jumps >= JUMPS_MIN && 3 * jumps >= r->grid->body_count;
 }
 
 /* A price wanders, so that it gets further in many steps than in one. Orders scatter about it. */
@@ -111,11 +111,12 @@ static bool scatters(const rows *r, double grid_step) {
         size_t earlier = row;
         for (size_t back = 0; back < NEIGHBOURS; back++)
             earlier = r->previous[earlier];
-        const double steps[] = {gap(r, row, r->previous[row]), gap(r, row, earlier)};
+        const double steps[] = {price_distance(r, row, r->previous[row]),
+                                price_distance(r, row, earlier)};
         if (earlier == r->previous[earlier] || !isfinite(steps[0] + steps[1]))
             continue;
-        near += fmin(steps[0], LEAP_MIN);
-        far += fmin(steps[1], LEAP_MIN);
+        near += fmin(steps[0], JUMP_MIN);
+        far += fmin(steps[1], JUMP_MIN);
         wide += steps[0] > spread;
         count++;
     }
@@ -125,7 +126,7 @@ static bool scatters(const rows *r, double grid_step) {
 
 static bool check(const rows *r, const tv_reader_options *text, tv_error *error) {
     const tv_layout *layout = r->layout;
-    const tv_grid *grid = r->grid;
+    const tv_cell_grid *grid = r->grid;
     for (size_t row = 0; row < grid->body_count; row++)
         r->levels[row] = log(tv_grid_number(grid, row, layout->series[0].value));
     for (size_t i = 0; i < grid->column_count && i < COLUMNS_MAX; i++) {
@@ -145,16 +146,16 @@ static bool check(const rows *r, const tv_reader_options *text, tv_error *error)
     const bool guessed_trades = layout->kind == TV_TICK_PRICE && !text->price_column &&
                                 !are_closes(r) && !tv_layout_has_dates_only(layout, grid);
     return layout->kind == TV_TICK_RETURN ||
-           !(keeps_leaping(r, grid_step, !text->price_column) ||
+           !(keeps_jumping(r, grid_step, !text->price_column) ||
              (guessed_trades && scatters(r, grid_step))) ||
            TV_FAIL(error, TV_ERR_INVALID,
-                   "ambiguous: %s keeps leaping between far-apart prices, as if the rows were of "
+                   "ambiguous: %s keeps jumping between far-apart prices, as if the rows were of "
                    "several instruments or of an order book; name the column that tells them "
                    "apart with --symbol-column, or give --symbol-column none",
                    tv_grid_label(grid, layout->series[0].value).text);
 }
 
-bool tv_layout_check_one_series(const tv_layout *layout, const tv_grid *grid,
+bool tv_layout_check_one_series(const tv_layout *layout, const tv_cell_grid *grid,
                                 const tv_reader_options *text, tv_error *error) {
     const tv_time_layout *time = &layout->time;
     const size_t key[] = {layout->symbol, time->column, time->month,

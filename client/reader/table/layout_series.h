@@ -3,5 +3,5 @@
 
 #include "client/reader/table/layout.h"
 
-bool tv_layout_check_one_series(const tv_layout *layout, const tv_grid *grid,
+bool tv_layout_check_one_series(const tv_layout *layout, const tv_cell_grid *grid,
                                 const tv_reader_options *text, tv_error *error);

@@ -7,7 +7,7 @@
 enum { SHAPED_MAX = 32 };
 
 /* A ticker may be spelled as a word: CAP, ID. */
-static bool is_no_price(const tv_column *column) {
+static bool is_no_price(const tv_grid_column *column) {
     const tv_heading *name = &column->name;
     return name->role >= TV_MEANS_NO_PRICE && name->role != TV_MEANS_SYMBOL &&
            (name->exact || !tv_looks_like_ticker(column->title));
@@ -15,17 +15,17 @@ static bool is_no_price(const tv_column *column) {
 
 /* Among several symbols, one may have no values until later. */
 static bool starts_late(const tv_value_search *s, size_t place) {
-    const tv_column *column = &s->grid->columns[place];
+    const tv_grid_column *column = &s->grid->columns[place];
     return s->count > 0 && tv_looks_like_ticker(column->title) &&
            column->name.role == TV_MEANS_UNKNOWN && !strstr(column->name.key, "flag") &&
            !tv_holds_values(s->grid, place);
 }
 
 static void collect_unnamed(tv_value_search *s) {
-    const tv_grid *grid = s->grid;
+    const tv_cell_grid *grid = s->grid;
     s->count = 0;
     for (size_t i = 0; i < grid->column_count; i++) {
-        const tv_column *column = &grid->columns[i];
+        const tv_grid_column *column = &grid->columns[i];
         const bool row_names = grid->header && !column->title.size && i < s->layout->time.column;
         if (!tv_layout_is_time(s->layout, i) && !row_names && !is_no_price(column) &&
             (column->content == TV_HOLDS_NUMBER || starts_late(s, i)))
@@ -76,7 +76,7 @@ static bool find_without_header(tv_value_search *s) {
 
 /* A column in percent is a return if it is named as a change, or if it keeps changing sign. */
 static size_t find_percent_changes(const tv_value_search *s) {
-    const tv_grid *grid = s->grid;
+    const tv_cell_grid *grid = s->grid;
     for (size_t i = 0; i < grid->column_count && s->count <= 1; i++) {
         const tv_span last = tv_grid_cell(grid, grid->body_count - 1, i);
         if (grid->columns[i].content == TV_HOLDS_NUMBER && memchr(last.at, '%', last.size) &&
@@ -87,7 +87,7 @@ static size_t find_percent_changes(const tv_value_search *s) {
     return TV_NO_COLUMN;
 }
 
-static bool take_bar(tv_value_search *s, const tv_bar_shape *bar) {
+static bool take_bar(tv_value_search *s, const tv_bar_columns *bar) {
     if (bar->ends_in_doubt) {
         s->found[0] = bar->open;
         s->found[1] = bar->close;
@@ -123,7 +123,7 @@ bool tv_find_by_shape(tv_value_search *s) {
     }
     if (s->count > SHAPED_MAX || !unknown)
         return tv_refuse_to_choose(s);
-    tv_bar_shape bar;
+    tv_bar_columns bar;
     if (tv_shape_find_bar(s->grid, s->layout->time.column, s->found, s->count, &bar))
         return take_bar(s, &bar);
     return s->grid->header ? tv_take_candidates(s, TV_ANY_NAMES) : find_without_header(s);

@@ -14,11 +14,11 @@ static const double APART_MIN = 0.01, APART_STEPS = 5;
 static const double TICKERS_APART_MIN = 0.002;
 enum { TICKER_SIZE_MIN = 4 };
 
-static double price_gap(const tv_grid *grid, size_t value, size_t a, size_t b) {
+static double price_distance(const tv_cell_grid *grid, size_t value, size_t a, size_t b) {
     return fabs(log(tv_grid_number(grid, a, value) / tv_grid_number(grid, b, value)));
 }
 
-static bool varies(const tv_grid *grid, size_t column) {
+static bool varies(const tv_cell_grid *grid, size_t column) {
     for (size_t row = 1; row < grid->body_count; row++)
         if (!tv_span_equal(tv_grid_cell(grid, row, column), tv_grid_cell(grid, 0, column)))
             return true;
@@ -26,7 +26,7 @@ static bool varies(const tv_grid *grid, size_t column) {
 }
 
 /* The nearest earlier row with the same cell in that column; `row` itself if there is none. */
-static size_t previous_alike(const tv_grid *grid, size_t row, size_t column) {
+static size_t previous_alike(const tv_cell_grid *grid, size_t row, size_t column) {
     for (size_t back = 1; back <= row && back <= LOOK_BACK_ROWS; back++)
         if (tv_span_equal(tv_grid_cell(grid, row, column), tv_grid_cell(grid, row - back, column)))
             return row - back;
@@ -34,7 +34,7 @@ static size_t previous_alike(const tv_grid *grid, size_t row, size_t column) {
 }
 
 /* Whether the column's values part the rows into series, each smooth, that cover the same times. */
-static bool parts_series(const tv_layout *layout, const tv_grid *grid, size_t column,
+static bool parts_series(const tv_layout *layout, const tv_cell_grid *grid, size_t column,
                          double apart_min) {
     const size_t value = layout->series[0].value, time = layout->time.column;
     double within = 0, across = 0;
@@ -43,17 +43,17 @@ static bool parts_series(const tv_layout *layout, const tv_grid *grid, size_t co
         if (!tv_grid_cell(grid, row, column).size)
             return false;
         const size_t alike = previous_alike(grid, row, column);
-        const double step = price_gap(grid, value, row, alike);
-        const double gap = price_gap(grid, value, row, row - 1);
+        const double step = price_distance(grid, value, row, alike);
+        const double distance = price_distance(grid, value, row, row - 1);
         if (alike != row && isfinite(step)) {
             within += step;
             steps++;
         }
-        if (alike + 1 == row || !isfinite(gap))
+        if (alike + 1 == row || !isfinite(distance))
             continue;
-        across += gap;
+        across += distance;
         switches++;
-        far += gap > apart_min;
+        far += distance > apart_min;
         overlaps += alike != row ||
                     (time != TV_NO_COLUMN &&
                      (previous_alike(grid, row, time) != row ||
@@ -63,7 +63,7 @@ static bool parts_series(const tv_layout *layout, const tv_grid *grid, size_t co
            across * (double)steps > APART_STEPS * within * (double)switches;
 }
 
-static bool holds_tickers(const tv_grid *grid, size_t column) {
+static bool holds_tickers(const tv_cell_grid *grid, size_t column) {
     size_t tickers = 0;
     for (size_t row = 0; row < grid->body_count; row++) {
         const tv_span cell = tv_grid_cell(grid, row, column);
@@ -73,8 +73,8 @@ static bool holds_tickers(const tv_grid *grid, size_t column) {
 }
 
 /* 0 unless its name says that it holds symbols; more for a plainer name. */
-static unsigned rate_name(const tv_grid *grid, size_t place) {
-    const tv_column *column = &grid->columns[place];
+static unsigned rate_name(const tv_cell_grid *grid, size_t place) {
+    const tv_grid_column *column = &grid->columns[place];
     const uint32_t words = column->name.words;
     const bool text = column->content == TV_HOLDS_TEXT;
     const bool code = column->content == TV_HOLDS_NUMBER && column->name.role == TV_MEANS_SYMBOL &&
@@ -90,9 +90,9 @@ static unsigned rate_name(const tv_grid *grid, size_t place) {
     return text && (words & TV_WORD_GROUP) && column->name.exact && varies(grid, place);
 }
 
-static bool find_unnamed(tv_layout *layout, const tv_grid *grid, tv_error *error) {
+static bool find_unnamed(tv_layout *layout, const tv_cell_grid *grid, tv_error *error) {
     for (size_t i = 0; i < grid->column_count && i < NAMELESS_COLUMNS_MAX; i++) {
-        const tv_column *column = &grid->columns[i];
+        const tv_grid_column *column = &grid->columns[i];
         const bool text = column->content == TV_HOLDS_TEXT;
         const bool code = column->content == TV_HOLDS_NUMBER && i < layout->series[0].value &&
                           column->marks[TV_MARK_NONE] >= grid->body_count;
@@ -116,7 +116,7 @@ static bool find_unnamed(tv_layout *layout, const tv_grid *grid, tv_error *error
     return true;
 }
 
-size_t tv_layout_named_symbol(const tv_layout *layout, const tv_grid *grid) {
+size_t tv_layout_named_symbol(const tv_layout *layout, const tv_cell_grid *grid) {
     size_t symbol = TV_NO_COLUMN;
     unsigned best = 0;
     for (size_t i = 0; i < grid->column_count; i++) {
@@ -130,7 +130,7 @@ size_t tv_layout_named_symbol(const tv_layout *layout, const tv_grid *grid) {
 }
 
 /* One column, or two with a comma between them. */
-static bool take_chosen(tv_layout *layout, const tv_grid *grid, const char *wanted,
+static bool take_chosen(tv_layout *layout, const tv_cell_grid *grid, const char *wanted,
                         tv_error *error) {
     static const char flag[] = "--symbol-column";
     const char *comma = strchr(wanted, ',');
@@ -143,7 +143,7 @@ static bool take_chosen(tv_layout *layout, const tv_grid *grid, const char *want
            tv_grid_find(grid, flag, comma + 1, &layout->subsymbol, error);
 }
 
-bool tv_layout_find_symbols(tv_layout *layout, const tv_grid *grid, tv_context *context,
+bool tv_layout_find_symbols(tv_layout *layout, const tv_cell_grid *grid, tv_context *context,
                             tv_error *error) {
     const char *wanted = context->choices.text.symbol_column;
     if (wanted && strcmp(wanted, "none") == 0)

@@ -14,13 +14,13 @@ static bool is_steady(const tv_time_survey *column) {
 }
 
 /* A candle's id may be its start. A counter would not keep to whole minutes. */
-static bool is_bar_id(const tv_column *column, const tv_time_survey *cells) {
+static bool is_bar_id(const tv_grid_column *column, const tv_time_survey *cells) {
     return strcmp(column->name.key, "id") == 0 && cells->filled > 2 &&
            cells->on_minute == cells->filled;
 }
 
 /* False if the column holds no times. `named`: its header or the user says that it does. */
-static bool find_form(const tv_column *column, const tv_time_survey *cells, bool named,
+static bool find_form(const tv_grid_column *column, const tv_time_survey *cells, bool named,
                       const tv_choices *choices, tv_time_form *form) {
     const bool numbers = column->content == TV_HOLDS_NUMBER;
     const bool dated = tv_is_named_date(column);
@@ -44,11 +44,11 @@ static bool find_form(const tv_column *column, const tv_time_survey *cells, bool
     return *form != TV_TIME_DATES || !numbers || named || column->name.role == TV_MEANS_UNKNOWN;
 }
 
-static bool counts_milliseconds(const tv_column *column) {
+static bool counts_milliseconds(const tv_grid_column *column) {
     return tv_word_in(column->name.key, "msofday millisofday millisecondsofday");
 }
 
-static bool set_clock(tv_time_layout *time, const tv_grid *grid, size_t column) {
+static bool set_clock(tv_time_layout *time, const tv_cell_grid *grid, size_t column) {
     const tv_time_survey cells = tv_survey_times(grid, column);
     const size_t digits = cells.digits_max;
     time->clock_width = digits <= 4 ? 4 : digits <= 6 ? 6 : (digits + 2) / 3 * 3;
@@ -57,16 +57,16 @@ static bool set_clock(tv_time_layout *time, const tv_grid *grid, size_t column) 
     for (size_t row = 0; row < grid->body_count; row++)
         readable += tv_daytime_read(tv_grid_cell(grid, row, column), time->clock_width, &clock);
     if (counts_milliseconds(&grid->columns[column]))
-        time->clock_form = TV_CLOCK_MILLISECONDS;
+        time->clock_form = TV_CLOCK_IN_MILLISECONDS;
     else if (cells.fine && cells.fractions == cells.filled)
-        time->clock_form = TV_CLOCK_DAY_FRACTION;
+        time->clock_form = TV_CLOCK_IN_DAYS;
     else if (tv_word_in(grid->columns[column].name.key, "hour hours stunde") && digits &&
              digits <= 2)
-        time->clock_form = TV_CLOCK_HOURS;
+        time->clock_form = TV_CLOCK_IN_HOURS;
     else if (!tv_nearly_all(readable, &cells))
         return false;
     time->clock = column;
-    if (time->clock_form == TV_CLOCK_HOURS)
+    if (time->clock_form == TV_CLOCK_IN_HOURS)
         time->minute = tv_grid_keyed(grid, "minute minutes");
     time->millisecond =
         tv_grid_keyed(grid, "millisec millisecond milliseconds millis updatemillisec");
@@ -80,7 +80,7 @@ static bool is_main_time(const tv_heading *name) {
 }
 
 /* Bare digits with no name are a time of day when they follow a date that stays the same. */
-static bool looks_like_clock(const tv_grid *grid, size_t column, const tv_time_survey *dates) {
+static bool looks_like_clock(const tv_cell_grid *grid, size_t column, const tv_time_survey *dates) {
     const tv_time_survey cells = tv_survey_times(grid, column);
     return grid->columns[column].name.role == TV_MEANS_UNKNOWN && cells.digits_max >= 4 &&
            cells.ups + cells.downs > 0 && !cells.fine && is_steady(&cells) &&
@@ -89,10 +89,11 @@ static bool looks_like_clock(const tv_grid *grid, size_t column, const tv_time_s
             (cells.digits_min == 6 && tv_grid_cell(grid, 0, column).at[0] == '0'));
 }
 
-static void find_clock(tv_time_layout *time, const tv_grid *grid, const tv_time_survey *dates) {
+static void find_clock(tv_time_layout *time, const tv_cell_grid *grid,
+                       const tv_time_survey *dates) {
     for (size_t step = 1; step < grid->column_count; step++) {
         const size_t place = (time->column + step) % grid->column_count;
-        const tv_column *column = &grid->columns[place];
+        const tv_grid_column *column = &grid->columns[place];
         const bool named = (column->name.words & TV_WORD_TIME) || counts_milliseconds(column);
         const bool likely = named || column->content == TV_HOLDS_CLOCK ||
                             (step == 1 && looks_like_clock(grid, place, dates));
@@ -111,9 +112,9 @@ static tv_time_layout in_column(size_t column) {
 }
 
 /* 202401 is a month, unless a time of day follows it. */
-static bool find_digit_dates(tv_time_layout *time, const tv_grid *grid, const tv_time_survey *cells,
-                             const tv_choices *choices) {
-    const tv_column *column = &grid->columns[time->column];
+static bool find_digit_dates(tv_time_layout *time, const tv_cell_grid *grid,
+                             const tv_time_survey *cells, const tv_choices *choices) {
+    const tv_grid_column *column = &grid->columns[time->column];
     const bool clock_follows =
         time->column + 1 < grid->column_count &&
         (column[1].content == TV_HOLDS_CLOCK || (column[1].name.words & TV_WORD_TIME));
@@ -131,9 +132,9 @@ static bool find_digit_dates(tv_time_layout *time, const tv_grid *grid, const tv
 }
 
 /* 0 for a column that holds no times; more for one that is likelier to be the tick's own. */
-static unsigned rate_column(const tv_grid *grid, size_t place, bool chosen,
+static unsigned rate_column(const tv_cell_grid *grid, size_t place, bool chosen,
                             const tv_choices *choices, tv_time_layout *time) {
-    const tv_column *column = &grid->columns[place];
+    const tv_grid_column *column = &grid->columns[place];
     if (column->content < TV_HOLDS_NUMBER || counts_milliseconds(column) ||
         ((column->name.words & TV_WORD_EXPIRY) && !chosen))
         return 0;
@@ -159,7 +160,7 @@ static unsigned rate_column(const tv_grid *grid, size_t place, bool chosen,
            8U * is_main_time(&column->name) + 4U * fine + 2U * (named || !is_unix) + plainer;
 }
 
-static bool find_parts(tv_time_layout *time, const tv_grid *grid) {
+static bool find_parts(tv_time_layout *time, const tv_cell_grid *grid) {
     *time = in_column(tv_grid_keyed(grid, "year yyyy jahr annee ano anno jaar rok"));
     time->form = TV_TIME_PARTS;
     time->month = tv_grid_keyed(grid, "month mm monat mois mes mese maand");
@@ -171,7 +172,7 @@ static bool find_parts(tv_time_layout *time, const tv_grid *grid) {
     return tv_nearly_all(years.periods, &years);
 }
 
-static bool take_chosen(tv_time_layout *time, const tv_grid *grid, const tv_choices *choices,
+static bool take_chosen(tv_time_layout *time, const tv_cell_grid *grid, const tv_choices *choices,
                         tv_error *error) {
     const char *date = choices->text.date_column, *clock = choices->text.time_column;
     if (!date && tv_word_in(clock, "none arrival")) {
@@ -201,9 +202,9 @@ static bool take_chosen(tv_time_layout *time, const tv_grid *grid, const tv_choi
                     tv_grid_label(grid, column).text));
 }
 
-static bool explain_absence(const tv_grid *grid, tv_error *error) {
+static bool explain_absence(const tv_cell_grid *grid, tv_error *error) {
     for (size_t i = 0; i < grid->column_count; i++) {
-        const tv_column *column = &grid->columns[i];
+        const tv_grid_column *column = &grid->columns[i];
         if (!column->content ||
             (column->content != TV_HOLDS_CLOCK && column->name.role != TV_MEANS_TIME))
             continue;
@@ -221,7 +222,7 @@ static bool explain_absence(const tv_grid *grid, tv_error *error) {
                    "take one row a day");
 }
 
-bool tv_layout_find_time(tv_layout *layout, const tv_grid *grid, tv_context *context,
+bool tv_layout_find_time(tv_layout *layout, const tv_cell_grid *grid, tv_context *context,
                          tv_error *error) {
     const tv_choices *choices = &context->choices;
     tv_time_layout *time = &layout->time, candidate;

@@ -3,5 +3,5 @@
 
 #include "client/reader/table/layout.h"
 
-bool tv_layout_find_time(tv_layout *layout, const tv_grid *grid, tv_context *context,
+bool tv_layout_find_time(tv_layout *layout, const tv_cell_grid *grid, tv_context *context,
                          tv_error *error);

@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* Refuses times that have lost what it takes to read them, and warns of doubtful ones. */
-static bool check(const tv_time_layout *time, const tv_grid *grid, tv_context *context,
+static bool check(const tv_time_layout *time, const tv_cell_grid *grid, tv_context *context,
                   tv_error *error) {
     const tv_choices *choices = &context->choices;
     const tv_label label = tv_grid_label(grid, time->column);
@@ -67,7 +67,7 @@ static bool check(const tv_time_layout *time, const tv_grid *grid, tv_context *c
 }
 
 /* A time of day that cannot be read must not leave every row at midnight. */
-static bool check_no_clock_is_lost(const tv_time_layout *time, const tv_grid *grid,
+static bool check_no_clock_is_lost(const tv_time_layout *time, const tv_cell_grid *grid,
                                    tv_error *error) {
     const size_t next = time->column + 1;
     if (time->form == TV_TIME_UNIX || time->clock != TV_NO_COLUMN || next == grid->column_count ||
@@ -83,7 +83,7 @@ static bool check_no_clock_is_lost(const tv_time_layout *time, const tv_grid *gr
 }
 
 /* Nor must a date that cannot be read leave a time of day to pass for seconds into 1970. */
-static bool check_no_date_is_lost(const tv_time_layout *time, const tv_grid *grid,
+static bool check_no_date_is_lost(const tv_time_layout *time, const tv_cell_grid *grid,
                                   const tv_choices *choices, tv_error *error) {
     const tv_time_survey cells = tv_survey_times(grid, time->column);
     if (time->form != TV_TIME_UNIX || cells.unix_times || choices->time_unit != TV_UNIT_AUTO)
@@ -99,7 +99,7 @@ static bool check_no_date_is_lost(const tv_time_layout *time, const tv_grid *gri
     return true;
 }
 
-bool tv_layout_check_time(const tv_time_layout *time, const tv_grid *grid, tv_context *context,
+bool tv_layout_check_time(const tv_time_layout *time, const tv_cell_grid *grid, tv_context *context,
                           tv_error *error) {
     const tv_choices *choices = &context->choices;
     const bool chosen = choices->text.date_column || choices->text.time_column;

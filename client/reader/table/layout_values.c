@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool same_cells(const tv_grid *grid, size_t a, size_t b) {
+static bool same_cells(const tv_cell_grid *grid, size_t a, size_t b) {
     for (size_t row = 0; row < grid->body_count; row++)
         if (!tv_span_equal(tv_grid_cell(grid, row, a), tv_grid_cell(grid, row, b)))
             return false;
@@ -75,7 +75,7 @@ static bool take_chosen(tv_value_search *s) {
     if (!tv_grid_find(s->grid, flag, wanted, &value, s->error))
         return false;
     /* Its namesakes tell whether it has dates of its own, or is one symbol's among several. */
-    const tv_column *columns = s->grid->columns;
+    const tv_grid_column *columns = s->grid->columns;
     for (size_t i = 0; i < s->grid->column_count; i++)
         if (i == value || (columns[i].title.size && columns[i].content == TV_HOLDS_NUMBER &&
                            tv_span_equal(columns[i].title, columns[value].title)))
@@ -112,7 +112,7 @@ static void conclude(tv_value_search *s) {
     }
 }
 
-bool tv_layout_find_values(tv_layout *layout, const tv_grid *grid, tv_context *context,
+bool tv_layout_find_values(tv_layout *layout, const tv_cell_grid *grid, tv_context *context,
                            tv_error *error) {
     tv_value_search s = {
         .layout = layout, .grid = grid, .context = context, .error = error, .stale = TV_NO_COLUMN};

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-void tv_notation_start(tv_notation *notation, const tv_layout *layout, const tv_grid *grid,
+void tv_notation_start(tv_notation *notation, const tv_layout *layout, const tv_cell_grid *grid,
                        const tv_choices *choices) {
     *notation = (tv_notation){.order = choices->date_order, .decimal = choices->decimal};
     if (layout->time.form == TV_TIME_DIGITS)
@@ -71,7 +71,7 @@ static void compare_neighbours(tv_notation *notation) {
 }
 
 static void observe_number(tv_notation *notation, tv_span cell, uint64_t line, bool compare) {
-    const tv_mark mark = tv_number_mark(cell);
+    const tv_decimal_mark mark = tv_number_mark(cell);
     tv_witness *const seen[TV_MARK_COUNT] = {[TV_MARK_POINT] = &notation->point,
                                              [TV_MARK_COMMA] = &notation->comma,
                                              [TV_MARK_UNSURE_POINT] = &notation->unsure_point,

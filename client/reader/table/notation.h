@@ -24,7 +24,7 @@ typedef struct {
     char hint; /* the decimal mark of the columns that are not used */
 } tv_notation;
 
-void tv_notation_start(tv_notation *notation, const tv_layout *layout, const tv_grid *grid,
+void tv_notation_start(tv_notation *notation, const tv_layout *layout, const tv_cell_grid *grid,
                        const tv_choices *choices);
 void tv_notation_observe(tv_notation *notation, const tv_layout *layout, const tv_cells *cells,
                          uint64_t line);

@@ -55,7 +55,7 @@ static bool read_parts(const tv_time_layout *time, const tv_cells *cells, int64_
            tv_days_from_date(year, month, day, days);
 }
 
-static bool read_date(const tv_row_reader *reader, tv_span cell, int last_year, int64_t *days,
+static bool read_date(const tv_row_parser *reader, tv_span cell, int last_year, int64_t *days,
                       tv_daytime *clock) {
     tv_date date;
     if (!tv_date_scan(cell, &date) || (date.lone_pair && reader->notation.order != TV_ORDER_YMD))
@@ -64,7 +64,7 @@ static bool read_date(const tv_row_reader *reader, tv_span cell, int last_year, 
     return tv_date_days(&date, reader->notation.order, last_year, days);
 }
 
-static bool read_day(tv_row_reader *reader, const tv_cells *cells, tv_span cell, int64_t *days,
+static bool read_day(tv_row_parser *reader, const tv_cells *cells, tv_span cell, int64_t *days,
                      tv_daytime *clock) {
     tv_number serial;
     tv_date date;
@@ -97,17 +97,17 @@ static bool read_clock(const tv_time_layout *time, const tv_cells *cells, tv_day
     double of_day;
     int hour, minute = 0, ms;
     switch (time->clock_form) {
-    case TV_CLOCK_DAY_FRACTION:
+    case TV_CLOCK_IN_DAYS:
         if (!read_any_number(cell, &of_day) || of_day < 0 || of_day > 1)
             return false;
         *clock = clock_of_fraction(of_day);
         return true;
-    case TV_CLOCK_MILLISECONDS:
+    case TV_CLOCK_IN_MILLISECONDS:
         if (!read_whole(cell, DAY_S * 1000, &ms))
             return false;
         *clock = (tv_daytime){.second = ms / 1000, .fraction_ns = (uint32_t)(ms % 1000) * 1000000};
         return true;
-    case TV_CLOCK_HOURS:
+    case TV_CLOCK_IN_HOURS:
         if (!read_whole(cell, 24, &hour) ||
             (time->minute != TV_NO_COLUMN &&
              !read_whole(tv_cell(cells, time->minute), 59, &minute)))
@@ -133,8 +133,8 @@ static bool is_unix_among_dates(tv_span cell) {
            (cell.size == 10 || cell.size == 13 || memchr(cell.at, '.', cell.size));
 }
 
-bool tv_row_read_time(tv_row_reader *reader, const tv_cells *cells, const tv_series *series,
-                      tv_record *record) {
+bool tv_row_read_time(tv_row_parser *reader, const tv_cells *cells, const tv_series_columns *series,
+                      tv_parsed_row *record) {
     const tv_time_layout *time = &reader->layout.time;
     const tv_choices *choices = &reader->context->choices;
     const tv_span cell = tv_cell(cells, series->time);
@@ -163,7 +163,7 @@ bool tv_row_read_time(tv_row_reader *reader, const tv_cells *cells, const tv_ser
     return (clock.zone != TV_ZONE_VAGUE || choices->zone) && join(days, &clock, time_ns);
 }
 
-static tv_read_status read_number(tv_row_reader *reader, tv_span cell, const char *problem,
+static tv_read_status read_number(tv_row_parser *reader, tv_span cell, const char *problem,
                                   tv_number *number) {
     const char decimal = reader->notation.decimal == ',' ? ',' : '.';
     if (tv_number_read(cell, decimal, number) && isfinite(number->value))
@@ -172,7 +172,7 @@ static tv_read_status read_number(tv_row_reader *reader, tv_span cell, const cha
                                : tv_context_refuse(reader->context, problem, cell);
 }
 
-static tv_read_status read_value(tv_row_reader *reader, tv_span cell, const char *problem,
+static tv_read_status read_value(tv_row_parser *reader, tv_span cell, const char *problem,
                                  double *value) {
     tv_number number = {0};
     const tv_read_status status = read_number(reader, cell, problem, &number);
@@ -180,8 +180,8 @@ static tv_read_status read_value(tv_row_reader *reader, tv_span cell, const char
     return status;
 }
 
-static tv_read_status read_quote(tv_row_reader *reader, const tv_cells *cells,
-                                 const tv_series *series, tv_tick *tick) {
+static tv_read_status read_quote(tv_row_parser *reader, const tv_cells *cells,
+                                 const tv_series_columns *series, tv_tick *tick) {
     const tv_read_status bid = read_value(reader, tv_cell(cells, series->value),
                                           "the bid is not a number", &tick->quote.bid);
     const tv_read_status ask = read_value(reader, tv_cell(cells, series->ask),
@@ -196,13 +196,13 @@ static tv_read_status read_quote(tv_row_reader *reader, const tv_cells *cells,
 }
 
 /* A ticker's price is zero until the first trade, while its quote is good. */
-static tv_read_status read_price(tv_row_reader *reader, const tv_cells *cells,
-                                 const tv_series *series, tv_tick *tick) {
+static tv_read_status read_price(tv_row_parser *reader, const tv_cells *cells,
+                                 const tv_series_columns *series, tv_tick *tick) {
     const tv_read_status status = read_value(reader, tv_cell(cells, series->value),
                                              "the price is not a number", &tick->price);
     if (status != TV_READ_TICK || (tick->price != 0 && tick->price < TV_PLACEHOLDER_MIN))
         return status;
-    const tv_series sides = {.value = reader->layout.bid, .ask = reader->layout.ask};
+    const tv_series_columns sides = {.value = reader->layout.bid, .ask = reader->layout.ask};
     tv_tick quote = {.time_ns = tick->time_ns, .kind = TV_TICK_QUOTE};
     if (read_quote(reader, cells, &sides, &quote) == TV_READ_TICK && quote.quote.bid > 0 &&
         quote.quote.ask >= quote.quote.bid)
@@ -211,7 +211,7 @@ static tv_read_status read_price(tv_row_reader *reader, const tv_cells *cells,
 }
 
 /* NaN where the cell is empty, unreadable or a placeholder: the close is worth having alone. */
-static inline double read_part(tv_row_reader *reader, const tv_cells *cells, size_t column) {
+static inline double read_part(tv_row_parser *reader, const tv_cells *cells, size_t column) {
     const char settled = reader->notation.decimal;
     const char decimal = (char)(settled ? settled : reader->layout.likelier_decimal);
     const tv_span cell = tv_cell(cells, column);
@@ -224,8 +224,8 @@ static inline double read_part(tv_row_reader *reader, const tv_cells *cells, siz
     return read && fabs(value) < TV_PLACEHOLDER_MIN ? value : (double)NAN;
 }
 
-static tv_read_status read_bar(tv_row_reader *reader, const tv_cells *cells,
-                               const tv_series *series, tv_tick *tick) {
+static tv_read_status read_bar(tv_row_parser *reader, const tv_cells *cells,
+                               const tv_series_columns *series, tv_tick *tick) {
     const size_t *part = series->part;
     const tv_read_status status = read_value(reader, tv_cell(cells, series->value),
                                              "the price is not a number", &tick->bar.close);
@@ -247,8 +247,8 @@ static tv_read_status read_bar(tv_row_reader *reader, const tv_cells *cells,
     return status;
 }
 
-static tv_read_status read_return(tv_row_reader *reader, const tv_cells *cells,
-                                  const tv_series *series, tv_tick *tick) {
+static tv_read_status read_return(tv_row_parser *reader, const tv_cells *cells,
+                                  const tv_series_columns *series, tv_tick *tick) {
     const tv_span cell = tv_cell(cells, series->value);
     tv_number number;
     const tv_read_status status = read_number(reader, cell, "the return is not a number", &number);
@@ -265,8 +265,8 @@ static tv_read_status read_return(tv_row_reader *reader, const tv_cells *cells,
     return dt == TV_READ_BAD ? dt : TV_READ_TICK;
 }
 
-static tv_read_status read_option(tv_row_reader *reader, const tv_cells *cells,
-                                  const tv_series *series, tv_tick *tick) {
+static tv_read_status read_option(tv_row_parser *reader, const tv_cells *cells,
+                                  const tv_series_columns *series, tv_tick *tick) {
     const tv_layout *layout = &reader->layout;
     const size_t columns[] = {series->value, layout->spot, layout->strike, layout->rate};
     double *const values[] = {&tick->option.price, &tick->option.spot, &tick->option.strike,
@@ -296,7 +296,7 @@ static tv_read_status read_option(tv_row_reader *reader, const tv_cells *cells,
                : tv_context_refuse(reader->context, "the type is neither call nor put", type);
 }
 
-static tv_read_status read_seq(tv_row_reader *reader, tv_span cell, tv_tick *tick) {
+static tv_read_status read_seq(tv_row_parser *reader, tv_span cell, tv_tick *tick) {
     tv_decimal number;
     if (tv_is_missing(cell))
         return TV_READ_TICK;
@@ -310,8 +310,8 @@ static tv_read_status read_seq(tv_row_reader *reader, tv_span cell, tv_tick *tic
     return TV_READ_TICK;
 }
 
-static tv_read_status read_symbol(tv_row_reader *reader, const tv_cells *cells, tv_record *record,
-                                  tv_error *error) {
+static tv_read_status read_symbol(tv_row_parser *reader, const tv_cells *cells,
+                                  tv_parsed_row *record, tv_error *error) {
     tv_span name = tv_cell(cells, reader->layout.symbol);
     const tv_span second = tv_cell(cells, reader->layout.subsymbol);
     char joined[2 * TV_SYMBOL_MAX];
@@ -326,8 +326,8 @@ static tv_read_status read_symbol(tv_row_reader *reader, const tv_cells *cells, 
     return tv_context_name(reader->context, name, record, error);
 }
 
-static tv_read_status read_observation(tv_row_reader *reader, const tv_cells *cells,
-                                       const tv_series *series, tv_tick *tick) {
+static tv_read_status read_observation(tv_row_parser *reader, const tv_cells *cells,
+                                       const tv_series_columns *series, tv_tick *tick) {
     switch (tick->kind) {
     case TV_TICK_PRICE:
         break;
@@ -343,8 +343,9 @@ static tv_read_status read_observation(tv_row_reader *reader, const tv_cells *ce
     return read_price(reader, cells, series, tick);
 }
 
-tv_read_status tv_row_read_values(tv_row_reader *reader, const tv_cells *cells,
-                                  const tv_series *series, tv_record *record, tv_error *error) {
+tv_read_status tv_row_read_values(tv_row_parser *reader, const tv_cells *cells,
+                                  const tv_series_columns *series, tv_parsed_row *record,
+                                  tv_error *error) {
     const tv_layout *layout = &reader->layout;
     tv_tick *tick = &record->tick;
     tick->kind = layout->kind;

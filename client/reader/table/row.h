@@ -12,12 +12,13 @@ typedef struct {
     uint64_t unreadable_parts; /* of bars */
     tv_excerpt unreadable_part;
     double bid, ask; /* the latest, where a row holds only the side that changed; or 0 */
-} tv_row_reader;
+} tv_row_parser;
 
 /* Sets the record's time and its stamp. False if the row has no time that can be read. */
-bool tv_row_read_time(tv_row_reader *reader, const tv_cells *cells, const tv_series *series,
-                      tv_record *record);
+bool tv_row_read_time(tv_row_parser *reader, const tv_cells *cells, const tv_series_columns *series,
+                      tv_parsed_row *record);
 
 /* The rest of the record: TICK, BAD, MISSING or FAILED. */
-tv_read_status tv_row_read_values(tv_row_reader *reader, const tv_cells *cells,
-                                  const tv_series *series, tv_record *record, tv_error *error);
+tv_read_status tv_row_read_values(tv_row_parser *reader, const tv_cells *cells,
+                                  const tv_series_columns *series, tv_parsed_row *record,
+                                  tv_error *error);

@@ -13,7 +13,7 @@ enum {
     PATIENCE_MS = 500,       /* with a live feed that never falls quiet */
 };
 
-static bool hold(tv_sample *sample, const tv_line *line, tv_error *error) {
+static bool hold(tv_row_sample *sample, const tv_line *line, tv_error *error) {
     if (!sample->count++)
         sample->first_line_ns = tv_monotonic_now_ns();
     tv_put_u64(&sample->held, line->number);
@@ -22,7 +22,7 @@ static bool hold(tv_sample *sample, const tv_line *line, tv_error *error) {
     return !sample->held.failed || TV_FAIL_MEMORY(error);
 }
 
-static tv_line held_at(const tv_sample *sample, size_t *offset) {
+static tv_line held_at(const tv_row_sample *sample, size_t *offset) {
     tv_cursor in = {.next = sample->held.data + *offset, .left = sample->held.size - *offset};
     tv_line line = {.number = tv_get_u64(&in)};
     line.text.size = tv_get_u64(&in);
@@ -31,7 +31,7 @@ static tv_line held_at(const tv_sample *sample, size_t *offset) {
     return line;
 }
 
-bool tv_sample_replay(tv_sample *sample, tv_line *line) {
+bool tv_sample_replay(tv_row_sample *sample, tv_line *line) {
     if (sample->replayed < sample->held.size) {
         *line = held_at(sample, &sample->replayed);
         return true;
@@ -41,14 +41,14 @@ bool tv_sample_replay(tv_sample *sample, tv_line *line) {
     return false;
 }
 
-static bool find_layout(tv_sample *sample, tv_row_reader *reader, tv_error *error) {
+static bool find_layout(tv_row_sample *sample, tv_row_parser *reader, tv_error *error) {
     tv_line *lines = calloc(sample->count + 1, sizeof *lines);
     if (!lines)
         return TV_FAIL_MEMORY(error);
     for (size_t i = 0, offset = 0; i < sample->count; i++)
         lines[i] = held_at(sample, &offset);
     tv_context *context = reader->context;
-    tv_grid grid;
+    tv_cell_grid grid;
     tv_layout_free(&reader->layout);
     const size_t remarks = context->remarks.size;
     sample->has_layout = tv_grid_build(&grid, lines, sample->count, &context->choices, error) &&
@@ -68,7 +68,7 @@ static bool find_layout(tv_sample *sample, tv_row_reader *reader, tv_error *erro
     return sample->has_layout;
 }
 
-static bool observe(tv_row_reader *reader, const tv_line *line, tv_error *error) {
+static bool observe(tv_row_parser *reader, const tv_line *line, tv_error *error) {
     tv_cells cells = {0};
     const bool split = tv_cells_split(&cells, line->text, reader->layout.delimiter);
     if (split && line->number >= reader->layout.first_line)
@@ -77,12 +77,12 @@ static bool observe(tv_row_reader *reader, const tv_line *line, tv_error *error)
     return split || TV_FAIL_MEMORY(error);
 }
 
-static bool wants_more(const tv_row_reader *reader) {
+static bool wants_more(const tv_row_parser *reader) {
     return tv_notation_wants_more(&reader->notation, &reader->layout);
 }
 
 /* A file can be read a second time, so nothing need be held. */
-static bool look_ahead(const tv_sample *sample, tv_row_reader *reader, tv_error *error) {
+static bool look_ahead(const tv_row_sample *sample, tv_row_parser *reader, tv_error *error) {
     const tv_context *context = reader->context;
     tv_lines *lines = tv_lines_create(&context->input, context->choices.text.encoding, error);
     tv_flow flow = lines ? TV_FLOW_DATA : TV_FLOW_FAILED;
@@ -96,7 +96,7 @@ static bool look_ahead(const tv_sample *sample, tv_row_reader *reader, tv_error 
     return flow != TV_FLOW_FAILED;
 }
 
-static bool is_full(const tv_sample *sample) {
+static bool is_full(const tv_row_sample *sample) {
     if (sample->has_layout)
         return sample->held.size >= HELD_SIZE_MAX;
     return sample->count >= LAYOUT_LINES ||
@@ -104,7 +104,8 @@ static bool is_full(const tv_sample *sample) {
 }
 
 /* DATA when all is known, IDLE when more lines are needed. `flow` is how the input stands. */
-static tv_flow conclude(tv_sample *sample, tv_row_reader *reader, tv_flow flow, tv_error *error) {
+static tv_flow conclude(tv_row_sample *sample, tv_row_parser *reader, tv_flow flow,
+                        tv_error *error) {
     sample->tried = sample->count;
     if (!sample->has_layout && !find_layout(sample, reader, error))
         return flow == TV_FLOW_IDLE && error->code != TV_ERR_MEMORY ? TV_FLOW_IDLE : TV_FLOW_FAILED;
@@ -119,7 +120,7 @@ static tv_flow conclude(tv_sample *sample, tv_row_reader *reader, tv_flow flow, 
     return flow == TV_FLOW_IDLE ? TV_FLOW_IDLE : TV_FLOW_FAILED;
 }
 
-static void say_waiting(tv_sample *sample, tv_context *context, const tv_error *doubt) {
+static void say_waiting(tv_row_sample *sample, tv_context *context, const tv_error *doubt) {
     if (sample->said_waiting || doubt->code == TV_ERR_NOT_FOUND)
         return;
     sample->said_waiting = true;
@@ -127,15 +128,15 @@ static void say_waiting(tv_sample *sample, tv_context *context, const tv_error *
 }
 
 /* A pipe's first lines are given a moment to be followed by others, which show the order. */
-static int wait_ms(const tv_sample *sample, int timeout_ms) {
+static int wait_ms(const tv_row_sample *sample, int timeout_ms) {
     if (sample->count == sample->tried)
         return timeout_ms;
     const int64_t waited_ms = (tv_monotonic_now_ns() - sample->first_line_ns) / 1000000;
     return waited_ms < PATIENCE_MS ? TV_GRACE_MS : 0;
 }
 
-tv_flow tv_sample_study(tv_sample *sample, tv_lines *lines, tv_row_reader *reader, int timeout_ms,
-                        tv_error *error) {
+tv_flow tv_sample_study(tv_row_sample *sample, tv_lines *lines, tv_row_parser *reader,
+                        int timeout_ms, tv_error *error) {
     for (;;) {
         tv_line line;
         const tv_flow flow = tv_lines_next(lines, &line, wait_ms(sample, timeout_ms), error);

@@ -12,10 +12,10 @@ typedef struct {
     int64_t first_line_ns;
     bool has_layout, said_waiting;
     tv_excerpt header; /* to know it when it comes again */
-} tv_sample;
+} tv_row_sample;
 
 /* Reads until the reader's layout and notation are known, and then says DATA. */
-tv_flow tv_sample_study(tv_sample *sample, tv_lines *lines, tv_row_reader *reader, int timeout_ms,
-                        tv_error *error);
+tv_flow tv_sample_study(tv_row_sample *sample, tv_lines *lines, tv_row_parser *reader,
+                        int timeout_ms, tv_error *error);
 /* False once all have been given, and then their memory is released. */
-bool tv_sample_replay(tv_sample *sample, tv_line *line);
+bool tv_sample_replay(tv_row_sample *sample, tv_line *line);

@@ -15,7 +15,7 @@ typedef struct {
     size_t of[TV_EVENT_WORDS];
 } tally;
 
-static tally count_events(const tv_grid *grid, size_t column) {
+static tally count_events(const tv_cell_grid *grid, size_t column) {
     tally found = {0};
     for (size_t row = 0; row < grid->body_count; row++) {
         if (row == TELLING_ROWS && found.of[TV_EVENT_WORD_UNKNOWN] == row)
@@ -25,7 +25,7 @@ static tally count_events(const tv_grid *grid, size_t column) {
     return found;
 }
 
-static bool is_event_column(const tv_grid *grid, size_t column, const tally *found) {
+static bool is_event_column(const tv_cell_grid *grid, size_t column, const tally *found) {
     const char *key = grid->columns[column].name.key;
     const size_t trades = found->of[TV_EVENT_WORD_TRADE], orders = found->of[TV_EVENT_WORD_ORDER],
                  quotes = found->of[TV_EVENT_WORD_QUOTE], letters = found->of[TV_EVENT_WORD_LETTER];
@@ -37,7 +37,7 @@ static bool is_event_column(const tv_grid *grid, size_t column, const tally *fou
     return of_book && 10 * known >= 9 * grid->body_count;
 }
 
-static bool has_role(const tv_grid *grid, tv_meaning role) {
+static bool has_role(const tv_cell_grid *grid, tv_meaning role) {
     for (size_t i = 0; i < grid->column_count; i++)
         if (grid->columns[i].name.role == role && grid->columns[i].content == TV_HOLDS_NUMBER)
             return true;
@@ -45,7 +45,7 @@ static bool has_role(const tv_grid *grid, tv_meaning role) {
 }
 
 /* A size of zero removes a level from a book, and no trade has one. */
-static size_t find_emptied_sizes(const tv_grid *grid) {
+static size_t find_emptied_sizes(const tv_cell_grid *grid) {
     const size_t column = tv_grid_keyed(grid, "size amount qty quantity sz");
     size_t zeros = 0;
     for (size_t row = 0; row < grid->body_count && column != TV_NO_COLUMN; row++)
@@ -54,7 +54,7 @@ static size_t find_emptied_sizes(const tv_grid *grid) {
                                                                                   : TV_NO_COLUMN;
 }
 
-static bool refuse_levels(const tv_grid *grid, size_t column, tv_error *error) {
+static bool refuse_levels(const tv_cell_grid *grid, size_t column, tv_error *error) {
     return TV_FAIL(error, TV_ERR_INVALID,
                    "%s shows that the rows are levels of an order book, whose prices are not "
                    "trades: download trades, quotes or bars; if they are trades, say so with "
@@ -62,8 +62,8 @@ static bool refuse_levels(const tv_grid *grid, size_t column, tv_error *error) {
                    tv_grid_label(grid, column).text);
 }
 
-static bool find_events(tv_selection *selection, const tv_grid *grid, const tv_reader_options *text,
-                        tv_error *error) {
+static bool find_events(tv_selection *selection, const tv_cell_grid *grid,
+                        const tv_reader_options *text, tv_error *error) {
     const bool quoted = has_role(grid, TV_MEANS_BID) && has_role(grid, TV_MEANS_ASK);
     size_t sides = TV_NO_COLUMN;
     bool all_trades = tv_grid_keyed(grid, trade_keys) != TV_NO_COLUMN;
@@ -108,7 +108,7 @@ bool tv_selection_takes(tv_selection *selection, const tv_cells *cells) {
     return true;
 }
 
-static void narrow(tv_selection *selection, tv_grid *grid) {
+static void narrow(tv_selection *selection, tv_cell_grid *grid) {
     tv_selection counting = *selection;
     size_t kept = 0;
     for (size_t row = 0; row < grid->body_count; row++)
@@ -118,7 +118,7 @@ static void narrow(tv_selection *selection, tv_grid *grid) {
     grid->body_count = kept ? kept : grid->body_count;
 }
 
-bool tv_selection_find(tv_selection *selection, tv_grid *grid, const tv_reader_options *text,
+bool tv_selection_find(tv_selection *selection, tv_cell_grid *grid, const tv_reader_options *text,
                        tv_error *error) {
     *selection = (tv_selection){.where = TV_NO_COLUMN, .event = TV_NO_COLUMN};
     if (text->where) {

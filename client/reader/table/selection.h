@@ -14,7 +14,7 @@ typedef struct {
 } tv_selection;
 
 /* Also removes from the grid's body the rows that do not count, unless none would be left. */
-bool tv_selection_find(tv_selection *selection, tv_grid *grid, const tv_reader_options *text,
+bool tv_selection_find(tv_selection *selection, tv_cell_grid *grid, const tv_reader_options *text,
                        tv_error *error);
 /* Counts the row, either way. */
 bool tv_selection_takes(tv_selection *selection, const tv_cells *cells);

@@ -16,7 +16,7 @@ static bool mostly(size_t count, size_t total) {
 }
 
 /* The mean distance in log price from one column to another `lag` rows later, each at most 1. */
-static double distance(const tv_grid *grid, size_t from, size_t to, size_t lag) {
+static double distance(const tv_cell_grid *grid, size_t from, size_t to, size_t lag) {
     double total = 0, count = 0;
     for (size_t row = lag; row < grid->body_count; row++) {
         const double a = tv_grid_number(grid, row - lag, from), b = tv_grid_number(grid, row, to);
@@ -28,7 +28,7 @@ static double distance(const tv_grid *grid, size_t from, size_t to, size_t lag) 
     return count > 0 ? total / count : 0;
 }
 
-static bool stays_below(const tv_grid *grid, size_t low, size_t high) {
+static bool stays_below(const tv_cell_grid *grid, size_t low, size_t high) {
     size_t below = 0, total = 0;
     for (size_t row = 0; row < grid->body_count; row++) {
         const double a = tv_grid_number(grid, row, low), b = tv_grid_number(grid, row, high);
@@ -38,7 +38,7 @@ static bool stays_below(const tv_grid *grid, size_t low, size_t high) {
     return mostly(below, total);
 }
 
-static double moment_of(const tv_grid *grid, size_t row, size_t column, tv_date_order order) {
+static double moment_of(const tv_cell_grid *grid, size_t row, size_t column, tv_date_order order) {
     const int any_century = 2050;
     tv_date date;
     int64_t days;
@@ -49,7 +49,7 @@ static double moment_of(const tv_grid *grid, size_t row, size_t column, tv_date_
 }
 
 /* 1 if time runs forwards and -1 if backwards, whether the day or the month is first; else 0. */
-static int direction_of(const tv_grid *grid, size_t time) {
+static int direction_of(const tv_cell_grid *grid, size_t time) {
     int votes = 0;
     for (tv_date_order order = TV_ORDER_DMY; order <= TV_ORDER_MDY; order++) {
         const double span =
@@ -62,7 +62,8 @@ static int direction_of(const tv_grid *grid, size_t time) {
 /* A bar opens near where the one before it closed, and closes further from where that one opened.
  * Returns the rows in which `second` behaves so as the close, less those in which `first` does, in
  * standard deviations of that count under chance. */
-static double evidence_for_second(const tv_grid *grid, size_t time, size_t first, size_t second) {
+static double evidence_for_second(const tv_cell_grid *grid, size_t time, size_t first,
+                                  size_t second) {
     double lead = 0, votes = 0;
     for (size_t row = 1; row < grid->body_count; row++) {
         const double as_close =
@@ -75,11 +76,11 @@ static double evidence_for_second(const tv_grid *grid, size_t time, size_t first
     return votes > 0 ? direction_of(grid, time) * lead / sqrt(votes) : 0;
 }
 
-bool tv_shape_is_within(const tv_grid *grid, size_t column, size_t low, size_t high) {
+bool tv_shape_is_within(const tv_cell_grid *grid, size_t column, size_t low, size_t high) {
     return stays_below(grid, low, column) && stays_below(grid, column, high);
 }
 
-static bool is_bar(const tv_grid *grid, size_t high, size_t low, size_t first, size_t second) {
+static bool is_bar(const tv_cell_grid *grid, size_t high, size_t low, size_t first, size_t second) {
     const double range = distance(grid, low, high, 0);
     return range < BAR_RANGE_MAX && tv_shape_is_within(grid, first, low, high) &&
            tv_shape_is_within(grid, second, low, high) &&
@@ -87,7 +88,7 @@ static bool is_bar(const tv_grid *grid, size_t high, size_t low, size_t first, s
 }
 
 /* An adjusted close keeps its ratio to the close, except at dividends and splits. */
-static bool is_adjustment(const tv_grid *grid, size_t close, size_t column) {
+static bool is_adjustment(const tv_cell_grid *grid, size_t close, size_t column) {
     const double tolerance = distance(grid, close, close, 1) / 20;
     size_t kept = 0, total = 0;
     double previous = NAN;
@@ -101,7 +102,8 @@ static bool is_adjustment(const tv_grid *grid, size_t close, size_t column) {
 }
 
 /* After the four may come an adjusted close or an average price, and then the volume. */
-static void find_rest(const tv_grid *grid, const size_t *rest, size_t count, tv_bar_shape *bar) {
+static void find_rest(const tv_cell_grid *grid, const size_t *rest, size_t count,
+                      tv_bar_columns *bar) {
     const bool adjusts = count && is_adjustment(grid, bar->close, rest[0]);
     const bool within = count && tv_shape_is_within(grid, rest[0], bar->low, bar->high);
     /* The average of a bar with one trade keeps its ratio to the close too. */
@@ -110,8 +112,8 @@ static void find_rest(const tv_grid *grid, const size_t *rest, size_t count, tv_
     bar->volume = volume < count ? rest[volume] : TV_NO_COLUMN;
 }
 
-bool tv_shape_find_bar(const tv_grid *grid, size_t time, const size_t *columns, size_t count,
-                       tv_bar_shape *bar) {
+bool tv_shape_find_bar(const tv_cell_grid *grid, size_t time, const size_t *columns, size_t count,
+                       tv_bar_columns *bar) {
     /* Where the high, the low and the other two may stand, the usual order first. */
     static const size_t orders[][4] = {{1, 2, 0, 3}, {2, 1, 0, 3}, {2, 3, 0, 1},
                                        {3, 2, 0, 1}, {1, 0, 2, 3}, {0, 1, 2, 3}};
@@ -119,7 +121,7 @@ bool tv_shape_find_bar(const tv_grid *grid, size_t time, const size_t *columns, 
         const size_t *four = columns + start;
         for (size_t i = 0; i < sizeof orders / sizeof *orders; i++) {
             const size_t first = four[orders[i][2]], second = four[orders[i][3]];
-            *bar = (tv_bar_shape){.high = four[orders[i][0]], .low = four[orders[i][1]]};
+            *bar = (tv_bar_columns){.high = four[orders[i][0]], .low = four[orders[i][1]]};
             if (!is_bar(grid, bar->high, bar->low, first, second))
                 continue;
             const double evidence = evidence_for_second(grid, time, first, second);
@@ -140,7 +142,7 @@ typedef struct {
     size_t ups, downs, positive, negative, whole, count;
 } movement;
 
-static movement follow(const tv_grid *grid, size_t column) {
+static movement follow(const tv_cell_grid *grid, size_t column) {
     movement found = {0};
     double previous = NAN;
     for (size_t row = 0; row < grid->body_count; row++) {
@@ -158,7 +160,7 @@ static movement follow(const tv_grid *grid, size_t column) {
     return found;
 }
 
-static bool moves_like_price(const tv_grid *grid, size_t column) {
+static bool moves_like_price(const tv_cell_grid *grid, size_t column) {
     const movement found = follow(grid, column);
     const bool one_way = !found.ups || !found.downs;
     const bool whole = found.whole == found.count;
@@ -169,7 +171,7 @@ static bool moves_like_price(const tv_grid *grid, size_t column) {
            distance(grid, column, column, 1) < PRICE_STEP_MAX;
 }
 
-size_t tv_shape_keep_prices(const tv_grid *grid, size_t *columns, size_t count) {
+size_t tv_shape_keep_prices(const tv_cell_grid *grid, size_t *columns, size_t count) {
     double smoothest = INFINITY;
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
@@ -192,11 +194,11 @@ size_t tv_shape_keep_prices(const tv_grid *grid, size_t *columns, size_t count) 
     return kept;
 }
 
-bool tv_shape_is_quote(const tv_grid *grid, size_t bid, size_t ask) {
+bool tv_shape_is_quote(const tv_cell_grid *grid, size_t bid, size_t ask) {
     return stays_below(grid, bid, ask) && distance(grid, bid, ask, 0) < SPREAD_MAX;
 }
 
-bool tv_shape_is_returns(const tv_grid *grid, size_t column) {
+bool tv_shape_is_returns(const tv_cell_grid *grid, size_t column) {
     size_t changes = 0;
     double previous = 0;
     for (size_t row = 0; row < grid->body_count; row++) {

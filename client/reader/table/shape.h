@@ -9,20 +9,20 @@ typedef struct {
     size_t open, high, low, close;
     size_t adjusted, volume; /* or TV_NO_COLUMN */
     bool ends_in_doubt;      /* the open and the close could be the other way round */
-} tv_bar_shape;
+} tv_bar_columns;
 
 /* Finds open, high, low and close side by side, in any usual order, and what follows them. */
-bool tv_shape_find_bar(const tv_grid *grid, size_t time, const size_t *columns, size_t count,
-                       tv_bar_shape *bar);
+bool tv_shape_find_bar(const tv_cell_grid *grid, size_t time, const size_t *columns, size_t count,
+                       tv_bar_columns *bar);
 
 /* Whether a column nearly always lies between two others. */
-bool tv_shape_is_within(const tv_grid *grid, size_t column, size_t low, size_t high);
+bool tv_shape_is_within(const tv_cell_grid *grid, size_t column, size_t low, size_t high);
 
 /* Keeps those that move as prices do, unlike sizes, flags and counters. Returns how many. */
-size_t tv_shape_keep_prices(const tv_grid *grid, size_t *columns, size_t count);
+size_t tv_shape_keep_prices(const tv_cell_grid *grid, size_t *columns, size_t count);
 
 /* Whether one stays just below the other. */
-bool tv_shape_is_quote(const tv_grid *grid, size_t bid, size_t ask);
+bool tv_shape_is_quote(const tv_cell_grid *grid, size_t bid, size_t ask);
 
 /* Whether it keeps changing sign. */
-bool tv_shape_is_returns(const tv_grid *grid, size_t column);
+bool tv_shape_is_returns(const tv_cell_grid *grid, size_t column);

@@ -27,8 +27,8 @@ typedef struct {
 
 struct tv_sheet {
     tv_lines *lines;
-    tv_row_reader reader;
-    tv_sample sample;
+    tv_row_parser reader;
+    tv_row_sample sample;
     bool studied;
     tv_line line;
     tv_cells cells;
@@ -67,7 +67,7 @@ void tv_sheet_destroy(tv_sheet *table) {
 static void describe(const tv_sheet *table) {
     static const char delimiters[] = ",;\t| ";
     static const char *const names[] = {"comma", "semicolon", "tab", "bar", "space"};
-    const tv_row_reader *reader = &table->reader;
+    const tv_row_parser *reader = &table->reader;
     tv_bytes *out = &reader->context->layout;
     tv_notation_describe(&reader->notation, reader->layout.delimiter, reader->context);
     if (reader->context->tabulated || tv_source_packing(tv_lines_source(table->lines))->cells)
@@ -79,7 +79,7 @@ static void describe(const tv_sheet *table) {
 
 /* Moves to the next row that holds anything. */
 static tv_flow advance(tv_sheet *table, int timeout_ms, tv_error *error) {
-    tv_row_reader *reader = &table->reader;
+    tv_row_parser *reader = &table->reader;
     do {
         if (!tv_sample_replay(&table->sample, &table->line)) {
             const tv_flow flow = tv_lines_next(table->lines, &table->line, timeout_ms, error);
@@ -107,7 +107,7 @@ static bool keep_notation(tv_sheet *table, tv_error *error) {
 }
 
 /* For a row with no readable time: whether it is prose or a summary, and not damaged data. */
-static bool is_note(const tv_sheet *table, const tv_series *series) {
+static bool is_note(const tv_sheet *table, const tv_series_columns *series) {
     const tv_span time = tv_cell(&table->cells, series->time);
     const bool numbered = tv_cell_content(tv_cell(&table->cells, series->value)) == TV_HOLDS_NUMBER;
     if (time.size && tv_is_digit(time.at[0]))
@@ -131,7 +131,7 @@ static void keep_note(tv_sheet *table) {
 }
 
 /* Gives one of the waiting notes as a bad row. */
-static tv_read_status refuse_note(tv_sheet *table, tv_record *record) {
+static tv_read_status refuse_note(tv_sheet *table, tv_parsed_row *record) {
     const size_t i = table->notes_refused++;
     record->line = table->notes[i].line;
     table->reader.context->fault = (tv_fault){unreadable_time, table->notes[i].text};
@@ -141,7 +141,8 @@ static tv_read_status refuse_note(tv_sheet *table, tv_record *record) {
 }
 
 /* A bar replaces one with the same time, which another instrument's must not do. */
-static tv_read_status check_revision(tv_sheet *table, const tv_record *record, tv_error *error) {
+static tv_read_status check_revision(tv_sheet *table, const tv_parsed_row *record,
+                                     tv_error *error) {
     while (table->last_bars.size / sizeof(last_bar) <= record->symbol) {
         tv_put_raw(&table->last_bars, &(last_bar){.time_ns = INT64_MIN}, sizeof(last_bar));
         if (table->last_bars.failed)
@@ -159,9 +160,9 @@ static tv_read_status check_revision(tv_sheet *table, const tv_record *record, t
     return TV_READ_TICK;
 }
 
-static tv_read_status read_dated_row(tv_sheet *table, const tv_series *series, tv_record *record,
-                                     tv_error *error) {
-    tv_row_reader *reader = &table->reader;
+static tv_read_status read_dated_row(tv_sheet *table, const tv_series_columns *series,
+                                     tv_parsed_row *record, tv_error *error) {
+    tv_row_parser *reader = &table->reader;
     const tv_cells *cells = &table->cells;
     if (table->other_header_line) {
         tv_error_set(error, TV_ERR_INVALID,
@@ -188,11 +189,11 @@ static tv_read_status read_dated_row(tv_sheet *table, const tv_series *series, t
 }
 
 /* IDLE for a series of this row that gives nothing. */
-static tv_read_status read_series(tv_sheet *table, tv_record *record, tv_error *error) {
-    tv_row_reader *reader = &table->reader;
+static tv_read_status read_series(tv_sheet *table, tv_parsed_row *record, tv_error *error) {
+    tv_row_parser *reader = &table->reader;
     const tv_layout *layout = &reader->layout;
-    const tv_series *series = &layout->series[table->next_series];
-    *record = (tv_record){.line = table->line.number};
+    const tv_series_columns *series = &layout->series[table->next_series];
+    *record = (tv_parsed_row){.line = table->line.number};
     const bool dated = tv_row_read_time(reader, &table->cells, series, record);
     const bool own_dates = series->time != layout->series[layout->series_count - 1].time ||
                            series->time != layout->series[0].time;
@@ -231,7 +232,8 @@ static tv_read_status finish(tv_sheet *table, tv_error *error) {
                : TV_READ_FAILED;
 }
 
-tv_read_status tv_sheet_next(tv_sheet *table, tv_record *record, int timeout_ms, tv_error *error) {
+tv_read_status tv_sheet_next(tv_sheet *table, tv_parsed_row *record, int timeout_ms,
+                             tv_error *error) {
     const tv_layout *layout = &table->reader.layout;
     if (!table->studied) {
         const tv_flow flow =

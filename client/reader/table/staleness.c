@@ -17,7 +17,7 @@ static bool is_move(double from, double to) {
     return from != to && from != 0 && to != 0 && fabs(from + to) < TV_PLACEHOLDER_MIN;
 }
 
-static comparison compare(const tv_grid *grid, const size_t *previous, size_t column,
+static comparison compare(const tv_cell_grid *grid, const size_t *previous, size_t column,
                           size_t rival) {
     comparison found = {0};
     for (size_t row = 0; row < grid->body_count; row++) {
@@ -35,14 +35,14 @@ static comparison compare(const tv_grid *grid, const size_t *previous, size_t co
     return found;
 }
 
-static bool is_intraday(const tv_layout *layout, const tv_grid *grid) {
+static bool is_intraday(const tv_layout *layout, const tv_cell_grid *grid) {
     tv_date date;
     return layout->time.clock != TV_NO_COLUMN || layout->time.form == TV_TIME_UNIX ||
            layout->time.form == TV_TIME_ARRIVAL ||
            (tv_date_scan(tv_grid_cell(grid, 0, layout->time.column), &date) && date.clock.second);
 }
 
-static bool outruns(const tv_layout *layout, const tv_grid *grid, const size_t *previous,
+static bool outruns(const tv_layout *layout, const tv_cell_grid *grid, const size_t *previous,
                     size_t column, size_t rival) {
     const tv_meaning own = grid->columns[column].name.role, role = grid->columns[rival].name.role;
     const comparison found = compare(grid, previous, column, rival);
@@ -61,7 +61,7 @@ static bool outruns(const tv_layout *layout, const tv_grid *grid, const size_t *
            (close ? found.rival_moves > LIVELIER * found.moves : !found.moves);
 }
 
-size_t tv_find_livelier(const tv_layout *layout, const tv_grid *grid, const size_t *previous,
+size_t tv_find_livelier(const tv_layout *layout, const tv_cell_grid *grid, const size_t *previous,
                         size_t column) {
     const tv_meaning own = grid->columns[column].name.role;
     size_t moves = 0;

@@ -47,7 +47,7 @@ static void survey_text(tv_time_survey *found, tv_span cell) {
     }
 }
 
-tv_time_survey tv_survey_times(const tv_grid *grid, size_t column) {
+tv_time_survey tv_survey_times(const tv_cell_grid *grid, size_t column) {
     tv_time_survey found = {.digits_min = SIZE_MAX};
     double previous = NAN;
     for (size_t row = 0; row < grid->body_count; row++) {
@@ -67,6 +67,6 @@ tv_time_survey tv_survey_times(const tv_grid *grid, size_t column) {
     return found;
 }
 
-bool tv_is_named_date(const tv_column *column) {
+bool tv_is_named_date(const tv_grid_column *column) {
     return (column->name.words & TV_WORD_DATE) && !(column->name.words & TV_WORD_TIME);
 }

@@ -13,8 +13,8 @@ typedef struct {
     size_t digits_min, digits_max; /* of cells that are bare digits */
 } tv_time_survey;
 
-tv_time_survey tv_survey_times(const tv_grid *grid, size_t column);
+tv_time_survey tv_survey_times(const tv_cell_grid *grid, size_t column);
 /* Whether one of its counts is nearly all of its filled cells. */
 bool tv_nearly_all(size_t count, const tv_time_survey *column);
 
-bool tv_is_named_date(const tv_column *column); /* and not a time */
+bool tv_is_named_date(const tv_grid_column *column); /* and not a time */

@@ -8,7 +8,7 @@
 
 enum { LISTED_MAX = 5 };
 
-bool tv_holds_values(const tv_grid *grid, size_t column) {
+bool tv_holds_values(const tv_cell_grid *grid, size_t column) {
     for (size_t row = 0; row < grid->body_count; row++)
         if (!tv_is_missing(tv_grid_cell(grid, row, column)) &&
             tv_grid_number(grid, row, column) != 0)
@@ -17,7 +17,7 @@ bool tv_holds_values(const tv_grid *grid, size_t column) {
 }
 
 bool tv_has_role(const tv_value_search *s, size_t place, tv_meaning role, tv_name_round round) {
-    const tv_column *column = &s->grid->columns[place];
+    const tv_grid_column *column = &s->grid->columns[place];
     if (column->name.role != role || tv_layout_is_time(s->layout, place) ||
         column->content == TV_HOLDS_DATE || column->content == TV_HOLDS_CLOCK)
         return false;
@@ -29,7 +29,7 @@ bool tv_has_role(const tv_value_search *s, size_t place, tv_meaning role, tv_nam
 
 /* The symbol that a column stands for, if it is one of several. */
 static tv_span symbol_of(const tv_value_search *s, size_t column) {
-    const tv_column *own = &s->grid->columns[column];
+    const tv_grid_column *own = &s->grid->columns[column];
     const tv_span listed = tv_header_symbol_at(s->symbol_row, column);
     if (listed.size)
         return listed;
@@ -38,7 +38,7 @@ static tv_span symbol_of(const tv_value_search *s, size_t column) {
 
 /* Where several series are pasted side by side, each has its own dates on its left. */
 static size_t time_for(const tv_value_search *s, size_t column) {
-    const tv_column *columns = s->grid->columns;
+    const tv_grid_column *columns = s->grid->columns;
     const size_t usual = s->layout->time.column;
     if (s->layout->time.form != TV_TIME_DATES || s->count < 2)
         return usual;
@@ -52,8 +52,8 @@ static size_t time_for(const tv_value_search *s, size_t column) {
 }
 
 static bool add_series(tv_value_search *s, size_t value, size_t ask, tv_span symbol) {
-    tv_series *series = &s->layout->series[s->layout->series_count++];
-    *series = (tv_series){
+    tv_series_columns *series = &s->layout->series[s->layout->series_count++];
+    *series = (tv_series_columns){
         .time = time_for(s, value), .value = value, .ask = ask, .symbol = s->context->unnamed};
     for (size_t i = 0; i < TV_PART_COUNT; i++)
         series->part[i] = TV_NO_COLUMN;

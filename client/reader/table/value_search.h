@@ -5,7 +5,7 @@
 
 typedef struct {
     tv_layout *layout;
-    const tv_grid *grid;
+    const tv_cell_grid *grid;
     tv_context *context;
     tv_error *error;
     const tv_grid_row *symbol_row;
@@ -18,7 +18,7 @@ typedef struct {
 /* Names are tried in rounds, each less demanding than the last. */
 typedef enum { TV_EXACT_NAMES, TV_ANY_NAMES, TV_EVEN_EMPTY } tv_name_round;
 
-bool tv_holds_values(const tv_grid *grid, size_t column); /* that are not missing or zero */
+bool tv_holds_values(const tv_cell_grid *grid, size_t column); /* that are not missing or zero */
 bool tv_has_role(const tv_value_search *s, size_t place, tv_meaning role, tv_name_round round);
 bool tv_are_symbols(const tv_value_search *s); /* whether each candidate stands for one */
 /* The ask that goes with a bid: the only one, or the one of the same symbol. */

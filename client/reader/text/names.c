@@ -9,7 +9,7 @@
 /* A name of more words than this is a description, and only its first two words count. */
 enum { NAME_WORDS_MAX = 5, DESCRIPTION_WORDS = 2, TICKER_MAX = 48 };
 
-typedef enum { GAP, DIGIT, LOWER, UPPER } letter_class;
+typedef enum { SEPARATOR, DIGIT, LOWER, UPPER } letter_class;
 
 static letter_class classify(tv_span text, size_t *size) {
     uint32_t character = 0;
@@ -18,21 +18,21 @@ static letter_class classify(tv_span text, size_t *size) {
     if (g_unichar_isdigit(character))
         return DIGIT;
     if (!g_unichar_isalpha(character) && !g_unichar_ismark(character))
-        return GAP;
+        return SEPARATOR;
     return g_unichar_isupper(character) ? UPPER : LOWER;
 }
 
-/* Words end at gaps, between letters and digits, and at the humps of adjClose. */
+/* Words end at separators, between letters and digits, and at the humps of adjClose. */
 static bool take_word(tv_span *text, tv_span *word) {
-    letter_class previous = GAP;
+    letter_class previous = SEPARATOR;
     *word = (tv_span){text->at, 0};
     while (text->size) {
         size_t size;
         const letter_class class = classify(*text, &size);
-        if (previous != GAP && class != previous && !(previous == UPPER && class == LOWER))
+        if (previous != SEPARATOR && class != previous && !(previous == UPPER && class == LOWER))
             break;
         *text = tv_span_after(*text, size);
-        if (class == GAP)
+        if (class == SEPARATOR)
             word->at = text->at;
         else
             word->size += size;

@@ -41,5 +41,5 @@ enum {
 };
 
 /* The kinds of one word. `known` is false if it, or a part of it, is of no kind: Chinese, Japanese
- * and Korean put no gaps between words, so there one run of letters may be several. */
+ * and Korean put no spaces between words, so there one run of letters may be several. */
 uint32_t tv_word_kinds(tv_span spelled, bool *known);

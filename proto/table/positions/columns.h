@@ -14,8 +14,6 @@ typedef enum {
     TV_HOLDS_KINDS,
 } tv_holding_role;
 
-#define TV_NO_COLUMN SIZE_MAX /* tv_cell gives an empty cell for it */
-
 typedef struct {
     size_t of[TV_HOLDS_KINDS];
     bool rival;     /* another column has as good a claim to be the value or the quantity */

@@ -139,7 +139,7 @@ static bool find_decimal(table *t, tv_error *error) {
     tv_excerpt unsure = {""};
     for (size_t line = t->first_row; line < t->count && split(t, line, t->delimiter); line++)
         for (size_t column = 0; column < t->cells.count; column++) {
-            const tv_mark mark = tv_number_mark(t->cells.cell[column]);
+            const tv_decimal_mark mark = tv_number_mark(t->cells.cell[column]);
             const bool is_size = column == of[TV_HOLDS_VALUE] || column == of[TV_HOLDS_QUANTITY];
             (is_size ? sizes : others)[mark] += column != of[TV_HOLDS_SYMBOL];
             if (is_size && mark >= TV_MARK_UNSURE_POINT && !*unsure.text)

@@ -20,7 +20,7 @@ struct tv_archive {
     tv_bytes chunk;
     int64_t offset;
     tv_error failure; /* of a callback */
-    const tv_member *member;
+    const tv_archive_member *member;
     int64_t unpacked;
 };
 
@@ -98,16 +98,17 @@ static tv_flow next_file(tv_archive *archive, struct archive_entry **entry, tv_e
 }
 
 static bool add_member(tv_archive *archive, const char *name, int64_t size, tv_error *error) {
-    if (archive->members.size / sizeof(tv_member) == MEMBERS_MAX)
+    if (archive->members.size / sizeof(tv_archive_member) == MEMBERS_MAX)
         return TV_FAIL(error, TV_ERR_LIMIT, "the archive has over %d files: unpack it first",
                        MEMBERS_MAX);
     char *copy = strndup(name ? name : "?", NAME_SIZE_MAX);
-    tv_member *member = copy ? (void *)tv_bytes_extend(&archive->members, sizeof *member) : NULL;
+    tv_archive_member *member =
+        copy ? (void *)tv_bytes_extend(&archive->members, sizeof *member) : NULL;
     if (!member) {
         free(copy);
         return TV_FAIL_MEMORY(error);
     }
-    *member = (tv_member){copy, size > 0 ? size : 0};
+    *member = (tv_archive_member){copy, size > 0 ? size : 0};
     return true;
 }
 
@@ -147,7 +148,7 @@ void tv_archive_close(tv_archive *archive) {
     if (!archive)
         return;
     size_t count;
-    const tv_member *members = tv_archive_members(archive, &count);
+    const tv_archive_member *members = tv_archive_members(archive, &count);
     for (size_t i = 0; i < count; i++)
         free(members[i].name);
     archive_read_free(archive->handle);
@@ -158,25 +159,26 @@ void tv_archive_close(tv_archive *archive) {
     free(archive);
 }
 
-const tv_member *tv_archive_members(const tv_archive *archive, size_t *count) {
-    *count = archive->members.size / sizeof(tv_member);
-    return (const tv_member *)archive->members.data;
+const tv_archive_member *tv_archive_members(const tv_archive *archive, size_t *count) {
+    *count = archive->members.size / sizeof(tv_archive_member);
+    return (const tv_archive_member *)archive->members.data;
 }
 
-const tv_member *tv_archive_find(const tv_archive *archive, const char *name) {
+const tv_archive_member *tv_archive_find(const tv_archive *archive, const char *name) {
     size_t count;
-    const tv_member *members = tv_archive_members(archive, &count);
+    const tv_archive_member *members = tv_archive_members(archive, &count);
     for (size_t i = 0; i < count; i++)
         if (strcasecmp(members[i].name, name) == 0)
             return &members[i];
     return NULL;
 }
 
-bool tv_archive_enter(tv_archive *archive, const tv_member *member, tv_error *error) {
+bool tv_archive_enter(tv_archive *archive, const tv_archive_member *member, tv_error *error) {
     if (!restart(archive, error))
         return false;
     struct archive_entry *entry = NULL;
-    for (const tv_member *at = (const tv_member *)archive->members.data; at <= member; at++) {
+    for (const tv_archive_member *at = (const tv_archive_member *)archive->members.data;
+         at <= member; at++) {
         const tv_flow flow = next_file(archive, &entry, error);
         if (flow != TV_FLOW_DATA)
             return flow == TV_FLOW_END &&

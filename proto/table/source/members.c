@@ -13,7 +13,7 @@ static const char *last_part(const char *path) {
 }
 
 /* 0 for what an archiver or a vendor adds; more for a likelier name. */
-static unsigned rate(const tv_member *member) {
+static unsigned rate(const tv_archive_member *member) {
     const char *name = last_part(member->name), *point = strrchr(name, '.');
     char ending[WORD_SIZE], stem[WORD_SIZE];
     tv_span_fold(tv_span_of(point ? point + 1 : ""), ending, sizeof ending);
@@ -25,11 +25,11 @@ static unsigned rate(const tv_member *member) {
     return 1 + tv_word_in(ending, "csv tsv json jsonl ndjson xlsx gz zst xz bz2");
 }
 
-static void list(const tv_archive *archive, unsigned least, const tv_member *except,
+static void list(const tv_archive *archive, unsigned least, const tv_archive_member *except,
                  tv_bytes *out) {
     size_t count, listed = 0;
-    const tv_member *members = tv_archive_members(archive, &count);
-    for (const tv_member *at = members; at < members + count; at++)
+    const tv_archive_member *members = tv_archive_members(archive, &count);
+    for (const tv_archive_member *at = members; at < members + count; at++)
         if (at != except && rate(at) >= least && listed++ < LISTED_MAX)
             tv_put_format(out, "%s%s", listed > 1 ? ", " : "",
                           tv_span_excerpt(tv_span_of(at->name)).text);
@@ -37,9 +37,9 @@ static void list(const tv_archive *archive, unsigned least, const tv_member *exc
         tv_put_format(out, " and %zu more", listed - LISTED_MAX);
 }
 
-static const tv_member *find(const tv_archive *archive, const char *wanted) {
+static const tv_archive_member *find(const tv_archive *archive, const char *wanted) {
     size_t count;
-    const tv_member *members = tv_archive_members(archive, &count), *best = NULL;
+    const tv_archive_member *members = tv_archive_members(archive, &count), *best = NULL;
     for (size_t i = 0; i < count; i++) {
         if (wanted && (strcmp(members[i].name, wanted) == 0 ||
                        strcmp(last_part(members[i].name), wanted) == 0))
@@ -50,8 +50,8 @@ static const tv_member *find(const tv_archive *archive, const char *wanted) {
     return wanted && count > 1 ? NULL : best;
 }
 
-const tv_member *tv_choose_member(const tv_archive *archive, const char *wanted, tv_packing *said,
-                                  tv_error *error) {
+const tv_archive_member *tv_choose_member(const tv_archive *archive, const char *wanted,
+                                          tv_packing *said, tv_error *error) {
     size_t count;
     tv_archive_members(archive, &count);
     if (tv_archive_find(archive, "xl/workbook.bin") || tv_archive_find(archive, "content.xml")) {
@@ -59,7 +59,7 @@ const tv_member *tv_choose_member(const tv_archive *archive, const char *wanted,
                      "this is an .xlsb or .ods workbook: save it as .xlsx or CSV");
         return NULL;
     }
-    const tv_member *member = find(archive, wanted);
+    const tv_archive_member *member = find(archive, wanted);
     tv_bytes others = {0};
     if (count)
         list(archive, member ? rate(member) : 0, member, &others);

@@ -6,5 +6,5 @@
 
 /* The one that is `wanted`, by its path or its last part; if that is NULL, the first whose name
  * suggests data. Tells `said` which, and what is left unread. NULL on failure. */
-const tv_member *tv_choose_member(const tv_archive *archive, const char *wanted, tv_packing *said,
-                                  tv_error *error);
+const tv_archive_member *tv_choose_member(const tv_archive *archive, const char *wanted,
+                                          tv_packing *said, tv_error *error);

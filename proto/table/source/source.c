@@ -132,7 +132,7 @@ static bool enter(tv_source *source, layer *own, tv_error *error) {
         return own->sheet != NULL;
     }
     size_t count;
-    const tv_member *member = tv_archive_members(own->archive, &count);
+    const tv_archive_member *member = tv_archive_members(own->archive, &count);
     if (own->packing == ARCHIVE && !(member = tv_choose_member(own->archive, wanted, said, error)))
         return false;
     tv_put_format(&said->account, "%s", own->name);

@@ -18,7 +18,7 @@ static const char index_part[] = "xl/workbook.xml";
 typedef struct {
     char name[128], id[64];
     bool hidden;
-    const tv_member *member;
+    const tv_archive_member *member;
 } sheet;
 
 typedef struct {
@@ -26,7 +26,7 @@ typedef struct {
     tv_archive *archive;
     tv_xml xml;
     tv_bytes sheets;
-    const tv_member *styles, *strings;
+    const tv_archive_member *styles, *strings;
     uint8_t formats[FORMATS_MAX]; /* by their numbers */
     bool in_cell_styles, in_formats, in_phonetics;
 } loader;
@@ -143,7 +143,7 @@ static void end_in_strings(void *context, const char *name) {
     tv_put_raw(&l->book->string_ends.tail, &end, sizeof end);
 }
 
-static bool parse(loader *l, const tv_member *member, const tv_xml_handlers *handlers,
+static bool parse(loader *l, const tv_archive_member *member, const tv_xml_handlers *handlers,
                   tv_error *error) {
     if (!member)
         return true;

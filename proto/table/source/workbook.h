@@ -12,9 +12,9 @@ typedef enum {
 
 /* Starts zeroed. */
 typedef struct {
-    const tv_member *sheet; /* the one to read */
-    bool from_1904;         /* days count from then, as on old Macs */
-    tv_bytes formats;       /* a tv_cell_format for each style */
+    const tv_archive_member *sheet; /* the one to read */
+    bool from_1904;                 /* days count from then, as on old Macs */
+    tv_bytes formats;               /* a tv_cell_format for each style */
     tv_spool strings;
     tv_spool string_ends; /* an int64_t for each */
 } tv_workbook;

@@ -43,7 +43,7 @@ static void on_doctype(void *context, const char *name, const char *system, cons
     XML_StopParser(xml->parser, XML_FALSE);
 }
 
-bool tv_xml_open(tv_xml *xml, tv_archive *archive, const tv_member *member,
+bool tv_xml_open(tv_xml *xml, tv_archive *archive, const tv_archive_member *member,
                  const tv_xml_handlers *handlers, void *context, tv_error *error) {
     tv_xml_close(xml);
     *xml = (tv_xml){XML_ParserCreate(NULL), archive, handlers, .context = context};

@@ -23,7 +23,7 @@ typedef struct {
     const char *fault;    /* a handler may set it, to a static text */
 } tv_xml;
 
-bool tv_xml_open(tv_xml *xml, tv_archive *archive, const tv_member *member,
+bool tv_xml_open(tv_xml *xml, tv_archive *archive, const tv_archive_member *member,
                  const tv_xml_handlers *handlers, void *context, tv_error *error);
 /* DATA after a piece, and END after the last. */
 tv_flow tv_xml_feed(tv_xml *xml, tv_error *error);
