@@ -10,18 +10,30 @@
 static const uint8_t magic[] = {0xF7, 'T', 'V'};
 
 /* A record starts with one byte: the kind, and these flags. Then come 64-bit words. */
-enum { KIND_MASK = 0x0F, HAS_SEQ = 0x10, IS_CALL = 0x20, WORD = 8, COUNT_OFFSET = 4 };
+enum { KIND_MASK = 0x0F, HAS_SEQ = 0x10, IS_CALL = 0x20, HAS_ACTIONS = 0x40 };
+enum { WORD = 8, COUNT_OFFSET = 4 };
 
 _Static_assert(offsetof(tv_tick, option.expiry_ns) == offsetof(tv_tick, price) + 4 * (size_t)WORD,
                "an observation's words are copied as one run");
+_Static_assert(offsetof(tv_tick, bar.split) == offsetof(tv_tick, price) + 5 * (size_t)WORD,
+               "a bar's split and dividend are one more word of that run");
+
+static unsigned head_without_seq(const tv_tick *tick) {
+    const bool is_call = tick->kind == TV_TICK_OPTION && tick->option.is_call;
+    return tick->kind | (is_call ? IS_CALL : 0U) | (tv_tick_has_actions(tick) ? HAS_ACTIONS : 0U);
+}
+
+static size_t word_count(unsigned head) {
+    return tv_tick_forms[head & KIND_MASK].word_count + ((head & HAS_ACTIONS) != 0);
+}
 
 void tv_put_tick(tv_bytes *out, const tv_tick *tick) {
-    const size_t words = tv_tick_forms[tick->kind].word_count;
+    const unsigned head = head_without_seq(tick);
+    const size_t words = word_count(head);
     uint8_t *at = tv_bytes_extend(out, 1 + WORD * (1 + tick->has_seq + words));
     if (!at)
         return;
-    const bool is_call = tick->kind == TV_TICK_OPTION && tick->option.is_call;
-    *at++ = (uint8_t)(tick->kind | (tick->has_seq ? HAS_SEQ : 0U) | (is_call ? IS_CALL : 0U));
+    *at++ = (uint8_t)(head | (tick->has_seq ? HAS_SEQ : 0U));
     memcpy(at, &tick->time_ns, WORD);
     if (tick->has_seq)
         memcpy(at += WORD, &tick->seq, WORD);
@@ -31,9 +43,9 @@ void tv_put_tick(tv_bytes *out, const tv_tick *tick) {
 
 /* Multiplicative hashing by the golden ratio, with a shift that brings the high bits down. */
 uint64_t tv_tick_fingerprint(const tv_tick *tick) {
-    uint64_t hash =
-        tick->kind | (tick->kind == TV_TICK_OPTION && tick->option.is_call ? IS_CALL : 0U);
-    for (size_t i = 0; i < tv_tick_forms[tick->kind].word_count; i++) {
+    const unsigned head = head_without_seq(tick);
+    uint64_t hash = head;
+    for (size_t i = 0; i < word_count(head); i++) {
         uint64_t word;
         memcpy(&word, (const uint8_t *)tick + offsetof(tv_tick, price) + i * WORD, WORD);
         hash = (hash ^ word) * UINT64_C(0x9e3779b97f4a7c15);
@@ -46,13 +58,14 @@ uint64_t tv_tick_fingerprint(const tv_tick *tick) {
 static void get_record(tv_cursor *in, tv_tick *tick) {
     memset(tick, 0, sizeof *tick);
     const unsigned head = tv_get_u8(in), kind = head & KIND_MASK;
-    const unsigned allowed = KIND_MASK | HAS_SEQ | (kind == TV_TICK_OPTION ? IS_CALL : 0);
+    const unsigned allowed = KIND_MASK | HAS_SEQ | (kind == TV_TICK_OPTION ? IS_CALL : 0) |
+                             (kind == TV_TICK_BAR ? HAS_ACTIONS : 0);
     in->failed |= kind >= TV_TICK_KIND_COUNT || (head & ~allowed);
     if (in->failed)
         return;
     tick->kind = (tv_tick_kind)kind;
     tick->has_seq = head & HAS_SEQ;
-    const size_t words = tv_tick_forms[kind].word_count;
+    const size_t words = word_count(head);
     const uint8_t *at = tv_get_raw(in, WORD * (1 + tick->has_seq + words));
     if (!at)
         return;
@@ -63,6 +76,8 @@ static void get_record(tv_cursor *in, tv_tick *tick) {
         memcpy((uint8_t *)tick + offsetof(tv_tick, price) + i * WORD, at += WORD, WORD);
     if (head & IS_CALL)
         tick->option.is_call = true;
+    if (head & HAS_ACTIONS)
+        tv_bar_set_actions(tick, tick->bar.split, tick->bar.dividend);
 }
 
 void tv_get_tick(tv_cursor *in, tv_tick *tick) {

@@ -4,9 +4,9 @@
 #include "proto/base/bytes.h"
 #include "proto/tick.h"
 
-enum { TV_BATCH_VERSION = 1, TV_BATCH_HEADER_SIZE = 8, TV_TICK_RECORD_MAX = 57 };
+enum { TV_BATCH_VERSION = 1, TV_BATCH_HEADER_SIZE = 8, TV_TICK_RECORD_MAX = 65 };
 
-/* One tick without its symbol, 17 to 57 bytes. The journal stores these too, so the form is fixed
+/* One tick without its symbol, 17 to 65 bytes. The journal stores these too, so the form is fixed
  * for ever. Reading fails `in` on an unknown kind or flag, or a negative seq. */
 void tv_put_tick(tv_bytes *out, const tv_tick *tick);
 void tv_get_tick(tv_cursor *in, tv_tick *tick);

@@ -45,6 +45,13 @@ static void put_words(tv_bytes *out, const tv_tick *tick, bool in_bar) {
     }
 }
 
+static void put_action(tv_bytes *out, tv_field_id field, float value) {
+    if (value == 0)
+        return;
+    tv_member_name(out, tv_field_name(field));
+    tv_put_json_double(out, tv_action_value(value));
+}
+
 void tv_encode_tick(tv_bytes *out, const char *symbol, const tv_tick *tick) {
     put_symbol(out, symbol);
     PUT_TIME(out, "time", tick->time_ns);
@@ -56,6 +63,8 @@ void tv_encode_tick(tv_bytes *out, const char *symbol, const tv_tick *tick) {
         tv_member_name(out, tv_field_name(TV_FIELD_BAR));
         tv_put_u8(out, '{');
         put_words(out, tick, true);
+        put_action(out, TV_FIELD_SPLIT, tick->bar.split);
+        put_action(out, TV_FIELD_DIVIDEND, tick->bar.dividend);
         tv_put_u8(out, '}');
     }
     if (tick->has_seq)

@@ -6,12 +6,14 @@
  *     each=1 symbol=$.-1 price=0 time=2 where=$.-2:trade
  *
  * The keys are a tick's fields (symbol time price bid ask return dt seq spot strike expiry rate
- * type bar bar.open bar.high bar.low bar.volume). A field that is left out is looked for under its
- * own name, but naming one of price, bid, ask or return turns off the others, and the rest are read
- * only if named. A price is a bar's close if `bar` finds anything or, without that key, if one of a
- * bar's members is named.
- * A path is member names and array positions (negative: from the end), joined by dots.
- * 'TEXT' is a constant, and @topic is the message's topic.
+ * type bar bar.open bar.high bar.low bar.volume bar.split bar.dividend). A field that is left out
+ * is looked for under its own name, but naming one of price, bid, ask or return turns off the
+ * others, and the rest are read only if named. A price is a bar's close if `bar` finds anything or,
+ * without that key, if one of a bar's members is named.
+ *
+ * A path is member names and array positions
+ * (negative: from the end), joined by dots. 'TEXT' is a constant, and @topic is the message's
+ * topic.
  *
  * PATH~PATTERN finds only a text that fits the pattern, where * is any text and % is the part to
  * keep: channel~trades_%. A lone * finds any value but null, false and an empty one.

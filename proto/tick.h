@@ -44,12 +44,24 @@ typedef struct {
         struct {
             double close;
             double open, high, low, volume; /* NaN when not given; they need not make sense */
+            /* Those that begin with this bar, or 0: new shares for one old, and cash a share. */
+            float split, dividend;
         } bar;
     };
 } tv_tick;
 
 /* A bar of which only the close is known. */
 tv_tick tv_bar_tick(double close);
+/* Sets a bar's split and dividend. Whatever is not a positive number is none, as is a split of 1.
+ */
+void tv_bar_set_actions(tv_tick *bar, double split, double dividend);
+
+static inline bool tv_tick_has_actions(const tv_tick *tick) {
+    return tick->kind == TV_TICK_BAR && (tick->bar.split != 0 || tick->bar.dividend != 0);
+}
+
+/* A split or a dividend as it was written: 1.1, and not 1.10000002. */
+double tv_action_value(float stored);
 
 /* A trade's or an option's price, a bar's close, or the middle of a quote. NaN for a return. */
 static inline double tv_tick_price(const tv_tick *tick) {

@@ -11,7 +11,8 @@
     X(SEQ, "seq") X(BAR, "bar") X(RETURN, "return") X(DT, "dt") X(SPOT, "spot")                    \
     X(STRIKE, "strike") X(EXPIRY, "expiry") X(RATE, "rate") X(TYPE, "type")
 /* The members of `bar`, which counts only if it is an object. */
-#define TV_BAR_FIELDS(X) X(OPEN, "open") X(HIGH, "high") X(LOW, "low") X(VOLUME, "volume")
+#define TV_BAR_FIELDS(X) X(OPEN, "open") X(HIGH, "high") X(LOW, "low") X(VOLUME, "volume")        \
+    X(SPLIT, "split") X(DIVIDEND, "dividend")
 #define TV_FIELDS(X) TV_TICK_FIELDS(X) TV_BAR_FIELDS(X)
 /* clang-format on */
 

@@ -117,7 +117,7 @@ tickvol_status tickvol_feed_bar(tickvol_feed *feed, const char *symbol, int64_t 
                                 int64_t seq, double open, double high, double low, double close,
                                 double volume) {
     return queue(feed, symbol, time_ns, seq,
-                 &(tv_tick){.kind = TV_TICK_BAR, .bar = {close, open, high, low, volume}});
+                 &(tv_tick){.kind = TV_TICK_BAR, .bar = {close, open, high, low, volume, 0, 0}});
 }
 
 tickvol_status tv_feed_tick(tickvol_feed *feed, const char *symbol, const tv_tick *tick) {

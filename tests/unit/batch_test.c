@@ -15,7 +15,7 @@ static const tv_tick samples[] = {
      .has_seq = true,
      .kind = TV_TICK_OPTION,
      .option = {4, 5, 6, 0.1, -1000, true}},
-    {.time_ns = 4000, .kind = TV_TICK_BAR, .bar = {10, NAN, 9, -1, 0}},
+    {.time_ns = 4000, .kind = TV_TICK_BAR, .bar = {10, NAN, 9, -1, 0, 0, 0}},
 };
 static const char *const symbols[] = {"A", "A", "AB", "A", "A"};
 
@@ -88,13 +88,32 @@ static void a_bad_record_costs_only_itself(void **state) {
 
 static void only_a_bars_close_must_be_finite(void **state) {
     (void)state;
-    tv_batch_add(&batch, "A", &(tv_tick){.kind = TV_TICK_BAR, .bar = {1, INFINITY, 2, NAN, 3}});
-    tv_batch_add(&batch, "A", &(tv_tick){.kind = TV_TICK_BAR, .bar = {NAN, 1, 2, 1, 3}});
+    tv_batch_add(&batch, "A",
+                 &(tv_tick){.kind = TV_TICK_BAR, .bar = {1, INFINITY, 2, NAN, 3, 0, 0}});
+    tv_batch_add(&batch, "A", &(tv_tick){.kind = TV_TICK_BAR, .bar = {NAN, 1, 2, 1, 3, 0, 0}});
     assert_true(decode(batch.frame.size, NULL));
     const tv_decoded_tick *added = list.ticks + TV_COUNT(samples);
     assert_int_equal(added[0].verdict, TV_ACCEPTED);
     assert_true(isnan(added[0].tick.bar.open) && added[0].tick.bar.high == 2);
     assert_int_equal(added[1].verdict, TV_NOT_FINITE);
+}
+
+static void only_a_bar_with_actions_is_longer(void **state) {
+    (void)state;
+    tv_tick bar = tv_bar_tick(10), back;
+    const uint64_t plain = tv_tick_fingerprint(&bar);
+    tv_bytes out = {0};
+    tv_bar_set_actions(&bar, 1, -2);
+    tv_put_tick(&out, &bar);
+    assert_true(out.size == 49 && out.data[0] == 4);
+    tv_bar_set_actions(&bar, 1.1, 0.205);
+    tv_put_tick(&out, &bar);
+    assert_true(out.size == 49 + 57 && out.data[49] == 0x44);
+    tv_get_tick(&(tv_cursor){out.data + 49, 57, false}, &back);
+    assert_true(tv_action_value(back.bar.split) == 1.1);
+    assert_true(tv_action_value(back.bar.dividend) == 0.205);
+    assert_true(tv_tick_fingerprint(&back) != plain);
+    tv_bytes_free(&out);
 }
 
 static void a_broken_frame_gives_nothing(void **state) {
@@ -122,6 +141,7 @@ int main(void) {
         cmocka_unit_test_setup_teardown(every_kind_reads_back, fill, release),
         cmocka_unit_test_setup_teardown(a_bad_record_costs_only_itself, fill, release),
         cmocka_unit_test_setup_teardown(only_a_bars_close_must_be_finite, fill, release),
+        cmocka_unit_test_setup_teardown(only_a_bar_with_actions_is_longer, fill, release),
         cmocka_unit_test_setup_teardown(a_broken_frame_gives_nothing, fill, release),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -106,6 +106,12 @@ void tv_py_table_add_tick(tv_py_table *table, const tv_row *row) {
     }
     if (tick->kind == TV_TICK_BAR)
         put_field(table, TV_FIELD_BAR, TV_PY_FLAG, (cell){.integer = 1});
+    if (tv_tick_has_actions(tick)) {
+        const cell split = {.real = tv_action_value(tick->bar.split)};
+        const cell dividend = {.real = tv_action_value(tick->bar.dividend)};
+        put_field(table, TV_FIELD_SPLIT, TV_PY_REAL, split);
+        put_field(table, TV_FIELD_DIVIDEND, TV_PY_REAL, dividend);
+    }
     if (tick->kind == TV_TICK_OPTION)
         put_text(table, TV_FIELD_TYPE, "type", tick->option.is_call,
                  tick->option.is_call ? "call" : "put");
