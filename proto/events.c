@@ -189,8 +189,8 @@ tv_event_match tv_events_match(const tv_events *events, const char *symbol) {
             strcmp(events->lists[i].pattern, symbol) == 0)
             match.globs |= UINT64_C(1) << i;
     const tv_event_list *own =
-        bsearch(symbol, events->lists + events->glob_count,
-                events->list_count - events->glob_count, sizeof *own, by_pattern);
+        bsearch(symbol, events->lists + events->glob_count, events->list_count - events->glob_count,
+                sizeof *own, by_pattern);
     match.own = own ? (size_t)(own - events->lists) + 1 : 0;
     return match;
 }

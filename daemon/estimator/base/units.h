@@ -4,10 +4,6 @@
 #include "proto/tick.h"
 
 enum { TV_HOUR_S = 3600, TV_DAY_S = 86400, TV_WEEK_S = 7 * TV_DAY_S };
-/* The least that a market with sessions is shut between them. */
-#define TV_NIGHT_S (14.0 * TV_HOUR_S)
-/* A longer silence is an outage. */
-#define TV_LONG_WEEKEND_S (4.5 * TV_DAY_S)
 #define TV_DAYS_PER_YEAR 365.25
 #define TV_TRADING_DAYS_PER_YEAR 252.0
 

@@ -3,37 +3,12 @@
 #include "daemon/estimator/base/units.h"
 #include "proto/base/bounds.h"
 
-/* Under `hours`, a gap with this much trading in it is an ordinary return, closure or not. */
-#define ORDINARY_OPEN_S (2.0 * TV_HOUR_S)
-/* Open time is a difference of seconds in the week, and has their rounding. */
-#define ROUNDING_S 1e-6
-/* Among closes, a silence longer than any holiday is missing data, through which the price moved.
- */
-#define HOLE_GAPS 12.0
 /* If trades came at random, one wait in 160,000 would be this many times the mean. A shorter run
  * than half an hour is a calm, whatever the pace. */
 #define CLOSURE_WAITS 12.0
 #define REPEATED_MIN_S 1800.0
 #define WAITS_TO_KNOW 4.0
 #define WAIT_MEMORY 1000.0 /* enough to take in the slow hours of a thin market's day */
-
-/* A closure lasts one usual gap. A weekend between daily closes is then a day like the others. */
-static void step_by_pace(const tv_clock *clock, tv_elapsed *step) {
-    const tv_pace *pace = &clock->pace;
-    if (tv_pace_is_daily(pace) && step->wall_s > HOLE_GAPS * tv_pace_usual_s(pace)) {
-        step->open_s = step->wall_s * tv_year_days(&clock->year, true) / TV_DAYS_PER_YEAR;
-    } else if (step->wall_s > tv_pace_closure_s(pace)) {
-        step->open_s = tv_pace_wait_s(pace);
-        step->closed = !tv_pace_is_daily(pace);
-    }
-}
-
-static bool is_over_a_closure(const tv_pace *pace, const tv_elapsed *step) {
-    if (step->open_s == 0)
-        return step->wall_s > 0;
-    return step->open_s < step->wall_s - ROUNDING_S && step->open_s < ORDINARY_OPEN_S &&
-           !tv_pace_is_daily(pace);
-}
 
 /* A run of repeats that is far longer than the usual wait is a closure, as a silence would be. */
 bool tv_clock_is_shut(const tv_clock *clock) {
@@ -54,22 +29,9 @@ static void end_run(tv_clock *clock, tv_elapsed *run) {
 
 tv_elapsed tv_clock_advance(tv_clock *clock, const tv_calendar *calendar, int64_t time_ns,
                             bool repeats) {
-    const double wall_s = tv_seconds_between(clock->time_ns, time_ns);
-    tv_elapsed step = {.open_s = wall_s, .wall_s = wall_s};
-    switch (calendar->clock) {
-    case TV_CLOCK_AUTO:
-        step_by_pace(clock, &step);
-        break;
-    case TV_CLOCK_HOURS:
-        step.open_s = tv_hours_open_s(&calendar->hours, calendar->zone, clock->time_ns, time_ns);
-        step.closed = is_over_a_closure(&clock->pace, &step);
-        break;
-    case TV_CLOCK_CALENDAR:
-        break;
-    case TV_CLOCK_STEPS:
-        step.open_s = TV_DAY_S;
-        break;
-    }
+    tv_elapsed step =
+        tv_schedule_step(calendar, &clock->pace, &clock->year, clock->time_ns, time_ns);
+    const double wall_s = step.wall_s;
     const bool is_faster = wall_s < clock->pace.gap_s.mean;
     const bool was_daily = tv_pace_is_daily(&clock->pace);
     tv_elapsed run = {.open_s = clock->repeated.open_s + step.open_s,
@@ -126,13 +88,6 @@ double tv_clock_annual_factor(const tv_clock *clock, const tv_calendar *calendar
     if (calendar->counts_to_expiry)
         return TV_DAYS_PER_YEAR;
     return tv_clock_days_per_year(clock, calendar) * tv_year_closure_ratio(&clock->year);
-}
-
-double tv_calendar_week_s(const tv_calendar *calendar, int64_t time_ns) {
-    const int64_t utc_s = tv_floor_div(time_ns, TV_NS_PER_S);
-    const int64_t from_monday_s = utc_s + tv_zone_offset_s(calendar->zone, utc_s) +
-                                  3 * TV_DAY_S; /* 1970 began on a Thursday */
-    return (double)(from_monday_s - tv_floor_div(from_monday_s, TV_WEEK_S) * TV_WEEK_S);
 }
 
 #define TV_SAVED tv_clock

@@ -2,30 +2,7 @@
 #pragma once
 
 #include "daemon/estimator/base/section.h"
-#include "daemon/estimator/calendar/hours.h"
-#include "daemon/estimator/calendar/pace.h"
-#include "daemon/estimator/calendar/year.h"
-
-typedef enum { TV_CLOCK_AUTO, TV_CLOCK_HOURS, TV_CLOCK_CALENDAR, TV_CLOCK_STEPS } tv_clock_kind;
-
-/* What the settings say about time. */
-typedef struct {
-    tv_clock_kind clock;
-    tv_hours hours;
-    const tv_zone *zone;   /* NULL for UTC */
-    double annual_factor;  /* 0: from the clock */
-    bool counts_to_expiry; /* an implied variance is per calendar day to expiry */
-} tv_calendar;
-
-/* Seconds from local Monday 00:00. */
-double tv_calendar_week_s(const tv_calendar *calendar, int64_t time_ns);
-
-typedef struct {
-    double open_s; /* on the instrument's clock */
-    double wall_s;
-    bool closed; /* the price moved over a closure, and not over open_s of trading */
-    bool new_pace;
-} tv_elapsed;
+#include "daemon/estimator/calendar/schedule.h"
 
 typedef struct {
     int64_t time_ns;

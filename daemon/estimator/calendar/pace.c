@@ -1,6 +1,6 @@
 #include "daemon/estimator/calendar/pace.h"
 
-#include "daemon/estimator/base/units.h"
+#include "daemon/estimator/calendar/closure.h"
 #include "proto/base/bounds.h"
 
 #include <math.h>
@@ -12,7 +12,7 @@
 #define VOTES_MAX 16.0 /* so that a new period wins within as many bars */
 
 /* Ticks come in clusters, so only a great many mean gaps make a closure. Among bars one missing
- * bar does, once that is longer than a lull. */
+ * bar does, once that is over an hour. */
 #define CLOSURE_GAPS 50.0
 #define CLOSURE_MIN_S 300.0
 /* However many prints each order fills in, a closure is also far beyond the wait for the next. */

@@ -90,8 +90,7 @@ static void learn_from_today(tv_seasonality *seasonality) {
     }
     if (all_count < FEWEST_BINS_IN_A_DAY)
         return;
-    for (int i = 0; i < TV_FINE_BINS; i++)
-        seasonality->traded[i] = (uint8_t)(seasonality->traded[i] << 1);
+    tv_day_habit_end_day(&seasonality->habit);
     const double level = known_count ? known / known_count : all / all_count;
     for (int bin = 0; bin < BINS; bin++) {
         if (!measured_today(seasonality, bin))
@@ -174,7 +173,7 @@ void tv_seasonality_merge(tv_seasonality *seasonality, const tv_seasonality *pas
     centre(seasonality);
     smooth(seasonality);
     for (int i = 0; is_new && i < TV_FINE_BINS; i++)
-        seasonality->traded[i] |= past->traded[i];
+        seasonality->habit.traded[i] |= past->habit.traded[i];
 }
 
 void tv_seasonality_add(tv_seasonality *seasonality, double from_s, double span_s, double variance,
@@ -193,7 +192,7 @@ void tv_seasonality_add(tv_seasonality *seasonality, double from_s, double span_
             tv_cycle_add(&fine, (size_t)(at.index % TV_FINE_BINS), part_s,
                          variance / (half_hour * day));
         if ((is_fine ? seasonality->fine.span_s : part_s) >= MEASURED_SHARE * FINE_S)
-            seasonality->traded[at.index % TV_FINE_BINS] |= 1;
+            tv_day_habit_mark(&seasonality->habit, at.index % TV_FINE_BINS);
         span_s -= part_s;
     }
 }
@@ -207,20 +206,12 @@ double tv_seasonality_of_day(const tv_seasonality *seasonality, double end_s) {
     return day_factor(seasonality, day_of(place_of(end_s)));
 }
 
-/* The next day on which it trades at least half as often as on this one. */
-static int next_trading_day(const tv_seasonality *seasonality, int day) {
-    int next = (day + 1) % TV_WEEKDAYS;
-    while (2 * seasonality->week_passes[next] < seasonality->week_passes[day])
-        next = (next + 1) % TV_WEEKDAYS;
-    return next;
-}
-
 /* Past a few weeks, more days change the mean by little. */
 static double mean_of_days_after(const tv_seasonality *seasonality, int day, double days) {
     const double counted = tv_within(days, 1, 4 * TV_WEEKDAYS);
     double sum = 0;
     for (int i = 0; i < counted; i++) {
-        day = next_trading_day(seasonality, day);
+        day = tv_next_trading_weekday(seasonality->week_passes, day);
         sum += tv_lesser(counted - i, 1) * day_factor(seasonality, day);
     }
     return sum / counted;
@@ -230,11 +221,9 @@ double tv_seasonality_days_ahead(const tv_seasonality *seasonality, double end_s
     return mean_of_days_after(seasonality, day_of(place_of(end_s)), days);
 }
 
-/* Open on two of the last four trading days, or on the only one so far. So neither a half day nor
- * some trades after hours change the hours, and a change of clocks does within three days. */
 static bool is_open(const tv_seasonality *seasonality, place at) {
-    const unsigned days = seasonality->traded[at.index % TV_FINE_BINS] >> 1 & 0xf;
-    return (days & (days - 1)) != 0 || (days != 0 && seasonality->week.seen < 3);
+    return tv_day_habit_is_open(&seasonality->habit, at.index % TV_FINE_BINS,
+                                seasonality->week.seen);
 }
 
 /* Walks one day of the clock at most, passing over the hours when the market is shut. What is left
@@ -252,7 +241,7 @@ double tv_seasonality_mean(const tv_seasonality *seasonality, double from_s, dou
     double sum = 0, plain_sum = 0, left_s = span_s;
     for (int i = 0; i < TV_FINE_BINS && left_s > 0; i++, at = next_place(at)) {
         if (i > 0 && at.index % TV_FINE_BINS == 0)
-            day = next_trading_day(seasonality, day);
+            day = tv_next_trading_weekday(seasonality->week_passes, day);
         if (!is_open(seasonality, at) && !(is_unusual && i < FINE_IN_A_BIN))
             continue;
         if (bin != bin_of(at)) {
@@ -287,7 +276,7 @@ double tv_seasonality_over(const tv_seasonality *seasonality, double from_s, dou
 
 void tv_seasonality_presume_open(tv_seasonality *seasonality) {
     for (int i = 0; i < TV_FINE_BINS; i++)
-        seasonality->traded[i] = seasonality->days[i / FINE_IN_A_BIN] > 0 ? UINT8_MAX - 1 : 0;
+        seasonality->habit.traded[i] = seasonality->days[i / FINE_IN_A_BIN] > 0 ? UINT8_MAX - 1 : 0;
 }
 
 #define TV_SAVED tv_seasonality
@@ -298,7 +287,7 @@ static const tv_field fields[] = {
     TV_FIELD(factor_log, TV_FIELD_SINGLE, -30, 30),
     TV_UP_TO(today_variance, TV_VARIANCE_MAX),
     TV_FIELD(today_s, TV_FIELD_SINGLE, 0, TV_SECONDS_MAX),
-    TV_FIELD(traded, TV_FIELD_BYTE, 0, UINT8_MAX),
+    TV_FIELD(habit, TV_FIELD_BYTE, 0, UINT8_MAX),
     TV_CYCLE_FIELDS(fine, TV_FINE_BINS),
     TV_CYCLE_FIELDS(week, TV_WEEKDAYS),
 };

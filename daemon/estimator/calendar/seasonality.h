@@ -7,8 +7,9 @@
 
 #include "daemon/estimator/base/section.h"
 #include "daemon/estimator/calendar/cycle.h"
+#include "daemon/estimator/calendar/habit.h"
 
-enum { TV_SEASONALITY_BINS = 48, TV_FINE_BINS = 288, TV_WEEKDAYS = 7 };
+enum { TV_SEASONALITY_BINS = 48 };
 /* A return over a longer span covers most of a session, and has no time of day. */
 #define TV_SEASONAL_SPAN_MAX_S (6 * 3600.0)
 
@@ -19,9 +20,7 @@ typedef struct {
     float factor_log[TV_SEASONALITY_BINS]; /* the same, smoothed and shrunk */
     double today_variance[TV_SEASONALITY_BINS];
     float today_s[TV_SEASONALITY_BINS];
-    /* For each five minutes, whether it traded: bit 0 for today, and one for each trading day
-     * before. */
-    uint8_t traded[TV_FINE_BINS];
+    tv_day_habit habit;
 
     tv_cycle fine, week;
     float fine_excess[TV_FINE_BINS], week_excess[TV_WEEKDAYS];
@@ -47,7 +46,7 @@ double tv_seasonality_of_day(const tv_seasonality *seasonality, double end_s);
 /* The mean factor over so many trading days after the one that `end_s` is in. */
 double tv_seasonality_days_ahead(const tv_seasonality *seasonality, double end_s, double days);
 
-/* For a symbol that was saved without `traded`: every half hour that it has seen is open. */
+/* For a symbol that was saved without its habit: every half hour that it has seen is open. */
 void tv_seasonality_presume_open(tv_seasonality *seasonality);
 
 /* For a backfill: the days that `past` has seen fill what room the memory has. */

@@ -1,6 +1,6 @@
 #include "daemon/estimator/calendar/year.h"
 
-#include "daemon/estimator/base/units.h"
+#include "daemon/estimator/calendar/closure.h"
 #include "proto/base/bounds.h"
 
 #include <math.h>
@@ -9,8 +9,6 @@
 #define VARIANCE_MEMORY_DAYS 365.0 /* takes in four reports of earnings */
 #define RECENT_MEMORY_DAYS 20.0    /* about as long as a level of volatility lasts */
 
-/* A weekend of exactly two days must not round down to one, nor a long night up. */
-#define WHOLE_DAY_SLACK_S (2.0 * TV_HOUR_S)
 /* A market with even an hour's daily break is taken to shut at weekends too. */
 #define ROUND_THE_CLOCK 0.97
 #define STOCK_SESSION_SHARE (6.5 / 24)
@@ -56,10 +54,11 @@ static void pass_outage(tv_year *year, double wall_s) {
     year->age_s += odd_s;
 }
 
+/* A short session leaves less slack, or its long night would round up to a day. */
 static double whole_days_s(const tv_year *year, double closed_s) {
     const double session_s = year->open_s / ceil(tv_greater(year->age_s / TV_DAY_S, 1));
-    const double slack_s = tv_lesser(WHOLE_DAY_SLACK_S, session_s / 2);
-    return floor((closed_s + slack_s) / TV_DAY_S) * TV_DAY_S;
+    const double slack_s = tv_lesser(TV_WHOLE_DAY_SLACK_S, session_s / 2);
+    return tv_closure_whole_days(closed_s, slack_s) * TV_DAY_S;
 }
 
 void tv_year_add_time(tv_year *year, double open_s, double wall_s) {

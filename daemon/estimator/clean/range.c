@@ -46,9 +46,9 @@ bool tv_bar_has_open(const tv_bar_shape *bar) {
 double tv_bar_variance(const tv_bar_shape *bar, double move) {
     if (!holds_close(bar))
         return NAN;
-    const double body = tv_bar_has_open(bar) ? bar->body : move, gap = move - body;
+    const double body = tv_bar_has_open(bar) ? bar->body : move, opening = move - body;
     const double span = tv_greater(bar->above, -body) + tv_greater(bar->below, body);
-    return span * span / 2 - (2 * M_LN2 - 1) * body * body + gap * gap;
+    return span * span / 2 - (2 * M_LN2 - 1) * body * body + opening * opening;
 }
 
 /* At the right weight, a close's surprise cannot be foreseen from how the ranges before it differed

@@ -98,7 +98,7 @@ static tv_expectation expect(const tv_robust *r, const tv_clock *clock, const tv
     };
 }
 
-/* The net move while the market was shut is one gap, however many ticks it came in. */
+/* The net move while the market was shut is one move, however many ticks it came in. */
 static void end_closure(tv_robust *r, tv_clock *clock, double window_sd) {
     const double open_variance = r->variance * r->closure_open_s;
     tv_year_add_closed_move(&clock->year, r->closure_move, open_variance, r->wall_s);
@@ -164,8 +164,8 @@ bool tv_robust_is_repeat(tv_robust *r, const tv_point *point, const tv_bar_shape
     return !is_print && !is_still;
 }
 
-/* A split or a stray print is a gap, or a close alone. A bar that opens near the last close, and
- * trades on both sides of its own, has moved in earnest. */
+/* A split or a stray print opens far away, or is a close alone. A bar that opens near the last
+ * close, and trades on both sides of its own, has moved in earnest. */
 static bool shows_its_move(const tv_robust *r, const tv_point *point, const tv_bar_shape *bar) {
     const double move = point->level - r->cleaner.level;
     return bar && tv_bar_has_open(bar) && bar->above > 0 && bar->below > 0 &&

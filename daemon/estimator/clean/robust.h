@@ -27,8 +27,8 @@ typedef struct {
     double update_level;                 /* `level` at the last update */
     double unmoved_s;                    /* wall time since the price last changed */
     double bar_variance;                 /* by the range, where the window is one bar; else 0 */
-    double excluded;                     /* the squared jumps and gaps since the last update */
-    double wall_s;                       /* since the last update */
+    double excluded; /* the squared jumps and closure moves since the last update */
+    double wall_s;   /* since the last update */
 
     double age_s;          /* all open time */
     tv_average tick_gap_s; /* equal times included */
@@ -64,7 +64,7 @@ bool tv_robust_is_too_soon(const tv_clock *clock, double span_s);
 typedef struct {
     double move, effective_dt_s, noise_var, span_s;
     double bar_variance; /* the estimate of it from a bar's range, or 0 */
-    double excluded;     /* the squared jumps and gaps that were kept out of it */
+    double excluded;     /* the squared jumps and closure moves that were kept out of it */
     /* The move of the last trusted price, which differs if the window averaged several. */
     double last_move, last_noise_var;
     bool is_averaged;

@@ -1,6 +1,6 @@
 #include "daemon/estimator/covariance/alignment.h"
 
-#include "daemon/estimator/base/units.h"
+#include "daemon/estimator/calendar/habit.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -13,7 +13,6 @@ enum { SLOTS_BACK = 1 << 16 };
 /* A symbol may be this far behind the others with no lapse: feeds are delayed, and closes come in
  * one by one. */
 enum { LAPSE_GRACE_SLOTS = 3 };
-enum { WEEK_HOURS = TV_WEEK_S / TV_HOUR_S };
 
 /* Correlations vary with the time of day. Rows this near to the coming quarter of an hour, on any
  * day, get half of the weighting's `same_time`. */
@@ -134,25 +133,21 @@ static void fill_column(tv_alignment *table, workspace *work, size_t symbol,
         table->values[symbol * table->rows + row] = (int16_t)lrint(scale * column[row]);
 }
 
-static size_t place_in_week(int64_t slot, tv_grid_step grid) {
-    const int64_t hour = tv_floor_div(slot * tv_grid_step_s(grid), TV_HOUR_S);
-    return (size_t)(hour - tv_floor_div(hour, WEEK_HOURS) * WEEK_HOURS);
-}
-
 /* The weight of one grid's rows that the symbol has missed since its last tick. */
 static double weigh_lapse(workspace *work, tv_grid_step grid, const tv_returns *returns) {
     const grid_rows *found = &work->grids[grid];
     const int64_t behind = found->newest_slot - returns->rings[grid].open_slot;
     if (behind <= LAPSE_GRACE_SLOTS)
         return 0;
-    bool trades[WEEK_HOURS] = {0};
-    const tv_grid_step habit = grid == TV_GRID_DAYS ? TV_GRID_DAYS : TV_GRID_HOURS;
-    for (size_t k = tv_returns_list(returns, habit, work->list); k-- > 0;)
-        trades[place_in_week(work->list[k].slot, habit)] = true;
+    tv_week_habit habit = {0};
+    const tv_grid_step coarse = grid == TV_GRID_DAYS ? TV_GRID_DAYS : TV_GRID_HOURS;
+    for (size_t k = tv_returns_list(returns, coarse, work->list); k-- > 0;)
+        tv_week_habit_mark(&habit, work->list[k].slot * tv_grid_step_s(coarse));
     double weight = 0;
     for (size_t age = 0; age < found->rows && found->back_of[age] + LAPSE_GRACE_SLOTS < behind;
          age++)
-        if (trades[place_in_week(found->newest_slot - found->back_of[age], grid)])
+        if (tv_week_habit_is_open(&habit, (found->newest_slot - found->back_of[age]) *
+                                              tv_grid_step_s(grid)))
             weight += pow(work->root_weight[found->first_row + age], 2);
     return weight;
 }

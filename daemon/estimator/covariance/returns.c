@@ -16,10 +16,10 @@ static const int64_t step_s[TV_GRIDS] = {300, TV_HOUR_S, TV_DAY_S};
 #define CLIP_SDS 4.5
 #define CLIP_AFTER 5.0 /* moves, before which the deviation is no yardstick */
 
-/* Codes from -CODE_MAX up are returns. Each of those below is a gap of a power of two of slots. */
-enum { GAP_CODES = 16, CODE_MAX = -INT8_MIN - GAP_CODES };
+/* Codes from -CODE_MAX up are returns. Each of those below skips a power of two of slots. */
+enum { SKIP_CODES = 16, CODE_MAX = -INT8_MIN - SKIP_CODES };
 #define CODED_SDS 3.6 /* the most that a clipped move comes to, once it is in the volatility */
-#define GAP_LIMIT (INT64_C(1) << GAP_CODES) /* what lies further back is forgotten */
+#define SKIP_LIMIT (INT64_C(1) << SKIP_CODES) /* what lies further back is forgotten */
 
 #define SLOT_MAX (INT64_MAX / TV_NS_PER_S) /* beyond any time's, and far from overflow */
 
@@ -51,11 +51,11 @@ static void push(tv_ring *ring, int code) {
 }
 
 static void keep(tv_ring *ring, tv_slot_return kept) {
-    const int64_t gap = kept.slot - ring->kept_slot - 1;
-    if (gap >= GAP_LIMIT)
+    const int64_t skipped = kept.slot - ring->kept_slot - 1;
+    if (skipped >= SKIP_LIMIT)
         ring->count = 0;
-    for (int bit = 0; ring->count > 0 && gap >> bit > 0; bit++)
-        if (gap >> bit & 1)
+    for (int bit = 0; ring->count > 0 && skipped >> bit > 0; bit++)
+        if (skipped >> bit & 1)
             push(ring, INT8_MIN + bit);
     push(ring, kept.code);
     ring->kept_slot = kept.slot;
@@ -92,7 +92,7 @@ void tv_returns_add(tv_returns *returns, double level, int64_t time_ns) {
 static size_t list_kept(const tv_ring *ring, tv_slot_return *list) {
     size_t count = 0;
     int64_t slot = ring->kept_slot;
-    for (size_t age = 1; age <= ring->count && ring->open_slot - slot < GAP_LIMIT; age++) {
+    for (size_t age = 1; age <= ring->count && ring->open_slot - slot < SKIP_LIMIT; age++) {
         const int8_t code = ring->codes[(ring->next + TV_RING_SIZE - age) % TV_RING_SIZE];
         if (code < -CODE_MAX)
             slot -= INT64_C(1) << (code - INT8_MIN);

@@ -20,7 +20,7 @@ typedef struct {
     bool based;        /* else the open slot gives no return */
     tv_average square; /* of the returns that were not zero */
     uint64_t next, count;
-    int8_t codes[TV_RING_SIZE]; /* returns, and the lengths of the gaps between them */
+    int8_t codes[TV_RING_SIZE]; /* returns, and the counts of slots skipped between them */
 } tv_ring;
 
 /* Starts zeroed, and holds no pointers. */

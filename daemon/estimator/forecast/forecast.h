@@ -1,4 +1,4 @@
-/* The variance over a horizon of open market. docs/accuracy.md gives the equations.
+/* The variance over a horizon of open market. docs/methods.md gives the equations.
  *
  * The default model's forecast is learned. A paper's model gives its own. */
 #pragma once

@@ -16,7 +16,7 @@ typedef struct {
     double sum[TV_TREND_LIVES],
         sum_dt_s[TV_TREND_LIVES]; /* fading sums of returns, and of their time */
     double summed[TV_LIVES];      /* means of the shortest sum's own variance */
-    double excluded[TV_LIVES];    /* means of the jumps and gaps */
+    double excluded[TV_LIVES];    /* means of the jumps and closure moves */
 } tv_averages;
 
 /* The mean over about an hour, or a month of closes. */

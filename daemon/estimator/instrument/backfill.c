@@ -102,7 +102,8 @@ typedef struct {
 /* A hole shorter than an outage was counted as a closure, which is what has to be mended. */
 static void merge_clock(tv_state *live, const merger *m) {
     const tv_state *past = &m->past->state;
-    if (m->precedes || tv_seconds_between(m->around.from_ns, m->around.to_ns) > TV_LONG_WEEKEND_S)
+    if (m->precedes ||
+        tv_schedule_is_outage(tv_seconds_between(m->around.from_ns, m->around.to_ns)))
         tv_clock_merge(&live->clock, &past->clock);
     else
         tv_year_fill(&live->clock.year, past->robust.age_s + tv_pace_usual_s(&past->clock.pace),

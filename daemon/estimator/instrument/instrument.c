@@ -48,6 +48,15 @@ void tv_instrument_destroy(tv_instrument *instrument) {
     free(instrument);
 }
 
+tv_schedule tv_instrument_schedule(const tv_instrument *instrument, int64_t now_ns) {
+    const tv_state *state = &instrument->state;
+    return (tv_schedule){.calendar = &instrument->settings->calendar,
+                         .pace = &state->clock.pace,
+                         .gaps = &state->gaps,
+                         .days = &state->risk.days,
+                         .now_ns = now_ns};
+}
+
 static tv_point point_of(tv_state *state, const tv_tick *tick, bool absolute) {
     if (tick->kind == TV_TICK_OPTION)
         return (tv_point){.price = tick->option.price};

@@ -14,6 +14,13 @@ static double open_variance(const void *context, double open_s) {
            2 * instrument->state.last_update.error_variance;
 }
 
+static tv_schedule schedule_of(const tv_instrument *instrument, const tv_risk_state *risk,
+                               int64_t now_ns) {
+    tv_schedule schedule = tv_instrument_schedule(instrument, now_ns);
+    schedule.days = &risk->days;
+    return schedule;
+}
+
 /* An option's quotes give a variance, but no return that could test it. */
 static void take_update(const tv_instrument *instrument, tv_risk_state *risk, double open_s,
                         bool live) {
@@ -21,16 +28,18 @@ static void take_update(const tv_instrument *instrument, tv_risk_state *risk, do
     const tv_settings *settings = instrument->settings;
     const tv_clock_kind clock = settings->calendar.clock;
     const tv_risk_step step = {
-        .time_ns = state->last_update.time_ns,
-        .open_s = open_s,
+        .time = {.time_ns = state->last_update.time_ns,
+                 .open_s = open_s,
+                 .daily = clock == TV_CLOCK_STEPS || tv_pace_is_daily(&state->clock.pace),
+                 .clock_days = tv_clock_days_per_year(&state->clock, &settings->calendar),
+                 .counts_holidays = clock != TV_CLOCK_HOURS},
         .level = tv_settings_is_robust(settings) ? state->robust.cleaner.level : state->raw_level,
-        .daily = clock == TV_CLOCK_STEPS || tv_pace_is_daily(&state->clock.pace),
         .live = live,
         .has_returns = !settings->options,
-        .clock_days = tv_clock_days_per_year(&state->clock, &settings->calendar),
-        .counts_holidays = clock != TV_CLOCK_HOURS,
     };
-    tv_risk_update(risk, &settings->risk, step, &(tv_open_variance){open_variance, instrument});
+    const tv_schedule schedule = schedule_of(instrument, risk, step.time.time_ns);
+    tv_risk_update(risk, &settings->risk, step,
+                   &(tv_risk_source){open_variance, instrument, &schedule});
 }
 
 void tv_instrument_update_risk(tv_instrument *instrument) {
@@ -65,8 +74,9 @@ bool tv_instrument_risk_forecast(const tv_instrument *instrument, const tv_risk_
         return false;
     tv_risk_state spare;
     const tv_risk_state *state = state_of(instrument, &spare);
+    const tv_schedule schedule = schedule_of(instrument, state, state->time_ns);
     const double var =
-        tv_risk_variance(state, horizon, &(tv_open_variance){open_variance, instrument});
+        tv_risk_variance(state, horizon, &(tv_risk_source){open_variance, instrument, &schedule});
     *forecast = (tv_risk_forecast){
         .horizon = *horizon,
         .var = var,

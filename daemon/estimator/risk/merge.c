@@ -4,10 +4,8 @@
 #include "daemon/estimator/base/units.h"
 #include "proto/base/bounds.h"
 
-#include <math.h>
-
 /* Daily closes that ended longer ago than this say too little of the present. */
-#define CLOSES_AGE_MAX_S (2.0 * TV_WEEK_S)
+#define CLOSES_AGE_MAX_S (14.0 * TV_DAY_S)
 
 static double pooled(double live, double live_count, double past, double past_count) {
     return past_count > 0 ? live + (past - live) * past_count / (live_count + past_count) : live;
@@ -29,21 +27,6 @@ static void merge_tails(tv_tails *live, const tv_tails *past) {
 static void merge_average(tv_average *live, const tv_average *past, double memory) {
     live->mean = pooled(live->mean, live->count, past->mean, past->count);
     live->count = tv_lesser(live->count + past->count, memory);
-}
-
-static void merge_days(tv_trading_days *live, const tv_trading_days *past) {
-    merge_average(&live->night, &past->night, TV_CLOSURE_MEMORY);
-    merge_average(&live->weekend, &past->weekend, TV_CLOSURE_MEMORY);
-    if (past->weekend_votes > live->weekend_votes) {
-        live->weekend_s = past->weekend_s;
-        live->weekend_days = past->weekend_days;
-        live->weekend_votes = past->weekend_votes;
-    }
-    if (past->paced_s > live->paced_s) {
-        live->day_open_s = past->day_open_s;
-        live->per_year = past->per_year;
-    }
-    live->paced_s += floor(past->paced_s / TV_DAY_S) * TV_DAY_S;
 }
 
 static void merge_record(tv_track_record *live, const tv_track_record *past) {
@@ -72,13 +55,14 @@ void tv_risk_merge(tv_risk_state *live, const tv_risk_state *past) {
         live->rival_variance = past->rival_variance;
     if (live->days.day_open_s == 0)
         return;
-    const double now_s = (double)live->time_ns / TV_NS_PER_S;
-    tv_trading_days *days = &live->days;
     live->updates += past->updates;
-    if (same_pace)
-        merge_days(days, &past->days);
-    else if (past->days.daily && now_s - (double)past->time_ns / TV_NS_PER_S < CLOSES_AGE_MAX_S)
+    tv_trading_days_merge(&live->days, same_pace ? &past->days : NULL, live->time_ns);
+    if (same_pace) {
+        merge_average(&live->nights.night, &past->nights.night, TV_CLOSURE_MEMORY);
+        merge_average(&live->nights.weekend, &past->nights.weekend, TV_CLOSURE_MEMORY);
+    } else if (past->days.daily &&
+               (double)live->time_ns / TV_NS_PER_S - (double)past->time_ns / TV_NS_PER_S <
+                   CLOSES_AGE_MAX_S) {
         live->closes_variance = past->day_variance;
-    if (days->weekend_votes > 0 && days->weekend_s < now_s)
-        days->weekend_s += ceil((now_s - days->weekend_s) / TV_WEEK_S) * TV_WEEK_S;
+    }
 }

@@ -21,8 +21,8 @@ static void join_nearest(cluster all[TV_SKETCH_CLUSTERS + 1]) {
     double least = INFINITY;
     for (int i = 0; i < TV_SKETCH_CLUSTERS; i++) {
         const cluster *a = &all[i], *b = a + 1;
-        const double gap = b->mean - a->mean;
-        const double loss = gap * gap * a->weight * b->weight / (a->weight + b->weight);
+        const double apart = b->mean - a->mean;
+        const double loss = apart * apart * a->weight * b->weight / (a->weight + b->weight);
         if (loss < least) {
             least = loss;
             nearest = i;

@@ -23,8 +23,8 @@
 #define MEMORY_RETURNS 3000.0
 #define MEMORY_BREACHES 200.0
 
-/* Measured on stocks, indices, currencies, oil and crypto; docs/risk.md lists the files. Within a
- * day the sides are alike. Over days, falls reach further than rises. */
+/* Measured on stocks, indices, currencies, oil and crypto; docs/accuracy.md lists the files. Within
+ * a day the sides are alike. Over days, falls reach further than rises. */
 static const tv_tails within_a_day = {.sides = {{0.42, 0.15}, {0.42, 0.13}}};
 static const tv_tails one_day = {.sides = {{0.475, 0.11}, {0.445, 0.06}}};
 static const tv_tails ten_days = {.sides = {{0.48, 0.13}, {0.39, 0.05}}};

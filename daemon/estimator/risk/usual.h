@@ -5,8 +5,8 @@
 #pragma once
 
 #include "daemon/estimator/base/section.h"
+#include "daemon/estimator/calendar/trading_day.h"
 #include "daemon/estimator/risk/sketch.h"
-#include "daemon/estimator/risk/trading_day.h"
 
 /* The year is three periods. A fourth, the oldest, fades as the newest fills. */
 enum { TV_USUAL_PERIODS = 4, TV_USUAL_SLOTS = 96, TV_USUAL_BINS = 48 };

@@ -54,14 +54,14 @@ static double correction(const tv_risk_state *state, const tv_risk_horizon *hori
 }
 
 double tv_risk_variance(const tv_risk_state *state, const tv_risk_horizon *horizon,
-                        const tv_open_variance *variance) {
+                        const tv_risk_source *source) {
     const double factor = correction(state, horizon);
     if (horizon->days == 0)
-        return factor * variance->over(variance->context, horizon->open_s);
+        return factor * source->over(source->context, horizon->open_s);
     const tv_trading_days *days = &state->days;
-    const double own = factor *
-                       variance->over(variance->context, horizon->days * days->day_open_s) *
-                       tv_trading_days_closure_ratio(days, state->time_ns, horizon->days);
+    const tv_days_ahead ahead = tv_schedule_days_ahead(source->schedule, horizon->days);
+    const double own = factor * source->over(source->context, ahead.open_s) *
+                       tv_nights_ratio(&state->nights, days, horizon->days, ahead.weekends);
     if (state->closes_variance == 0)
         return own;
     const double share = tv_within((days->paced_s / TV_DAY_S - 1) / HANDOVER_DAYS, 0, 1);
@@ -109,7 +109,7 @@ bool tv_risk_is_live(const tv_risk_state *state, const tv_risk_horizon *horizon)
 
 /* When a day begins, its nights, its calibration and its record all ask for the same variance. */
 typedef struct {
-    const tv_open_variance *source;
+    const tv_risk_source *source;
     double *open_s, *variance; /* the last answer */
 } memo;
 
@@ -124,7 +124,7 @@ static double remembered_variance(const void *context, double open_s) {
 /* One update, as each horizon sees it. */
 typedef struct {
     tv_risk_state *state;
-    const tv_open_variance *variance;
+    const tv_risk_source *source;
     tv_risk_mark whole_before, open_before;
     bool learns, outage;
 } passage;
@@ -149,7 +149,7 @@ static tv_pending begin(const passage *at, const tv_risk_horizon *horizon) {
         (horizon->days == 0 && state->days.daily))
         return (tv_pending){0};
     return (tv_pending){mark_for(state, horizon),
-                        sqrt(tv_risk_variance(state, horizon, at->variance))};
+                        sqrt(tv_risk_variance(state, horizon, at->source))};
 }
 
 static void learn(const tv_risk_state *state, tv_calibration *calibration,
@@ -228,34 +228,40 @@ static void change_pace(tv_risk_state *state, bool daily) {
     state->closes_variance = state->days.daily && !daily ? state->day_variance : 0;
     state->day_variance = state->last_score = 0;
     tv_trading_days_restart(&state->days, daily);
+    state->nights = (tv_nights){0};
     for (size_t i = 0; i < TV_CALIBRATIONS; i++)
         state->calibrations[i].bias = state->calibrations[i].count = 0;
     drop_pending(state);
 }
 
 void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_risk_step step,
-                    const tv_open_variance *source) {
-    const memo last = {source, &(double){0}, &(double){0}};
-    const tv_open_variance *variance = &(tv_open_variance){remembered_variance, &last};
-    const bool goes_on = state->days.day_open_s > 0 && step.time_ns >= state->time_ns;
-    step.wall_s = goes_on ? tv_seconds_between(state->time_ns, step.time_ns) : step.open_s;
-    step.move = goes_on ? step.level - state->level : 0;
-    if (step.daily != state->days.daily)
-        change_pace(state, step.daily);
+                    const tv_risk_source *given) {
+    const memo last = {given, &(double){0}, &(double){0}};
+    const tv_risk_source *source = &(tv_risk_source){remembered_variance, &last, given->schedule};
+    tv_stretch *time = &step.time;
+    const bool goes_on = state->days.day_open_s > 0 && time->time_ns >= state->time_ns;
+    time->wall_s = goes_on ? tv_seconds_between(state->time_ns, time->time_ns) : time->open_s;
+    const double move = goes_on ? step.level - state->level : 0;
+    if (time->daily != state->days.daily)
+        change_pace(state, time->daily);
     const bool learns = step.live && step.has_returns;
-    const passage at = {state,       variance, {state->days.trading_s, state->level},
-                        state->open, learns,   tv_step_is_outage(&step)};
+    const passage at = {state,       source, {state->days.trading_s, state->level},
+                        state->open, learns, tv_stretch_is_outage(time)};
     state->updates++;
-    state->time_ns = step.time_ns;
+    state->time_ns = time->time_ns;
     state->level = step.level;
-    if (!tv_step_has_closure(&step)) {
-        state->open.time_s += step.open_s;
-        state->open.level += step.move;
+    const bool new_day = tv_trading_days_add(&state->days, time);
+    if (tv_stretch_has_closure(time)) {
+        tv_nights_add(&state->nights, &state->days, time, move, state->day_variance);
+    } else {
+        state->open.time_s += time->open_s;
+        state->open.level += move;
     }
-    const bool new_day = tv_trading_days_add(&state->days, &step, state->day_variance);
+    if (new_day)
+        tv_nights_end_day(&state->nights, state->day_variance);
     if (new_day && learns)
         state->day_variance = correction(state, &calibrated[ONE_DAY]) *
-                              variance->over(variance->context, state->days.day_open_s);
+                              source->over(source->context, state->days.day_open_s);
     for (size_t i = 0; i < TV_CALIBRATIONS; i++)
         calibrate(&at, i);
     for (size_t i = 0; i < settings->horizon_count; i++)

@@ -6,15 +6,26 @@
 #pragma once
 
 #include "daemon/estimator/base/section.h"
+#include "daemon/estimator/calendar/schedule.h"
+#include "daemon/estimator/risk/nights.h"
 #include "daemon/estimator/risk/record.h"
 #include "daemon/estimator/risk/tails.h"
-#include "daemon/estimator/risk/trading_day.h"
 
-/* The variance of the return over so much open market from the latest update. */
+/* What the earlier stages say as of the latest update. */
 typedef struct {
+    /* The variance of the return over so much open market. */
     double (*over)(const void *context, double open_s);
     const void *context;
-} tv_open_variance;
+    const tv_schedule *schedule;
+} tv_risk_source;
+
+/* From one update of the filter to the next. */
+typedef struct {
+    tv_stretch time;  /* tv_risk_update works out its wall_s */
+    double level;     /* the trusted price at its end, with all its jumps and closure moves */
+    bool live;        /* the estimate is */
+    bool has_returns; /* else `level` means nothing */
+} tv_risk_step;
 
 /* What is learned at one of the fixed horizons. */
 typedef struct {
@@ -33,6 +44,7 @@ typedef struct {
     double level;
     tv_risk_mark open; /* open time, and the price without its moves over closures */
     tv_trading_days days;
+    tv_nights nights;
     double day_variance;    /* of open market, as expected when the trading day began */
     double closes_variance; /* of a day, by the daily closes that came before these ticks, or 0 */
     double rival_variance;  /* RiskMetrics' for a day */
@@ -48,11 +60,11 @@ extern const tv_section tv_risk_section;
 
 /* Takes an update of the filter. Nothing is learned or scored unless the estimate is live. */
 void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_risk_step step,
-                    const tv_open_variance *source);
+                    const tv_risk_source *source);
 
 /* The variance and the tails as of the latest update. */
 double tv_risk_variance(const tv_risk_state *state, const tv_risk_horizon *horizon,
-                        const tv_open_variance *variance);
+                        const tv_risk_source *source);
 tv_tails tv_risk_tails(const tv_risk_state *state, const tv_risk_horizon *horizon);
 bool tv_risk_is_live(const tv_risk_state *state, const tv_risk_horizon *horizon);
 

@@ -1,5 +1,5 @@
 /* `model = auto`: log variance is a level plus a fast, a medium and a slow mean-reverting factor,
- * with upward leaps, leverage and Student-t returns. docs/accuracy.md explains it. */
+ * with upward jumps, leverage and Student-t returns. docs/methods.md explains it. */
 #pragma once
 
 #include "daemon/estimator/filter/engine.h"

@@ -15,13 +15,13 @@
 #define FIRST_LEVEL_VARIANCE 9.0
 #define UPDATES_BEFORE_LEARNING 20.0
 
-/* News makes log variance leap, by an amount uniform up to LEAP_MAX. Leaps make up a fixed share of
+/* News makes log variance jump, by an amount uniform up to JUMP_MAX. Jumps make up a fixed share of
  * the medium factor's variance, but stay possible however calm the market has been. */
-#define LEAP_MAX 4.0
-#define LEAP_SHARE (2.0 / 3)
-#define LEAP_CHANCE_MIN 0.0005
-#define LEAP_CHANCE_MAX 0.05
-enum { LEAP_STRIDE = 100 }; /* one particle in so many tries a leap at each step */
+#define JUMP_MAX 4.0
+#define JUMP_SHARE (2.0 / 3)
+#define JUMP_CHANCE_MIN 0.0005
+#define JUMP_CHANCE_MAX 0.05
+enum { JUMP_STRIDE = 100 }; /* one particle in so many tries a jump at each step */
 
 /* Each return adds log(1 + z^2) less the allowance, where z is its standard score at the level. So
  * the limit takes about nine returns at ten times the volatility, and never under four. */
@@ -30,7 +30,7 @@ enum { LEAP_STRIDE = 100 }; /* one particle in so many tries a leap at each step
 #define EXCESS_LIMIT 12.0
 #define EXCESS_MEMORY 4.0
 
-#define PUSH_SDS_MAX 4.0  /* a jump has no more leverage than a large return */
+#define PUSH_SDS_MAX 4.0  /* a jump in price has no more leverage than a large return */
 #define SURPRISE_MAX 50.0 /* of a squared standard score */
 
 /* The likelihood of an unchanged price grows without bound as variance falls. It is read as a move
@@ -69,7 +69,7 @@ static tv_factor_move elapse(tv_auto_summary *s, double dt_days) {
 }
 
 /* Also moves the level's mean out of the particles and into the anchor. */
-static tv_auto_step plan_move(tv_auto_summary *s, const tv_factor_move *move, double leap_chance) {
+static tv_auto_step plan_move(tv_auto_summary *s, const tv_factor_move *move, double jump_chance) {
     double gain[TV_FACTORS];
     const double sd = sqrt(tv_factors_observe(&s->covariance, move, 0, gain));
     tv_auto_step step = {.returns = 1, .tails = (float)s->learner.value[TV_AUTO_TAILS]};
@@ -77,7 +77,7 @@ static tv_auto_step plan_move(tv_auto_summary *s, const tv_factor_move *move, do
         step.keep[k] = (float)move->keep[k];
         step.spread[k] = (float)(gain[k] * sd);
     }
-    step.shift[TV_MEDIUM] = (float)(move->keep[TV_MEDIUM] * (s->push - leap_chance * LEAP_MAX / 2));
+    step.shift[TV_MEDIUM] = (float)(move->keep[TV_MEDIUM] * (s->push - jump_chance * JUMP_MAX / 2));
     const double anchor = tv_within(s->log_anchor + s->tilted[TV_LEVEL], -TV_AUTO_LOG_ANCHOR_MAX,
                                     TV_AUTO_LOG_ANCHOR_MAX);
     step.shift[TV_LEVEL] = (float)(s->log_anchor - anchor);
@@ -85,22 +85,22 @@ static tv_auto_step plan_move(tv_auto_summary *s, const tv_factor_move *move, do
     return step;
 }
 
-/* Takes the leaps' share out of the medium factor's shock, and returns their probability. */
-static double split_off_leaps(tv_factor_move *move, double gaps) {
-    const double leap_square = LEAP_MAX * LEAP_MAX / 3;
+/* Takes the jumps' share out of the medium factor's shock, and returns their probability. */
+static double split_off_jumps(tv_factor_move *move, double gaps) {
+    const double jump_square = JUMP_MAX * JUMP_MAX / 3;
     const double chance =
-        tv_lesser(LEAP_SHARE * move->variance[TV_MEDIUM] / leap_square, LEAP_CHANCE_MAX);
-    move->variance[TV_MEDIUM] -= chance * leap_square;
-    return tv_greater(chance, LEAP_CHANCE_MIN * tv_within(gaps, 1e-3, 1));
+        tv_lesser(JUMP_SHARE * move->variance[TV_MEDIUM] / jump_square, JUMP_CHANCE_MAX);
+    move->variance[TV_MEDIUM] -= chance * jump_square;
+    return tv_greater(chance, JUMP_CHANCE_MIN * tv_within(gaps, 1e-3, 1));
 }
 
-/* Those that try a leap are weighted to match its real chance. */
-static void leap(tv_cloud *cloud, double chance) {
-    const double odds_ratio = chance / (1 - chance) * (LEAP_STRIDE - 1);
-    const size_t first = tv_random_bits(&cloud->random) % LEAP_STRIDE;
+/* Those that try a jump are weighted to match its real chance. */
+static void try_jumps(tv_cloud *cloud, double chance) {
+    const double odds_ratio = chance / (1 - chance) * (JUMP_STRIDE - 1);
+    const size_t first = tv_random_bits(&cloud->random) % JUMP_STRIDE;
     double share = tv_random_uniform(&cloud->random);
-    for (size_t i = first; i < cloud->count; i += LEAP_STRIDE) {
-        cloud->column[TV_MEDIUM][i] += (float)(LEAP_MAX * share);
+    for (size_t i = first; i < cloud->count; i += JUMP_STRIDE) {
+        cloud->column[TV_MEDIUM][i] += (float)(JUMP_MAX * share);
         cloud->total += (odds_ratio - 1) * cloud->weights[i];
         cloud->weights[i] *= (float)odds_ratio;
         share += 0.6180339887498949; /* the golden ratio spreads any number of them evenly */
@@ -171,8 +171,8 @@ double tv_auto_update(void *state, const tv_observation *o) {
 
     const tv_factor_move move = elapse(s, o->dt_days);
     tv_factor_move smooth = move;
-    const double leap_chance = split_off_leaps(&smooth, o->dt_days / s->gap_days.mean);
-    tv_auto_step step = plan_move(s, &smooth, leap_chance);
+    const double jump_chance = split_off_jumps(&smooth, o->dt_days / s->gap_days.mean);
+    tv_auto_step step = plan_move(s, &smooth, jump_chance);
     const double anchor = exp(s->log_anchor), unit = anchor * o->effective_dt_days;
     step.square = in_anchors(square / unit);
     step.noise = in_anchors(tv_greater(o->noise_var / unit, square > 0 ? 0 : FLAT_NOISE_SHARE));
@@ -180,7 +180,7 @@ double tv_auto_update(void *state, const tv_observation *o) {
     tv_scratch scratch;
     float *shocks = tv_cloud_row(cloud, &scratch, 0), *variance = tv_cloud_row(cloud, &scratch, 1);
     float *fit = tv_cloud_row(cloud, &scratch, 2), *log_density = shocks;
-    leap(cloud, leap_chance);
+    try_jumps(cloud, jump_chance);
     tv_random_normals(&cloud->random, shocks, cloud->padded);
     const double expected = tv_auto_loops()->move(cloud, &step, shocks, variance) / cloud->total;
     tv_auto_loops()->score(&step, variance, fit, log_density, cloud->padded);

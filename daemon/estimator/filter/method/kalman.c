@@ -75,7 +75,7 @@ static double update(tv_run *run, const tv_plan *plan, bool unscented) {
     const double unexplained = run->scaled[TV_NOISE] * run->scaled[TV_NOISE] + bend * bend / 2;
     const double total = slope * slope * prior.variance + unexplained;
     const double miss = plan->option->price - (price[1] + bend / 2);
-    /* A straight line can promise a low price at a variance below zero, or leap off a flat. */
+    /* A straight line can promise a low price at a variance below zero, or go far off a flat. */
     const double mean = tv_within(prior.mean + slope * prior.variance / total * miss,
                                   prior.mean / 10, prior.mean + 100 * sqrt(prior.variance));
     hold(run, mean, prior.variance * unexplained / total);

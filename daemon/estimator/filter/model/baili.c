@@ -36,7 +36,7 @@ static double pace(const double *params) {
 typedef struct {
     double d;
     const tv_belief *belief;
-} outlook;
+} forecast_start;
 
 /* E|N(mean, variance)|. */
 static double folded_mean(double mean, double variance) {
@@ -47,7 +47,7 @@ static double folded_mean(double mean, double variance) {
 /* Two points stand in for the belief. They have its mean and variance, and a skewness of 4/3 of its
  * coefficient of variation, as the stationary law has. */
 static double expect(double kept, const void *context) {
-    const outlook *o = context;
+    const forecast_start *o = context;
     const double mean = o->belief->mean, variance = o->belief->variance + 1e-30;
     const double lean = 2 * variance / (3 * mean), above = sqrt(variance + lean * lean) + lean;
     const double below = variance / above;
@@ -60,7 +60,7 @@ static double expect(double kept, const void *context) {
 static double forecast(const double *params, const tv_belief *belief, double days,
                        double gap_days) {
     (void)gap_days;
-    return tv_mean_over_horizon(expect, &(outlook){params[D], belief}, params[ALPHA], days);
+    return tv_mean_over_horizon(expect, &(forecast_start){params[D], belief}, params[ALPHA], days);
 }
 
 TV_KERNEL_DECLARE(tv_motion_kernel, tv_baili_motion);

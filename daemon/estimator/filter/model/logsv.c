@@ -37,10 +37,10 @@ static double pace(const double *params) {
 
 typedef struct {
     double long_run, mean, variance; /* log of the first; the others' excess over the stationary */
-} outlook;
+} forecast_start;
 
 static double expect(double kept, const void *context) {
-    const outlook *o = context;
+    const forecast_start *o = context;
     return exp(fmin(o->long_run + kept * (o->mean + kept * o->variance / 2), TV_LOG_STATE_MAX));
 }
 
@@ -49,9 +49,9 @@ static double forecast(const double *params, const tv_belief *belief, double day
                        double gap_days) {
     (void)gap_days;
     const double stationary = stationary_variance(params);
-    const outlook o = {params[MU] + stationary / 2,
-                       log(belief->var) - belief->variance / 2 - params[MU],
-                       belief->variance - stationary};
+    const forecast_start o = {params[MU] + stationary / 2,
+                              log(belief->var) - belief->variance / 2 - params[MU],
+                              belief->variance - stationary};
     return tv_mean_over_horizon(expect, &o, params[KAPPA], days);
 }
 
