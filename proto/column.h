@@ -15,6 +15,7 @@ typedef enum {
     /* The parts of an estimate that are several values. */
     TV_COLUMN_FORECASTS,
     TV_COLUMN_PARAMS,
+    TV_COLUMN_NEXT_EVENT,
 } tv_column_type;
 
 enum { TV_COLUMN_LABEL_SIZE = 32 };

@@ -25,6 +25,8 @@ void tv_put_symbol_conditions(tv_bytes *out, const tv_panel_facts *facts) {
     put_those(out, "stale", facts, TV_SYMBOL_STALE);
     if (any_is(facts, TV_SYMBOL_ABSOLUTE))
         put_those(out, "absolute", facts, TV_SYMBOL_ABSOLUTE);
+    if (any_is(facts, TV_SYMBOL_UNCONFIRMED))
+        put_those(out, "unconfirmed", facts, TV_SYMBOL_UNCONFIRMED);
 }
 
 static void put_facts(tv_bytes *out, const tv_panel_facts *facts) {

@@ -13,7 +13,8 @@ enum {
     TV_SYMBOL_UNKNOWN = 1,
     TV_SYMBOL_WARMING = 2,
     TV_SYMBOL_STALE = 4,
-    TV_SYMBOL_ABSOLUTE = 8, /* its changes are in units of price */
+    TV_SYMBOL_ABSOLUTE = 8,     /* its changes are in units of price */
+    TV_SYMBOL_UNCONFIRMED = 16, /* its latest price is still in doubt */
 };
 
 /* Arrays here and below are in the order in which the symbols were asked for. */

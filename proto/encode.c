@@ -114,12 +114,27 @@ static void put_params(tv_bytes *out, const tv_estimate *estimate) {
         put_bands(out, estimate);
 }
 
+static void put_next_event(tv_bytes *out, const tv_estimate *estimate) {
+    if (!estimate->has_next_event)
+        return;
+    const tv_next_event *next = &estimate->next_event;
+    tv_open_object(out, "next_event");
+    tv_member_text(out, "event", next->name);
+    tv_member_time(out, "time", next->time_ns);
+    if (next->when != TV_WHEN_EXACT)
+        tv_member_text(out, "when", tv_event_when_name(next->when));
+    tv_member_number(out, "sd", next->sd);
+    tv_close_object(out);
+}
+
 void tv_put_estimate_members(tv_bytes *out, tv_estimate_view view, const tv_estimate *estimate) {
     for (const tv_column *const *field = view; *field; field++) {
         if ((*field)->type == TV_COLUMN_FORECASTS)
             put_forecasts(out, estimate);
         else if ((*field)->type == TV_COLUMN_PARAMS)
             put_params(out, estimate);
+        else if ((*field)->type == TV_COLUMN_NEXT_EVENT)
+            put_next_event(out, estimate);
         else
             tv_column_put_member(out, *field, estimate);
     }

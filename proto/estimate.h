@@ -2,6 +2,8 @@
  * estimate_fields.c names the fields, and says which outputs show them. */
 #pragma once
 
+#include "proto/events.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -20,6 +22,13 @@ typedef struct {
 } tv_estimate_param;
 
 typedef struct {
+    char name[TV_EVENT_NAME_SIZE];
+    int64_t time_ns; /* as it was given: an instant, or a date's midnight in UTC */
+    tv_event_when when;
+    double sd; /* of the move that it adds */
+} tv_next_event;
+
+typedef struct {
     int64_t time_ns;
     uint64_t seq, ticks;
     bool live;              /* else warming */
@@ -36,6 +45,9 @@ typedef struct {
     double jump_size; /* of the latest, in log price */
     bool has_usual, has_change; /* there is enough past for the next two, and for the third */
     double usual_vol, percentile, change_1d;
+    bool has_presumed_split, has_next_event;
+    double presumed_split; /* new shares for one old, on the update that guessed it */
+    tv_next_event next_event;
     size_t forecast_count, param_count;
     tv_forecast forecast[TV_HORIZONS_MAX];
     tv_estimate_param params[TV_ESTIMATE_PARAMS_MAX];

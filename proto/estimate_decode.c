@@ -41,6 +41,21 @@ static void read_params(const json_t *root, tv_decoded_estimate *decoded) {
     }
 }
 
+static bool read_time(const json_t *value, int64_t *time_ns) {
+    char spare[TV_NUMBER_SIZE];
+    const tv_field_value time = tv_field_from_json(value, spare);
+    return tv_time_parse(time.text, time.length, TV_UNIT_S, time_ns);
+}
+
+static bool read_next_event(const json_t *value, tv_next_event *next) {
+    snprintf(next->name, sizeof next->name, "%s", tv_json_text(value, "event"));
+    next->sd = double_at(value, "sd");
+    while (next->when < TV_WHEN_EXACT &&
+           strcmp(tv_json_text(value, "when"), tv_event_when_name(next->when)) != 0)
+        next->when++;
+    return read_time(json_object_get(value, "time"), &next->time_ns);
+}
+
 bool tv_estimate_is_absolute(const json_t *estimate) {
     return strcmp(tv_json_text(estimate, "changes"), "absolute") == 0;
 }
@@ -58,11 +73,10 @@ static bool read_field(const json_t *root, const tv_column *field, tv_decoded_es
     case TV_COLUMN_COUNT:
         *(uint64_t *)place = count_at(root, field->name);
         break;
-    case TV_COLUMN_TIME: {
-        char spare[TV_NUMBER_SIZE];
-        const tv_field_value time = tv_field_from_json(value, spare);
-        return tv_time_parse(time.text, time.length, TV_UNIT_S, place);
-    }
+    case TV_COLUMN_TIME:
+        return read_time(value, place);
+    case TV_COLUMN_NEXT_EVENT:
+        return !value || read_next_event(value, place);
     case TV_COLUMN_FLAG:
         *(bool *)place = json_is_true(value);
         break;

@@ -28,6 +28,8 @@
     X(jumps, COUNT, jumps, )                                                                       \
     X(jump, FLAG, jump, )                                                                          \
     X(jump_size, NUMBER, jump_size, )                                                              \
+    X(presumed_split, NUMBER, presumed_split, IF(has_presumed_split))                              \
+    X(next_event, NEXT_EVENT, next_event, IF(has_next_event))                                      \
     X(params, PARAMS, params, )
 
 #define DEFINE(name, type, member, ...)                                                            \

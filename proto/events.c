@@ -47,6 +47,11 @@ static uint64_t row_hash(const tv_event_row *row, bool is_glob) {
     return mixed(mixed(mixed(tv_event_name_hash(row->name), (uint64_t)row->time_ns), value), form);
 }
 
+const char *tv_event_when_name(tv_event_when when) {
+    static const char *const names[] = {"unknown", "before", "after", ""};
+    return names[when];
+}
+
 tv_events *tv_events_create(void) {
     tv_events *events = calloc(1, sizeof *events);
     if (events)

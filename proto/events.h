@@ -23,6 +23,8 @@ typedef enum {
     TV_WHEN_EXACT, /* an instant */
 } tv_event_when;
 
+const char *tv_event_when_name(tv_event_when when); /* "unknown", "before", "after" or "" */
+
 typedef struct {
     int64_t time_ns; /* the instant, or for a date its midnight in UTC */
     /* New shares for one old, cash a share, or the standard deviation of news as a share of the

@@ -33,7 +33,8 @@ void tv_event_line(const char *symbol, int64_t day, const char *event,
 }
 
 void tv_split_text(double ratio, char text[TV_SPLIT_TEXT_SIZE]) {
-    const double larger = ratio >= 1 ? ratio : 1 / ratio, smaller = fabs(larger - 1.5) < 1e-9 ? 2 : 1;
+    const double larger = ratio >= 1 ? ratio : 1 / ratio,
+                 smaller = fabs(larger - 1.5) < 1e-9 ? 2 : 1;
     snprintf(text, TV_SPLIT_TEXT_SIZE, "%.6g:%.6g", ratio >= 1 ? larger * smaller : smaller,
              ratio >= 1 ? smaller : larger * smaller);
 }

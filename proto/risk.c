@@ -7,6 +7,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+#include <strings.h>
 
 enum { DAY_S = 86400, DAYS_MAX = 365 };
 #define OPEN_MIN_S 1.0
@@ -34,6 +35,21 @@ bool tv_risk_horizon_parse(const char *text, tv_risk_horizon *horizon, tv_error 
 
 bool tv_risk_horizon_equals(const tv_risk_horizon *a, const tv_risk_horizon *b) {
     return a->days == b->days && a->open_s == b->open_s;
+}
+
+void tv_event_names_add(tv_event_names *list, const char *name) {
+    for (size_t i = 0; i < list->count; i++)
+        if (strcasecmp(list->names[i], name) == 0)
+            return;
+    if (list->count < TV_RISK_EVENTS_MAX)
+        snprintf(list->names[list->count++], TV_EVENT_NAME_SIZE, "%s", name);
+}
+
+static void put_events(tv_bytes *out, const tv_event_names *events) {
+    tv_open_array(out, "events");
+    for (size_t i = 0; i < events->count; i++)
+        tv_member_text(out, NULL, events->names[i]);
+    tv_close_array(out);
 }
 
 static void put_record(tv_bytes *out, const tv_risk_forecast *forecast) {
@@ -67,6 +83,8 @@ static void put_forecast(tv_bytes *out, const tv_risk_forecast *forecast) {
         tv_close_object(out);
     }
     tv_close_array(out);
+    if (forecast->events.count > 0)
+        put_events(out, &forecast->events);
     if (forecast->has_record)
         put_record(out, forecast);
     tv_close_object(out);
@@ -83,6 +101,14 @@ const char *tv_risk_state_name(const tv_risk *risk) {
     return risk->live ? "live" : "warming";
 }
 
+void tv_put_unconfirmed(tv_bytes *out, const char *symbol, const tv_risk *risk) {
+    if (!risk->unconfirmed)
+        return;
+    tv_open_array(out, "unconfirmed");
+    tv_member_text(out, NULL, symbol);
+    tv_close_array(out);
+}
+
 void tv_put_risk_members(tv_bytes *out, const char *symbol, const tv_risk *risk) {
     tv_member_text(out, "symbol", symbol);
     tv_member_time(out, "time", risk->time_ns);
@@ -92,6 +118,7 @@ void tv_put_risk_members(tv_bytes *out, const char *symbol, const tv_risk *risk)
         tv_member_number(out, "price", risk->price);
     if (risk->absolute)
         tv_member_text(out, "changes", "absolute");
+    tv_put_unconfirmed(out, symbol, risk);
     tv_member_name(out, "risk");
     tv_encode_risk_forecasts(out, risk->forecasts, risk->forecast_count);
 }

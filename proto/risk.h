@@ -3,7 +3,7 @@
 #pragma once
 
 #include "proto/base/bytes.h"
-#include "proto/base/error.h"
+#include "proto/events.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -41,6 +41,15 @@ typedef struct {
     double loss_over_ewma;
 } tv_risk_record;
 
+/* The kinds of news inside a horizon: the first so many, each named once. Starts zeroed. */
+enum { TV_RISK_EVENTS_MAX = 8 };
+typedef struct {
+    size_t count;
+    char names[TV_RISK_EVENTS_MAX][TV_EVENT_NAME_SIZE];
+} tv_event_names;
+
+void tv_event_names_add(tv_event_names *list, const char *name);
+
 typedef struct {
     tv_risk_horizon horizon;
     double var, vol;
@@ -48,6 +57,7 @@ typedef struct {
     tv_risk_tail tails[TV_RISK_TAILS_MAX]; /* rising in p */
     bool has_record;
     tv_risk_record record;
+    tv_event_names events;
 } tv_risk_forecast;
 
 /* One symbol's. */
@@ -58,6 +68,7 @@ typedef struct {
     bool absolute; /* changes = absolute: sizes are in units of price, and not of its log */
     bool has_price;
     double price;
+    bool unconfirmed; /* its latest price is still in doubt */
     size_t forecast_count;
     tv_risk_forecast forecasts[TV_RISK_HORIZONS_MAX];
 } tv_risk;
@@ -68,6 +79,8 @@ const char *tv_risk_state_name(const tv_risk *risk); /* "live" or "warming" */
 void tv_encode_risk(tv_bytes *out, const char *symbol, const tv_risk *risk);
 /* Its members, added to the JSON object that is open. */
 void tv_put_risk_members(tv_bytes *out, const char *symbol, const tv_risk *risk);
+/* The member "unconfirmed", if there is cause. */
+void tv_put_unconfirmed(tv_bytes *out, const char *symbol, const tv_risk *risk);
 /* The array that is the value of "risk". */
 void tv_encode_risk_forecasts(tv_bytes *out, const tv_risk_forecast *forecasts, size_t count);
 

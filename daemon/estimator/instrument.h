@@ -8,6 +8,7 @@
 #include "proto/backfill.h"
 #include "proto/base/bytes.h"
 #include "proto/estimate.h"
+#include "proto/note.h"
 #include "proto/tick.h"
 
 typedef struct tv_instrument tv_instrument;
@@ -27,6 +28,14 @@ tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bo
 /* After an accepted push: how many of the ticks before it were undone, for their wild times or as
  * a bar that it revised. If any were, the estimates later than `after_ns` are void. */
 size_t tv_instrument_undone(const tv_instrument *instrument, int64_t *after_ns);
+
+/* After an accepted push: what it guessed, set aside or did not apply. Gives the count. */
+size_t tv_instrument_notes(const tv_instrument *instrument, const tv_note **notes);
+
+/* An instrument's state depends only on the events up to its clock: those ahead change just its
+ * answers. This says whether the past ones now differ from those that it was given at the time,
+ * which only a replay of its ticks can mend. */
+bool tv_instrument_past_events_changed(const tv_instrument *instrument);
 
 /* Starts fetching what a push will touch into the cache. */
 void tv_instrument_prefetch(const tv_instrument *instrument);
@@ -92,9 +101,9 @@ tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument);
 /* Appends a snapshot: versioned, checksummed, and holding the symbol and the settings. */
 void tv_instrument_save(const tv_instrument *instrument, tv_bytes *out);
 /* Gives the instrument as it was saved, under the settings that it had then. If those equal
- * `likely`, which may be NULL, it shares them. NULL on failure. Only TV_ERR_CORRUPT means damage:
- * after TV_ERR_VERSION, TV_ERR_MEMORY or TV_ERR_INVALID (its settings cannot be used on this
- * system) the snapshot is sound. */
+ * `likely`, which may be NULL, it shares them, and in any case it takes its events. NULL on
+ * failure. Only TV_ERR_CORRUPT means damage: after TV_ERR_VERSION, TV_ERR_MEMORY or TV_ERR_INVALID
+ * (its settings cannot be used on this system) the snapshot is sound. */
 tv_instrument *tv_instrument_load(const void *snapshot, size_t size, const char *symbol,
                                   const tv_settings *likely, tv_error *error);
 

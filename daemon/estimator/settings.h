@@ -1,7 +1,7 @@
 /* An instrument's settings. They come and go as text, by the keys in tv_setting_keys. */
 #pragma once
 
-#include "proto/base/error.h"
+#include "proto/events.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -52,6 +52,9 @@ const tv_setting_key *tv_setting_key_at(size_t index); /* NULL past the last */
 tv_settings *tv_settings_create(void);
 /* A later value for a key replaces an earlier one. An unknown key's error names the nearest. */
 bool tv_settings_set(tv_settings *settings, const char *key, const char *value, tv_error *error);
+/* Before sealing. The settings hold the table, which may be NULL. It is no part of their text. */
+void tv_settings_set_events(tv_settings *settings, const tv_events *events);
+const tv_events *tv_settings_events(const tv_settings *settings);
 /* Checks the combination and fills in the defaults that depend on it. */
 bool tv_settings_seal(tv_settings *settings, tv_error *error);
 
@@ -64,6 +67,13 @@ const char *tv_settings_text(const tv_settings *settings);
 /* Sealed settings from such lines, as any release saved them: a key that they lack has the default
  * of that time. NULL on failure. */
 const tv_settings *tv_settings_from_text(const char *text, tv_error *error);
+
+/* Likewise, with the events of `today`, and its sessions if the text names the same market.
+ * `today` may be NULL. */
+const tv_settings *tv_settings_from_saved(const char *text, const tv_settings *today,
+                                          tv_error *error);
+/* Whether they hold the same events and the same sessions, which their text does not show. */
+bool tv_settings_same_inputs(const tv_settings *a, const tv_settings *b);
 
 /* The filter that sealed settings choose. */
 const tv_filter_spec *tv_settings_filter_spec(const tv_settings *settings);

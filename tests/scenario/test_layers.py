@@ -11,7 +11,6 @@ from support.programs import SOURCE
 ESTIMATOR = Path("daemon/estimator")
 STAGES = ["base", "sequence", "calendar", "events", "clean", "filter", "forecast", "risk",
           "covariance", "instrument", "snapshot", "fit", "embed"]
-KNOWN_TWICE = {"tv_within", "tv_steps", "tv_standing", "TV_SLOTS", "tv_store", "tv_http"}
 INCLUDE = r'^\s*#\s*include\s*["<](?:\.\./)*((?:proto|daemon|client|conf|tests)/[^">]+)'
 INCLUDES = [(path.relative_to(SOURCE), Path(name))
             for top in ("proto", "daemon", "client", "conf")
@@ -99,4 +98,4 @@ def test_no_two_headers_define_one_name():
                 headers[name].append(str(header.relative_to(SOURCE)))
     assert {"tv_tick", "tv_tick_price", "TV_TICK_BAR", "TV_NS_PER_S", "tv_lines"} <= {*headers}
     assert not {name: places for name, places in headers.items()
-                if len(places) > 1 and name not in KNOWN_TWICE}
+                if len(places) > 1}

@@ -158,6 +158,8 @@ static size_t put_estimate_field(tv_py_table *table, size_t index, const tv_colu
         for (size_t i = 0; i < estimate->param_count; i++)
             put_real(table, index++, estimate->params[i].value);
         return index;
+    case TV_COLUMN_NEXT_EVENT: /* no table has it */
+        return index;
     }
     return index + 1;
 }

@@ -204,6 +204,17 @@ tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument) {
                                  .silence_s = pace->gap_s.count > 0 ? tv_pace_unusual_s(pace) : 0};
 }
 
+size_t tv_instrument_notes(const tv_instrument *instrument, const tv_note **notes) {
+    *notes = instrument->notes.notes;
+    return instrument->notes.count;
+}
+
+bool tv_instrument_past_events_changed(const tv_instrument *instrument) {
+    const tv_events *events = instrument->settings->events;
+    return tv_events_passed_differ(&instrument->state.passed, events,
+                                   tv_events_match(events, instrument->symbol));
+}
+
 double tv_instrument_last_return(const tv_instrument *instrument) {
     return instrument->observation.log_return;
 }

@@ -96,6 +96,7 @@ bool tv_instrument_risk(const tv_instrument *instrument, tv_risk *risk) {
     risk->time_ns = state->last_update.time_ns;
     risk->seq = state->updates;
     risk->live = true;
+    risk->unconfirmed = false;
     risk->absolute = instrument->settings->absolute;
     risk->has_price = !isnan(state->last_update.price) && !instrument->settings->options;
     risk->price = risk->has_price ? state->last_update.price : 0;

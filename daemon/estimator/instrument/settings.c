@@ -41,6 +41,7 @@ const tv_settings *tv_settings_retain(const tv_settings *settings) {
 void tv_settings_release(const tv_settings *settings) {
     tv_settings *owned = (tv_settings *)settings;
     if (owned && atomic_fetch_sub(&owned->references, 1) == 1) {
+        tv_events_release(owned->events);
         free(owned->text);
         free(owned);
     }
@@ -142,6 +143,20 @@ const char *tv_settings_text(const tv_settings *settings) {
     return settings->text;
 }
 
+void tv_settings_set_events(tv_settings *settings, const tv_events *events) {
+    tv_events_retain(events);
+    tv_events_release(settings->events);
+    settings->events = events;
+}
+
+const tv_events *tv_settings_events(const tv_settings *settings) {
+    return settings->events;
+}
+
+bool tv_settings_same_inputs(const tv_settings *a, const tv_settings *b) {
+    return tv_events_checksum(a->events) == tv_events_checksum(b->events);
+}
+
 const tv_filter_spec *tv_settings_filter_spec(const tv_settings *settings) {
     return &settings->spec;
 }
@@ -160,16 +175,22 @@ static bool set_lines(tv_settings *settings, const char *text, tv_error *error) 
     return true;
 }
 
-const tv_settings *tv_settings_from_text(const char *text, tv_error *error) {
+const tv_settings *tv_settings_from_saved(const char *text, const tv_settings *today,
+                                          tv_error *error) {
     tv_settings *settings = tv_settings_create();
     if (!settings) {
         tv_error_set(error, TV_ERR_MEMORY, "out of memory");
         return NULL;
     }
     settings->is_saved = true;
+    tv_settings_set_events(settings, today ? today->events : NULL);
     if (set_lines(settings, DEFAULTS_WHEN_ABSENT, error) && set_lines(settings, text, error) &&
         tv_settings_seal(settings, error))
         return settings;
     tv_settings_release(settings);
     return NULL;
+}
+
+const tv_settings *tv_settings_from_text(const char *text, tv_error *error) {
+    return tv_settings_from_saved(text, NULL, error);
 }

@@ -28,6 +28,7 @@ struct tv_settings {
     bool is_auto;  /* model = auto */
     bool options;  /* the model observes option prices */
 
+    const tv_events *events;
     tv_calendar calendar;
     char hours_text[TV_HOURS_TEXT_SIZE], zone_name[TV_ZONE_NAME_SIZE];
 

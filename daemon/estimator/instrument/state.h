@@ -5,6 +5,8 @@
 #include "daemon/estimator/calendar/hours_tally.h"
 #include "daemon/estimator/clean/robust.h"
 #include "daemon/estimator/covariance/returns.h"
+#include "daemon/estimator/events/notes.h"
+#include "daemon/estimator/events/passed.h"
 #include "daemon/estimator/forecast/forecast.h"
 #include "daemon/estimator/instrument.h"
 #include "daemon/estimator/risk/usual.h"
@@ -43,6 +45,7 @@ typedef struct {
     tv_risk_state risk;
     tv_usual usual;
     tv_gaps gaps;
+    tv_events_passed passed;
 } tv_state;
 
 /* Of the members that are no stage's own. */
@@ -61,6 +64,7 @@ struct tv_instrument {
     tv_state state;
     tv_observation observation; /* what the last update gave the filter; not saved */
     tv_hours_tally hours_tally; /* since it was loaded or its hours changed; not saved */
+    tv_notes notes;             /* of the latest tick; not saved */
     char symbol[TV_SYMBOL_MAX + 1];
 };
 

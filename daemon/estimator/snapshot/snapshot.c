@@ -118,7 +118,7 @@ static const tv_settings *get_settings(tv_cursor *in, const tv_settings *likely,
     if (likely && strcmp(text, likely->text) == 0)
         return tv_settings_retain(likely);
     tv_error cause;
-    const tv_settings *settings = tv_settings_from_text(text, &cause);
+    const tv_settings *settings = tv_settings_from_saved(text, likely, &cause);
     if (!settings)
         tv_error_set(error, cause.code == TV_ERR_MEMORY ? TV_ERR_MEMORY : TV_ERR_INVALID,
                      "the snapshot's settings cannot be used: %s", cause.message);

@@ -12,23 +12,23 @@ static double move(const tv_cloud *cloud, const tv_auto_step *given, const float
     memcpy(column, cloud->column, sizeof column);
     tv_vec sum = {0};
     for (size_t i = 0, padded = cloud->padded; i < padded; i += TV_LANES) {
-        const tv_vec shock = tv_load(shocks + i);
+        const tv_vec shock = tv_vec_load(shocks + i);
         tv_vec total = {0};
 #pragma GCC unroll 4
         for (int k = 0; k < TV_FACTORS; k++) {
-            const tv_vec factor = tv_clamp(step.keep[k] * tv_load(column[k] + i) +
+            const tv_vec factor = tv_clamp(step.keep[k] * tv_vec_load(column[k] + i) +
                                                (step.spread[k] * shock + step.shift[k]),
                                            -TV_FACTOR_MAX, TV_FACTOR_MAX);
-            tv_store(column[k] + i, factor);
+            tv_vec_store(column[k] + i, factor);
             total += factor;
         }
-        tv_store(variance + i, tv_clamp(total, -LOG_VARIANCE_MAX, LOG_VARIANCE_MAX));
+        tv_vec_store(variance + i, tv_clamp(total, -LOG_VARIANCE_MAX, LOG_VARIANCE_MAX));
     }
     /* Two short loops keep more work in flight than one long one. */
     for (size_t i = 0, padded = cloud->padded; i < padded; i += TV_LANES) {
-        const tv_vec v = tv_exp_within(tv_load(variance + i));
-        tv_store(variance + i, v);
-        sum += v * tv_load(weights + i);
+        const tv_vec v = tv_exp_within(tv_vec_load(variance + i));
+        tv_vec_store(variance + i, v);
+        sum += v * tv_vec_load(weights + i);
     }
     return tv_sum_lanes(sum);
 }
@@ -40,13 +40,13 @@ static void score(const tv_auto_step *given, const float *variance, float *fit, 
     const float square = has_tails ? step.square / (step.tails - 2) : step.square;
     const float power = has_tails ? 0.5F * (step.tails + step.returns) : 0.5F;
     for (size_t i = 0; i < padded; i += TV_LANES) {
-        const tv_vec ratio = square / (tv_load(variance + i) + step.noise);
-        tv_store(fit + i, has_tails ? tv_log(1.0F + ratio) : ratio);
+        const tv_vec ratio = square / (tv_vec_load(variance + i) + step.noise);
+        tv_vec_store(fit + i, has_tails ? tv_log(1.0F + ratio) : ratio);
     }
     for (size_t i = 0; i < padded; i += TV_LANES)
-        tv_store(log_density + i,
-                 -0.5F * step.returns * tv_log(tv_load(variance + i) + step.noise) -
-                     power * tv_load(fit + i));
+        tv_vec_store(log_density + i,
+                     -0.5F * step.returns * tv_log(tv_vec_load(variance + i) + step.noise) -
+                         power * tv_vec_load(fit + i));
 }
 
 static tv_auto_sums sum(const tv_cloud *cloud, const tv_auto_step *given, const float *variance,
@@ -57,16 +57,16 @@ static tv_auto_sums sum(const tv_cloud *cloud, const tv_auto_step *given, const 
     const float damped = step.tails > 0 ? step.square / (step.tails - 2) : 0;
     tv_vec mean = {0}, slope = {0}, pulls = {0}, fits = {0}, tilted[TV_FACTORS] = {0};
     for (size_t i = 0; i < cloud->padded; i += TV_LANES) {
-        const tv_vec w = tv_load(cloud->weights + i), v = tv_load(variance + i);
+        const tv_vec w = tv_vec_load(cloud->weights + i), v = tv_vec_load(variance + i);
         const tv_vec total = v + step.noise, pull = step.square * stretch / (total + damped);
         const tv_vec wv = w * v;
         mean += wv;
         slope += wv / total * (pull - step.returns);
         pulls += w * pull;
-        fits += w * tv_load(fit + i);
+        fits += w * tv_vec_load(fit + i);
 #pragma GCC unroll 4
         for (int k = 0; k < TV_FACTORS; k++)
-            tilted[k] += wv * tv_load(cloud->column[k] + i);
+            tilted[k] += wv * tv_vec_load(cloud->column[k] + i);
     }
     tv_auto_sums sums = {.variance = tv_sum_lanes(mean),
                          .variance_score = 0.5 * tv_sum_lanes(slope)};
@@ -83,10 +83,11 @@ static tv_spread add_factors(const tv_cloud *cloud, float centre, float *log_var
     memcpy(column, cloud->column, sizeof column);
     tv_vec first = {0}, second = {0};
     for (size_t i = 0, padded = cloud->padded; i < padded; i += TV_LANES) {
-        const tv_vec total = (tv_load(column[TV_FAST] + i) + tv_load(column[TV_MEDIUM] + i)) +
-                             (tv_load(column[TV_SLOW] + i) + tv_load(column[TV_LEVEL] + i));
-        const tv_vec weighted = tv_load(weights + i) * (total - centre);
-        tv_store(log_variance + i, total);
+        const tv_vec total =
+            (tv_vec_load(column[TV_FAST] + i) + tv_vec_load(column[TV_MEDIUM] + i)) +
+            (tv_vec_load(column[TV_SLOW] + i) + tv_vec_load(column[TV_LEVEL] + i));
+        const tv_vec weighted = tv_vec_load(weights + i) * (total - centre);
+        tv_vec_store(log_variance + i, total);
         first += weighted;
         second += weighted * (total - centre);
     }
@@ -102,11 +103,11 @@ static void grow(const tv_auto_origin *from, const float *gaps, float *growth) {
         tv_vec exponent = {0};
 #pragma GCC unroll 3
         for (int k = 0; k < TV_REVERTING; k++) {
-            const tv_vec keep = tv_exp_within(
-                -tv_min(tv_load(gaps + i) * (float)(1 / tv_life_gaps[k]), tv_splat(TV_LIVES_MAX)));
+            const tv_vec keep = tv_exp_within(-tv_min(
+                tv_vec_load(gaps + i) * (float)(1 / tv_life_gaps[k]), tv_splat(TV_LIVES_MAX)));
             exponent += (keep - 1) * from->mean[k] + (1 - keep * keep) * (from->variance[k] / 2);
         }
-        tv_store(growth + i, tv_exp(exponent));
+        tv_vec_store(growth + i, tv_exp(exponent));
     }
 }
 

@@ -12,7 +12,7 @@
 static void guess(const tv_run *run, const tv_plan *plan, float *scores, tv_scratch *scratch) {
     const tv_cloud *cloud = &run->cloud;
     float *expected = tv_cloud_row(cloud, scratch, 0), *sd = tv_cloud_row(cloud, scratch, 1);
-    tv_steps()->law(&plan->step, cloud->column[0], NULL, expected, sd, cloud->padded);
+    tv_step_loops()->law(&plan->step, cloud->column[0], NULL, expected, sd, cloud->padded);
     tv_arrays()->blend(1, cloud->column[0], 1, expected, 0, expected, cloud->padded);
     tv_step blurred = plan->step;
     if (!(blurred.tails > 0 && blurred.tails < GUESS_TAILS))
@@ -22,7 +22,7 @@ static void guess(const tv_run *run, const tv_plan *plan, float *scores, tv_scra
                            cloud->padded);
     else /* a variance near zero is about to be pushed off it */
         blurred.noise += fminf(sd[0], 1e6f) + (float)TV_STATE_MIN;
-    tv_steps()->score(&blurred, expected, scores, NULL, cloud->padded);
+    tv_step_loops()->score(&blurred, expected, scores, NULL, cloud->padded);
 }
 
 static double update(tv_run *run, const tv_plan *plan) {
@@ -31,7 +31,7 @@ static double update(tv_run *run, const tv_plan *plan) {
     float *first = tv_cloud_row(cloud, &scratch, TV_ROW_EXTRA);
     tv_particles_lead(run, plan, &scratch);
     if (plan->weighs_start) /* the guess is exact */
-        tv_steps()->score(&plan->step, cloud->column[0], first, NULL, cloud->padded);
+        tv_step_loops()->score(&plan->step, cloud->column[0], first, NULL, cloud->padded);
     else
         guess(run, plan, first, &scratch);
     const double log_density = tv_cloud_reweigh(cloud, first);

@@ -157,7 +157,7 @@ void tv_grid_move(tv_run *run, const tv_step *step, const float *shocks, tv_scra
     float *shift = tv_cloud_row(cloud, scratch, 0), *sd = tv_cloud_row(cloud, scratch, 1);
     float *work = tv_cloud_row(cloud, scratch, 2), *mass = tv_cloud_row(cloud, scratch, 3);
     const layout g = layout_of(run);
-    tv_steps()->law(step, g.nodes, shocks, shift, sd, cloud->padded);
+    tv_step_loops()->law(step, g.nodes, shocks, shift, sd, cloud->padded);
     memset(mass, 0, cloud->padded * sizeof *mass);
     for (size_t i = 0; i < g.count; i++)
         if (cloud->weights[i] > NEGLIGIBLE * cloud->total)
@@ -210,7 +210,7 @@ static double update(tv_run *run, const tv_plan *plan) {
         tv_grid_move(run, &plan->step, NULL, &scratch);
     if (plan->option)
         return weigh_option(run, plan->option, scores);
-    tv_steps()->score(&plan->step, cloud->column[0], scores, shocks, cloud->padded);
+    tv_step_loops()->score(&plan->step, cloud->column[0], scores, shocks, cloud->padded);
     const double log_density = tv_grid_weigh(run, scores);
     if (plan->weighs_start)
         tv_grid_move(run, &plan->step, shocks, &scratch);

@@ -10,16 +10,16 @@ static void deposit(const float *nodes, const float *widths, size_t count, float
     const float sharpness = 1 / sd;
     tv_vec total = {0};
     for (size_t i = 0; i < count; i += TV_LANES) {
-        const tv_vec x = tv_load(nodes + i);
+        const tv_vec x = tv_vec_load(nodes + i);
         tv_vec density = bell((x - mean) * sharpness);
         if (reflected)
             density += bell((x + mean) * sharpness);
-        tv_store(work + i, density * tv_load(widths + i));
-        total += density * tv_load(widths + i);
+        tv_vec_store(work + i, density * tv_vec_load(widths + i));
+        total += density * tv_vec_load(widths + i);
     }
     const tv_vec scale = tv_splat(mass / (tv_sum_lanes(total) + 1e-30));
     for (size_t i = 0; i < count; i += TV_LANES)
-        tv_store(out + i, tv_load(out + i) + scale * tv_load(work + i));
+        tv_vec_store(out + i, tv_vec_load(out + i) + scale * tv_vec_load(work + i));
 }
 
 const tv_grid_kernel TV_KERNEL(tv_grid_spread) = {deposit};

@@ -111,8 +111,8 @@ void tv_particles_lead(tv_run *run, const tv_plan *plan, tv_scratch *scratch) {
     if (plan->lead_days == 0)
         return;
     const tv_step lead = tv_plan_lead(plan);
-    tv_steps()->move(&lead, run->cloud.column[0], tv_particles_draw(run, scratch), NULL,
-                     run->cloud.padded);
+    tv_step_loops()->move(&lead, run->cloud.column[0], tv_particles_draw(run, scratch), NULL,
+                          run->cloud.padded);
 }
 
 /* An option's price depends on the state and the parameters almost only through the mean variance
@@ -158,15 +158,15 @@ void tv_particles_score(const tv_run *run, const tv_plan *plan, const float *x, 
                         float *shocks) {
     if (plan->option) {
         const tv_price_curve curve = fit_curve(run, plan->option, x);
-        tv_steps()->score_price(&plan->step, &curve, x, scores, run->cloud.padded);
+        tv_step_loops()->score_price(&plan->step, &curve, x, scores, run->cloud.padded);
     } else {
-        tv_steps()->score(&plan->step, x, scores, shocks, run->cloud.padded);
+        tv_step_loops()->score(&plan->step, x, scores, shocks, run->cloud.padded);
     }
 }
 
 float *tv_particles_advance(tv_run *run, const tv_plan *plan, const float *normals, bool guided,
                             tv_scratch *scratch) {
-    const tv_step_kernels *steps = tv_steps();
+    const tv_step_kernels *steps = tv_step_loops();
     const tv_step *step = &plan->step;
     const size_t padded = run->cloud.padded;
     float *x = run->cloud.column[0], *scores = tv_cloud_row(&run->cloud, scratch, TV_ROW_SCORES);

@@ -9,7 +9,7 @@ TV_INLINE void exponents(const tv_lewis *in, tv_vec size, tv_vec *constant, tv_v
     const tv_vec root = -size / (in->kappa + d), span = tv_decay(d) / (2 * d);
     const tv_vec sum = 1 + in->xi_squared * root * span;
     const tv_vec ratio =
-        tv_select(sum < 1, tv_log(sum) / tv_min(sum - 1, tv_splat(-1e-30)), tv_splat(1));
+        tv_vec_select(sum < 1, tv_log(sum) / tv_min(sum - 1, tv_splat(-1e-30)), tv_splat(1));
     *constant = in->kappa * in->theta * root * (1 - 2 * span * ratio);
     *slope = -size * span / sum;
 }

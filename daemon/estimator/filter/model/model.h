@@ -6,6 +6,7 @@
 #pragma once
 
 #include "daemon/estimator/filter/model/step.h"
+#include "proto/base/bounds.h"
 
 typedef enum { TV_REAL, TV_POSITIVE, TV_SHARE, TV_CORRELATION } tv_domain;
 
@@ -104,8 +105,3 @@ double tv_mean_decay(double rate, double days);
 /* The mean of expect(exp(-rate t), context) for t from 0 to `days`. */
 double tv_mean_over_horizon(double (*expect)(double kept, const void *context), const void *context,
                             double rate, double days);
-
-/* Like fmin(fmax()), at a fraction of the cost. NaN gives `low`. */
-static inline double tv_within(double value, double low, double high) {
-    return value > low ? (value < high ? value : high) : low;
-}

@@ -9,7 +9,8 @@ typedef struct {
 } tv_lane_motion;
 
 TV_INLINE tv_vec tv_step_param(const tv_step *step, size_t slot, size_t i) {
-    return step->learned[slot] ? tv_load(step->learned[slot] + i) : tv_splat(step->params[slot]);
+    return step->learned[slot] ? tv_vec_load(step->learned[slot] + i)
+                               : tv_splat(step->params[slot]);
 }
 
 /* The correlation of a reverting state's move with the return over the same gap: a little under
@@ -26,11 +27,11 @@ TV_INLINE tv_vec tv_faded_rho(const tv_step *step, size_t i, tv_vec rate_dt, tv_
     static void name##_fill(const tv_step *step, size_t first, size_t count, tv_motion *out) {     \
         for (size_t i = 0; i < count; i += TV_LANES) {                                             \
             const tv_lane_motion motion = motion_at(step, first + i);                              \
-            tv_store(out->base + i, motion.base);                                                  \
-            tv_store(out->pull + i, motion.pull);                                                  \
-            tv_store(out->spread + i, motion.spread);                                              \
-            tv_store(out->slope + i, motion.slope);                                                \
-            tv_store(out->rho + i, motion.rho * step->coupling);                                   \
+            tv_vec_store(out->base + i, motion.base);                                              \
+            tv_vec_store(out->pull + i, motion.pull);                                              \
+            tv_vec_store(out->spread + i, motion.spread);                                          \
+            tv_vec_store(out->slope + i, motion.slope);                                            \
+            tv_vec_store(out->rho + i, motion.rho * step->coupling);                               \
         }                                                                                          \
     }                                                                                              \
     const tv_motion_kernel TV_KERNEL(name) = {name##_fill}

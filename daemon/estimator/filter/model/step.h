@@ -77,13 +77,13 @@ typedef struct {
                    float *log_density, size_t padded);
 } tv_step_kernels;
 
-TV_KERNEL_DECLARE(tv_step_kernels, tv_steps);
+TV_KERNEL_DECLARE(tv_step_kernels, tv_step_loops);
 
 static inline const tv_step_kernels *tv_steps_at(tv_cpu level) {
-    static const tv_step_kernels *const levels[TV_CPU_LEVELS] = TV_KERNEL_LEVELS(tv_steps);
+    static const tv_step_kernels *const levels[TV_CPU_LEVELS] = TV_KERNEL_LEVELS(tv_step_loops);
     return levels[level];
 }
 
-static inline const tv_step_kernels *tv_steps(void) {
+static inline const tv_step_kernels *tv_step_loops(void) {
     return tv_steps_at(tv_cpu_level());
 }

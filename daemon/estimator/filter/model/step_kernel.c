@@ -11,15 +11,15 @@ static void score_bare(const tv_step *step, const float *x, float *log_density, 
     const float miss = step->z - step->params[TV_DRIFT] * step->root_effective_dt;
     const float factor = fabsf(miss) < 1e-10f ? 0 : -0.5f * miss * miss;
     for (size_t i = 0; i < padded; i += TV_LANES) {
-        const tv_vec h = tv_load(x + i);
-        tv_store(log_density + i, factor * tv_exp_within(-h) - 0.5f * h);
+        const tv_vec h = tv_vec_load(x + i);
+        tv_vec_store(log_density + i, factor * tv_exp_within(-h) - 0.5f * h);
     }
 }
 
 TV_INLINE void score_each(const tv_step step, const float *x, float *log_density, float *shocks,
                           size_t padded, bool is_log, bool has_tails) {
     for (size_t i = 0; i < padded; i += TV_LANES) {
-        const tv_vec v = is_log ? tv_exp_within(tv_load(x + i)) : tv_load(x + i);
+        const tv_vec v = is_log ? tv_exp_within(tv_vec_load(x + i)) : tv_vec_load(x + i);
         const tv_vec mean =
             tv_step_param(&step, TV_DRIFT, i) * step.root_effective_dt - step.ito * v;
         const tv_vec miss = tv_clamp(step.z - mean, -MISS_MAX, MISS_MAX), total = v + step.noise;
@@ -27,12 +27,12 @@ TV_INLINE void score_each(const tv_step step, const float *x, float *log_density
         const tv_vec fit = has_tails
                                ? (step.tails + 1) * tv_log(1.0f + squared * (1 / (step.tails - 2)))
                                : squared;
-        tv_store(log_density + i, -0.5f * (tv_log(total) + fit));
+        tv_vec_store(log_density + i, -0.5f * (tv_log(total) + fit));
         if (shocks) {
             /* Of a Student-t return, only the part that was probably normal drives the state. */
             const tv_vec scale =
                 has_tails ? total * (step.tails - 2 + squared) * (1 / (step.tails + 1)) : total;
-            tv_store(shocks + i, tv_clamp(miss / tv_sqrt(scale), -SHOCK_MAX, SHOCK_MAX));
+            tv_vec_store(shocks + i, tv_clamp(miss / tv_sqrt(scale), -SHOCK_MAX, SHOCK_MAX));
         }
     }
 }
@@ -60,8 +60,8 @@ static void place_on_curve(const tv_step *step, const tv_price_curve *curve, con
                 tv_max(tv_step_param(step, 0, i) * curve->reverting_days, tv_splat(1e-15));
             kept = tv_decay(reach) / reach;
         }
-        const tv_vec mean = tv_step_param(step, 1, i) * (1.0f - kept) + tv_load(x + i) * kept;
-        tv_store(place + i, tv_sqrt(tv_abs(mean)) * curve->scale + curve->offset);
+        const tv_vec mean = tv_step_param(step, 1, i) * (1.0f - kept) + tv_vec_load(x + i) * kept;
+        tv_vec_store(place + i, tv_sqrt(tv_abs(mean)) * curve->scale + curve->offset);
     }
 }
 
@@ -75,7 +75,7 @@ static void score_price(const tv_step *step, const tv_price_curve *curve, const 
             sharpness = 1.0f / tv_step_param(step, TV_NOISE, i);
             log_noise = tv_log(tv_step_param(step, TV_NOISE, i));
         }
-        const tv_vec place = tv_load(log_density + i), t = tv_clamp(place, -1, 1);
+        const tv_vec place = tv_vec_load(log_density + i), t = tv_clamp(place, -1, 1);
         tv_vec next = {0}, after = {0};
 #pragma GCC unroll 8
         for (size_t k = TV_CURVE_TERMS - 1; k > 0; k--) {
@@ -86,7 +86,7 @@ static void score_price(const tv_step *step, const tv_price_curve *curve, const 
         /* Past the curve's ends, the price goes on at its mean slope. */
         const tv_vec error = t * next + (c.terms[0] - after + (place - t) * c.terms[1]);
         const tv_vec miss = tv_clamp(error * sharpness, -MISS_MAX, MISS_MAX);
-        tv_store(log_density + i, -0.5f * miss * miss - log_noise);
+        tv_vec_store(log_density + i, -0.5f * miss * miss - log_noise);
     }
 }
 
@@ -126,15 +126,15 @@ TV_INLINE move_law keep_mean(move_law law, tv_vec x) {
 
 TV_INLINE move_law law_at(const tv_motion *motion, size_t m, tv_vec x, bool has_root_noise,
                           const float *shocks, size_t i) {
-    move_law law = {tv_load(motion->base + m) - tv_load(motion->pull + m) * x,
-                    tv_load(motion->spread + m)};
+    move_law law = {tv_vec_load(motion->base + m) - tv_vec_load(motion->pull + m) * x,
+                    tv_vec_load(motion->spread + m)};
     if (has_root_noise) {
-        law.sd = tv_sqrt(law.sd + tv_load(motion->slope + m) * x);
+        law.sd = tv_sqrt(law.sd + tv_vec_load(motion->slope + m) * x);
         law = keep_mean(law, x);
     }
     if (shocks) {
-        const tv_vec rho = tv_load(motion->rho + m);
-        law.shift += law.sd * rho * tv_load(shocks + i);
+        const tv_vec rho = tv_vec_load(motion->rho + m);
+        law.shift += law.sd * rho * tv_vec_load(shocks + i);
         law.sd *= tv_sqrt(1.0f - rho * rho);
     }
     return law;
@@ -145,12 +145,12 @@ TV_INLINE void move_each(const tv_step *step, float *x, const float *normals, co
     motion_run run;
     for (run.end = 0; next_run(step, &run, padded);)
         for (size_t i = run.first, end = run.end, mask = run.mask; i < end; i += TV_LANES) {
-            const tv_vec from = tv_load(x + i);
+            const tv_vec from = tv_vec_load(x + i);
             const move_law law = law_at(&run.motion, i & mask, from, has_root_noise, shocks, i);
             /* The small terms are summed first, or a short gap's pull would be rounded away. */
-            const tv_vec to = from + (law.shift + law.sd * tv_load(normals + i));
-            tv_store(x + i, is_log ? tv_clamp(to, -TV_LOG_STATE_MAX, TV_LOG_STATE_MAX)
-                                   : tv_clamp(tv_abs(to), TV_STATE_MIN, TV_STATE_MAX));
+            const tv_vec to = from + (law.shift + law.sd * tv_vec_load(normals + i));
+            tv_vec_store(x + i, is_log ? tv_clamp(to, -TV_LOG_STATE_MAX, TV_LOG_STATE_MAX)
+                                       : tv_clamp(tv_abs(to), TV_STATE_MIN, TV_STATE_MAX));
         }
 }
 
@@ -169,10 +169,10 @@ static void law(const tv_step *step, const float *x, const float *shocks, float 
     motion_run run;
     for (run.end = 0; next_run(step, &run, padded);)
         for (size_t i = run.first; i < run.end; i += TV_LANES) {
-            const move_law each =
-                law_at(&run.motion, i & run.mask, tv_load(x + i), step->has_root_noise, shocks, i);
-            tv_store(shift + i, each.shift);
-            tv_store(sd + i, each.sd);
+            const move_law each = law_at(&run.motion, i & run.mask, tv_vec_load(x + i),
+                                         step->has_root_noise, shocks, i);
+            tv_vec_store(shift + i, each.shift);
+            tv_vec_store(sd + i, each.sd);
         }
 }
 
@@ -182,14 +182,15 @@ static void credit(const tv_step *step, const float *normals, const float *shock
     motion_run run;
     for (run.end = 0; next_run(step, &run, padded);)
         for (size_t i = run.first; i < run.end; i += TV_LANES) {
-            const tv_vec rho = tv_load(run.motion.rho + (i & run.mask)), e = tv_load(normals + i);
-            const tv_vec left = 1.0f - rho * rho, miss = e - rho * tv_load(shocks + i);
+            const tv_vec rho = tv_vec_load(run.motion.rho + (i & run.mask)),
+                         e = tv_vec_load(normals + i);
+            const tv_vec left = 1.0f - rho * rho, miss = e - rho * tv_vec_load(shocks + i);
             const tv_vec ratio = 0.5f * (e * e - miss * miss / left - tv_log(left));
-            tv_store(log_density + i, tv_load(log_density + i) + ratio);
+            tv_vec_store(log_density + i, tv_vec_load(log_density + i) + ratio);
         }
 }
 
-const tv_step_kernels TV_KERNEL(tv_steps) = {
+const tv_step_kernels TV_KERNEL(tv_step_loops) = {
     .score = score,
     .score_price = score_price,
     .move = move,

@@ -68,7 +68,7 @@ TV_INLINE tv_vec log_uniform(tv_bits bits) {
 static void exponentials(tv_random *random, float *out, size_t padded) {
     fill_bits(random, out, padded);
     for (size_t i = 0; i < padded; i += TV_LANES)
-        tv_store(out + i, -log_uniform(load_bits(out + i)));
+        tv_vec_store(out + i, -log_uniform(load_bits(out + i)));
 }
 
 /* Box and Muller's method on a half circle, with one spare bit to choose the half. */
@@ -76,44 +76,44 @@ static void normals(tv_random *random, float *out, size_t padded) {
     const size_t half = padded / 2;
     fill_bits(random, out, padded);
     for (size_t i = 0; i < half; i += TV_LANES)
-        tv_store(out + i, tv_sqrt(-2.0f * log_uniform(load_bits(out + i))));
+        tv_vec_store(out + i, tv_sqrt(-2.0f * log_uniform(load_bits(out + i))));
     for (size_t i = 0; i < half; i += TV_LANES) {
         const tv_bits bits = load_bits(out + half + i);
         const tv_bits radius_bits = load_bits(out + i) ^ (bits << 31);
         const tv_vec radius = __builtin_convertvector((tv_floats)radius_bits, tv_vec);
         tv_vec sine, cosine;
         tv_quarter_turn(tv_from_ints((tv_ints)bits) * 0x1p-31f, &sine, &cosine);
-        tv_store(out + i, radius * sine);
-        tv_store(out + half + i, radius * cosine);
+        tv_vec_store(out + i, radius * sine);
+        tv_vec_store(out + half + i, radius * cosine);
     }
 }
 
 static void clamp_each(float *x, float low, float high, size_t padded) {
     for (size_t i = 0; i < padded; i += TV_LANES)
-        tv_store(x + i, tv_clamp(tv_load(x + i), low, high));
+        tv_vec_store(x + i, tv_clamp(tv_vec_load(x + i), low, high));
 }
 
 static void exp_each(const float *x, float *out, size_t padded) {
     for (size_t i = 0; i < padded; i += TV_LANES)
-        tv_store(out + i, tv_exp(tv_load(x + i)));
+        tv_vec_store(out + i, tv_exp(tv_vec_load(x + i)));
 }
 
 static void log_each(const float *x, float *out, size_t padded) {
     for (size_t i = 0; i < padded; i += TV_LANES)
-        tv_store(out + i, tv_log(tv_load(x + i)));
+        tv_vec_store(out + i, tv_log(tv_vec_load(x + i)));
 }
 
 static void blend(float a, const float *x, float b, const float *y, float c, float *out,
                   size_t padded) {
     for (size_t i = 0; i < padded; i += TV_LANES)
-        tv_store(out + i, a * tv_load(x + i) + (b * tv_load(y + i) + c));
+        tv_vec_store(out + i, a * tv_vec_load(x + i) + (b * tv_vec_load(y + i) + c));
 }
 
 static double largest(const float *x, size_t padded) {
     tv_vec even = tv_splat(-1e38), odd = even;
     for (size_t i = 0; i < padded; i += 2 * TV_LANES) {
-        even = tv_max(tv_load(x + i), even);
-        odd = tv_max(tv_load(x + i + TV_LANES), odd);
+        even = tv_max(tv_vec_load(x + i), even);
+        odd = tv_max(tv_vec_load(x + i + TV_LANES), odd);
     }
     return tv_max_lanes(tv_max(even, odd));
 }
@@ -125,10 +125,10 @@ static tv_weight_sums reweigh(float *w, const float *log_likelihood, float scale
         tv_vec total = {0}, squares = {0};
         for (size_t i = start, end = run_end(start, padded); i < end; i += TV_LANES) {
             const tv_vec ratio =
-                tv_max(tv_load(log_likelihood + i) - shift, tv_splat(LOG_RATIO_LEAST));
-            const tv_vec before = tv_max(tv_load(w + i) * scale, tv_splat(WEIGHT_LEAST));
+                tv_max(tv_vec_load(log_likelihood + i) - shift, tv_splat(LOG_RATIO_LEAST));
+            const tv_vec before = tv_max(tv_vec_load(w + i) * scale, tv_splat(WEIGHT_LEAST));
             const tv_vec after = tv_max(before * tv_exp_within(ratio), tv_splat(SQUARED_LEAST));
-            tv_store(w + i, after);
+            tv_vec_store(w + i, after);
             total += after;
             squares += after * after;
         }
@@ -145,10 +145,11 @@ static void products(const float *w, const float *x, float x_centre, const float
         tv_vec first = {0}, second = {0};
         for (size_t i = start, end = run_end(start, padded); i < end; i += 2 * TV_LANES) {
             const size_t j = i + TV_LANES;
-            const tv_vec even = tv_load(w + i) * (tv_load(x + i) - x_centre);
-            const tv_vec odd = tv_load(w + j) * (tv_load(x + j) - x_centre);
+            const tv_vec even = tv_vec_load(w + i) * (tv_vec_load(x + i) - x_centre);
+            const tv_vec odd = tv_vec_load(w + j) * (tv_vec_load(x + j) - x_centre);
             first += even + odd;
-            second += even * (tv_load(y + i) - y_centre) + odd * (tv_load(y + j) - y_centre);
+            second +=
+                even * (tv_vec_load(y + i) - y_centre) + odd * (tv_vec_load(y + j) - y_centre);
         }
         sums[0] += tv_sum_lanes(first);
         sums[1] += tv_sum_lanes(second);
@@ -160,22 +161,22 @@ static void strands(const float *w, const float *x, float centre, size_t padded,
     for (size_t lane = 0; lane < TV_RANDOM_LANES; lane += TV_LANES) {
         tv_vec mass = {0}, first = {0}, second = {0};
         for (size_t i = lane; i < padded; i += TV_RANDOM_LANES) {
-            const tv_vec weight = tv_load(w + i), offset = tv_load(x + i) - centre;
+            const tv_vec weight = tv_vec_load(w + i), offset = tv_vec_load(x + i) - centre;
             mass += weight;
             first += weight * offset;
             second += weight * offset * offset;
         }
-        tv_store(sums->mass + lane, mass);
-        tv_store(sums->first + lane, first);
-        tv_store(sums->second + lane, second);
+        tv_vec_store(sums->mass + lane, mass);
+        tv_vec_store(sums->first + lane, first);
+        tv_vec_store(sums->second + lane, second);
     }
 }
 
 static void stretch(float *x, const float *scale, const float *offset, size_t padded) {
     for (size_t lane = 0; lane < TV_RANDOM_LANES; lane += TV_LANES) {
-        const tv_vec a = tv_load(scale + lane), b = tv_load(offset + lane);
+        const tv_vec a = tv_vec_load(scale + lane), b = tv_vec_load(offset + lane);
         for (size_t i = lane; i < padded; i += TV_RANDOM_LANES)
-            tv_store(x + i, a * tv_load(x + i) + b);
+            tv_vec_store(x + i, a * tv_vec_load(x + i) + b);
     }
 }
 
@@ -186,7 +187,7 @@ static void mass_below(const float *w, const float *x, const float *cuts, size_t
     for (size_t k = 0; k < TV_CUTS; k++)
         sums[k] = tv_splat(0);
     for (size_t i = 0; i < padded; i += TV_LANES) {
-        const tv_vec weight = tv_load(w + i), value = tv_load(x + i);
+        const tv_vec weight = tv_vec_load(w + i), value = tv_vec_load(x + i);
 #pragma GCC unroll 6
         for (size_t k = 0; k < TV_CUTS; k++)
             sums[k] = tv_add_if_less(sums[k], weight, value, tv_splat(cuts[k]));

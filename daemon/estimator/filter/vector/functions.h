@@ -68,5 +68,5 @@ TV_INLINE tv_vec tv_exp(tv_vec x) {
 TV_INLINE tv_vec tv_decay(tv_vec x) {
     const tv_vec small = tv_clamp(x, 1e-15, 0.125);
     const tv_vec series = small * (1.0f + small * (-0.5f + small * (1.0f / 6 - small * 0.0406f)));
-    return tv_select(x < 0.125f, series, 1.0f - tv_exp(-x));
+    return tv_vec_select(x < 0.125f, series, 1.0f - tv_exp(-x));
 }

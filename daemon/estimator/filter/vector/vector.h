@@ -59,13 +59,13 @@ TV_INLINE tv_vec tv_splat(double value) {
     return (tv_real)value - (tv_vec){0};
 }
 
-TV_INLINE tv_vec tv_load(const float *place) {
+TV_INLINE tv_vec tv_vec_load(const float *place) {
     tv_floats value;
     memcpy(&value, place, sizeof value);
     return __builtin_convertvector(value, tv_vec);
 }
 
-TV_INLINE void tv_store(float *place, tv_vec value) {
+TV_INLINE void tv_vec_store(float *place, tv_vec value) {
     const tv_floats rounded = __builtin_convertvector(value, tv_floats);
     memcpy(place, &rounded, sizeof rounded);
 }
@@ -74,7 +74,7 @@ TV_INLINE tv_vec tv_from_ints(tv_ints value) {
     return __builtin_convertvector(value, tv_vec);
 }
 
-TV_INLINE tv_vec tv_select(tv_mask mask, tv_vec yes, tv_vec no) {
+TV_INLINE tv_vec tv_vec_select(tv_mask mask, tv_vec yes, tv_vec no) {
     return (tv_vec)((mask & (tv_mask)yes) | (~mask & (tv_mask)no));
 }
 
@@ -83,7 +83,7 @@ TV_INLINE tv_vec tv_add_if_less(tv_vec sum, tv_vec term, tv_vec x, tv_vec limit)
 #ifdef TV_LEVEL_AVX512
     return _mm512_mask_add_ps(sum, _mm512_cmp_ps_mask(x, limit, _CMP_LT_OQ), sum, term);
 #else
-    return sum + tv_select(x < limit, term, tv_splat(0));
+    return sum + tv_vec_select(x < limit, term, tv_splat(0));
 #endif
 }
 
@@ -96,7 +96,7 @@ TV_INLINE tv_vec tv_max(tv_vec x, tv_vec bound) {
 #if defined(TV_NATIVE) && defined(__x86_64__)
     return TV_NATIVE(max)(x, bound);
 #else
-    return tv_select(x > bound, x, bound);
+    return tv_vec_select(x > bound, x, bound);
 #endif
 }
 
@@ -104,7 +104,7 @@ TV_INLINE tv_vec tv_min(tv_vec x, tv_vec bound) {
 #if defined(TV_NATIVE) && defined(__x86_64__)
     return TV_NATIVE(min)(x, bound);
 #else
-    return tv_select(x < bound, x, bound);
+    return tv_vec_select(x < bound, x, bound);
 #endif
 }
 
