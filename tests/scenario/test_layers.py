@@ -89,6 +89,14 @@ def names_defined(header):
             *(name for pattern in patterns for name in re.findall(pattern, text, re.M))}
 
 
+def is_one_opaque_type(name, places):
+    """Declared in one header, and given its members in another of the same folder."""
+    texts = [(SOURCE / place).read_text() for place in places]
+    return (len(places) == 2 and Path(places[0]).parent == Path(places[1]).parent
+            and any(f"typedef struct {name} {name};" in text for text in texts)
+            and any(f"typedef struct {name} {{" in text for text in texts))
+
+
 def test_no_two_headers_define_one_name():
     """binding.h is read by cffi, which follows no includes, so it repeats what it needs."""
     headers = defaultdict(list)
@@ -98,4 +106,4 @@ def test_no_two_headers_define_one_name():
                 headers[name].append(str(header.relative_to(SOURCE)))
     assert {"tv_tick", "tv_tick_price", "TV_TICK_BAR", "TV_NS_PER_S", "tv_lines"} <= {*headers}
     assert not {name: places for name, places in headers.items()
-                if len(places) > 1}
+                if len(places) > 1 and not is_one_opaque_type(name, places)}
