@@ -1,83 +1,34 @@
 #include "proto/table/positions/file.h"
 
 #include "proto/json_load.h"
-#include "proto/table/lines.h"
+#include "proto/table/held_lines.h"
 #include "proto/table/number.h"
 #include "proto/table/positions/rows.h"
 
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 
 /* Room for each symbol in a few accounts, with a broker's many columns. */
-enum { BYTES_MAX = 8 << 20, LINES_MAX = 20000 };
+static const tv_held_limits limits = {"a file of positions", 20000, 8};
 enum { HEADER_WITHIN = 50, JSON_DEPTH = 4 };
 
 static const char delimiters[] = ",;\t| ";
 
 typedef struct {
-    size_t offset, size;
-    uint64_t number;
-} line_place;
-
-typedef struct {
-    tv_bytes text, places; /* the lines that are neither blank nor comments */
-    size_t count, first_row;
+    tv_held_lines lines;
+    size_t first_row;
     char delimiter;
     tv_cells cells;
     tv_holding_rows rows;
-    const char *encoding; /* or NULL for UTF-8 */
     uint64_t failed_line; /* or 0 */
 } table;
 
-static const line_place *place_of(const table *t, size_t line) {
-    return (const line_place *)t->places.data + line;
-}
-
 static bool split(table *t, size_t line, char delimiter) {
-    const line_place *place = place_of(t, line);
-    return tv_cells_split(&t->cells, (tv_span){(char *)t->text.data + place->offset, place->size},
-                          delimiter);
-}
-
-static bool gather_lines(table *t, tv_lines *lines, tv_error *error) {
-    tv_line line;
-    for (tv_flow flow; (flow = tv_lines_next(lines, &line, -1, error)) != TV_FLOW_END;) {
-        if (flow == TV_FLOW_FAILED)
-            return false;
-        if (flow == TV_FLOW_IDLE)
-            return TV_FAIL(error, TV_ERR_IO, "reading it was interrupted");
-        if (line.number > LINES_MAX || t->text.size + line.text.size > BYTES_MAX)
-            return TV_FAIL(error, TV_ERR_LIMIT,
-                           "a file of positions has at most %d lines and %d MB", LINES_MAX,
-                           BYTES_MAX >> 20);
-        tv_span trimmed = tv_span_trim(line.text);
-        /* Some brokers' symbols begin with #, so only a # by itself starts a comment. */
-        if (trimmed.size == 0 || tv_span_equal(trimmed, tv_span_of("#")) ||
-            tv_span_take_prefix(&trimmed, "# "))
-            continue;
-        tv_put_raw(&t->places, &(line_place){t->text.size, line.text.size, line.number},
-                   sizeof(line_place));
-        tv_put_raw(&t->text, line.text.at, line.text.size);
-        t->count++;
-    }
-    return (!t->text.failed && !t->places.failed) || TV_FAIL_MEMORY(error);
-}
-
-static bool load(table *t, const char *path, tv_error *error) {
-    tv_input input;
-    if (!tv_input_open(&input, strcmp(path, "-") == 0 ? 0 : -1, path, error))
-        return false;
-    tv_lines *lines = tv_lines_create(&input, NULL, error);
-    const bool ok = lines && gather_lines(t, lines, error);
-    t->encoding = ok ? tv_lines_encoding(lines) : NULL;
-    tv_lines_destroy(lines);
-    tv_input_close(&input);
-    return ok;
+    return tv_cells_split(&t->cells, tv_held_line(&t->lines, line).text, delimiter);
 }
 
 static bool find_header(table *t) {
-    for (size_t line = 0; line < t->count && line < HEADER_WITHIN; line++)
+    for (size_t line = 0; line < t->lines.count && line < HEADER_WITHIN; line++)
         for (const char *delimiter = delimiters; *delimiter; delimiter++)
             if (split(t, line, *delimiter) &&
                 tv_holding_columns_find(&t->rows.columns, &t->cells)) {
@@ -92,7 +43,7 @@ static bool find_header(table *t) {
 /* With no header, only a symbol and one number leave no doubt which is which. The comma is tried
  * last, since it may be in the number. */
 static bool assume_header(table *t) {
-    for (const char *delimiter = ";\t|, "; *delimiter && t->count > 0; delimiter++)
+    for (const char *delimiter = ";\t|, "; *delimiter && t->lines.count > 0; delimiter++)
         if (split(t, 0, *delimiter) && tv_cells_filled(&t->cells) == 2 &&
             tv_number_mark(t->cells.cell[1]) != TV_MARK_NOT_A_NUMBER) {
             t->delimiter = *delimiter;
@@ -137,7 +88,7 @@ static bool find_decimal(table *t, tv_error *error) {
     size_t sizes[TV_MARK_COUNT] = {0}, others[TV_MARK_COUNT] = {0};
     const size_t *of = t->rows.columns.of;
     tv_excerpt unsure = {""};
-    for (size_t line = t->first_row; line < t->count && split(t, line, t->delimiter); line++)
+    for (size_t line = t->first_row; line < t->lines.count && split(t, line, t->delimiter); line++)
         for (size_t column = 0; column < t->cells.count; column++) {
             const tv_decimal_mark mark = tv_number_mark(t->cells.cell[column]);
             const bool is_size = column == of[TV_HOLDS_VALUE] || column == of[TV_HOLDS_QUANTITY];
@@ -155,7 +106,7 @@ static bool find_decimal(table *t, tv_error *error) {
 }
 
 static bool read_rows(table *t, tv_positions *positions, tv_error *error) {
-    for (size_t line = t->first_row; line < t->count; line++) {
+    for (size_t line = t->first_row; line < t->lines.count; line++) {
         tv_holding_columns again;
         if (!split(t, line, t->delimiter))
             return TV_FAIL_MEMORY(error);
@@ -164,7 +115,7 @@ static bool read_rows(table *t, tv_positions *positions, tv_error *error) {
              memcmp(again.of, t->rows.columns.of, sizeof again.of) == 0))
             continue;
         if (!tv_holding_row(&t->rows, &t->cells, positions, error)) {
-            t->failed_line = place_of(t, line)->number;
+            t->failed_line = tv_held_line(&t->lines, line).number;
             return false;
         }
     }
@@ -175,8 +126,8 @@ static void finish_remark(const table *t, tv_positions_file *file) {
     const tv_holding_rows *rows = &t->rows;
     char *const end = file->remark + sizeof file->remark;
     char *at = file->remark + strlen(file->remark);
-    if (t->encoding)
-        at += snprintf(at, (size_t)(end - at), "; %s", t->encoding);
+    if (t->lines.encoding)
+        at += snprintf(at, (size_t)(end - at), "; %s", t->lines.encoding);
     if (rows->held > file->positions.count)
         at +=
             snprintf(at, (size_t)(end - at), "; %zu row(s) added to an earlier one of their symbol",
@@ -188,7 +139,8 @@ static void finish_remark(const table *t, tv_positions_file *file) {
 }
 
 static bool read_json(const table *t, tv_positions *positions, tv_error *error) {
-    json_t *root = tv_json_load((const char *)t->text.data, t->text.size, JSON_DEPTH, error);
+    json_t *root =
+        tv_json_load((const char *)t->lines.text.data, t->lines.text.size, JSON_DEPTH, error);
     const json_t *inner = json_object_get(root, "positions");
     const bool ok = root && tv_positions_from_json(positions, inner ? inner : root, error);
     json_decref(root);
@@ -196,9 +148,9 @@ static bool read_json(const table *t, tv_positions *positions, tv_error *error) 
 }
 
 static bool understand(table *t, tv_positions_file *file, tv_error *error) {
-    if (t->count == 0)
+    if (t->lines.count == 0)
         return TV_FAIL(error, TV_ERR_INVALID, "it is empty");
-    if (*tv_span_trim((tv_span){(char *)t->text.data, t->text.size}).at == '{')
+    if (*tv_span_trim((tv_span){(char *)t->lines.text.data, t->lines.text.size}).at == '{')
         return read_json(t, &file->positions, error);
     const bool ok = find_columns(t, file, error) && find_decimal(t, error) &&
                     read_rows(t, &file->positions, error);
@@ -209,17 +161,14 @@ static bool understand(table *t, tv_positions_file *file, tv_error *error) {
 bool tv_positions_read(tv_positions_file *file, const char *path, bool regular_only,
                        tv_error *error) {
     table t = {0};
-    struct stat status;
-    const bool ok = (!regular_only || stat(path, &status) != 0 || S_ISREG(status.st_mode) ||
-                     TV_FAIL(error, TV_ERR_INVALID, "it is not a regular file")) &&
-                    load(&t, path, error) && understand(&t, file, error);
+    const bool ok = tv_held_lines_load(&t.lines, path, regular_only, limits, error) &&
+                    understand(&t, file, error);
     if (!ok && t.failed_line)
         tv_error_set(error, error->code, "%s, line %ju: %s", path, (uintmax_t)t.failed_line,
                      error->message);
     else if (!ok)
         tv_error_set(error, error->code, "%s: %s", path, error->message);
-    tv_bytes_free(&t.text);
-    tv_bytes_free(&t.places);
+    tv_held_lines_free(&t.lines);
     tv_cells_free(&t.cells);
     return ok;
 }
