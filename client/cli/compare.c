@@ -1,4 +1,5 @@
 #include "client/cli/commands.h"
+#include "client/cli/events.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/settings.h"
 #include "client/cli/frame/text.h"
@@ -15,7 +16,7 @@
 enum { ENTRANTS_MAX = 128, BASELINES = 3, WORDS_MAX = 32, TEXT_SIZE = 512 };
 
 typedef struct {
-    cli_words models, filters, tries, settings;
+    cli_words models, filters, tries, settings, events;
     uint64_t skip;
     int format;
     cli_input_options input;
@@ -29,6 +30,7 @@ static const cli_flag flags[] = {
     {"try", "'KEY=VALUE ...'", CLI_LIST, offsetof(compare_options, tries),
      "one more row, with these settings; may be repeated", NULL},
     CLI_SET_FLAG(offsetof(compare_options, settings)),
+    CLI_EVENTS_FLAG(offsetof(compare_options, events)),
     {"skip", "N", CLI_COUNT, offsetof(compare_options, skip),
      "leave the first N updates out of the likelihood and the diagnostics", NULL},
     {"format", "text|csv|json", CLI_CHOICE, offsetof(compare_options, format),
@@ -49,6 +51,7 @@ typedef struct {
 
 typedef struct {
     const compare_options *options;
+    const tv_events *events;
     const tv_settings *first; /* the first entrant's, which judge the ticks */
     entrant entrants[ENTRANTS_MAX];
     size_t count;
@@ -92,7 +95,7 @@ static int settings_for(job *work, const char *words, double horizon_s,
     const cli_words layers[] = {work->options->settings,
                                 {own.items, own.count},
                                 {(const char *[]){horizon}, horizon_s > 0}};
-    return cli_settings_layered(layers, TV_COUNT(layers), settings, &work->refusal);
+    return cli_settings_layered(layers, TV_COUNT(layers), work->events, settings, &work->refusal);
 }
 
 /* A combination that makes no sense is left out, unless the user spelled it out in `words`. */
@@ -259,12 +262,15 @@ static int compare_on(job *work, const tv_series *series, bool is_first) {
 
 static int run(const void *given, cli_words operands) {
     job work = {.options = given};
+    if (cli_events_load(work.options->events, NULL, &work.events))
+        return CLI_FAILURE;
     cli_recording recording;
     int status = cli_recording_load(operands.items[0], &work.options->input, choose_entrants, &work,
                                     &recording);
     for (size_t i = 0; !status && i < recording.count; i++)
         status = compare_on(&work, &recording.series[i], i == 0);
     cli_recording_free(&recording);
+    tv_events_release(work.events);
     tv_settings_release(work.first);
     tv_bytes_free(&work.out);
     return status;

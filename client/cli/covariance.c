@@ -1,8 +1,8 @@
 #include "client/cli/commands.h"
 #include "client/cli/connection.h"
 #include "client/cli/display.h"
+#include "client/cli/events.h"
 #include "client/cli/frame/report.h"
-#include "client/cli/frame/settings.h"
 #include "client/cli/panel_words.h"
 #include "client/cli/replay.h"
 #include "proto/base/json.h"
@@ -81,7 +81,8 @@ static bool answer_offline(cli_replay *replay, const int64_t *time_ns, tv_bytes 
 static int run_offline(const covariance_options *options, cli_words symbols, offline_job *job) {
     cli_replay replay = {&options->replay, &options->input, .symbols = symbols,
                          .answer = answer_offline, .context = job};
-    int status = cli_settings_make(options->replay.settings, &replay.settings);
+    int status = cli_settings_with_events(options->replay.settings, options->replay.events,
+                                          &replay.settings);
     if (status)
         return status;
     status = cli_replay_run(&replay);

@@ -1,4 +1,5 @@
 #include "client/cli/commands.h"
+#include "client/cli/events.h"
 #include "client/cli/filter_batch.h"
 #include "client/cli/frame/host.h"
 #include "client/cli/frame/report.h"
@@ -24,7 +25,7 @@ enum { AS_CSV, AS_JSON };
 enum { PLOTTED_MAX = 8 };
 
 typedef struct {
-    cli_words settings;
+    cli_words settings, events;
     int format;
     bool risk;
     const char *config, *plot;
@@ -33,6 +34,7 @@ typedef struct {
 
 static const cli_flag flags[] = {
     CLI_SET_FLAG(offsetof(filter_options, settings)),
+    CLI_EVENTS_FLAG(offsetof(filter_options, events)),
     CLI_CONFIG_FLAG(offsetof(filter_options, config)),
     {"format", "csv|json", CLI_CHOICE, offsetof(filter_options, format),
      "json is the published estimate, one a line", "csv"},
@@ -55,6 +57,7 @@ typedef struct {
     cli_symbol_settings settings;
     tv_bytes all; /* of series, by symbol_index */
     tv_bytes out, header;
+    cli_notes notes;
     uint64_t updates;
     uint64_t wild_ticks, first_undoing_line;
     int status;
@@ -165,7 +168,11 @@ static void report_batch(job *work, cli_input *input, cli_batch *batch) {
             report_update(work, series_at(work, done->symbol_index), update++,
                           risk ? risk++ : NULL);
     }
-    batch->count = 0;
+    const cli_batch_note *notes = (const cli_batch_note *)batch->notes.data;
+    for (size_t i = 0; i < batch->notes.size / sizeof *notes; i++)
+        cli_notes_tell(&work->notes, series_at(work, notes[i].symbol_index)->symbol,
+                       &notes[i].note);
+    batch->count = batch->notes.size = 0;
     if (work->out.size >= CLI_PRINTED_SIZE)
         cli_input_print(input, &work->out);
 }
@@ -174,10 +181,14 @@ static bool add_series(job *work, const char *symbol) {
     const bool plotted = work->options->plot && count_series(work) < PLOTTED_MAX;
     if (!count_series(work))
         cli_symbol_settings_tell(&work->settings, symbol);
+    const tv_settings *settings = cli_settings_of(&work->settings, symbol);
+    if (!settings)
+        return false;
+    cli_notes_add_symbol(&work->notes, settings, symbol);
     series *added = (series *)tv_bytes_extend(&work->all, sizeof *added);
     if (added)
-        *added = (series){tv_instrument_create(cli_settings_of(&work->settings, symbol), symbol),
-                          symbol, plotted ? calloc(1, sizeof(tv_trace)) : NULL, false};
+        *added = (series){tv_instrument_create(settings, symbol), symbol,
+                          plotted ? calloc(1, sizeof(tv_trace)) : NULL, false};
     return added && added->instrument && (added->trace || !plotted);
 }
 
@@ -227,6 +238,8 @@ static int filter_ticks(job *work, cli_input *input) {
         if (status != TV_READ_TICK)
             cli_input_print(input, &work->out);
     }
+    tv_bytes_free(&batches[0].notes);
+    tv_bytes_free(&batches[1].notes);
     free(batches);
     free(risks);
     return work->status;
@@ -288,6 +301,7 @@ static int run_job(job *work, const char *path) {
         status = write_plot(work);
     for (size_t i = 0, warned = 0; i < count_series(work); i++)
         cli_warn_of_hours(series_at(work, i)->instrument, series_at(work, i)->symbol, &warned);
+    cli_notes_finish(&work->notes);
     remark_on_guess(work);
     status |= cli_input_finish(input); /* which frees the symbols */
     if (work->wild_ticks)
@@ -303,8 +317,8 @@ static int run_job(job *work, const char *path) {
 
 static int run(const void *options, cli_words operands) {
     job work = {.options = options};
-    int status =
-        cli_symbol_settings_open(&work.settings, work.options->config, work.options->settings);
+    int status = cli_symbol_settings_open(&work.settings, work.options->config,
+                                          work.options->settings, work.options->events);
     if (status)
         return status;
     status = run_job(&work, operands.items[0]);

@@ -1,5 +1,13 @@
 #include "client/cli/filter_batch.h"
 
+static void note_acceptance(cli_batch *batch, cli_batch_tick *done) {
+    done->undone = (uint8_t)tv_instrument_undone(done->instrument, &done->undone_after_ns);
+    const tv_note *notes;
+    for (size_t i = 0, count = tv_instrument_notes(done->instrument, &notes); i < count; i++)
+        tv_put_raw(&batch->notes, &(cli_batch_note){notes[i], done->symbol_index},
+                   sizeof(cli_batch_note));
+}
+
 static void *run_batch(void *context) {
     cli_batch *batch = context;
     cli_batch_update *update = batch->updates;
@@ -7,7 +15,7 @@ static void *run_batch(void *context) {
         bool updated = false;
         next->verdict = (uint8_t)tv_instrument_push(next->instrument, &next->tick, &updated);
         if (next->verdict == TV_ACCEPTED)
-            next->undone = (uint8_t)tv_instrument_undone(next->instrument, &next->undone_after_ns);
+            note_acceptance(batch, next);
         next->updated = updated && tv_instrument_estimate(next->instrument, &update->estimate);
         if (!next->updated)
             continue;

@@ -25,11 +25,17 @@ typedef struct {
     double change; /* the return that it saw, or the jump */
 } cli_batch_update;
 
+typedef struct {
+    tv_note note;
+    uint32_t symbol_index;
+} cli_batch_note;
+
 /* Starts zeroed. Between start and finish, it and its instruments belong to the thread. */
 typedef struct {
     cli_batch_tick ticks[CLI_BATCH_TICKS];
     cli_batch_update updates[CLI_BATCH_TICKS]; /* one for each tick that says `updated` */
     tv_risk *risks;                            /* NULL, or room for the risk of each of `updates` */
+    tv_bytes notes; /* of cli_batch_note, for the caller to empty and to free */
     size_t count;
     pthread_t thread;
     bool running;

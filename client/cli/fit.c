@@ -1,5 +1,6 @@
 #include "daemon/estimator/fit.h"
 #include "client/cli/commands.h"
+#include "client/cli/events.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/settings.h"
 #include "client/cli/frame/text.h"
@@ -27,7 +28,7 @@ static const struct {
 
 typedef struct {
     const char *model;
-    cli_words settings;
+    cli_words settings, events;
     int method, format;
     uint64_t lags, sweeps;
     cli_input_options input;
@@ -39,6 +40,7 @@ static const cli_flag flags[] = {
     {"method", "mle|moments|gibbs", CLI_CHOICE, offsetof(fit_options, method),
      "maximum likelihood, Baili's identification, or a sampler for logsv", "mle"},
     CLI_SET_FLAG(offsetof(fit_options, settings)),
+    CLI_EVENTS_FLAG(offsetof(fit_options, events)),
     {"lags", "N", CLI_COUNT, offsetof(fit_options, lags), "that Baili's identification fits", "20"},
     {"sweeps", "N", CLI_COUNT, offsetof(fit_options, sweeps), "of the Gibbs sampler", "10000"},
     {"format", "ini|json", CLI_CHOICE, offsetof(fit_options, format), "json is one symbol a line",
@@ -48,6 +50,7 @@ static const cli_flag flags[] = {
 
 typedef struct {
     const fit_options *options;
+    const tv_events *events;
     const tv_settings *settings;
     const char *model;
     tv_bytes out;
@@ -81,7 +84,8 @@ static int choose_settings(void *context, bool has_options, const tv_settings **
     /* Every filter can learn by moments, which is all that cleaning the ticks needs. */
     const cli_words layers[] = {options->settings, {(const char *[]){word, "learn=moments"}, 2}};
     tv_error refusal;
-    const int status = cli_settings_layered(layers, TV_COUNT(layers), settings, &refusal);
+    const int status =
+        cli_settings_layered(layers, TV_COUNT(layers), work->events, settings, &refusal);
     if (status || !*settings)
         return status ? status : cli_misuse("%s", refusal.message);
     work->settings = *settings;
@@ -183,6 +187,8 @@ static int run(const void *given, cli_words operands) {
         return cli_misuse("--lags must be from 2 to %d", TV_BAILI_LAGS_MAX);
     if (work.options->sweeps < SWEEPS_LEAST || work.options->sweeps > SWEEPS_MAX)
         return cli_misuse("--sweeps must be from %d to %d", SWEEPS_LEAST, SWEEPS_MAX);
+    if (cli_events_load(work.options->events, NULL, &work.events))
+        return CLI_FAILURE;
     cli_recording recording;
     const int loaded = cli_recording_load(operands.items[0], &work.options->input, choose_settings,
                                           &work, &recording);
@@ -195,6 +201,7 @@ static int run(const void *given, cli_words operands) {
     }
     cli_progress_end();
     cli_recording_free(&recording);
+    tv_events_release(work.events);
     tv_settings_release(work.settings);
     tv_bytes_free(&work.out);
     return status;

@@ -2,6 +2,10 @@
 #include "client/cli/connection.h"
 #include "client/cli/display.h"
 #include "proto/estimate_decode.h"
+#include "proto/json_load.h"
+#include "proto/note.h"
+
+#include <string.h>
 
 typedef struct {
     int format;
@@ -13,6 +17,33 @@ static const cli_flag flags[] = {CLI_FORMAT_FLAG(offsetof(get_options, format)),
 static void rewrite_vol(json_t *object, const char *name, bool absolute) {
     const double vol = json_number_value(json_object_get(object, name));
     json_object_set_new(object, name, json_string(cli_vol(vol, absolute).text));
+}
+
+static void rewrite_events(json_t *estimate, bool absolute) {
+    const json_t *next = json_object_get(estimate, "next_event");
+    const json_t *split = json_object_get(estimate, "presumed_split");
+    if (next) {
+        const cli_cell moment = cli_moment(json_number_value(json_object_get(next, "time")));
+        const char *when = tv_json_text(next, "when");
+        char due[64];
+        if (strcmp(when, "before") == 0 || strcmp(when, "after") == 0)
+            snprintf(due, sizeof due, "%s the session of %.10s", when, moment.text);
+        else if (strstr(moment.text, " 00:00:00"))
+            snprintf(due, sizeof due, "on %.10s", moment.text);
+        else
+            snprintf(due, sizeof due, "at %.16s UTC", moment.text);
+        json_object_set_new(
+            estimate, "next_event",
+            json_sprintf("%s %s, a move of about %s", tv_json_text(next, "event"), due,
+                         cli_vol(json_number_value(json_object_get(next, "sd")), absolute).text));
+    }
+    if (split) {
+        char ratio[TV_SPLIT_TEXT_SIZE];
+        tv_split_text(json_number_value(split), ratio);
+        json_object_set_new(
+            estimate, "presumed_split",
+            json_sprintf("%s; if the move was real, give it as the event move", ratio));
+    }
 }
 
 static void print_table(json_t *reply, json_t *estimate) {
@@ -32,6 +63,7 @@ static void print_table(json_t *reply, json_t *estimate) {
         json_object_set_new(
             estimate, "annual_basis",
             json_string("guess: until a night is seen, vol assumes trading round the clock"));
+    rewrite_events(estimate, absolute);
     const json_t *forecasts = json_object_get(estimate, "forecast");
     for (size_t i = 0; i < json_array_size(forecasts); i++)
         rewrite_vol(json_array_get(forecasts, i), "vol", absolute);

@@ -19,13 +19,15 @@ const char *cli_setting_given(cli_words words, const char *key) {
     return NULL;
 }
 
-int cli_settings_layered(const cli_words *lists, size_t count, const tv_settings **settings,
-                         tv_error *refusal) {
+int cli_settings_layered(const cli_words *lists, size_t count, const tv_events *events,
+                         const tv_settings **settings, tv_error *refusal) {
     *settings = NULL;
     tv_settings *made = tv_settings_create();
     int status = made ? CLI_SUCCESS : cli_fail("out of memory");
     for (size_t i = 0; i < count && !status; i++)
         status = cli_settings_apply(made, lists[i]);
+    if (!status)
+        tv_settings_set_events(made, events);
     if (!status && tv_settings_seal(made, refusal))
         *settings = made;
     else

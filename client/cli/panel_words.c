@@ -33,6 +33,7 @@ static void put_conditions(tv_bytes *out, const json_t *answer) {
         {"missing", "Left out, having no estimate yet"},
         {"warming", "Still warming, so the figures can be far out"},
         {"stale", "Stale, and counted as they last stood"},
+        {"unconfirmed", "The latest price is still in doubt, and counted as it stands"},
         {"absolute", "In units of price, under changes = absolute"},
     };
     for (size_t note = 0; note < TV_COUNT(notes); note++) {

@@ -1,7 +1,7 @@
 #include "client/cli/portfolio.h"
 
+#include "client/cli/events.h"
 #include "client/cli/frame/report.h"
-#include "client/cli/frame/settings.h"
 #include "client/cli/panel_words.h"
 #include "proto/base/json.h"
 #include "proto/table/positions/file.h"
@@ -44,7 +44,8 @@ static int run_offline(const cli_portfolio_options *options, const tv_risk_horiz
     cli_replay replay = {&options->replay, &options->input,
                          .symbols = {symbols, job->file.positions.count}, .answer = answer_offline,
                          .context = job};
-    int status = cli_settings_make(options->replay.settings, &replay.settings);
+    int status = cli_settings_with_events(options->replay.settings, options->replay.events,
+                                          &replay.settings);
     if (status)
         return status;
     job->spec = tv_panel_spec_of(replay.settings);

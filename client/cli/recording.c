@@ -1,5 +1,6 @@
 #include "client/cli/recording.h"
 
+#include "client/cli/events.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/hours_warning.h"
 #include "daemon/estimator/instrument.h"
@@ -38,7 +39,7 @@ static int too_large(void) {
 }
 
 static int read_tracks(cli_input *input, cli_settings_chooser *choose, void *context,
-                       tv_bytes *tracks) {
+                       tv_bytes *tracks, cli_notes *notes) {
     const tv_settings *settings = NULL;
     tv_row row;
     while (cli_input_next(input, &row, -1) == TV_READ_TICK) {
@@ -46,12 +47,15 @@ static int read_tracks(cli_input *input, cli_settings_chooser *choose, void *con
             settings ? CLI_SUCCESS : choose(context, row.tick.kind == TV_TICK_OPTION, &settings);
         if (status)
             return status;
+        if (row.symbol_index >= count_of(tracks))
+            cli_notes_add_symbol(notes, settings, row.symbol);
         track *one = track_for(tracks, &row, settings);
         if (!one)
             return too_large();
         bool updated;
         const tv_verdict verdict = tv_instrument_push(one->judge, &row.tick, &updated);
         if (verdict == TV_ACCEPTED) {
+            cli_notes_tell_all(notes, row.symbol, one->judge);
             int64_t after_ns;
             one->ticks.size -= tv_instrument_undone(one->judge, &after_ns) * sizeof row.tick;
             tv_put_raw(&one->ticks, &row.tick, sizeof row.tick);
@@ -70,9 +74,11 @@ int cli_recording_load(const char *path, const cli_input_options *options,
     *recording = (cli_recording){0};
     cli_input *input = NULL;
     tv_bytes tracks = {0};
+    cli_notes notes = {0};
     int status = cli_input_open(path, options, &input);
     if (!status)
-        status = read_tracks(input, choose, context, &tracks);
+        status = read_tracks(input, choose, context, &tracks, &notes);
+    cli_notes_finish(&notes);
     const int summary = cli_input_finish(input);
 
     recording->series = calloc(count_of(&tracks) + 1, sizeof *recording->series);

@@ -1,5 +1,6 @@
 #include "client/cli/replay.h"
 
+#include "client/cli/events.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/settings.h"
 #include "client/cli/hours_warning.h"
@@ -22,6 +23,7 @@ const cli_flag cli_replay_flags[] = {
     {"every", "DURATION", CLI_DURATION, offsetof(cli_replay_options, every_s),
      "answer at each multiple of this, and not only at the end", NULL},
     CLI_SET_FLAG(offsetof(cli_replay_options, settings)),
+    CLI_EVENTS_FLAG(offsetof(cli_replay_options, events)),
     {0},
 };
 
@@ -34,12 +36,15 @@ typedef struct {
     cli_replay *replay;
     cli_input *input;
     tv_bytes all, out;
+    cli_notes notes;
     size_t wanted, held;
 } run;
 
 int cli_replay_check(const cli_replay_options *options) {
     if (!options->file && (options->every_s > 0 || options->settings.count > 0))
         return cli_misuse("--every and --set need --file: the daemon has its own settings");
+    if (!options->file && options->events.count > 0)
+        return cli_misuse("--events needs --file: the daemon takes its own from events.files");
     if (options->every_s > 0 && (options->every_s < EVERY_MIN_S || options->every_s > EVERY_MAX_S))
         return cli_misuse("--every must be from 1ms to 30 years");
     return CLI_SUCCESS;
@@ -62,6 +67,7 @@ static int add_series(run *r, const char *symbol) {
     if ((r->wanted += added.wanted) > TV_PANEL_SYMBOLS_MAX)
         return cli_fail("%s has too many symbols: the limit is %d at a time, so name those wanted",
                         replay->options->file, TV_PANEL_SYMBOLS_MAX);
+    cli_notes_add_symbol(&r->notes, replay->settings, symbol);
     tv_put_raw(&r->all, &added, sizeof added);
     replay->series = (cli_series *)r->all.data;
     replay->count = r->all.size / sizeof added;
@@ -74,6 +80,8 @@ static int push(run *r, cli_series *one, const held_tick *held) {
         return cli_fail("out of memory");
     bool updated;
     const tv_verdict verdict = tv_instrument_push(one->instrument, &held->tick, &updated);
+    if (verdict == TV_ACCEPTED)
+        cli_notes_tell_all(&r->notes, one->symbol, one->instrument);
     return verdict == TV_ACCEPTED ||
                    cli_input_refuse(r->input, held->line, tv_verdict_reason(verdict))
                ? CLI_SUCCESS
@@ -190,6 +198,7 @@ int cli_replay_run(cli_replay *replay) {
         tv_instrument_destroy(replay->series[i].instrument);
         tv_bytes_free(&replay->series[i].waiting);
     }
+    cli_notes_finish(&r.notes);
     const int finished = cli_input_finish(r.input);
     tv_bytes_free(&r.all);
     tv_bytes_free(&r.out);

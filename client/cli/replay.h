@@ -9,7 +9,7 @@
 typedef struct {
     const char *file;
     double every_s; /* 0 when not given */
-    cli_words settings;
+    cli_words settings, events;
 } cli_replay_options;
 
 extern const cli_flag cli_replay_flags[];

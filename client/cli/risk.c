@@ -44,6 +44,9 @@ static int print_words(const json_t *reply) {
     if (json_is_true(json_object_get(reply, "stale")))
         tv_put_format(&out, "It is stale: no tick has come for %s.\n",
                       cli_span(tv_json_number(json_object_get(reply, "idle"), NAN)).text);
+    if (json_array_size(json_object_get(reply, "unconfirmed")))
+        TV_PUT_LITERAL(&out,
+                       "Its latest price is still in doubt, until the next ticks bear it out.\n");
     cli_put_risk_words(&out, json_object_get(reply, "risk"),
                        tv_estimate_is_absolute(reply) ? CLI_RISK_IN_PRICE : CLI_RISK_IN_LOG_RETURNS,
                        price);

@@ -1,6 +1,7 @@
 #include "client/cli/risk_words.h"
 
 #include "client/cli/display.h"
+#include "client/cli/frame/text.h"
 #include "proto/base/format.h"
 #include "proto/base/json.h"
 #include "proto/json_load.h"
@@ -37,6 +38,16 @@ static void put_heading(tv_bytes *out, const json_t *forecast, const tv_risk_hor
         tv_put_format(out, "\nOver the next %s of open market", horizon->text);
     tv_put_format(out, ", at a volatility of %s a year:\n",
                   cli_vol(number(forecast, "vol"), units != CLI_RISK_IN_LOG_RETURNS).text);
+}
+
+static void put_events(tv_bytes *out, const json_t *names) {
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        const char *name = json_string_value(json_array_get(names, i));
+        tv_put_format(out, "%s", i ? ", " : "  That includes the news due by then: ");
+        cli_put_safe_bytes(out, name ? name : "");
+    }
+    if (json_array_size(names))
+        TV_PUT_LITERAL(out, ".\n");
 }
 
 static const char *verb(double p, cli_risk_units units) {
@@ -104,6 +115,7 @@ void cli_put_risk_words(tv_bytes *out, const json_t *forecasts, cli_risk_units u
         if (!tv_risk_horizon_parse(tv_json_text(forecast, "horizon"), &horizon, NULL))
             continue;
         put_heading(out, forecast, &horizon, units);
+        put_events(out, json_object_get(forecast, "events"));
         for (size_t j = 0; j < json_array_size(tails); j++)
             put_tail(out, json_array_get(tails, j), units, price);
         if (json_object_get(forecast, "record"))

@@ -4,6 +4,7 @@
 
 #include "client/cli/frame/command.h"
 #include "daemon/config/config.h"
+#include "proto/base/bytes.h"
 
 #define CLI_CONFIG_FLAG(offset)                                                                    \
     {                                                                                              \
@@ -11,18 +12,19 @@
             "the daemon's file, for each symbol's settings; --set overrides it", NULL              \
     }
 
-/* One of the two is NULL. */
 typedef struct {
-    const tv_settings *common;
-    const tv_config *config;
+    const tv_settings *common; /* under --config, these only carry the events of --events, if any */
+    const tv_config *config;   /* or NULL */
+    tv_bytes copies;           /* of the config's settings, with those events */
 } cli_symbol_settings;
 
 /* `path` may be NULL. Returns the exit status, having reported any failure. */
-int cli_symbol_settings_open(cli_symbol_settings *settings, const char *path,
-                             cli_words assignments);
+int cli_symbol_settings_open(cli_symbol_settings *settings, const char *path, cli_words assignments,
+                             cli_words event_paths);
 void cli_symbol_settings_close(cli_symbol_settings *settings);
 
-const tv_settings *cli_settings_of(const cli_symbol_settings *settings, const char *symbol);
+/* NULL when out of memory. */
+const tv_settings *cli_settings_of(cli_symbol_settings *settings, const char *symbol);
 
 /* Says which section a symbol got, since one that is named after its file may miss its glob. */
 void cli_symbol_settings_tell(const cli_symbol_settings *settings, const char *symbol);
