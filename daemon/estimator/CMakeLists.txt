@@ -10,6 +10,7 @@ add_library(tv_estimator STATIC ${sources})
 target_link_libraries(tv_estimator PUBLIC tv_filter tv_proto PkgConfig::LAPACKE)
 set_target_properties(tv_estimator PROPERTIES COMPILE_WARNING_AS_ERROR ${TICKVOL_WERROR})
 set_property(GLOBAL APPEND PROPERTY TV_LIBRARIES tv_estimator)
+include(calendar/markets.cmake)
 
 add_subdirectory(fit)
 add_subdirectory(embed)

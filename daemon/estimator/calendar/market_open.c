@@ -1,0 +1,111 @@
+/* Finds a market by its name: one that is compiled in, or a file. */
+#include "daemon/estimator/calendar/market_days.h"
+#include "proto/base/array.h"
+
+#include <errno.h>
+#include <glib.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static const struct {
+    const char *name;
+    tv_span description;
+} built_in[] = {
+#include "built_in_markets.inc"
+};
+
+static const struct {
+    const char *alias, *name;
+} aliases[] = {{"NYSE", "XNYS"}, {"XNAS", "XNYS"}, {"NASDAQ", "XNYS"}};
+
+static pthread_mutex_t opened_lock = PTHREAD_MUTEX_INITIALIZER;
+static const tv_market *opened[TV_COUNT(built_in)]; /* kept until the process ends */
+
+static bool read_description(tv_market_file *file, const char *path, tv_error *error) {
+    uint8_t *text = tv_bytes_extend(&file->description, TV_DESCRIPTION_BYTES_MAX + 1);
+    if (!text)
+        return TV_FAIL_MEMORY(error);
+    FILE *stream = fopen(path, "re");
+    if (!stream)
+        return TV_FAIL(error, TV_ERR_IO, "cannot open it: %s", strerror(errno));
+    file->description.size = fread(text, 1, file->description.size, stream);
+    const bool failed = ferror(stream);
+    fclose(stream);
+    if (failed)
+        return TV_FAIL(error, TV_ERR_IO, "cannot read it");
+    return file->description.size <= TV_DESCRIPTION_BYTES_MAX ||
+           TV_FAIL(error, TV_ERR_LIMIT, "a market's description has at most %d kB",
+                   TV_DESCRIPTION_BYTES_MAX >> 10);
+}
+
+static tv_market_reader *_Atomic read_file = read_description;
+
+void tv_market_set_reader(tv_market_reader *reader) {
+    read_file = reader;
+}
+
+static const tv_market *from_description(const char *name, tv_span text, tv_error *error) {
+    tv_market_rules rules = {0};
+    tv_session_list list = {0};
+    const bool ok =
+        tv_market_rules_parse(text, &rules, error) && tv_market_list_sessions(&rules, &list, error);
+    const tv_market *market = ok ? tv_market_create(name, &list, error) : NULL;
+    tv_bytes_free(&rules.rules);
+    tv_bytes_free(&list.sessions);
+    return market;
+}
+
+static const tv_market *from_file(const char *path, const tv_market_file *file, tv_error *error) {
+    if (file->sessions.size == 0)
+        return from_description(
+            path, (tv_span){(const char *)file->description.data, file->description.size}, error);
+    const tv_session *sessions = (const tv_session *)file->sessions.data;
+    const tv_session_list list = {.sessions = file->sessions,
+                                  .first_day = sessions[0].day,
+                                  .last_day =
+                                      sessions[file->sessions.size / sizeof *sessions - 1].day};
+    return tv_market_create(path, &list, error);
+}
+
+static const tv_market *open_file(const char *name, tv_error *error) {
+    struct stat status;
+    const int cause = stat(name, &status) == 0 ? 0 : errno;
+    if (cause || !S_ISREG(status.st_mode)) {
+        tv_error_set(error, TV_ERR_INVALID,
+                     "market \"%.200s\" is not XNYS, XLON, XETR or XTKS, nor a file of sessions "
+                     "(%s)",
+                     name, cause ? strerror(cause) : "not a regular file");
+        return NULL;
+    }
+    /* Links are not followed, so that one may be pointed at a newer file. */
+    char *path = g_canonicalize_filename(name, NULL);
+    tv_market_file file = {0};
+    tv_error why;
+    const tv_market *market = read_file(&file, name, &why) ? from_file(path, &file, &why) : NULL;
+    if (!market)
+        tv_error_set(error, why.code, "%s%s %s", name,
+                     strncmp(why.message, "line ", 5) == 0 ? "," : ":", why.message);
+    tv_bytes_free(&file.sessions);
+    tv_bytes_free(&file.description);
+    g_free(path);
+    return market;
+}
+
+const tv_market *tv_market_open(const char *name, tv_error *error) {
+    for (size_t i = 0; i < TV_COUNT(aliases); i++)
+        if (g_ascii_strcasecmp(name, aliases[i].alias) == 0)
+            name = aliases[i].name;
+    for (size_t i = 0; i < TV_COUNT(built_in); i++)
+        if (g_ascii_strcasecmp(name, built_in[i].name) == 0) {
+            pthread_mutex_lock(&opened_lock);
+            if (!opened[i])
+                opened[i] = from_description(built_in[i].name, built_in[i].description, error);
+            const tv_market *market = tv_market_retain(opened[i]);
+            pthread_mutex_unlock(&opened_lock);
+            return market;
+        }
+    return open_file(name, error);
+}
