@@ -12,8 +12,8 @@ size_t tv_coverage_place(const tv_coverage *coverage, int64_t time_ns) {
         return TV_AFTER_COVERAGE;
     if (time_ns < coverage->since_ns)
         return TV_BEFORE_COVERAGE;
-    for (size_t i = 0; i < coverage->gap_count && coverage->gaps[i].from_ns < time_ns; i++)
-        if (time_ns < coverage->gaps[i].to_ns)
+    for (size_t i = 0; i < coverage->hole_count && coverage->holes[i].from_ns < time_ns; i++)
+        if (time_ns < coverage->holes[i].to_ns)
             return i;
     return TV_IN_COVERAGE;
 }
@@ -27,10 +27,10 @@ void tv_put_coverage(tv_bytes *out, const tv_coverage *coverage) {
     tv_member_time(out, "firm",
                    coverage->firm_ns > coverage->since_ns ? coverage->firm_ns : coverage->since_ns);
     tv_open_array(out, "gaps");
-    for (size_t i = 0; i < coverage->gap_count; i++) {
+    for (size_t i = 0; i < coverage->hole_count; i++) {
         tv_open_array(out, NULL);
-        tv_member_time(out, NULL, coverage->gaps[i].from_ns);
-        tv_member_time(out, NULL, coverage->gaps[i].to_ns);
+        tv_member_time(out, NULL, coverage->holes[i].from_ns);
+        tv_member_time(out, NULL, coverage->holes[i].to_ns);
         tv_close_array(out);
     }
     tv_close_array(out);
@@ -46,17 +46,18 @@ static bool get_time(const json_t *value, int64_t *time_ns) {
 }
 
 bool tv_get_coverage(const json_t *object, tv_coverage *coverage) {
-    const json_t *ticks = json_object_get(object, "ticks"), *gaps = json_object_get(object, "gaps");
+    const json_t *ticks = json_object_get(object, "ticks"),
+                 *holes = json_object_get(object, "gaps");
     *coverage = (tv_coverage){.ticks = (uint64_t)json_integer_value(ticks)};
     if (!coverage->ticks)
         return json_is_integer(ticks);
     bool ok = get_time(json_object_get(object, "since"), &coverage->since_ns) &&
               get_time(json_object_get(object, "until"), &coverage->until_ns) &&
               get_time(json_object_get(object, "firm"), &coverage->firm_ns);
-    for (size_t i = 0; ok && i < json_array_size(gaps) && i < TV_GAPS_MAX; i++) {
-        const json_t *gap = json_array_get(gaps, coverage->gap_count++);
-        ok = get_time(json_array_get(gap, 0), &coverage->gaps[i].from_ns) &&
-             get_time(json_array_get(gap, 1), &coverage->gaps[i].to_ns);
+    for (size_t i = 0; ok && i < json_array_size(holes) && i < TV_HOLES_MAX; i++) {
+        const json_t *hole = json_array_get(holes, coverage->hole_count++);
+        ok = get_time(json_array_get(hole, 0), &coverage->holes[i].from_ns) &&
+             get_time(json_array_get(hole, 1), &coverage->holes[i].to_ns);
     }
     return ok;
 }

@@ -9,24 +9,24 @@
  * with a byte that is never part of UTF-8, so it is no symbol. */
 #define TV_BACKFILL_TOPIC "\xF7TB"
 
-enum { TV_GAPS_MAX = 24 };
+enum { TV_HOLES_MAX = 24 };
 
 /* A silence between two ticks, whose own times are not in it. */
 typedef struct {
     int64_t from_ns, to_ns;
-} tv_gap;
+} tv_hole;
 
 /* The time that a symbol has ticks for. All zero if it has none. */
 typedef struct {
     uint64_t ticks;
     int64_t since_ns, until_ns; /* its first tick and its last */
     int64_t firm_ns;            /* the ticks after this time may yet be undone */
-    size_t gap_count;
-    tv_gap gaps[TV_GAPS_MAX]; /* oldest first */
+    size_t hole_count;
+    tv_hole holes[TV_HOLES_MAX]; /* oldest first */
 } tv_coverage;
 
-/* Where a time falls: in the gap of that index, or one of these. */
-enum { TV_BEFORE_COVERAGE = TV_GAPS_MAX, TV_IN_COVERAGE, TV_AFTER_COVERAGE };
+/* Where a time falls: in the hole of that index, or one of these. */
+enum { TV_BEFORE_COVERAGE = TV_HOLES_MAX, TV_IN_COVERAGE, TV_AFTER_COVERAGE };
 /* The last tick's own time counts as after, since more may come at it. */
 size_t tv_coverage_place(const tv_coverage *coverage, int64_t time_ns);
 

@@ -111,7 +111,7 @@ static tickvol_status route(tickvol_feed *feed, tv_routed_symbol *symbol, tv_que
     const tv_tick *tick = &queued->tick;
     const tv_coverage *coverage = &symbol->coverage;
     const size_t place = tv_coverage_place(coverage, tick->time_ns);
-    const bool in_order = note_order(feed, symbol, tick->time_ns), in_hole = place < TV_GAPS_MAX;
+    const bool in_order = note_order(feed, symbol, tick->time_ns), in_hole = place < TV_HOLES_MAX;
     queued->is_held = true;
     if (in_hole ? self->mode >= TICKVOL_BACKFILL_HOLES
                 : place == TV_BEFORE_COVERAGE && symbol->has_past &&

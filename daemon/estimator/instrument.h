@@ -121,8 +121,24 @@ double tv_instrument_last_return(const tv_instrument *instrument);
 
 tv_coverage tv_instrument_coverage(const tv_instrument *instrument);
 tv_instrument *tv_instrument_clone(const tv_instrument *instrument);
-/* For the ticks before `live`'s first, or for those of one of its gaps. A hole may be short, so
+/* For the ticks before `live`'s first, or for those of one of its holes. A hole may be short, so
  * its instrument starts with what `live` has learned. */
 tv_instrument *tv_instrument_create_past(const tv_instrument *live, bool is_hole);
 /* `past` has ticks, all in one such place. False when out of memory; `live` is then of no use. */
 bool tv_instrument_merge(tv_instrument *live, const tv_instrument *past);
+
+/* Replays. Whether the daemon keeps the bars that lead up to it. Like its alerts, the instrument
+ * only holds this, and it starts zeroed. */
+typedef struct {
+    bool is_kept;
+    uint64_t bars; /* since a state was last kept among them */
+} tv_keeping;
+tv_keeping *tv_instrument_keeping(tv_instrument *instrument);
+/* After a push of a bar that was made from ticks: counts that many more of them. */
+void tv_instrument_count_ticks(tv_instrument *instrument, uint64_t ticks);
+/* Readies a replayed one to take the place of `live`, whose alerts and seq it goes on from. */
+void tv_instrument_succeed(tv_instrument *instrument, const tv_instrument *live);
+/* From now on its prices come multiplied by `ratio`, which is no move. */
+void tv_instrument_rescale(tv_instrument *instrument, double ratio);
+/* Appends a snapshot of it under another name. It is of no further use. */
+void tv_instrument_save_as(tv_instrument *instrument, const char *symbol, tv_bytes *out);

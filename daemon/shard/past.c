@@ -91,7 +91,7 @@ static bool is_empty(const tv_past_piece *piece) {
 static bool is_lacking(const tv_coverage *coverage, const tv_past_piece *piece, bool is_hole) {
     const tv_instrument_facts facts = tv_instrument_describe(piece->instrument);
     const size_t place = tv_coverage_place(coverage, facts.since_ns);
-    return (is_hole ? place < TV_GAPS_MAX : place == TV_BEFORE_COVERAGE) &&
+    return (is_hole ? place < TV_HOLES_MAX : place == TV_BEFORE_COVERAGE) &&
            place == tv_coverage_place(coverage, facts.time_ns);
 }
 

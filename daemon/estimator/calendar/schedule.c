@@ -60,7 +60,7 @@ bool tv_schedule_is_outage(double silence_s) {
 }
 
 /* How much of a silence a past one covers, if it comes again daily, or weekly if it is longer. */
-static double covered_s(const tv_gap *gap, int64_t last_ns, double silence_s) {
+static double covered_s(const tv_hole *gap, int64_t last_ns, double silence_s) {
     const double length_s = tv_seconds_between(gap->from_ns, gap->to_ns),
                  age_s = tv_seconds_between(gap->from_ns, last_ns);
     if (length_s < CLOSURE_MIN_S || length_s > TV_LONG_WEEKEND_S || age_s > CLOSURE_AGE_MAX_S)
@@ -82,8 +82,8 @@ double tv_schedule_shut_s(const tv_schedule *schedule, int64_t from_ns, int64_t 
     if (calendar->hours.count)
         return silence_s - tv_hours_open_s(&calendar->hours, calendar->zone, from_ns, to_ns);
     double shut_s = 0;
-    for (size_t i = 0; calendar->clock == TV_CLOCK_AUTO && i < schedule->gaps->count; i++)
-        shut_s = fmax(shut_s, covered_s(&schedule->gaps->gaps[i], schedule->now_ns, silence_s));
+    for (size_t i = 0; calendar->clock == TV_CLOCK_AUTO && i < schedule->holes->count; i++)
+        shut_s = fmax(shut_s, covered_s(&schedule->holes->holes[i], schedule->now_ns, silence_s));
     return shut_s;
 }
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "daemon/estimator/calendar/calendar.h"
-#include "daemon/estimator/calendar/gaps.h"
+#include "daemon/estimator/calendar/holes.h"
 #include "daemon/estimator/calendar/trading_day.h"
 #include "daemon/estimator/calendar/year.h"
 
@@ -26,7 +26,7 @@ bool tv_schedule_is_outage(double silence_s);
 typedef struct {
     const tv_calendar *calendar;
     const tv_pace *pace;
-    const tv_gaps *gaps;
+    const tv_holes *holes;
     const tv_trading_days *days;
     int64_t now_ns;
 } tv_schedule;

@@ -17,12 +17,12 @@
 
 tv_coverage tv_instrument_coverage(const tv_instrument *instrument) {
     const tv_instrument_facts facts = tv_instrument_describe(instrument);
-    const tv_gaps *gaps = &instrument->state.gaps;
+    const tv_holes *holes = &instrument->state.holes;
     if (!facts.ticks)
         return (tv_coverage){0};
     tv_coverage coverage = {facts.ticks, facts.since_ns, facts.time_ns, facts.firm_ns,
-                            .gap_count = gaps->count};
-    memcpy(coverage.gaps, gaps->gaps, sizeof coverage.gaps);
+                            .hole_count = holes->count};
+    memcpy(coverage.holes, holes->holes, sizeof coverage.holes);
     return coverage;
 }
 
@@ -96,7 +96,7 @@ static void merge_counts(tv_state *live, const tv_state *past) {
 typedef struct {
     const tv_instrument *past;
     bool precedes;
-    tv_gap filled, around; /* as for tv_gaps_merge */
+    tv_hole filled, around; /* as for tv_holes_merge */
 } merger;
 
 /* A hole shorter than an outage was counted as a closure, which is what has to be mended. */
@@ -118,7 +118,7 @@ static void merge_stages(tv_instrument *live, const merger *m) {
     const bool is_alike = tv_pace_is_like(&state->clock.pace, &past->clock.pace);
     const double factor = seasonal_factor(live);
     merge_clock(state, m);
-    tv_gaps_merge(&state->gaps, &past->gaps, &state->clock.pace, m->filled, m->around);
+    tv_holes_merge(&state->holes, &past->holes, &state->clock.pace, m->filled, m->around);
     tv_seasonality_merge(&state->seasonality, &past->seasonality);
     merge_filter(live, m->past, is_alike, m->precedes, factor / seasonal_factor(live));
     if (is_alike) {
@@ -154,14 +154,14 @@ static bool merge(tv_instrument *live, void *context) {
 
 bool tv_instrument_merge(tv_instrument *live, const tv_instrument *past) {
     const tv_coverage coverage = tv_instrument_coverage(live);
-    const tv_gap filled = {past->order.first_ns, past->order.last.time_ns};
+    const tv_hole filled = {past->order.first_ns, past->order.last.time_ns};
     const size_t place = tv_coverage_place(&coverage, filled.from_ns);
     const bool precedes = place == TV_BEFORE_COVERAGE;
-    merger m = {past, precedes, filled, filled}; /* if its gap has made room for another hole's */
+    merger m = {past, precedes, filled, filled}; /* if its hole has been forgotten */
     if (precedes)
-        m.around = (tv_gap){INT64_MIN, coverage.since_ns};
-    else if (place < TV_GAPS_MAX)
-        m.around = coverage.gaps[place];
+        m.around = (tv_hole){INT64_MIN, coverage.since_ns};
+    else if (place < TV_HOLES_MAX)
+        m.around = coverage.holes[place];
     /* Ticks that lead up to a provisional one bear it out. */
     const tv_order *order = &live->order;
     const size_t provisional = tv_order_provisional(order);

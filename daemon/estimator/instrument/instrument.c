@@ -52,7 +52,7 @@ tv_schedule tv_instrument_schedule(const tv_instrument *instrument, int64_t now_
     const tv_state *state = &instrument->state;
     return (tv_schedule){.calendar = &instrument->settings->calendar,
                          .pace = &state->clock.pace,
-                         .gaps = &state->gaps,
+                         .holes = &state->holes,
                          .days = &state->risk.days,
                          .now_ns = now_ns};
 }
@@ -176,8 +176,8 @@ bool tv_instrument_apply(tv_instrument *instrument, const tv_tick *tick) {
     tv_state *state = &instrument->state;
     state->ticks++;
     if (state->started)
-        tv_gaps_add(&state->gaps, &state->clock.pace,
-                    (tv_gap){state->clock.time_ns, tick->time_ns});
+        tv_holes_add(&state->holes, &state->clock.pace,
+                     (tv_hole){state->clock.time_ns, tick->time_ns});
     const tv_point point = point_of(state, tick, instrument->settings->absolute);
     const bool is_due =
         state->started ? advance(instrument, &point, tick) : take_first(instrument, tick, &point);

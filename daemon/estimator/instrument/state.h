@@ -1,7 +1,7 @@
 /* The inside of tv_instrument, for the estimator alone. tv_state holds no pointers. */
 #pragma once
 
-#include "daemon/estimator/calendar/gaps.h"
+#include "daemon/estimator/calendar/holes.h"
 #include "daemon/estimator/calendar/hours_tally.h"
 #include "daemon/estimator/clean/robust.h"
 #include "daemon/estimator/covariance/returns.h"
@@ -44,13 +44,13 @@ typedef struct {
     tv_seasonality seasonality;
     tv_risk_state risk;
     tv_usual usual;
-    tv_gaps gaps;
+    tv_holes holes;
     tv_events_passed passed;
 } tv_state;
 
 /* Of the members that are no stage's own. */
 extern const tv_section tv_state_section;
-extern const tv_section tv_alert_section;
+extern const tv_section tv_alert_section, tv_keeping_section;
 
 struct tv_instrument {
     const tv_settings *settings;
@@ -59,6 +59,7 @@ struct tv_instrument {
     size_t undone;             /* by the latest push, like the next; not saved */
     int64_t undone_after_ns;
     tv_alert_state alerts;
+    tv_keeping keeping;
     tv_order order;
     /* A checkpoint copies the filter and everything from here on. */
     tv_state state;

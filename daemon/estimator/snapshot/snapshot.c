@@ -19,7 +19,7 @@ static const struct {
 } stages[] = {
     {&tv_state_section, 0},
     {&tv_clock_section, offsetof(tv_state, clock)},
-    {&tv_gaps_section, offsetof(tv_state, gaps)},
+    {&tv_holes_section, offsetof(tv_state, holes)},
     {&tv_seasonality_section, offsetof(tv_state, seasonality)},
     {&tv_robust_section, offsetof(tv_state, robust)},
     {&tv_forecaster_section, offsetof(tv_state, forecaster)},
@@ -74,6 +74,8 @@ void tv_instrument_save(const tv_instrument *instrument, tv_bytes *out) {
     for (size_t i = 0; i < TV_COUNT(stages); i++)
         put_section(out, stages[i].section, (const char *)&saved->state + stages[i].offset);
     put_section(out, &tv_alert_section, &instrument->alerts);
+    if (instrument->keeping.is_kept)
+        put_section(out, &tv_keeping_section, &instrument->keeping);
     size_t body = begin_section(out, &order_section);
     tv_put_u8(out, saved != instrument);
     tv_order_save(&instrument->order, out);
@@ -134,6 +136,10 @@ static bool read_section(tv_instrument *instrument, const uint8_t *tag, unsigned
                          tv_cursor *body) {
     if (is_known(&tv_alert_section, tag, version)) {
         get_section(body, &tv_alert_section, version, &instrument->alerts);
+        return true;
+    }
+    if (is_known(&tv_keeping_section, tag, version)) {
+        get_section(body, &tv_keeping_section, version, &instrument->keeping);
         return true;
     }
     if (is_known(&filter_section, tag, version)) {
