@@ -67,9 +67,9 @@ typedef struct {
 } skipped;
 
 struct cli_input {
-    tv_reader *reader;
-    cli_host *host; /* or NULL */
-    cli_live *live; /* or NULL */
+    tv_reader *reader; /* NULL if the host gives the ticks */
+    cli_host *host;    /* or NULL */
+    cli_live *live;    /* or NULL */
     const char *name;
     bool strict, shares_terminal, unprintable, failed, ended;
     uint64_t rows, ticks, refused;
@@ -85,8 +85,8 @@ static int open_reader(cli_input *input, const char *path, const cli_input_optio
         input->name = cli_live_name(input->live);
         input->reader =
             tv_reader_open_descriptor(cli_live_fd(input->live), "websocket", &choices, &error);
-    } else if (input->host && input->host->descriptor >= 0) {
-        input->reader = tv_reader_open_descriptor(input->host->descriptor, path, &choices, &error);
+    } else if (input->host && input->host->next_row) {
+        return CLI_SUCCESS;
     } else {
         input->reader = tv_reader_open(path, &choices, &error);
     }
@@ -163,7 +163,7 @@ bool cli_input_is_live(const cli_input *input) {
 static void show_remarks(cli_input *input) {
     if (input->live)
         cli_live_attend(input->live);
-    for (const char *remark; (remark = tv_reader_remark(input->reader));)
+    for (const char *remark; input->reader && (remark = tv_reader_remark(input->reader));)
         cli_remark("%s: %s", input->name, remark);
 }
 
@@ -189,8 +189,8 @@ static tv_read_status read_row(cli_input *input, tv_row *row, int timeout_ms, tv
         tv_error_set(error, TV_ERR_INVALID, "interrupted");
         return TV_READ_FAILED;
     }
-    const tv_read_status status = tv_reader_next(input->reader, row, timeout_ms, error);
-    return host && host->extend_input ? host->extend_input(host, status, row) : status;
+    return host && host->next_row ? host->next_row(host, row)
+                                  : tv_reader_next(input->reader, row, timeout_ms, error);
 }
 
 tv_read_status cli_input_next(cli_input *input, tv_row *row, int timeout_ms) {
@@ -200,7 +200,7 @@ tv_read_status cli_input_next(cli_input *input, tv_row *row, int timeout_ms) {
             read_row(input, row, timeout_ms < 0 ? REMARK_WAIT_MS : timeout_ms, &error);
         if (status != TV_READ_TICK || !input->ticks || input->live)
             show_remarks(input);
-        if (status <= TV_READ_MISSING && ++input->rows % PROGRESS_ROWS == 0)
+        if (status <= TV_READ_MISSING && ++input->rows % PROGRESS_ROWS == 0 && input->reader)
             show_progress(input);
         switch (status) {
         case TV_READ_TICK:

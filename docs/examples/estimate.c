@@ -36,7 +36,7 @@ int main(int argc, char **argv) {
         return EXIT_FAILURE;
     }
     tickvol_estimator *estimator;
-    if (tickvol_estimator_create(argv[1], (const char *const *)argv + 2, (size_t)argc - 2,
+    if (tickvol_estimator_create(argv[1], (const char *const *)argv + 2, (size_t)argc - 2, NULL,
                                  &estimator)) {
         fprintf(stderr, "%s\n", tickvol_estimator_error());
         return EXIT_FAILURE;

@@ -47,7 +47,7 @@ def test_history_is_the_daemons(tmp_path):
         history = client.history("B")
         points = daemon.command("history", symbol="B")["history"]
         assert list(history["vol"]) == [point["vol"] for point in points] and len(points) > 300
-        assert list(history.index.asi8) == [point["time"] * 10**9 for point in points]
+        assert [time.timestamp() for time in history.index] == [point["time"] for point in points]
         start, end = history.index[[100, 120]]
         pd.testing.assert_frame_equal(client.history("B", start, end.date()), history[start:end])
         assert len(client.history("B", limit=5)) == 5
@@ -72,7 +72,7 @@ def test_refusals_are_said(tmp_path):
             client.feed(trades())
         prices = trades()
         prices.iloc[7] = 0
-        with pytest.warns(tickvol.DataWarning, match=r"line 9\): price is not positive"):
+        with pytest.warns(tickvol.DataWarning, match=r"position 7\): price is not positive"):
             assert client.feed(prices, "A").accepted == len(prices) - 1
         with pytest.raises(ValueError, match="no room"):
             client.feed(trades(), "B")

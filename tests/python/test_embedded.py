@@ -40,16 +40,16 @@ def error():
     return text(lib.tickvol_estimator_error())
 
 
-def make(function, symbol, *arguments, status=OK):
+def make(function, symbol, *arguments, status=OK, calendar=ffi.NULL):
     made = ffi.new("tickvol_estimator **")
-    assert function(symbol, *arguments, made) == status, error()
+    assert function(symbol, *arguments, calendar, made) == status, error()
     assert bool(made[0]) == (status == OK)
     return ffi.gc(made[0], lib.tickvol_estimator_destroy)
 
 
-def create(*settings, symbol=b"X", status=OK):
+def create(*settings, symbol=b"X", **options):
     words = [ffi.new("char[]", word.encode()) for word in settings]
-    return make(lib.tickvol_estimator_create, symbol, words, len(words), status=status)
+    return make(lib.tickvol_estimator_create, symbol, words, len(words), **options)
 
 
 def ask(estimator, question=lib.tickvol_estimator_estimate):
@@ -75,7 +75,8 @@ def push_arrays(estimator, kind, times_ns, columns, seqs=None):
     vols = np.empty(len(times_ns))
     return lib.tickvol_estimator_push_arrays(
         estimator, kind, len(times_ns), array(times_ns, "int64_t"), array(seqs, "int64_t"),
-        [array(column, "double") for column in columns], b"vol", array(vols, "double")), vols
+        [array(column, "double") for column in [*columns, None, None]], [ffi.new("char[]", b"vol")],
+        1, array(vols, "double")), vols
 
 
 def write(path, columns):
@@ -139,6 +140,8 @@ def test_every_field_is_found_by_its_path(question):
         words = text(lib.tickvol_estimator_answer_text(answer, path))
         if isinstance(value, (int, float)):
             assert (number, words) == (value, None)
+        elif path == b"state":
+            assert (number, words) == (1, "live")
         else:
             assert math.isnan(number) and words == value
 

@@ -94,7 +94,7 @@ def test_prices_of_any_numeric_type(dtype):
 def test_shuffled_ticks_that_share_times_are_ordered_by_their_seq():
     ticks = tickvol.read(trades())
     ticks.iloc[5, ticks.columns.get_loc("price")] = np.nan
-    unix = ticks.reset_index().assign(time=ticks.index.asi8 // 10**6)
+    unix = ticks.reset_index().assign(time=ticks.index.to_numpy("datetime64[ms]").astype(int))
     for frame in ticks, unix:
         assert_same(tickvol.filter(frame.sample(frac=1, random_state=1)), tickvol.filter(ticks))
 
@@ -142,7 +142,6 @@ def test_naive_times_take_the_zone_and_tell_the_repeated_hour_apart():
 
 @pytest.mark.parametrize("name", ["price", "close", "return"])
 def test_a_long_series_gives_the_files_numbers_and_remarks(tmp_path, name):
-    """Most rows of such a series are never turned into text."""
     prices = trades(20_000).rename(name)
     if name != "price":
         prices.index = pd.date_range("2024-01-01", periods=len(prices), freq="1000000499ns",
@@ -152,10 +151,10 @@ def test_a_long_series_gives_the_files_numbers_and_remarks(tmp_path, name):
     prices.iloc[[5, 9000, 19_999]] = np.nan
     prices.iloc[12_000] = -1e3
     path = saved(tmp_path, prices)
-    with pytest.warns(tickvol.DataWarning, match=r"skipped 1 row \(line 12002\)"):
+    with pytest.warns(tickvol.DataWarning, match=r"skipped 1 row \(position 12000\)"):
         table = tickvol.filter(prices, "X")
     assert_same(table, printed(path))
-    assert any("9002, 20001" in remark for remark in table.attrs["remarks"])
+    assert any("5, 9000, 19999" in remark for remark in table.attrs["remarks"])
 
 
 def test_read_gives_the_commands_ticks(tmp_path):
@@ -198,12 +197,13 @@ def test_too_few_ticks_give_an_empty_table_and_say_so():
 @pytest.mark.parametrize("data, options, words", [
     (None, {}, "give a path"), ([1.0, 2.0], {}, "give a path"), ("/no/such.csv", {}, "No such"),
     ("a\0b", {}, "NUL"), ("/", {}, "folder|directory"), (pd.DataFrame(), {}, "no data"),
-    (pd.Series([1.5, 2.5, 2.25]), {}, "--time-column"), (trades() * np.nan, {}, "no |price"),
+    (pd.Series([1.5, 2.5, 2.25]), {}, "time_column="), (trades() * np.nan, {}, "no |price"),
     (-trades(), {}, "changes = absolute"), (trades(), {"modle": "x"}, "model"),
     (trades(), {"particles": -1}, "particles"), (trades(), {"symbol": "a|b"}, "symbol"),
-    (trades(), {"wide": "no"}, "True or False"), (trades(), {"price_column": "z"}, "--price-col"),
+    (trades(), {"wide": "no"}, "True or False"),
+    (trades(), {"price_column": "z"}, "price_column: there is no"),
     (trades().where(trades() < 100, 0), {"strict": True}, "not positive")])
-def test_bad_input_raises_with_the_commands_words_and_prints_nothing(capfd, data, options, words):
+def test_bad_input_raises_with_its_cause_and_prints_nothing(capfd, data, options, words):
     with pytest.raises(ValueError, match=words):
         tickvol.filter(data, **options)
     assert capfd.readouterr() == ("", "")

@@ -95,7 +95,7 @@ def test_a_damaged_pickle_raises():
     (2e9, {"price": object()}, "a number"), (2e9, {"price": [1]}, "price"),
     (2e9, {"price": {(): 1}}, "keys"), (2e9, {"price": 1, "bar": {"hihg": 2}}, "hihg"),
     (None, {"price": 1}, "time"), (pd.NaT, {"price": 1}, "time"), ("soon", {"price": 1}, "time"),
-    (np.datetime64("NaT"), {"price": 1}, "time"), (1e300, {"price": 1}, "time")])
+    (np.datetime64("NaT", "s"), {"price": 1}, "time"), (1e300, {"price": 1}, "time")])
 def test_a_bad_tick_raises_and_changes_nothing(time, fields, words):
     instrument = tickvol.Instrument("X")
     run(instrument, trades(50))

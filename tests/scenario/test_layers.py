@@ -41,10 +41,12 @@ def test_proto_includes_only_itself():
 
 
 def test_only_the_tables_use_the_part_of_proto_that_reads_files():
-    """The estimator and libtickvol would otherwise need libarchive and the rest."""
+    """The estimator and libtickvol would otherwise need libarchive and the rest.
+
+    The installed estimator reads files of events, as the programs do."""
     tables = Path("proto/table")
     assert not offending(lambda source, header: tables in header.parents
-                         and tables not in source.parents
+                         and not {tables, ESTIMATOR / "embed"} & {*source.parents}
                          and {Path("proto"), ESTIMATOR, Path("client/lib")} & {*source.parents})
 
 

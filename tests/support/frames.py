@@ -45,5 +45,7 @@ def printed(path, *flags):
 
 
 def assert_same(table, expected):
-    assert len(expected) > 0
+    assert len(expected) > 0 and str(table.index.tz) == "UTC"
+    table, expected = (one.set_axis(one.index.astype("datetime64[ns, UTC]"))
+                       for one in (table, expected))
     pd.testing.assert_frame_equal(table, expected, check_exact=True, check_dtype=False)

@@ -17,9 +17,8 @@ typedef struct cli_host cli_host;
 struct cli_host {
     atomic_bool interrupted; /* any thread may set it */
 
-    int descriptor; /* if not negative, it is read in place of FILE, which only names it */
-    /* If not NULL, it sees each outcome of the reader, and may put a row in place of the end. */
-    tv_read_status (*extend_input)(cli_host *host, tv_read_status status, tv_row *row);
+    /* If not NULL, it gives the ticks and then the end, and FILE only names them. */
+    tv_read_status (*next_row)(cli_host *host, tv_row *row);
 
     tv_bytes output;    /* in place of standard output */
     tv_bytes messages;  /* in place of standard error: each is a cli_said, its text and a NUL */

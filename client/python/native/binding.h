@@ -10,16 +10,49 @@
 
 const char *tv_py_version(void);
 
-/* Columns of 8-byte values, which cross in both directions. */
+typedef struct {
+    const char *data;
+    size_t size;
+} tv_py_bytes;
+
+/* What the reader of files knows, for the labels and the text in a frame. */
+
+typedef struct {
+    /* Of a price: adjusted, close, last, price, bid, ask, mid, value, open, high, low or derived.
+     * Else return, volume, split, dividend, amount, time, other time, expiry, ticker, instrument,
+     * group, or "" if it says nothing. */
+    const char *role;
+    bool is_exact; /* every word of it is known */
+    bool is_adjusted, is_close, is_percent, is_pct, is_log, is_simple; /* it has such a word */
+    uint32_t side;    /* equal for names of the same side of a quote */
+    uint64_t stem;    /* equal for AAPL.Close and AAPL.High; 0 for Close */
+    tv_py_bytes rest; /* AAPL in AAPL.Close; a part of the title */
+    char key[64];     /* folded, with only its letters and digits */
+} tv_py_heading;
+
+tv_py_heading tv_py_read_heading(const char *title);
+const char *tv_py_symbol_fault(const char *symbol); /* NULL if it has none */
+
+/* `texts` are terminated, and lie end to end. A missing number is NaN, and a bad one infinity. */
+void tv_py_read_numbers(const char *texts, size_t count, bool has_decimal_comma, double *values);
+/* `order` is dmy, mdy or ymd. A bad date is INT64_MIN. Returns how many stated their zone. */
+size_t tv_py_read_dates(const char *texts, size_t count, const char *order, int64_t *times_ns);
+/* In place. One that has no logarithm becomes infinite. */
+void tv_py_log_returns(bool are_simple, bool in_percent, double *values, size_t count);
+/* Turns one symbol's local times, in order, into UTC. One that the clocks skipped becomes
+ * INT64_MIN. Returns NULL, or why it failed. */
+const char *tv_py_localize(const char *zone, int64_t *times_ns, size_t count);
+/* The other way, for a zone that is known to be good. */
+void tv_py_to_local(const char *zone, int64_t *times_ns, size_t count);
+
+/* The columns of a result, of 8-byte values. */
 
 typedef enum {
     TV_PY_REAL,    /* double; NaN is missing */
     TV_PY_INTEGER, /* this and the rest are int64_t, and INT64_MIN is missing */
     TV_PY_FLAG,
-    TV_PY_UTC_TIME,   /* nanoseconds since 1970 */
-    TV_PY_LOCAL_TIME, /* likewise, by a clock of no stated zone */
-    TV_PY_DATE,       /* a local time at midnight */
-    TV_PY_TEXT        /* a position in `texts` */
+    TV_PY_UTC_TIME, /* nanoseconds since 1970 */
+    TV_PY_TEXT      /* a position in `texts` */
 } tv_py_type;
 
 typedef struct {
@@ -30,30 +63,30 @@ typedef struct {
     size_t text_count;
 } tv_py_column;
 
-/* Writes the rows as CSV, for the reader. Returns 0 or an errno. */
-int tv_py_write_rows(int descriptor, const tv_py_column *columns, size_t column_count,
-                     size_t first_row, size_t row_count);
-/* Whether the reader takes this title for a kind of column, such as Close, and not for a symbol. */
-bool tv_py_is_column_name(const char *title);
-
 /* A call holds the input and the results of one piece of work, by one thread. A function that
  * takes one returns the command line's exit status, and leaves its words in the messages. */
 
 typedef struct tv_py_call tv_py_call;
-typedef struct {
-    const char *data;
-    size_t size;
-} tv_py_bytes;
 
 tv_py_call *tv_py_call_create(void); /* NULL when out of memory */
 void tv_py_call_destroy(tv_py_call *call);
 void tv_py_call_interrupt(tv_py_call *call); /* from any thread */
 
-void tv_py_call_read_from(tv_py_call *call, int descriptor);
-/* Further rows of a table that has only times, in order, and prices. They are taken as the reader
- * took the last row before them, and are never turned into text. */
-void tv_py_call_extend(tv_py_call *call, const int64_t *times_ns, const double *prices,
-                       size_t count);
+/* One symbol's ticks. The first four kinds, and their columns, are tickvol_estimator.h's. An
+ * option's columns are price, spot, strike, rate, and 1 for a call. */
+typedef enum { TV_PY_PRICES, TV_PY_QUOTES, TV_PY_RETURNS, TV_PY_BARS, TV_PY_OPTIONS } tv_py_kind;
+typedef struct {
+    const char *symbol;
+    tv_py_kind kind;
+    const int64_t *times_ns, *seqs, *expiries_ns;
+    const int64_t *positions; /* in the frame, which stand for lines in messages */
+    const double *columns[7];
+    size_t taken; /* starts at 0 */
+} tv_py_series;
+
+/* The command takes these in place of its file: for each of the turns, the next tick of that
+ * series. The series are in the order of their first turns. */
+void tv_py_call_give(tv_py_call *call, tv_py_series *series, const uint32_t *turns, size_t count);
 
 typedef enum { TV_PY_NO_FLAG, TV_PY_SWITCH, TV_PY_FLAG_WITH_VALUE } tv_py_flag;
 tv_py_flag tv_py_find_flag(const char *command, const char *name);

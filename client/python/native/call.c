@@ -5,14 +5,13 @@
 #include "client/cli/frame/report.h"
 #include "client/lib/tickvol.h"
 #include "proto/base/array.h"
-#include "proto/times.h"
 
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-static const cli_command *const commands[] = {&cli_read_command, &cli_filter_command,
-                                              &cli_feed_command, &cli_covariance_command};
+static const cli_command *const commands[] = {
+    &cli_read_command, &cli_filter_command,  &cli_feed_command, &cli_covariance_command,
+    &cli_risk_command, &cli_compare_command, &cli_fit_command};
 
 const char *tv_py_version(void) {
     return TV_VERSION;
@@ -36,7 +35,6 @@ tv_py_call *tv_py_call_create(void) {
         return NULL;
     }
     call->plain_locale = plain_locale;
-    call->host.descriptor = -1;
     call->host.take_tick = take_tick;
     call->host.take_estimate = take_estimate;
     return call;
@@ -68,39 +66,6 @@ int tv_py_leave(tv_py_call *call, int status) {
     cli_set_host(NULL);
     uselocale(call->callers_locale);
     return status;
-}
-
-void tv_py_call_read_from(tv_py_call *call, int descriptor) {
-    call->host.descriptor = descriptor;
-}
-
-static tv_read_status extend_input(cli_host *host, tv_read_status status, tv_row *row) {
-    tv_py_call *call = (tv_py_call *)host;
-    tv_row *last = &call->last_row;
-    if (status == TV_READ_TICK)
-        *last = *row;
-    if (status != TV_READ_END || !call->rows_left || !last->symbol)
-        return status;
-    call->rows_left--;
-    const double price = *call->prices++;
-    int64_t time_ns;
-    const bool missing = !tv_time_round(*call->times_ns++, &time_ns) || isnan(price);
-    last->line++;
-    if (!missing) {
-        last->tick.seq = time_ns == last->tick.time_ns ? last->tick.seq + 1 : 0;
-        last->tick.time_ns = time_ns;
-        last->tick.price = price;
-    }
-    *row = *last;
-    return missing ? TV_READ_MISSING : TV_READ_TICK;
-}
-
-void tv_py_call_extend(tv_py_call *call, const int64_t *times_ns, const double *prices,
-                       size_t count) {
-    call->host.extend_input = extend_input;
-    call->times_ns = times_ns;
-    call->prices = prices;
-    call->rows_left = count;
 }
 
 static const cli_command *find_command(const char *name) {

@@ -10,11 +10,10 @@ struct tv_py_call {
     cli_host host; /* first, so that its callbacks can find the call */
     locale_t plain_locale, callers_locale;
     tv_py_table table;
-    /* The rows of tv_py_call_extend that are still to come, and the one before them. */
-    const int64_t *times_ns;
-    const double *prices;
-    size_t rows_left;
-    tv_row last_row;
+    /* Those of tv_py_call_give. */
+    tv_py_series *series;
+    const uint32_t *turns;
+    size_t turns_left;
 };
 
 /* Empties the results and makes the call this thread's host. The thread takes the "C" locale,

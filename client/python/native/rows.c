@@ -1,87 +1,66 @@
-/* A DataFrame's columns as CSV, so that the reader judges them as it does a file's. */
-#include "client/python/native/binding.h"
-#include "client/reader/text/names.h"
-#include "proto/base/bytes.h"
-#include "proto/times.h"
+/* A frame's ticks, which a command takes in place of the reader's. */
+#include "client/python/native/call.h"
 
-#include <errno.h>
 #include <math.h>
-#include <string.h>
-#include <unistd.h>
 
-enum { WRITTEN_SIZE = 1 << 18, DATE_LENGTH = sizeof "2024-03-13" - 1, GROUP_DIGITS = 3 };
-
-bool tv_py_is_column_name(const char *title) {
-    const tv_heading heading = tv_heading_read(tv_span_of(title));
-    return heading.role && heading.exact;
+static double cell(const tv_py_series *series, size_t column, size_t index, double absent) {
+    return series->columns[column] ? series->columns[column][index] : absent;
 }
 
-/* A further zero keeps 1.234 from looking like a thousand and more. */
-static size_t format_real(char *text, double value) {
-    if (!isfinite(value))
-        return (size_t)(stpcpy(text, isnan(value) ? "" : value > 0 ? "inf" : "-inf") - text);
-    size_t length = tv_format_double(text, value);
-    if (length > GROUP_DIGITS && text[length - GROUP_DIGITS - 1] == '.' &&
-        !memchr(text, 'e', length))
-        text[length++] = '0';
-    return length;
+static tv_tick bar_at(const tv_py_series *series, size_t i) {
+    tv_tick tick = tv_bar_tick(cell(series, 3, i, NAN));
+    tick.bar.open = cell(series, 0, i, NAN);
+    tick.bar.high = cell(series, 1, i, NAN);
+    tick.bar.low = cell(series, 2, i, NAN);
+    tick.bar.volume = cell(series, 4, i, NAN);
+    tv_bar_set_actions(&tick, cell(series, 5, i, 0), cell(series, 6, i, 0));
+    return tick;
 }
 
-/* Texts come ready for CSV, with any quotation marks that they need. */
-static void put_cell(tv_bytes *out, const tv_py_column *column, size_t row) {
-    char text[TV_NUMBER_SIZE];
-    if (column->type == TV_PY_REAL) {
-        tv_put_raw(out, text, format_real(text, ((const double *)column->values)[row]));
-        return;
+static tv_tick tick_at(const tv_py_series *series, size_t i) {
+    const double first = cell(series, 0, i, NAN), second = cell(series, 1, i, 0);
+    switch (series->kind) {
+    case TV_PY_PRICES:
+        break;
+    case TV_PY_QUOTES:
+        return (tv_tick){.kind = TV_TICK_QUOTE, .quote = {first, second}};
+    case TV_PY_RETURNS:
+        return (tv_tick){.kind = TV_TICK_RETURN, .change = {first, second}};
+    case TV_PY_BARS:
+        return bar_at(series, i);
+    case TV_PY_OPTIONS:
+        return (tv_tick){.kind = TV_TICK_OPTION,
+                         .option = {.price = first,
+                                    .spot = second,
+                                    .strike = cell(series, 2, i, NAN),
+                                    .rate = cell(series, 3, i, 0),
+                                    .is_call = cell(series, 4, i, 0) != 0,
+                                    .expiry_ns = series->expiries_ns[i]}};
     }
-    const int64_t value = ((const int64_t *)column->values)[row];
-    if (value == INT64_MIN)
-        return;
-    switch (column->type) {
-    case TV_PY_UTC_TIME:
-        tv_put_raw(out, text, tv_format_rfc3339(text, value));
-        break;
-    case TV_PY_LOCAL_TIME:
-        tv_put_raw(out, text, tv_format_rfc3339(text, value) - strlen("Z"));
-        break;
-    case TV_PY_DATE:
-        tv_format_rfc3339(text, value);
-        tv_put_raw(out, text, DATE_LENGTH);
-        break;
-    case TV_PY_TEXT:
-        if ((uint64_t)value < column->text_count)
-            tv_put_raw(out, column->texts[value], strlen(column->texts[value]));
-        break;
-    default:
-        tv_put_raw(out, text, tv_format_i64(text, value));
-    }
+    return (tv_tick){.kind = TV_TICK_PRICE, .price = first};
 }
 
-static int write_all(int descriptor, tv_bytes *out) {
-    if (out->failed)
-        return ENOMEM;
-    for (size_t done = 0; done < out->size;) {
-        const ssize_t count = write(descriptor, out->data + done, out->size - done);
-        if (count < 0 && errno != EINTR)
-            return errno;
-        done += count > 0 ? (size_t)count : 0;
-    }
-    tv_bytes_clear(out);
-    return 0;
+static tv_read_status next_row(cli_host *host, tv_row *row) {
+    tv_py_call *call = (tv_py_call *)host;
+    if (!call->turns_left)
+        return TV_READ_END;
+    call->turns_left--;
+    const uint32_t turn = *call->turns++;
+    tv_py_series *series = &call->series[turn];
+    const size_t i = series->taken++;
+    *row = (tv_row){.tick = tick_at(series, i),
+                    .symbol = series->symbol,
+                    .symbol_index = turn,
+                    .line = (uint64_t)series->positions[i]};
+    row->tick.time_ns = series->times_ns[i];
+    row->tick.seq = series->seqs[i];
+    row->tick.has_seq = true;
+    return TV_READ_TICK;
 }
 
-int tv_py_write_rows(int descriptor, const tv_py_column *columns, size_t column_count,
-                     size_t first_row, size_t row_count) {
-    tv_bytes out = {0};
-    int error = 0;
-    for (size_t i = 0; i < row_count && !error; i++) {
-        for (size_t j = 0; j < column_count; j++) {
-            put_cell(&out, &columns[j], first_row + i);
-            tv_put_u8(&out, j + 1 < column_count ? ',' : '\n');
-        }
-        if (out.size >= WRITTEN_SIZE || i + 1 == row_count)
-            error = write_all(descriptor, &out);
-    }
-    tv_bytes_free(&out);
-    return error;
+void tv_py_call_give(tv_py_call *call, tv_py_series *series, const uint32_t *turns, size_t count) {
+    call->host.next_row = next_row;
+    call->series = series;
+    call->turns = turns;
+    call->turns_left = count;
 }

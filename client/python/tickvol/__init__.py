@@ -1,22 +1,22 @@
 """Volatility from market ticks: tickvol's estimator in pandas, and a client for its daemon.
 
 >>> import tickvol
->>> table = tickvol.filter(prices)  # a Series, a DataFrame or a path
->>> table[["vol", "vol_lo", "vol_hi"]].shape[1]
-3
+>>> vol = tickvol.volatility(prices)  # of a Series, a DataFrame or a path
+>>> vol.index.equals(prices.index)
+True
 
-read, filter, covariance and Instrument need no daemon. Client talks to a running one. Bad input
-raises ValueError, and an absent daemon ConnectionError. Rows that had to be skipped give a
-DataWarning.
+Only Client needs a daemon. Bad input raises ValueError, and an absent daemon ConnectionError. Rows
+that had to be skipped give a DataWarning.
 """
 from ._client import Client
 from ._instrument import Instrument
 from ._native import DataWarning, version
-from ._offline import covariance, filter, read
+from ._offline import compare, covariance, filter, fit, read, risk
 from ._plot import plot
 from ._records import Estimate, Record, Risk
 from ._subscription import Subscription
+from ._volatility import volatility
 
 __version__: str = version()
 __all__ = ["Client", "DataWarning", "Estimate", "Instrument", "Record", "Risk", "Subscription",
-           "covariance", "filter", "plot", "read"]
+           "compare", "covariance", "filter", "fit", "plot", "read", "risk", "volatility"]

@@ -11,11 +11,11 @@ from typing import Any, Callable, Iterable, Mapping, Union
 
 import pandas as pd
 
-from ._commands import UNNAMED, Data, Source
+from ._commands import Data, Source
 from ._instrument import plain
 from ._native import Call, Denied, Timeout, ffi, lib, to_c
 from ._options import spell
-from ._records import Estimate, Record, Risk, covariance_frame, decode
+from ._records import Estimate, Record, Risk, covariance_frame, decode, times
 from ._subscription import Subscription
 
 Path = Union[str, "os.PathLike[str]", None]
@@ -143,14 +143,11 @@ class Client:
         Ticks from before a symbol's first are backfilled. backfill=True also fills holes, and
         backfill=False does neither. The result has ticks, accepted, backfilled and remarks.
         """
-        source = Source(data)
-        if (symbol is None and source.name == UNNAMED and source.columns and not source.symbol
-                and (source.ticks(flags)["symbol"] == UNNAMED).any()):
+        source = Source(data, {"symbol": symbol, **flags})
+        if source.ticks and not source.ticks.is_named and not source.is_file:
             raise ValueError("nothing in the data names its symbol: give symbol=")
-        options: dict[str, object] = {"symbol": symbol, "to": self._locate("feed"),
-                                      "timeout": self._timeout}
-        options.update(self._keys)
-        options.update(flags)
+        options = {"to": self._locate("feed"), "timeout": self._timeout, **self._keys,
+                   **source.options}
         if not self._endpoints["feed"] or self._endpoints["control"]:
             options["control"] = self._locate("control")
         call, output = source.run("feed", options)
@@ -232,7 +229,3 @@ class Client:
                                     symbols, alerts, count, patience)
         self._subscriptions.add(subscription)
         return subscription
-
-
-def times(unix_s: pd.Series) -> pd.DatetimeIndex:
-    return pd.to_datetime((unix_s.to_numpy(float) * 1e6).round(), unit="us", utc=True)

@@ -1,30 +1,29 @@
-"""Runs a command of the command line in this process, on a path, a Series or a DataFrame."""
+"""Runs a command of the command line in this process, on a path or on a frame's typed ticks."""
 from __future__ import annotations
 
-import errno
 import os
-from typing import Any, Sequence, Union
+import re
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, Callable, Sequence, Union
 
 import numpy as np
 import pandas as pd
 
-from . import _frames
-from ._frames import Column
-from ._native import MISSING, Call, Texts, ffi, lib, to_c
-from ._options import Options, find_flag, words
+from ._columns import as_pandas, typed_times
+from ._native import Call, Texts, ffi, in_keywords, in_usual_unit, lib, to_c
+from ._options import Keywords, Options, find_flag, words
+from ._tables import File, events_files, is_path, market_file, path_of, positions_file
+from ._ticks import KINDS, UNNAMED, Ticks, symbol_of, ticks_of
 
 Data = Union[str, "os.PathLike[str]", pd.Series, pd.DataFrame]
 
-UNNAMED = "data"  # the symbol of a lone series that nothing names
-SAMPLE_ROWS = 8192  # several times what the reader needs to settle a table's layout and order
-STAND_IN_PRICE = 1_000_000  # beside which a step of 1 is small
-TIME_FLAGS = ("timezone", "time_column", "date_column", "date_order", "time_unit", "order",
-              "symbol_column")  # those that bear on the order of a symbol's rows
-PRICE_MAX = 1e100  # the reader may take a larger number for a placeholder
-
-
-class MissingFile(FileNotFoundError, ValueError):
-    """Bad input, of the kind that Python has a name for."""
+# The keywords that take a table or a path, and the files for each.
+TABLES: dict[str, Callable[[Any], list[str | File]]] = {
+    "events": events_files, "market": lambda given: [market_file(given)],
+    "positions": lambda given: [positions_file("positions", given)],
+    "add": lambda given: [positions_file("add", given)]}
 
 
 def is_parquet(path: str) -> bool:
@@ -44,127 +43,127 @@ def read_parquet(path: str) -> pd.DataFrame:
                           "fastparquet: install one, as with pip install pyarrow") from error
 
 
-class Source:
-    """What a command reads: a path, or a table that the reader takes as it would a file."""
+class Given:
+    """A frame's ticks as C takes them, and the memory that they lie in."""
 
-    def __init__(self, data: Data | list[Column]) -> None:
-        self.name = UNNAMED
-        self.columns: list[Column] = []
-        self.symbol: str | None = None
-        if isinstance(data, (str, bytes, os.PathLike)):
-            self.name = os.path.expanduser(os.fsdecode(data))
-            to_c(self.name)
-            if self.name != "-" and "://" not in self.name and not os.path.lexists(self.name):
-                raise MissingFile(errno.ENOENT, os.strerror(errno.ENOENT), self.name)
-            if is_parquet(self.name):
-                self.columns = _frames.columns_of(read_parquet(self.name))
-        elif isinstance(data, (pd.Series, pd.DataFrame)):
-            self.columns = _frames.columns_of(data)
-            self.symbol = _frames.lone_symbol(self.columns)
-        elif isinstance(data, list) and data and isinstance(data[0], Column):
-            self.columns = data
-        else:
+    def __init__(self, ticks: Ticks) -> None:
+        tracks = [track for track in ticks.tracks if len(track.times)]
+        symbols = [track.symbol for track in tracks]
+        if len(set(symbols)) < len(symbols):
+            twice = next(one for i, one in enumerate(symbols) if one in symbols[:i])
+            raise ValueError(f"two columns have the same name, {twice}: give each symbol its own")
+        keys = [track.positions if ticks.is_in_order else track.times for track in tracks]
+        turns = np.repeat(np.arange(len(tracks)), list(map(len, keys)))
+        if len(tracks) > 1:
+            turns = turns[np.argsort(np.concatenate(keys), kind="stable")]
+        order = pd.unique(turns) if len(tracks) > 1 else np.arange(1)
+        self._held: list[Any] = []
+        self.count = len(turns)
+        self.turns = self._array("uint32_t", np.argsort(order).astype(np.uint32)[turns])
+        self.series = ffi.new("tv_py_series[]", [{
+            "symbol": self._hold(to_c(track.symbol)), "kind": KINDS[track.kind][0],
+            "times_ns": self._array("int64_t", track.times),
+            "seqs": self._array("int64_t", track.seqs),
+            "expiries_ns": self._array("int64_t", track.values.get("expiry")),
+            "positions": self._array("int64_t", track.positions),
+            "columns": [self._array("double", column) for column in track.columns]}
+            for track in map(tracks.__getitem__, order)])
+
+    def _hold(self, memory: Any) -> Any:
+        self._held.append(memory)
+        return memory
+
+    def _array(self, ctype: str, values: Any) -> Any:
+        return ffi.NULL if values is None else self._hold(
+            ffi.from_buffer(f"{ctype}[]", np.ascontiguousarray(values)))
+
+
+def with_files(options: Options, folder: str) -> dict[str, object]:
+    """Each table among the options becomes a file in the folder."""
+    result = dict(options)
+    for key in TABLES.keys() & {key for key, value in options.items() if value is not None}:
+        paths = []
+        for i, file in enumerate(TABLES[key](options[key])):
+            paths.append(f"{folder}/{file.name}{f'[{i}]' * (i > 0)}" if isinstance(file, File)
+                         else file)
+            if isinstance(file, File):
+                Path(paths[-1]).write_bytes(file.contents)
+        result[key] = paths if key == "events" else paths[0]
+    return result
+
+
+class Source:
+    """What a command reads. `options` are those that are left for it once a frame has been read."""
+
+    def __init__(self, data: Data, options: Options) -> None:
+        self.is_file = is_path(data)
+        self.name = path_of(data) if self.is_file else UNNAMED
+        self.ticks: Ticks | None = None
+        self.options = dict(options)
+        if self.is_file and not is_parquet(self.name):
+            return
+        self.frame = read_parquet(self.name) if self.is_file else as_pandas(data)
+        if not isinstance(self.frame, (pd.Series, pd.DataFrame)):
             raise ValueError("give a path, a Series of prices indexed by time, or a DataFrame, "
                              f"not {type(data).__name__}")
+        keywords = Keywords(options)
+        self.ticks = ticks_of(self.frame, keywords, symbol_of(Path(self.name).stem))
+        self.options = keywords.rest()
 
     def run(self, command: str, options: Options, operands: Sequence[str] = ()
             ) -> tuple[Call, bytes]:
         """Returns the finished call and its output."""
-        if not self.columns:
-            return self._run(command, options, operands, [])
-        options = dict(options)
-        if options.get("symbol") is None:
-            options["symbol"] = self.symbol
-        columns = self._in_time_order(options)
-        if command == "filter" and self._is_long_series(columns, options):
-            call, output = self._run(command, options, operands,
-                                     [column.take(slice(SAMPLE_ROWS)) for column in columns],
-                                     [column.values[SAMPLE_ROWS:] for column in columns])
-        else:
-            call, output = self._run(command, options, operands, columns)
-        if columns is not self.columns:
-            call.own_remarks.append(f"{self.name}: the rows were out of order, so they were sorted")
-        return call, output
-
-    def ticks(self, options: Options, columns: list[Column] | None = None) -> pd.DataFrame:
-        """As the reader takes them under those of the options that are its own. Says nothing."""
-        own = {key: value for key, value in options.items()
-               if find_flag("read", key) != lib.TV_PY_NO_FLAG and key != "strict"}
-        own["changes"] = "absolute"  # no price is left out for its sign
-        return self._run("read", own, (), columns or self.columns)[0].table()
-
-    def _run(self, command: str, options: Options, operands: Sequence[str], columns: list[Column],
-             further_rows: Sequence[Any] = ()) -> tuple[Call, bytes]:
-        if columns and len(columns[0].titles) == 1:
-            options = {"header_line": 1, **options}
-        if columns:
-            options = {"delimiter": "comma", **options}
+        call, given = Call(), self.ticks and Given(self.ticks)
+        if self.ticks:
+            call.own_remarks = [f"{self.name}: {remark}" for remark in self.ticks.remarks]
+            call.own_warnings = [f"{self.name}: {warning}" for warning in self.ticks.warnings]
         takes_file_flag = find_flag(command, "file") != lib.TV_PY_NO_FLAG
         name = [f"--file={self.name}", "--"] if takes_file_flag else ["--", self.name]
-        arguments, command_name = Texts([*words(command, options), *name, *operands]), to_c(command)
-        file = _frames.write(columns) if columns else None
-        further = [np.ascontiguousarray(array) for array in further_rows]
+        needs_files = any(options.get(key) is not None for key in TABLES)
+        with ExitStack() as stack:
+            folder = stack.enter_context(tempfile.TemporaryDirectory()) if needs_files else ""
+            arguments = Texts([*words(command, with_files(options, folder)), *name, *operands])
+            call.reword = lambda message: self._reword(message, folder)
 
-        def work(handle: Any) -> int:
-            try:
-                if file:
-                    lib.tv_py_call_read_from(handle, file.fileno())
-                if further:
-                    lib.tv_py_call_extend(handle, ffi.from_buffer("int64_t[]", further[0]),
-                                          ffi.from_buffer("double[]", further[1]), len(further[0]))
-                return int(lib.tv_py_run(handle, command_name, arguments.count, arguments.array))
-            finally:
-                if file:
-                    file.close()
+            def work(handle: Any) -> int:
+                if given:
+                    lib.tv_py_call_give(handle, given.series, given.turns, given.count)
+                return int(lib.tv_py_run(handle, to_c(command), arguments.count, arguments.array))
 
-        call = Call()
-        return call, call.interruptibly(work)
+            output = call.interruptibly(work)
+        return call, output
 
-    def _in_time_order(self, options: Options) -> list[Column]:
-        """Sorts the rows if a symbol's are out of order, by the times that the reader finds."""
-        times = [column.values for column in self.columns if column.holds_times]
-        if times and all((values[1:] >= values[:-1]).all() for values in times):
-            return self.columns
-        # Prices that are out of order would look wrong to the reader, so it gets a smooth stand-in.
-        count, depth = len(self.columns[0].values), len(self.columns[0].titles)
-        stand_in = Column(("price", *[""] * (depth - 1)), lib.TV_PY_INTEGER,
-                          STAND_IN_PRICE + np.arange(count))
-        flags = {key: options.get(key) for key in TIME_FLAGS}
-        try:
-            ticks = self.ticks({**flags, "price_column": len(self.columns) + 1, "bars": False},
-                               [*self.columns, stand_in])
-        except ValueError:
-            return self.columns  # the command itself will say what is wrong
-        found = pd.Series(ticks.index.asi8)
-        if (found >= found.groupby(ticks["symbol"].to_numpy()).cummax()).all():
-            return self.columns
-        lines = ticks["line"].to_numpy()[np.lexsort((ticks["seq"].to_numpy(), found.to_numpy()))]
-        rows = pd.unique(lines) - depth - 1
-        # Rows without a time are kept, so that they are counted, but not last, as a footer is.
-        order = np.concatenate([rows[:-1], np.setdiff1d(np.arange(count), rows), rows[-1:]])
-        return [column.take(order) for column in self.columns]
+    def _reword(self, message: str, folder: str) -> str:
+        """A frame has positions where a file has lines."""
+        if self.ticks:
+            message = re.sub(rf"(\(|^{re.escape(self.name)}: |before )line(s? \d)", r"\1position\2",
+                             message)
+        return in_keywords(message.replace(f"{folder}/", "") if folder else message)
 
-    def _is_long_series(self, columns: list[Column], options: Options) -> bool:
-        """Whether all but the first rows can go to the filter as numbers, and skip the text.
+    def labels(self) -> dict[str, Any]:
+        """The frame's own label for each symbol that has one."""
+        tracks = self.ticks.tracks if self.ticks and self.ticks.is_wide else []
+        return {track.symbol: track.label for track in tracks}
 
-        They can if they are ordinary times and prices, and the reader changes none of the first.
-        """
-        if len(columns) != 2 or len(columns[0].values) <= 2 * SAMPLE_ROWS:
-            return False
-        times, prices = columns[0].values, columns[1].values
-        harmless = {"symbol", "strict", "bars"}
-        if columns[0].type == lib.TV_PY_UTC_TIME:
-            harmless.add("timezone")
-        if (not columns[0].holds_times or columns[1].type != lib.TV_PY_REAL or times[0] == MISSING
-                or any(find_flag("read", key) != lib.TV_PY_NO_FLAG
-                       for key in options.keys() - harmless)
-                or (times[1:] < times[:-1]).any() or (np.abs(prices) > PRICE_MAX).any()):
-            return False
-        given = prices[:SAMPLE_ROWS][~np.isnan(prices[:SAMPLE_ROWS])]
-        if len(given) < SAMPLE_ROWS / 2 or np.isnan(prices[SAMPLE_ROWS - 1]):
-            return False
-        try:
-            sample = self.ticks(options, [column.take(slice(SAMPLE_ROWS)) for column in columns])
-        except ValueError:
-            return False
-        return "price" in sample and np.array_equal(sample["price"], given)
+    def in_own_unit(self, index: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        """Those times in the unit of the frame's own, so that the two can be merged."""
+        column = self.ticks and self.ticks.time_column
+        unit = getattr(column.values.array, "unit", None) if column else None
+        if not unit or not hasattr(index, "as_unit"):  # before pandas 2 there was only one
+            return in_usual_unit(index)
+        converted = index.as_unit(unit)
+        return converted if (converted == index).all() else index
+
+    def in_own_zone(self, index: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        """UTC times as the frame spells its own: in its zone, or naive if they are."""
+        column = self.ticks and self.ticks.time_column
+        if not column or column.holds == "numbers":
+            return index
+        zone = getattr(column.values.dtype, "tz", None)
+        if zone is not None or self.ticks and self.ticks.is_utc:
+            return self.in_own_unit(index.tz_convert(zone or "UTC"))
+        ns = typed_times(index).ns.copy()
+        if self.options.get("timezone") is not None:
+            lib.tv_py_to_local(to_c(str(self.options["timezone"])),
+                               ffi.from_buffer("int64_t[]", ns), len(ns))
+        return self.in_own_unit(pd.DatetimeIndex(ns.view("datetime64[ns]"), name=index.name))

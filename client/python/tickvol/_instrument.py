@@ -11,11 +11,13 @@ from typing import Any, Callable
 import numpy as np
 import pandas as pd
 
-from ._native import Texts, ffi, from_c, lib, to_c
+from ._estimator import Calendar, Estimator, check
+from ._native import from_c, lib, warn
 from ._options import assignments
-from ._records import Estimate, Kind, Risk, decode
+from ._tables import Events
+from ._records import Estimate, Risk
 
-BAR_PARTS = ("open", "high", "low", "volume")
+BAR_PARTS = ("open", "high", "low", "volume", "split", "dividend")
 OTHER_FIELDS = {"bid", "ask", "return", "dt", "seq", "bar", "spot", "strike", "expiry", "rate",
                 "type"}
 
@@ -38,16 +40,6 @@ def plain(value: object) -> object:
 ENCODER = json.JSONEncoder(default=plain, separators=(",", ":"))
 
 
-def check(status: int, context: str = "") -> None:
-    """Raises the failure of the call that this thread has just made, if it failed."""
-    if not status:
-        return
-    message = from_c(lib.tickvol_estimator_error())
-    if message == "out of memory":  # also as the reason for refusing a tick
-        raise MemoryError
-    raise ValueError(context + message)
-
-
 class Instrument:
     """The estimator of one symbol, exactly as the daemon runs it.
 
@@ -61,30 +53,19 @@ class Instrument:
     'live'
     """
 
-    def __init__(self, symbol: str, **settings: object) -> None:
-        texts = Texts(assignments(settings))
-        check(self._make(symbol, lib.tickvol_estimator_create, texts.array, texts.count))
+    def __init__(self, symbol: str, **settings: Any) -> None:
+        calendar = Calendar.of(settings.pop("events", None), settings.pop("market", None))
+        self._begin(Estimator.create(symbol, assignments(settings), calendar))
 
-    def _make(self, symbol: str, maker: Callable[..., int], *arguments: object) -> int:
-        if not isinstance(symbol, str):
-            raise ValueError(f"a symbol is text, not {symbol!r}")
-        self._symbol, made = to_c(symbol), ffi.new("tickvol_estimator **")
-        status = maker(self._symbol, *arguments, made)
-        self._handle = ffi.gc(made[0], lib.tickvol_estimator_destroy)
-        self._answer = ffi.new("tickvol_estimator_answer **")
-        self._lock = threading.RLock()  # C runs without the GIL
-        return status
+    def _begin(self, estimator: Estimator) -> None:
+        self._estimator, self._lock = estimator, threading.RLock()  # C runs without the GIL
 
-    def _ask(self, question: Callable[..., int], kind: type[Kind]) -> Kind | None:
+    def set_events(self, events: Events) -> None:
+        """Goes on under other events, as when a date is announced. The past stays as it is."""
         with self._lock:
-            status = question(self._handle, self._answer)
-            if status == lib.TICKVOL_ESTIMATOR_NOT_YET:
-                return None
-            check(status)
-            text = lib.tickvol_estimator_answer_json(self._answer[0])
-            if not text:
-                raise MemoryError
-            return decode(ffi.string(text), kind)
+            self._estimator.set_calendar(self._estimator.calendar.with_events(events))
+            if message := self._estimator.warning():
+                warn(message)
 
     def update(self, time: object, price: object = None, **fields: object) -> Estimate | None:
         """Takes one tick. Returns the new estimate, or None if the tick made no update.
@@ -92,7 +73,7 @@ class Instrument:
         time: a Timestamp, a datetime or a date (UTC if naive), RFC 3339 text, or Unix time.
         price: a trade's price, or a bar's close.
         fields: any others of the protocol: bid and ask; return_ (a log return); seq; an option's.
-            Any of open, high, low and volume makes the tick a bar, and so does bar=True.
+            Any of open, high, low, volume, split, dividend and bar=True makes the tick a bar.
 
         A tick that is refused, such as a late one, raises ValueError and changes nothing.
         """
@@ -107,34 +88,39 @@ class Instrument:
         except TypeError as error:
             raise ValueError(str(error)) from None
         with self._lock:
-            check(lib.tickvol_estimator_push_json(self._handle, message, len(message)))
-            return self.estimate if lib.tickvol_estimator_updated(self._handle) else None
+            handle = self._estimator.handle
+            check(lib.tickvol_estimator_push_json(handle, message, len(message)))
+            for note in self._estimator.notes():
+                warn(note)
+            return self.estimate if lib.tickvol_estimator_updated(handle) else None
 
     @property
     def symbol(self) -> str:
-        return from_c(self._symbol)
+        return self._estimator.symbol
 
     @property
     def settings(self) -> dict[str, str]:
         """Every setting, with the defaults filled in."""
-        lines = from_c(lib.tickvol_estimator_settings(self._handle)).splitlines()
+        with self._lock:
+            lines = from_c(lib.tickvol_estimator_settings(self._estimator.handle)).splitlines()
         return {key: value for key, _, value in (line.partition("=") for line in lines)}
 
     @property
     def estimate(self) -> Estimate | None:
         """That of the latest update, or None before the first."""
-        return self._ask(lib.tickvol_estimator_estimate, Estimate)
+        with self._lock:
+            return self._estimator.ask(lib.tickvol_estimator_estimate, Estimate)
 
     @property
     def risk(self) -> Risk | None:
         """Value at risk as of the latest update, or None before the first."""
-        return self._ask(lib.tickvol_estimator_risk, Risk)
-
-    def __reduce__(self) -> tuple[Callable[..., Instrument], tuple[str, bytes]]:
-        snapshot, size = ffi.new("void **"), ffi.new("size_t *")
         with self._lock:
-            check(lib.tickvol_estimator_save(self._handle, snapshot, size))
-            return restore, (self.symbol, bytes(ffi.buffer(snapshot[0], size[0])))
+            return self._estimator.ask(lib.tickvol_estimator_risk, Risk)
+
+    def __reduce__(self) -> tuple[Callable[..., Instrument], tuple[object, ...]]:
+        with self._lock:
+            files = self._estimator.calendar.files
+            return restore, (self.symbol, self._estimator.save(), *([files] if files else []))
 
     def __repr__(self) -> str:
         estimate = self.estimate
@@ -158,11 +144,10 @@ def other_fields(given: dict[str, object]) -> dict[str, Any]:
     return fields
 
 
-def restore(symbol: str, snapshot: bytes) -> Instrument:
+def restore(symbol: str, snapshot: bytes, files: dict[str, Any] | None = None) -> Instrument:
     """Pickles name this function, so it keeps its name and its module."""
     if not isinstance(snapshot, bytes):
         raise ValueError("cannot restore the instrument: the pickle holds no snapshot")
     instrument = Instrument.__new__(Instrument)
-    check(instrument._make(symbol, lib.tickvol_estimator_load, snapshot, len(snapshot)),
-          "cannot restore the instrument: ")
+    instrument._begin(Estimator.load(symbol, snapshot, Calendar(files or {})))
     return instrument

@@ -17,6 +17,7 @@ import pandas as pd
 HERE = Path(__file__).parent
 LIBRARY = HERE / "libtickvol_python.so"
 MISSING = int(np.iinfo(np.int64).min)  # in a column of integers, times or texts
+USUAL_UNIT = getattr(pd.to_datetime(["2000-01-01 00:00:00.000001"]), "unit", None)
 WAKE_S = 0.1  # the longest that a wait keeps Python from acting on Ctrl-C
 STOP_S = 1.0  # how long interrupted work is waited for; after that it ends in the background
 
@@ -88,6 +89,19 @@ def contents(span: Any) -> bytes:
     return bytes(ffi.buffer(span.data, span.size)) if span.size else b""
 
 
+def in_keywords(message: str) -> str:
+    """A message of the command line, with each flag spelled as its keyword."""
+    message = re.sub(r"--set ([\w.]+)=", lambda found: found[1].replace(".", "_") + "=", message)
+    return re.sub(r"(?<![\w-])--([a-z][a-z-]*[a-z])(:?)",
+                  lambda found: found[1].replace("-", "_") + (found[2] or "="), message)
+
+
+def in_usual_unit(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """That in which this pandas reads times, so that the two can be merged. Ours are whole
+    microseconds, which is its unit from version 3."""
+    return times.as_unit(USUAL_UNIT) if USUAL_UNIT else times
+
+
 class Call:
     """One piece of work in C, with its results and what it had to say."""
 
@@ -97,6 +111,8 @@ class Call:
             raise MemoryError
         self.handle = ffi.gc(handle, lib.tv_py_call_destroy)
         self.own_remarks: list[str] = []
+        self.own_warnings: list[str] = []
+        self.reword: Callable[[str], str] = in_keywords
 
     def __call__(self, function: Callable[..., int], *arguments: object) -> bytes:
         """Does brief work on this thread, and returns its output."""
@@ -129,23 +145,24 @@ class Call:
     def _outcome(self, status: int) -> bytes:
         if not status:
             return contents(lib.tv_py_call_output(self.handle))
-        causes = self.messages("f") + self.messages("w")
-        if not causes or causes[0].endswith("out of memory"):
+        causes = self.messages("f") + self.own_warnings + self.messages("w")
+        if not self.messages("fw") or causes[0].endswith("out of memory"):
             raise MemoryError
         raise FAILURES[lib.tv_py_call_cause(self.handle)]("\n".join(causes))
 
     def messages(self, kinds: str) -> list[str]:
         """Those of the given kinds: r for remarks, w for warnings and f for failures."""
         said = contents(lib.tv_py_call_messages(self.handle)).decode(errors="replace")
-        return [message[1:] for message in said.split("\0")[:-1] if message[0] in kinds]
+        return [self.reword(message[1:]) for message in said.split("\0")[:-1]
+                if message[0] in kinds]
 
     def report(self) -> list[str]:
         """Logs the remarks, issues the warnings, and returns both."""
         for remark in self.own_remarks + self.messages("r"):
             log.info("%s", remark)
-        for message in self.messages("w"):
+        for message in self.own_warnings + self.messages("w"):
             warn(message)
-        return self.own_remarks + self.messages("rw")
+        return self.own_remarks + self.own_warnings + self.messages("rw")
 
     def table(self) -> pd.DataFrame:
         """The rows that the command gave, indexed by their time."""
@@ -155,7 +172,7 @@ class Call:
         arrays = {from_c(column.name): copy_column(column, rows)
                   for column in columns if column.name}
         index = pd.DatetimeIndex(arrays.pop("time", []), tz="UTC", name="time")
-        return pd.DataFrame(arrays, index=index)
+        return pd.DataFrame(arrays, index=in_usual_unit(index))
 
 
 def copy_column(column: Any, rows: int) -> Any:

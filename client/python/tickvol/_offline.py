@@ -2,14 +2,33 @@
 from __future__ import annotations
 
 import json
-from typing import Sequence
+from typing import Any, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
-from . import _frames
+from ._columns import typed_times
 from ._commands import Data, Source
 from ._native import warn
-from ._records import covariance_frame
+from ._options import assignments
+from ._records import Risk, covariance_frame, decode, times
+from ._tables import Positions
+from ._ticks import symbol_of
+
+
+def run(source: Source, command: str, options: Mapping[str, object], operands: Sequence[str] = ()
+        ) -> tuple[list[bytes], list[str]]:
+    """The command's lines of JSON, and its remarks."""
+    check_unused(source, command)
+    call, output = source.run(command, {**source.options, **options, "format": "json"}, operands)
+    return output.splitlines(), call.report()
+
+
+def check_unused(source: Source, command: str) -> None:
+    """These flags of the command line have no meaning for a call that returns its result."""
+    for key in "format", "file", "control", "server_key", "key", "timeout", "portfolio":
+        if source.options.get(key) is not None:
+            raise ValueError(f"{command} has no keyword {key}")
 
 
 def read(path: Data, **flags: object) -> pd.DataFrame:
@@ -25,8 +44,10 @@ def read(path: Data, **flags: object) -> pd.DataFrame:
     >>> list(ticks.columns[:2]), str(ticks.index.tz)
     (['symbol', 'price'], 'UTC')
     """
-    call, _ = Source(path).run("read", flags)
+    source = Source(path, flags)
+    call, _ = source.run("read", source.options)
     table = call.table().drop(columns="line")
+    table.index = source.in_own_unit(table.index)
     table.attrs["remarks"] = call.report()
     return table
 
@@ -35,11 +56,11 @@ def filter(data: Data, symbol: str | None = None, risk: bool = False,
            **settings: object) -> pd.DataFrame:
     """Volatility after each update, with the columns and the numbers of `tickvol filter`.
 
-    data: a path, a Series of prices, or a DataFrame with any columns that a file might have.
+    data: a path, a Series of prices, or a DataFrame of bars, of quotes or of several symbols.
     symbol: names a lone series, or picks one among several. The name seeds the random numbers.
     risk: adds the columns of value at risk.
     settings: an instrument's, such as model="heston" or horizons=["5m", "1h"], and the flags of
-        `read`, such as price_column="Bid".
+        `read`, such as price_column="Bid". events and market take a path or a DataFrame.
 
     The result is indexed by UTC time. vol is the annual volatility, and vol_lo and vol_hi are its
     5% and 95% points. Ignore the rows whose state is "warming". Each row uses only the data up to
@@ -51,16 +72,18 @@ def filter(data: Data, symbol: str | None = None, risk: bool = False,
     ('live', True)
     """
     # As a table, the command refuses symbols whose settings give them different columns.
-    call, _ = Source(data).run("filter", {"symbol": symbol, "risk": risk, **settings,
-                                          "format": "csv"})
+    source = Source(data, {"symbol": symbol, **settings})
+    check_unused(source, "filter")
+    call, _ = source.run("filter", {"risk": risk, **source.options, "format": "csv"})
     table = call.table()
+    table.index = source.in_own_unit(table.index)
     table.attrs["remarks"] = call.report()
     table.attrs["changes"] = str(settings.get("changes") or "log")
     return table
 
 
 def covariance(frame: Data, horizon: object = "1d", *, symbols: Sequence[str] = (),
-               correlation: bool = False, **settings: object) -> pd.DataFrame:
+               correlation: bool = False, every: object = None, **settings: object) -> pd.DataFrame:
     """The covariance of log returns over the coming horizon, as `tickvol covariance` gives it.
 
     frame: one column of prices a symbol, indexed by time, with NaN where a symbol has no price.
@@ -68,6 +91,7 @@ def covariance(frame: Data, horizon: object = "1d", *, symbols: Sequence[str] = 
     horizon: trading days, as "1d" or "10d", or open market, as "30m".
     symbols: chooses some of them.
     correlation: gives the correlation matrix instead.
+    every: gives a matrix at each multiple of this, such as "1d", indexed by time and symbol.
     settings: as for `filter`.
 
     The result is square, and labelled by symbol. Its attrs hold the time, the horizon and the
@@ -78,21 +102,122 @@ def covariance(frame: Data, horizon: object = "1d", *, symbols: Sequence[str] = 
     """
     if isinstance(symbols, str):
         symbols = [symbols]
-    stacked = _frames.stack(frame) if isinstance(frame, pd.DataFrame) else None
-    if stacked and not len(stacked[0].values):
-        raise ValueError("no usable row: there is no price in it")
-    call, output = Source(stacked or frame).run(
-        "covariance", {"horizon": horizon, **settings, "format": "json"}, list(map(str, symbols)))
-    remarks = call.report()
-    reply = json.loads(output.splitlines()[-1])
+    is_panel = isinstance(frame, pd.DataFrame) and frame.index.nlevels == 1 and (
+        frame.columns.nlevels == 1 and not isinstance(frame.index, pd.RangeIndex)
+        and all(dtype.kind in "iuf" for dtype in frame.dtypes)
+        and not any(key.endswith("_column") for key in settings))
+    source = Source(frame, {"wide": is_panel or None, **settings})
+    names = list(map(symbol_of, symbols))
+    lines, remarks = run(source, "covariance", {"horizon": horizon, "every": every}, names)
+    labels = source.labels()
+    if every is not None:
+        table = covariances(source, lines, names or list(labels), correlation)
+        table.attrs["remarks"] = remarks
+        return table
+    reply = json.loads(lines[-1])
     matrix = covariance_frame(reply, correlation)
-    if stacked and isinstance(frame, pd.DataFrame):
-        labels = {str(label): label for label in frame.columns}
-        wanted = [str(symbol) for symbol in symbols] or list(labels)
-        reply["missing"] = [name for name in wanted if name not in matrix.index]
-        kept = [name for name in wanted if name in matrix.index]
+    if labels:
+        reply["missing"] = [name for name in names or labels if name not in matrix.index]
+        kept = [name for name in names or labels if name in matrix.index]
         matrix = matrix.loc[kept, kept].rename(index=labels, columns=labels)
     if reply.get("missing"):
         warn(f"left out for want of prices: {', '.join(reply['missing'])}")
     matrix.attrs.update(remarks=remarks, missing=reply.get("missing", []))
     return matrix
+
+
+def answered(source: Source, replies: list[Any]) -> tuple[list[Any], pd.DatetimeIndex]:
+    """The replies, less those of a frame that follow no new row, as on a weekend; and their times.
+
+    Such a reply is dated by the frame's last row that it has seen, so that the two line up.
+    """
+    index = times(pd.Series([reply["time"] for reply in replies])).rename("time")
+    if not source.ticks:
+        return replies, index
+    rows = np.unique(np.concatenate([track.times for track in source.ticks.tracks]))
+    seen: Any = np.searchsorted(rows, typed_times(index).ns, side="right")
+    kept = np.flatnonzero(np.diff(seen, prepend=0))
+    index = pd.DatetimeIndex(rows[seen[kept] - 1].view("datetime64[ns]"), name="time")
+    return [replies[i] for i in kept], source.in_own_zone(index.tz_localize("UTC"))
+
+
+def covariances(source: Source, lines: list[bytes], names: list[str], correlation: bool
+                ) -> pd.DataFrame:
+    """As from rolling().cov(): NaN for a symbol until it has warmed up."""
+    replies, index = answered(source, [json.loads(line) for line in lines])
+    names = names or sorted({name for reply in replies for name in reply["symbols"]})
+    place = {name: i for i, name in enumerate(names)}
+    cube = np.full((len(replies), len(names), len(names)), np.nan)
+    for matrix, reply in zip(cube, replies):
+        known = [place[name] for name in reply["symbols"]]
+        matrix[np.ix_(known, known)] = reply["correlation" if correlation else "covariance"]
+        warming = [place[name] for name in reply.get("warming", [])]
+        matrix[warming, :] = matrix[:, warming] = np.nan
+    stale = sorted({name for reply in replies for name in reply.get("stale", [])})
+    if stale:
+        warn(f"stale at some times, so not to be relied on then: {', '.join(stale)}")
+    labels = pd.Index(list(map(source.labels().get, names, names)), tupleize_cols=False)
+    return pd.DataFrame(cube.reshape(-1, len(names)), columns=labels,
+                        index=pd.MultiIndex.from_product([index, labels], names=["time", "symbol"]))
+
+
+def risk(prices: Data, positions: Positions, *, every: object = None, **flags: object
+         ) -> Risk | pd.DataFrame:
+    """A portfolio's value at risk, in money, as `tickvol risk --positions` gives it for a file.
+
+    prices: as for `covariance`.
+    positions: a dict or a Series of the money in each symbol, negative if short; or a DataFrame or
+        a path with the columns of a file of positions.
+    every: gives instead a backtest, with a row at each multiple of this, such as "1d".
+    flags: the command's, such as horizon="10d", and settings as for `filter`.
+
+    >>> risk = tickvol.risk(closes, {"ACME": 1_000_000, "BOLT": -500_000})
+    >>> bool(risk.table.loc[("1d", 0.01), "quantile"] < 0)
+    True
+    """
+    source = Source(prices, flags)
+    lines, remarks = run(source, "risk", {"positions": positions, "every": every})
+    return decode(lines[-1], Risk)
+
+
+def table_of(lines: list[bytes], remarks: list[str], source: Source, keys: list[str]
+             ) -> pd.DataFrame:
+    table = pd.json_normalize([json.loads(line) for line in lines], sep="_")
+    table = table.rename(columns=lambda name: name.replace("params_", "param_", 1))
+    table["symbol"] = list(map(source.labels().get, table["symbol"], table["symbol"]))
+    empty = [name for name in table if table[name].isna().all() and name != "backtest"]
+    table = table.astype(dict.fromkeys(empty, float)).set_index(keys)
+    table.attrs["remarks"] = remarks
+    return table
+
+
+def compare(data: Data, symbol: str | None = None, *, tries: Sequence[Mapping[str, object]] = (),
+            **flags: object) -> pd.DataFrame:
+    """Models and filters side by side, as `tickvol compare` scores them: a row for each.
+
+    flags: the command's, such as model=["garch", "logsv"], and settings as for `filter`.
+    tries: further rows, each a dict of settings.
+
+    The index is the symbol and the row's name. A lower excess_qlike is better.
+
+    >>> tickvol.compare(prices, model="garch").loc["ACME"].index.tolist()
+    ['garch', 'RiskMetrics EWMA', 'hindsight GARCH', 'har']
+    """
+    source = Source(data, {"symbol": symbol, **flags})
+    rows = [" ".join(word.replace(" ", "") for word in assignments(one)) for one in tries]
+    lines, remarks = run(source, "compare", {"try": rows} if rows else {})
+    return table_of(lines, remarks, source, ["symbol", "name"])
+
+
+def fit(data: Data, model: str | None = None, **flags: object) -> pd.DataFrame:
+    """A model's parameters, as `tickvol fit` finds them: a row for each symbol.
+
+    flags: the command's, such as method="gibbs", and settings as for `filter`.
+
+    The parameters' columns are named as their keywords are, such as param_alpha.
+
+    >>> fitted = tickvol.fit(prices, model="garch").loc["ACME"]
+    >>> vol = tickvol.volatility(prices, model="garch", learn="off", **fitted.filter(like="param_"))
+    """
+    source = Source(data, flags)
+    return table_of(*run(source, "fit", {"model": model}), source, ["symbol"])

@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import datetime
 import os
-from typing import Mapping
+from typing import Any, Mapping
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,45 @@ import pandas as pd
 from ._native import lib, to_c
 
 Options = Mapping[str, object]
+
+
+class Keywords:
+    """Those that say how a frame is read. Each is marked when used, so that none is ignored."""
+
+    def __init__(self, given: Options) -> None:
+        self._given = {key: value for key, value in given.items() if value is not None}
+        self._used: set[str] = set()
+
+    def peek(self, key: str) -> Any:
+        return self._given.get(key)
+
+    def was_given(self, key: str) -> bool:
+        return key in self._given
+
+    def take(self, key: str) -> Any:
+        self._used.add(key)
+        return self.peek(key)
+
+    def take_flag(self, key: str) -> bool | None:
+        value = self.take(key)
+        if key == "bars" and value in ("yes", "no"):
+            return bool(value == "yes")
+        return None if value is None else as_flag(key, value)
+
+    def rest(self) -> dict[str, object]:
+        """Those that are for the estimator or the command. Raises if the frame left one unused."""
+        own = {key for key in self._given if find_flag("read", key) != lib.TV_PY_NO_FLAG} - {
+            "set", "strict"}
+        if unused := sorted(own - self._used):
+            raise ValueError(f"{unused[0]}= has no effect on this frame: leave it out")
+        return {key: value for key, value in self._given.items()
+                if key not in own or key in ("timezone", "symbol")}
+
+
+def as_flag(key: str, value: object) -> bool:
+    if not isinstance(value, (bool, np.bool_)) and value not in (0, 1):
+        raise ValueError(f"{key} takes True or False, not {value!r}")
+    return bool(value)
 
 
 def spell(value: object) -> str:
@@ -44,14 +83,14 @@ def words(command: str, options: Options) -> list[str]:
         flag, kind = "--" + key.replace("_", "-"), find_flag(command, key)
         if value is None:
             continue
+        if kind == lib.TV_PY_NO_FLAG and not takes_settings:
+            raise ValueError(f"{command} has no keyword {key}")
         if kind == lib.TV_PY_SWITCH:
-            if not isinstance(value, (bool, np.bool_)) and value not in (0, 1):
-                raise ValueError(f"{key} takes True or False, not {value!r}")
-            if value:
+            if as_flag(key, value):
                 result.append(flag)
             elif find_flag(command, f"no_{key}") == lib.TV_PY_SWITCH:
                 result.append(f"--no-{flag[2:]}")
-        elif kind == lib.TV_PY_FLAG_WITH_VALUE or not takes_settings:
+        elif kind == lib.TV_PY_FLAG_WITH_VALUE:
             repeated = value if isinstance(value, (list, tuple)) else [value]
             result += [f"{flag}={spell(item)}" for item in repeated]
         # The zone is both that of naive times and that of the market's hours.

@@ -6,7 +6,7 @@ from typing import Any, Dict, TypeVar
 
 import pandas as pd
 
-from ._native import warn
+from ._native import in_usual_unit, warn
 
 Kind = TypeVar("Kind", bound="Record")
 
@@ -82,6 +82,11 @@ def decode(text: bytes, kind: type[Kind]) -> Kind:
 
 def timestamp(unix_s: float) -> pd.Timestamp:
     return pd.Timestamp(round(unix_s * 1e6), unit="us", tz="UTC")
+
+
+def times(unix_s: pd.Series) -> pd.DatetimeIndex:
+    microseconds = (unix_s.to_numpy(float) * 1e6).round()
+    return in_usual_unit(pd.to_datetime(microseconds, unit="us", utc=True))
 
 
 def covariance_frame(reply: dict[str, Any], correlation: bool) -> pd.DataFrame:

@@ -1,10 +1,10 @@
 # The installed library. The Python package takes the same objects into its own.
-tv_folder_library(tv_embed tv_estimator)
+tv_folder_library(tv_embed tv_estimator tv_table)
 
 set(names ${CMAKE_CURRENT_SOURCE_DIR}/libtickvol-estimator.map)
 add_library(libtickvol_estimator SHARED $<TARGET_OBJECTS:tv_embed>)
 add_library(tickvol::estimator ALIAS libtickvol_estimator)
-target_link_libraries(libtickvol_estimator PRIVATE tv_estimator)
+target_link_libraries(libtickvol_estimator PRIVATE tv_estimator tv_table)
 # It is never unloaded, since it keeps the time zones that it has read.
 target_link_options(libtickvol_estimator PRIVATE LINKER:--as-needed LINKER:-z,nodelete
                     LINKER:--version-script=${names})

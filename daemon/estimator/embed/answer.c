@@ -5,6 +5,7 @@
 #include "proto/estimate_fields.h"
 #include "proto/json_load.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
 
@@ -34,6 +35,9 @@ tickvol_estimator_status tickvol_estimator_risk(tickvol_estimator *estimator,
 }
 
 const char *tickvol_estimator_warning(tickvol_estimator *estimator) {
+    if (tv_instrument_past_events_changed(estimator->instrument))
+        return "its past events differ from those that its ticks were filtered under: create it "
+               "again with this calendar, and push the ticks again";
     return tv_instrument_misses_hours(estimator->instrument, false, estimator->warning)
                ? estimator->warning
                : NULL;
@@ -66,8 +70,26 @@ static const tv_column *plain_number_named(const char *name) {
     return NULL;
 }
 
+/* NULL unless the path is that of a forecast's vol. */
+static const tv_forecast *forecast_at(const tv_estimate *estimate, const char *path) {
+    static const char prefix[] = "forecast.";
+    if (strncmp(path, prefix, strlen(prefix)) != 0)
+        return NULL;
+    const char *digit = path + strlen(prefix);
+    const size_t index = (size_t)(*digit - '0');
+    return isdigit((unsigned char)*digit) && index < estimate->forecast_count &&
+                   strcmp(digit + 1, ".vol") == 0
+               ? &estimate->forecast[index]
+               : NULL;
+}
+
 double tickvol_estimator_answer_number(tickvol_estimator_answer *answer, const char *path) {
-    /* A program may want `vol` at every update, which should not cost a parse. */
+    /* A program may want these at every update, which should not cost a parse. */
+    if (strcmp(path, "state") == 0)
+        return answer->is_risk ? answer->risk.live : answer->estimate.live;
+    const tv_forecast *forecast = answer->is_risk ? NULL : forecast_at(&answer->estimate, path);
+    if (forecast)
+        return forecast->vol;
     const tv_column *field = answer->is_risk ? NULL : plain_number_named(path);
     if (field)
         return tv_column_is_given(field, &answer->estimate)

@@ -10,10 +10,15 @@
 
 enum { KEY_SIZE = 128 }; /* longer than any key */
 
-/* What an instrument is made from: settings or a snapshot, and how many of the one or bytes of the
- * other. */
-typedef tv_instrument *instrument_maker(const char *symbol, const void *source, size_t size,
-                                        tv_error *error);
+/* What an instrument is made from: settings or a snapshot. */
+typedef struct {
+    const char *symbol;
+    const char *const *assignments;
+    size_t count;
+    const void *snapshot;
+    size_t size;
+    const tickvol_estimator_calendar *calendar;
+} source;
 
 const char *tickvol_estimator_version(void) {
     return TV_VERSION;
@@ -33,40 +38,68 @@ static bool assign(tv_settings *settings, const char *assignment, tv_error *erro
            TV_FAIL(error, error->code, "%.80s: %s", assignment, error->message);
 }
 
-static tv_instrument *from_settings(const char *symbol, const void *source, size_t count,
-                                    tv_error *error) {
-    const char *const *assignments = source;
+/* Sealed, or NULL on failure. */
+static const tv_settings *settings_of(const source *from, tv_error *error) {
+    const tickvol_estimator_calendar *calendar = from->calendar;
+    if (calendar && !calendar->is_sealed) {
+        tv_error_set(error, TV_ERR_INVALID, "the calendar is not sealed");
+        return NULL;
+    }
     tv_settings *settings = tv_settings_create();
     bool ok = settings || TV_FAIL_MEMORY(error);
-    for (size_t i = 0; ok && i < count; i++)
-        ok = assign(settings, assignments[i], error);
-    ok = ok && tv_settings_seal(settings, error);
-    tv_instrument *instrument = ok ? tv_instrument_create(settings, symbol) : NULL;
-    if (ok && !instrument)
-        tv_error_set(error, TV_ERR_MEMORY, "out of memory");
+    if (ok && calendar)
+        tv_settings_set_events(settings, calendar->events);
+    for (size_t i = 0; ok && i < from->count; i++)
+        ok = assign(settings, from->assignments[i], error);
+    if (ok && tv_settings_seal(settings, error))
+        return settings;
     tv_settings_release(settings);
-    return instrument;
+    return NULL;
 }
 
-static tv_instrument *from_snapshot(const char *symbol, const void *snapshot, size_t size,
-                                    tv_error *error) {
-    return tv_instrument_load(snapshot, size, symbol, NULL, error);
+static bool create(tickvol_estimator *estimator, const source *from, const tv_settings *settings,
+                   tv_error *error) {
+    estimator->instrument = tv_instrument_create(settings, from->symbol);
+    return estimator->instrument || TV_FAIL_MEMORY(error);
 }
+
+static bool load(tickvol_estimator *estimator, const source *from, const tv_settings *settings,
+                 tv_error *error) {
+    estimator->instrument =
+        tv_instrument_load(from->snapshot, from->size, from->symbol, settings, error);
+    return estimator->instrument;
+}
+
+static bool reconfigure(tickvol_estimator *estimator, const source *from,
+                        const tv_settings *settings, tv_error *error) {
+    (void)from;
+    const tv_settings *next =
+        tv_settings_from_saved(tickvol_estimator_settings(estimator), settings, error);
+    const char *lost;
+    const bool ok = next && (tv_instrument_reconfigure(estimator->instrument, next, &lost) ||
+                             TV_FAIL_MEMORY(error));
+    tv_settings_release(next);
+    return ok;
+}
+
+typedef bool step(tickvol_estimator *estimator, const source *from, const tv_settings *settings,
+                  tv_error *error);
 
 /* Settings are text, and the program around us may have chosen a locale with a decimal comma. So
  * this thread alone takes the "C" locale while they are read. */
-static tv_instrument *make_in_plain_locale(instrument_maker *maker, const char *symbol,
-                                           const void *source, size_t size, tv_error *error) {
+static tickvol_estimator_status with_settings(step *work, tickvol_estimator *estimator,
+                                              const source *from) {
     const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    if (!plain) {
-        tv_error_set(error, TV_ERR_MEMORY, "out of memory");
-        return NULL;
-    }
+    if (!plain)
+        return tv_embed_fail_memory();
     const locale_t callers = uselocale(plain);
-    tv_instrument *instrument = maker(symbol, source, size, error);
+    tv_error error;
+    const tv_settings *settings = settings_of(from, &error);
+    const bool ok = settings && work(estimator, from, settings, &error);
+    tv_settings_release(settings);
     uselocale(callers);
     freelocale(plain);
-    return instrument;
+    return ok ? TICKVOL_ESTIMATOR_OK : tv_embed_fail_with(&error);
 }
 
 static bool check_symbol(const char *symbol, tv_error *error) {
@@ -74,23 +107,20 @@ static bool check_symbol(const char *symbol, tv_error *error) {
     return !fault || TV_FAIL(error, TV_ERR_INVALID, "\"%.80s\": %s", symbol, fault);
 }
 
-static tickvol_estimator_status make(instrument_maker *maker, const char *symbol,
-                                     const void *source, size_t size,
+static tickvol_estimator_status make(step *work, const source *from,
                                      tickvol_estimator **estimator) {
     *estimator = NULL;
     tv_error error;
-    if (!check_symbol(symbol ? symbol : "", &error) || !tv_cpu_check(&error))
-        return tv_embed_fail_with(&error);
-    tv_instrument *instrument = make_in_plain_locale(maker, symbol, source, size, &error);
-    if (!instrument)
+    if (!check_symbol(from->symbol ? from->symbol : "", &error) || !tv_cpu_check(&error))
         return tv_embed_fail_with(&error);
     tickvol_estimator *made = calloc(1, sizeof *made);
-    if (!made) {
-        tv_instrument_destroy(instrument);
-        return tv_embed_fail_memory();
+    const tickvol_estimator_status status =
+        made ? with_settings(work, made, from) : tv_embed_fail_memory();
+    if (!made || status) {
+        free(made);
+        return status;
     }
-    made->instrument = instrument;
-    snprintf(made->symbol, sizeof made->symbol, "%s", symbol);
+    snprintf(made->symbol, sizeof made->symbol, "%s", from->symbol);
     made->estimate.symbol = made->risk.symbol = made->symbol;
     made->risk.is_risk = true;
     *estimator = made;
@@ -98,13 +128,25 @@ static tickvol_estimator_status make(instrument_maker *maker, const char *symbol
 }
 
 tickvol_estimator_status tickvol_estimator_create(const char *symbol, const char *const *settings,
-                                                  size_t count, tickvol_estimator **estimator) {
-    return make(from_settings, symbol, settings, count, estimator);
+                                                  size_t count,
+                                                  const tickvol_estimator_calendar *calendar,
+                                                  tickvol_estimator **estimator) {
+    const source from = {symbol, .assignments = settings, .count = count, .calendar = calendar};
+    return make(create, &from, estimator);
 }
 
 tickvol_estimator_status tickvol_estimator_load(const char *symbol, const void *snapshot,
-                                                size_t size, tickvol_estimator **estimator) {
-    return make(from_snapshot, symbol, snapshot, size, estimator);
+                                                size_t size,
+                                                const tickvol_estimator_calendar *calendar,
+                                                tickvol_estimator **estimator) {
+    const source from = {symbol, .snapshot = snapshot, .size = size, .calendar = calendar};
+    return make(load, &from, estimator);
+}
+
+tickvol_estimator_status
+tickvol_estimator_set_calendar(tickvol_estimator *estimator,
+                               const tickvol_estimator_calendar *calendar) {
+    return with_settings(reconfigure, estimator, &(source){.calendar = calendar});
 }
 
 static void free_answer(tickvol_estimator_answer *answer) {

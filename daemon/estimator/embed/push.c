@@ -5,10 +5,11 @@
 #include "proto/message.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #define NO_TIME INT64_MIN /* which no decoded time is */
-enum { COLUMNS_MAX = 5 };
+enum { COLUMNS_MAX = 7 };
 
 /* Each makes a tick from its values, in the order of the header's columns. */
 
@@ -35,6 +36,7 @@ static tv_tick bar_tick(const double *values) {
     tick.bar.high = if_finite(values[1]);
     tick.bar.low = if_finite(values[2]);
     tick.bar.volume = if_finite(values[4]);
+    tv_bar_set_actions(&tick, values[5], values[6]);
     return tick;
 }
 
@@ -49,7 +51,7 @@ static const array_form array_forms[] = {
     [TICKVOL_ESTIMATOR_PRICES] = {price_tick, 1, {true}, 0},
     [TICKVOL_ESTIMATOR_QUOTES] = {quote_tick, 2, {true, true}, 0},
     [TICKVOL_ESTIMATOR_RETURNS] = {return_tick, 2, {true, false}, 0},
-    [TICKVOL_ESTIMATOR_BARS] = {bar_tick, 5, {false, false, false, true, false}, NAN},
+    [TICKVOL_ESTIMATOR_BARS] = {bar_tick, 7, {false, false, false, true}, NAN},
 };
 
 static void begin(tickvol_estimator *estimator) {
@@ -65,14 +67,26 @@ static void refuse(tickvol_estimator *estimator, size_t index, tv_verdict verdic
     estimator->pushed.reason = reason;
 }
 
+static void keep_notes(tickvol_estimator *estimator) {
+    const tv_note *notes;
+    const size_t count = tv_instrument_notes(estimator->instrument, &notes);
+    for (size_t i = 0; i < count; i++) {
+        const size_t place = estimator->pushed.note_counts[notes[i].kind]++;
+        if (place < TV_EMBED_NOTES_KEPT)
+            estimator->notes[notes[i].kind][place] = notes[i];
+    }
+}
+
 static void push(tickvol_estimator *estimator, size_t index, const tv_tick *tick) {
     bool updated;
     const tv_verdict verdict = tv_instrument_push(estimator->instrument, tick, &updated);
-    if (verdict == TV_ACCEPTED)
-        estimator->pushed.updated += updated;
-    else
+    if (verdict != TV_ACCEPTED) {
         refuse(estimator, index, verdict,
                verdict == TV_NO_MEMORY ? "out of memory" : tv_verdict_reason(verdict));
+        return;
+    }
+    estimator->pushed.updated += updated;
+    keep_notes(estimator);
 }
 
 static void push_at(tickvol_estimator *estimator, size_t index, int64_t time_ns, int64_t seq,
@@ -122,7 +136,16 @@ tickvol_estimator_status tickvol_estimator_push_return(tickvol_estimator *estima
 tickvol_estimator_status tickvol_estimator_push_bar(tickvol_estimator *estimator, int64_t time_ns,
                                                     int64_t seq, double open, double high,
                                                     double low, double close, double volume) {
-    return push_one(estimator, time_ns, seq, bar_tick((double[]){open, high, low, close, volume}));
+    return tickvol_estimator_push_bar_with_actions(estimator, time_ns, seq, open, high, low, close,
+                                                   volume, 0, 0);
+}
+
+tickvol_estimator_status
+tickvol_estimator_push_bar_with_actions(tickvol_estimator *estimator, int64_t time_ns, int64_t seq,
+                                        double open, double high, double low, double close,
+                                        double volume, double split, double dividend) {
+    return push_one(estimator, time_ns, seq,
+                    bar_tick((double[]){open, high, low, close, volume, split, dividend}));
 }
 
 tickvol_estimator_status tickvol_estimator_push_option(tickvol_estimator *estimator,
@@ -177,33 +200,37 @@ static tv_tick tick_of_row(const array_form *form, const double *const *columns,
     return form->make(values);
 }
 
-static double latest_number(tickvol_estimator *estimator, const char *path) {
-    tickvol_estimator_answer *answer;
-    return tickvol_estimator_estimate(estimator, &answer) == TICKVOL_ESTIMATOR_OK
-               ? tickvol_estimator_answer_number(answer, path)
-               : NAN;
+static void fill_row(tickvol_estimator *estimator, bool updated, const char *const *paths,
+                     size_t count, double *row) {
+    tickvol_estimator_answer *answer = NULL;
+    if (updated)
+        tickvol_estimator_estimate(estimator, &answer);
+    for (size_t j = 0; j < count; j++)
+        row[j] = answer ? tickvol_estimator_answer_number(answer, paths[j]) : NAN;
 }
 
 tickvol_estimator_status tickvol_estimator_push_arrays(tickvol_estimator *estimator,
                                                        tickvol_estimator_arrays kind, size_t count,
                                                        const int64_t *times_ns, const int64_t *seqs,
                                                        const double *const *columns,
-                                                       const char *path, double *numbers) {
+                                                       const char *const *paths, size_t path_count,
+                                                       double *numbers) {
     begin(estimator);
     if ((size_t)kind >= TV_COUNT(array_forms))
         return tv_embed_fail(TICKVOL_ESTIMATOR_INVALID,
                              "release " TV_VERSION " has no such kind of array");
     const array_form *form = &array_forms[kind];
-    if (count && (!times_ns || !has_columns(form, columns) || (path && !numbers)))
+    if (count && (!times_ns || !has_columns(form, columns) || (path_count && (!paths || !numbers))))
         return tv_embed_fail(TICKVOL_ESTIMATOR_INVALID,
                              "an array is NULL: give the times, the columns that this kind needs, "
-                             "and with a path, room for its numbers");
+                             "and with paths, room for their numbers");
     for (size_t i = 0; i < count; i++) {
         const size_t before = estimator->pushed.updated;
         push_at(estimator, i, times_ns[i], seqs ? seqs[i] : TICKVOL_ESTIMATOR_NO_SEQ,
                 tick_of_row(form, columns, i));
-        if (path)
-            numbers[i] = estimator->pushed.updated > before ? latest_number(estimator, path) : NAN;
+        if (path_count)
+            fill_row(estimator, estimator->pushed.updated > before, paths, path_count,
+                     numbers + i * path_count);
     }
     if (!estimator->pushed.refused)
         return TICKVOL_ESTIMATOR_OK;
@@ -224,4 +251,22 @@ size_t tickvol_estimator_refused(const tickvol_estimator *estimator) {
 
 const char *tickvol_estimator_refusal(const tickvol_estimator *estimator) {
     return estimator->pushed.refused ? tv_verdict_name(estimator->pushed.verdict) : NULL;
+}
+
+const char *tickvol_estimator_note(tickvol_estimator *estimator, size_t index) {
+    for (tv_note_kind kind = 0; kind < TV_NOTE_KINDS; kind++) {
+        const size_t count = estimator->pushed.note_counts[kind];
+        const size_t sentences = count > TV_EMBED_NOTES_KEPT ? TV_EMBED_NOTES_KEPT + 1 : count;
+        if (index >= sentences) {
+            index -= sentences;
+            continue;
+        }
+        if (index < TV_EMBED_NOTES_KEPT)
+            tv_note_explain(&estimator->notes[kind][index], estimator->symbol, estimator->note);
+        else
+            snprintf(estimator->note, sizeof estimator->note, "%s: and %zu more of the kind %s",
+                     estimator->symbol, count - TV_EMBED_NOTES_KEPT, tv_note_kind_name(kind));
+        return estimator->note;
+    }
+    return NULL;
 }

@@ -1,4 +1,4 @@
-/* The inside of the installed header's two handles. */
+/* The inside of the installed header's handles. */
 #pragma once
 
 #include "daemon/estimator/embed/tickvol_estimator.h"
@@ -6,6 +6,14 @@
 #include "proto/decoded.h"
 
 #include <jansson.h>
+
+enum { TV_EMBED_NOTES_KEPT = 3 }; /* of each kind */
+
+struct tickvol_estimator_calendar {
+    tv_events *events;
+    bool is_sealed, has_failed;
+    tv_bytes remarks; /* terminated sentences, end to end */
+};
 
 struct tickvol_estimator_answer {
     const char *symbol;
@@ -27,7 +35,10 @@ struct tickvol_estimator {
         size_t first_refused; /* its index; the next two are its own as well */
         tv_verdict verdict;
         const char *reason;
+        size_t note_counts[TV_NOTE_KINDS];
     } pushed; /* by the latest call */
+    tv_note notes[TV_NOTE_KINDS][TV_EMBED_NOTES_KEPT];
+    char note[TV_NOTE_TEXT_SIZE];
     tv_tick_list decoded;
     tickvol_estimator_answer estimate, risk;
     tv_bytes snapshot;
