@@ -58,6 +58,13 @@ def test_exposure_is_at_most_2(tmp_path, unit):
     assert float(re.search(r"Overall exposure level for \S+ (\d+\.\d)", report)[1]) <= 2.0
 
 
+@pytest.mark.parametrize("unit", [UNIT, FEED_UNIT])
+def test_a_limit_of_tasks_holds_on_a_host_with_any_number_of_processors(unit):
+    """OpenBLAS starts its threads as it loads, before the program can say anything."""
+    assert values_of("TasksMax", unit)
+    assert "OPENBLAS_NUM_THREADS=1" in values_of("Environment", unit)
+
+
 def test_nothing_can_be_saved_where_systemd_would_delete_it():
     """PrivateTmp and RemoveIPC would take a backup that had been reported as made."""
     closed = {path.lstrip("-") for value in values_of("ReadOnlyPaths") for path in value.split()}
