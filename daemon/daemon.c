@@ -67,7 +67,7 @@ static void on_saved(tv_task *task) {
 static void poll_stop(uv_timer_t *timer) {
     tv_daemon *daemon = timer->data;
     if (daemon->core.pending_work == 0) {
-        if (!tv_webhook_is_sending(&daemon->alerts.webhook) ||
+        if (!tv_webhook_flush(&daemon->alerts.webhook) ||
             (daemon->posting_ms += STOP_POLL_MS) >= WEBHOOK_GRACE_MS)
             uv_stop(timer->loop);
         return;

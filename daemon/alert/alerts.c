@@ -61,12 +61,8 @@ static bool is_repeat(const tv_alerts *alerts, const tv_alert_facts *alert) {
 
 static void post(tv_alerts *alerts, const tv_alert_facts *alert) {
     const char *section_of = alert->kind == TV_ALERT_VAR_ABOVE ? "" : alert->symbol;
-    if (alert->historic || !tv_webhook_is_set(&alerts->webhook, section_of))
-        return;
-    tv_bytes body = {0};
-    tv_encode_alert(&body, alert, true);
-    tv_webhook_post(&alerts->webhook, section_of, &body);
-    tv_bytes_free(&body);
+    if (!alert->historic && tv_webhook_is_set(&alerts->webhook, section_of))
+        tv_webhook_post(&alerts->webhook, section_of, alert);
 }
 
 void tv_alerts_tell(tv_alerts *alerts, const tv_alert_facts *alert, bool is_own) {
@@ -82,7 +78,7 @@ void tv_alerts_tell(tv_alerts *alerts, const tv_alert_facts *alert, bool is_own)
     kept->raised = alert->raised;
     kept->seq = alert->estimate ? alert->estimate->seq : 0;
     tv_bytes_clear(&kept->json);
-    tv_encode_alert(&kept->json, alert, false);
+    tv_encode_alert(&kept->json, alert);
     tv_count(kept->json.failed ? TV_EVENTS_DROPPED : TV_ALERTS, kept->json.failed || alert->raised);
     char topic[TV_TOPIC_SIZE];
     tv_topic_make(topic, TV_TOPIC_ALERT, alert->symbol);

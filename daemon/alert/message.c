@@ -63,7 +63,7 @@ static void put_loss(tv_bytes *out, const tv_alert_facts *alert) {
         tv_put_format(out, ", above the threshold of %.15g", alert->threshold);
 }
 
-static void put_sentence(tv_bytes *out, const tv_alert_facts *alert) {
+void tv_put_alert_sentence(tv_bytes *out, const tv_alert_facts *alert) {
     const tv_estimate *estimate = alert->estimate;
     put_name(out, alert->symbol);
     tv_put_format(out, ": %s %s: ", tv_alert_kind_name(alert->kind),
@@ -100,7 +100,7 @@ static void put_estimate(tv_bytes *out, const tv_alert_facts *alert) {
         tv_member_number(out, "size", estimate->jump_size);
 }
 
-void tv_encode_alert(tv_bytes *out, const tv_alert_facts *alert, bool with_text) {
+void tv_encode_alert(tv_bytes *out, const tv_alert_facts *alert) {
     tv_open_object(out, NULL);
     tv_member_text(out, "symbol", alert->symbol);
     tv_member_text(out, "kind", tv_alert_kind_name(alert->kind));
@@ -119,14 +119,5 @@ void tv_encode_alert(tv_bytes *out, const tv_alert_facts *alert, bool with_text)
         tv_member_number(out, "threshold", alert->threshold);
     if (alert->historic)
         tv_member_flag(out, "historic", true);
-    if (with_text) {
-        tv_bytes text = {0};
-        put_sentence(&text, alert);
-        tv_put_u8(&text, 0);
-        out->failed |= text.failed;
-        if (!text.failed)
-            tv_member_text(out, "text", (const char *)text.data);
-        tv_bytes_free(&text);
-    }
     tv_close_object(out);
 }

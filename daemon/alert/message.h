@@ -25,5 +25,6 @@ typedef struct {
 
 const char *tv_alert_kind_name(tv_alert_kind kind);
 
-/* `with_text` adds the sentence, escaped as Slack and Mattermost need it. */
-void tv_encode_alert(tv_bytes *out, const tv_alert_facts *alert, bool with_text);
+void tv_encode_alert(tv_bytes *out, const tv_alert_facts *alert);
+/* Escaped as Slack and Mattermost need it. */
+void tv_put_alert_sentence(tv_bytes *out, const tv_alert_facts *alert);

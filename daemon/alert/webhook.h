@@ -1,7 +1,9 @@
 /* Posts alerts to alert.webhook, with libcurl on the main loop. Each URL has a bounded queue, which
- * is sent in order, one request at a time. A URL is a secret, and goes into no message. */
+ * is sent in order, at a steady pace, and in digests when it is long. A URL is a secret, and goes
+ * into no message. */
 #pragma once
 
+#include "daemon/alert/message.h"
 #include "daemon/core/core.h"
 
 #include <sys/queue.h>
@@ -14,6 +16,7 @@ typedef struct {
     uv_timer_t timer;
     LIST_HEAD(, tv_receiver_queue) queues;
     size_t queue_count;
+    bool flushing;
 } tv_webhook;
 
 void tv_webhook_open(tv_webhook *webhook, tv_core *core);
@@ -21,6 +24,7 @@ void tv_webhook_close(tv_webhook *webhook); /* before the loop is closed; drops 
 
 /* `symbol` chooses the [alert] section. The empty one, as for a portfolio, is the plain section. */
 bool tv_webhook_is_set(const tv_webhook *webhook, const char *symbol);
-void tv_webhook_post(tv_webhook *webhook, const char *symbol, const tv_bytes *body);
+void tv_webhook_post(tv_webhook *webhook, const char *symbol, const tv_alert_facts *alert);
 
-bool tv_webhook_is_sending(const tv_webhook *webhook);
+/* For a stop: from now on all that waits goes in digests. True while some of it may still go. */
+bool tv_webhook_flush(tv_webhook *webhook);

@@ -116,6 +116,10 @@ static const tv_option table[] = {
      "A URL that gets each alert that is not historic as a JSON POST, as Slack and Mattermost "
      "take them.",
      .words = "none off"},
+    {"alert.webhook_interval", FIELD(alert.webhook_interval_ns, DURATION), TV_BY_SYMBOL, "1s",
+     "The least time between posts to that URL. Alerts that pile up go as a digest. With 0, each "
+     "alert is posted singly and at once.",
+     .high = 3600},
 
     {"metrics.symbols", FIELD(metrics.symbols, WORDS), TV_ON_RELOAD, "none",
      "Globs of the symbols that have gauges of their own in /metrics.", .words = "none off"},

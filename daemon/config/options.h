@@ -55,6 +55,7 @@ typedef struct {
         int64_t for_ns;
         bool jumps, stale;
         const char *webhook;
+        int64_t webhook_interval_ns;
     } alert;
     struct {
         tv_words symbols;

@@ -8,9 +8,13 @@ from support.daemon import Daemon, wait_until
 from support.webhook import HANG, SECRET, Receiver
 
 
-def posting_to(folder, url):
-    return Daemon(folder, EWMA, config=f"[alert]\nvol_above = 30%\nwebhook = {url}\n",
+def posting_to(folder, url, more=""):
+    return Daemon(folder, EWMA, config=f"[alert]\nvol_above = 30%\nwebhook = {url}\n{more}",
                   env={"no_proxy": "*"})
+
+
+def wild_market(count):
+    return [tick for i in range(count) for tick in Returns(f"S{i}")(WILD, count=60)]
 
 
 def problems(daemon):
@@ -51,16 +55,62 @@ def test_a_redirect_is_not_followed_and_the_url_is_not_shown(tmp_path):
         assert SECRET not in shown and f":{receiver.server_port}" not in shown
 
 
+def test_posts_are_paced_and_wait_for_as_long_as_the_receiver_asks(tmp_path):
+    """These are least waits, which no load can shorten."""
+    with Receiver(429, retry_after="2") as receiver, posting_to(tmp_path, receiver.url) as daemon:
+        daemon.feed(wild_market(2))
+        receiver.await_taken(2)
+    refused, first, second = receiver.times
+    assert first - refused > 1.95 and second - first > 0.95
+
+
+def test_a_whole_markets_alerts_come_in_digests_and_the_log_names_the_url_that_fails(tmp_path):
+    with Receiver() as receiver, Receiver(usual=404) as gone, posting_to(
+            tmp_path, receiver.url, f"[alert LOST]\nwebhook = {gone.url}\n") as daemon:
+        ticks = Returns("LOST")(WILD) + wild_market(3000)
+        for first in range(0, len(ticks), 50_000):
+            daemon.feed(ticks[first:first + 50_000])
+        daemon.await_count("webhook_sent", 3000)
+        daemon.await_count("webhook_dropped", 1)
+        blamed = [line for line in daemon.log().splitlines() if "the webhook for" in line]
+    assert blamed and all("for LOST: the receiver answered 404" in line for line in blamed)
+    assert sorted(each["symbol"] for each in receiver.taken) == sorted(f"S{i}" for i in range(3000))
+    digests = [post for post in receiver.posts if post["kind"] == "digest"]
+    assert sum(len(digest["alerts"]) for digest in digests) > 2900
+    for digest in digests:
+        count, lines = len(digest["alerts"]), digest["text"].splitlines()
+        assert lines[0] == f"{count} alerts: {count} vol_above raised"
+        assert lines[1].startswith(digest["alerts"][0]["symbol"] + ": vol_above raised")
+        assert lines[-1] == f"and {count - len(lines) + 2} more" and len(digest["text"]) < 2000
+
+
+@pytest.mark.parametrize("interval,takes_digests", [("0", True), ("10ms", False)])
+def test_a_program_can_have_every_alert_singly(tmp_path, interval, takes_digests):
+    with Receiver(500, takes_digests=takes_digests) as receiver, posting_to(
+            tmp_path, receiver.url, f"webhook_interval = {interval}\n") as daemon:
+        daemon.feed(wild_market(40))
+        receiver.await_taken(40)
+    assert receiver.posts == receiver.taken
+
+
+def test_a_stop_posts_what_waits_as_a_digest(tmp_path):
+    with Receiver() as receiver, posting_to(tmp_path, receiver.url) as daemon:
+        daemon.feed(wild_market(15))
+        daemon.await_count("alerts", 15)
+        daemon.stop()
+    assert len(receiver.taken) == 15
+
+
 def test_a_dead_receiver_fills_only_its_queue_and_a_reload_moves_that(tmp_path):
     with Receiver(usual=HANG) as dead, Receiver() as sound, \
             posting_to(tmp_path, dead.url) as daemon:
-        daemon.feed([tick for i in range(1010) for tick in Returns(f"S{i}")(WILD, count=60)])
+        daemon.feed(wild_market(1010))
         daemon.await_count("alerts", 1010)
-        assert (daemon.count("webhook_queue_alerts"), daemon.count("webhook_dropped")) == (1000, 10)
+        assert (daemon.count("webhook_queue_alerts"), daemon.count("webhook_dropped")) == (1010, 0)
         daemon.config_path.write_text(f"[alert]\nvol_above = 30%\nwebhook = {sound.url}\n")
         daemon.command("reload")
         dead.closing.set()
-        assert len({alert["symbol"] for alert in sound.await_taken(1000)}) == 1000
+        assert len({alert["symbol"] for alert in sound.await_taken(1010)}) == 1010
         wait_until(lambda: not problems(daemon), "the problem to clear")
 
 

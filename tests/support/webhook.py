@@ -2,6 +2,7 @@
 import http.server
 import json
 import threading
+import time
 
 from support.daemon import wait_until
 
@@ -10,12 +11,15 @@ HANG = "hang"
 
 
 class Receiver(http.server.ThreadingHTTPServer):
-    """Gives each of `answers` in turn, and then `usual`. An answer is a status, or HANG."""
+    """Gives each of `answers` in turn, and then `usual`. An answer is a status, or HANG.
 
-    def __init__(self, *answers, usual=200):
+    `taken` has the alerts, whether they came singly or in digests, and `posts` the bodies."""
+
+    def __init__(self, *answers, usual=200, retry_after=None, takes_digests=True):
         super().__init__(("127.0.0.1", 0), Handler)
         self.answers, self.usual = list(answers), usual
-        self.paths, self.taken = [], []
+        self.retry_after, self.takes_digests = retry_after, takes_digests
+        self.paths, self.taken, self.posts, self.times = [], [], [], []
         self.closing = threading.Event()
         self.url = f"http://127.0.0.1:{self.server_port}/hooks/{SECRET}"
         threading.Thread(target=self.serve_forever, args=(0.02,), daemon=True).start()
@@ -36,13 +40,19 @@ class Handler(http.server.BaseHTTPRequestHandler):
         assert self.headers["Content-Type"] == "application/json"
         alert = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
         answer = server.answers.pop(0) if server.answers else server.usual
+        if "alerts" in alert and not server.takes_digests:
+            answer = 400
+        server.times.append(time.monotonic())
         server.paths.append(self.path)
         if answer == HANG:
             server.closing.wait()
             return
         if answer == 200:
-            server.taken.append(alert)
+            server.posts.append(alert)
+            server.taken.extend(alert.get("alerts", [alert]))
         self.send_response(answer)
+        if answer == 429 and server.retry_after:
+            self.send_header("Retry-After", server.retry_after)
         self.send_header("Location", "/elsewhere")
         self.send_header("Content-Length", "0")
         self.end_headers()
