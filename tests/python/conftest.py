@@ -1,4 +1,6 @@
-"""Puts the package that CMake built on the import path. A warning that no test expects fails."""
+"""Puts the package that CMake built on the import path. A warning that no test expects fails.
+
+Under $TICKVOL_INSTALLED, the package that is installed is tested instead."""
 import os
 import sys
 
@@ -6,12 +8,13 @@ import pytest
 
 from support.programs import BUILD, SANITIZE
 
-sys.path.insert(0, str(BUILD / "python"))
+PATH = [] if os.environ.get("TICKVOL_INSTALLED") else [str(BUILD / "python")]
+sys.path[:0] = PATH
 os.environ["MPLBACKEND"] = "Agg"
 
 # ctest starts this interpreter with the sanitizer's library, and without the check for leaks that
 # Python's own would fail. The programs that it starts need neither.
-PYTHON_ENV = {**os.environ, "PYTHONPATH": str(BUILD / "python")}
+PYTHON_ENV = {**os.environ, "PYTHONPATH": "".join(PATH)}
 if SANITIZE:
     os.environ.pop("LD_PRELOAD", None)
     os.environ.pop("ASAN_OPTIONS", None)

@@ -94,6 +94,10 @@ def is_clock(column: Column) -> bool:
         2 * (sample_of(column).clocks() != MISSING).sum() > len(sample_of(column).values))
 
 
+def are_dates(times: Array) -> bool:
+    return bool(((times % DAY_NS == 0) | (times == MISSING)).all())
+
+
 def find_times(columns: list[Column], keywords: Keywords) -> tuple[Times, list[Column]]:
     wanted, wanted_date = keywords.take("time_column"), keywords.take("date_column")
     if is_none(wanted):
@@ -114,13 +118,13 @@ def find_times(columns: list[Column], keywords: Keywords) -> tuple[Times, list[C
         raise ValueError("there are no times: give a DatetimeIndex, name their column with "
                          'time_column=, or give time_column="none" for a row a day')
     times = read_times(main, keywords)
-    if wanted is None and ((times.ns % DAY_NS == 0) | (times.ns == MISSING)).all():
+    if wanted is None and are_dates(times.ns[:SAMPLE]) and are_dates(times.ns):
         clock = first(columns, lambda one: one is not main and is_clock(one))
         finer = None if clock or main.in_index or wanted_date is not None else first(
             columns, lambda one: one is not main and one.role == "time" and one.name.is_exact
             and one.holds != "numbers" and could_be_times(one))
         finer_times = finer and read_times(finer, keywords)
-        if finer and finer_times and (finer_times.ns[finer_times.ns != MISSING] % DAY_NS).any():
+        if finer and finer_times and not are_dates(finer_times.ns):
             return finer_times, [finer, main]
     if not clock:
         return times, [main]
@@ -430,7 +434,7 @@ def layout_of(frame: pd.DataFrame, keywords: Keywords) -> Layout:
 
 def are_bars(parts: Parts, times: Array, columns: dict[str, Array]) -> bool:
     """Whether one symbol's rows of prices are bars, by the rule for files. They are in order."""
-    times, count = times[:5 * SAMPLE], min(len(times), 5 * SAMPLE)
+    count = len(times)
     price, opens, highs, lows = (columns.get(name, np.full(count, np.nan))[:count]
                                  for name in ("value", "open", "high", "low"))
     name, is_ranged = parts.value.name, {"high", "low"} <= parts.others.keys()

@@ -18,6 +18,7 @@ PLACEHOLDER_MIN = 1e18  # vendors write the largest number for "none"
 PERCENT_MEAN_MIN = 0.15  # even a coin's daily returns are smaller than this on average
 RETURN_UNITS = ("log", "percent", "simple", "simple-percent")
 POSITIONS_LISTED = 10
+TELLING_ROWS = 1000  # the first so many show whether prices are bars
 # The columns of each kind, in the order of tickvol_estimator.h.
 KINDS = {"price": (lib.TV_PY_PRICES, ["value"]), "quote": (lib.TV_PY_QUOTES, ["value", "ask"]),
          "return": (lib.TV_PY_RETURNS, ["value", "dt"]),
@@ -68,6 +69,14 @@ def symbol_of(label: object) -> str:
 
 def is_name(label: object) -> bool:
     return bool(title_of(label)) and not is_word(title_of(label))
+
+
+def count_earlier(times: Array) -> Array:
+    """As for a file, a tick's seq is the number of earlier ticks that had its time."""
+    seqs, repeats = np.zeros(len(times), np.int64), np.flatnonzero(times[1:] == times[:-1]) + 1
+    firsts = np.where(np.diff(repeats, prepend=-1) > 1, repeats - 1, 0)
+    seqs[repeats] = repeats - np.maximum.accumulate(firsts)
+    return seqs
 
 
 def unit_of_returns(column: Column, values: Array) -> str:
@@ -228,18 +237,18 @@ class Builder:
         is_flagged = flags and flags.holds == "flags" and flags.values.iloc[rows].all()
         is_said = said or is_flagged or any(
             self.keywords.peek(f"{name}_column") not in (None, "none") for name in BAR_PARTS[:4])
-        return "bar" if is_said or are_bars(parts, self.layout.times.ns[rows], values) else "price"
+        first_times = self.layout.times.ns[rows[:TELLING_ROWS]]
+        return "bar" if is_said or are_bars(parts, first_times, values) else "price"
 
     def tracks(self, parts: Parts) -> Iterator[Track]:
         every, needed = self.values(parts)
         given = parts.others["seq"].integers() if "seq" in parts.others else None
         for label, rows in self.by_symbol(parts, self.usable(parts, every, needed)):
             rows, times = self.in_order(rows, given)
-            values = {name: one[rows] for name, one in every.items()}
-            # As for a file, a tick's seq is the number of earlier ticks that had its time.
-            counted = np.arange(len(times))
-            starts = np.where(np.diff(times, prepend=MISSING + 1) != 0, counted, 0)
-            seqs = counted - np.maximum.accumulate(starts)
+            is_whole = self.ticks.is_in_order and len(rows) == len(self.rows)  # so copy nothing
+            values = {name: np.ascontiguousarray(one) if is_whole else one[rows]
+                      for name, one in every.items()}
+            seqs = count_earlier(times)
             if given is not None:
                 seqs = np.where(given[rows] >= 0, given[rows], seqs)
             yield Track(symbol_of(label), label, self.kind(parts, rows, values), self.rows[rows],
