@@ -18,8 +18,8 @@ print("Python", sys.version.split()[0], "numpy", numpy.__version__, "pandas", pa
 cd "$work"
 unset PYTHONPATH
 TICKVOL_PYTHON_LIBRARY=$root/build/python/tickvol/libtickvol_python.so \
-    "$python" -m pip install --quiet --no-index --no-deps --no-build-isolation --no-cache-dir \
-    "git+file://$root#subdirectory=client/python"
+    "$python" -m pip install --quiet --root-user-action=ignore --no-index --no-deps \
+    --no-build-isolation --no-cache-dir "git+file://$root#subdirectory=client/python"
 "$python" "$here/python_job.py" "$root/build/bin/tickvol" "$work/env"
 
 # The search for leaks takes the longest, and does not depend on the Python.
