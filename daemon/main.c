@@ -3,10 +3,12 @@
 #include "daemon/config/load.h"
 #include "daemon/config/reference.h"
 #include "daemon/daemon.h"
+#include "daemon/estimator/market.h"
 #include "daemon/estimator/settings.h"
 #include "daemon/runtime/log.h"
 #include "proto/base/format.h"
 #include "proto/base/json.h"
+#include "proto/table/sessions_file.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -103,6 +105,7 @@ int main(int argc, char **argv) {
     if (openblas_set_num_threads)
         openblas_set_num_threads(1);
     tv_log_open();
+    tv_market_set_reader(tv_sessions_read);
     tv_arguments arguments = {0};
     cli_words operands = {0};
     tv_error error;

@@ -9,7 +9,7 @@
     X(feed) X(watch) X(status) X(list) X(get) X(risk) X(covariance) X(history) \
     X(snapshot) X(backup) X(reload) X(reset) X(remove) X(keygen) \
     /* on files */ \
-    X(read) X(filter) \
+    X(read) X(filter) X(sessions) \
     /* models */ \
     X(fit) X(compare) X(simulate) \
     /* other */ \

@@ -12,12 +12,15 @@ typedef struct tv_market tv_market;
 
 /* By a built-in name in any case, or else by reading that file anew. NULL on failure. */
 const tv_market *tv_market_open(const char *name, tv_error *error);
+/* From the contents of such a file. `name` stands for its path. */
+const tv_market *tv_market_from_bytes(const char *name, const void *data, size_t size,
+                                      tv_error *error);
 const tv_market *tv_market_retain(const tv_market *market); /* NULL is fine, here and next */
 void tv_market_release(const tv_market *market);
 
 /* The estimator itself reads only a description in UTF-8. A program that links proto/table/ gives
- * it tv_sessions_read as it starts, for tables and other encodings. The error lacks the path. */
-typedef bool tv_market_reader(tv_market_file *file, const char *path, tv_error *error);
+ * it tv_sessions_read as it starts, for tables and other encodings. */
+typedef bool tv_market_reader(tv_market_file *file, const void *data, size_t size, tv_error *error);
 void tv_market_set_reader(tv_market_reader *reader);
 
 typedef struct {

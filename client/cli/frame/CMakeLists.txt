@@ -1,1 +1,1 @@
-tv_folder_library(tv_cli_frame tv_proto tv_estimator)
+tv_folder_library(tv_cli_frame tv_proto tv_estimator tv_table)

@@ -1,5 +1,8 @@
 #include "client/cli/frame/command.h"
 
+#include "daemon/estimator/market.h"
+#include "proto/table/sessions_file.h"
+
 #include <stdlib.h>
 
 static int parse(const cli_command *command, const cli_syntax *syntax, int count, char **words,
@@ -15,6 +18,7 @@ static int parse(const cli_command *command, const cli_syntax *syntax, int count
 }
 
 int cli_run(const cli_command *command, int count, char **words) {
+    tv_market_set_reader(tv_sessions_read);
     void *options = calloc(1, command->options_size + 1);
     if (!options)
         return cli_fail("out of memory");

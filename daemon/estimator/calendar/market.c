@@ -27,7 +27,7 @@ typedef struct {
 struct tv_market {
     atomic_size_t references;
     tv_market_facts facts;
-    char *name, zone_name[TV_ZONE_NAME_SIZE];
+    char *name, zone_name[TV_MARKET_ZONE_SIZE];
     usual_week before, after;
     int64_t count;
     tv_session sessions[];
@@ -103,11 +103,6 @@ int64_t tv_market_index_on(const tv_market *market, int64_t day) {
     return first_reaching(market, false, day, day);
 }
 
-static bool same_times(const tv_session *a, const tv_session *b) {
-    return a->open_s == b->open_s && a->close_s == b->close_s &&
-           a->break_start_s == b->break_start_s && a->break_end_s == b->break_end_s;
-}
-
 /* The commonest times among these sessions, of one weekday or if that is negative of all. Returns
  * how many there were to choose from. */
 static int commonest_times(const tv_session *sessions, int count, int weekday, tv_session *times) {
@@ -120,7 +115,7 @@ static int commonest_times(const tv_session *sessions, int count, int weekday, t
         for (int j = i; j < count; j++) {
             const tv_session other = moved(sessions[j], -sessions[j].day, 0);
             votes += (weekday < 0 || tv_weekday_of(sessions[j].day) == weekday) &&
-                     same_times(&one, &other);
+                     tv_session_same_times(&one, &other);
         }
         candidates++;
         if (votes > most) {

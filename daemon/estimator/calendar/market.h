@@ -3,12 +3,12 @@
 
 #include "daemon/estimator/market.h"
 
-enum { TV_ZONE_NAME_SIZE = 64 };
+enum { TV_MARKET_ZONE_SIZE = 64 };
 
 typedef struct {
-    tv_bytes sessions;                 /* as in tv_market_file */
-    char zone_name[TV_ZONE_NAME_SIZE]; /* empty if it is not known */
-    int64_t first_day, last_day;       /* the list is complete between these */
+    tv_bytes sessions;                   /* as in tv_market_file */
+    char zone_name[TV_MARKET_ZONE_SIZE]; /* empty if it is not known */
+    int64_t first_day, last_day;         /* the list is complete between these */
 } tv_session_list;
 
 /* Copies what it needs. NULL on failure. */

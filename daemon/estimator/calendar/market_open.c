@@ -6,7 +6,6 @@
 #include <glib.h>
 #include <pthread.h>
 #include <stdatomic.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -24,21 +23,14 @@ static const struct {
 static pthread_mutex_t opened_lock = PTHREAD_MUTEX_INITIALIZER;
 static const tv_market *opened[TV_COUNT(built_in)]; /* kept until the process ends */
 
-static bool read_description(tv_market_file *file, const char *path, tv_error *error) {
-    uint8_t *text = tv_bytes_extend(&file->description, TV_DESCRIPTION_BYTES_MAX + 1);
-    if (!text)
-        return TV_FAIL_MEMORY(error);
-    FILE *stream = fopen(path, "re");
-    if (!stream)
-        return TV_FAIL(error, TV_ERR_IO, "cannot open it: %s", strerror(errno));
-    file->description.size = fread(text, 1, file->description.size, stream);
-    const bool failed = ferror(stream);
-    fclose(stream);
-    if (failed)
-        return TV_FAIL(error, TV_ERR_IO, "cannot read it");
-    return file->description.size <= TV_DESCRIPTION_BYTES_MAX ||
-           TV_FAIL(error, TV_ERR_LIMIT, "a market's description has at most %d kB",
-                   TV_DESCRIPTION_BYTES_MAX >> 10);
+static bool read_description(tv_market_file *file, const void *data, size_t size, tv_error *error) {
+    tv_put_raw(&file->description, data, size);
+    const uint8_t *end = size ? memchr(data, '\n', size) : NULL;
+    if (end && memmem(data, (size_t)(end - (const uint8_t *)data), "open,", 5))
+        return TV_FAIL(error, TV_ERR_INVALID,
+                       "this library reads no table of sessions: give a description, with a zone, "
+                       "hours and holidays");
+    return !file->description.failed || TV_FAIL_MEMORY(error);
 }
 
 static tv_market_reader *_Atomic read_file = read_description;
@@ -70,27 +62,49 @@ static const tv_market *from_file(const char *path, const tv_market_file *file, 
     return tv_market_create(path, &list, error);
 }
 
-static const tv_market *open_file(const char *name, tv_error *error) {
-    struct stat status;
-    const int cause = stat(name, &status) == 0 ? 0 : errno;
-    if (cause || !S_ISREG(status.st_mode)) {
-        tv_error_set(error, TV_ERR_INVALID,
-                     "market \"%.200s\" is not XNYS, XLON, XETR or XTKS, nor a file of sessions "
-                     "(%s)",
-                     name, cause ? strerror(cause) : "not a regular file");
-        return NULL;
-    }
-    /* Links are not followed, so that one may be pointed at a newer file. */
-    char *path = g_canonicalize_filename(name, NULL);
+const tv_market *tv_market_from_bytes(const char *name, const void *data, size_t size,
+                                      tv_error *error) {
     tv_market_file file = {0};
     tv_error why;
-    const tv_market *market = read_file(&file, name, &why) ? from_file(path, &file, &why) : NULL;
+    const tv_market *market =
+        read_file(&file, data, size, &why) ? from_file(name, &file, &why) : NULL;
     if (!market)
         tv_error_set(error, why.code, "%s%s %s", name,
                      strncmp(why.message, "line ", 5) == 0 ? "," : ":", why.message);
     tv_bytes_free(&file.sessions);
     tv_bytes_free(&file.description);
+    return market;
+}
+
+static bool load(const char *name, char **data, size_t *size, tv_error *error) {
+    struct stat status;
+    const int cause = stat(name, &status) == 0 ? 0 : errno;
+    if (cause || !S_ISREG(status.st_mode))
+        return TV_FAIL(
+            error, TV_ERR_INVALID,
+            "market \"%.200s\" is not XNYS, XLON, XETR or XTKS, nor a file of sessions (%s)", name,
+            cause ? strerror(cause) : "not a regular file");
+    if (status.st_size > TV_MARKET_BYTES_MAX)
+        return TV_FAIL(error, TV_ERR_LIMIT, "%s: a market's file has at most %d MB", name,
+                       TV_MARKET_BYTES_MAX >> 20);
+    GError *failure = NULL;
+    if (g_file_get_contents(name, data, size, &failure))
+        return true;
+    tv_error_set(error, TV_ERR_IO, "%s", failure->message);
+    g_error_free(failure);
+    return false;
+}
+
+static const tv_market *open_file(const char *name, tv_error *error) {
+    char *data;
+    size_t size;
+    if (!load(name, &data, &size, error))
+        return NULL;
+    /* Links are not followed, so that one may be pointed at a newer file. */
+    char *path = g_canonicalize_filename(name, NULL);
+    const tv_market *market = tv_market_from_bytes(path, data, size, error);
     g_free(path);
+    g_free(data);
     return market;
 }
 

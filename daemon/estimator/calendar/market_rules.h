@@ -31,7 +31,7 @@ typedef struct {
 } tv_market_rule;
 
 typedef struct {
-    char zone_name[TV_ZONE_NAME_SIZE];
+    char zone_name[TV_MARKET_ZONE_SIZE];
     int first_year, last_year;
     tv_bytes rules; /* of tv_market_rule, in the order of their lines */
 } tv_market_rules;
