@@ -39,7 +39,8 @@ typedef struct {
 typedef struct {
     tv_decoded_tick *ticks;
     size_t count, capacity;
-    size_t off_market; /* ticks that a mapping's `skip` left out */
+    size_t time_ignored; /* ticks with no time, in a message that has a member such as timestamp */
+    size_t off_market;   /* ticks that a mapping's `skip` left out */
 } tv_tick_list;
 
 void tv_tick_list_free(tv_tick_list *list);

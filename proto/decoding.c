@@ -22,5 +22,6 @@ bool tv_decoding_add_fields(tv_decoding *job, const tv_field_value fields[TV_FIE
     tv_decoded_tick *out = tv_decoding_add(job);
     if (out)
         tv_tick_from_fields(fields, &job->options, job->arrival_ns, out);
+    job->untimed += out && out->verdict == TV_ACCEPTED && !fields[TV_FIELD_TIME].kind;
     return out != NULL;
 }

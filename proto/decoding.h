@@ -9,6 +9,7 @@ typedef struct {
     int64_t arrival_ns;
     tv_tick_list *list;
     tv_error *error; /* never NULL */
+    size_t untimed;  /* accepted ticks that took the time of arrival */
 } tv_decoding;
 
 /* A zeroed, accepted tick at the end of the list. NULL, with the error set, past a limit. */

@@ -1,10 +1,12 @@
 #include "proto/message.h"
 
+#include "proto/base/array.h"
 #include "proto/decoding.h"
 #include "proto/json_load.h"
 #include "proto/json_scan.h"
 
 #include <string.h>
+#include <strings.h>
 
 enum { BAR_DEPTH = 2 }; /* the deepest that the fast path goes */
 
@@ -118,18 +120,37 @@ static bool decode_json(tv_decoding *job) {
     return decode_single(job, at, end);
 }
 
+/* Whether some member has one of the names that others give to a time. */
+static bool has_other_time(const tv_message *message) {
+    const char *end = message->payload + message->payload_size;
+    for (const char *at = message->payload, *close; (at = memchr(at, '"', (size_t)(end - at)));
+         at = close + 1) {
+        if (!(close = memchr(at + 1, '"', (size_t)(end - at - 1))))
+            break;
+        const char *next = tv_json_skip_space(close + 1, end);
+        static const char *const names[] = {"timestamp", "datetime", "date", "ts", "t"};
+        for (size_t i = 0; next < end && *next == ':' && i < TV_COUNT(names); i++)
+            if ((size_t)(close - at - 1) == strlen(names[i]) &&
+                strncasecmp(at + 1, names[i], strlen(names[i])) == 0)
+                return true;
+    }
+    return false;
+}
+
 bool tv_message_decode(const tv_message *message, const tv_decode_options *options,
                        int64_t arrival_ns, tv_tick_list *list, tv_error *error) {
     tv_error failure;
-    tv_decoding job = {message, *options, arrival_ns, list, &failure};
+    tv_decoding job = {message, *options, arrival_ns, list, &failure, 0};
     if (!job.options.max_batch)
         job.options.max_batch = TV_DEFAULT_MAX_BATCH;
     if (!job.options.max_depth)
         job.options.max_depth = TV_DEFAULT_MAX_DEPTH;
-    list->count = list->off_market = 0;
+    list->count = list->off_market = list->time_ignored = 0;
     if (tv_is_batch(message->payload, message->payload_size) ? tv_decode_batch(&job)
-                                                             : decode_json(&job))
+                                                             : decode_json(&job)) {
+        list->time_ignored = job.untimed && has_other_time(message) ? job.untimed : 0;
         return true;
+    }
     list->count = 0;
     if (error)
         *error = failure;

@@ -6,11 +6,14 @@
 #include "proto/base/array.h"
 #include "proto/base/json.h"
 #include "proto/history_point.h"
+#include "proto/json_tree.h"
+#include "proto/table/source/spool.h"
 #include "proto/times.h"
 
 #include <string.h>
 
 enum { AS_CSV, AS_JSON };
+enum { PAGE_ROWS = 2000 };
 
 typedef struct {
     const char *from, *to;
@@ -32,27 +35,93 @@ static const cli_flag flags[] = {
     {0},
 };
 
-static int print_csv(const char *symbol, const json_t *rows) {
-    tv_bytes out = {0};
-    TV_PUT_LITERAL(&out, "symbol");
+/* The daemon answers with the newest rows, so pages are fetched backwards, and wait in a spool. */
+typedef struct {
+    const history_options *options;
+    const char *symbol;
+    tv_spool text;
+    tv_bytes starts; /* of each page in the text: int64_t */
+} paging;
+
+static void put_csv_header(tv_bytes *out) {
+    TV_PUT_LITERAL(out, "symbol");
     for (const tv_column *column = tv_history_columns; column->name; column++) {
-        tv_put_u8(&out, ',');
-        tv_put_raw(&out, column->name, column->name_length);
+        tv_put_u8(out, ',');
+        tv_put_raw(out, column->name, column->name_length);
     }
-    tv_put_u8(&out, '\n');
-    for (size_t i = 0; i < json_array_size(rows); i++) {
-        cli_put_csv_text(&out, symbol);
-        for (const tv_column *column = tv_history_columns; column->name; column++) {
-            const json_t *value = json_object_get(json_array_get(rows, i), column->name);
-            tv_put_u8(&out, ',');
-            if (json_is_number(value))
-                tv_put_json_double(&out, json_number_value(value));
-        }
-        tv_put_u8(&out, '\n');
+    tv_put_u8(out, '\n');
+}
+
+static void put_csv_row(tv_bytes *out, const char *symbol, const json_t *row) {
+    cli_put_csv_text(out, symbol);
+    for (const tv_column *column = tv_history_columns; column->name; column++) {
+        const json_t *value = json_object_get(row, column->name);
+        tv_put_u8(out, ',');
+        if (json_is_number(value))
+            tv_put_json_double(out, json_number_value(value));
     }
-    const bool written = cli_flush_bytes(&out);
+}
+
+static int keep_page(paging *job, json_t *rows, size_t first) {
+    tv_bytes *out = &job->text.tail;
+    tv_put_raw(&job->starts, &(int64_t){tv_spool_size(&job->text)}, sizeof(int64_t));
+    for (size_t i = first; i < json_array_size(rows); i++) {
+        if (job->options->format == AS_CSV)
+            put_csv_row(out, job->symbol, json_array_get(rows, i));
+        else
+            tv_put_json_tree(out, json_array_get(rows, i));
+        tv_put_u8(out, '\n');
+    }
+    out->failed |= job->starts.failed;
+    tv_error error;
+    return tv_spool_settle(&job->text, &error) ? CLI_SUCCESS : cli_fail("%s", error.message);
+}
+
+/* A page's oldest row is left to the next page, which ends at its time and so has it whole. */
+static int fetch_pages(paging *job) {
+    const history_options *options = job->options;
+    uint64_t left = options->limit ? options->limit : UINT64_MAX;
+    json_t *to = options->to ? json_string(options->to) : NULL;
+    int status = CLI_SUCCESS;
+    for (bool more = true; more && !status; left -= PAGE_ROWS) {
+        json_t *reply;
+        status = cli_ask(&options->connection,
+                         json_pack("{ss ss ss* sO* so* sI}", "command", "history", "symbol",
+                                   job->symbol, "from", options->from, "to", to, "interval",
+                                   options->interval_s > 0 ? json_real(options->interval_s) : NULL,
+                                   "limit", (json_int_t)(left > PAGE_ROWS ? PAGE_ROWS + 1 : left)),
+                         &reply);
+        json_t *rows = json_object_get(reply, "history");
+        more = json_array_size(rows) > PAGE_ROWS;
+        if (!status)
+            status = keep_page(job, rows, more);
+        json_decref(to);
+        to = json_incref(json_object_get(json_array_get(rows, 0), "time"));
+        json_decref(reply);
+    }
+    json_decref(to);
+    return status;
+}
+
+static int print_pages(const paging *job) {
+    tv_bytes out = {0};
+    if (job->options->format == AS_CSV)
+        put_csv_header(&out);
+    int status = CLI_SUCCESS;
+    int64_t end = tv_spool_size(&job->text);
+    for (size_t page = job->starts.size / sizeof end; !status && page-- > 0;) {
+        const int64_t start = ((const int64_t *)job->starts.data)[page];
+        const size_t size = (size_t)(end - start);
+        uint8_t *room = size ? tv_bytes_extend(&out, size) : NULL;
+        tv_error error;
+        if (room && !tv_spool_get(&job->text, start, room, size, &error))
+            status = cli_fail("%s", error.message);
+        else if ((out.size || out.failed) && !cli_flush_bytes(&out))
+            status = CLI_FAILURE;
+        end = start;
+    }
     tv_bytes_free(&out);
-    return written ? CLI_SUCCESS : CLI_FAILURE;
+    return status;
 }
 
 static int check_time(const char *flag, const char *text) {
@@ -69,19 +138,12 @@ static int run(const void *given, cli_words operands) {
     if (cli_check_symbol(symbol) || check_time("from", options->from) ||
         check_time("to", options->to))
         return CLI_MISUSE;
-    const bool limited = options->limit && options->limit <= INT64_MAX;
-    json_t *reply;
-    int status =
-        cli_ask(&options->connection,
-                json_pack("{ss ss ss* ss* so* so*}", "command", "history", "symbol", symbol, "from",
-                          options->from, "to", options->to, "interval",
-                          options->interval_s > 0 ? json_real(options->interval_s) : NULL, "limit",
-                          limited ? json_integer((json_int_t)options->limit) : NULL),
-                &reply);
-    json_t *rows = json_object_get(reply, "history");
+    paging job = {.options = options, .symbol = symbol};
+    int status = fetch_pages(&job);
     if (!status)
-        status = options->format == AS_CSV ? print_csv(symbol, rows) : cli_print_json_lines(rows);
-    json_decref(reply);
+        status = print_pages(&job);
+    tv_spool_free(&job.text);
+    tv_bytes_free(&job.starts);
     return status;
 }
 

@@ -28,6 +28,8 @@ const cli_flag cli_input_flags[] = {
     TEXT("low-column", "COLUMN", low_column, "of bars, or none"),
     TEXT("volume-column", "COLUMN", volume_column, "of bars, or none"),
     TEXT("bars", "yes|no", bars, "whether rows of prices are bars"),
+    {"keep-repeats", NULL, CLI_SWITCH, offsetof(cli_input_options, reader.keep_repeats),
+     "take daily bars that repeat a close at weekends or for weeks", NULL},
     TEXT("where", "COLUMN=VALUE", where, "takes only the rows that hold this value"),
     TEXT("table", "NAME", table, "which sheet, file of an archive, or list in a JSON document"),
     TEXT("time-column", "COLUMN", time_column, "or none (a row a day), or arrival"),

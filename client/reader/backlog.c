@@ -81,5 +81,5 @@ void tv_backlog_free(tv_backlog *backlog) {
     tv_bytes_free(&backlog->block);
     tv_bytes_free(&backlog->faults);
     tv_bytes_free(&backlog->latest);
-    backlog->count = backlog->given = 0;
+    *backlog = (tv_backlog){.reversed = backlog->reversed}; /* which the account may yet need */
 }

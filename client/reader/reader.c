@@ -1,7 +1,9 @@
-/* parser -> interleaving -> backlog (only at the start) -> pick -> timeline -> the caller. */
+/* parser -> interleaving -> backlog (only at the start) -> fills -> pick -> timeline -> the caller.
+ */
 #include "client/reader/reader.h"
 
 #include "client/reader/backlog.h"
+#include "client/reader/fills.h"
 #include "client/reader/interleaving.h"
 #include "client/reader/parser.h"
 #include "client/reader/pick.h"
@@ -26,9 +28,12 @@ struct tv_reader {
     tv_parser parser;
     tv_interleaving interleaving;
     tv_backlog backlog;
+    tv_fills fills;
     tv_pick pick;
     tv_timeline timeline;
     phase phase;
+    tv_read_status put_off; /* what came while records waited among the fills; else TICK */
+    tv_error failure;       /* if that is FAILED */
     bool input_ended, described, encoding_said;
     size_t remarks_given; /* bytes */
 };
@@ -67,6 +72,7 @@ void tv_reader_close(tv_reader *reader) {
     tv_parser_close(&reader->parser);
     tv_interleaving_free(&reader->interleaving);
     tv_backlog_free(&reader->backlog);
+    tv_fills_free(&reader->fills);
     tv_timeline_free(&reader->timeline);
     tv_input_close(&reader->context.input);
     tv_symbols_free(&reader->context.symbols);
@@ -243,9 +249,38 @@ static tv_read_status next_in_order(tv_reader *reader, tv_parsed_row *record, in
     return reader->input_ended ? TV_READ_END : parse_next(reader, record, timeout_ms, error);
 }
 
+/* A row without a tick may overtake those that wait. */
+static tv_read_status next_unfilled(tv_reader *reader, tv_parsed_row *record, int timeout_ms,
+                                    tv_error *error) {
+    tv_fills *fills = &reader->fills;
+    while (!tv_fills_take(fills, reader->put_off != TV_READ_TICK, record)) {
+        const tv_read_status put_off = reader->put_off;
+        reader->put_off = TV_READ_TICK;
+        if (put_off == TV_READ_FAILED)
+            *error = reader->failure;
+        if (put_off > TV_READ_IDLE)
+            return put_off;
+        const bool waiting = tv_fills_are_waiting(fills);
+        const tv_read_status status =
+            next_in_order(reader, record, waiting ? TV_GRACE_MS : timeout_ms, error);
+        if (status == TV_READ_TICK && (waiting || record->daily)) {
+            if (!tv_fills_add(fills, record))
+                return tv_read_out_of_memory(error);
+        } else if (waiting && status > TV_READ_MISSING) {
+            reader->put_off = status;
+            if (status == TV_READ_FAILED)
+                reader->failure = *error;
+        } else {
+            return status;
+        }
+    }
+    return TV_READ_TICK;
+}
+
 static tv_read_status finish(tv_reader *reader, tv_error *error) {
     const tv_timeline *timeline = &reader->timeline;
     reader->phase = FINISHED;
+    tv_fills_report(&reader->fills, &reader->context);
     if (timeline->replays)
         tv_remark(&reader->context, "passed over %" PRIu64 " that the exchange replayed",
                   timeline->replays);
@@ -267,7 +302,7 @@ tv_read_status tv_reader_next(tv_reader *reader, tv_row *row, int timeout_ms, tv
     tv_parsed_row record = {0};
     tv_read_status status;
     do {
-        status = next_in_order(reader, &record, timeout_ms, error);
+        status = next_unfilled(reader, &record, timeout_ms, error);
         if (status != TV_READ_TICK)
             break;
         if (!reader->described)

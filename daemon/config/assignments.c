@@ -131,14 +131,21 @@ static char *take_header(ini_source *source, char *line) {
     return source->header ? line : refuse_line(source, "out of memory");
 }
 
+/* With its ending, which is LF, CR LF or CR. */
+static size_t line_length(const char *text, size_t size) {
+    for (size_t i = 0; i < size; i++)
+        if (text[i] == '\n' || (text[i] == '\r' && (i + 1 == size || text[i + 1] != '\n')))
+            return i + 1;
+    return size;
+}
+
 static char *next_line(char *line, int capacity, void *context) {
     ini_source *source = context;
     if (source->failed || source->next == source->end)
         return NULL;
     source->line++;
     const size_t left = (size_t)(source->end - source->next);
-    const char *newline = memchr(source->next, '\n', left);
-    const size_t length = newline ? (size_t)(newline - source->next) + 1 : left;
+    const size_t length = line_length(source->next, left);
     if (length + 2 >= (size_t)capacity)
         return refuse_line(source, "the line is too long; a list may be given on several lines "
                                    "by repeating its key");

@@ -157,6 +157,13 @@ static bool add_message(tv_receiver *receiver, pending_batch *into, size_t envel
     return false;
 }
 
+static void warn_of_ignored_times(size_t ticks) {
+    tv_count(TV_TIMES_IGNORED, ticks);
+    TV_LOG(TV_LOG_WARNING, "stamped ticks with the present, and ignored a member such as "
+                           "\"timestamp\": name it \"time\", or for the ingest socket put "
+                           "time=timestamp in ingest.mapping");
+}
+
 /* False if the message must wait for memory. Refusing it would let the sender's later messages
  * overtake it, so that is the last resort. */
 static bool take_message(tv_receiver *receiver, pending_batch *into) {
@@ -173,6 +180,8 @@ static bool take_message(tv_receiver *receiver, pending_batch *into) {
     if (is_decoded && add_message(receiver, into, envelope, NULL)) {
         if (receiver->decoded.off_market)
             tv_count(TV_TICKS_OFF_MARKET, receiver->decoded.off_market);
+        if (receiver->decoded.time_ignored)
+            warn_of_ignored_times(receiver->decoded.time_ignored);
         return true;
     }
     if (is_decoded)

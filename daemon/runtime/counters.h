@@ -11,6 +11,7 @@
     X(TV_FEED_MESSAGES, "feed_messages", "Messages read from the feed socket.")                    \
     X(TV_MESSAGES_REFUSED, "messages_refused", "Messages from which no tick could be taken.")      \
     X(TV_TICKS_OFF_MARKET, "ticks_off_market", "Ticks left out by the mapping's skip.")            \
+    X(TV_TIMES_IGNORED, "times_ignored", "Ticks stamped on arrival whose time had another name.")  \
     X(TV_REPLIES_DROPPED, "replies_dropped", "Replies to a peer that had gone or did not read.")   \
     X(TV_PAUSES, "pauses", "Times that a socket was left unread until a queue had room.")          \
     X(TV_REDIALS, "redials", "Broken links to a publisher that were made afresh.")                 \

@@ -128,7 +128,7 @@ static bool read_positive(tv_span cell, char decimal, tv_number *number) {
 }
 
 /* A spreadsheet takes 4:1 for a time of day, and saves it as 04:01:00. */
-static bool read_ratio(tv_span cell, char decimal, double *ratio) {
+bool tv_split_ratio_read(tv_span cell, char decimal, double *ratio) {
     static const char *const joints[] = {":", "/", "-for-", "for", "-to-", "to"};
     char folded[KEY_SIZE];
     tv_span text = {folded, tv_span_fold(cell, folded, sizeof folded)}, old = tv_span_of("1");
@@ -192,7 +192,7 @@ bool tv_event_read(tv_span event, tv_span value, char decimal, tv_event_row *row
     case TV_NEWS:
         return read_size_of_news(value, decimal, &row->value, error);
     case TV_SPLIT:
-        return (read_ratio(value, decimal, &row->value) &&
+        return (tv_split_ratio_read(value, decimal, &row->value) &&
                 (row->value < 1 || !tv_word_in(key, reverse_splits))) ||
                refuse_value(value,
                             "a split needs the new shares for one old, as in 4 or 4:1, and 1:10 "

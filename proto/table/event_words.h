@@ -28,5 +28,8 @@ tv_events_heading tv_events_heading_read(tv_span name);
 /* False unless the cell is a word for the time of day, such as bmo, or is empty. */
 bool tv_event_when_read(tv_span cell, tv_event_when *when);
 
+/* New shares for one old, from 4, 4:1, 4-for-1 or 1/10. False for 1, which is no split. */
+bool tv_split_ratio_read(tv_span cell, char decimal, double *ratio);
+
 /* Sets the row's type, name and value. `decimal` is the file's mark, or 0 if it shows none. */
 bool tv_event_read(tv_span event, tv_span value, char decimal, tv_event_row *row, tv_error *error);

@@ -19,7 +19,7 @@ fi
 smoke_runs() {
     case $1 in
     snapshot | reader | events | config | exchange) echo 20000 ;;
-    download | workbook) echo 5000 ;;
+    download | workbook | pipe) echo 5000 ;;
     *) echo 200000 ;;
     esac
 }

@@ -10,22 +10,25 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+static inline tv_read_status read_next(tv_reader *reader) {
+    tv_error error = {0};
+    tv_row row;
+    const tv_read_status status = tv_reader_next(reader, &row, -1, &error);
+    if (status == TV_READ_TICK)
+        assert(!tv_symbol_fault(row.symbol, strlen(row.symbol)) && row.tick.time_ns % 1000 == 0);
+    assert(status != TV_READ_BAD || (row.problem && *row.problem));
+    assert(status != TV_READ_FAILED || error.message[0]);
+    while (tv_reader_remark(reader))
+        continue;
+    return status;
+}
+
 static inline void read_all(const char *path, const tv_reader_options *options) {
     tv_error error = {0};
     tv_reader *reader = tv_reader_open(path, options, &error);
     assert(reader);
-    tv_read_status status;
-    do {
-        tv_row row;
-        status = tv_reader_next(reader, &row, -1, &error);
-        if (status == TV_READ_TICK)
-            assert(!tv_symbol_fault(row.symbol, strlen(row.symbol)) &&
-                   row.tick.time_ns % 1000 == 0);
-        assert(status != TV_READ_BAD || row.problem);
-        assert(status != TV_READ_FAILED || error.message[0]);
-        while (tv_reader_remark(reader))
-            continue;
-    } while (status != TV_READ_END && status != TV_READ_FAILED);
+    while (read_next(reader) < TV_READ_END)
+        continue;
     tv_reader_close(reader);
 }
 

@@ -174,3 +174,18 @@ def test_memory_is_flat_on_a_sheet(tmp_path):
         parts["xl/sharedStrings.xml"] = f"<s>{texts}</s>"
         return peak_kib(tmp_path, zipped(parts), count)
     assert peak(150000) < peak(15000) + 2048
+
+
+@pytest.mark.parametrize("code,scale", [('0.00"%"', 1), ("0.00\\%", 1), ("0.00%", 100)])
+def test_only_a_bare_percent_sign_scales_and_a_last_cell_may_be_empty(tmp_path, code, scale):
+    rows = [[f"2024-01-{day:02}", 4 + day / 100, 100 + day][:2 if day == 30 else 3]
+            for day in range(1, 31)]
+    data = workbook({"Prices": [["Date", "Close", "Volume"], *rows]}, {"B": code})
+    assert read(tmp_path, data, "--strict").column("price") == \
+        pytest.approx([(4 + day / 100) * scale for day in range(1, 31)])
+
+
+def test_deflate64_is_not_called_damaged(tmp_path):
+    data = bytearray(zipped({"a.csv": "date,close\n2024-01-02,1\n"}))
+    data[8] = data[data.index(b"PK\1\2") + 10] = 9
+    read(tmp_path, bytes(data)).assert_refused("Deflate64", "unpack it")

@@ -110,3 +110,17 @@ def test_a_month_of_minutes_and_65_years_of_closes_are_both_whole(tmp_path):
     assert times[0] - btc[0]["span"] <= rows[0]["time"]
     assert max(after - before for before, after in zip(times, times[1:])) <= 2 * HOUR
     assert max(point["vol_max"] for point in btc) == pytest.approx(max(row["vol"] for row in rows))
+
+
+@pytest.mark.parametrize("limit", [None, 2000, 2001, 4500])
+def test_the_command_joins_its_pages(tmp_path, limit):
+    with Daemon(tmp_path, {"history.points": 100000}) as daemon:
+        for batch in batches(walk("A", 13000, gap=47.123457), 2000):
+            daemon.feed(batch)
+        points = stored(daemon, "A", interval=90)
+        text = tickvol("history", "A", "--interval", "90", *(["--limit", limit] if limit else []),
+                       "--control", daemon.endpoints["control"]).stdout
+    assert len(points) > 4500
+    assert [(float(row["time"]), float(row["vol_max"]))
+            for row in csv.DictReader(io.StringIO(text))] == \
+        [(point["time"], point["vol_max"]) for point in points[-(limit or 0):]]

@@ -18,10 +18,6 @@ static bool is_book_side(const tv_list *list) {
     return list->elements != TV_TOKEN_WORD && tv_word_in(list->key, "bids asks Bids Asks");
 }
 
-static bool is_of_names(const tv_list *list) {
-    return tv_word_in(list->key, "columns column_names columnNames fields header headers cols");
-}
-
 static bool could_lead(const tv_list *list) {
     return list->dated && !is_book_side(list) &&
            (list->elements == TV_TOKEN_WORD || role_of(list) != TV_MEANS_NO_PRICE ||
@@ -36,9 +32,10 @@ bool tv_plan_is_like(const tv_list *list, const tv_list *chosen) {
 }
 
 bool tv_plan_is_beside(const tv_list *list, const tv_list *lead) {
-    return list != lead && list->owner == lead->owner && lead->owner && !is_of_names(list) &&
+    return list != lead && list->owner == lead->owner && lead->owner &&
            list->count == lead->count &&
-           (list->elements == TV_TOKEN_WORD || (lead->elements == TV_TOKEN_WORD && !list->dated));
+           (list->elements == TV_TOKEN_WORD || (lead->elements == TV_TOKEN_WORD && !list->dated)) &&
+           !tv_list_is_of_names(list);
 }
 
 static bool is_better(const tv_list *list, const tv_list *best) {
@@ -49,7 +46,7 @@ static bool is_better(const tv_list *list, const tv_list *best) {
 }
 
 static bool is_rival(const tv_list *list, const tv_list *best) {
-    return could_lead(list) && 2 * list->count > best->count && !tv_plan_is_like(list, best) &&
+    return 2 * list->count > best->count && !tv_plan_is_like(list, best) && could_lead(list) &&
            !(list->elements == TV_TOKEN_WORD && list->owner == best->owner) &&
            is_priced(list) >= is_priced(best);
 }
@@ -86,7 +83,8 @@ const tv_list *tv_plan_choose(const tv_survey *survey, const char *wanted, tv_er
 bool tv_plan_check_lengths(const tv_survey *survey, const tv_list *lead, tv_error *error) {
     size_t count;
     const tv_list *lists = tv_survey_lists(survey, &count);
-    for (const tv_list *at = lists; at < lists + count && lead->elements == TV_TOKEN_WORD; at++)
+    for (const tv_list *at = lists + lead->near_from;
+         at < lists + lead->near_to && lead->elements == TV_TOKEN_WORD; at++)
         if (at->owner == lead->owner && at->elements == TV_TOKEN_WORD && at->count != lead->count &&
             (at->dated_keys || is_priced(at) || strcmp(at->key, "c") == 0))
             return TV_FAIL(error, TV_ERR_INVALID,
@@ -99,9 +97,15 @@ bool tv_plan_check_lengths(const tv_survey *survey, const tv_list *lead, tv_erro
 
 const tv_list *tv_plan_names(const tv_survey *survey, const tv_list *rows) {
     size_t count;
-    const tv_list *lists = tv_survey_lists(survey, &count), *any = NULL;
-    for (const tv_list *at = lists; at < lists + count && rows->elements == TV_TOKEN_ARRAY; at++)
-        if (is_of_names(at) && at->count == rows->width && (!any || at->owner == rows->owner))
-            any = at;
-    return any;
+    const tv_list *lists = tv_survey_lists(survey, &count);
+    if (rows->elements != TV_TOKEN_ARRAY)
+        return NULL;
+    for (size_t i = rows->near_to; i-- > rows->near_from;)
+        if (lists[i].count == rows->width && lists[i].owner == rows->owner &&
+            tv_list_is_of_names(&lists[i]))
+            return &lists[i];
+    for (const tv_list *at = lists + survey->first_names; at < lists + count; at++)
+        if (at->count == rows->width && tv_list_is_of_names(at))
+            return at;
+    return NULL;
 }

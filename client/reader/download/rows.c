@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LEARNED_ROWS = 2000, COLUMNS_MAX = 4096, NESTING_MAX = 3, NAME_SIZE = 256 };
+enum { LEARNED_ROWS = 2000, COLUMNS_MAX = 50000, NESTING_MAX = 3, NAME_SIZE = 256 };
 static const char symbol_name[] =
     "symbol "; /* no key of the rows' own, and "symbol" once trimmed */
 
@@ -31,7 +31,7 @@ static void put_cell(tv_rows *rows, tv_span name, tv_span text, bool number) {
     uint32_t column;
     if (!rows->out) {
         rows->titled |= name.size && name.at[0] != '\t' && name.at != symbol_name;
-        if (rows->names.count < COLUMNS_MAX && !tv_symbols_add(&rows->names, name, &column))
+        if (rows->names.count <= COLUMNS_MAX && !tv_symbols_add(&rows->names, name, &column))
             rows->cells.failed = true;
     } else if (tv_symbols_find(&rows->names, name, &column) && !rows->places.failed) {
         const size_t start = rows->cells.size;
@@ -84,8 +84,15 @@ static void begin_row(tv_rows *rows) {
         memset(room, 0, size);
 }
 
+static bool refuse_width(tv_error *error) {
+    return TV_FAIL(error, TV_ERR_LIMIT, "the JSON has over %d columns: split the download",
+                   COLUMNS_MAX);
+}
+
 static bool end_row(tv_rows *rows, tv_error *error) {
     rows->count++;
+    if (rows->names.count > COLUMNS_MAX)
+        return refuse_width(error);
     if (rows->cells.failed || rows->places.failed)
         return TV_FAIL_MEMORY(error);
     if (!rows->out)
@@ -174,17 +181,16 @@ bool tv_rows_add_list(tv_rows *rows, const tv_spool *json, const tv_survey *surv
                       const tv_list *lead, tv_error *error) {
     size_t count, used = 1;
     const tv_list *lists = tv_survey_lists(survey, &count), *of_rows = lead;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = lead->near_from; i < lead->near_to; i++)
         used += tv_plan_is_beside(&lists[i], lead);
     if (used > COLUMNS_MAX)
-        return TV_FAIL(error, TV_ERR_LIMIT, "the JSON has over %d columns: split the download",
-                       COLUMNS_MAX);
+        return refuse_width(error);
     cursor *cursors = malloc((used + 1) * sizeof *cursors);
     if (!cursors)
         return TV_FAIL_MEMORY(error);
     open_cursor(cursors, lead, json, error);
     used = 1;
-    for (const tv_list *at = lists; at < lists + count; at++) {
+    for (const tv_list *at = lists + lead->near_from; at < lists + lead->near_to; at++) {
         const bool scalars = at->elements == TV_TOKEN_WORD;
         if (!tv_plan_is_beside(at, lead) || (!scalars && of_rows != lead))
             continue;

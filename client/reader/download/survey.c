@@ -61,6 +61,25 @@ static void give_symbol(tv_survey *survey, size_t first, const char *symbol, boo
             g_strlcpy(lists[i].symbol, symbol, sizeof lists[i].symbol);
 }
 
+static void give_owner(tv_survey *survey, size_t first) {
+    size_t count, from = 0, to = 0;
+    tv_list *lists = tv_survey_lists(survey, &count);
+    for (size_t i = first; i < count; i++) {
+        if (lists[i].owner || (lists[i].dated && lists[i].elements != TV_TOKEN_WORD))
+            continue;
+        from = to ? from : i;
+        to = i + 1;
+    }
+    survey->owners++;
+    for (tv_list *at = lists + first; at < lists + count; at++) {
+        if (at->owner)
+            continue;
+        at->owner = survey->owners;
+        at->near_from = from;
+        at->near_to = to;
+    }
+}
+
 static void note_member(tv_survey *survey, facts *found, const tv_word *key, const tv_walk *walk,
                         tv_token token) {
     const tv_heading name = tv_heading_read(tv_word_span(key));
@@ -107,13 +126,8 @@ static facts survey_object(tv_survey *survey, tv_walk *walk, tv_word *key) {
     } while (tv_walk_next(walk, TV_TOKEN_OBJECT, key));
     if (found.rank && any_dated(survey, first, false))
         give_symbol(survey, first, found.symbol, false);
-    if (any_dated(survey, first, true)) {
-        size_t count;
-        tv_list *lists = tv_survey_lists(survey, &count);
-        survey->owners++;
-        for (size_t i = first; i < count; i++)
-            lists[i].owner = lists[i].owner ? lists[i].owner : survey->owners;
-    }
+    if (any_dated(survey, first, true))
+        give_owner(survey, first);
     return found;
 }
 
@@ -192,8 +206,17 @@ static facts survey_value(tv_survey *survey, tv_walk *walk, const char *key, boo
     return survey_list(survey, walk, found.token, &list, member);
 }
 
+bool tv_list_is_of_names(const tv_list *list) {
+    return tv_word_in(list->key, "columns column_names columnNames fields header headers cols");
+}
+
 void tv_survey_value(tv_survey *survey, tv_walk *walk) {
     tv_bytes_clear(&survey->lists);
     const facts found = survey_value(survey, walk, "", false);
+    size_t count;
+    const tv_list *lists = tv_survey_lists(survey, &count);
+    survey->first_names = 0;
+    while (survey->first_names < count && !tv_list_is_of_names(&lists[survey->first_names]))
+        survey->first_names++;
     survey->is_priced_row = found.timed && (found.priced || found.token == TV_TOKEN_ARRAY);
 }

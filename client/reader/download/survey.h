@@ -14,6 +14,7 @@ typedef struct {
     bool dated_keys;
     size_t owner; /* the same for the lists that lie side by side with one that is dated */
     char key[TV_EXCERPT_SIZE], symbol[TV_SYMBOL_MAX + 2];
+    size_t near_from, near_to; /* the lists of its owner that could be its columns or their names */
 } tv_list;
 
 /* Starts zeroed, and reuses its memory. */
@@ -22,7 +23,10 @@ typedef struct {
     size_t owners;
     bool is_priced_row; /* the value itself has a time and a price among its members */
     tv_excerpt zone;    /* that it says its times are in, or empty */
+    size_t first_names; /* the first list of names, or the count of lists */
 } tv_survey;
+
+bool tv_list_is_of_names(const tv_list *list);
 
 /* Reads one value. The walk's state tells of any fault, and the lists before that are kept. */
 void tv_survey_value(tv_survey *survey, tv_walk *walk);

@@ -24,7 +24,8 @@ typedef struct {
     const char *where; /* COLUMN=VALUE: only those rows */
     const char *table; /* a sheet, a member of an archive, or a list in a JSON document */
     bool wide;         /* each candidate price column is a symbol */
-    bool as_recorded;  /* leave a trade behind the quote that overtook it */
+    bool keep_repeats; /* take daily bars that look filled in */
+    bool as_recorded;  /* leave a trade behind the quote that overtook it, and a bar of no volume */
     bool live;         /* JSON messages from a link, which may bring some twice */
 } tv_reader_options;
 

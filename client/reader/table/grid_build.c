@@ -40,13 +40,18 @@ static bool cut_rows(tv_cell_grid *grid, const tv_line *lines, size_t count, tv_
     grid->body = calloc(count + 1, sizeof *grid->body);
     if (!grid->rows || !grid->body)
         return TV_FAIL_MEMORY(error);
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0, too_wide = 0; i < count; i++) {
         tv_grid_row *row = &grid->rows[grid->row_count];
         row->line = lines[i].number;
         if (!tv_cells_split(&row->cells, lines[i].text, grid->delimiter))
             return TV_FAIL_MEMORY(error);
         const size_t filled = tv_cells_filled(&row->cells);
         grid->row_count += filled > 0;
+        if (filled > COLUMNS_MAX && 2 * ++too_wide > count)
+            return TV_FAIL(error, TV_ERR_LIMIT,
+                           "a table has at most %d columns: split it, or write a row for each "
+                           "symbol and time",
+                           COLUMNS_MAX);
         if (filled > grid->column_count && filled <= COLUMNS_MAX)
             grid->column_count = filled;
     }

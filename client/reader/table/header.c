@@ -34,8 +34,8 @@ static size_t shift_of(const tv_cell_grid *grid, const tv_grid_row *row) {
         return 0;
     const tv_heading first = tv_heading_read(tv_cell(&row->cells, 0));
     if (grid->columns[0].content == TV_HOLDS_DATE)
-        return first.role != TV_MEANS_TIME && first.role != TV_MEANS_UNKNOWN &&
-               first.role <= TV_MEANS_NO_PRICE;
+        return first.role == TV_MEANS_UNKNOWN ? tv_looks_like_ticker(tv_cell(&row->cells, 0))
+                                              : first.role <= TV_MEANS_NO_PRICE;
     return grid->anchor > 0 &&
            tv_heading_read(tv_cell(&row->cells, grid->anchor - 1)).role == TV_MEANS_TIME;
 }

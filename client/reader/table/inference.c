@@ -4,11 +4,17 @@
 #include "client/reader/table/layout_symbols.h"
 #include "client/reader/table/layout_time.h"
 #include "client/reader/table/layout_values.h"
+#include "client/reader/table/shape.h"
+#include "client/reader/table/ticker_columns.h"
 
+#include <glib.h>
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 /* A return column whose mean size is above this is not in fractions. */
 static const double FRACTION_MEAN_MAX = 0.15;
+enum { UNUSED_LISTED = 6 };
 
 static size_t count_filled(const tv_cell_grid *grid, size_t column) {
     size_t count = 0;
@@ -106,8 +112,8 @@ static void describe_time(const tv_time_layout *time, const tv_cell_grid *grid, 
 }
 
 static void describe_bar(const tv_series_columns *series, const tv_cell_grid *grid, tv_bytes *out) {
-    static const char *const parts[TV_PART_COUNT] = {"open", "high", "low", "volume",
-                                                     "scaled by its ratio to"};
+    static const char *const parts[TV_PART_COUNT] = {
+        "open", "high", "low", "volume", "scaled by its ratio to", "splits", "dividends"};
     const char *joint = ": ";
     tv_put_format(out, " (bars");
     for (size_t i = 0; i < TV_PART_COUNT; i++) {
@@ -145,6 +151,90 @@ static void describe(const tv_layout *layout, const tv_cell_grid *grid, tv_bytes
     describe_time(&layout->time, grid, out);
 }
 
+static void mark_used(const tv_layout *layout, const tv_cell_grid *grid, bool *used) {
+    const size_t beyond = grid->column_count; /* stands for TV_NO_COLUMN */
+    const bool option = layout->kind == TV_TICK_OPTION;
+    const size_t shared[] = {layout->symbol,
+                             layout->subsymbol,
+                             layout->seq,
+                             layout->dt,
+                             layout->bid,
+                             layout->ask,
+                             layout->selection.where,
+                             option ? layout->spot : beyond,
+                             option ? layout->strike : beyond,
+                             option ? layout->expiry : beyond,
+                             option ? layout->rate : beyond};
+    for (size_t i = 0; i < sizeof shared / sizeof *shared; i++)
+        used[MIN(shared[i], beyond)] = true;
+    for (const tv_series_columns *at = layout->series; at < layout->series + layout->series_count;
+         at++) {
+        used[MIN(at->time, beyond)] = used[at->value] = used[MIN(at->ask, beyond)] = true;
+        for (size_t i = 0; i < TV_PART_COUNT && layout->kind == TV_TICK_BAR; i++)
+            used[MIN(at->part[i], beyond)] = true;
+    }
+}
+
+/* A column of numbers may be a symbol that was taken for something else. False: no memory. */
+static bool name_unused(const tv_layout *layout, const tv_cell_grid *grid, tv_bytes *out) {
+    bool *used = calloc(grid->column_count + 1, sizeof *used);
+    if (!used)
+        return false;
+    mark_used(layout, grid, used);
+    size_t count = 0;
+    for (size_t i = 0; i < grid->column_count; i++) {
+        const tv_grid_column *column = &grid->columns[i];
+        if (used[i] || column->content != TV_HOLDS_NUMBER || tv_layout_is_time(layout, i) ||
+            (grid->header && !column->title.size))
+            continue;
+        if (count++ < UNUSED_LISTED)
+            tv_put_format(out, "%s %s", count == 1 ? "; not used:" : ",",
+                          tv_grid_label(grid, i).text);
+    }
+    if (count > UNUSED_LISTED)
+        tv_put_format(out, " and %zu more", count - UNUSED_LISTED);
+    free(used);
+    return true;
+}
+
+/* As CRSP's column PRC does. */
+static bool has_signed_prices(const tv_layout *layout, const tv_cell_grid *grid) {
+    const size_t price = layout->series[0].value;
+    return (layout->kind == TV_TICK_PRICE || layout->kind == TV_TICK_BAR) &&
+           (tv_word_in(grid->columns[price].name.key, "prc altprc") ||
+            tv_shape_is_marked_by_sign(grid, price));
+}
+
+/* A program that has only dates writes them as midnights with a bare offset. One that spells the
+ * zone, as in GMT+0300, has cut its days at that instant. The first rows of a pipe may be at
+ * midnight by chance. */
+static bool shows_midnights(const tv_layout *layout, const tv_cell_grid *grid, bool whole) {
+    size_t midnights = 0;
+    for (size_t row = 0; row < grid->body_count; row++) {
+        tv_date date;
+        const tv_span cell = tv_grid_cell(grid, row, layout->time.column);
+        midnights += tv_date_scan(cell, &date) &&
+                     !memmem(cell.at, cell.size, "GMT", strlen("GMT")) && date.has_clock &&
+                     !date.clock.second && date.clock.zone == TV_ZONE_OFFSET;
+    }
+    return layout->time.form == TV_TIME_DATES && layout->time.clock == TV_NO_COLUMN &&
+           10 * midnights >= 9 * grid->body_count &&
+           (midnights > 2 || (whole && layout->kind == TV_TICK_BAR));
+}
+
+/* Which name is missing cannot be told, and a wrong guess would shift the columns. */
+static bool check_header_width(const tv_layout *layout, const tv_cell_grid *grid, tv_error *error) {
+    for (size_t row = 0; row < grid->body_count; row++)
+        if (tv_cells_filled(&grid->rows[grid->body[row]].cells) <= layout->max_cells)
+            return true;
+    return !grid->header ||
+           TV_FAIL(error, TV_ERR_INVALID,
+                   "the rows have more cells (%zu) than the header has names (%zu): add the "
+                   "missing name, "
+                   "or if a number holds the delimiter, put quotation marks around it",
+                   tv_cells_filled(&grid->rows[grid->body[0]].cells), grid->header->cells.count);
+}
+
 bool tv_layout_infer(tv_layout *layout, tv_cell_grid *grid, tv_context *context, tv_error *error) {
     *layout = (tv_layout){.delimiter = grid->delimiter,
                           .first_line = grid->rows[grid->first_data].line,
@@ -155,6 +245,7 @@ bool tv_layout_infer(tv_layout *layout, tv_cell_grid *grid, tv_context *context,
                           .ask = TV_NO_COLUMN,
                           .dt = TV_NO_COLUMN,
                           .return_unit = context->choices.return_unit};
+    tv_find_ticker_columns(grid, &context->choices);
     if (!tv_selection_find(&layout->selection, grid, &context->choices.text, error) ||
         !tv_layout_find_time(layout, grid, context, error) ||
         !tv_layout_find_values(layout, grid, context, error) ||
@@ -171,8 +262,11 @@ bool tv_layout_infer(tv_layout *layout, tv_cell_grid *grid, tv_context *context,
     layout->sparse_quotes = layout->kind == TV_TICK_QUOTE && layout->series_count == 1 &&
                             layout->symbol == TV_NO_COLUMN &&
                             has_sparse_quotes(grid, &layout->series[0]);
+    layout->signed_prices = has_signed_prices(layout, grid);
+    layout->time.midnights = shows_midnights(layout, grid, context->input.regular);
     find_width(layout, grid);
     tv_bytes_clear(&context->layout);
     describe(layout, grid, &context->layout);
-    return true;
+    return check_header_width(layout, grid, error) &&
+           (name_unused(layout, grid, &context->layout) || TV_FAIL_MEMORY(error));
 }

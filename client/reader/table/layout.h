@@ -28,6 +28,7 @@ typedef struct {
     size_t clock_width; /* of a time of day in bare digits */
     size_t date_width;  /* of such a date */
     tv_date_order date_order;
+    bool midnights; /* each time stands for the date that it shows, whatever its offset */
 } tv_time_layout;
 
 /* The columns of a bar besides its price. */
@@ -37,6 +38,8 @@ typedef enum {
     TV_PART_LOW,
     TV_PART_VOLUME,
     TV_PART_UNADJUSTED, /* the close that goes with those, where the price is an adjusted one */
+    TV_PART_SPLIT,
+    TV_PART_DIVIDEND,
     TV_PART_COUNT,
 } tv_bar_part;
 
@@ -63,6 +66,8 @@ typedef struct {
     size_t spot, strike, expiry, rate, type; /* of options */
     tv_return_unit return_unit;              /* of a cell without a percent sign */
     char likelier_decimal;                   /* for a bar's parts, until a price shows the mark */
+    bool daily;                              /* a symbol has a bar a day at most */
+    bool signed_prices;                      /* a minus sign only marks the middle of a quote */
     bool sparse_quotes;                      /* an empty side is one that has not changed */
 } tv_layout;
 

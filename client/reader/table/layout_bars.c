@@ -95,7 +95,7 @@ static bool is_daily(const tv_layout *layout, const tv_cell_grid *grid, const st
 
 static void drop_range(tv_layout *layout) {
     for (size_t i = 0; i < layout->series_count; i++)
-        for (size_t part = 0; part < TV_PART_COUNT; part++)
+        for (size_t part = 0; part <= TV_PART_UNADJUSTED; part++)
             if (part != TV_PART_VOLUME)
                 layout->series[i].part[part] = TV_NO_COLUMN;
 }
@@ -157,12 +157,29 @@ static bool are_bars(const tv_layout *layout, const tv_cell_grid *grid, const st
     return named_close || ranged || daily;
 }
 
+/* An adjusted price has had its splits and dividends taken out. */
+static void leave_out_actions(tv_layout *layout, const tv_cell_grid *grid, tv_context *context) {
+    bool said = false;
+    for (tv_series_columns *at = layout->series; at < layout->series + layout->series_count; at++) {
+        if (!(grid->columns[at->value].name.words & TV_WORD_ADJUSTED) ||
+            (at->part[TV_PART_SPLIT] == TV_NO_COLUMN && at->part[TV_PART_DIVIDEND] == TV_NO_COLUMN))
+            continue;
+        if (!said)
+            tv_remark(context,
+                      "%s is adjusted already, so the splits and dividends are not applied",
+                      tv_grid_label(grid, at->value).text);
+        said = true;
+        at->part[TV_PART_SPLIT] = at->part[TV_PART_DIVIDEND] = TV_NO_COLUMN;
+    }
+}
+
 bool tv_layout_find_bars(tv_layout *layout, const tv_cell_grid *grid, tv_context *context,
                          tv_error *error) {
     const tv_choices *choices = &context->choices;
     if (choices->bars == TV_BARS_NO)
         return true;
-    tv_layout_find_parts(layout, grid);
+    if (!tv_layout_find_parts(layout, grid))
+        return TV_FAIL_MEMORY(error);
     const bool said = choices->bars == TV_BARS_YES || names_a_part(&choices->text);
     size_t *previous = tv_grid_chain(grid, (size_t[]){layout->symbol, layout->subsymbol}, 2);
     if (!previous)
@@ -174,6 +191,9 @@ bool tv_layout_find_bars(tv_layout *layout, const tv_cell_grid *grid, tv_context
     free(previous);
     if (said || are_bars(layout, grid, &found, context))
         layout->kind = TV_TICK_BAR;
+    layout->daily = layout->kind == TV_TICK_BAR && layout->time.form != TV_TIME_ROWS &&
+                    is_daily(layout, grid, &found);
+    leave_out_actions(layout, grid, context);
     if (layout->kind == TV_TICK_BAR && is_range_foreign(&layout->series[0], grid)) {
         tv_remark(context,
                   "warning: %s mostly lies outside the high and the low, so those are not used",

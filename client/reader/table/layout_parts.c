@@ -3,6 +3,7 @@
 #include "client/reader/table/header.h"
 #include "client/reader/table/shape.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { SHAPED_MAX = 32 };
@@ -13,11 +14,19 @@ static const uint32_t OTHERS = TV_WORD_OPEN | TV_WORD_EXTREME | TV_WORD_DERIVED 
                                TV_WORD_CHANGE | TV_WORD_RETURN | TV_WORD_LOG | TV_WORD_PERCENT |
                                TV_WORD_AMOUNT | TV_WORD_VOLUME | TV_WORD_CLOSE;
 
+/* Sorted by group, so that a series' search does not grow with the table's width. */
+typedef struct {
+    uint64_t group;
+    size_t column;
+} member;
+
 typedef struct {
     const tv_layout *layout;
     const tv_cell_grid *grid;
     const tv_series_columns *series;
     const tv_grid_row *symbol_row;
+    const member *kin, *kin_end; /* the columns that could be this series' */
+    size_t block_from, block_to;
 } search;
 
 static bool has_values(const tv_cell_grid *grid, size_t column) {
@@ -28,14 +37,39 @@ static bool has_values(const tv_cell_grid *grid, size_t column) {
 }
 
 /* Series that are pasted side by side each begin with their own dates. */
+static void find_block(search *s) {
+    const tv_series_columns *first = s->layout->series, *end = first + s->layout->series_count;
+    const tv_series_columns *next = s->series;
+    while (next < end && next->time <= s->series->time)
+        next++;
+    s->block_from = first->time < s->series->time ? s->series->time : 0;
+    s->block_to = next < end ? next->time : SIZE_MAX;
+}
+
 static bool is_in_block(const search *s, size_t place) {
-    const tv_series_columns *all = s->layout->series;
-    for (size_t i = 0; i < s->layout->series_count; i++)
-        if (all[i].time > s->series->time
-                ? all[i].time < place
-                : all[i].time < s->series->time && place < s->series->time)
-            return false;
-    return true;
+    return place >= s->block_from && place <= s->block_to;
+}
+
+static uint64_t group_of(const search *s, size_t column) {
+    if (s->symbol_row)
+        return tv_span_hash(tv_header_symbol_at(s->symbol_row, column), 0);
+    return s->layout->series_count > 1 ? s->grid->columns[column].name.stem : 0;
+}
+
+static int compare_members(const void *a, const void *b) {
+    const member *x = a, *y = b;
+    if (x->group != y->group)
+        return x->group < y->group ? -1 : 1;
+    return (x->column > y->column) - (x->column < y->column);
+}
+
+static void find_kin(search *s, const member *all) {
+    const member own = {group_of(s, s->series->value), s->series->value};
+    s->kin = s->kin_end = bsearch(&own, all, s->grid->column_count, sizeof own, compare_members);
+    while (s->kin > all && s->kin[-1].group == own.group)
+        s->kin--;
+    while (s->kin_end < all + s->grid->column_count && s->kin_end->group == own.group)
+        s->kin_end++;
 }
 
 /* 0 unless the column is this series' own and of the kind `word`; more for a plainer name. */
@@ -66,14 +100,23 @@ static unsigned rate(const search *s, size_t place, uint32_t word, uint32_t adju
 static size_t find_named(const search *s, uint32_t word, uint32_t adjusted) {
     size_t best = TV_NO_COLUMN;
     unsigned best_rating = 0;
-    for (size_t i = 0; i < s->grid->column_count; i++) {
-        const unsigned rating = rate(s, i, word, adjusted);
+    for (const member *at = s->kin; at < s->kin_end; at++) {
+        const unsigned rating = rate(s, at->column, word, adjusted);
         if (rating > best_rating) {
-            best = i;
+            best = at->column;
             best_rating = rating;
         }
     }
     return best;
+}
+
+static size_t find_action(const search *s, tv_named_action action) {
+    const tv_heading *price = &s->grid->columns[s->series->value].name;
+    for (const member *at = s->kin; at < s->kin_end; at++)
+        if (at->column != s->series->value && is_in_block(s, at->column) &&
+            tv_heading_action(&s->grid->columns[at->column].name, price) == action)
+            return at->column;
+    return TV_NO_COLUMN;
 }
 
 static void find_by_name(const search *s, size_t part[TV_PART_COUNT]) {
@@ -86,6 +129,8 @@ static void find_by_name(const search *s, size_t part[TV_PART_COUNT]) {
     part[TV_PART_HIGH] = find_named(s, TV_WORD_HIGH, adjusted);
     part[TV_PART_LOW] = find_named(s, TV_WORD_LOW, adjusted);
     part[TV_PART_VOLUME] = find_named(s, TV_WORD_AMOUNT | TV_WORD_VOLUME, 0);
+    part[TV_PART_SPLIT] = find_action(s, TV_NAMES_SPLITS);
+    part[TV_PART_DIVIDEND] = find_action(s, TV_NAMES_DIVIDENDS);
 }
 
 static void find_by_shape(const search *s, size_t part[TV_PART_COUNT]) {
@@ -108,12 +153,22 @@ static void find_by_shape(const search *s, size_t part[TV_PART_COUNT]) {
         part[TV_PART_VOLUME] = bar.volume;
 }
 
-void tv_layout_find_parts(tv_layout *layout, const tv_cell_grid *grid) {
+bool tv_layout_find_parts(tv_layout *layout, const tv_cell_grid *grid) {
     bool labelled;
-    search s = {layout, grid, NULL, tv_header_symbol_row(grid, &labelled)};
+    search s = {
+        .layout = layout, .grid = grid, .symbol_row = tv_header_symbol_row(grid, &labelled)};
+    member *all = calloc(grid->column_count, sizeof *all);
+    if (!all)
+        return false;
+    for (size_t i = 0; i < grid->column_count; i++)
+        all[i] = (member){group_of(&s, i), i};
+    qsort(all, grid->column_count, sizeof *all, compare_members);
     for (size_t i = 0; i < layout->series_count; i++) {
         size_t *part = layout->series[i].part;
         s.series = &layout->series[i];
+        if (!i || s.series[-1].time != s.series->time)
+            find_block(&s);
+        find_kin(&s, all);
         const tv_meaning role = grid->columns[s.series->value].name.role;
         if (role == TV_MEANS_OTHER_PRICE) /* a series of opens has no range that ends at it */
             continue;
@@ -121,6 +176,8 @@ void tv_layout_find_parts(tv_layout *layout, const tv_cell_grid *grid) {
         if (part[TV_PART_HIGH] == TV_NO_COLUMN && layout->series_count == 1)
             find_by_shape(&s, part);
     }
+    free(all);
+    return true;
 }
 
 bool tv_layout_choose_parts(tv_layout *layout, const tv_cell_grid *grid,

@@ -4,6 +4,6 @@
 
 #include "client/reader/table/layout.h"
 
-void tv_layout_find_parts(tv_layout *layout, const tv_cell_grid *grid);
+bool tv_layout_find_parts(tv_layout *layout, const tv_cell_grid *grid); /* false: no memory */
 bool tv_layout_choose_parts(tv_layout *layout, const tv_cell_grid *grid,
                             const tv_reader_options *text, tv_error *error);

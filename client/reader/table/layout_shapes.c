@@ -2,6 +2,7 @@
 
 #include "client/reader/table/shape.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { SHAPED_MAX = 32 };
@@ -33,13 +34,26 @@ static void collect_unnamed(tv_value_search *s) {
     }
 }
 
+/* Even a coin's returns are under 15% on average. */
+static bool are_percentages(const tv_cell_grid *grid, size_t column) {
+    size_t large = 0;
+    for (size_t row = 0; row < grid->body_count; row++)
+        large += fabs(tv_grid_number(grid, row, column)) > 0.15;
+    return 2 * large > grid->body_count;
+}
+
 static bool take_lone_column(tv_value_search *s) {
     const size_t column = s->found[0];
-    if (tv_shape_is_returns(s->grid, column))
+    if (s->context->choices.return_unit)
+        s->layout->kind = TV_TICK_RETURN;
+    else if (tv_shape_is_returns(s->grid, column) && !tv_shape_is_marked_by_sign(s->grid, column))
         return TV_FAIL(s->error, TV_ERR_INVALID,
                        "ambiguous: %s keeps changing sign, as returns do; give --return-column %zu "
-                       "or --price-column %zu",
-                       tv_grid_label(s->grid, column).text, column + 1, column + 1);
+                       "--return-unit %s, or for prices --price-column %zu --set changes=absolute",
+                       tv_grid_label(s->grid, column).text, column + 1,
+                       are_percentages(s->grid, column) ? "simple-percent (or percent, of logs)"
+                                                        : "log (or simple)",
+                       column + 1);
     s->count = 1;
     return tv_take_one(s, column, TV_NO_COLUMN);
 }

@@ -19,6 +19,13 @@ static bool is_bar_id(const tv_grid_column *column, const tv_time_survey *cells)
            cells->on_minute == cells->filled;
 }
 
+/* As 199001. Only the turn of a year tells those from a count or a time of day. */
+static bool are_months(const tv_time_survey *cells) {
+    return cells->digits_min == strlen("199001") && tv_nearly_all(cells->periods, cells) &&
+           cells->year_turns &&
+           2 * (cells->unit_steps + cells->repeats + cells->year_turns) >= cells->filled;
+}
+
 /* False if the column holds no times. `named`: its header or the user says that it does. */
 static bool find_form(const tv_grid_column *column, const tv_time_survey *cells, bool named,
                       const tv_choices *choices, tv_time_form *form) {
@@ -31,6 +38,8 @@ static bool find_form(const tv_grid_column *column, const tv_time_survey *cells,
         *form = TV_TIME_DATES;
     else if (!numbers)
         return false;
+    else if ((named || !column->title.size) && are_months(cells))
+        *form = TV_TIME_PERIODS;
     else if (!named)
         return (column->name.role == TV_MEANS_UNKNOWN || is_bar_id(column, cells)) &&
                tv_nearly_all(cells->unix_times, cells) && is_steady(cells);
@@ -217,9 +226,9 @@ static bool explain_absence(const tv_cell_grid *grid, tv_error *error) {
                              "give --time-unit for a count");
     }
     return TV_FAIL(error, TV_ERR_INVALID,
-                   "no column holds dates or Unix times: name one with --time-column (and "
-                   "--time-unit excel for a spreadsheet's days), or give --time-column none to "
-                   "take one row a day");
+                   "no column holds dates or Unix times: name it date in the header if it holds "
+                   "months, years or a spreadsheet's days; give --time-column with --time-unit for "
+                   "a count; or give --time-column none to take one row a day");
 }
 
 bool tv_layout_find_time(tv_layout *layout, const tv_cell_grid *grid, tv_context *context,

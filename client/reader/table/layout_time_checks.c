@@ -58,7 +58,13 @@ static bool check(const tv_time_layout *time, const tv_cell_grid *grid, tv_conte
                   "warning: %s in %s is taken as nanoseconds in 1990; if these are .NET ticks, "
                   "export them as dates",
                   first.text, label.text);
-    if (is_count && cells.excel_days == cells.filled)
+    /* A spreadsheet's days mostly fall on whole seconds. */
+    if (is_count && cells.excel_days == cells.filled && cells.on_second < cells.filled / 2)
+        tv_remark(context,
+                  "warning: %s in %s is taken as seconds into 1970; if these are seconds since "
+                  "midnight, the rows lack their date",
+                  first.text, label.text);
+    else if (is_count && cells.excel_days == cells.filled)
         tv_remark(context,
                   "warning: %s in %s is taken as seconds into 1970; if these are a spreadsheet's "
                   "days, give --time-unit excel",

@@ -1,6 +1,7 @@
 #include "client/reader/table/row.h"
 
 #include "client/reader/table/digit_dates.h"
+#include "proto/table/event_words.h"
 #include "proto/text/months.h"
 
 #include <math.h>
@@ -158,6 +159,8 @@ bool tv_row_read_time(tv_row_parser *reader, const tv_cells *cells, const tv_ser
     if (time->millisecond != TV_NO_COLUMN && !clock.fraction_ns &&
         read_whole(tv_cell(cells, time->millisecond), 999, &millisecond))
         clock.fraction_ns = (uint32_t)millisecond * 1000000;
+    if (time->midnights && !clock.second)
+        clock = (tv_daytime){0};
     if (clock.zone != TV_ZONE_OFFSET)
         record->stamp = TV_STAMP_LOCAL;
     return (clock.zone != TV_ZONE_VAGUE || choices->zone) && join(days, &clock, time_ns);
@@ -180,6 +183,17 @@ static tv_read_status read_value(tv_row_parser *reader, tv_span cell, const char
     return status;
 }
 
+static tv_read_status read_own_price(tv_row_parser *reader, const tv_cells *cells,
+                                     const tv_series_columns *series, double *price) {
+    const tv_read_status status =
+        read_value(reader, tv_cell(cells, series->value), "the price is not a number", price);
+    if (*price < 0 && reader->layout.signed_prices) {
+        *price = -*price;
+        reader->unsigned_prices++;
+    }
+    return status;
+}
+
 static tv_read_status read_quote(tv_row_parser *reader, const tv_cells *cells,
                                  const tv_series_columns *series, tv_tick *tick) {
     const tv_read_status bid = read_value(reader, tv_cell(cells, series->value),
@@ -198,8 +212,7 @@ static tv_read_status read_quote(tv_row_parser *reader, const tv_cells *cells,
 /* A ticker's price is zero until the first trade, while its quote is good. */
 static tv_read_status read_price(tv_row_parser *reader, const tv_cells *cells,
                                  const tv_series_columns *series, tv_tick *tick) {
-    const tv_read_status status = read_value(reader, tv_cell(cells, series->value),
-                                             "the price is not a number", &tick->price);
+    const tv_read_status status = read_own_price(reader, cells, series, &tick->price);
     if (status != TV_READ_TICK || (tick->price != 0 && tick->price < TV_PLACEHOLDER_MIN))
         return status;
     const tv_series_columns sides = {.value = reader->layout.bid, .ask = reader->layout.ask};
@@ -224,11 +237,19 @@ static inline double read_part(tv_row_parser *reader, const tv_cells *cells, siz
     return read && fabs(value) < TV_PLACEHOLDER_MIN ? value : (double)NAN;
 }
 
+/* As 4, 4:1 or 1/10. */
+static double read_split(tv_row_parser *reader, const tv_cells *cells, size_t column) {
+    const tv_span cell = tv_cell(cells, column);
+    double ratio;
+    const bool joined = memchr(cell.at, ':', cell.size) || memchr(cell.at, '/', cell.size);
+    return joined && tv_split_ratio_read(cell, '.', &ratio) ? ratio
+                                                            : read_part(reader, cells, column);
+}
+
 static tv_read_status read_bar(tv_row_parser *reader, const tv_cells *cells,
                                const tv_series_columns *series, tv_tick *tick) {
     const size_t *part = series->part;
-    const tv_read_status status = read_value(reader, tv_cell(cells, series->value),
-                                             "the price is not a number", &tick->bar.close);
+    const tv_read_status status = read_own_price(reader, cells, series, &tick->bar.close);
     const double close = tick->bar.close;
     const double unadjusted = part[TV_PART_UNADJUSTED] == TV_NO_COLUMN
                                   ? close
@@ -244,6 +265,9 @@ static tv_read_status read_bar(tv_row_parser *reader, const tv_cells *cells,
     }
     const double volume = read_part(reader, cells, part[TV_PART_VOLUME]);
     tick->bar.volume = volume >= 0 ? volume : (double)NAN;
+    if (part[TV_PART_SPLIT] != TV_NO_COLUMN || part[TV_PART_DIVIDEND] != TV_NO_COLUMN)
+        tv_bar_set_actions(tick, read_split(reader, cells, part[TV_PART_SPLIT]),
+                           read_part(reader, cells, part[TV_PART_DIVIDEND]));
     return status;
 }
 
@@ -353,6 +377,9 @@ tv_read_status tv_row_read_values(tv_row_parser *reader, const tv_cells *cells,
     if (status == TV_READ_TICK && layout->seq != TV_NO_COLUMN)
         status = read_seq(reader, tv_cell(cells, layout->seq), tick);
     record->symbol = series->symbol;
+    const tv_reader_options *text = &reader->context->choices.text;
+    record->daily =
+        layout->daily && !text->keep_repeats && !(text->as_recorded && tick->bar.volume == 0);
     if (status == TV_READ_TICK && layout->symbol != TV_NO_COLUMN)
         status = read_symbol(reader, cells, record, error);
     return status;

@@ -11,6 +11,7 @@ typedef struct {
     int64_t count;             /* rows so far, where they stand for days */
     uint64_t unreadable_parts; /* of bars */
     tv_excerpt unreadable_part;
+    uint64_t unsigned_prices;
     double bid, ask; /* the latest, where a row holds only the side that changed; or 0 */
 } tv_row_parser;
 

@@ -10,6 +10,7 @@ enum {
     LAYOUT_LINES_MIN = 50,   /* however long they are */
     LAYOUT_SIZE = 1 << 20,   /* or so many bytes do */
     HELD_SIZE_MAX = 1 << 26, /* of a pipe, while its notation is in doubt */
+    RECORD_MIN = 32,         /* bytes in a record of fixed width */
     PATIENCE_MS = 500,       /* with a live feed that never falls quiet */
 };
 
@@ -41,6 +42,43 @@ bool tv_sample_replay(tv_row_sample *sample, tv_line *line) {
     return false;
 }
 
+/* Builds the grid again with tabs in the gutters, if the table has a fixed width. `cut` then holds
+ * the text of its cells. */
+static bool build_grid(tv_row_sample *sample, tv_cell_grid *grid, const tv_line *lines,
+                       const tv_choices *choices, tv_bytes *cut, tv_error *error) {
+    tv_bytes_clear(&sample->gutters.places);
+    if (!tv_grid_build(grid, lines, sample->count, choices, error))
+        return false;
+    if (grid->delimiter == ' ')
+        tv_gutters_find(&sample->gutters, grid, lines, sample->count);
+    if (!sample->gutters.places.size)
+        return true;
+    const size_t listed = sample->count * sizeof *lines;
+    tv_line *copies = (tv_line *)tv_bytes_extend(cut, listed + sample->held.size);
+    if (!copies)
+        return TV_FAIL_MEMORY(error);
+    char *text = (char *)cut->data + listed;
+    for (size_t i = 0; i < sample->count; i++) {
+        const tv_span line = tv_gutters_cut(&sample->gutters, lines[i].text);
+        copies[i] = (tv_line){{text, line.size}, lines[i].number};
+        text = mempcpy(text, line.at, line.size);
+    }
+    tv_choices tabbed = *choices;
+    tabbed.delimiter = '\t';
+    tv_grid_free(grid);
+    return tv_grid_build(grid, copies, sample->count, &tabbed, error);
+}
+
+/* Long lines of one length, with no header, whose fields nothing divides. */
+static bool run_together(const tv_cell_grid *grid, const tv_line *lines, size_t count) {
+    size_t alike = 0;
+    for (size_t i = 0; i < count; i++)
+        alike +=
+            lines[i].text.size == lines[count / 2].text.size && lines[i].text.size >= RECORD_MIN;
+    return count > 2 && alike + 2 >= count && !grid->header &&
+           (grid->delimiter == ' ' || grid->column_count == 1);
+}
+
 static bool find_layout(tv_row_sample *sample, tv_row_parser *reader, tv_error *error) {
     tv_line *lines = calloc(sample->count + 1, sizeof *lines);
     if (!lines)
@@ -49,9 +87,10 @@ static bool find_layout(tv_row_sample *sample, tv_row_parser *reader, tv_error *
         lines[i] = held_at(sample, &offset);
     tv_context *context = reader->context;
     tv_cell_grid grid;
+    tv_bytes cut = {0};
     tv_layout_free(&reader->layout);
     const size_t remarks = context->remarks.size;
-    sample->has_layout = tv_grid_build(&grid, lines, sample->count, &context->choices, error) &&
+    sample->has_layout = build_grid(sample, &grid, lines, &context->choices, &cut, error) &&
                          tv_layout_infer(&reader->layout, &grid, context, error);
     if (sample->has_layout) {
         if (context->tabulated && (context->lines_added || !grid.header)) /* JSON has no notes */
@@ -62,15 +101,23 @@ static bool find_layout(tv_row_sample *sample, tv_row_parser *reader, tv_error *
                 sample->header = tv_span_excerpt(lines[i].text);
     } else {
         context->remarks.size = remarks;
+        if (error->code != TV_ERR_MEMORY && run_together(&grid, lines, sample->count) &&
+            !reader->layout.series)
+            tv_error_set(error, error->code,
+                         "its lines have a fixed width, and their fields run together: divide "
+                         "them by the vendor's description, and save them as CSV");
     }
+    tv_bytes_free(&cut);
     tv_grid_free(&grid);
     free(lines);
     return sample->has_layout;
 }
 
-static bool observe(tv_row_parser *reader, const tv_line *line, tv_error *error) {
+static bool observe(tv_row_sample *sample, tv_row_parser *reader, const tv_line *line,
+                    tv_error *error) {
     tv_cells cells = {0};
-    const bool split = tv_cells_split(&cells, line->text, reader->layout.delimiter);
+    const bool split = tv_cells_split(&cells, tv_gutters_cut(&sample->gutters, line->text),
+                                      reader->layout.delimiter);
     if (split && line->number >= reader->layout.first_line)
         tv_notation_observe(&reader->notation, &reader->layout, &cells, line->number);
     tv_cells_free(&cells);
@@ -82,14 +129,15 @@ static bool wants_more(const tv_row_parser *reader) {
 }
 
 /* A file can be read a second time, so nothing need be held. */
-static bool look_ahead(const tv_row_sample *sample, tv_row_parser *reader, tv_error *error) {
+static bool look_ahead(tv_row_sample *sample, tv_row_parser *reader, tv_error *error) {
     const tv_context *context = reader->context;
     tv_lines *lines = tv_lines_create(&context->input, context->choices.text.encoding, error);
     tv_flow flow = lines ? TV_FLOW_DATA : TV_FLOW_FAILED;
     tv_line line;
     for (size_t passed = 0; flow == TV_FLOW_DATA && wants_more(reader); passed++) {
         flow = tv_lines_next(lines, &line, -1, error);
-        if (flow == TV_FLOW_DATA && passed >= sample->count && !observe(reader, &line, error))
+        if (flow == TV_FLOW_DATA && passed >= sample->count &&
+            !observe(sample, reader, &line, error))
             flow = TV_FLOW_FAILED;
     }
     tv_lines_destroy(lines);
@@ -144,7 +192,7 @@ tv_flow tv_sample_study(tv_row_sample *sample, tv_lines *lines, tv_row_parser *r
             return flow;
         if (flow == TV_FLOW_DATA) {
             if (!hold(sample, &line, error) ||
-                (sample->has_layout && !observe(reader, &line, error)))
+                (sample->has_layout && !observe(sample, reader, &line, error)))
                 return TV_FLOW_FAILED;
             if (!is_full(sample) && (!sample->has_layout || wants_more(reader)))
                 continue;

@@ -1,6 +1,7 @@
 /* The first lines of a table: held while they are studied, then given out again. */
 #pragma once
 
+#include "client/reader/table/gutters.h"
 #include "client/reader/table/row.h"
 
 /* Starts zeroed. */
@@ -11,6 +12,7 @@ typedef struct {
     size_t tried;    /* the count when it was last studied */
     int64_t first_line_ns;
     bool has_layout, said_waiting;
+    tv_gutters gutters;
     tv_excerpt header; /* to know it when it comes again */
 } tv_row_sample;
 

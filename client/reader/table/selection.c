@@ -54,6 +54,24 @@ static size_t find_emptied_sizes(const tv_cell_grid *grid) {
                                                                                   : TV_NO_COLUMN;
 }
 
+/* Where rows are orders, a column of codes says what became of each. A trade's side has two. */
+static size_t find_coded_events(const tv_cell_grid *grid) {
+    const size_t column = tv_grid_keyed(grid, "type eventtype event action msgtype messagetype");
+    if (column == TV_NO_COLUMN || grid->columns[column].content != TV_HOLDS_NUMBER ||
+        tv_grid_keyed(grid, "orderid orderno ordernumber orderref") == TV_NO_COLUMN)
+        return TV_NO_COLUMN;
+    const tv_span first = tv_grid_cell(grid, 0, column);
+    tv_span second = first;
+    for (size_t row = 1; row < grid->body_count; row++) {
+        const tv_span code = tv_grid_cell(grid, row, column);
+        if (tv_span_equal(second, first))
+            second = code;
+        else if (!tv_span_equal(code, first) && !tv_span_equal(code, second))
+            return column;
+    }
+    return TV_NO_COLUMN;
+}
+
 static bool refuse_levels(const tv_cell_grid *grid, size_t column, tv_error *error) {
     return TV_FAIL(error, TV_ERR_INVALID,
                    "%s shows that the rows are levels of an order book, whose prices are not "
@@ -86,6 +104,12 @@ static bool find_events(tv_selection *selection, const tv_cell_grid *grid,
     if (text->price_column || text->bid_column || quoted || has_role(grid, TV_MEANS_CLOSE) ||
         all_trades)
         return true;
+    const size_t coded = find_coded_events(grid);
+    if (coded != TV_NO_COLUMN)
+        return TV_FAIL(error, TV_ERR_INVALID,
+                       "the rows are events of orders, whose kinds %s gives in codes: pick the "
+                       "trades with --where %zu=CODE, by the vendor's description",
+                       tv_grid_label(grid, coded).text, coded + 1);
     size_t level = tv_grid_keyed(grid, level_keys);
     level = level != TV_NO_COLUMN ? level : find_emptied_sizes(grid);
     if (level != TV_NO_COLUMN && tv_grid_keyed(grid, "side") != TV_NO_COLUMN)

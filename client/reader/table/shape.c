@@ -194,8 +194,42 @@ size_t tv_shape_keep_prices(const tv_cell_grid *grid, size_t *columns, size_t co
     return kept;
 }
 
+/* The mean change in the log ratio of two columns over `lag` rows. */
+static double drift(const tv_cell_grid *grid, size_t a, size_t b, size_t lag) {
+    double total = 0, count = 0;
+    for (size_t row = lag; row < grid->body_count; row++) {
+        const double change =
+            log(tv_grid_number(grid, row, a) / tv_grid_number(grid, row, b) *
+                tv_grid_number(grid, row - lag, b) / tv_grid_number(grid, row - lag, a));
+        total += isfinite(change) ? fabs(change) : 0;
+        count += isfinite(change) != 0;
+    }
+    return total / fmax(count, 1);
+}
+
+/* The ratio of two prices wanders, and so drifts four times as far over 16 rows as over one. */
+bool tv_shape_follows(const tv_cell_grid *grid, size_t price, size_t other) {
+    const size_t lag = 16;
+    return is_adjustment(grid, price, other) ||
+           (distance(grid, price, other, 0) < 3 * distance(grid, price, price, 1) &&
+            (grid->body_count < 2 * lag ||
+             drift(grid, price, other, lag) < 2 * drift(grid, price, other, 1)));
+}
+
 bool tv_shape_is_quote(const tv_cell_grid *grid, size_t bid, size_t ask) {
     return stays_below(grid, bid, ask) && distance(grid, bid, ask, 0) < SPREAD_MAX;
+}
+
+bool tv_shape_is_marked_by_sign(const tv_cell_grid *grid, size_t column) {
+    const size_t changes_min = 20;
+    size_t changes = 0, smooth = 0;
+    for (size_t row = 1; row < grid->body_count; row++) {
+        const double ratio =
+            tv_grid_number(grid, row, column) / tv_grid_number(grid, row - 1, column);
+        changes += ratio < 0;
+        smooth += ratio < 0 && ratio != -1 && fabs(log(-ratio)) < PRICE_STEP_MAX;
+    }
+    return changes >= changes_min && 4 * smooth >= 3 * changes;
 }
 
 bool tv_shape_is_returns(const tv_cell_grid *grid, size_t column) {

@@ -59,9 +59,15 @@ void tv_sheet_destroy(tv_sheet *table) {
         return;
     tv_layout_free(&table->reader.layout);
     tv_bytes_free(&table->sample.held);
+    tv_gutters_free(&table->sample.gutters);
     tv_cells_free(&table->cells);
     tv_bytes_free(&table->last_bars);
     free(table);
+}
+
+/* There a row simply lacks the empty cells at its end. */
+static bool is_workbook(const tv_sheet *table) {
+    return tv_source_packing(tv_lines_source(table->lines))->cells;
 }
 
 static void describe(const tv_sheet *table) {
@@ -70,11 +76,14 @@ static void describe(const tv_sheet *table) {
     const tv_row_parser *reader = &table->reader;
     tv_bytes *out = &reader->context->layout;
     tv_notation_describe(&reader->notation, reader->layout.delimiter, reader->context);
-    if (reader->context->tabulated || tv_source_packing(tv_lines_source(table->lines))->cells)
+    if (reader->context->tabulated || is_workbook(table))
         return;
-    tv_put_format(out, "; %s-separated from line %" PRIu64,
-                  names[strchr(delimiters, reader->layout.delimiter) - delimiters],
-                  reader->layout.first_line);
+    if (table->sample.gutters.places.size)
+        tv_put_format(out, "; fixed width");
+    else
+        tv_put_format(out, "; %s-separated",
+                      names[strchr(delimiters, reader->layout.delimiter) - delimiters]);
+    tv_put_format(out, " from line %" PRIu64, reader->layout.first_line);
 }
 
 /* Moves to the next row that holds anything. */
@@ -86,7 +95,8 @@ static tv_flow advance(tv_sheet *table, int timeout_ms, tv_error *error) {
             if (flow != TV_FLOW_DATA)
                 return flow;
         }
-        if (!tv_cells_split(&table->cells, table->line.text, reader->layout.delimiter)) {
+        if (!tv_cells_split(&table->cells, tv_gutters_cut(&table->sample.gutters, table->line.text),
+                            reader->layout.delimiter)) {
             tv_read_out_of_memory(error);
             return TV_FLOW_FAILED;
         }
@@ -178,7 +188,7 @@ static tv_read_status read_dated_row(tv_sheet *table, const tv_series_columns *s
                                  "the row has more cells than the table has columns; a number "
                                  "that holds the delimiter needs quotation marks",
                                  table->line.text);
-    if (cells->count < reader->layout.min_cells)
+    if (cells->count < reader->layout.min_cells && !is_workbook(table))
         return tv_context_refuse(reader->context, "the row has too few cells", table->line.text);
     if (!tv_selection_takes(&reader->layout.selection, cells))
         return TV_READ_IDLE;
@@ -227,6 +237,11 @@ static tv_read_status finish(tv_sheet *table, tv_error *error) {
                   "left out %" PRIu64 " of the bars' opens, highs, lows and volumes that could not "
                   "be read, such as \"%s\"",
                   table->reader.unreadable_parts, table->reader.unreadable_part.text);
+    if (table->reader.unsigned_prices)
+        tv_remark(table->reader.context,
+                  "took the minus sign off %" PRIu64 " price(s): in such a column it marks the "
+                  "middle of a quote, on a day with no trade",
+                  table->reader.unsigned_prices);
     return tv_selection_finish(&table->reader.layout.selection, table->reader.context, error)
                ? TV_READ_END
                : TV_READ_FAILED;

@@ -62,6 +62,7 @@ tv_time_survey tv_survey_times(const tv_cell_grid *grid, size_t column) {
         found.ups += value > previous;
         found.downs += value < previous;
         found.unit_steps += fabs(value - previous) == 1;
+        found.year_turns += fabs(value - previous) == 199101 - 199012;
         previous = value;
     }
     return found;

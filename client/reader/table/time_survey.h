@@ -10,6 +10,7 @@ typedef struct {
     size_t on_second, long_decimals; /* as days */
     size_t on_minute;
     size_t ups, downs, unit_steps, repeats;
+    size_t year_turns;             /* as from 199012 to 199101 */
     size_t digits_min, digits_max; /* of cells that are bare digits */
 } tv_time_survey;
 

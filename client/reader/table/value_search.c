@@ -89,20 +89,21 @@ bool tv_refuse_to_choose(const tv_value_search *s) {
 }
 
 bool tv_are_symbols(const tv_value_search *s) {
-    bool any_long = false;
-    for (size_t i = 0; i < s->count; i++) {
+    const bool said = s->context->choices.text.wide;
+    tv_symbols seen = {0};
+    bool any_long = false, fit = true;
+    for (size_t i = 0; fit && i < s->count; i++) {
         const tv_span symbol = symbol_of(s, s->found[i]);
         const tv_heading *name = &s->grid->columns[s->found[i]].name;
         const bool other_currency = name->rest.size && name->exact && !s->symbol_row;
-        if (!symbol.size || !(s->context->choices.text.wide || s->labelled ||
-                              (tv_looks_like_ticker(symbol) && !other_currency)))
-            return false;
-        for (size_t j = 0; j < i; j++)
-            if (tv_span_equal(symbol, symbol_of(s, s->found[j])))
-                return false;
+        uint32_t number;
+        fit = symbol.size &&
+              (said || s->labelled || (tv_looks_like_ticker(symbol) && !other_currency)) &&
+              tv_symbols_add(&seen, symbol, &number) && number == i;
         any_long |= symbol.size > 2;
     }
-    return any_long || s->context->choices.text.wide || s->symbol_row;
+    tv_symbols_free(&seen);
+    return fit && (any_long || said || s->symbol_row);
 }
 
 size_t tv_ask_for(const tv_value_search *s, size_t bid, tv_name_round round) {
@@ -141,6 +142,21 @@ size_t tv_best_level(const tv_value_search *s, tv_meaning side, tv_name_round ro
     return best != TV_NO_COLUMN ? best : first;
 }
 
+/* Gives each series the first ask of its symbol, in one pass. */
+static bool pair_asks(tv_value_search *s, tv_name_round round) {
+    tv_symbols bids = {0};
+    uint32_t number;
+    bool ok = true;
+    for (size_t i = 0; ok && i < s->count; i++)
+        ok = tv_symbols_add(&bids, symbol_of(s, s->found[i]), &number);
+    for (size_t i = s->grid->column_count; ok && i-- > 0;)
+        if (tv_has_role(s, i, TV_MEANS_ASK, round) &&
+            tv_symbols_find(&bids, symbol_of(s, i), &number))
+            s->layout->series[number].ask = i;
+    tv_symbols_free(&bids);
+    return ok || TV_FAIL_MEMORY(s->error);
+}
+
 bool tv_take_candidates(tv_value_search *s, tv_name_round round) {
     if (tv_are_book_levels(s)) {
         const size_t bid = tv_best_level(s, TV_MEANS_BID, round);
@@ -157,8 +173,7 @@ bool tv_take_candidates(tv_value_search *s, tv_name_round round) {
     if (!tv_are_symbols(s))
         return tv_refuse_to_choose(s);
     for (size_t i = 0; i < s->count; i++)
-        if (!add_series(s, s->found[i], tv_ask_for(s, s->found[i], round),
-                        symbol_of(s, s->found[i])))
+        if (!add_series(s, s->found[i], TV_NO_COLUMN, symbol_of(s, s->found[i])))
             return false;
-    return true;
+    return s->layout->kind != TV_TICK_QUOTE || pair_asks(s, round);
 }

@@ -102,6 +102,16 @@ static uint32_t kinds_of_suffix(tv_span word) {
     return letter ? kinds[letter - letters] : 0;
 }
 
+/* bid_exchange says where the bid is, and not what. */
+static uint32_t kinds_of_venue(tv_span word, tv_span rest, uint32_t before) {
+    if (rest.size || !(before & (TV_WORD_BID | TV_WORD_ASK | TV_WORD_LAST)))
+        return 0;
+    char folded[TV_HEADING_KEY_SIZE];
+    tv_span_fold(word, folded, sizeof folded);
+    return tv_word_in(folded, "exchange exch venue market condition conditions") ? TV_WORD_AMOUNT
+                                                                                 : 0;
+}
+
 /* In LOW.Close and MA.Volume the first word is a ticker, whatever else it could mean. */
 static bool is_dotted_ticker(tv_span word, tv_span rest) {
     static const char *const parts[] = {".Open", ".High", ".Low", ".Close", ".Volume", ".Adjusted"};
@@ -125,7 +135,9 @@ tv_heading tv_heading_read(tv_span text) {
         bool known = false;
         const uint32_t suffix = end && !rest.size ? kinds_of_suffix(word) : 0;
         const uint32_t kinds =
-            is_dotted_ticker(word, rest) ? 0 : tv_word_kinds(word, &known) | suffix;
+            is_dotted_ticker(word, rest)
+                ? 0
+                : tv_word_kinds(word, &known) | suffix | kinds_of_venue(word, rest, name.words);
         name.words |= kinds;
         name.exact &= known || suffix;
         if (!kinds || (tv_span_is_digits(word) && i > 0) || (kinds & TV_WORD_CURRENCY))
@@ -146,6 +158,19 @@ tv_heading tv_heading_read(tv_span text) {
     if (!name.rest.size)
         name.rest = strip_punctuation(tv_span_after(text, end));
     return name;
+}
+
+/* A name may be numbered, as "8. split coefficient" is, or hold the symbol, as AAPL.Dividends. */
+tv_named_action tv_heading_action(const tv_heading *name, const tv_heading *price) {
+    const char *key = name->key + strspn(name->key, "0123456789");
+    const bool kin = price->rest.size && name->stem == price->stem;
+    if (tv_word_in(key, "split splits stocksplits splitfactor splitcoefficient splitratio") ||
+        (kin && strstr(key, "splits")))
+        return TV_NAMES_SPLITS;
+    return tv_word_in(key, "dividend dividends divcash dividendamount exdividend") ||
+                   (kin && strstr(key, "dividends"))
+               ? TV_NAMES_DIVIDENDS
+               : TV_NO_ACTION;
 }
 
 bool tv_looks_like_ticker(tv_span text) {

@@ -34,6 +34,10 @@ typedef struct {
 
 tv_heading tv_heading_read(tv_span text);
 
+typedef enum { TV_NO_ACTION, TV_NAMES_SPLITS, TV_NAMES_DIVIDENDS } tv_named_action;
+/* Whether a column holds a bar's splits or dividends. `price` is the name of the bar's price. */
+tv_named_action tv_heading_action(const tv_heading *name, const tv_heading *price);
+
 /* Spelled as tickers and series codes are: AAPL, ^GSPC, EUR/USD, 7203.T, SPX Index. */
 bool tv_looks_like_ticker(tv_span text);
 /* A word that says what kind of row it is in, and so is no ticker: BUY, ASK, TRUE. */

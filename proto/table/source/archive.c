@@ -52,6 +52,10 @@ static bool fail(const tv_archive *archive, tv_error *error) {
     if (archive->failure.code)
         return TV_FAIL(error, archive->failure.code, "%s", archive->failure.message);
     const char *cause = archive_error_string(archive->handle);
+    if (cause && strcasestr(cause, "compression method"))
+        return TV_FAIL(error, TV_ERR_INVALID,
+                       "it is packed by a method that cannot be read here, such as the Deflate64 "
+                       "that Windows uses for large files: unpack it first, with unzip or 7z");
     return TV_FAIL(error, TV_ERR_CORRUPT,
                    "the packed data is damaged or cut short (%s): download it again",
                    tv_span_excerpt(tv_span_trim(tv_span_of(cause ? cause : "no end"))).text);

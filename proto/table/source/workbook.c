@@ -75,6 +75,7 @@ static void start_in_relations(void *context, const char *name, const char **att
 /* From a code such as `[$-409]d-mmm-yy\ h:mm;@` or `#,##0.00 "days"`. */
 static tv_cell_format format_of_code(const char *code) {
     tv_cell_format format = TV_SHOWS_NUMBER;
+    bool has_digits = false; /* a letter after those is a unit */
     for (const char *at = code; *at && *at != ';'; at++) {
         const char letter = g_ascii_tolower(*at);
         const char *closing =
@@ -83,8 +84,10 @@ static tv_cell_format format_of_code(const char *code) {
             at = closing;
         else if (strchr("\\_*", letter) && at[1])
             at++;
-        else if (letter == '0' || letter == '#')
-            return format == TV_SHOWS_NUMBER && strchr(at, '%') ? TV_SHOWS_PERCENT : format;
+        else if (letter == '%' && format == TV_SHOWS_NUMBER)
+            return TV_SHOWS_PERCENT;
+        else if (has_digits || letter == '0' || letter == '#')
+            has_digits = true;
         else if (letter == 'h' || letter == 's')
             return TV_SHOWS_TIME;
         else if (strchr("ymd", letter))
