@@ -151,6 +151,8 @@ typedef struct {
 } moment;
 
 static bool read_date(const table *t, tv_span cell, moment *at, tv_error *error) {
+    if (!cell.size)
+        return TV_FAIL(error, TV_ERR_INVALID, "it has no date: give it one, or delete the line");
     tv_date date;
     int64_t time_ns, other;
     const bool is_spelled = tv_date_scan(cell, &date);
