@@ -3,29 +3,46 @@
 #include "proto/base/format.h"
 #include "proto/base/json.h"
 #include "proto/base/words.h"
+#include "proto/text/date.h"
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-enum { DAY_S = 86400, DAYS_MAX = 365 };
+enum { DAY_S = 86400, DAYS_MAX = TV_RISK_DAYS_MAX };
 #define OPEN_MIN_S 1.0
 #define OPEN_MAX_S ((double)DAYS_MAX * DAY_S)
 
+/* Only year first, since a horizon has no file around it to say which number is the day. */
+static bool parse_date(const char *text, tv_risk_horizon *horizon) {
+    tv_date date;
+    int64_t days;
+    if (strlen(text) >= sizeof horizon->text || !strpbrk(text, "-/") ||
+        !tv_date_scan((tv_span){text, strlen(text)}, &date) || date.order != TV_ORDER_YMD ||
+        date.has_clock || !tv_date_days(&date, TV_ORDER_YMD, INT16_MAX, &days))
+        return false;
+    *horizon = (tv_risk_horizon){.days = 1, .is_date = true, .date = (int32_t)days};
+    memcpy(horizon->text, text, strlen(text));
+    return true;
+}
+
 bool tv_risk_horizon_parse(const char *text, tv_risk_horizon *horizon, tv_error *error) {
+    if (parse_date(text, horizon))
+        return true;
     const size_t length = strlen(text);
     const char *unit = text + strspn(text, "0123456789.");
-    double seconds = 0;
-    const bool is_duration = length < sizeof horizon->text && unit > text && *unit != 'w' &&
-                             strspn(unit, "dhmins") == strlen(unit) &&
-                             tv_parse_duration(text, &seconds);
-    const bool in_days = *unit == 'd';
+    const bool is_td = strcmp(unit, "td") == 0, in_days = *unit == 'd' || is_td;
+    double seconds = is_td ? strtod(text, NULL) * DAY_S : 0;
+    const bool is_duration =
+        length < sizeof horizon->text && unit > text && *unit != 'w' &&
+        (is_td || (strspn(unit, "dhmins") == strlen(unit) && tv_parse_duration(text, &seconds)));
     if (!is_duration || seconds < OPEN_MIN_S || seconds > OPEN_MAX_S ||
         (in_days && fmod(seconds, DAY_S) != 0))
         return TV_FAIL(error, TV_ERR_INVALID,
-                       "\"%.40s\" is not a horizon: give whole trading days from 1d to %dd, or "
-                       "open market such as 30m or 1h",
+                       "\"%.40s\" is not a horizon: give whole trading days from 1d to %dd, "
+                       "open market such as 30m or 1h, or a date such as 2024-06-21",
                        text, DAYS_MAX);
     *horizon = (tv_risk_horizon){.days = in_days ? (uint32_t)(seconds / DAY_S) : 0,
                                  .open_s = in_days ? 0 : seconds};
@@ -34,7 +51,8 @@ bool tv_risk_horizon_parse(const char *text, tv_risk_horizon *horizon, tv_error 
 }
 
 bool tv_risk_horizon_equals(const tv_risk_horizon *a, const tv_risk_horizon *b) {
-    return a->days == b->days && a->open_s == b->open_s;
+    return a->days == b->days && a->open_s == b->open_s && a->is_date == b->is_date &&
+           a->date == b->date;
 }
 
 void tv_event_names_add(tv_event_names *list, const char *name) {
@@ -72,6 +90,8 @@ static void put_record(tv_bytes *out, const tv_risk_forecast *forecast) {
 static void put_forecast(tv_bytes *out, const tv_risk_forecast *forecast) {
     tv_open_object(out, NULL);
     tv_member_text(out, "horizon", forecast->horizon.text);
+    if (forecast->horizon.is_date)
+        tv_member_count(out, "trading_days", forecast->horizon.days);
     tv_member_number(out, "var", forecast->var);
     tv_member_number(out, "vol", forecast->vol);
     tv_open_array(out, "tails");

@@ -14,6 +14,7 @@ enum {
     TV_RISK_LEVELS_MAX = 4,
     TV_RISK_TAILS_MAX = 2 * TV_RISK_LEVELS_MAX,
     TV_RISK_HORIZON_TEXT_SIZE = 16,
+    TV_RISK_DAYS_MAX = 365,
 };
 
 /* Either whole trading days, nights included, or seconds of open market. The other is 0. */
@@ -21,9 +22,12 @@ typedef struct {
     uint32_t days;
     double open_s;
     char text[TV_RISK_HORIZON_TEXT_SIZE]; /* as the user spelled it */
+    /* Or the trading days up to a date, in days since 1970. Each symbol counts its own. */
+    bool is_date;
+    int32_t date;
 } tv_risk_horizon;
 
-/* Reads "10d" as trading days, and "30m", "24h" or "300" as open market. */
+/* Reads "10d" or "10td" as trading days, "30m", "24h" or "300" as open market, or "2024-06-21". */
 bool tv_risk_horizon_parse(const char *text, tv_risk_horizon *horizon, tv_error *error);
 bool tv_risk_horizon_equals(const tv_risk_horizon *a, const tv_risk_horizon *b);
 

@@ -14,6 +14,10 @@ bool tv_instrument_risk_forecast(const tv_instrument *instrument, const tv_risk_
                                  const double *p, size_t p_count, tv_risk_forecast *forecast,
                                  bool *live);
 
+/* Fails for a date that is not ahead of the symbol, or is too far. It then has no forecast. */
+bool tv_instrument_check_horizon(const tv_instrument *instrument, const tv_risk_horizon *horizon,
+                                 tv_error *error);
+
 /* `risk_horizons`, and the points of `risk_levels` in both tails. Each returns the count. */
 size_t tv_settings_risk_horizons(const tv_settings *settings, const tv_risk_horizon **horizons);
 size_t tv_settings_risk_tails(const tv_settings *settings, const double **p);

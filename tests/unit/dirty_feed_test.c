@@ -147,9 +147,12 @@ SPOILER(bad_quotes) {
 SPOILER(after_daily_history) {
     market past = market_open(99);
     past.time_s -= 500 * 86400.0;
+    market end = past; /* the closes lead up to the first tick, with no crash between */
+    for (int day = 0; index == 0 && day < 499; day++)
+        market_walk(&end, 86400);
     for (int day = 0; index == 0 && day < 499; day++) {
         market_walk(&past, 86400);
-        take(instrument, price_at(past.time_s, exp(past.log_price)));
+        take(instrument, price_at(past.time_s, tick.price * exp(past.log_price - end.log_price)));
     }
     take(instrument, tick);
 }

@@ -111,7 +111,7 @@ static double vol_after_daily_closes(double split, double stray) {
         const double price = exp(m.log_price) * (day >= 500 ? split : 1) * (day == 500 ? stray : 1);
         take(instrument, price_at(m.time_s, price));
     }
-    assert_int_equal(estimate_of(instrument).jumps, split != 1);
+    assert_int_equal(estimate_of(instrument).jumps, split != 1 || stray != 1);
     const double vol = daily_vol_of(instrument);
     tv_instrument_destroy(instrument);
     return vol;

@@ -15,3 +15,12 @@ static inline double tv_seconds_between(int64_t from_ns, int64_t to_ns) {
 static inline int64_t tv_floor_div(int64_t value, int64_t divisor) {
     return value / divisor - (value % divisor < 0);
 }
+
+/* In whole seconds, and no further than a time can be. */
+static inline int64_t tv_ns_of(double time_s) {
+    const double limit_s = (double)(INT64_MAX / TV_NS_PER_S);
+    return (int64_t)(time_s > limit_s    ? limit_s
+                     : time_s < -limit_s ? -limit_s
+                                         : time_s) *
+           TV_NS_PER_S;
+}

@@ -66,6 +66,8 @@ void tv_clock_merge(tv_clock *clock, const tv_clock *past) {
 double tv_clock_days_per_year(const tv_clock *clock, const tv_calendar *calendar) {
     switch (calendar->clock) {
     case TV_CLOCK_AUTO:
+        if (tv_schedule_keeps_hours(calendar, &clock->pace))
+            return tv_market_describe(calendar->market)->open_s_per_year / TV_DAY_S;
         return tv_year_days(&clock->year, tv_pace_is_daily(&clock->pace));
     case TV_CLOCK_HOURS:
         return TV_DAYS_PER_YEAR * tv_hours_weekly_s(&calendar->hours) / TV_WEEK_S;
@@ -77,8 +79,20 @@ double tv_clock_days_per_year(const tv_clock *clock, const tv_calendar *calendar
     return TV_DAYS_PER_YEAR;
 }
 
+tv_stretch tv_clock_stretch(const tv_clock *clock, const tv_calendar *calendar, int64_t time_ns,
+                            double open_s) {
+    const bool has_sessions = calendar->market && tv_schedule_keeps_hours(calendar, &clock->pace);
+    return (tv_stretch){.time_ns = time_ns,
+                        .open_s = open_s,
+                        .daily = tv_schedule_is_daily(calendar, &clock->pace, 0),
+                        .clock_days = tv_clock_days_per_year(clock, calendar),
+                        .counts_holidays = calendar->clock != TV_CLOCK_HOURS,
+                        .told_days =
+                            has_sessions ? tv_market_describe(calendar->market)->days_per_year : 0};
+}
+
 bool tv_clock_is_guessing(const tv_clock *clock, const tv_calendar *calendar) {
-    return calendar->clock == TV_CLOCK_AUTO && calendar->annual_factor == 0 &&
+    return calendar->clock == TV_CLOCK_AUTO && !calendar->market && calendar->annual_factor == 0 &&
            clock->year.days == 0 && !tv_pace_is_daily(&clock->pace);
 }
 

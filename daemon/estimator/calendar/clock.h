@@ -23,6 +23,9 @@ tv_elapsed tv_clock_advance(tv_clock *clock, const tv_calendar *calendar, int64_
 bool tv_clock_is_shut(const tv_clock *clock);
 
 double tv_clock_days_per_year(const tv_clock *clock, const tv_calendar *calendar);
+/* For an update at `time_ns` that spanned `open_s`. The caller knows its wall_s. */
+tv_stretch tv_clock_stretch(const tv_clock *clock, const tv_calendar *calendar, int64_t time_ns,
+                            double open_s);
 /* Whether the annual factor rests on a guess at the hours, for want of a whole day seen. */
 bool tv_clock_is_guessing(const tv_clock *clock, const tv_calendar *calendar);
 double tv_clock_annual_factor(const tv_clock *clock, const tv_calendar *calendar);

@@ -21,7 +21,7 @@ void tv_hours_tally_add(tv_hours_tally *tally, const tv_calendar *calendar, cons
     const int64_t from_ns = time_ns - (int64_t)(step->wall_s * TV_NS_PER_S);
     tally->steps++;
     tally->outside += step->open_s == 0;
-    tally->outside_if_local += tv_hours_open_s(&calendar->hours, NULL, from_ns, time_ns) == 0;
+    tally->outside_if_local += tv_calendar_open_as_local_s(calendar, from_ns, time_ns) == 0;
 }
 
 static bool is_most(const tv_hours_tally *tally) {

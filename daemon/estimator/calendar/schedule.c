@@ -1,6 +1,7 @@
 #include "daemon/estimator/calendar/schedule.h"
 
 #include "daemon/estimator/calendar/closure.h"
+#include "daemon/estimator/calendar/sessions.h"
 #include "proto/base/bounds.h"
 
 /* Under `hours`, a gap with this much trading in it is an ordinary return, closure or not. */
@@ -34,13 +35,28 @@ static bool is_over_a_closure(const tv_pace *pace, const tv_elapsed *step) {
            !tv_pace_is_daily(pace);
 }
 
+/* False on a date with no session: ticks that come then are believed, and not the calendar. */
+static bool step_by_sessions(const tv_market *market, const tv_pace *pace, int64_t from_ns,
+                             int64_t to_ns, tv_elapsed *step) {
+    const double open_s = tv_sessions_open_s(market, from_ns, to_ns);
+    if (open_s > step->wall_s - ROUNDING_S)
+        return true;
+    if (!tv_sessions_touch_date(market, tv_floor_div(to_ns, TV_NS_PER_S)))
+        return false;
+    step->open_s = open_s;
+    step->closed = is_over_a_closure(pace, step);
+    return true;
+}
+
 tv_elapsed tv_schedule_step(const tv_calendar *calendar, const tv_pace *pace, const tv_year *year,
                             int64_t from_ns, int64_t to_ns) {
     const double wall_s = tv_seconds_between(from_ns, to_ns);
     tv_elapsed step = {.open_s = wall_s, .wall_s = wall_s};
     switch (calendar->clock) {
     case TV_CLOCK_AUTO:
-        step_by_pace(pace, year, &step);
+        if (!calendar->market || tv_schedule_is_daily(calendar, pace, wall_s) ||
+            !step_by_sessions(calendar->market, pace, from_ns, to_ns, &step))
+            step_by_pace(pace, year, &step);
         break;
     case TV_CLOCK_HOURS:
         step.open_s = tv_hours_open_s(&calendar->hours, calendar->zone, from_ns, to_ns);
@@ -79,19 +95,24 @@ double tv_schedule_shut_s(const tv_schedule *schedule, int64_t from_ns, int64_t 
     const double silence_s = tv_seconds_between(from_ns, to_ns);
     if (tv_pace_is_daily(schedule->pace))
         return 0;
-    if (calendar->hours.count)
-        return silence_s - tv_hours_open_s(&calendar->hours, calendar->zone, from_ns, to_ns);
+    if (tv_calendar_has_hours(calendar))
+        return silence_s - tv_calendar_open_s(calendar, from_ns, to_ns);
     double shut_s = 0;
     for (size_t i = 0; calendar->clock == TV_CLOCK_AUTO && i < schedule->holes->count; i++)
         shut_s = fmax(shut_s, covered_s(&schedule->holes->holes[i], schedule->now_ns, silence_s));
     return shut_s;
 }
 
-tv_days_ahead tv_schedule_days_ahead(const tv_schedule *schedule, uint32_t count) {
-    const tv_trading_days *days = schedule->days;
-    const double wait_days = (days->weekend_s - (double)schedule->now_ns / TV_NS_PER_S) / TV_DAY_S;
-    tv_days_ahead ahead = {.open_s = count * days->day_open_s};
-    if (days->weekend_votes > 0 && wait_days < count)
-        ahead.weekends = ceil((count - tv_greater(wait_days, 0)) / (7 - days->weekend_days));
-    return ahead;
+bool tv_schedule_is_shut_day(const tv_schedule *schedule) {
+    const tv_market *market = schedule->calendar->market;
+    if (!schedule->daily)
+        return !tv_sessions_touch_date(market, tv_floor_div(schedule->now_ns, TV_NS_PER_S));
+    const int64_t date = tv_schedule_date(schedule, schedule->now_ns);
+    return tv_market_session(market, tv_market_index_on(market, date)).day != date;
+}
+
+bool tv_schedule_is_past_sessions(const tv_schedule *schedule) {
+    const tv_market_facts *facts = tv_market_describe(schedule->calendar->market);
+    const int64_t date = tv_schedule_date(schedule, schedule->now_ns);
+    return date < facts->first_day || date > facts->last_day;
 }

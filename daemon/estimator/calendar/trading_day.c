@@ -59,6 +59,8 @@ static void follow_weekends(tv_trading_days *days, const tv_stretch *stretch) {
 static double day_open_s(const tv_trading_days *days, const tv_stretch *stretch) {
     if (stretch->daily && stretch->counts_holidays)
         return TV_DAY_S;
+    if (stretch->told_days > 0)
+        return TV_DAY_S * tv_within(stretch->clock_days / stretch->told_days, 1.0 / TV_DAY_S, 1);
     const double shut_days = days->weekend_votes > 0     ? days->weekend_days
                              : days->paced_s < TV_WEEK_S ? WEEKEND_DAYS_MAX
                                                          : 0;

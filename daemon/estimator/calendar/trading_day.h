@@ -17,6 +17,7 @@ typedef struct {
     /* The clock's days in a year, and whether those leave out holidays, as given hours do not. */
     double clock_days;
     bool counts_holidays;
+    double told_days; /* the sessions in a year, where they rule the clock; else 0 */
 } tv_stretch;
 
 bool tv_stretch_has_closure(const tv_stretch *stretch);

@@ -13,11 +13,10 @@
 #define ROUND_THE_CLOCK 0.97
 #define STOCK_SESSION_SHARE (6.5 / 24)
 
-/* A move across a closure, squared, in days of open variance: counted up to the first, and beyond
- * the second taken for a split or a roll. A closure shorter than a night, such as a halt, has that
- * much less say, and none counts for more than a share of all the open variance seen. */
+/* A move across a closure, squared, in days of open variance: counted up to this. A closure shorter
+ * than a night, such as a halt, has that much less say, and none counts for more than a share of
+ * all the open variance seen. */
 #define CLOSED_MOVE_CAP 9.0
-#define CLOSED_MOVE_SPLIT 100.0
 #define CLOSED_MOVE_SHARE_MAX 0.15
 #define CLOSURE_RATIO_MAX 4.0
 
@@ -126,7 +125,7 @@ void tv_year_add_open_variance(tv_year *year, double variance, double wall_s) {
 
 void tv_year_add_closed_move(tv_year *year, double move, double open_variance, double wall_s) {
     const double day = (year->open_variance + open_variance) / tv_greater(year->variance_days, 1);
-    if (move * move >= CLOSED_MOVE_SPLIT * day)
+    if (!(day > 0))
         return;
     const double most =
         tv_lesser(CLOSED_MOVE_CAP * day * tv_lesser(wall_s / TV_NIGHT_S, 1),

@@ -24,14 +24,19 @@ typedef struct {
     double window_sd; /* of a window's return */
     double first_far; /* what counts as far before the feed's own moves are known */
     bool sparse;      /* each tick is an update, so waiting is dear */
+    bool daily;       /* and each is a close */
     bool vouched;     /* the tick itself shows that its move was traded */
 } tv_expectation;
 
 typedef struct {
     bool trusted;
-    double move; /* from the previous trusted level to the present one */
-    double jump; /* the part of `move` that is too large for any volatility */
+    bool dropped; /* it came back, so the ticks that were held are strays */
+    double move;  /* from the previous trusted level to the present one */
+    double jump;  /* the move to the held price, if it was beyond `jump_limit`; else 0 */
     double jump_limit;
 } tv_cleaned;
 
 tv_cleaned tv_cleaner_add(tv_cleaner *cleaner, double level, const tv_expectation *expected);
+/* Whether this level stays with the held ones, and is the last that they wait for. */
+bool tv_cleaner_would_confirm(const tv_cleaner *cleaner, double level,
+                              const tv_expectation *expected);

@@ -28,8 +28,6 @@
 #define FIRST_FAR_SPARSE 2.0
 #define FIRST_FAR_ABSOLUTE 8.0 /* times the price, or as many moves if the price is near zero */
 
-/* A level shift within so many windows of the last is part of a crash, and counts as volatility. */
-#define CRASH_WINDOWS 10.0
 #define SHOWN_ERROR_SDS 100.0 /* the most that a wide quote's error counts for */
 #define FLAGGED_SDS 8.0       /* heavy tails alone give one in some thousands of returns */
 #define SETTLED_WINDOWS 10.0  /* before which the filter's variance is no yardstick */
@@ -63,7 +61,7 @@ bool tv_robust_is_settled(const tv_robust *r) {
     return r->judged >= SETTLED_WINDOWS;
 }
 
-static void flag_jump(tv_robust *r, double size) {
+void tv_robust_flag_jump(tv_robust *r, double size) {
     r->jumps++;
     r->jump_size = size;
 }
@@ -86,16 +84,33 @@ static double first_far(const tv_robust *r, bool absolute, bool sparse) {
 }
 
 static tv_expectation expect(const tv_robust *r, const tv_clock *clock, const tv_calendar *calendar,
-                             bool absolute) {
+                             const tv_foreseen *foreseen, bool absolute) {
     const double usual_s = tv_pace_usual_s(&clock->pace);
     const double window_s = tv_greater(r->target_s, tv_greater(usual_s, r->untrusted_s));
     const bool sparse = usual_s >= SPARSE_GAP_S || calendar->clock == TV_CLOCK_STEPS;
+    const double variance = tv_greater(r->variance, foreseen->least_variance);
     return (tv_expectation){
-        .gap_sd = sqrt(r->variance * r->untrusted_s),
-        .window_sd = sqrt(r->variance * window_s + 2 * tick_noise(r, clock)),
+        .gap_sd = sqrt(variance * r->untrusted_s + foreseen->news_variance),
+        .window_sd = sqrt(variance * window_s + 2 * tick_noise(r, clock) + foreseen->news_variance),
         .first_far = first_far(r, absolute, sparse),
         .sparse = sparse,
+        .daily = tv_schedule_is_daily(calendar, &clock->pace, 0),
     };
+}
+
+bool tv_robust_would_confirm(const tv_robust *r, const tv_point *point, const tv_clock *clock,
+                             const tv_calendar *calendar) {
+    const tv_expectation expected = expect(r, clock, calendar, &(tv_foreseen){0}, false);
+    return tv_cleaner_would_confirm(&r->cleaner, point->level, &expected);
+}
+
+double tv_robust_step_sd(const tv_robust *r, const tv_clock *clock, double open_s) {
+    return sqrt(r->variance * tv_greater(r->target_s, r->untrusted_s + open_s) +
+                2 * tick_noise(r, clock));
+}
+
+void tv_robust_shift(tv_robust *r, double shift, bool absolute) {
+    r->price = tv_shifted_price(r->price, shift, absolute);
 }
 
 /* The net move while the market was shut is one move, however many ticks it came in. */
@@ -104,23 +119,22 @@ static void end_closure(tv_robust *r, tv_clock *clock, double window_sd) {
     tv_year_add_closed_move(&clock->year, r->closure_move, open_variance, r->wall_s);
     const double sd = sqrt(tv_greater(window_sd * window_sd, open_variance));
     if (tv_robust_is_settled(r) && fabs(r->closure_move) > FLAGGED_SDS * sd)
-        flag_jump(r, r->closure_move);
+        tv_robust_flag_jump(r, r->closure_move);
     r->excluded += r->closure_move * r->closure_move;
     r->in_closure = false;
     r->closure_move = r->closure_open_s = 0;
 }
 
-/* The part of a trusted move that is volatility. */
-static double without_shift(tv_robust *r, const tv_cleaned *cleaned) {
+/* A move that lasts is real. The filter is given no more of it than it can weigh, and the floor
+ * answers for the rest. A daily close was flagged on the day that it came. */
+static double bounded_move(tv_robust *r, const tv_cleaned *cleaned, bool daily) {
     if (cleaned->jump == 0)
         return cleaned->move;
-    const bool crash =
-        r->shift_age_s > 0 && r->age_s - r->shift_age_s < CRASH_WINDOWS * r->window_s.mean;
-    r->shift_age_s = r->age_s;
-    flag_jump(r, cleaned->jump);
+    r->jump_age_s = r->age_s;
+    if (!daily)
+        tv_robust_flag_jump(r, cleaned->jump);
     r->excluded += cleaned->jump * cleaned->jump;
-    return cleaned->move - cleaned->jump +
-           (crash ? copysign(cleaned->jump_limit, cleaned->jump) : 0);
+    return tv_within(cleaned->move, -cleaned->jump_limit, cleaned->jump_limit);
 }
 
 bool tv_robust_is_too_soon(const tv_clock *clock, double span_s) {
@@ -173,15 +187,16 @@ static bool shows_its_move(const tv_robust *r, const tv_point *point, const tv_b
 }
 
 bool tv_robust_add(tv_robust *r, const tv_point *point, const tv_bar_shape *bar, tv_elapsed step,
-                   tv_clock *clock, const tv_calendar *calendar, bool absolute) {
+                   tv_clock *clock, const tv_calendar *calendar, const tv_foreseen *foreseen,
+                   bool absolute) {
     r->untrusted_s += step.open_s;
     r->age_s += step.open_s;
     r->wall_s += step.wall_s;
     r->closed |= step.closed || (r->in_closure && step.open_s == 0);
     tv_average_add(&r->tick_gap_s, step.open_s, GAP_MEMORY);
 
-    tv_expectation expected = expect(r, clock, calendar, absolute);
-    expected.vouched = shows_its_move(r, point, bar);
+    tv_expectation expected = expect(r, clock, calendar, foreseen, absolute);
+    expected.vouched = shows_its_move(r, point, bar) || (foreseen->is_real && expected.daily);
     const double error =
         tv_lesser(fabs(point->level - r->cleaner.level), SHOWN_ERROR_SDS * expected.window_sd);
     const double weight = tv_quotes_weigh(&r->quotes, point->spread, error, step.open_s);
@@ -190,6 +205,7 @@ bool tv_robust_add(tv_robust *r, const tv_point *point, const tv_bar_shape *bar,
     const tv_cleaned cleaned = tv_cleaner_add(&r->cleaner, point->level, &expected);
     if (!cleaned.trusted)
         return false;
+    r->dropped = cleaned.dropped;
     if (r->cleaner.level == point->level)
         r->price = point->price;
 
@@ -203,7 +219,7 @@ bool tv_robust_add(tv_robust *r, const tv_point *point, const tv_bar_shape *bar,
     }
     if (r->in_closure)
         end_closure(r, clock, expected.window_sd);
-    const double move = without_shift(r, &cleaned);
+    const double move = bounded_move(r, &cleaned, expected.daily);
     const bool is_one_bar = bar && r->preaverage.weight == 0 && cleaned.jump == 0 &&
                             r->untrusted_s < BAR_PERIODS_MAX * tv_pace_usual_s(&clock->pace);
     r->bar_variance = is_one_bar ? fmax(tv_bar_variance(bar, move), 0) : 0;
@@ -248,15 +264,17 @@ tv_return tv_robust_close(tv_robust *r, const tv_clock *clock) {
                        .is_averaged = averaged};
 }
 
-double tv_robust_judge(tv_robust *r, const tv_return *taken, double variance) {
+double tv_robust_judge(tv_robust *r, const tv_return *taken, double variance,
+                       double least_variance) {
     const double total = variance * taken->effective_dt_s + taken->noise_var;
     if (!(total > 0) || r->cleaner.move.count < 2)
         return NAN;
-    const bool shifted = r->shift_age_s > 0 && r->age_s - r->shift_age_s <= 2 * taken->span_s;
+    const bool flagged = r->jump_age_s > 0 && r->age_s - r->jump_age_s <= 2 * taken->span_s;
     /* A window that a small move cut very short must not make a jump of it. */
-    const double usual_sd = sqrt(tv_greater(total, variance * r->window_s.mean));
-    if (tv_robust_is_settled(r) && !shifted && fabs(taken->move) > FLAGGED_SDS * usual_sd)
-        flag_jump(r, taken->move);
+    const double usual_sd =
+        sqrt(tv_greater(total, tv_greater(variance, least_variance) * r->window_s.mean));
+    if (tv_robust_is_settled(r) && !flagged && fabs(taken->move) > FLAGGED_SDS * usual_sd)
+        tv_robust_flag_jump(r, taken->move);
     r->judged++;
     return taken->move / sqrt(total);
 }

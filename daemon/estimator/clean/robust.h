@@ -38,8 +38,9 @@ typedef struct {
 
     uint64_t jumps;
     double jump_size;
-    double shift_age_s; /* `age_s` at the last level shift, or 0 */
-    double judged;      /* windows held against an expected variance, at this pace */
+    double jump_age_s; /* `age_s` when the cleaner last confirmed a jump, or 0 */
+    double judged;     /* windows held against an expected variance, at this pace */
+    bool dropped; /* the latest trusted tick showed those held before it to be strays; not saved */
 } tv_robust;
 
 extern const tv_section tv_robust_section;
@@ -52,10 +53,27 @@ void tv_robust_start(tv_robust *robust, const tv_point *point);
 bool tv_robust_is_repeat(tv_robust *robust, const tv_point *point, const tv_bar_shape *bar,
                          const tv_clock *clock, double gap_s);
 
+/* What the later stages know of the coming move. */
+typedef struct {
+    double news_variance;
+    double least_variance; /* a second */
+    bool is_real;          /* whatever it looks like */
+} tv_foreseen;
+
 /* Takes any other point after the clock has made `step` to it. True if a window is now due to end.
  */
 bool tv_robust_add(tv_robust *robust, const tv_point *point, const tv_bar_shape *bar,
-                   tv_elapsed step, tv_clock *clock, const tv_calendar *calendar, bool absolute);
+                   tv_elapsed step, tv_clock *clock, const tv_calendar *calendar,
+                   const tv_foreseen *foreseen, bool absolute);
+
+/* Whether the point would bear out the ones that are held. */
+bool tv_robust_would_confirm(const tv_robust *robust, const tv_point *point, const tv_clock *clock,
+                             const tv_calendar *calendar);
+/* Of an ordinary move from the last trusted price, `open_s` after the last tick. */
+double tv_robust_step_sd(const tv_robust *robust, const tv_clock *clock, double open_s);
+/* From now on, so much is added to the level of a price. */
+void tv_robust_shift(tv_robust *robust, double shift, bool absolute);
+void tv_robust_flag_jump(tv_robust *robust, double size);
 
 /* Whether the feed's pace allows no estimate so soon after the last. */
 bool tv_robust_is_too_soon(const tv_clock *clock, double span_s);
@@ -74,7 +92,8 @@ typedef struct {
 tv_return tv_robust_close(tv_robust *robust, const tv_clock *clock);
 /* Flags a jump if the return is far beyond the `variance` a second that was expected before it.
  * Gives its standard score, or NaN if there is nothing to hold it against yet. */
-double tv_robust_judge(tv_robust *robust, const tv_return *taken, double variance);
+double tv_robust_judge(tv_robust *robust, const tv_return *taken, double variance,
+                       double least_variance);
 /* Plans the next window, for the `variance` a second that is now believed. */
 void tv_robust_open(tv_robust *robust, const tv_clock *clock, const tv_return *taken,
                     double variance);

@@ -47,7 +47,7 @@ static const tv_field fields[] = {
     TV_UP_TO(variance, TV_VARIANCE_MAX),
     TV_COUNTER(jumps),
     TV_WITHIN(jump_size, TV_MOVE_MAX),
-    TV_UP_TO(shift_age_s, TV_SECONDS_MAX),
+    TV_UP_TO(jump_age_s, TV_SECONDS_MAX),
     TV_UP_TO(judged, TV_COUNT_MAX),
     TV_WITHIN(update_level, TV_MOVE_MAX),
     TV_UP_TO(unmoved_s, TV_SECONDS_MAX),

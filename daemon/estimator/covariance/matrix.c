@@ -71,6 +71,8 @@ bool tv_panel_covariance(tv_panel *panel, tv_covariance *answer, tv_error *error
         covariance[a * n + a] = var;
         for (size_t j = 0; j < i; j++) {
             const size_t b = panel->members[j].index;
+            sorted[i * n + j] *= sqrt((1 - panel->members[i].marginals[0].own_share) *
+                                      (1 - panel->members[j].marginals[0].own_share));
             correlation[a * n + b] = correlation[b * n + a] = sorted[i * n + j];
             covariance[a * n + b] = covariance[b * n + a] =
                 sorted[i * n + j] * sqrt(var) * sqrt(panel->members[j].marginals[0].var) *

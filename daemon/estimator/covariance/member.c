@@ -4,17 +4,28 @@
 #include <float.h>
 #include <math.h>
 
-enum { FORMAT = 1 };
-enum { LIVE = 1, STALE = 2, ABSOLUTE = 4 };
+/* The second adds its part at the end. It is written only where there is something to add, so that
+ * an earlier release in the same cluster can read the rest. */
+enum { FORMAT_PLAIN = 1, FORMAT_TOLD = 2 };
+enum { LIVE = 1, STALE = 2, ABSOLUTE = 4, UNCONFIRMED = 8 };
+
+static bool is_plain(const tv_member *member, const tv_panel_spec *spec) {
+    for (size_t h = 0; h < spec->horizon_count; h++)
+        if (member->marginals[h].own_share > 0)
+            return false;
+    return !member->unconfirmed && !spec->horizons[0].is_date;
+}
 
 void tv_panel_save(const tv_panel *panel, size_t index, tv_bytes *out) {
     const tv_member *member = &panel->members[panel->place[index]];
-    tv_put_u8(out, FORMAT);
+    const bool plain = is_plain(member, &panel->spec);
+    tv_put_u8(out, plain ? FORMAT_PLAIN : FORMAT_TOLD);
     tv_put_u8(out, (uint8_t)member->standing);
     if (member->standing != TV_MEMBER_READY)
         return;
     tv_put_u8(out, (uint8_t)((member->live ? LIVE : 0) | (member->stale ? STALE : 0) |
-                             (member->absolute ? ABSOLUTE : 0)));
+                             (member->absolute ? ABSOLUTE : 0) |
+                             (member->unconfirmed ? UNCONFIRMED : 0)));
     tv_put_i64(out, member->time_ns);
     tv_put_f64(out, member->silence_s);
     tv_put_f64(out, member->price);
@@ -29,6 +40,19 @@ void tv_panel_save(const tv_panel *panel, size_t index, tv_bytes *out) {
     }
     for (size_t i = 0; i < tv_returns_section.field_count; i++)
         tv_field_put(out, &tv_returns_section.fields[i], &panel->returns[panel->place[index]]);
+    if (plain)
+        return;
+    tv_put_f64(out, member->trusted_price);
+    tv_put_u32(out, member->days);
+    for (size_t h = 0; h < panel->spec.horizon_count; h++)
+        tv_put_f64(out, member->marginals[h].own_share);
+}
+
+static void load_told(tv_member *member, const tv_panel_spec *spec, tv_cursor *in) {
+    member->trusted_price = tv_get_f64(in);
+    member->days = tv_get_u32(in);
+    for (size_t h = 0; h < spec->horizon_count; h++)
+        member->marginals[h].own_share = tv_get_f64_within(in, 0, 1);
 }
 
 static void load_ready(tv_member *member, const tv_panel_spec *spec, tv_cursor *in) {
@@ -36,11 +60,13 @@ static void load_ready(tv_member *member, const tv_panel_spec *spec, tv_cursor *
     member->live = flags & LIVE;
     member->stale = flags & STALE;
     member->absolute = flags & ABSOLUTE;
+    member->unconfirmed = flags & UNCONFIRMED;
     member->time_ns = tv_get_i64(in);
     member->silence_s = tv_get_f64_within(in, 0, INFINITY);
-    member->price = tv_get_f64(in);
+    member->price = member->trusted_price = tv_get_f64(in);
     for (size_t h = 0; h < spec->horizon_count; h++) {
         tv_marginal *marginal = &member->marginals[h];
+        marginal->own_share = 0;
         marginal->var = tv_get_f64_within(in, DBL_MIN, DBL_MAX);
         marginal->vol = tv_get_f64_within(in, 0, DBL_MAX);
         for (size_t k = 0; k < spec->p_count; k++) {
@@ -53,12 +79,15 @@ static void load_ready(tv_member *member, const tv_panel_spec *spec, tv_cursor *
 void tv_panel_load(tv_panel *panel, size_t index, tv_cursor *in) {
     tv_member *member = &panel->members[panel->place[index]];
     const unsigned format = tv_get_u8(in), standing = tv_get_u8(in);
-    in->failed |= format != FORMAT || standing > TV_MEMBER_READY;
+    in->failed |=
+        (format != FORMAT_PLAIN && format != FORMAT_TOLD) || standing > TV_MEMBER_PAST_HORIZON;
     if (!in->failed && standing == TV_MEMBER_READY) {
         load_ready(member, &panel->spec, in);
         tv_returns *returns = &panel->returns[panel->place[index]];
         for (size_t i = 0; i < tv_returns_section.field_count; i++)
             tv_field_get(in, &tv_returns_section.fields[i], returns);
+        if (format == FORMAT_TOLD)
+            load_told(member, &panel->spec, in);
         in->failed = in->failed || !tv_returns_section.is_consistent(returns);
     }
     member->standing = in->failed ? TV_MEMBER_UNKNOWN : (tv_standing)standing;

@@ -129,7 +129,8 @@ static uint8_t condition_of(const tv_member *member, int64_t newest_ns) {
         member->silence_s > 0 && tv_seconds_between(member->time_ns, newest_ns) > member->silence_s;
     return (uint8_t)((member->live ? 0 : TV_SYMBOL_WARMING) |
                      (member->stale || behind ? TV_SYMBOL_STALE : 0) |
-                     (member->absolute ? TV_SYMBOL_ABSOLUTE : 0));
+                     (member->absolute ? TV_SYMBOL_ABSOLUTE : 0) |
+                     (member->unconfirmed ? TV_SYMBOL_UNCONFIRMED : 0));
 }
 
 /* Lists as many as fit, and counts the rest. Gives the count of all. */
@@ -176,5 +177,14 @@ bool tv_panel_check(tv_panel *panel, tv_error *error) {
         return TV_FAIL(error, TV_ERR_INVALID,
                        "option quotes have no returns to relate: %s. Use the underlying's symbol",
                        names);
+    tv_risk_horizon *horizon = &panel->spec.horizons[0];
+    if (name_those(panel, TV_MEMBER_PAST_HORIZON, names))
+        return TV_FAIL(error, TV_ERR_INVALID,
+                       "the horizon %s is not within %d trading days after the latest price of %s: "
+                       "give another date",
+                       horizon->text, TV_RISK_DAYS_MAX, names);
+    for (const tv_member *member = panel->members; horizon->is_date && member < end; member++)
+        horizon->days =
+            member == panel->members || member->days > horizon->days ? member->days : horizon->days;
     return true;
 }

@@ -8,12 +8,14 @@ typedef enum {
     TV_MEMBER_UNKNOWN,
     TV_MEMBER_UNREADY,
     TV_MEMBER_OPTION,
-    TV_MEMBER_READY
+    TV_MEMBER_READY,
+    TV_MEMBER_PAST_HORIZON, /* it is a date that is not ahead of the symbol, or too far */
 } tv_standing;
 
 /* Over one horizon, in the units of the symbol's changes. */
 typedef struct {
     double var, vol;
+    double own_share; /* of the variance: its own news, which no other symbol shares */
     double quantile[TV_RISK_TAILS_MAX], shortfall[TV_RISK_TAILS_MAX];
 } tv_marginal;
 
@@ -21,10 +23,12 @@ typedef struct {
     tv_position position;
     size_t index; /* in the caller's order */
     tv_standing standing;
-    bool live, stale, absolute;
+    bool live, stale, absolute, unconfirmed;
     int64_t time_ns;
     double silence_s;
-    double price; /* NaN if there is none */
+    double price;         /* the latest, even if it is in doubt; NaN if there is none */
+    double trusted_price; /* while a tick is in doubt, the one before; else `price` */
+    uint32_t days;        /* of the first horizon, as this symbol counts a date's; 0 if it cannot */
     tv_marginal marginals[TV_RISK_HORIZONS_MAX];
 } tv_member;
 

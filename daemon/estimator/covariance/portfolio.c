@@ -9,7 +9,7 @@
 typedef struct {
     double *contributions;
     double *exposure; /* the gain when the symbol changes by 1 */
-    double *sd, *rotated, *scales;
+    double *sd, *rotated, *scales, *shared;
 } vectors;
 enum { VECTORS = sizeof(vectors) / sizeof(double *) };
 
@@ -26,20 +26,28 @@ static bool find_exposure(const tv_member *member, double *exposure, double *val
                        position->symbol);
     *value = position->value + (position->quantity != 0 ? position->quantity * member->price : 0);
     *exposure = *value;
+    if (position->quantity != 0 && member->trusted_price > member->price) /* risk does not fall */
+        *exposure = position->value + position->quantity * member->trusted_price;
     if (member->absolute)
         *exposure =
             position->quantity + (position->value != 0 ? position->value / member->price : 0);
     return true;
 }
 
-/* sd' F'F sd. Leaves F sd in `rotated`. */
-static double variance_of(const tv_panel *panel, const vectors *v) {
+/* The variance of the sum: F'F relates all but each one's own news. Leaves the related part of sd
+ * in `shared`, and F times that in `rotated`. */
+static double variance_of(const tv_panel *panel, size_t h, const vectors *v) {
     const size_t n = panel->facts.count;
     double variance = 0;
+    for (size_t i = 0; i < n; i++) {
+        const double own_share = panel->members[i].marginals[h].own_share;
+        v->shared[i] = v->sd[i] * sqrt(1 - own_share);
+        variance += own_share * v->sd[i] * v->sd[i];
+    }
     for (size_t k = 0; k < n; k++) {
         double sum = 0;
         for (size_t i = 0; i < n; i++)
-            sum += panel->factor[k * n + i] * v->sd[i];
+            sum += panel->factor[k * n + i] * v->shared[i];
         v->rotated[k] = sum;
         variance += sum * sum;
     }
@@ -53,7 +61,11 @@ static void share_out(const tv_panel *panel, const vectors *v, double variance) 
         double sum = 0;
         for (size_t k = 0; k < n; k++)
             sum += panel->factor[k * n + i] * v->rotated[k];
-        v->contributions[panel->members[i].index] = v->sd[i] != 0 ? v->sd[i] * sum / variance : 0;
+        v->contributions[panel->members[i].index] =
+            v->sd[i] != 0 ? (v->shared[i] * sum +
+                             panel->members[i].marginals[0].own_share * v->sd[i] * v->sd[i]) /
+                                variance
+                          : 0;
     }
 }
 
@@ -98,10 +110,10 @@ static bool forecast_at(tv_panel *panel, size_t h, const vectors *v, tv_risk_for
     tv_panel_reconcile(panel, h, v->scales);
     for (size_t i = 0; i < n; i++)
         v->sd[i] = v->exposure[i] * v->scales[i] * panel->members[i].marginals[h].vol;
-    forecast->vol = sqrt(variance_of(panel, v));
+    forecast->vol = sqrt(variance_of(panel, h, v));
     for (size_t i = 0; i < n; i++)
         v->sd[i] = v->exposure[i] * v->scales[i] * sqrt(panel->members[i].marginals[h].var);
-    forecast->var = variance_of(panel, v);
+    forecast->var = variance_of(panel, h, v);
     if (forecast->var == 0)
         return TV_FAIL(error, TV_ERR_INVALID, "every position is zero, so nothing is at risk");
     if (h == 0)
@@ -117,7 +129,7 @@ bool tv_panel_portfolio(tv_panel *panel, tv_portfolio_risk *answer, tv_error *er
     if (!tv_panel_check(panel, error) || !tv_panel_reserve(panel, VECTORS * n, error))
         return false;
     double *all = panel->results;
-    const vectors v = {all, all + n, all + 2 * n, all + 3 * n, all + 4 * n};
+    const vectors v = {all, all + n, all + 2 * n, all + 3 * n, all + 4 * n, all + 5 * n};
     *answer = (tv_portfolio_risk){.forecast_count = panel->spec.horizon_count,
                                   .contributions = v.contributions};
     for (size_t i = 0; i < n; i++) {

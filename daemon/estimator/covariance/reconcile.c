@@ -31,7 +31,10 @@ static void weigh(const tv_panel *panel, tv_grid_step grid, double *weights) {
 
 /* Of the forecast deviation over the one that the correlations were measured with. */
 static double log_ratio(const tv_panel *panel, size_t h, tv_grid_step grid, size_t i) {
-    return log(panel->members[i].marginals[h].var / panel->returns[i].rings[grid].square.mean) / 2;
+    const tv_marginal *marginal = &panel->members[i].marginals[h];
+    return log(marginal->var * (1 - marginal->own_share) /
+               panel->returns[i].rings[grid].square.mean) /
+           2;
 }
 
 void tv_panel_reconcile(const tv_panel *panel, size_t h, double *scales) {

@@ -11,7 +11,7 @@ static const int64_t step_s[TV_GRIDS] = {300, TV_HOUR_S, TV_DAY_S};
 /* A return is divided by a volatility that already includes it, so the first returns need no
  * special care. This is that volatility's memory, in moves. */
 #define VARIANCE_MEMORY 30.0
-/* A split or a bad print counts as a move of this many deviations, so that it does not mute the
+/* A crash or a bad print counts as a move of this many deviations, so that it does not mute the
  * returns that follow it. */
 #define CLIP_SDS 4.5
 #define CLIP_AFTER 5.0 /* moves, before which the deviation is no yardstick */

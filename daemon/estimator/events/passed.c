@@ -1,9 +1,15 @@
 #include "daemon/estimator/events/passed.h"
 
+#include "daemon/estimator/base/units.h"
+
+/* The reaction to a row a little before the first tick may come after it. */
+#define BEFORE_START_NS (TV_NS_PER_S * TV_DAY_S * 4)
+
 void tv_events_pass(tv_events_passed *passed, const tv_events *events, tv_event_match match,
                     int64_t to_ns) {
+    const int64_t from_ns = to_ns > INT64_MIN + BEFORE_START_NS ? to_ns - BEFORE_START_NS : to_ns;
     if (!passed->started)
-        *passed = (tv_events_passed){to_ns, to_ns, 0, true};
+        *passed = (tv_events_passed){from_ns, from_ns, 0, true};
     if (to_ns <= passed->to_ns)
         return;
     passed->digest =

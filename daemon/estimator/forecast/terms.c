@@ -17,7 +17,7 @@ enum { BASE_LIFE = 2, FLOOR_LIFE = 4, LONGEST = TV_LIVES - 1 };
 #define CONSTANT_TERM 5.0F
 #define FLOOR_SHARE 0.01  /* of a slow mean, added to all: a forecast near zero is the worst */
 #define TERM_MAX 4.0      /* either way, so that no term leads far outside what was pooled */
-#define EXCLUDED_MAX 30.0 /* in usual squared returns, so that a split is one large jump */
+#define EXCLUDED_MAX 30.0 /* in usual squared returns, so that one crash is not the whole mean */
 #define TINY 1e-200       /* a fading value is zero from here, short of the denormals */
 
 static double flushed(double value) {

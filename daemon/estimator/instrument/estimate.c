@@ -3,7 +3,9 @@
 
 #include "daemon/estimator/base/units.h"
 #include "daemon/estimator/instrument/settings_values.h"
+#include "daemon/estimator/risk.h"
 #include "proto/base/array.h"
+#include "proto/base/bounds.h"
 
 #include <math.h>
 #include <string.h>
@@ -46,11 +48,28 @@ bool tv_instrument_is_live(const tv_instrument *instrument) {
     return instrument->state.informed_updates >= LIVE_AFTER_UPDATES;
 }
 
+/* The least variance of the return over so much open market, or at 0 of a day of the clock. */
+static double floor_over(const tv_instrument *instrument, double open_s) {
+    if (!tv_floor_is_set(&instrument->state.floor))
+        return 0;
+    const double day_open_s = tv_instrument_day_open_s(instrument);
+    return tv_floor_over(&instrument->state.floor, open_s / day_open_s) *
+           (open_s > 0 ? open_s : TV_DAY_S) / day_open_s;
+}
+
+/* What the filter's variance `var` is multiplied by, to be the estimate's. */
+static double spot_scale(const tv_instrument *instrument, const tv_forecast_basis *basis,
+                         double var) {
+    const double scale = tv_forecast_spot_scale(&instrument->state.forecaster, basis);
+    const double least = floor_over(instrument, 0);
+    return least > scale * var && isnormal(var) ? least / var : scale;
+}
+
 double tv_instrument_spot_variance(const tv_instrument *instrument) {
     const tv_forecast_basis basis = basis_of(instrument);
     double var;
     tv_filter_forecast(instrument->filter, &(double){0}, 1, &var);
-    return var * tv_forecast_spot_scale(&instrument->state.forecaster, &basis);
+    return var * spot_scale(instrument, &basis, var);
 }
 
 /* Its vol is rounded as the estimate's is, since a history takes either for the same update. */
@@ -62,8 +81,7 @@ tv_instrument_level tv_instrument_latest(const tv_instrument *instrument) {
     tv_filter_forecast(instrument->filter, &(double){0}, 1, &var);
     return (tv_instrument_level){
         .time_ns = state->last_update.time_ns,
-        .vol = sqrt(var * (tv_forecast_spot_scale(&state->forecaster, &basis) *
-                           state->last_update.annual_factor)),
+        .vol = sqrt(var * (spot_scale(instrument, &basis, var) * state->last_update.annual_factor)),
         .period_s = tv_pace_is_daily(pace)  ? TV_DAY_S
                     : tv_pace_is_bars(pace) ? round(pace->period_s)
                                             : 0,
@@ -74,7 +92,15 @@ double tv_instrument_open_variance(const tv_instrument *instrument, double horiz
     const tv_forecast_basis basis = basis_of(instrument);
     double var;
     tv_forecast_variances(&instrument->state.forecaster, &basis, &horizon_s, 1, &var);
-    return var;
+    return tv_greater(var, floor_over(instrument, horizon_s));
+}
+
+static tv_forecast forecast_of_days(const tv_instrument *instrument, uint32_t days) {
+    tv_risk_forecast risk;
+    bool live;
+    tv_instrument_risk_forecast(instrument, &(tv_risk_horizon){.days = days}, NULL, 0, &risk,
+                                &live);
+    return (tv_forecast){days * tv_instrument_day_open_s(instrument), risk.var, risk.vol};
 }
 
 /* A return is between two of the feed's prices, so it has the error of each. */
@@ -86,9 +112,18 @@ static void add_forecasts(const tv_instrument *instrument, const tv_forecast_bas
     double open_var[TV_HORIZONS_MAX];
     tv_forecast_variances(&state->forecaster, basis, horizons_s, estimate->forecast_count,
                           open_var);
+    const tv_schedule schedule = tv_instrument_schedule(instrument, state->last_update.time_ns);
     for (size_t i = 0; i < estimate->forecast_count; i++) {
+        if (instrument->settings->in_trading_days[i]) {
+            estimate->forecast[i] =
+                forecast_of_days(instrument, (uint32_t)(horizons_s[i] / TV_DAY_S));
+            continue;
+        }
         const double days = horizons_s[i] / TV_DAY_S;
-        const double var = open_var[i] + 2 * state->last_update.error_variance;
+        const tv_news_ahead news = tv_instrument_news_ahead(
+            instrument, &schedule, &(tv_risk_horizon){.open_s = horizons_s[i]}, NULL);
+        const double var = tv_greater(open_var[i], floor_over(instrument, horizons_s[i])) +
+                           2 * state->last_update.error_variance + news.variance;
         estimate->forecast[i] =
             (tv_forecast){horizons_s[i], var, sqrt(var / days * estimate->annual_factor)};
     }
@@ -102,7 +137,7 @@ bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estima
     tv_posterior posterior;
     tv_filter_posterior(instrument->filter, &posterior);
     const tv_forecast_basis basis = basis_of(instrument);
-    const double scale = tv_forecast_spot_scale(&state->forecaster, &basis),
+    const double scale = spot_scale(instrument, &basis, posterior.var),
                  annual = scale * last_update->annual_factor;
     const double vol = sqrt(posterior.var * annual);
     *estimate = (tv_estimate){
@@ -127,6 +162,8 @@ bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estima
         .jumps = last_update->jumps,
         .jump = last_update->jump,
         .jump_size = last_update->jump_size,
+        .has_presumed_split = last_update->presumed_split > 0,
+        .presumed_split = last_update->presumed_split,
         .param_count = posterior.param_count,
     };
     for (size_t i = 0; i < posterior.param_count; i++)
@@ -135,14 +172,20 @@ bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estima
             posterior.params[i].hi, posterior.params[i].has_band};
     add_forecasts(instrument, &basis, estimate);
     tv_instrument_add_usual(instrument, estimate);
+    if (tv_instrument_has_events(instrument)) {
+        const tv_told told = tv_instrument_told(instrument, last_update->time_ns);
+        const tv_news_basis news_basis = tv_instrument_news_basis(instrument);
+        estimate->has_next_event =
+            tv_news_next(&state->news, &told, &news_basis, &estimate->next_event);
+    }
     return true;
 }
 
 const char *tv_instrument_lack(const tv_instrument *instrument) {
     const tv_state *state = &instrument->state;
     const bool time_stood_still = state->robust.age_s == 0 && state->raw_s == 0;
-    if (instrument->settings->calendar.clock == TV_CLOCK_HOURS && state->updates == 0 &&
-        state->clock.pace.gap_s.count > 0 && time_stood_still)
+    if (tv_schedule_keeps_hours(&instrument->settings->calendar, &state->clock.pace) &&
+        state->updates == 0 && state->clock.pace.gap_s.count > 0 && time_stood_still)
         return "every tick came outside its hours; check those, and its timezone, which is UTC "
                "unless set";
     return state->clock.repeated.wall_s > 0 ? "its price has not changed yet"

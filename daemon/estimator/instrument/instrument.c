@@ -35,6 +35,7 @@ tv_instrument *tv_instrument_create(const tv_settings *settings, const char *sym
         return NULL;
     }
     instrument->settings = tv_settings_retain(settings);
+    instrument->match = tv_events_match(settings->events, instrument->symbol);
     return instrument;
 }
 
@@ -50,11 +51,17 @@ void tv_instrument_destroy(tv_instrument *instrument) {
 
 tv_schedule tv_instrument_schedule(const tv_instrument *instrument, int64_t now_ns) {
     const tv_state *state = &instrument->state;
-    return (tv_schedule){.calendar = &instrument->settings->calendar,
-                         .pace = &state->clock.pace,
-                         .holes = &state->holes,
-                         .days = &state->risk.days,
-                         .now_ns = now_ns};
+    return (tv_schedule){
+        .calendar = &instrument->settings->calendar,
+        .pace = &state->clock.pace,
+        .holes = &state->holes,
+        .days = &state->risk.days,
+        .habit = &state->seasonality.habit,
+        .habit_days = state->seasonality.week.seen,
+        .daily = tv_schedule_is_daily(
+            &instrument->settings->calendar, &state->clock.pace,
+            now_ns > state->clock.time_ns ? tv_seconds_between(state->clock.time_ns, now_ns) : 0),
+        .now_ns = now_ns};
 }
 
 static tv_point point_of(tv_state *state, const tv_tick *tick, bool absolute) {
@@ -74,7 +81,8 @@ static tv_point point_of(tv_state *state, const tv_tick *tick, bool absolute) {
 
 void tv_state_start(tv_state *state, const tv_point *point, int64_t time_ns) {
     state->started = true;
-    state->clock.time_ns = time_ns;
+    state->clock.time_ns = state->news.time_ns = time_ns;
+    state->doubted_s = state->actions.presumed = 0;
     state->raw_level = point->level;
     state->raw_s = 0;
     tv_robust_start(&state->robust, point);
@@ -84,6 +92,8 @@ void tv_state_forget_input(tv_state *state) {
     state->robust = (tv_robust){.jumps = state->robust.jumps};
     state->forecaster = (tv_forecaster){0};
     state->seasonality = (tv_seasonality){0};
+    state->floor = (tv_floor){0};
+    tv_news_forget_variances(&state->news);
 }
 
 /* A price that cannot be one is taken as absent. */
@@ -117,19 +127,36 @@ static void change_pace(tv_instrument *instrument) {
     state->robust.window_s = (tv_average){0};
 }
 
+static void check_sessions(tv_instrument *instrument, int64_t before_ns) {
+    const tv_schedule schedule =
+        tv_instrument_schedule(instrument, instrument->state.clock.time_ns);
+    tv_note note = {TV_NOTE_SHUT_DAY, schedule.now_ns, tv_schedule_date(&schedule, schedule.now_ns),
+                    0};
+    if (tv_schedule_is_shut_day(&schedule))
+        tv_notes_add(&instrument->notes, note);
+    note.kind = TV_NOTE_PAST_SESSIONS;
+    if ((instrument->state.ticks <= 2 || tv_schedule_date(&schedule, before_ns) != note.day) &&
+        tv_schedule_is_past_sessions(&schedule))
+        tv_notes_add(&instrument->notes, note);
+}
+
 /* Moves the clock and the input to a point. True if an update is due. */
-static bool advance(tv_instrument *instrument, const tv_point *point, const tv_tick *tick) {
+static bool advance(tv_instrument *instrument, tv_point *point, const tv_tick *tick) {
     tv_state *state = &instrument->state;
     const tv_settings *settings = instrument->settings;
     const bool robust = tv_settings_is_robust(settings), is_bar = tick->kind == TV_TICK_BAR;
     const tv_bar_shape shape = is_bar ? shape_of(tick, settings->absolute) : (tv_bar_shape){0};
     const tv_bar_shape *bar = is_bar ? &shape : NULL;
-    const double gap_s = tv_seconds_between(state->clock.time_ns, tick->time_ns);
+    tv_instrument_take_out_actions(instrument, tick, point, bar);
+    const int64_t before_ns = state->clock.time_ns;
+    const double gap_s = tv_seconds_between(before_ns, tick->time_ns);
     const bool repeats =
         robust && tv_robust_is_repeat(&state->robust, point, bar, &state->clock, gap_s);
     const tv_elapsed step =
         tv_clock_advance(&state->clock, &settings->calendar, tick->time_ns, repeats);
-    if (settings->calendar.clock == TV_CLOCK_HOURS && !repeats)
+    if (settings->calendar.market)
+        check_sessions(instrument, before_ns);
+    if (tv_schedule_keeps_hours(&settings->calendar, &state->clock.pace) && !repeats)
         tv_hours_tally_add(&instrument->hours_tally, &settings->calendar, &step, tick->time_ns);
     if (!robust) {
         state->raw_s += step.open_s;
@@ -137,12 +164,15 @@ static bool advance(tv_instrument *instrument, const tv_point *point, const tv_t
     }
     if (step.new_pace)
         change_pace(instrument);
-    return !repeats && tv_robust_add(&state->robust, point, bar, step, &state->clock,
-                                     &settings->calendar, settings->absolute);
+    if (repeats)
+        return false;
+    const tv_foreseen foreseen = tv_instrument_foresee(instrument, point);
+    return tv_robust_add(&state->robust, point, bar, step, &state->clock, &settings->calendar,
+                         &foreseen, settings->absolute);
 }
 
 /* A first return spans its `dt`, or one step. Any other first tick only starts the clock. */
-static bool take_first(tv_instrument *instrument, const tv_tick *tick, const tv_point *point) {
+static bool take_first(tv_instrument *instrument, const tv_tick *tick, tv_point *point) {
     const bool spanned =
         tick->kind == TV_TICK_RETURN &&
         (tick->change.dt_s > 0 || instrument->settings->calendar.clock == TV_CLOCK_STEPS);
@@ -169,23 +199,42 @@ static void keep_return(tv_instrument *instrument, const tv_point *point, int64_
         return;
     const bool cleaned = tv_settings_is_robust(instrument->settings) &&
                          (state->robust.cleaner.held_count == 0 || !tv_pace_is_daily(pace));
-    tv_returns_add(&state->returns, cleaned ? state->robust.cleaner.level : point->level, time_ns);
+    tv_returns_add(&state->returns,
+                   (cleaned ? state->robust.cleaner.level : point->level) - state->news.own_moves,
+                   time_ns);
+}
+
+/* Of a held tick: whether it is a daily close that has not been published yet. */
+static bool is_new_doubt(const tv_instrument *instrument) {
+    const tv_state *state = &instrument->state;
+    return state->doubted_s == 0 && state->last_update.ticks > 0 && state->robust.untrusted_s > 0 &&
+           tv_settings_is_robust(instrument->settings) &&
+           tv_schedule_is_daily(&instrument->settings->calendar, &state->clock.pace, 0) &&
+           !tv_robust_is_too_soon(&state->clock, state->robust.wall_s);
 }
 
 bool tv_instrument_apply(tv_instrument *instrument, const tv_tick *tick) {
     tv_state *state = &instrument->state;
     state->ticks++;
+    instrument->notes.count = 0;
     if (state->started)
         tv_holes_add(&state->holes, &state->clock.pace,
                      (tv_hole){state->clock.time_ns, tick->time_ns});
-    const tv_point point = point_of(state, tick, instrument->settings->absolute);
+    tv_point point = point_of(state, tick, instrument->settings->absolute);
     const bool is_due =
         state->started ? advance(instrument, &point, tick) : take_first(instrument, tick, &point);
+    if (state->doubted_s > 0 && state->robust.cleaner.held_count == 0 && state->robust.dropped)
+        tv_instrument_drop_close(instrument);
+    const bool doubts = state->robust.cleaner.held_count > 0 && is_new_doubt(instrument);
     if (is_due)
         tv_instrument_update(instrument, tick, &point);
+    else if (doubts)
+        tv_instrument_doubt(instrument, &point);
+    if (is_due || doubts || tv_instrument_has_events(instrument) || !state->passed.started)
+        tv_instrument_pass_events(instrument);
     keep_return(instrument, &point, tick->time_ns);
     state->last_point = point;
-    return is_due || tv_instrument_carry(instrument, tick->time_ns);
+    return is_due || doubts || tv_instrument_carry(instrument, tick->time_ns);
 }
 
 void tv_instrument_prefetch(const tv_instrument *instrument) {
@@ -209,12 +258,6 @@ size_t tv_instrument_notes(const tv_instrument *instrument, const tv_note **note
     return instrument->notes.count;
 }
 
-bool tv_instrument_past_events_changed(const tv_instrument *instrument) {
-    const tv_events *events = instrument->settings->events;
-    return tv_events_passed_differ(&instrument->state.passed, events,
-                                   tv_events_match(events, instrument->symbol));
-}
-
 double tv_instrument_last_return(const tv_instrument *instrument) {
     return instrument->observation.log_return;
 }
@@ -224,8 +267,9 @@ const tv_settings *tv_instrument_settings(const tv_instrument *instrument) {
 }
 
 bool tv_instrument_misses_hours(const tv_instrument *instrument, bool ended, char *warning) {
-    const bool misses = instrument->settings->calendar.clock == TV_CLOCK_HOURS &&
-                        tv_hours_tally_misses(&instrument->hours_tally, ended);
+    const bool misses =
+        tv_schedule_keeps_hours(&instrument->settings->calendar, &instrument->state.clock.pace) &&
+        tv_hours_tally_misses(&instrument->hours_tally, ended);
     if (misses && warning)
         tv_hours_tally_explain(&instrument->hours_tally, instrument->settings->zone_name, warning,
                                TV_WARNING_SIZE);

@@ -13,12 +13,16 @@ static bool take_marginals(tv_member *member, const tv_panel_spec *spec,
     for (size_t h = 0; h < spec->horizon_count; h++) {
         tv_risk_forecast forecast;
         bool live;
-        if (!tv_instrument_risk_forecast(instrument, &spec->horizons[h], spec->p, spec->p_count,
-                                         &forecast, &live) ||
+        double own;
+        if (!tv_instrument_marginal(instrument, &spec->horizons[h], spec->p, spec->p_count,
+                                    &forecast, &live, &own) ||
             forecast.var < DBL_MIN)
             return false;
         member->live &= live;
-        member->marginals[h] = (tv_marginal){.var = forecast.var, .vol = forecast.vol};
+        member->marginals[h] = (tv_marginal){
+            .var = forecast.var, .vol = forecast.vol, .own_share = own / forecast.var};
+        if (h == 0)
+            member->days = forecast.horizon.days;
         for (size_t k = 0; k < spec->p_count; k++) {
             member->marginals[h].quantile[k] = forecast.tails[k].quantile;
             member->marginals[h].shortfall[k] = forecast.tails[k].shortfall;
@@ -27,10 +31,27 @@ static bool take_marginals(tv_member *member, const tv_panel_spec *spec,
     return true;
 }
 
+/* A quantity is in the shares of the latest tick, so a split since the last update counts. */
+static void take_prices(tv_member *member, const tv_instrument *instrument) {
+    const tv_state *state = &instrument->state;
+    const bool absolute = instrument->settings->absolute;
+    member->unconfirmed = tv_instrument_is_unconfirmed(instrument);
+    member->price = member->trusted_price =
+        tv_shifted_price(state->last_update.price, state->actions.unsaid_shift, absolute);
+    if (member->unconfirmed && state->doubted_s == 0 && state->robust.cleaner.held_count > 0)
+        member->price = state->last_point.price;
+    else if (state->robust.in_closure && tv_settings_is_robust(instrument->settings))
+        member->price = member->trusted_price = state->robust.price;
+}
+
 void tv_panel_set(tv_panel *panel, size_t index, const tv_instrument *instrument, bool stale) {
     tv_member *member = &panel->members[panel->place[index]];
     if (instrument->settings->options) {
         member->standing = TV_MEMBER_OPTION;
+        return;
+    }
+    if (!tv_instrument_check_horizon(instrument, &panel->spec.horizons[0], NULL)) {
+        member->standing = TV_MEMBER_PAST_HORIZON;
         return;
     }
     member->standing =
@@ -40,6 +61,6 @@ void tv_panel_set(tv_panel *panel, size_t index, const tv_instrument *instrument
     member->absolute = instrument->settings->absolute;
     member->time_ns = facts.time_ns;
     member->silence_s = facts.silence_s;
-    member->price = instrument->state.last_update.price;
+    take_prices(member, instrument);
     panel->returns[panel->place[index]] = instrument->state.returns;
 }

@@ -40,6 +40,8 @@ static void forget_prices(tv_state *state) {
     state->returns = (tv_returns){0};
     state->usual = (tv_usual){0};
     state->level = 0;
+    state->actions = (tv_actions){0};
+    state->news.own_moves = 0;
 }
 
 /* Spans of time are in new units, so the input starts again from the latest price. */
@@ -107,14 +109,24 @@ static bool move_to_settings(tv_instrument *instrument, void *context) {
     }
     if (old->calendar.zone != settings->calendar.zone ||
         old->calendar.clock != settings->calendar.clock ||
-        strcmp(old->hours_text, settings->hours_text) != 0)
+        strcmp(old->hours_text, settings->hours_text) != 0 ||
+        strcmp(old->market_name, settings->market_name) != 0)
         instrument->hours_tally = (tv_hours_tally){0};
     tv_risk_reconfigure(&state->risk, &old->risk, &settings->risk);
     instrument->settings = tv_settings_retain(settings);
+    instrument->match = tv_events_match(settings->events, instrument->symbol);
     tv_settings_release(old);
     state->last_update.annual_factor = tv_clock_annual_factor(&state->clock, &settings->calendar);
     state->last_update.is_annual_guessed = tv_clock_is_guessing(&state->clock, &settings->calendar);
     return true;
+}
+
+/* For settings that differ only in their events or sessions. */
+static void take_inputs(tv_instrument *instrument, const tv_settings *settings) {
+    const tv_settings *old = instrument->settings;
+    instrument->settings = tv_settings_retain(settings);
+    instrument->match = tv_events_match(settings->events, instrument->symbol);
+    tv_settings_release(old);
 }
 
 /* Provisional ticks may mean nothing in new units, so they are not applied again. */
@@ -122,6 +134,12 @@ bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *set
                                const char **lost) {
     request wanted = {settings, lost};
     *lost = NULL;
+    if (strcmp(instrument->settings->text, settings->text) == 0) {
+        take_inputs(instrument, settings);
+        if (instrument->checkpoint)
+            take_inputs(instrument->checkpoint, settings);
+        return true;
+    }
     if (!has_new_units(instrument->settings, settings))
         return tv_instrument_amend(instrument, settings, move_to_settings, &wanted);
     if (!move_to_settings(instrument, &wanted))

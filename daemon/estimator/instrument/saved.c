@@ -26,6 +26,8 @@ static const tv_field fields[] = {
     TV_UP_TO(last_update.annual_factor, 1e12),
     TV_UP_TO(last_update.error_variance, TV_VARIANCE_MAX),
     TV_UP_TO(last_update.usual_gap_s, TV_SECONDS_MAX),
+    TV_UP_TO(last_update.presumed_split, 1e3),
+    TV_UP_TO(doubted_s, TV_SECONDS_MAX),
 };
 
-const tv_section tv_state_section = {"INST", 1, fields, TV_COUNT(fields), NULL};
+const tv_section tv_state_section = {"INST", 2, fields, TV_COUNT(fields), NULL};

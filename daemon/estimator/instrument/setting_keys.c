@@ -1,6 +1,7 @@
 /* The table of instrument settings, and how each one's text is read. */
 #include "daemon/estimator/instrument/settings_values.h"
 
+#include "daemon/estimator/base/units.h"
 #include "proto/base/array.h"
 #include "proto/base/words.h"
 
@@ -107,7 +108,18 @@ static bool read_clock(tv_settings *s, const assignment *a) {
     return refuse(a, "auto, hours, calendar or steps");
 }
 
+/* `market` and `hours` each replace the other, so that a section can override either. */
+static bool read_market(tv_settings *s, const assignment *a) {
+    s->market_name[0] = '\0';
+    if (is(a, "none"))
+        return true;
+    s->hours_text[0] = '\0';
+    s->calendar.hours.count = 0;
+    return copy_text(a, s->market_name, sizeof s->market_name);
+}
+
 static bool read_hours(tv_settings *s, const assignment *a) {
+    s->market_name[0] = '\0';
     return copy_text(a, s->hours_text, sizeof s->hours_text) &&
            tv_hours_parse(a->value, &s->calendar.hours, a->error);
 }
@@ -130,6 +142,7 @@ static bool read_annual_factor(tv_settings *s, const assignment *a) {
 
 static bool read_horizons(tv_settings *s, const assignment *a) {
     s->horizon_count = 0;
+    memset(s->in_trading_days, 0, sizeof s->in_trading_days);
     if (is(a, "auto"))
         return true;
     for (const char *at = a->value; *(at += strspn(at, " ,")); at += strcspn(at, " ,")) {
@@ -139,9 +152,15 @@ static bool read_horizons(tv_settings *s, const assignment *a) {
         if (s->horizon_count == TV_HORIZONS_MAX)
             return TV_FAIL(a->error, TV_ERR_LIMIT, "horizons has over %d values: give fewer",
                            TV_HORIZONS_MAX);
-        if (!tv_parse_duration(word, &seconds) || seconds < HORIZON_MIN_S ||
-            seconds > HORIZON_MAX_S)
-            return refuse(a, "auto, or a list such as 300, 1h, 1d, each from 1ms to 1e9 seconds");
+        tv_risk_horizon days;
+        if (strstr(word, "td") && tv_risk_horizon_parse(word, &days, NULL)) {
+            seconds = (double)days.days * TV_DAY_S;
+            s->in_trading_days[s->horizon_count] = true;
+        } else if (!tv_parse_duration(word, &seconds) || seconds < HORIZON_MIN_S ||
+                   seconds > HORIZON_MAX_S) {
+            return refuse(a, "auto, or a list such as 300, 1h, 1d, each from 1ms to 1e9 seconds, "
+                             "or whole trading days from 1td to 365td");
+        }
         s->horizons_s[s->horizon_count++] = seconds;
     }
     return s->horizon_count > 0 || refuse(a, "auto, or a list such as 300, 1h, 1d");
@@ -179,10 +198,13 @@ static const struct {
      read_input},
     {{"changes", "log", "log, or absolute for prices that can be zero or negative"}, read_changes},
     {{"clock", "auto", "when time passes: auto, hours, calendar or steps"}, read_clock},
+    {{"market", "none", "XNYS, XLON, XETR, XTKS or a file: the zone, hours and holidays"},
+     read_market},
     {{"hours", "none", "opening hours for clock = hours, such as Mon-Fri 09:30-16:00"}, read_hours},
     {{"timezone", "UTC", "the zone of the hours and of the time-of-day profile"}, read_timezone},
     {{"annual_factor", "auto", "turns a day's variance into a year's"}, read_annual_factor},
-    {{"horizons", "auto", "forecast horizons in seconds of open market, such as 300, 1h, 1d"},
+    {{"horizons", "auto",
+      "forecast horizons: open market such as 300, 1h, 1d, or trading days such as 21td"},
      read_horizons},
     {{"risk_horizons", TV_RISK_HORIZONS_DEFAULT,
       "horizons of value at risk: trading days such as 1d, or open market such as 1h"},

@@ -1,6 +1,8 @@
 /* The life of a set of settings: defaults, sealing, sharing, and their canonical text. */
 #include "daemon/estimator/instrument/settings_values.h"
 
+#include "daemon/estimator/base/units.h"
+
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -42,6 +44,7 @@ void tv_settings_release(const tv_settings *settings) {
     tv_settings *owned = (tv_settings *)settings;
     if (owned && atomic_fetch_sub(&owned->references, 1) == 1) {
         tv_events_release(owned->events);
+        tv_market_release(owned->calendar.market);
         free(owned->text);
         free(owned);
     }
@@ -84,25 +87,48 @@ static void append_other_lines(char text[TEXT_SIZE], const tv_settings *s) {
     append_name(text, "changes", s->absolute ? "absolute" : "log");
     append_name(text, "clock", tv_clock_names[s->calendar.clock]);
     append_name(text, "hours", s->hours_text);
+    append_name(text, "market", s->market_name);
     append_name(text, "timezone", s->zone_name);
     if (s->calendar.annual_factor > 0)
         append(text, "annual_factor=%.17g\n", s->calendar.annual_factor);
     for (size_t i = 0; i < s->horizon_count; i++)
-        append(text, "%s%.17g%s", i == 0 ? "horizons=" : "", s->horizons_s[i],
-               i + 1 == s->horizon_count ? "\n" : ",");
+        append(text, "%s%.17g%s%s", i == 0 ? "horizons=" : "",
+               s->horizons_s[i] / (s->in_trading_days[i] ? TV_DAY_S : 1),
+               s->in_trading_days[i] ? "td" : "", i + 1 == s->horizon_count ? "\n" : ",");
     char risk[TV_RISK_SETTINGS_TEXT_SIZE];
     tv_risk_settings_write(&s->risk, risk);
     append(text, "%s", risk);
 }
 
+static bool settle_market(tv_settings *s, tv_error *error) {
+    if (!s->calendar.market && !(s->calendar.market = tv_market_open(s->market_name, error)))
+        return false;
+    const tv_market_facts *facts = tv_market_describe(s->calendar.market);
+    if (strlen(facts->name) >= sizeof s->market_name || strchr(facts->name, '\n'))
+        return TV_FAIL(error, TV_ERR_INVALID,
+                       "the path of market has over %d bytes, or several lines: move the file",
+                       TV_MARKET_NAME_SIZE - 1);
+    snprintf(s->market_name, sizeof s->market_name, "%s", facts->name);
+    if (facts->zone_name) {
+        snprintf(s->zone_name, sizeof s->zone_name, "%s", facts->zone_name);
+        s->calendar.zone = strcmp(facts->zone_name, "UTC") == 0 ? NULL : facts->zone;
+    }
+    if (s->calendar.clock == TV_CLOCK_HOURS)
+        s->calendar.clock = TV_CLOCK_AUTO;
+    return true;
+}
+
 static bool settle_clock(tv_settings *s, tv_error *error) {
+    if (*s->market_name && !settle_market(s, error))
+        return false;
     if (s->calendar.clock == TV_CLOCK_AUTO && s->calendar.hours.count > 0)
         s->calendar.clock = TV_CLOCK_HOURS;
     if (s->calendar.clock == TV_CLOCK_AUTO && s->options)
         s->calendar.clock = TV_CLOCK_CALENDAR; /* as expiries are counted */
     if (s->calendar.clock == TV_CLOCK_HOURS && s->calendar.hours.count == 0)
         return TV_FAIL(error, TV_ERR_INVALID,
-                       "clock = hours needs the hours: add, say, hours = Mon-Fri 09:30-16:00 "
+                       "clock = hours needs the hours: add, say, market = XNYS, or hours = Mon-Fri "
+                       "09:30-16:00 "
                        "and timezone = America/New_York");
     return true;
 }
@@ -153,8 +179,13 @@ const tv_events *tv_settings_events(const tv_settings *settings) {
     return settings->events;
 }
 
+static uint64_t sessions_checksum(const tv_settings *settings) {
+    return settings->calendar.market ? tv_market_describe(settings->calendar.market)->checksum : 0;
+}
+
 bool tv_settings_same_inputs(const tv_settings *a, const tv_settings *b) {
-    return tv_events_checksum(a->events) == tv_events_checksum(b->events);
+    return tv_events_checksum(a->events) == tv_events_checksum(b->events) &&
+           sessions_checksum(a) == sessions_checksum(b);
 }
 
 const tv_filter_spec *tv_settings_filter_spec(const tv_settings *settings) {
@@ -175,6 +206,16 @@ static bool set_lines(tv_settings *settings, const char *text, tv_error *error) 
     return true;
 }
 
+/* A file of sessions that today's settings no longer name may be gone. Today's then stand in for
+ * it, since the symbol is about to move to them. */
+static void find_saved_market(tv_settings *settings, const tv_settings *today) {
+    if (strcmp(settings->market_name, today->market_name) != 0 &&
+        (settings->calendar.market = tv_market_open(settings->market_name, &(tv_error){0})))
+        return;
+    settings->calendar.market = tv_market_retain(today->calendar.market);
+    memcpy(settings->market_name, today->market_name, sizeof settings->market_name);
+}
+
 const tv_settings *tv_settings_from_saved(const char *text, const tv_settings *today,
                                           tv_error *error) {
     tv_settings *settings = tv_settings_create();
@@ -184,9 +225,12 @@ const tv_settings *tv_settings_from_saved(const char *text, const tv_settings *t
     }
     settings->is_saved = true;
     tv_settings_set_events(settings, today ? today->events : NULL);
-    if (set_lines(settings, DEFAULTS_WHEN_ABSENT, error) && set_lines(settings, text, error) &&
-        tv_settings_seal(settings, error))
-        return settings;
+    if (set_lines(settings, DEFAULTS_WHEN_ABSENT, error) && set_lines(settings, text, error)) {
+        if (today && *settings->market_name)
+            find_saved_market(settings, today);
+        if (tv_settings_seal(settings, error))
+            return settings;
+    }
     tv_settings_release(settings);
     return NULL;
 }

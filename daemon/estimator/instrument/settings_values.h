@@ -11,7 +11,7 @@
 
 extern const char *const tv_clock_names[TV_CLOCK_STEPS + 1];
 
-enum { TV_HOURS_TEXT_SIZE = 256, TV_ZONE_NAME_SIZE = 64 };
+enum { TV_HOURS_TEXT_SIZE = 256, TV_ZONE_NAME_SIZE = 64, TV_MARKET_NAME_SIZE = 480 };
 
 struct tv_settings {
     atomic_size_t references;
@@ -31,9 +31,11 @@ struct tv_settings {
     const tv_events *events;
     tv_calendar calendar;
     char hours_text[TV_HOURS_TEXT_SIZE], zone_name[TV_ZONE_NAME_SIZE];
+    char market_name[TV_MARKET_NAME_SIZE]; /* opened when they are sealed */
 
     size_t horizon_count; /* 0: to suit the feed's pace */
     double horizons_s[TV_HORIZONS_MAX];
+    bool in_trading_days[TV_HORIZONS_MAX]; /* and then so many days of 86,400 s */
 
     tv_risk_settings risk;
 };

@@ -5,8 +5,10 @@
 #include "daemon/estimator/calendar/hours_tally.h"
 #include "daemon/estimator/clean/robust.h"
 #include "daemon/estimator/covariance/returns.h"
-#include "daemon/estimator/events/notes.h"
+#include "daemon/estimator/events/actions.h"
+#include "daemon/estimator/events/news.h"
 #include "daemon/estimator/events/passed.h"
+#include "daemon/estimator/forecast/floor.h"
 #include "daemon/estimator/forecast/forecast.h"
 #include "daemon/estimator/instrument.h"
 #include "daemon/estimator/risk/usual.h"
@@ -19,7 +21,8 @@ typedef struct {
     uint64_t ticks, jumps;
     bool jump, is_annual_guessed;
     double jump_size;
-    double price; /* NaN if there is none */
+    double presumed_split; /* or 0 */
+    double price;          /* NaN if there is none */
     double annual_factor, error_variance, usual_gap_s;
 } tv_last_update;
 
@@ -37,6 +40,8 @@ typedef struct {
     /* Under `input = raw`: the level at the last update, and the time since. */
     double raw_level, raw_s;
 
+    tv_actions actions;
+    tv_events_passed passed;
     tv_robust robust;
     tv_returns returns; /* every tick touches all up to its rings, so that lies together */
     tv_last_update last_update;
@@ -45,7 +50,9 @@ typedef struct {
     tv_risk_state risk;
     tv_usual usual;
     tv_holes holes;
-    tv_events_passed passed;
+    tv_floor floor;
+    tv_news news;
+    double doubted_s; /* the open time up to a daily close in doubt, which the risk has had */
 } tv_state;
 
 /* Of the members that are no stage's own. */
@@ -65,6 +72,7 @@ struct tv_instrument {
     tv_state state;
     tv_observation observation; /* what the last update gave the filter; not saved */
     tv_hours_tally hours_tally; /* since it was loaded or its hours changed; not saved */
+    tv_event_match match;       /* of the symbol in its settings' events */
     tv_notes notes;             /* of the latest tick; not saved */
     char symbol[TV_SYMBOL_MAX + 1];
 };
@@ -97,19 +105,59 @@ bool tv_instrument_amend(tv_instrument *instrument, const tv_settings *settings,
 /* For one that was loaded as its checkpoint: applies the log. False when out of memory. */
 bool tv_instrument_resume(tv_instrument *instrument);
 
+/* told.c */
+tv_told tv_instrument_told(const tv_instrument *instrument, int64_t now_ns);
+static inline bool tv_instrument_has_events(const tv_instrument *instrument) {
+    return instrument->match.globs || instrument->match.own;
+}
+static inline bool tv_instrument_has_news(const tv_instrument *instrument) {
+    return tv_instrument_has_events(instrument) || instrument->state.news.is_under_way;
+}
+double tv_instrument_day_open_s(const tv_instrument *instrument);
+/* Of an ordinary trading day, with its night. 0 before the price has moved. */
+double tv_instrument_day_variance(const tv_instrument *instrument);
+tv_news_basis tv_instrument_news_basis(const tv_instrument *instrument);
+/* Before the clock moves to the tick: takes a split, a dividend or a roll out of its level. */
+void tv_instrument_take_out_actions(tv_instrument *instrument, const tv_tick *tick, tv_point *point,
+                                    const tv_bar_shape *bar);
+/* After it has: what is known of the move to that point. */
+tv_foreseen tv_instrument_foresee(const tv_instrument *instrument, const tv_point *point);
+/* At an update that spanned `open_s`: gives the variance that news added to it. */
+tv_news_variance tv_instrument_take_news(tv_instrument *instrument, double open_s);
+void tv_instrument_pass_events(tv_instrument *instrument);
+typedef struct {
+    double variance, own;
+} tv_news_ahead;
+tv_news_ahead tv_instrument_news_ahead(const tv_instrument *instrument, const tv_schedule *schedule,
+                                       const tv_risk_horizon *horizon, tv_event_names *names);
+
+/* update.c: publishes a daily close that the cleaner holds, as real until the next says otherwise.
+ */
+void tv_instrument_doubt(tv_instrument *instrument, const tv_point *point);
+/* update.c: the close that was in doubt has been dropped. */
+void tv_instrument_drop_close(tv_instrument *instrument);
+
 /* update.c: takes the return that is due through the filter and the later stages. */
 void tv_instrument_update(tv_instrument *instrument, const tv_tick *tick, const tv_point *point);
 
 /* update.c: after a repeat of the last price, dates the last estimate anew. True if it has. */
 bool tv_instrument_carry(tv_instrument *instrument, int64_t time_ns);
 
-/* estimate.c: the variance of the return over `horizon_s` of open market after the last update. */
+/* estimate.c: the variance of the return over `horizon_s` of open market after the last update,
+ * without news. */
 double tv_instrument_open_variance(const tv_instrument *instrument, double horizon_s);
 /* The estimate's `var`, without the cost of its band. */
 double tv_instrument_spot_variance(const tv_instrument *instrument);
 
 /* risk.c: the last stages of an update. */
-void tv_instrument_update_risk(tv_instrument *instrument);
+void tv_instrument_update_risk(tv_instrument *instrument, double open_s,
+                               const tv_news_variance *news);
+/* As tv_instrument_risk_forecast, and `own` is the part of its variance that is its own news. */
+bool tv_instrument_marginal(const tv_instrument *instrument, const tv_risk_horizon *horizon,
+                            const double *p, size_t p_count, tv_risk_forecast *forecast, bool *live,
+                            double *own);
+/* Whether its latest price is still in doubt. */
+bool tv_instrument_is_unconfirmed(const tv_instrument *instrument);
 
 /* usual.c: samples an update that spanned `open_s`, and adds to an estimate how unusual it is. */
 void tv_instrument_update_usual(tv_instrument *instrument, double open_s);

@@ -34,6 +34,7 @@ void tv_instrument_rescale(tv_instrument *instrument, double ratio) {
     tv_instrument_settle(instrument);
     instrument->state.offset -= log(ratio);
     instrument->state.last_point.price *= ratio;
+    instrument->state.robust.price *= ratio;
     instrument->state.last_update.price *= ratio;
 }
 

@@ -112,7 +112,7 @@ static double plausible_silence_s(const tv_instrument *instrument) {
 
 tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bool *updated) {
     *updated = false;
-    instrument->undone = 0;
+    instrument->undone = instrument->notes.count = 0;
     const tv_verdict verdict = tv_tick_screen(instrument->settings, tick);
     if (verdict != TV_ACCEPTED)
         return verdict;

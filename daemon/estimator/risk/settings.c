@@ -32,6 +32,11 @@ bool tv_risk_settings_read_horizons(tv_risk_settings *settings, const char *text
         tv_error cause;
         if (!tv_risk_horizon_parse(word, &settings->horizons[count], &cause))
             return TV_FAIL(error, TV_ERR_INVALID, "risk_horizons: %s", cause.message);
+        if (settings->horizons[count].is_date)
+            return TV_FAIL(error, TV_ERR_INVALID,
+                           "risk_horizons cannot have the date %s, which will pass: give it to "
+                           "tickvol risk --horizon",
+                           word);
         for (size_t i = 0; i < count; i++)
             if (tv_risk_horizon_equals(&settings->horizons[i], &settings->horizons[count]))
                 return TV_FAIL(error, TV_ERR_INVALID, "risk_horizons has %s twice: remove one",

@@ -12,7 +12,7 @@
 /* Beyond that point, the log of a return over the point has mean NORMAL + h SLOPE. */
 #define LOG_EXCESS_NORMAL 0.21198
 #define LOG_EXCESS_SLOPE 0.84366
-#define LOG_EXCESS_MAX 1.5 /* so that one split or bad close does not make the tail */
+#define LOG_EXCESS_MAX 1.5 /* so that one crash does not make the tail */
 #define WEIGHT_MAX 0.45    /* from a half on there is no variance */
 #define LOG_POINT_MAX 1.0  /* the furthest from the common shape */
 
@@ -48,6 +48,14 @@ tv_tails tv_tails_common(const tv_risk_horizon *horizon, bool skewed) {
         *lower = *upper = (tv_tail_side){(lower->log_point + upper->log_point) / 2,
                                          (lower->weight + upper->weight) / 2};
     return shape;
+}
+
+/* Either way is as likely, and the size is known only roughly. */
+void tv_tails_add_news(tv_tails *shape, double share) {
+    const tv_tail_side news = {0.56, 0.06};
+    for (tv_tail_side *side = shape->sides; side < shape->sides + TV_SIDES; side++)
+        *side = (tv_tail_side){between(side->log_point, news.log_point, share),
+                               between(side->weight, news.weight, share)};
 }
 
 tv_tails tv_tails_shrunk(const tv_tails *learned, const tv_tails *common) {

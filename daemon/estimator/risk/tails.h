@@ -22,6 +22,8 @@ typedef struct {
 
 /* The shape that markets share at a horizon. Unless `skewed`, both sides are their mean. */
 tv_tails tv_tails_common(const tv_risk_horizon *horizon, bool skewed);
+/* Moves a shape toward that of a reaction to news, which is this share of the variance. */
+void tv_tails_add_news(tv_tails *shape, double share);
 /* Takes one standardised return. */
 void tv_tails_learn(tv_tails *learned, const tv_tails *common, double score);
 tv_tails tv_tails_shrunk(const tv_tails *learned, const tv_tails *common);

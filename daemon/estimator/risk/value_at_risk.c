@@ -10,7 +10,7 @@
 #define PRIOR_RETURNS 300.0
 #define PRIOR_DAYS_OF_TICKS 100.0 /* days that are forecast from ticks can be further out */
 #define MEMORY_RETURNS 1000.0
-#define SQUARED_SCORE_MAX 36.0 /* more may be a split, or a bad close */
+#define SQUARED_SCORE_MAX 36.0 /* so that one crash does not set the scale */
 #define FACTOR_MAX 4.0         /* the most that the variance is corrected, either way */
 
 /* When ticks follow daily closes, the closes' variance stands for the first day, whose length and
@@ -22,6 +22,8 @@
 #define SERIAL_PRIOR_DAYS 500.0
 #define SERIAL_SCORE_MAX 3.0
 #define POINT_SDS 2.0 /* about where the usual points lie */
+
+#define SHORT_DAY_SHARE 0.05 /* of a session, by which a half day is sure to differ */
 
 enum { LIVE_AFTER_UPDATES = 30 };
 
@@ -60,12 +62,21 @@ double tv_risk_variance(const tv_risk_state *state, const tv_risk_horizon *horiz
         return factor * source->over(source->context, horizon->open_s);
     const tv_trading_days *days = &state->days;
     const tv_days_ahead ahead = tv_schedule_days_ahead(source->schedule, horizon->days);
-    const double own = factor * source->over(source->context, ahead.open_s) *
-                       tv_nights_ratio(&state->nights, days, horizon->days, ahead.weekends);
+    const double usual_s = horizon->days * days->day_open_s;
+    const double usual = source->over(source->context, usual_s);
+    double own =
+        factor * usual * tv_nights_ratio(&state->nights, days, horizon->days, ahead.weekends);
+    if (fabs(ahead.open_s - usual_s) >
+        SHORT_DAY_SHARE * days->day_open_s) /* it has its whole night */
+        own += factor * (source->over(source->context, ahead.open_s) - usual);
     if (state->closes_variance == 0)
         return own;
     const double share = tv_within((days->paced_s / TV_DAY_S - 1) / HANDOVER_DAYS, 0, 1);
     return between(horizon->days * state->closes_variance, own, share);
+}
+
+double tv_risk_day_variance(const tv_risk_state *state) {
+    return state->day_variance * tv_nights_ratio(&state->nights, &state->days, 1, 0);
 }
 
 /* Breaches over ten days are so few that the weight of those tails starts from what one day has
@@ -234,6 +245,49 @@ static void change_pace(tv_risk_state *state, bool daily) {
     drop_pending(state);
 }
 
+/* A forecast takes in news when that comes, as it was then expected. So nothing that is saved
+ * depends on events that lie ahead, which the user may still change. Gives the news's share. */
+static double add_news(tv_pending *pending, const tv_risk_horizon *horizon,
+                       const tv_risk_step *step) {
+    const bool is_open = !tv_stretch_has_closure(&step->time);
+    const double news =
+        horizon->days > 0 ? step->news_open + step->news_closed : is_open * step->news_open;
+    if (pending->sd == 0 || news == 0)
+        return 0;
+    const double variance = pending->sd * pending->sd + news;
+    pending->sd = sqrt(variance);
+    return news / variance;
+}
+
+static void take_news(tv_risk_state *state, const tv_risk_settings *settings,
+                      const tv_risk_step *step) {
+    for (size_t i = 0; i < TV_CALIBRATIONS; i++)
+        add_news(&state->calibrations[i].pending, &calibrated[i], step);
+    tv_tails news = {0};
+    tv_tails_add_news(&news, 1);
+    for (size_t i = 0; i < settings->horizon_count; i++) {
+        tv_track_record *record = &state->records[i];
+        const double share = add_news(&record->pending, &settings->horizons[i], step);
+        for (size_t k = 0; k < settings->points.count; k++)
+            record->points[k] = (float)between(
+                record->points[k], tv_tails_quantile(&news, settings->points.normal[k]), share);
+    }
+}
+
+static void take_back(tv_pending *pending, const tv_risk_state *state) {
+    if (pending->start.time_s == state->days.trading_s)
+        *pending = (tv_pending){0};
+}
+
+void tv_risk_take_back(tv_risk_state *state, double level) {
+    for (size_t i = 0; i < TV_CALIBRATIONS; i++)
+        take_back(&state->calibrations[i].pending, state);
+    for (size_t i = 0; i < TV_RISK_HORIZONS_MAX; i++)
+        take_back(&state->records[i].pending, state);
+    state->level = level;
+    state->last_score = 0;
+}
+
 void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_risk_step step,
                     const tv_risk_source *given) {
     const memo last = {given, &(double){0}, &(double){0}};
@@ -244,6 +298,9 @@ void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_r
     const double move = goes_on ? step.level - state->level : 0;
     if (time->daily != state->days.daily)
         change_pace(state, time->daily);
+    const double news = step.news_open + step.news_closed;
+    if (news > 0)
+        take_news(state, settings, &step);
     const bool learns = step.live && step.has_returns;
     const passage at = {state,       source, {state->days.trading_s, state->level},
                         state->open, learns, tv_stretch_is_outage(time)};
@@ -252,7 +309,8 @@ void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_r
     state->level = step.level;
     const bool new_day = tv_trading_days_add(&state->days, time);
     if (tv_stretch_has_closure(time)) {
-        tv_nights_add(&state->nights, &state->days, time, move, state->day_variance);
+        tv_nights_add(&state->nights, &state->days, time, move,
+                      state->day_variance + (state->day_variance > 0) * news);
     } else {
         state->open.time_s += time->open_s;
         state->open.level += move;

@@ -21,10 +21,11 @@ typedef struct {
 
 /* From one update of the filter to the next. */
 typedef struct {
-    tv_stretch time;  /* tv_risk_update works out its wall_s */
-    double level;     /* the trusted price at its end, with all its jumps and closure moves */
-    bool live;        /* the estimate is */
-    bool has_returns; /* else `level` means nothing */
+    tv_stretch time; /* tv_risk_update works out its wall_s */
+    double level;    /* the trusted price at its end, with all its jumps and closure moves */
+    double news_open, news_closed; /* the variance that news added to it */
+    bool live;                     /* the estimate is */
+    bool has_returns;              /* else `level` means nothing */
 } tv_risk_step;
 
 /* What is learned at one of the fixed horizons. */
@@ -62,7 +63,12 @@ extern const tv_section tv_risk_section;
 void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_risk_step step,
                     const tv_risk_source *source);
 
-/* The variance and the tails as of the latest update. */
+/* Of the coming trading day with its night, as expected when the last began. 0 until it is live. */
+double tv_risk_day_variance(const tv_risk_state *state);
+/* The latest update's price was wrong, so no forecast is to be held to it. It stands at `level`. */
+void tv_risk_take_back(tv_risk_state *state, double level);
+
+/* The variance without news, and the tails, as of the latest update. */
 double tv_risk_variance(const tv_risk_state *state, const tv_risk_horizon *horizon,
                         const tv_risk_source *source);
 tv_tails tv_risk_tails(const tv_risk_state *state, const tv_risk_horizon *horizon);

@@ -26,6 +26,10 @@ static const struct {
     {&tv_returns_section, offsetof(tv_state, returns)},
     {&tv_risk_section, offsetof(tv_state, risk)},
     {&tv_usual_section, offsetof(tv_state, usual)},
+    {&tv_actions_section, offsetof(tv_state, actions)},
+    {&tv_events_passed_section, offsetof(tv_state, passed)},
+    {&tv_news_section, offsetof(tv_state, news)},
+    {&tv_floor_section, offsetof(tv_state, floor)},
 };
 
 /* The filter's state depends on its model, so it writes its own bytes in place of a table. */

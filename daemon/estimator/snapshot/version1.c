@@ -114,7 +114,7 @@ static const tv_field fields[] = {
     TV_UP_TO(robust.variance, TV_VARIANCE_MAX),
     TV_COUNTER(robust.jumps),
     TV_WITHIN(robust.jump_size, TV_MOVE_MAX),
-    TV_UP_TO(robust.shift_age_s, TV_SECONDS_MAX),
+    TV_UP_TO(robust.jump_age_s, TV_SECONDS_MAX),
     TV_UP_TO(seasonality.day_s, TV_SECONDS_MAX),
     TV_FIELD(seasonality.log_variance, TV_FIELD_SINGLE, -30, 30),
     TV_FIELD(seasonality.days, TV_FIELD_SINGLE, 0, 1e3),
