@@ -3,6 +3,7 @@
 #include "daemon/alert/portfolio_alerts.h"
 #include "daemon/cluster/cluster.h"
 #include "daemon/control/commands.h"
+#include "daemon/control/replayer.h"
 #include "daemon/core/health.h"
 #include "daemon/estimator/settings.h"
 #include "daemon/http/http.h"
@@ -31,6 +32,7 @@ typedef struct {
     tv_portfolios portfolios;
     tv_alerts alerts;
     tv_portfolio_alerts portfolio_alerts;
+    tv_replayer replayer;
     tv_http *http;
     tv_cluster *cluster; /* or NULL */
     tv_supervisor supervisor;
@@ -49,6 +51,7 @@ static void set_serving(tv_daemon *daemon, bool serving) {
     daemon->phase = serving ? SERVING : STOPPING;
     tv_net_set_started(daemon->net, serving);
     tv_portfolios_set_started(&daemon->portfolios, serving);
+    daemon->replayer.is_started = serving;
     tv_http_set_serving(daemon->http, serving);
 }
 
@@ -173,6 +176,7 @@ bool tv_daemon_run(const tv_config *config, tv_error *error) {
         tv_portfolios_open(&daemon.portfolios, &daemon.core, daemon.net);
         tv_alerts_open(&daemon.alerts, &daemon.core, daemon.net);
         tv_portfolio_alerts_open(&daemon.portfolio_alerts, &daemon.alerts, &daemon.portfolios);
+        tv_replayer_open(&daemon.replayer, &daemon.core);
         tv_health_start(&daemon.core);
         tv_supervisor_open(&daemon.supervisor, &daemon.core);
         tv_shards_restore(daemon.core.shards, on_restored, &daemon);

@@ -1,4 +1,5 @@
-/* The commands that tell the daemon to do one thing: snapshot, backup, reload, reset and remove. */
+/* The commands that tell the daemon to do one thing: snapshot, backup, reload, reset, remove,
+ * rebuild and rename. */
 #include "client/cli/commands.h"
 #include "client/cli/connection.h"
 #include "client/cli/display.h"
@@ -27,18 +28,22 @@ static const cli_flag flags[] = {CLI_FORMAT_FLAG(offsetof(admin_options, format)
     .groups = {{"Output options", flags, 0},                                                       \
                CLI_CONNECTION_GROUP(offsetof(admin_options, connection))}
 
-/* `value` may be NULL. */
-static int order(const admin_options *options, const char *command, const char *name,
-                 const char *value) {
+static int send_order(const admin_options *options, json_t *request) {
     json_t *reply;
-    int status = cli_ask(&options->connection,
-                         json_pack("{ss ss*}", "command", command, name, value), &reply);
+    int status = cli_ask(&options->connection, request, &reply);
+    cli_progress_end();
     if (!status && cli_wants_table(options->format))
         cli_print_members(reply);
     else if (!status)
         status = cli_print_json(reply);
     json_decref(reply);
     return status;
+}
+
+/* `value` may be NULL. */
+static int order(const admin_options *options, const char *command, const char *name,
+                 const char *value) {
+    return send_order(options, json_pack("{ss ss*}", "command", command, name, value));
 }
 
 static const char *symbol_at(const json_t *rows, size_t index) {
@@ -77,8 +82,10 @@ static int order_for_matches(const admin_options *options, const char *command, 
     if (!status && !json_array_size(rows))
         status = cli_fail("no symbol matches \"%s\": case matters, and tickvol list shows them all",
                           word);
-    for (size_t i = 0; !status && i < json_array_size(rows); i++)
+    for (size_t i = 0; !status && i < json_array_size(rows); i++) {
+        cli_progress(command, (double)i / (double)json_array_size(rows));
         status = order(options, command, "symbol", symbol_at(rows, i));
+    }
     json_decref(reply);
     return status;
 }
@@ -110,6 +117,17 @@ static int run_reset(const void *options, cli_words operands) {
 
 static int run_remove(const void *options, cli_words operands) {
     return order_for_each(options, "remove", operands);
+}
+
+static int run_rebuild(const void *options, cli_words operands) {
+    return order_for_each(options, "rebuild", operands);
+}
+
+static int run_rename(const void *options, cli_words operands) {
+    if (cli_check_symbol(operands.items[0]) || cli_check_symbol(operands.items[1]))
+        return CLI_MISUSE;
+    return send_order(options, json_pack("{ss ss ss}", "command", "rename", "symbol",
+                                         operands.items[0], "to", operands.items[1]));
 }
 
 static int run_backup(const void *options, cli_words operands) {
@@ -165,7 +183,8 @@ const cli_command cli_reset_command = {
     .name = "reset",
     .operands = "SYMBOL...",
     .summary = "make a symbol forget what it has learned",
-    .description = "Makes each symbol start afresh with its next tick. Its history is kept, until "
+    .description = "Makes each symbol start afresh with its next tick. Its bars go, and its "
+                   "history is kept until "
                    "new ticks for the same times replace it." ABOUT_PATTERNS,
     .example = "tickvol reset AAPL",
     .min_operands = 1,
@@ -185,4 +204,31 @@ const cli_command cli_remove_command = {
     .max_operands = CLI_ANY_NUMBER,
     ADMIN_OPTIONS,
     .run = run_remove,
+};
+
+const cli_command cli_rebuild_command = {
+    .name = "rebuild",
+    .operands = "SYMBOL...",
+    .summary = "make a symbol learn again from its kept bars",
+    .description =
+        "Replays each symbol's kept bars under the present settings and events, while "
+        "its live ticks go on. Its history is made again, and no alert is raised." ABOUT_PATTERNS,
+    .example = "tickvol rebuild AAPL",
+    .min_operands = 1,
+    .max_operands = CLI_ANY_NUMBER,
+    ADMIN_OPTIONS,
+    .run = run_rebuild,
+};
+
+const cli_command cli_rename_command = {
+    .name = "rename",
+    .operands = "OLD NEW",
+    .summary = "give a symbol another name",
+    .description = "Moves a symbol's state, history and bars to a name that is not in use. Stop "
+                   "the old name's feed first.",
+    .example = "tickvol rename FB META",
+    .min_operands = 2,
+    .max_operands = 2,
+    ADMIN_OPTIONS,
+    .run = run_rename,
 };

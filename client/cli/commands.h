@@ -6,8 +6,8 @@
 /* clang-format off */
 #define CLI_COMMANDS(X) \
     /* with a daemon */ \
-    X(feed) X(watch) X(status) X(list) X(get) X(risk) X(covariance) X(history) \
-    X(snapshot) X(backup) X(reload) X(reset) X(remove) X(keygen) \
+    X(feed) X(watch) X(status) X(list) X(get) X(risk) X(covariance) X(history) X(bars) \
+    X(snapshot) X(backup) X(reload) X(reset) X(remove) X(rebuild) X(rename) X(keygen) \
     /* on files */ \
     X(read) X(filter) X(sessions) \
     /* models */ \

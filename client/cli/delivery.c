@@ -12,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { WAKE_MS = 200, REASON_SIZE = 256 };
+enum { WAKE_MS = 200, REASON_SIZE = 256, REMARKS_MAX = 20 };
 /* Seconds without an answer, unless --timeout is given. A daemon that is connected but silent has
  * a full disk or a backlog, and is waited for without end. */
 #define NEVER_SEEN_S 5.0
@@ -25,7 +25,7 @@ struct cli_delivery {
     cli_input *input;
     double timeout_s;
     int64_t started_ns, progress_ns;
-    uint64_t added, answered_then;
+    uint64_t added, answered_then, past_then, remarks;
     uint64_t refusals; /* of every kind */
     uint64_t known;    /* of those, ticks that the daemon had from an earlier run */
     uint64_t no_room;  /* and sound ticks that it could not take */
@@ -34,7 +34,7 @@ struct cli_delivery {
         uint64_t count;
         char reason[REASON_SIZE];
     } of_past[TV_VERDICT_COUNT];
-    bool is_backfilling;
+    bool is_backfilling, replaces;
     bool silence_told, stopped;
     uint64_t lines[TICKVOL_FEED_WINDOW]; /* by the tick's number */
 };
@@ -81,6 +81,13 @@ static void note_refusal(void *context, uint64_t number, const char *symbol, con
         !cli_input_refuse(self->input, self->lines[number % TICKVOL_FEED_WINDOW], reason);
 }
 
+static void note_remark(void *context, const char *symbol, const char *remark) {
+    cli_delivery *self = context;
+    if (self->remarks++ < REMARKS_MAX)
+        cli_warn("%s: %s", symbol, remark);
+    self->stopped |= cli_input_is_strict(self->input) && count(self, TICKVOL_COUNT_DIFFERENT);
+}
+
 int cli_delivery_open(const cli_connection *connection, const char *endpoint, cli_input *input,
                       cli_delivery **delivery) {
     cli_delivery *self = *delivery = calloc(1, sizeof *self);
@@ -99,6 +106,7 @@ int cli_delivery_open(const cli_connection *connection, const char *endpoint, cl
         return cli_client_failure(status);
     tickvol_feed_set_timeout(self->feed, WAKE_MS);
     tickvol_feed_on_refusal(self->feed, note_refusal, self);
+    tickvol_feed_on_remark(self->feed, note_remark, self);
     return CLI_SUCCESS;
 }
 
@@ -128,11 +136,13 @@ static bool persevere(cli_delivery *self, tickvol_status status) {
     const uint64_t pending = count(self, TICKVOL_COUNT_PENDING) +
                              (self->is_backfilling ? count(self, TICKVOL_COUNT_PAST) : 0);
     const uint64_t answered = self->added - pending;
-    if (!pending || answered != self->answered_then) {
+    const uint64_t past = count(self, TICKVOL_COUNT_PAST);
+    if (!pending || answered != self->answered_then || past != self->past_then) {
         if (self->silence_told)
             cli_remark("the daemon is answering again");
         self->silence_told = false;
         self->answered_then = answered;
+        self->past_then = past;
         self->progress_ns = now_ns;
     }
     const double silence_s = (double)(now_ns - self->progress_ns) / TV_NS_PER_S;
@@ -167,14 +177,27 @@ bool cli_delivery_send(cli_delivery *delivery) {
 }
 
 bool cli_delivery_flush(cli_delivery *delivery) {
-    while (cli_delivery_is_pending(delivery))
+    for (uint64_t most = 0; cli_delivery_is_pending(delivery);) {
+        const uint64_t left = count(delivery, TICKVOL_COUNT_PAST);
+        most = left > most ? left : most;
+        if (left)
+            cli_progress("correcting the past", 1 - (double)left / (double)most);
         if (!persevere(delivery, tickvol_feed_flush(delivery->feed)))
             return false;
+    }
     return true;
 }
 
-bool cli_delivery_set_backfill(cli_delivery *delivery, tickvol_backfill_mode mode) {
-    const tickvol_status status = tickvol_feed_set_backfill(delivery->feed, mode);
+bool cli_delivery_set_backfill(cli_delivery *delivery, tickvol_backfill_mode mode, bool replaces) {
+    tickvol_status status = tickvol_feed_set_backfill(delivery->feed, mode);
+    delivery->replaces = replaces;
+    /* An exchange begins with a snapshot of old trades, which are no past to be loaded. */
+    if (!status && cli_input_is_live(delivery->input) && mode != TICKVOL_BACKFILL_HOLES &&
+        !replaces)
+        tv_feed_backfill_only_bars(delivery->feed);
+    else if (!status)
+        status = tickvol_feed_set_correction(delivery->feed,
+                                             replaces ? TICKVOL_REPLACE : TICKVOL_COMPARE);
     return !status || !cli_client_failure(status);
 }
 
@@ -205,19 +228,27 @@ static void tell_host(const cli_delivery *self, tv_bytes *out) {
     tv_member_count(out, "ticks", self->added);
     tv_member_count(out, "accepted", count(self, TICKVOL_COUNT_ACCEPTED));
     tv_member_count(out, "backfilled", count(self, TICKVOL_COUNT_BACKFILLED));
+    tv_member_count(out, "replaced", count(self, TICKVOL_COUNT_REPLACED));
+    tv_member_count(out, "different", count(self, TICKVOL_COUNT_DIFFERENT));
     tv_close_object(out);
 }
 
 static void tell_counts(const cli_delivery *self) {
     const uint64_t backfilled = count(self, TICKVOL_COUNT_BACKFILLED);
+    const uint64_t replaced = count(self, TICKVOL_COUNT_REPLACED);
+    const uint64_t different = count(self, TICKVOL_COUNT_DIFFERENT);
     const uint64_t known = self->known + count(self, TICKVOL_COUNT_KNOWN);
-    const uint64_t refused = count(self, TICKVOL_COUNT_REFUSED) - self->known;
+    const uint64_t refused = count(self, TICKVOL_COUNT_REFUSED) - self->known - different;
     const uint64_t repeated = count(self, TICKVOL_COUNT_REPEATED);
     cli_remark("%" PRIu64 " of %" PRIu64 " ticks accepted in %.1f s",
                count(self, TICKVOL_COUNT_ACCEPTED), self->added,
                (double)(tv_monotonic_now_ns() - self->started_ns) / TV_NS_PER_S);
     if (backfilled)
         cli_remark("%" PRIu64 " backfilled: they were older than the daemon's latest", backfilled);
+    if (replaced)
+        cli_remark("%" PRIu64 " took the place of what the daemon had", replaced);
+    if (different)
+        cli_remark("%" PRIu64 " not taken, for the reasons above", different);
     if (known)
         cli_remark("%" PRIu64
                    " were late or duplicate: the daemon already has ticks for their time",
@@ -232,9 +263,9 @@ static void tell_counts(const cli_delivery *self) {
 static bool tell_failures(const cli_delivery *self) {
     const uint64_t pending = count(self, TICKVOL_COUNT_PENDING),
                    past = count(self, TICKVOL_COUNT_PAST);
-    const uint64_t taken = count(self, TICKVOL_COUNT_ACCEPTED) +
-                           count(self, TICKVOL_COUNT_BACKFILLED) +
-                           count(self, TICKVOL_COUNT_REPEATED);
+    const uint64_t taken =
+        count(self, TICKVOL_COUNT_ACCEPTED) + count(self, TICKVOL_COUNT_BACKFILLED) +
+        count(self, TICKVOL_COUNT_REPEATED) + count(self, TICKVOL_COUNT_REPLACED);
     const bool was_there =
         !count(self, TICKVOL_COUNT_MISSED) && (self->known || count(self, TICKVOL_COUNT_KNOWN));
     const bool is_lost =
@@ -247,8 +278,11 @@ static bool tell_failures(const cli_delivery *self) {
     if (self->no_room)
         cli_fail("the daemon had no room for %" PRIu64 " ticks", self->no_room);
     else if (is_lost && !past)
-        cli_fail("nothing was taken; the reasons below say what to do");
-    return !pending && !past && !self->no_room && !is_lost;
+        cli_fail("nothing was taken; the reasons given say what to do");
+    const bool is_unreplaced = self->replaces && count(self, TICKVOL_COUNT_DIFFERENT);
+    if (is_unreplaced && !is_lost)
+        cli_fail("some symbols were not replaced; the reasons given say what to do");
+    return !pending && !past && !self->no_room && !is_lost && !is_unreplaced && !self->stopped;
 }
 
 bool cli_delivery_report(const cli_delivery *delivery, bool quiet) {
@@ -256,6 +290,8 @@ bool cli_delivery_report(const cli_delivery *delivery, bool quiet) {
         tell_host(delivery, &cli_get_host()->output);
     if (!count(delivery, TICKVOL_COUNT_CONNECTIONS))
         return !cli_delivery_is_pending(delivery);
+    if (delivery->remarks > REMARKS_MAX)
+        cli_warn("%" PRIu64 " more such remarks are left out", delivery->remarks - REMARKS_MAX);
     if (!quiet)
         tell_counts(delivery);
     const bool ok = tell_failures(delivery);

@@ -17,7 +17,7 @@ bool cli_delivery_add(cli_delivery *delivery, const tv_row *row);
 bool cli_delivery_send(cli_delivery *delivery);  /* what was added, without waiting */
 bool cli_delivery_flush(cli_delivery *delivery); /* waits for every answer */
 /* Before the first tick. Without it, the daemon is not asked what it has. */
-bool cli_delivery_set_backfill(cli_delivery *delivery, tickvol_backfill_mode mode);
+bool cli_delivery_set_backfill(cli_delivery *delivery, tickvol_backfill_mode mode, bool replaces);
 bool cli_delivery_has_past(const cli_delivery *delivery);
 bool cli_delivery_backfill(cli_delivery *delivery); /* flushes, and sends all that was put by */
 bool cli_delivery_is_pending(const cli_delivery *delivery);

@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <poll.h>
+#include <stdio.h>
 
 /* How long a wait for something else may last before the daemon is attended to. */
 enum { PENDING_WAKE_MS = 5, IDLE_WAKE_MS = 250 };
@@ -13,9 +14,9 @@ enum { PENDING_WAKE_MS = 5, IDLE_WAKE_MS = 250 };
 enum { PRESENT_S = 60, PAST_OVER_S = 10 };
 
 typedef struct {
-    const char *to;
+    const char *to, *prefix;
     double speed, max_pause_s;
-    bool backfill, no_backfill, quiet;
+    bool backfill, no_backfill, replace, quiet;
     cli_input_options input;
     cli_connection connection;
 } feed_options;
@@ -32,6 +33,10 @@ static const cli_flag flags[] = {
      "also fill the holes among a symbol's ticks, such as an outage leaves", NULL},
     {"no-backfill", NULL, CLI_SWITCH, offsetof(feed_options, no_backfill),
      "refuse rows from before a symbol's first tick, which are otherwise backfilled", NULL},
+    {"replace", NULL, CLI_SWITCH, offsetof(feed_options, replace),
+     "over the span of each symbol in the file, the file is the truth", NULL},
+    {"prefix", "TEXT", CLI_TEXT, offsetof(feed_options, prefix),
+     "put this before each symbol, as in --prefix binance:", NULL},
     {"quiet", NULL, CLI_SWITCH, offsetof(feed_options, quiet), "leave out the closing count", NULL},
     {0},
 };
@@ -87,7 +92,17 @@ static bool is_doubtful(const feeder *self, const tv_row *row) {
 static bool forward(feeder *self, const tv_row *row) {
     if (self->options->speed > 0 && !wait_until_due(self, row->tick.time_ns))
         return false;
-    if (!cli_delivery_add(self->delivery, row))
+    tv_row named = *row;
+    char symbol[TV_SYMBOL_MAX + 1];
+    if (self->options->prefix) {
+        named.symbol = symbol;
+        if (snprintf(symbol, sizeof symbol, "%s%s", self->options->prefix, row->symbol) >
+            TV_SYMBOL_MAX)
+            return cli_input_refuse(
+                self->input, row->line,
+                "with --prefix its symbol is over 64 bytes: give a shorter one");
+    }
+    if (!cli_delivery_add(self->delivery, &named))
         return false;
     if (self->options->input.strict && is_doubtful(self, row) &&
         !cli_delivery_flush(self->delivery))
@@ -130,14 +145,15 @@ static bool transfer(feeder *self) {
     return status == TV_READ_END;
 }
 
-/* An exchange begins with a snapshot of old trades, which are no past to be loaded. */
 static bool choose_backfill(const feeder *self) {
     const feed_options *options = self->options;
-    return (cli_input_is_live(self->input) && !options->backfill) ||
-           cli_delivery_set_backfill(self->delivery, options->backfill ? TICKVOL_BACKFILL_HOLES
-                                                     : options->no_backfill
-                                                         ? TICKVOL_BACKFILL_NONE
-                                                         : TICKVOL_BACKFILL_PAST);
+    if (cli_input_is_live(self->input) && options->no_backfill)
+        return true;
+    return cli_delivery_set_backfill(self->delivery,
+                                     options->backfill      ? TICKVOL_BACKFILL_HOLES
+                                     : options->no_backfill ? TICKVOL_BACKFILL_NONE
+                                                            : TICKVOL_BACKFILL_PAST,
+                                     options->replace);
 }
 
 static int run(const void *given, cli_words operands) {
@@ -146,6 +162,10 @@ static int run(const void *given, cli_words operands) {
         return cli_misuse("--speed cannot be negative");
     if (options->backfill && options->no_backfill)
         return cli_misuse("give --backfill or --no-backfill, not both");
+    if (options->replace && options->no_backfill)
+        return cli_misuse("give --replace or --no-backfill, not both");
+    if (options->prefix && *options->prefix && cli_check_symbol(options->prefix))
+        return CLI_MISUSE;
     feeder self = {.options = options};
     char endpoint[TV_PLACE_SIZE];
     int status = cli_input_open(operands.items[0], &options->input, &self.input);
@@ -172,7 +192,9 @@ const cli_command cli_feed_command = {
         "Sends every tick of a file or a pipe to the daemon, and succeeds once all are on its "
         "disk. A line from a pipe goes out at once. Feeding a file twice, or again after an "
         "interruption, gives the state of feeding it once.\n"
-        "Rows from before a symbol's first tick are backfilled, while its live ticks go on. It "
+        "Rows from before a symbol's first tick are backfilled, while its live ticks go on. Rows "
+        "for a time that it has are compared with its kept bars, and those that differ need "
+        "--replace. It "
         "ends with a count of what was accepted, backfilled and refused. If nothing was taken, and "
         "the daemon did not have it all already, that is a failure.\n"
         "If the daemon goes away, what it had not acknowledged is sent again, in order, when it "

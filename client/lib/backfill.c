@@ -20,6 +20,8 @@ static tv_routed_symbol *current_of(const tv_backfiller *self) {
 }
 
 static void begin(tv_backfiller *self) {
+    if (self->is_blocked)
+        self->current = self->blocking;
     while (!current_of(self)->spooled.ticks)
         self->current = (self->current + 1) % tv_routed_count(self);
     const uint64_t unique = (uint64_t)tv_time_now_ns() ^ (uint64_t)getpid() << PID_SHIFT;
@@ -43,6 +45,12 @@ tickvol_status tv_send_part(tickvol_feed *feed) {
     tv_bytes *out = tv_open_command(self, commits ? "backfill_commit" : "backfill", symbol->symbol);
     tv_member_count(out, "id", self->id);
     tv_member_count(out, "part", self->part);
+    if (self->correction == TICKVOL_REPLACE)
+        tv_member_flag(out, "replace", true);
+    if (commits && symbol->has_caught_up)
+        tv_member_flag(out, "goes_on", true);
+    if (commits)
+        tv_member_flag(out, "holes", self->mode == TICKVOL_BACKFILL_HOLES);
     if (!commits)
         tv_member_hex(out, "ticks", self->frame.data, self->frame.size);
     self->is_waiting = true;
@@ -73,15 +81,29 @@ static void report_refusals(tickvol_feed *feed, const json_t *refusals) {
     }
 }
 
-static void finish(tickvol_feed *feed, uint64_t backfilled) {
+static void finish(tickvol_feed *feed, const json_t *answer) {
     tv_backfiller *self = feed->backfiller;
-    tv_spooled *spooled = &current_of(self)->spooled;
-    const uint64_t judged = backfilled + self->ticks_refused;
+    tv_routed_symbol *symbol = current_of(self);
+    const uint64_t backfilled = count_of(answer, "backfilled"),
+                   replaced = count_of(answer, "replaced"),
+                   different = count_of(answer, "different");
+    const uint64_t judged =
+        backfilled + replaced + different + self->ticks_refused + symbol->has_copy;
     feed->backfilled += backfilled;
-    feed->known += spooled->ticks > judged ? spooled->ticks - judged : 0;
-    feed->past -= spooled->ticks;
-    tv_spooled_free(spooled);
+    feed->replaced += replaced;
+    feed->different += different;
+    feed->missed += different;
+    feed->refused += different;
+    feed->known += symbol->spooled.ticks > judged ? symbol->spooled.ticks - judged : 0;
+    feed->past -= symbol->spooled.ticks;
+    tv_spooled_free(&symbol->spooled);
+    symbol->has_copy = false;
     self->id = self->ticks_sent = self->ticks_refused = 0;
+    const json_t *remarks = json_object_get(answer, "remarks");
+    for (size_t i = 0; feed->on_remark && i < json_array_size(remarks); i++)
+        if (json_is_string(json_array_get(remarks, i)))
+            feed->on_remark(feed->remark_context, symbol->symbol,
+                            json_string_value(json_array_get(remarks, i)));
 }
 
 static tickvol_status go_to_part(tickvol_feed *feed, uint64_t next) {
@@ -115,7 +137,7 @@ tickvol_status tv_take_part_answer(tickvol_feed *feed) {
     report_refusals(feed, json_object_get(answer, "rejected"));
     if (!json_object_get(answer, "backfilled"))
         return go_to_part(feed, count_of(answer, "next"));
-    finish(feed, count_of(answer, "backfilled"));
+    finish(feed, answer);
     return TICKVOL_OK;
 }
 

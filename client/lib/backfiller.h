@@ -22,11 +22,16 @@ typedef struct {
     bool has_begun, has_past;
     int64_t previous_ns, known_ns;
     uint64_t known_times, missed_run;
+    /* Its ticks have reached the daemon's last. What was spooled goes first, and nothing after. */
+    bool has_caught_up;
+    bool has_copy; /* the last that was spooled goes on as usual too */
     tv_spooled spooled;
 } tv_routed_symbol;
 
 struct tv_backfiller {
     tickvol_backfill_mode mode;
+    tickvol_correction correction; /* or 0 */
+    bool only_bars;
     bool is_greeted;   /* the daemon has said that it can backfill */
     bool is_empty;     /* and that it had no symbols, so none need be asked about */
     json_t *index;     /* of each symbol in `symbols` */
@@ -42,7 +47,9 @@ struct tv_backfiller {
     uint64_t id, part, parts_reported, ticks_sent, ticks_refused;
     unsigned restarts;
     bool wants_step, is_waiting; /* a part is to be answered, and it has been sent */
-    bool was_put_off;            /* the last answer said to try again, which is no progress */
+    bool is_blocked;             /* the next tick waits for the backfill of `blocking` */
+    size_t blocking;
+    bool was_put_off; /* the last answer said to try again, which is no progress */
 };
 
 static inline size_t tv_routed_count(const tv_backfiller *self) {

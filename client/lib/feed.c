@@ -63,6 +63,24 @@ tickvol_status tickvol_feed_set_backfill(tickvol_feed *feed, tickvol_backfill_mo
     return feed->backfiller ? TICKVOL_OK : TV_CLIENT_NO_MEMORY();
 }
 
+tickvol_status tickvol_feed_set_correction(tickvol_feed *feed, tickvol_correction correction) {
+    if ((correction != TICKVOL_COMPARE && correction != TICKVOL_REPLACE) || feed->queued ||
+        !feed->backfiller)
+        return TV_CLIENT_FAIL(TICKVOL_INVALID, "give a feed one of the corrections after its mode "
+                                               "of backfill, and before any tick");
+    feed->backfiller->correction = correction;
+    return TICKVOL_OK;
+}
+
+void tickvol_feed_on_remark(tickvol_feed *feed, tickvol_remark_callback *callback, void *context) {
+    feed->on_remark = callback;
+    feed->remark_context = context;
+}
+
+void tv_feed_backfill_only_bars(tickvol_feed *feed) {
+    feed->backfiller->only_bars = true;
+}
+
 /* The pump runs before the tick is queued, so that a failed call can simply be made again. */
 static tickvol_status queue(tickvol_feed *feed, const char *symbol, int64_t time_ns, int64_t seq,
                             const tv_tick *observation) {
@@ -165,6 +183,10 @@ uint64_t tickvol_feed_count(const tickvol_feed *feed, tickvol_count which) {
         return feed->known;
     case TICKVOL_COUNT_MISSED:
         return feed->missed;
+    case TICKVOL_COUNT_REPLACED:
+        return feed->replaced;
+    case TICKVOL_COUNT_DIFFERENT:
+        return feed->different;
     }
     return 0;
 }

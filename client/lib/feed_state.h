@@ -32,6 +32,8 @@ struct tickvol_feed {
     int timeout_ms;
     tickvol_refusal_callback *on_refusal;
     void *context;
+    tickvol_remark_callback *on_remark;
+    void *remark_context;
     tickvol_status fault; /* once the order of ticks can no longer be kept */
     char fault_text[512];
 
@@ -42,7 +44,7 @@ struct tickvol_feed {
     uint64_t accepted, refused, repeated;
 
     tv_backfiller *backfiller; /* NULL unless asked for, and then `routed` may lag `queued` */
-    uint64_t past, backfilled, known, missed;
+    uint64_t past, backfilled, known, missed, replaced, different;
 
     tv_batch_size flights[TV_FEED_FLIGHTS]; /* by the batch's id */
     uint64_t oldest_id, next_id;

@@ -119,6 +119,8 @@ static bool take_greeting(tickvol_feed *feed, const json_t *answer) {
     }
     feed->backfiller->is_greeted = true;
     feed->backfiller->is_empty = json_is_true(json_object_get(answer, "empty"));
+    if (!json_object_get(answer, "corrections"))
+        feed->backfiller->correction = 0;
     feed->ever_sent = 0;
     tv_flights_rewind(feed);
     return true;
@@ -135,6 +137,10 @@ static tickvol_status judge_answer(tickvol_feed *feed) {
         return TV_CLIENT_FAIL(TICKVOL_FAILED, "the daemon at %s answered out of order",
                               feed->link.endpoint);
     const tickvol_status status = tv_received_verdict(&feed->answer);
+    if (!status && is_greeting(feed) && feed->backfiller->correction == TICKVOL_REPLACE &&
+        !json_object_get(tv_received_tree(&feed->answer), "corrections"))
+        return TV_CLIENT_FAIL(TICKVOL_REFUSED, "the daemon at %s cannot replace ticks: upgrade it",
+                              feed->link.endpoint);
     if (!status && is_greeting(feed) && take_greeting(feed, tv_received_tree(&feed->answer)))
         return TICKVOL_OK;
     if (!status)
@@ -157,7 +163,8 @@ static tickvol_status keep_fault(tickvol_feed *feed, tickvol_status status) {
 static tickvol_status serve_backfiller(tickvol_feed *feed) {
     const tv_backfiller *backfiller = feed->backfiller;
     tickvol_status status = tv_route_ticks(feed);
-    if (!status && backfiller->wants_step && !backfiller->is_waiting && feed->link.connected)
+    if (!status && (backfiller->wants_step || backfiller->is_blocked) && !backfiller->is_waiting &&
+        feed->link.connected)
         status = tv_send_part(feed);
     return keep_fault(feed, status);
 }

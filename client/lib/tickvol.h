@@ -105,6 +105,21 @@ tickvol_status tickvol_feed_set_backfill(tickvol_feed *feed, tickvol_backfill_mo
 tickvol_status tickvol_feed_backfill(tickvol_feed *feed);
 #define TICKVOL_NO_NUMBER UINT64_MAX /* in a refusal's callback: the tick was a backfill's */
 
+/* Corrections. After a mode of backfill, and before the first tick. Ticks from a time that the
+ * daemon covers are then put by too. A symbol's are sent before its first newer tick goes out, or
+ * else by tickvol_feed_backfill. A daemon before version 1.2 compares nothing, and cannot replace.
+ */
+typedef enum {
+    /* Those that differ from the kept bars are refused. If all differ by one ratio, the kept past
+     * is rescaled. */
+    TICKVOL_COMPARE = 1,
+    TICKVOL_REPLACE = 2 /* over the span of each symbol's ticks, they are the truth */
+} tickvol_correction;
+tickvol_status tickvol_feed_set_correction(tickvol_feed *feed, tickvol_correction correction);
+/* Gets a sentence for the user about each thing that a correction found or did. */
+typedef void tickvol_remark_callback(void *context, const char *symbol, const char *remark);
+void tickvol_feed_on_remark(tickvol_feed *feed, tickvol_remark_callback *callback, void *context);
+
 typedef enum {
     TICKVOL_COUNT_PENDING = 0,
     TICKVOL_COUNT_ACCEPTED = 1,
@@ -115,8 +130,10 @@ typedef enum {
     TICKVOL_COUNT_PAST = 5,        /* put by, and still to be sent */
     TICKVOL_COUNT_BACKFILLED = 6,
     TICKVOL_COUNT_KNOWN = 7,
-    TICKVOL_COUNT_MISSED =
-        8 /* of those refused, the ones that were sound, in order and not known */
+    /* Of those refused, the ones that were sound, in order and not known. */
+    TICKVOL_COUNT_MISSED = 8,
+    TICKVOL_COUNT_REPLACED = 9,  /* they took the place of others */
+    TICKVOL_COUNT_DIFFERENT = 10 /* of those missed, the ones that disagree with the kept bars */
 } tickvol_count;
 uint64_t tickvol_feed_count(const tickvol_feed *feed, tickvol_count which);
 int tickvol_feed_is_connected(const tickvol_feed *feed);
@@ -176,6 +193,14 @@ tickvol_status tickvol_control_covariance(tickvol_control *control, const char *
 tickvol_status tickvol_control_portfolio(tickvol_control *control, const char *const *symbols,
                                          const double *values, size_t count, const char *horizon,
                                          int timeout_ms, tickvol_message **reply);
+/* Three more. The reply to the first has "bars", oldest first from `from_ns` on (INT64_MIN for
+ * all), and "next" if there are more than it could hold. */
+tickvol_status tickvol_control_bars(tickvol_control *control, const char *symbol, int64_t from_ns,
+                                    int timeout_ms, tickvol_message **reply);
+tickvol_status tickvol_control_rebuild(tickvol_control *control, const char *symbol, int timeout_ms,
+                                       tickvol_message **reply);
+tickvol_status tickvol_control_rename(tickvol_control *control, const char *symbol, const char *to,
+                                      int timeout_ms, tickvol_message **reply);
 
 #ifdef __GNUC__
 #pragma GCC visibility pop

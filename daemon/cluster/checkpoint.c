@@ -120,7 +120,7 @@ static bool load(tv_partition *p, const tv_checkpoint *checkpoint, bool salvage,
     tv_cursor in = {records.data, records.size, false};
     ok =
         ok && (take_manifest(p, &in, history, error) || (salvage && error->code == TV_ERR_CORRUPT));
-    ok = ok && (tv_partition_symbols_load(p, in.next, in.left, error) ||
+    ok = ok && (tv_partition_symbols_load(p, in.next, in.left, true, error) ||
                 (salvage && error->code == TV_ERR_CORRUPT));
     tv_bytes_free(&records);
     if (!ok)

@@ -123,12 +123,23 @@ tv_forward_fn *tv_forwarder_of(const char *name) {
     static const struct {
         const char *name;
         tv_forward_fn *forward;
-    } commands[] = {{"get", ask_owner},           {"risk", ask_owner},
-                    {"history", ask_history},     {"coverage", ask_owner},
-                    {"backfill", ask_owner},      {"backfill_commit", ask_durably},
-                    {"list", tv_list_everywhere}, {"reset", reset},
-                    {"remove", remove_symbol},    {"snapshot", snapshot},
-                    {"backup", backup},           {TV_PANEL_PARTS_COMMAND, gather_parts}};
+    } commands[] = {{"get", ask_owner},
+                    {"risk", ask_owner},
+                    {"history", ask_history},
+                    {"coverage", ask_owner},
+                    {"backfill", ask_owner},
+                    {"backfill_commit", ask_durably},
+                    {"list", tv_list_everywhere},
+                    {"reset", reset},
+                    {"remove", remove_symbol},
+                    {"snapshot", snapshot},
+                    {"backup", backup},
+                    {"bars", ask_history},
+                    {"rebuild", ask_durably},
+                    {"rename_out", ask_history},
+                    {"rename_in", ask_owner},
+                    {"rename_commit", ask_durably},
+                    {TV_PANEL_PARTS_COMMAND, gather_parts}};
     for (size_t i = 0; i < TV_COUNT(commands); i++)
         if (strcmp(commands[i].name, name) == 0)
             return commands[i].forward;

@@ -7,14 +7,15 @@
 /* A snapshot's own envelope. Release 1.0.0 takes every record of a checkpoint for a snapshot, and
  * would discard a checkpoint that began otherwise as damaged. Given a later format, it waits. */
 #define MAGIC "TVSN"
-enum { FIRST_FORMAT = 2, MAGIC_SIZE = 4, CRC_SIZE = 4 };
+enum { FIRST_FORMAT = 3, MAGIC_SIZE = 4, CRC_SIZE = 4 };
 
 typedef struct {
     uint64_t first, last;
 } run;
 
-/* Each new column raises it. A daemon with fewer columns then waits too, where it would take the
- * wider rows for damage, and write the history again without them. */
+/* Release 1.1.0 wrote 2, and knew no bars. Each new column raises it. A daemon with fewer columns
+ * then waits too, where it would take the wider rows for damage, and write the history again
+ * without them. */
 static uint16_t format(void) {
     return (uint16_t)(FIRST_FORMAT + tv_history_column_count() - TV_HISTORY_FIRST_COLUMNS);
 }

@@ -31,23 +31,6 @@ void tv_history_collector_open(tv_history_collector *collector, tv_partition *pa
     tv_shards_mirror_history(partitions->core->shards, &collector->mirror);
 }
 
-static void keep_row(void *context, const tv_history_row *row) {
-    tv_put_raw(context, row, sizeof *row);
-}
-
-static bool copy_symbol(tv_store_reader *reader, const char *symbol, tv_bytes *out,
-                        tv_error *error) {
-    tv_bytes rows = {0};
-    const tv_history_query all = {symbol, INT64_MIN, INT64_MAX, INT64_MAX, 0};
-    const bool ok = tv_store_each_point(reader, &all, keep_row, &rows, error);
-    tv_history_change change = tv_history_change_of(TV_HISTORY_PREPEND, symbol, INT64_MIN);
-    change.row_count = rows.size / sizeof(tv_history_row);
-    tv_put_history_change(out, &change, (const tv_history_row *)(void *)rows.data);
-    out->failed |= rows.failed;
-    tv_bytes_free(&rows);
-    return ok;
-}
-
 static bool has_history(tv_partition *p) {
     uv_mutex_lock(&p->lock);
     const bool has = p->has_history;
@@ -70,7 +53,9 @@ static bool compact(tv_partition *p, tv_history_manifest *manifest, tv_bytes *ou
     bool ok = reader;
     do
         ok = ok && tv_history_store_next(p, reader, symbol, &error) &&
-             (!*symbol || copy_symbol(reader, symbol, out, &error));
+             (!*symbol ||
+              tv_store_copy_symbol(reader, &(tv_symbol_copy){.symbol = symbol, .name = symbol}, out,
+                                   &error));
     while (ok && *symbol && out->size - start < most);
     tv_store_reader_close(reader);
     if (!ok || !has_history(p)) {

@@ -112,7 +112,7 @@ static bool apply(tv_log_applier *applier, tv_partition *p, natsMsg *message, bo
     if (strcmp(kind, TV_ENTRY_TICKS) == 0)
         return apply_ticks(applier, p, data, size, quietly, error);
     if (strcmp(kind, TV_ENTRY_IMPORT) == 0)
-        return tv_partition_symbols_load(p, data, size, error);
+        return tv_partition_symbols_load(p, data, size, false, error);
     if (removes || strcmp(kind, TV_ENTRY_RESET) == 0) {
         char symbol[TV_SYMBOL_MAX + 1];
         snprintf(symbol, sizeof symbol, "%.*s", (int)size, data);

@@ -18,6 +18,7 @@ struct symbol_job {
     aside_fn *each_aside; /* or NULL */
     const char *symbol;
     tv_cursor records;
+    bool with_bars;
     tv_bytes saved[TV_WORKERS_MAX];
     atomic_size_t count;
     atomic_bool failed;
@@ -120,6 +121,8 @@ static void load_one(symbol_job *work, tv_shard *shard, const char *symbol, tv_c
     tv_entry *entry = tv_shard_load(shard, symbol, snapshot.next, snapshot.left, &error);
     if (!entry && error.code == TV_ERR_INVALID)
         return; /* it is set aside */
+    if (entry && !work->with_bars)
+        tv_instrument_keeping(entry->instrument)->is_kept = false;
     bool changed;
     const char *lost = NULL;
     if (!entry || !tv_shard_reconfigure(shard, entry, &changed, &lost))
@@ -147,8 +150,8 @@ static bool load(tv_task *task, tv_shard *shard) {
 }
 
 bool tv_partition_symbols_load(const tv_partition *partition, const void *records, size_t size,
-                               tv_error *error) {
-    symbol_job work = {.records = {.next = records, .left = size}};
+                               bool with_bars, tv_error *error) {
+    symbol_job work = {.records = {.next = records, .left = size}, .with_bars = with_bars};
     tv_blocking_call_shards(&work.call, partition->core, load);
     return !work.failed || TV_FAIL(error, work.error.code, "%s", work.error.message);
 }

@@ -10,9 +10,10 @@
 bool tv_partition_symbols_save(const tv_partition *partition, tv_bytes *out, uint64_t *count);
 
 /* Loads each record that it can and moves it to this daemon's settings, but leaves alone a symbol
- * that is there. False, with the first failure, if any could not be loaded. */
+ * that is there. False, with the first failure, if any could not be loaded. `with_bars`: the
+ * partition's history holds their bars, as it does not for an import. */
 bool tv_partition_symbols_load(const tv_partition *partition, const void *records, size_t size,
-                               tv_error *error);
+                               bool with_bars, tv_error *error);
 
 void tv_partition_symbols_drop(const tv_partition *partition);
 void tv_partition_symbols_announce(

@@ -145,6 +145,27 @@ static bool await_history(tv_partition *p, tv_error *error) {
                    p->index);
 }
 
+static void prepare_command(tv_blocking_call *call) {
+    inquiry *asked = TV_OWNER(call, inquiry, call);
+    tv_command_prepare_here(call->core, (const char *)asked->json.next, asked->json.left,
+                            keep_reply, asked);
+}
+
+/* Its long part holds up no checkpoint, and so no tick. */
+static void run_durably(tv_partition *p, inquiry *asked) {
+    if (!await_history(p, &asked->error))
+        return;
+    tv_blocking_call_main(&asked->call, p->core, prepare_command);
+    tv_bytes_clear(&asked->reply);
+    if (asked->error.code == TV_OK) {
+        uv_mutex_lock(&p->checkpoint_turn);
+        tv_blocking_call_main(&asked->call, p->core, run_command);
+        uv_mutex_unlock(&p->checkpoint_turn);
+    }
+    if (asked->error.code == TV_OK || !tv_partition_await(p, 0, 0))
+        checkpoint_now(p, &asked->count, &asked->error);
+}
+
 static void inquire(tv_partition *partitions, tv_cursor in, inquiry *asked) {
     const unsigned format = tv_get_u8(&in), kind = tv_get_u8(&in), index = tv_get_u16(&in);
     tv_error *error = &asked->error;
@@ -165,11 +186,7 @@ static void inquire(tv_partition *partitions, tv_cursor in, inquiry *asked) {
     } else if (kind == TV_ASK_CHECKPOINT) {
         checkpoint_now(p, &asked->count, error);
     } else if (kind == TV_ASK_DURABLY) {
-        uv_mutex_lock(&p->checkpoint_turn);
-        tv_blocking_call_main(&asked->call, p->core, run_command);
-        uv_mutex_unlock(&p->checkpoint_turn);
-        if (error->code == TV_OK || !tv_partition_await(p, 0, 0))
-            checkpoint_now(p, &asked->count, error);
+        run_durably(p, asked);
     } else if (kind != TV_ASK_HISTORY || await_history(p, error)) {
         tv_blocking_call_main(&asked->call, p->core, run_command);
         if (!tv_partition_await(p, 0, 0)) /* its symbols may have left before the command ran */

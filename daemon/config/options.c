@@ -84,6 +84,9 @@ static const tv_option table[] = {
      "The most points kept for one symbol. The newest quarter stay as they are, the next eighth go "
      "by the hour, and the rest by the day.",
      .low = 1, .high = 1e7},
+    {"history.bars", FIELD(history.bars, COUNT), TV_ON_RELOAD, "120000",
+     "The most bars kept for one symbol, from which its past is corrected; off keeps none.",
+     .low = 64, .high = 4e6, .words = "off"},
 
     {"idle.stale_after", FIELD(idle.stale_after_ns, DURATION), TV_BY_SYMBOL, "auto",
      "A symbol with no tick for this long is stale; auto learns it from the feed's pace.",

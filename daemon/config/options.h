@@ -45,7 +45,7 @@ typedef struct {
     } store;
     struct {
         int64_t interval_ns, retention_ns;
-        uint64_t points;
+        uint64_t points, bars;
     } history;
     struct {
         int64_t stale_after_ns, expire_after_ns;

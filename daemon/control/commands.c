@@ -21,6 +21,9 @@ static const tv_command *const commands[] = {
     &tv_covariance_command,  &tv_portfolios_command,
     &tv_panel_parts_command, &tv_coverage_command,
     &tv_backfill_command,    &tv_backfill_commit_command,
+    &tv_rebuild_command,     &tv_bars_command,
+    &tv_rename_command,      &tv_rename_out_command,
+    &tv_rename_in_command,   &tv_rename_commit_command,
 };
 
 static void on_forwarded(void *context, const tv_bytes *reply, const tv_error *error) {
@@ -57,14 +60,6 @@ static const tv_command *find(const json_t *arguments, tv_error *error) {
     return NULL;
 }
 
-static bool read_symbol(tv_request *request) {
-    if (!tv_request_text(request, "symbol", &request->symbol))
-        return false;
-    const char *fault = request->symbol ? tv_symbol_fault(request->symbol, strlen(request->symbol))
-                                        : "this command needs a \"symbol\"";
-    return !fault || TV_FAIL(&request->error, TV_ERR_INVALID, "%s", fault);
-}
-
 /* Status is how one learns why the others pile up, and it never waits. */
 static bool admit(tv_request *request, const tv_command *command) {
     if (command != &tv_status_command && request->core->pending_work > UNDER_WAY_MAX)
@@ -73,7 +68,7 @@ static bool admit(tv_request *request, const tv_command *command) {
     /* A short reply now has its room, so a change that is made is never reported as failed. */
     if (request->reply.failed)
         return TV_FAIL_MEMORY(&request->error);
-    return (!command->needs_symbol || read_symbol(request)) &&
+    return (!command->needs_symbol || tv_request_symbol(request, "symbol", &request->symbol)) &&
            (!command->needs_store || !tv_store_failing(request->core->store, &request->error));
 }
 
@@ -84,13 +79,15 @@ static json_t *parse(const char *json, size_t size, tv_error *error) {
     return NULL;
 }
 
-static void run(tv_core *core, tv_peers *peers, bool from_feed, const char *json, size_t size,
-                tv_reply_fn *reply, void *context) {
+typedef enum { ANYWHERE, FROM_FEED, HERE, ONLY_PREPARING } manner;
+
+static void run(tv_core *core, manner how, const char *json, size_t size, tv_reply_fn *reply,
+                void *context) {
     tv_count(TV_COMMANDS, 1);
     tv_error error = {TV_ERR_MEMORY, "out of memory"};
     json_t *arguments = parse(json, size, &error);
     const tv_command *command = arguments ? find(arguments, &error) : NULL;
-    if (command && from_feed && !command->for_feed) {
+    if (command && how == FROM_FEED && !command->for_feed) {
         tv_error_set(&error, TV_ERR_DENIED, "%s is a command for the control socket",
                      command->name);
         command = NULL;
@@ -102,33 +99,42 @@ static void run(tv_core *core, tv_peers *peers, bool from_feed, const char *json
         return;
     }
     request->core = core;
+    request->only_prepares = how == ONLY_PREPARING;
     request->arguments = arguments;
+    request->ask = tv_command_run;
     request->deliver = reply;
     request->context = context;
     core->pending_work++;
     tv_open_object(&request->reply, NULL);
     tv_member_flag(&request->reply, "ok", true);
-    if (!admit(request, command) ||
+    tv_peers *peers = how == ANYWHERE || how == FROM_FEED ? core->peers : NULL;
+    if ((request->only_prepares && !command->prepares) || !admit(request, command) ||
         !(forward(peers, request, command->name, json, size) || command->start(request)))
         tv_request_finish(request);
 }
 
 void tv_command_run(tv_core *core, const char *json, size_t size, tv_reply_fn *reply,
                     void *context) {
-    run(core, core->peers, false, json, size, reply, context);
+    run(core, ANYWHERE, json, size, reply, context);
 }
 
 void tv_command_run_here(tv_core *core, const char *json, size_t size, tv_reply_fn *reply,
                          void *context) {
-    run(core, NULL, false, json, size, reply, context);
+    run(core, HERE, json, size, reply, context);
+}
+
+void tv_command_prepare_here(tv_core *core, const char *json, size_t size, tv_reply_fn *reply,
+                             void *context) {
+    run(core, ONLY_PREPARING, json, size, reply, context);
 }
 
 void tv_command_run_from_feed(tv_core *core, const char *json, size_t size, tv_reply_fn *reply,
                               void *context) {
-    static const char greeting[] = "{\"ok\":true,\"backfill\":true}";
-    static const char greeting_when_empty[] = "{\"ok\":true,\"backfill\":true,\"empty\":true}";
+    static const char greeting[] = "{\"ok\":true,\"backfill\":true,\"corrections\":true}";
+    static const char greeting_when_empty[] =
+        "{\"ok\":true,\"backfill\":true,\"corrections\":true,\"empty\":true}";
     if (!tv_is_batch(json, size))
-        run(core, core->peers, true, json, size, reply, context);
+        run(core, FROM_FEED, json, size, reply, context);
     else if (core->peers || tv_gauge_read(TV_SYMBOLS).value)
         reply(context, greeting, sizeof greeting - 1, NULL);
     else

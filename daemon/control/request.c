@@ -2,6 +2,7 @@
 
 #include "proto/base/words.h"
 #include "proto/encode.h"
+#include "proto/symbol.h"
 #include "proto/times.h"
 
 #include <math.h>
@@ -79,6 +80,20 @@ tv_entry *tv_request_entry(tv_request *request, const tv_shard *shard) {
     return entry;
 }
 
+tv_entry *tv_request_fed_entry(tv_request *request, const tv_shard *shard) {
+    tv_entry *entry = tv_shard_find(shard, request->symbol);
+    if (entry && tv_instrument_describe(entry->instrument).ticks)
+        return entry;
+    tv_error_set(&request->error, TV_ERR_NOT_FOUND,
+                 "\"%s\" was reset or removed during its backfill: feed the file again",
+                 request->symbol);
+    return NULL;
+}
+
+bool tv_request_flag(const tv_request *request, const char *name) {
+    return json_is_true(json_object_get(request->arguments, name));
+}
+
 void tv_put_idleness(tv_bytes *out, const tv_entry *entry) {
     const int64_t idle_ms = (tv_monotonic_now_ns() - entry->seen_ns) / TV_NS_PER_MS;
     const tv_instrument_facts facts = tv_instrument_describe(entry->instrument);
@@ -100,6 +115,15 @@ bool tv_request_text(tv_request *request, const char *name, const char **text) {
     *text = json_string_value(value);
     return (*text && strlen(*text) == json_string_length(value)) ||
            TV_FAIL(&request->error, TV_ERR_INVALID, "\"%s\" must be a string", name);
+}
+
+bool tv_request_symbol(tv_request *request, const char *name, const char **symbol) {
+    if (!tv_request_text(request, name, symbol))
+        return false;
+    if (!*symbol)
+        return TV_FAIL(&request->error, TV_ERR_INVALID, "this command needs a \"%s\"", name);
+    const char *fault = tv_symbol_fault(*symbol, strlen(*symbol));
+    return !fault || TV_FAIL(&request->error, TV_ERR_INVALID, "%s", fault);
 }
 
 /* A number may come as a string, as everywhere in the protocol. */

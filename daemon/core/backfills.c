@@ -33,7 +33,9 @@ tv_backfill *tv_backfills_begin(tv_backfills *backfills, uint64_t id, const char
 }
 
 void tv_backfill_end(tv_backfill *backfill) {
-    tv_past_destroy(backfill->past);
+    tv_correction_destroy(backfill->correction);
+    tv_replay_destroy(backfill->replay);
+    tv_bytes_free(&backfill->parcel);
     *backfill = (tv_backfill){0};
 }
 

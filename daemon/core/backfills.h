@@ -1,15 +1,18 @@
-/* The backfills that are under way. They live in memory alone: a sender whose backfill has gone,
- * with a restart or a failover, is told to begin again. For the main thread. */
+/* The backfills, rebuilds and renames that are under way. They live in memory alone: a sender whose
+ * backfill has gone, with a restart or a failover, is told to begin again. For the main thread. */
 #pragma once
 
-#include "daemon/shard/past.h"
+#include "daemon/runtime/queue.h"
+#include "daemon/shard/replay.h"
 
-enum { TV_BACKFILLS_MAX = 32 }; /* each holds up to about 15 MB */
+enum { TV_BACKFILLS_MAX = 32 };
 
 typedef struct {
     uint64_t id; /* the sender's; 0 at a free place */
     char symbol[TV_SYMBOL_MAX + 1];
-    tv_past *past;
+    tv_correction *correction;
+    tv_replay *replay; /* one that has run, and waits to be ended */
+    tv_bytes parcel;   /* of a rename */
     uint64_t next_part;
     bool busy; /* a shard or the thread pool has it */
     int64_t used_ns;
@@ -18,6 +21,9 @@ typedef struct {
 /* Starts zeroed. */
 typedef struct {
     tv_backfill places[TV_BACKFILLS_MAX];
+    /* Replays take turns, so one at a time holds a symbol's bars in memory. */
+    bool is_replaying;
+    tv_chain waiting;
 } tv_backfills;
 
 tv_backfill *tv_backfills_find(tv_backfills *backfills, uint64_t id, const char *symbol);

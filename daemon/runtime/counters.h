@@ -42,6 +42,9 @@
       "Journal rows that could not be read at start.")                                             \
     X(TV_TICKS_REPLAYED, "ticks_replayed", "Ticks applied from the journal at start.")             \
     X(TV_TICKS_BACKFILLED, "ticks_backfilled", "Past ticks merged into live symbols.")             \
+    X(TV_REPLAYS, "replays", "Times that a symbol has learned again from its kept bars.")          \
+    X(TV_BARS_SKIPPED, "bars_skipped",                                                             \
+      "Times that a symbol's bars could not be queued, and began anew.")                           \
     X(TV_HISTORY_SKIPPED, "history_skipped", "Points of history that there was no room to queue.") \
     X(TV_HISTORY_EXPIRED, "history_expired", "Points removed by history.points or retention.")     \
     X(TV_SYMBOLS_EXPIRED, "symbols_expired", "Symbols removed for being idle.")                    \
@@ -54,6 +57,8 @@
     X(TV_SYMBOLS_SET_ASIDE, "symbols_set_aside", "Saved symbols that cannot be loaded here.")      \
     X(TV_SYMBOLS_UNJOURNALED, "symbols_unjournaled",                                               \
       "Symbols that wait for a snapshot to be safe.")                                              \
+    X(TV_SYMBOLS_TO_REPLAY, "symbols_to_replay",                                                   \
+      "Symbols that wait to be replayed under changed events.")                                    \
     X(TV_SUBSCRIPTIONS, "subscriptions", "Distinct prefixes that are subscribed to.")              \
     X(TV_HTTP_STREAMS, "http_streams", "Event streams that are open.")                             \
     X(TV_INGEST_QUEUE, "ingest_queue_ticks", "Ticks from publishers that are not yet applied.")    \

@@ -49,6 +49,8 @@ typedef enum {
     X(TV_PROBLEM_ALL_REFUSED, "all_refused", WARNING,                                              \
       "the log gives the reasons: check the sender and ingest.mapping")                            \
     X(TV_PROBLEM_HOURS, "outside_hours", WARNING, "then reset the symbol, and feed it again")      \
+    X(TV_PROBLEM_PAST_EVENTS, "past_events", WARNING,                                              \
+      "feed its whole past again, with tickvol feed --replace")                                    \
     X(TV_PROBLEM_HTTP_PORT, "http_port", WARNING,                                                  \
       "the dashboard starts when the port is free; or choose another http.bind, or off")           \
     X(TV_PROBLEM_POSITIONS, "positions", WARNING,                                                  \

@@ -205,10 +205,11 @@ bool tv_shard_apply(tv_task *task, tv_shard *shard) {
     slice s = {.shard = shard, .batch = TV_OWNER(task, tv_tick_batch, task)};
     const int64_t start_ns = shard->now_ns;
     size_t next = shard->part->cursor;
-    shard->history_sampler.may_skip = !s.batch->acknowledged && !shard->history_sampler.mirror;
+    shard->history_sampler.writer.may_skip =
+        !s.batch->acknowledged && !shard->history_sampler.writer.mirror;
     while (next < s.batch->count && apply_group(&s, &next))
         continue;
-    shard->history_sampler.may_skip = false;
+    shard->history_sampler.writer.may_skip = false;
     shard->part->cursor = next;
     account(&s, start_ns);
     return next == s.batch->count;

@@ -1,42 +1,27 @@
 #include "daemon/shard/history_sampler.h"
 
 #include "daemon/runtime/counters.h"
+#include "daemon/shard/bar_keeper.h"
 #include "daemon/store/history_change.h"
+#include "proto/batch.h"
+
+enum { TAP_BYTES = 16 << 20 }; /* past this a replay begins again, or has been abandoned */
 
 void tv_history_sampler_close(tv_history_sampler *sampler) {
-    tv_bytes_free(&sampler->scratch);
-}
-
-static bool encode(tv_history_sampler *sampler, const tv_history_change *change,
-                   const tv_history_row *row) {
-    tv_bytes_clear(&sampler->scratch);
-    tv_put_history_change(&sampler->scratch, change, row);
-    return !sampler->scratch.failed;
-}
-
-bool tv_history_sampler_write(tv_history_sampler *sampler, const char *symbol,
-                              const tv_bytes *changes) {
-    if (sampler->mirror && !sampler->mirror->take(sampler->mirror, symbol, changes))
-        return true;
-    tv_write *write = tv_journal_writer_write(sampler->journal_writer);
-    return write && tv_write_history(write, changes->data, changes->size);
+    tv_bytes_free(&sampler->writer.scratch);
 }
 
 /* False when out of memory. */
 static bool write_change(tv_history_sampler *sampler, const tv_history_change *change,
                          const tv_history_row *row) {
-    return sampler->replaying ||
-           (encode(sampler, change, row) &&
-            tv_history_sampler_write(sampler, change->symbol, &sampler->scratch));
+    if (sampler->replaying)
+        return true;
+    tv_bytes *out = tv_change_writer_begin(&sampler->writer);
+    tv_put_history_change(out, change, row);
+    return tv_change_writer_write(&sampler->writer, change->symbol, out);
 }
 
-static bool must_skip(const tv_history_sampler *sampler) {
-    const tv_journal_writer *writer = sampler->journal_writer;
-    return sampler->may_skip &&
-           tv_store_queued_history_bytes(writer->store) >= writer->options->store.queue_bytes;
-}
-
-void tv_history_sampler_flush(tv_history_sampler *sampler, tv_entry *entry) {
+static void flush_point(tv_history_sampler *sampler, tv_entry *entry) {
     tv_history_span *span = &entry->history_span;
     tv_history_row row;
     span->unsaved &= !sampler->replaying;
@@ -45,25 +30,31 @@ void tv_history_sampler_flush(tv_history_sampler *sampler, tv_entry *entry) {
     tv_history_change change = tv_history_change_of(
         span->whole ? TV_HISTORY_REPLACE : TV_HISTORY_MERGE, entry->symbol, span->from_ns);
     change.row_count = 1;
-    if (must_skip(sampler) || !write_change(sampler, &change, &row))
+    if (tv_change_writer_must_skip(&sampler->writer) || !write_change(sampler, &change, &row))
         tv_count(TV_HISTORY_SKIPPED, 1);
+}
+
+void tv_history_sampler_flush(tv_history_sampler *sampler, tv_entry *entry) {
+    flush_point(sampler, entry);
+    tv_bar_keeper_flush(&sampler->writer, entry);
 }
 
 void tv_history_sampler_interrupt(tv_history_sampler *sampler, tv_entry *entry) {
     tv_history_sampler_flush(sampler, entry);
     entry->history_span = (tv_history_span){0};
+    tv_entry_close_tap(entry);
 }
 
 /* Drops every point later than `after_ns`. */
 static void undo(tv_history_sampler *sampler, tv_entry *entry, int64_t after_ns) {
     tv_history_span_undo(&entry->history_span, after_ns);
     const tv_history_change cut = tv_history_change_of(TV_HISTORY_CUT, entry->symbol, after_ns + 1);
-    if (!must_skip(sampler))
+    if (!tv_change_writer_must_skip(&sampler->writer))
         write_change(sampler, &cut, NULL);
 }
 
 static void note_update(tv_history_sampler *sampler, tv_entry *entry) {
-    const tv_options *options = sampler->journal_writer->options;
+    const tv_options *options = sampler->writer.journal_writer->options;
     if (!options->history.interval_ns ||
         !tv_history_span_add(&entry->history_span, entry->instrument,
                              options->history.interval_ns) ||
@@ -74,14 +65,33 @@ static void note_update(tv_history_sampler *sampler, tv_entry *entry) {
         entry->new_points = 0;
 }
 
+static void tap(tv_entry *entry, const tv_tick *tick) {
+    tv_put_tick(&entry->tap->ticks, tick);
+    if (entry->tap->ticks.failed || entry->tap->ticks.size > TAP_BYTES)
+        tv_entry_close_tap(entry);
+}
+
 tv_verdict tv_history_sampler_push(tv_history_sampler *sampler, tv_entry *entry,
                                    const tv_tick *tick, bool *updated) {
     if (tv_history_span_ends(&entry->history_span, tick->time_ns))
-        tv_history_sampler_flush(sampler, entry);
+        flush_point(sampler, entry);
+    const bool joins = tv_bar_keeper_joins(entry, tick);
+    if (!joins)
+        tv_bar_keeper_prepare(&sampler->writer, entry, tick->time_ns);
     const tv_verdict verdict = tv_instrument_push(entry->instrument, tick, updated);
+    if (verdict != TV_ACCEPTED)
+        return verdict;
     int64_t after_ns;
-    if (verdict == TV_ACCEPTED && tv_instrument_undone(entry->instrument, &after_ns))
+    if (tv_instrument_undone(entry->instrument, &after_ns))
         undo(sampler, entry, after_ns);
+    if (joins) {
+        tv_kept_bar_add_tick(&entry->bar, tick);
+        entry->bar_unsaved = true;
+    } else {
+        tv_bar_keeper_take(&sampler->writer, entry, tick);
+    }
+    if (entry->tap)
+        tap(entry, tick);
     if (*updated)
         note_update(sampler, entry);
     return verdict;
@@ -90,10 +100,12 @@ tv_verdict tv_history_sampler_push(tv_history_sampler *sampler, tv_entry *entry,
 /* The store gets it whatever the mirror says, since no earlier change can matter. */
 bool tv_history_sampler_remove(tv_history_sampler *sampler, const tv_entry *entry) {
     const tv_history_change cut = tv_history_change_of(TV_HISTORY_CUT, entry->symbol, INT64_MIN);
-    if (!encode(sampler, &cut, NULL) ||
-        !tv_journal_writer_removal(sampler->journal_writer, entry, &sampler->scratch))
+    tv_change_writer *writer = &sampler->writer;
+    tv_put_history_change(tv_change_writer_begin(writer), &cut, NULL);
+    if (writer->scratch.failed ||
+        !tv_journal_writer_removal(writer->journal_writer, entry, &writer->scratch))
         return false;
-    if (sampler->mirror)
-        sampler->mirror->take(sampler->mirror, entry->symbol, &sampler->scratch);
+    if (writer->mirror)
+        writer->mirror->take(writer->mirror, entry->symbol, &writer->scratch);
     return true;
 }

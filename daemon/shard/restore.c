@@ -9,6 +9,7 @@
 
 #include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
+#include "daemon/shard/bar_keeper.h"
 #include "daemon/shard/thresholds.h"
 #include "daemon/store/damaged.h"
 #include "daemon/store/reader.h"
@@ -127,7 +128,7 @@ static const tv_settings *settings_for(restorer *r, const tv_record *record, tv_
         return today;
     if (!r->old_settings || strcmp(record->settings, tv_settings_text(r->old_settings)) != 0) {
         tv_settings_release(r->old_settings);
-        r->old_settings = tv_settings_from_text(record->settings, error);
+        r->old_settings = tv_settings_from_saved(record->settings, today, error);
     }
     return r->old_settings;
 }
@@ -156,8 +157,10 @@ static bool set_aside_from(restorer *r, const tv_record *record, tv_entry *entry
     tv_shard *shard = r->shard;
     tv_bytes *saved = &shard->saver.scratch;
     tv_bytes_clear(saved);
-    if (entry && record->kind == TV_RECORD_CONFIGURE)
+    if (entry && record->kind == TV_RECORD_CONFIGURE) {
+        tv_history_sampler_flush(&shard->history_sampler, entry);
         tv_instrument_save(entry->instrument, saved);
+    }
     if (entry)
         tv_shard_drop(shard, entry);
     tv_aside *aside = saved->failed
@@ -184,8 +187,10 @@ static bool replay_record(restorer *r, const tv_journal_row *row, const tv_recor
     if (entry && row->position <= position_of(r, entry))
         return true;
     if (record->kind == TV_RECORD_REMOVE) {
-        if (entry)
+        if (entry) {
+            tv_bar_keeper_drop(&shard->history_sampler.writer, entry);
             tv_shard_drop(shard, entry);
+        }
         return true;
     }
     if ((!entry || record->settings) && !replay_settings(r, record, &entry, error))

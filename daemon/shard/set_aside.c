@@ -106,8 +106,9 @@ void tv_aside_save(const tv_aside *aside, tv_bytes *out) {
         tv_put_u32(out, tv_crc32(out->data + start, out->size - start));
 }
 
-static bool replay_settings(tv_instrument **instrument, const tv_record *record, tv_error *error) {
-    const tv_settings *settings = tv_settings_from_text(record->settings, error);
+static bool replay_settings(tv_instrument **instrument, const tv_record *record,
+                            const tv_settings *today, tv_error *error) {
+    const tv_settings *settings = tv_settings_from_saved(record->settings, today, error);
     if (!settings)
         return false;
     const char *lost;
@@ -124,13 +125,16 @@ static bool replay_settings(tv_instrument **instrument, const tv_record *record,
     return ok || TV_FAIL_MEMORY(error);
 }
 
-static bool replay(tv_instrument **instrument, tv_cursor records, tv_error *error) {
+static bool replay(tv_instrument **instrument, tv_cursor records, const tv_settings *today,
+                   tv_error *error) {
     tv_row_reader reader = {.in = records};
     for (tv_record record; tv_row_next(&reader, &record);) {
-        if (record.settings && !replay_settings(instrument, &record, error))
+        if (record.settings && !replay_settings(instrument, &record, today, error))
             return false;
-        if (record.tick && *instrument &&
-            tv_instrument_push(*instrument, record.tick, &(bool){0}) == TV_NO_MEMORY)
+        if (!record.tick || !*instrument)
+            continue;
+        tv_instrument_keeping(*instrument)->is_kept = false; /* no bars are made of these */
+        if (tv_instrument_push(*instrument, record.tick, &(bool){0}) == TV_NO_MEMORY)
             return TV_FAIL_MEMORY(error);
     }
     return (*instrument && !reader.in.failed) ||
@@ -149,7 +153,7 @@ tv_instrument *tv_aside_load(tv_cursor saved, const char *symbol, const tv_setti
     if ((snapshot.left || !records.left) &&
         !(instrument = tv_instrument_load(snapshot.next, snapshot.left, symbol, likely, error)))
         return NULL;
-    if (replay(&instrument, records, error))
+    if (replay(&instrument, records, likely, error))
         return instrument;
     tv_instrument_destroy(instrument);
     return NULL;

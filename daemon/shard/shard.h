@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/config/config.h"
-#include "daemon/shard/past.h"
+#include "daemon/shard/replay.h"
 #include "daemon/shard/set_aside.h"
 #include "daemon/shard/symbol_table.h"
 #include "daemon/shard/task.h"
@@ -34,10 +34,22 @@ bool tv_shard_remove(tv_shard *shard, tv_entry *entry); /* with its snapshots an
 /* Moves it to the configured settings. `lost` is as for tv_instrument_reconfigure. */
 bool tv_shard_reconfigure(tv_shard *shard, tv_entry *entry, bool *changed, const char **lost);
 
-/* A backfill. The merge puts the symbol's new state and history into one write, in place of a
- * record in the journal, and raises no alert. It changes nothing when out of memory. */
-tv_past *tv_shard_begin_past(const tv_shard *shard, const tv_entry *entry);
-bool tv_shard_merge_past(tv_shard *shard, tv_entry *entry, tv_past *past);
+/* A replay. Its end puts the symbol's new state, bars and history into one write, in place of a
+ * record in the journal, and raises no alert. With any outcome but DONE, nothing has changed. */
+typedef enum {
+    TV_REPLAY_DONE,
+    TV_REPLAY_BEHIND,    /* only if it `may_wait`: catch up elsewhere, and end it again */
+    TV_REPLAY_OVERTAKEN, /* the symbol has changed in another way than by ticks: begin again */
+    TV_REPLAY_NO_MEMORY,
+} tv_replay_outcome;
+tv_replay *tv_shard_begin_replay(tv_shard *shard, tv_entry *entry); /* NULL when out of memory */
+tv_replay_outcome tv_shard_end_replay(tv_shard *shard, tv_entry *entry, tv_replay *replay,
+                                      bool may_wait);
+void tv_shard_abandon_replay(tv_entry *entry, const tv_replay *replay, const tv_error *why);
+
+/* Likewise adds a symbol that is not there, from a snapshot and the changes that make its past. */
+bool tv_shard_take_renamed(tv_shard *shard, const char *symbol, tv_cursor saved,
+                           const tv_bytes *changes, tv_error *error);
 
 /* These are not journaled, being for whoever keeps the state: the store, or something in its place.
  * Loading replaces a symbol that is there, and leaves it under the settings that it was saved

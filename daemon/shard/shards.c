@@ -122,7 +122,7 @@ static void open_shard(tv_shards *shards, size_t index, const tv_shards_options 
         .saver = {.journal_writer = &shard->journal_writer,
                   .history_sampler = &shard->history_sampler,
                   .symbol_table = &shard->symbol_table},
-        .history_sampler = {.journal_writer = &shard->journal_writer},
+        .history_sampler.writer.journal_writer = &shard->journal_writer,
         .idle_sweep = {.started_ns = tv_monotonic_now_ns(), .period_ns = TV_NS_PER_S},
     };
     tv_emitter_open(&shard->emitter, &shards->room, &shards->interest);
@@ -194,7 +194,7 @@ tv_sink *tv_shards_sink(tv_shards *shards) {
 
 void tv_shards_mirror_history(tv_shards *shards, tv_history_mirror *mirror) {
     for (size_t i = 0; i < shards->count; i++)
-        shards->shard[i].history_sampler.mirror = mirror;
+        shards->shard[i].history_sampler.writer.mirror = mirror;
 }
 
 tv_interest *tv_shards_interest(tv_shards *shards) {

@@ -4,8 +4,15 @@
 #include "daemon/estimator/instrument.h"
 #include "daemon/runtime/table.h"
 #include "daemon/shard/history_span.h"
+#include "daemon/store/bar.h"
 
 #include <sys/queue.h>
+
+/* The ticks that a symbol has accepted since a replay of it began. */
+typedef struct {
+    uint64_t replay; /* its number */
+    tv_bytes ticks;  /* as tv_put_tick writes them */
+} tv_tap;
 
 /* Each group of fields is written by the part that it names. */
 typedef struct tv_entry {
@@ -31,6 +38,14 @@ typedef struct tv_entry {
     uint64_t new_points; /* since its history was last coarsened */
     uint64_t jumps;
 
+    /* The bar keeper. */
+    tv_tap *tap;        /* NULL unless it is being replayed */
+    int64_t bar_end_ns; /* trades and quotes before this join `bar`, unless it is 0 */
+    bool bar_unsaved, bars_resumed;
+    tv_kept_bar bar; /* the newest; its `ticks` are 0 if there is none */
+
+    bool wants_replay; /* its past events have changed */
+
     /* The emitter. */
     uint64_t interest_generation;
     uint8_t interest;
@@ -43,6 +58,8 @@ typedef struct tv_entry {
     uint8_t length;
     char symbol[TV_SYMBOL_MAX + 1];
 } tv_entry;
+
+void tv_entry_close_tap(tv_entry *entry); /* if it has one */
 
 /* Starts zeroed. An entry keeps its place, so a walk can pause while others come and go. */
 typedef struct {

@@ -2,7 +2,9 @@
 #include "daemon/shard/state.h"
 
 #include "daemon/runtime/counters.h"
+#include "daemon/shard/bar_keeper.h"
 #include "daemon/shard/hours_warning.h"
+#include "daemon/shard/past_events.h"
 #include "daemon/shard/thresholds.h"
 
 #include <string.h>
@@ -69,6 +71,8 @@ tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrumen
     tv_entry *entry = instrument ? tv_symbol_table_find(&shard->symbol_table, name) : NULL;
     if (entry) {
         tv_history_sampler_interrupt(&shard->history_sampler, entry);
+        tv_bar_keeper_end(&shard->history_sampler.writer, entry);
+        tv_past_events_forget(entry);
         tv_instrument_destroy(entry->instrument);
         entry->instrument = instrument;
     } else if (instrument &&
@@ -94,6 +98,7 @@ void tv_shard_drop(tv_shard *shard, tv_entry *entry) {
     tv_journal_writer_forget(&shard->journal_writer, entry);
     tv_emitter_forget(&shard->emitter, entry);
     tv_hours_warning_forget(entry);
+    tv_past_events_forget(entry);
     tv_symbol_table_remove(&shard->symbol_table, entry);
 }
 
@@ -123,12 +128,17 @@ bool tv_shard_reconfigure(tv_shard *shard, tv_entry *entry, bool *changed, const
     *lost = NULL;
     *changed =
         wanted != present && strcmp(tv_settings_text(wanted), tv_settings_text(present)) != 0;
-    if (!*changed)
-        return true;
-    tv_history_sampler_interrupt(&shard->history_sampler, entry);
-    if (!tv_instrument_reconfigure(entry->instrument, wanted, lost))
-        return *changed = false;
-    tv_journal_writer_settings(&shard->journal_writer, entry, TV_RECORD_CONFIGURE);
-    tv_hours_warning_review(entry);
+    const bool has_new_inputs = !tv_settings_same_inputs(wanted, present);
+    if (*changed || has_new_inputs) {
+        tv_history_sampler_interrupt(&shard->history_sampler, entry);
+        if (!tv_instrument_reconfigure(entry->instrument, wanted, lost))
+            return *changed = false;
+        tv_hours_warning_review(entry);
+    }
+    if (*changed)
+        tv_journal_writer_settings(&shard->journal_writer, entry, TV_RECORD_CONFIGURE);
+    if (has_new_inputs)
+        tv_emitter_replay(&shard->emitter, entry);
+    tv_past_events_review(entry);
     return true;
 }

@@ -42,6 +42,11 @@ static const char *const migrations[] = {
     "ALTER TABLE history ADD COLUMN span REAL NOT NULL DEFAULT 60;"
     "ALTER TABLE history ADD COLUMN vol_min REAL;"
     "ALTER TABLE history ADD COLUMN vol_max REAL;",
+    "CREATE TABLE bars ("
+    "  symbol TEXT NOT NULL, time_ns INTEGER NOT NULL, bar BLOB,"
+    "  PRIMARY KEY (symbol, time_ns)) WITHOUT ROWID;"
+    "CREATE TABLE states ("
+    "  symbol TEXT NOT NULL, time_ns INTEGER NOT NULL, state BLOB, UNIQUE (symbol, time_ns));",
 };
 
 bool tv_database_fail(sqlite3 *db, tv_error *error) {
@@ -83,6 +88,15 @@ bool tv_database_next_row(sqlite3_stmt *statement, bool *ok, tv_error *error) {
     *ok = status == SQLITE_ROW || status == SQLITE_DONE ||
           tv_database_fail(sqlite3_db_handle(statement), error);
     return status == SQLITE_ROW;
+}
+
+/* A want of memory must not pass for an empty, and so damaged, value. */
+bool tv_database_blob(sqlite3_stmt *statement, int column, tv_cursor *blob, tv_error *error) {
+    const uint8_t *data = sqlite3_column_blob(statement, column);
+    if (!data && sqlite3_errcode(sqlite3_db_handle(statement)) == SQLITE_NOMEM)
+        return TV_FAIL_MEMORY(error);
+    *blob = (tv_cursor){data, (size_t)sqlite3_column_bytes(statement, column), false};
+    return true;
 }
 
 bool tv_database_number(sqlite3 *db, const char *sql, int64_t *number, tv_error *error) {

@@ -30,3 +30,5 @@ bool tv_database_next_row(sqlite3_stmt *statement, bool *ok, tv_error *error);
 /* SQLite has no checksums. A snapshot carries its own, and these cover the rest. */
 int64_t tv_label_checksum(const tv_snapshot_label *label);
 int64_t tv_row_checksum(uint64_t position, const void *records, size_t size);
+
+bool tv_database_blob(sqlite3_stmt *statement, int column, tv_cursor *blob, tv_error *error);

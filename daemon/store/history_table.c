@@ -50,7 +50,7 @@ bool tv_history_table_open(tv_history_table *table, sqlite3 *db, tv_error *error
     for (size_t i = 0; i < sizeof statements / sizeof *statements; i++)
         if (!tv_database_prepare(db, statements[i].sql, statements[i].statement, error))
             return false;
-    return prepare_for_rows(db, table, error);
+    return prepare_for_rows(db, table, error) && tv_bar_table_open(&table->bars, db, error);
 }
 
 /* Binds the symbol, and then as many of the numbers as the statement takes. */
@@ -221,22 +221,28 @@ static bool apply(tv_history_table *table, const tv_history_change *change, tv_c
     case TV_HISTORY_PREPEND:
     case TV_HISTORY_FILL:
         return backfill(table, change, rows, now_s, error);
+    default:
+        return true;
     }
-    return true;
 }
 
 bool tv_history_table_apply(tv_history_table *table, tv_cursor changes, tv_error *error) {
     const int64_t now_s = tv_time_now_ns() / TV_NS_PER_S;
     tv_history_change change;
     for (tv_cursor rows; tv_get_history_change(&changes, &change, &rows);)
-        if (!apply(table, &change, rows, now_s, error))
+        if (!apply(table, &change, rows, now_s, error) ||
+            !tv_bar_table_apply(&table->bars, &change, rows, error))
             return false;
     return true;
 }
 
 bool tv_history_prepare_next_symbol(sqlite3 *db, sqlite3_stmt **statement, tv_error *error) {
-    return tv_database_prepare(db, "SELECT min(symbol) FROM history WHERE symbol > ?", statement,
-                               error);
+    return tv_database_prepare(
+        db,
+        "SELECT min(next) FROM (SELECT min(symbol) AS next FROM history WHERE symbol > ?1 "
+        "UNION ALL SELECT min(symbol) FROM bars WHERE symbol > ?1 "
+        "UNION ALL SELECT min(symbol) FROM states WHERE symbol > ?1)",
+        statement, error);
 }
 
 bool tv_history_next_symbol(sqlite3_stmt *statement, char symbol[TV_SYMBOL_MAX + 1],

@@ -1,12 +1,12 @@
 /* Writes the history table, inside the caller's transaction. Private to this folder. */
 #pragma once
 
-#include "daemon/store/database.h"
-#include "daemon/store/history_change.h"
+#include "daemon/store/bar_table.h"
 
 typedef struct {
     sqlite3_stmt *put, *read_range, *read_before, *drop_range, *drop_times, *shift;
     sqlite3_stmt *nth_newest, *first_finer, *drop_expired;
+    tv_bar_table bars;
     uint64_t points;      /* history.points */
     int64_t retention_ns; /* 0: for ever */
     uint64_t expired;     /* points that those two have removed; the caller takes and clears it */
@@ -20,7 +20,8 @@ bool tv_history_table_apply(tv_history_table *table, tv_cursor changes, tv_error
 /* Coarsens what has aged, and removes what is past history.points or history.retention. */
 bool tv_history_table_sweep(tv_history_table *table, const char *symbol, tv_error *error);
 
-/* For any connection. Moves `symbol` on to the next that has history, or to "" after the last. */
+/* For any connection. Moves `symbol` on to the next that has history or bars, or to "" after the
+ * last. */
 bool tv_history_prepare_next_symbol(sqlite3 *db, sqlite3_stmt **statement, tv_error *error);
 bool tv_history_next_symbol(sqlite3_stmt *statement, char symbol[TV_SYMBOL_MAX + 1],
                             tv_error *error);

@@ -32,15 +32,6 @@ void tv_store_reader_close(tv_store_reader *reader) {
     free(reader);
 }
 
-/* A want of memory must not pass for an empty, and so damaged, value. */
-static bool read_blob(sqlite3_stmt *statement, int column, tv_cursor *blob, tv_error *error) {
-    const uint8_t *data = sqlite3_column_blob(statement, column);
-    if (!data && sqlite3_errcode(sqlite3_db_handle(statement)) == SQLITE_NOMEM)
-        return TV_FAIL_MEMORY(error);
-    *blob = (tv_cursor){data, (size_t)sqlite3_column_bytes(statement, column), false};
-    return true;
-}
-
 bool tv_store_each_saved_symbol(tv_store_reader *reader, tv_symbol_visitor *visit, void *context,
                                 tv_error *error) {
     sqlite3_stmt *statement = NULL;
@@ -48,7 +39,7 @@ bool tv_store_each_saved_symbol(tv_store_reader *reader, tv_symbol_visitor *visi
         tv_database_prepare(reader->db, "SELECT DISTINCT symbol FROM snapshots", &statement, error);
     tv_cursor text;
     while (tv_database_next_row(statement, &ok, error) &&
-           (ok = read_blob(statement, 0, &text, error))) {
+           (ok = tv_database_blob(statement, 0, &text, error))) {
         if (!text.next || tv_symbol_fault((const char *)text.next, text.left))
             continue;
         char symbol[TV_SYMBOL_MAX + 1] = "";
@@ -82,7 +73,8 @@ bool tv_store_read_label(tv_store_reader *reader, const char *symbol, unsigned s
 
 bool tv_store_read_snapshot(tv_store_reader *reader, const tv_snapshot_label *label,
                             tv_cursor *state, tv_error *error) {
-    return find_slot(reader->state, label, error) && read_blob(reader->state, 0, state, error);
+    return find_slot(reader->state, label, error) &&
+           tv_database_blob(reader->state, 0, state, error);
 }
 
 bool tv_store_read_extent(tv_store_reader *reader, tv_journal_extent *extent, tv_error *error) {
@@ -105,7 +97,7 @@ bool tv_store_each_row(tv_store_reader *reader, uint64_t from, tv_row_visitor *v
         sqlite3_bind_int64(statement, 1, (int64_t)from);
     tv_journal_row row;
     while (tv_database_next_row(statement, &ok, error) &&
-           (ok = read_blob(statement, 3, &row.records, error))) {
+           (ok = tv_database_blob(statement, 3, &row.records, error))) {
         row.position = (uint64_t)sqlite3_column_int64(statement, 0);
         row.stored_ns = sqlite3_column_int64(statement, 1);
         row.records.failed = sqlite3_column_int64(statement, 2) !=

@@ -3,6 +3,7 @@
  */
 #pragma once
 
+#include "daemon/store/bar.h"
 #include "daemon/store/history_row.h"
 #include "daemon/store/write.h"
 #include "proto/base/error.h"
@@ -52,6 +53,25 @@ typedef struct {
 typedef void tv_point_visitor(void *context, const tv_history_row *row);
 bool tv_store_each_point(tv_store_reader *reader, const tv_history_query *query,
                          tv_point_visitor *visit, void *context, tv_error *error);
-/* Moves `symbol` on to the next that has history, or to "" after the last. Begin with "". */
+/* Moves `symbol` on to the next that has history or bars, or to "" after the last. Begin with "".
+ */
 bool tv_store_next_with_history(tv_store_reader *reader, char symbol[TV_SYMBOL_MAX + 1],
                                 tv_error *error);
+
+/* Adds those that begin from one time to the other, both included. */
+bool tv_store_read_bars(tv_store_reader *reader, const char *symbol, int64_t from_ns, int64_t to_ns,
+                        tv_bar_list *bars, tv_error *error);
+/* Reads the first kept state from `*time_ns` on, and moves that to its time. `state` is left empty
+ * if there is none. */
+bool tv_store_read_state(tv_store_reader *reader, const char *symbol, int64_t *time_ns,
+                         tv_bytes *state, tv_error *error);
+
+/* Appends the changes that give the symbol `name` the history, bars and states of `symbol`. Each
+ * state first goes through `convert`, unless that is NULL. */
+typedef struct tv_symbol_copy {
+    const char *symbol, *name;
+    bool (*convert)(const struct tv_symbol_copy *copy, tv_bytes *state, tv_error *error);
+    const void *context;
+} tv_symbol_copy;
+bool tv_store_copy_symbol(tv_store_reader *reader, const tv_symbol_copy *copy, tv_bytes *out,
+                          tv_error *error);

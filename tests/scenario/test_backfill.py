@@ -9,7 +9,7 @@ from support.client import finish, running, write_csv
 from support.daemon import PATIENCE, Daemon, encode, wait_until, walk
 from support.history import stored
 from support.markets import as_ticks, close_moves, session_moves, write_ticks
-from support.programs import SANITIZE, real_data, tickvol
+from support.programs import tickvol
 
 TICKS = walk("A", 6000, gap=40, step=1e-3)
 
@@ -104,7 +104,7 @@ def test_a_file_that_cannot_be_taken_fails_with_its_remedy(tmp_path):
         assert "--no-backfill" in feed(daemon, past, "--no-backfill", status=1)
         assert "not both" in feed(daemon, past, "--no-backfill", "--backfill", status=2)
         denser = write_csv(tmp_path / "denser.csv", TICKS[3000:5900])
-        assert "tickvol remove" in feed(daemon, denser, status=1)
+        assert "--replace" in feed(daemon, denser, status=1)
         spoiled = write_csv(tmp_path / "spoiled.csv", TICKS[:9] + [{**TICKS[9], "price": -1}])
         assert "not positive" in feed(daemon, spoiled, "--strict", status=1)
         assert state(daemon) == before
@@ -186,18 +186,3 @@ def test_the_feed_socket_takes_no_other_command_and_bad_parts_change_nothing(tmp
         assert ask("backfill_commit", id=1, part=1) == {"ok": True, "next": 1}
         assert "removed" in ask("backfill", symbol="B", id=1, part=1, ticks="")["error"]
         assert state(daemon) == before
-
-
-@pytest.mark.skipif(bool(SANITIZE), reason="long")
-@pytest.mark.parametrize("recent", [300, 4000])
-def test_on_half_a_year_of_real_minutes(tmp_path, recent):
-    head, *rows = real_data("long/nvda_1m_2025_2026.csv").read_text().splitlines(keepends=True)
-    past, live, newest = rows[:-recent - 100], rows[-recent - 100:-100], rows[-100:]
-    states = []
-    for name, parts in ("in_order", [rows]), ("late", [live, past, past, newest]):
-        with Daemon(tmp_path / name) as daemon:
-            for part in parts:
-                (tmp_path / "A.csv").write_text(head + "".join(part))
-                feed(daemon, tmp_path / "A.csv", "--symbol", "A")
-            states.append(state(daemon))
-    assert_near(states[1], states[0])

@@ -14,7 +14,7 @@ from support.programs import BUILD, SOURCE
 FIXTURES = SOURCE / "tests" / "fixtures"
 WIDER = BUILD / "tests" / "tickvold-wider"  # its history has `loglik` too
 SETTINGS = {"store.snapshot_interval": "1h", "history.interval": "10m",
-            "history.retention": "36500d"}
+            "history.retention": "36500d", "alert.stale": "no"}
 CLUSTER_SETTINGS = {"cluster.replicas": 1, "cluster.partitions": 2, **SETTINGS}
 
 on_x86 = pytest.mark.skipif(platform.machine() != "x86_64",

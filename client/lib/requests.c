@@ -1,9 +1,10 @@
-/* The requests about several symbols, for callers who would rather not write JSON. */
+/* Requests for callers who would rather not write JSON. */
 #include "client/lib/failure.h"
 #include "client/lib/received.h"
 #include "proto/base/json.h"
 #include "proto/json_load.h"
 #include "proto/positions.h"
+#include "proto/times.h"
 
 #include <math.h>
 #include <string.h>
@@ -61,5 +62,40 @@ tickvol_status tickvol_control_portfolio(tickvol_control *control, const char *c
     begin(&json, "risk", horizon);
     tv_put_positions(&json, &positions);
     tv_positions_free(&positions);
+    return finish(control, &json, timeout_ms, reply);
+}
+
+static void begin_about(tv_bytes *json, const char *command, const char *symbol) {
+    begin(json, command, NULL);
+    tv_member_text(json, "symbol", symbol ? symbol : "");
+}
+
+tickvol_status tickvol_control_bars(tickvol_control *control, const char *symbol, int64_t from_ns,
+                                    int timeout_ms, tickvol_message **reply) {
+    tv_bytes json = {0};
+    *reply = NULL;
+    begin_about(&json, "bars", symbol);
+    if (from_ns != INT64_MIN) {
+        char text[TV_NUMBER_SIZE];
+        tv_format_rfc3339(text, from_ns);
+        tv_member_text(&json, "from", text);
+    }
+    return finish(control, &json, timeout_ms, reply);
+}
+
+tickvol_status tickvol_control_rebuild(tickvol_control *control, const char *symbol, int timeout_ms,
+                                       tickvol_message **reply) {
+    tv_bytes json = {0};
+    *reply = NULL;
+    begin_about(&json, "rebuild", symbol);
+    return finish(control, &json, timeout_ms, reply);
+}
+
+tickvol_status tickvol_control_rename(tickvol_control *control, const char *symbol, const char *to,
+                                      int timeout_ms, tickvol_message **reply) {
+    tv_bytes json = {0};
+    *reply = NULL;
+    begin_about(&json, "rename", symbol);
+    tv_member_text(&json, "to", to ? to : "");
     return finish(control, &json, timeout_ms, reply);
 }

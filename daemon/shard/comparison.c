@@ -1,0 +1,98 @@
+#include "daemon/shard/comparison.h"
+
+#include <math.h>
+
+/* Two downloads of the same adjusted prices differ by the rounding of a float. */
+#define SAME 1e-6
+/* Prices that were adjusted and then rounded spread about their ratio by up to so much, and by up
+ * to this share of it. */
+#define ROUNDING 4e-3
+#define ROUNDING_SHARE 0.5
+enum { RATIO_BARS = 3 }; /* fewer could be as many mistakes */
+
+double tv_kept_bar_value(const tv_kept_bar *bar) {
+    return bar->tick.kind == TV_TICK_RETURN ? bar->tick.change.log_return
+                                            : tv_tick_price(&bar->tick);
+}
+
+static bool are_apart(double a, double b) {
+    return fabs(a - b) > SAME * fabs(b); /* false if either is not given */
+}
+
+static bool differ(const tv_kept_bar *file, const tv_kept_bar *kept) {
+    const tv_tick *a = &file->tick, *b = &kept->tick;
+    return are_apart(tv_kept_bar_value(file), tv_kept_bar_value(kept)) ||
+           (a->kind == TV_TICK_BAR && b->kind == TV_TICK_BAR &&
+            (are_apart(a->bar.open, b->bar.open) || are_apart(a->bar.high, b->bar.high) ||
+             are_apart(a->bar.low, b->bar.low)));
+}
+
+/* The kept one of its time, or of its minute among trades. NULL if there is none. */
+static const tv_kept_bar *match_of(const tv_bar_list *kept, const tv_kept_bar *bar) {
+    const size_t after = tv_bar_list_after(kept, bar->first_ns);
+    for (size_t i = after ? after - 1 : 0; i <= after && i < tv_bar_count(kept); i++) {
+        const tv_kept_bar *other = tv_bar_at(kept, i);
+        if (other->tick.time_ns == bar->tick.time_ns || tv_kept_bars_join(other, bar))
+            return other;
+    }
+    return NULL;
+}
+
+typedef struct {
+    double sum, low, high; /* of the logs of the ratios */
+    bool has_same, is_broken;
+} ratios;
+
+static void note_ratio(ratios *seen, const tv_kept_bar *file, const tv_kept_bar *kept) {
+    const double change = log(tv_tick_price(&file->tick) / tv_tick_price(&kept->tick));
+    seen->is_broken |= seen->has_same || !isfinite(change) || file->tick.kind == TV_TICK_OPTION;
+    seen->sum += change;
+    seen->low = fmin(seen->low, change);
+    seen->high = fmax(seen->high, change);
+}
+
+static double one_ratio(const ratios *seen, size_t count) {
+    if (count < RATIO_BARS || seen->is_broken)
+        return 0;
+    const double mean = seen->sum / (double)count;
+    return seen->high - seen->low < fmin(ROUNDING, ROUNDING_SHARE * fabs(mean)) ? exp(mean) : 0;
+}
+
+tv_comparison tv_compare_bars(const tv_kept_bar *file, size_t count, const tv_bar_list *kept,
+                              int64_t revisable_ns, tv_bar_list *unmatched) {
+    tv_comparison result = {0};
+    ratios seen = {.low = INFINITY, .high = -INFINITY};
+    for (const tv_kept_bar *bar = file; bar < file + count; bar++) {
+        const tv_kept_bar *other = match_of(kept, bar);
+        if (!other) {
+            result.unmatched++;
+            tv_bar_list_add(unmatched, bar);
+            continue;
+        }
+        result.matched++;
+        const bool is_comparable =
+            other->tick.time_ns == bar->tick.time_ns && other->ticks == bar->ticks;
+        const bool revises = bar->first_ns == revisable_ns && bar->tick.kind == TV_TICK_BAR &&
+                             other->tick.kind == TV_TICK_BAR;
+        if (!is_comparable)
+            continue;
+        if (!differ(bar, other)) {
+            seen.has_same = true;
+        } else if (revises) { /* an unfinished bar shows no ratio, but goes with those before it */
+            result.ratio_to_ns = seen.has_same ? result.ratio_to_ns : bar->tick.time_ns;
+        } else {
+            if (result.differing < TV_EXAMPLES) {
+                result.examples[result.differing][0] = bar;
+                result.examples[result.differing][1] = other;
+            }
+            result.differing++;
+            result.ratio_to_ns = bar->tick.time_ns;
+            note_ratio(&seen, bar, other);
+        }
+    }
+    result.ratio = one_ratio(&seen, result.differing);
+    if (count)
+        result.kept = tv_bar_list_after(kept, file[count - 1].tick.time_ns) -
+                      tv_bar_list_after(kept, file->first_ns - 1);
+    return result;
+}
