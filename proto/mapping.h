@@ -25,6 +25,7 @@
  * A condition is PATH:A|B, PATH!:A|B (some other value) or PATH~PATTERN. Whatever fails a `where`
  * condition is passed over, as is whatever has no price, bid, ask or return. A tick that meets a
  * `skip` condition is counted as off the market, and left out. Both may be repeated.
+ * PATH.*:A|B holds if any element of the array at PATH is A or B.
  *
  * A payload that is an array is a batch of messages, unless a path enters it by position. */
 #pragma once

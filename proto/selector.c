@@ -100,6 +100,11 @@ bool tv_match_rule_parse(char *text, tv_match_rule *condition, tv_error *error) 
         condition->negated = colon > text && colon[-1] == '!';
         colon[-(int)condition->negated] = '\0';
     }
+    const size_t length = strlen(text);
+    condition->of_elements =
+        condition->values && length > 2 && strcmp(text + length - 2, ".*") == 0;
+    if (condition->of_elements)
+        text[length - 2] = '\0';
     return tv_selector_parse(text, &condition->subject, error);
 }
 
@@ -114,7 +119,19 @@ static bool is_among(tv_field_value found, const char *values) {
     }
 }
 
+static bool holds_of_an_element(const json_t *list, const tv_match_rule *condition) {
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        char spare[TV_NUMBER_SIZE];
+        const tv_field_value found = tv_field_from_json(json_array_get(list, i), spare);
+        if (found.text && is_among(found, condition->values) != condition->negated)
+            return true;
+    }
+    return false;
+}
+
 bool tv_match_rule_holds(const tv_scope *scope, const tv_match_rule *condition) {
+    if (condition->values && condition->of_elements)
+        return holds_of_an_element(follow(scope, &condition->subject), condition);
     if (!condition->values && !condition->subject.pattern)
         return follow(scope, &condition->subject) != NULL;
     char spare[TV_NUMBER_SIZE];

@@ -22,6 +22,7 @@ typedef struct {
     tv_selector subject;
     const char *values; /* "A|B"; NULL if it only has to be found */
     bool negated;       /* it has a value, which is none of those */
+    bool of_elements;   /* the subject is an array, and one element that fits is enough */
 } tv_match_rule;
 
 typedef struct {

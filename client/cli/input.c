@@ -207,6 +207,8 @@ tv_read_status cli_input_next(cli_input *input, tv_row *row, int timeout_ms) {
         switch (status) {
         case TV_READ_TICK:
             input->ticks++;
+            if (input->live)
+                cli_live_note_tick(input->live, row->symbol);
             return status;
         case TV_READ_BAD:
             skip(input, row->line, row->problem, row->excerpt);

@@ -1,10 +1,13 @@
 #include "client/cli/live.h"
 
+#include "client/cli/awaited.h"
 #include "client/cli/interrupt.h"
+#include "client/cli/live_script.h"
 #include "client/reader/exchange/description.h"
-#include "client/reader/exchange/subscription.h"
+#include "client/websocket/tunnel.h"
 #include "client/websocket/websocket.h"
 
+#include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -34,52 +37,23 @@ const cli_flag cli_live_flags[] = {
 struct cli_live {
     tv_websocket *websocket;
     tv_description *description;
-    tv_bytes subscriptions;
+    cli_script script;
+    cli_awaited awaited;
+    double silence_s;
     char name[NAME_SIZE];
 };
 
-/* A template has one message on each line. */
-static bool subscribe_by_template(cli_live *live, const tv_exchange_spec *exchange,
-                                  const cli_live_options *options, tv_error *error) {
-    const char *template = options->quotes ? exchange->quotes : exchange->trades;
-    if (!template)
-        return !(options->symbols || options->quotes) ||
-               TV_FAIL(error, TV_ERR_INVALID, "--exchange: the file has no %s line",
-                       options->quotes ? "subscribe_quotes" : "subscribe");
-    char *lines = strdup(template), *rest = lines;
-    bool made = lines || TV_FAIL_MEMORY(error);
-    for (char *line; made && (line = strsep(&rest, "\n"));)
-        made = tv_subscription_make(line, options->symbols, exchange->symbols_per_message,
-                                    &live->subscriptions, error);
-    free(lines);
-    return made;
-}
-
-static bool subscribe(cli_live *live, const tv_exchange_spec *exchange,
-                      const cli_live_options *options, tv_error *error) {
-    if (options->quotes && (options->subscriptions.count || !exchange))
-        return TV_FAIL(error, TV_ERR_INVALID,
-                       "--quotes chooses a known exchange's subscription, in place of --subscribe");
-    bool uses_symbols = false;
-    for (size_t i = 0; i < options->subscriptions.count; i++) {
-        const char *template = options->subscriptions.items[i];
-        uses_symbols |= tv_template_needs_symbols(template);
-        if (!tv_subscription_make(template, options->symbols,
-                                  exchange ? exchange->symbols_per_message : 0,
-                                  &live->subscriptions, error))
-            return false;
-    }
-    if (options->subscriptions.count)
-        return uses_symbols || !options->symbols ||
-               TV_FAIL(error, TV_ERR_INVALID, "--subscribe has no {symbol} for --symbols to fill");
-    if (!exchange)
-        return !options->symbols ||
-               TV_FAIL(error, TV_ERR_INVALID,
-                       "--symbols: this URL is no known exchange's; name one with --exchange, or "
-                       "give the message with --subscribe");
-    if (exchange->key && !options->symbols && !options->quotes) /* the URL may name the streams */
-        return true;
-    return subscribe_by_template(live, exchange, options, error);
+static void remark_on_address(const cli_live *live, const tv_address *address) {
+    const tv_exchange_spec *owner = tv_exchange_at(address->host, address->path);
+    if (owner && owner->warning.text &&
+        (!owner->warning.port || owner->warning.port == address->port))
+        cli_warn("%s: %s", live->name, owner->warning.text);
+    tv_address secure = *address;
+    secure.secure = true;
+    const char *unused = tv_proxy_variable(address) ? NULL : tv_proxy_variable(&secure);
+    if (unused)
+        cli_remark("%s: connecting directly, since $%s is for wss://; for ws://, set $http_proxy",
+                   live->name, unused);
 }
 
 static bool connect_to(cli_live *live, const char *url, const cli_live_options *options,
@@ -96,13 +70,13 @@ static bool connect_to(cli_live *live, const char *url, const cli_live_options *
         return TV_FAIL(error, error->code, "--exchange: %s", error->message);
     const tv_exchange_spec *exchange = named ? tv_description_exchange(live->description)
                                              : tv_exchange_at(link.address.host, link.address.path);
-    if (!subscribe(live, exchange, options, error))
+    if (!cli_script_make(&live->script, exchange, options, &link, error))
         return false;
-    if (!live->subscriptions.size && !strpbrk(link.address.path, "@?"))
+    remark_on_address(live, &link.address);
+    if (!link.script.subscriptions.size && !strpbrk(link.address.path, "@?"))
         cli_remark("%s: sending no subscription; if nothing comes, give --symbols or --subscribe",
                    live->name);
-    link.subscriptions = (const char *)live->subscriptions.data;
-    link.subscriptions_size = live->subscriptions.size;
+    live->silence_s = link.silence_s;
     link.ping = options->ping || !exchange ? options->ping : exchange->ping;
     live->websocket = tv_websocket_open(&link, error);
     return live->websocket != NULL;
@@ -125,7 +99,11 @@ int cli_live_open(const char *operand, const cli_live_options *options,
         return cli_fail("out of memory");
     snprintf(self->name, sizeof self->name, "%.*s", (int)strcspn(operand, "?"), operand);
     tv_error error;
-    if (!connect_to(self, operand, options, reader->exchange, &error)) {
+    /* With --symbol, the reader passes over the ticks of the others. */
+    const bool awaits = !options->symbols || reader->symbol ||
+                        cli_awaited_open(&self->awaited, options->symbols) ||
+                        TV_FAIL_MEMORY(&error);
+    if (!awaits || !connect_to(self, operand, options, reader->exchange, &error)) {
         cli_live_close(self);
         return error.code == TV_ERR_INVALID ? cli_misuse("%s", error.message)
                                             : cli_fail("%s", error.message);
@@ -139,8 +117,9 @@ void cli_live_close(cli_live *live) {
     if (!live)
         return;
     tv_websocket_close(live->websocket);
+    cli_script_free(&live->script);
+    cli_awaited_close(&live->awaited);
     tv_description_close(live->description);
-    tv_bytes_free(&live->subscriptions);
     free(live);
 }
 
@@ -152,9 +131,18 @@ int cli_live_fd(const cli_live *live) {
     return tv_websocket_fd(live->websocket);
 }
 
+void cli_live_note_tick(cli_live *live, const char *symbol) {
+    cli_awaited_note_tick(&live->awaited, symbol);
+}
+
 void cli_live_attend(cli_live *live) {
     for (char notice[TV_NOTICE_SIZE]; tv_websocket_notice(live->websocket, notice);)
         cli_remark("%s: %s", live->name, notice);
+    /* A reader that was held up has yet to see the ticks that wait for it. */
+    if (cli_awaited_is_due(&live->awaited) &&
+        poll(&(struct pollfd){.fd = cli_live_fd(live), .events = POLLIN}, 1, 0) == 0)
+        cli_awaited_name_silent(&live->awaited, live->name);
+    cli_awaited_expect(&live->awaited, tv_websocket_rounds(live->websocket), live->silence_s);
     if (cli_interrupted())
         tv_websocket_stop(live->websocket);
 }
@@ -163,6 +151,7 @@ bool cli_live_finish(cli_live *live) {
     tv_error error;
     const bool well = tv_websocket_outcome(live->websocket, &error);
     cli_live_attend(live);
+    cli_awaited_sum_up(&live->awaited, live->name);
     if (!well)
         cli_fail("%s: %s", live->name, error.message);
     return well;

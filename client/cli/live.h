@@ -1,15 +1,8 @@
 /* A FILE that is a websocket's URL: its flags, and the link that stands behind the reader. */
 #pragma once
 
-#include "client/cli/frame/command.h"
+#include "client/cli/live_options.h"
 #include "client/reader/record/options.h"
-
-typedef struct {
-    cli_words subscriptions;
-    const char *symbols, *ping, *ca_file;
-    double silence_s;
-    bool quotes, once;
-} cli_live_options;
 
 extern const cli_flag cli_live_flags[];
 
@@ -23,6 +16,8 @@ void cli_live_close(cli_live *live); /* NULL is fine */
 
 const char *cli_live_name(const cli_live *live); /* the URL, without a query that may be secret */
 int cli_live_fd(const cli_live *live);           /* where its messages are read */
+
+void cli_live_note_tick(cli_live *live, const char *symbol);
 
 /* Shows what has happened to the link, and closes it after an interrupt. */
 void cli_live_attend(cli_live *live);

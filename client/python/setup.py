@@ -28,6 +28,7 @@ MODULES = {
     "expat": "libexpat1-dev", "glib-2.0": "libglib2.0-dev", "inih": "libinih-dev",
     "jansson": "libjansson-dev", "lapacke": "liblapacke-dev", "libarchive": "libarchive-dev",
     "libcrypto": "libssl-dev", "libwebsockets": "libwebsockets-dev", "libzmq": "libzmq3-dev",
+    "libcurl": "libcurl4-openssl-dev",
     "nlopt": "libnlopt-dev", "uchardet": "libuchardet-dev", "zlib": "zlib1g-dev"}
 HEADERS = {"csv.h": "libcsv-dev"}  # of libraries that pkg-config does not know
 

@@ -2,6 +2,7 @@
 
 #include "proto/base/words.h"
 
+#include <arpa/inet.h>
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
@@ -58,4 +59,11 @@ bool tv_address_parse(const char *url, tv_address *address, tv_error *error) {
     snprintf(address->path, sizeof address->path, "%s%.*s", *path == '/' ? "" : "/",
              (int)path_length, path);
     return split_authority(address, error);
+}
+
+bool tv_address_is_loopback(const tv_address *address) {
+    const char *host = address->host;
+    struct in_addr number;
+    return strcmp(host, "localhost") == 0 || strcmp(host, "::1") == 0 ||
+           (inet_pton(AF_INET, host, &number) == 1 && ntohl(number.s_addr) >> 24 == IN_LOOPBACKNET);
 }

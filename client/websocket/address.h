@@ -17,3 +17,4 @@ typedef struct {
 bool tv_is_websocket_url(const char *text);
 
 bool tv_address_parse(const char *url, tv_address *address, tv_error *error);
+bool tv_address_is_loopback(const tv_address *address);

@@ -1,10 +1,13 @@
 #include "client/websocket/link.h"
 
 #include "proto/base/format.h"
+#include "proto/base/words.h"
 #include "proto/tick.h"
 #include "proto/times.h"
 
+#include <curl/curl.h>
 #include <errno.h>
+#include <math.h>
 #include <openssl/x509.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -18,6 +21,8 @@ enum {
     HEADERS_SIZE = 2 * TV_URL_PATH_SIZE, /* the request and its answer share this room */
     QUOTED_MAX = 120,
     HTTP_SWITCHING = 101,
+    RETRY_AFTER_MAX_S = 3 * 86400, /* Binance's longest ban */
+    SECRET_MIN = 8,                /* a shorter text is no real key, and may be part of a price */
 };
 static const char PROTOCOL[] = "tickvol";
 
@@ -26,6 +31,11 @@ __attribute__((format(printf, 2, 3))) static void blame(tv_web_link *link, const
                                                         ...) {
     if (link->now.cause[0])
         return;
+    const char *by_proxy = tv_tunnel_failure(link->tunnel, &link->now.refused);
+    if (by_proxy) {
+        snprintf(link->now.cause, sizeof link->now.cause, "%s", by_proxy);
+        return;
+    }
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(link->now.cause, sizeof link->now.cause, format, arguments);
@@ -51,12 +61,36 @@ static void say_unreadable(tv_web_link *link, const char *text, size_t size, boo
                           (int)(size < QUOTED_MAX ? size : QUOTED_MAX), text);
 }
 
+/* A server may quote what it was sent. */
+static void hide_secrets(const tv_web_link *link, char *text, size_t size) {
+    const char *const *secrets = link->options->script.secrets;
+    for (size_t i = 0; i < TV_SECRETS_MAX && secrets[i] && size; i++) {
+        const size_t length = strlen(secrets[i]);
+        for (char *at = text; length >= SECRET_MIN &&
+                              (at = memmem(at, size - (size_t)(at - text), secrets[i], length));
+             at += length)
+            memset(at, '*', length);
+    }
+}
+
+/* False if the message refuses the login, which ends the link. */
+static bool follow_dialogue(tv_web_link *link, const char *text, size_t size) {
+    const unsigned refusal =
+        tv_dialogue_hear(&link->dialogue, (tv_span){text, size}, link->now.frame_s);
+    link->now.denied |= refusal == TV_REPLY_DENIED;
+    if (refusal)
+        tv_web_link_drop(link, "the login was refused: %.*s",
+                         (int)(size < QUOTED_MAX ? size : QUOTED_MAX), text);
+    return !refusal;
+}
+
 static void take_message(tv_web_link *link, bool binary) {
+    hide_secrets(link, (char *)link->message.data, link->message.size);
     const char *text = (const char *)link->message.data;
     size_t size = link->message.size;
     for (; size && strchr(" \t\r\n", *text); size--)
         text++;
-    if (!size || is_pong(text, size))
+    if (!size || is_pong(text, size) || !follow_dialogue(link, text, size))
         return;
     link->now.message_s = link->now.frame_s;
     if (*text != '{' && *text != '[')
@@ -103,11 +137,9 @@ static bool send_frame(tv_web_link *link, const char *text, enum lws_write_proto
 static bool send_what_is_owed(tv_web_link *link) {
     struct tv_connection *now = &link->now;
     bool sent = true;
-    if (now->owes_subscription) {
-        const char *text = link->options->subscriptions + now->subscribed;
-        now->subscribed += strlen(text) + 1;
-        now->owes_subscription = false;
-        sent = send_frame(link, text, LWS_WRITE_TEXT);
+    const double now_s = tv_monotonic_now_s();
+    if (tv_dialogue_is_due(&link->dialogue, now_s)) {
+        sent = send_frame(link, tv_dialogue_take(&link->dialogue, now_s), LWS_WRITE_TEXT);
     } else if (now->owes_ping) {
         now->owes_ping = false;
         sent = send_frame(link, PROTOCOL, LWS_WRITE_PING); /* an empty pong is not reported */
@@ -127,17 +159,33 @@ static void note_certificate(tv_web_link *link, X509_STORE_CTX *store) {
           X509_verify_cert_error_string(fault));
 }
 
-static void note_status(tv_web_link *link, unsigned status) {
+/* The header gives seconds or a date. 0 if there is none. */
+static double retry_after_s(struct lws *socket) {
+    char text[64];
+    if (lws_hdr_copy(socket, text, sizeof text, WSI_TOKEN_HTTP_RETRY_AFTER) <= 0)
+        return 0;
+    uint64_t count;
+    const double wait_s = tv_parse_count(text, &count)
+                              ? (double)count
+                              : difftime(curl_getdate(text, NULL), time(NULL));
+    return fmin(fmax(wait_s, 0), RETRY_AFTER_MAX_S);
+}
+
+static void note_status(tv_web_link *link, struct lws *socket) {
+    const unsigned status = lws_http_client_http_response(socket);
     if (!status || status == HTTP_SWITCHING)
         return;
-    const bool passing = status == HTTP_STATUS_REQUEST_TIMEOUT || status == 429 /* too many */ ||
+    link->now.retry_after_s = fmax(link->now.retry_after_s, retry_after_s(socket));
+    const bool passing = link->now.retry_after_s > 0 || status == HTTP_STATUS_REQUEST_TIMEOUT ||
+                         status == 429 /* too many */ ||
                          status >= HTTP_STATUS_INTERNAL_SERVER_ERROR;
     link->now.refused = !passing;
     blame(link, "the server answered with HTTP status %u%s", status,
           passing ? "" : "; check the URL, and that the exchange serves your country");
 }
 
-static void note_close(tv_web_link *link, const uint8_t *payload, size_t size) {
+static void note_close(tv_web_link *link, uint8_t *payload, size_t size) {
+    hide_secrets(link, (char *)payload, size);
     if (size >= 2)
         blame(link, "the server closed it with code %d%s%.*s", payload[0] << 8 | payload[1],
               size > 2 ? ": " : "", (int)(size - 2), (const char *)payload + 2);
@@ -156,10 +204,10 @@ static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *
             note_certificate(link, user);
         return !size;
     case LWS_CALLBACK_ESTABLISHED_CLIENT_HTTP:
-        note_status(link, lws_http_client_http_response(socket));
+        note_status(link, socket);
         break;
     case LWS_CALLBACK_CLIENT_CONNECTION_ERROR:
-        note_status(link, lws_http_client_http_response(socket));
+        note_status(link, socket);
         blame(link, "%s", data ? (const char *)data : "no answer");
         break;
     case LWS_CALLBACK_CLIENT_ESTABLISHED:
@@ -169,7 +217,8 @@ static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *
         now->frame_s = now->message_s = tv_monotonic_now_s();
         if (link->connections++)
             tv_handoff_notify(link->handoff, "connected again");
-        tv_web_link_send_next_subscription(link);
+        tv_dialogue_begin(&link->dialogue, now->frame_s);
+        tv_web_link_prompt(link);
         break;
     case LWS_CALLBACK_CLIENT_RECEIVE:
         receive(link, socket, data, size);
@@ -193,11 +242,6 @@ static int on_event(struct lws *socket, enum lws_callback_reasons reason, void *
     return 0;
 }
 
-static bool is_loopback(const char *host) {
-    return strcmp(host, "localhost") == 0 || strcmp(host, "::1") == 0 ||
-           strncmp(host, "127.", 4) == 0;
-}
-
 bool tv_web_link_create(tv_web_link *link, const tv_websocket_options *options, tv_handoff *handoff,
                         tv_error *error) {
     static const struct lws_protocols protocols[] = {
@@ -211,20 +255,29 @@ bool tv_web_link_create(tv_web_link *link, const tv_websocket_options *options, 
         .protocols = protocols,
         .options = options->address.secure ? LWS_SERVER_OPTION_DO_SSL_GLOBAL_INIT : 0,
         .client_ssl_ca_filepath = options->ca_file,
-        /* Given none, the library takes the proxy in $http_proxy, whatever the host. */
-        .http_proxy_address = is_loopback(options->address.host) ? "" : NULL,
+        .http_proxy_address = "", /* given none, the library would read $http_proxy itself */
+        /* Its own limits, of 5 s, would come before ours. */
+        .timeout_secs = 2 * TV_HANDSHAKE_S,
+        .connect_timeout_secs = 2 * TV_HANDSHAKE_S,
         .max_http_header_data = HEADERS_SIZE,
         .pt_serv_buf_size = RECEIVE_SIZE,
         .fd_limit_per_thread = 16, /* or it makes tables for the process's whole limit */
         .gid = -1,
         .uid = -1};
-    *link = (tv_web_link){
-        .options = options, .handoff = handoff, .context = lws_create_context(&settings)};
-    return link->context || TV_FAIL(error, TV_ERR_IO, "libwebsockets could not start");
+    *link = (tv_web_link){.options = options,
+                          .handoff = handoff,
+                          .proxy_variable = tv_proxy_variable(&options->address)};
+    if (tv_dialogue_create(&link->dialogue, &options->script, handoff) &&
+        (link->context = lws_create_context(&settings)))
+        return true;
+    tv_dialogue_destroy(&link->dialogue);
+    return TV_FAIL(error, TV_ERR_IO, "libwebsockets could not start");
 }
 
 void tv_web_link_destroy(tv_web_link *link) {
     lws_context_destroy(link->context);
+    tv_tunnel_close(link->tunnel);
+    tv_dialogue_destroy(&link->dialogue);
     tv_bytes_free(&link->message);
     tv_bytes_free(&link->outgoing);
 }
@@ -234,19 +287,29 @@ void tv_web_link_connect(tv_web_link *link) {
     tv_bytes_clear(&link->message);
     link->now =
         (struct tv_connection){.state = TV_WEB_LINK_CONNECTING, .began_s = tv_monotonic_now_s()};
+    tv_tunnel_close(link->tunnel);
+    link->tunnel = link->proxy_variable ? tv_tunnel_open(address, link->proxy_variable) : NULL;
+    if (link->proxy_variable && !link->tunnel) {
+        blame(link, "no socket or memory is left for the proxy");
+        link->now.state = TV_WEB_LINK_DOWN;
+        return;
+    }
     const struct lws_client_connect_info request = {
         .context = link->context,
-        .address = address->host,
-        .port = address->port,
+        .address = link->tunnel ? "127.0.0.1" : address->host,
+        .port = link->tunnel ? tv_tunnel_port(link->tunnel) : address->port,
         .ssl_connection = (address->secure ? LCCSCF_USE_SSL : 0) | LCCSCF_HTTP_NO_FOLLOW_REDIRECT,
         .path = address->path,
-        .host = address->authority,
+        .host = address->authority, /* which the certificate must name */
         .local_protocol_name = PROTOCOL,
         .alpn = "http/1.1",
         .opaque_user_data = link,
         .pwsi = &link->now.socket};
-    if (lws_client_connect_via_info(&request))
+    if (lws_client_connect_via_info(&request)) {
+        if (link->tunnel && !tv_tunnel_start(link->tunnel, lws_get_socket_fd(link->now.socket)))
+            tv_web_link_drop(link, "no thread is left for the proxy");
         return;
+    }
     blame(link, "its address could not be found or reached");
     link->now.socket = NULL;
     link->now.state = TV_WEB_LINK_DOWN;
@@ -265,9 +328,8 @@ void tv_web_link_drop(tv_web_link *link, const char *format, ...) {
         lws_set_timeout(now->socket, PENDING_TIMEOUT_USER_OK, LWS_TO_KILL_ASYNC);
 }
 
-void tv_web_link_send_next_subscription(tv_web_link *link) {
-    link->now.owes_subscription = link->now.subscribed < link->options->subscriptions_size;
-    if (link->now.owes_subscription)
+void tv_web_link_prompt(tv_web_link *link) {
+    if (tv_dialogue_is_due(&link->dialogue, tv_monotonic_now_s()))
         lws_callback_on_writable(link->now.socket);
 }
 

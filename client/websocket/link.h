@@ -2,10 +2,12 @@
  * connect, ping and give up is its owner's business. Only one thread may use a link. */
 #pragma once
 
-#include "client/websocket/handoff.h"
-#include "client/websocket/options.h"
+#include "client/websocket/dialogue.h"
+#include "client/websocket/tunnel.h"
 
 #include <libwebsockets.h>
+
+enum { TV_HANDSHAKE_S = 15 }; /* for the connection, a proxy, TLS and the upgrade together */
 
 typedef enum {
     TV_WEB_LINK_DOWN,
@@ -19,6 +21,9 @@ typedef struct {
     const tv_websocket_options *options;
     tv_handoff *handoff;
     struct lws_context *context;
+    const char *proxy_variable; /* or NULL */
+    tv_tunnel *tunnel;          /* of the present connection, if that has a proxy */
+    tv_dialogue dialogue;
     bool out_of_memory;
     uint64_t connections; /* that were opened */
 
@@ -30,8 +35,9 @@ typedef struct {
         bool refused;                       /* trying again is unlikely to help */
         char cause[TV_NOTICE_SIZE / 2];     /* of its end */
         double began_s, frame_s, message_s; /* when it began, and the latest of each came */
-        size_t subscribed;                  /* bytes of the subscriptions */
-        bool owes_subscription, owes_ping, owes_text_ping;
+        double retry_after_s;               /* the wait that the server asked for, or 0 */
+        bool denied;                        /* the key */
+        bool owes_ping, owes_text_ping;
     } now;
     tv_bytes message, outgoing;
 } tv_web_link;
@@ -46,6 +52,6 @@ void tv_web_link_drop(tv_web_link *link, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
 /* Of an open link. */
-void tv_web_link_send_next_subscription(tv_web_link *link); /* if one is left */
+void tv_web_link_prompt(tv_web_link *link); /* sends the dialogue's next message, if that is due */
 void tv_web_link_ping(tv_web_link *link);
 void tv_web_link_pause(tv_web_link *link, bool paused); /* stops reading from the server */

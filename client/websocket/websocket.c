@@ -9,10 +9,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define HANDSHAKE_S 15.0
-#define PING_S 15.0              /* the strictest exchanges want one every 18 to 30 s */
-#define SUBSCRIPTION_PAUSE_S 0.3 /* Binance closes a link that sends over five messages a second   \
-                                  */
+#define LOGIN_S 10.0
+#define PING_S 15.0 /* the strictest exchanges want one every 18 to 30 s */
 #define RETRY_FIRST_S 0.25
 #define RETRY_MAX_S 30.0
 #define STEADY_S 30.0 /* after a link that lasted so long, retries start again from the first */
@@ -33,12 +31,13 @@ struct tv_websocket {
     pthread_t thread;
     bool joined;
     atomic_bool stopping, abandoned;
+    _Atomic uint64_t rounds;
 
     /* The thread's own, until it has been joined. */
     tv_web_link link;
-    bool attempting, paused, silenced, ending, ended;
+    bool attempting, paused, silenced, subscribed, ending, ended;
     unsigned failures, silences; /* in a row */
-    double retry_at_s, ping_at_s, subscribe_at_s;
+    double retry_at_s, ping_at_s;
     tv_error failure;
 };
 
@@ -55,7 +54,11 @@ static double backoff_s(unsigned failures) {
 static void after_loss(tv_websocket *self, double now_s) {
     const struct tv_connection *last = &self->link.now;
     self->attempting = self->paused = false;
-    if (!self->link.connections && (last->refused || self->failures + 1 >= FIRST_ATTEMPTS)) {
+    if (last->opened)
+        tv_dialogue_end(&self->link.dialogue);
+    const bool hopeless =
+        last->refused || (self->failures + 1 >= FIRST_ATTEMPTS && last->retry_after_s == 0);
+    if (last->denied || (!self->link.connections && hopeless)) {
         tv_error_set(&self->failure, TV_ERR_IO, "cannot connect: %s", last->cause);
         self->ending = true;
         return;
@@ -72,7 +75,7 @@ static void after_loss(tv_websocket *self, double now_s) {
             last->message_s - last->began_s < PINGS_PER_SILENCE * allowed_silence_s(self);
         self->silences = self->silenced && thin ? self->silences + 1 : 0;
     }
-    const double wait_s = backoff_s(self->failures++);
+    const double wait_s = fmax(backoff_s(self->failures++), last->retry_after_s);
     self->retry_at_s = now_s + wait_s;
     tv_handoff_notify(&self->handoff, "%s: %s; trying again in %.1f s",
                       last->opened ? "lost the link" : "cannot connect", last->cause, wait_s);
@@ -96,14 +99,8 @@ static void limit_waiting(tv_websocket *self, size_t waiting, double now_s) {
 static void keep_alive(tv_websocket *self, double now_s) {
     tv_web_link *link = &self->link;
     const double ping_s = fmin(PING_S, self->options.silence_s / PINGS_PER_SILENCE);
-    if (self->ping_at_s == 0) { /* the link has just opened, and sent its first subscription */
+    if (self->ping_at_s == 0) /* the link has just opened */
         self->ping_at_s = now_s + ping_s;
-        self->subscribe_at_s = now_s + SUBSCRIPTION_PAUSE_S;
-    }
-    if (now_s >= self->subscribe_at_s) {
-        tv_web_link_send_next_subscription(link);
-        self->subscribe_at_s = now_s + SUBSCRIPTION_PAUSE_S;
-    }
     if (now_s >= self->ping_at_s) {
         tv_web_link_ping(link);
         self->ping_at_s = now_s + ping_s;
@@ -117,20 +114,37 @@ static void keep_alive(tv_websocket *self, double now_s) {
     }
 }
 
+static void converse(tv_websocket *self, double now_s) {
+    const tv_dialogue *dialogue = &self->link.dialogue;
+    tv_web_link_prompt(&self->link);
+    if (dialogue->now.stage == TV_DIALOGUE_LOGIN_SENT && now_s - dialogue->now.since_s > LOGIN_S)
+        tv_web_link_drop(&self->link, "the login was not answered in %.0f s", LOGIN_S);
+}
+
+static void count_round(tv_websocket *self) {
+    const bool subscribed = self->link.now.opened && tv_dialogue_is_finished(&self->link.dialogue);
+    if (subscribed && !self->subscribed)
+        atomic_fetch_add(&self->rounds, 1);
+    self->subscribed = subscribed;
+}
+
 static void attend_to_link(tv_websocket *self, size_t waiting) {
     tv_web_link *link = &self->link;
     const double now_s = tv_monotonic_now_s();
+    count_round(self);
     if (link->now.state == TV_WEB_LINK_OPEN) {
         limit_waiting(self, waiting, now_s);
         keep_alive(self, now_s);
+        converse(self, now_s);
     } else if (link->now.state == TV_WEB_LINK_CONNECTING &&
-               now_s - link->now.began_s > HANDSHAKE_S) {
-        tv_web_link_drop(link, "no answer in %.0f s", HANDSHAKE_S);
+               now_s - link->now.began_s > TV_HANDSHAKE_S) {
+        tv_web_link_drop(link, "no answer in %d s%s", TV_HANDSHAKE_S,
+                         link->tunnel ? ", with a proxy set" : "");
     } else if (link->now.state == TV_WEB_LINK_DOWN && self->attempting) {
         after_loss(self, now_s);
     } else if (link->now.state == TV_WEB_LINK_DOWN && now_s >= self->retry_at_s) {
         self->attempting = true;
-        self->silenced = false;
+        self->silenced = self->subscribed = false;
         self->ping_at_s = 0;
         tv_web_link_connect(link);
     }
@@ -217,6 +231,10 @@ int tv_websocket_fd(const tv_websocket *websocket) {
 
 bool tv_websocket_notice(tv_websocket *websocket, char text[TV_NOTICE_SIZE]) {
     return tv_handoff_take_notice(&websocket->handoff, text);
+}
+
+uint64_t tv_websocket_rounds(tv_websocket *websocket) {
+    return atomic_load(&websocket->rounds);
 }
 
 void tv_websocket_stop(tv_websocket *websocket) {

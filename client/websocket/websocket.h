@@ -1,7 +1,8 @@
 /* A websocket that stays connected, as a pipe with one JSON message on each line.
  *
- * A thread of its own connects, subscribes, answers and sends pings, notices silence, and connects
- * again after a loss. What a server sends twice comes twice: that is for the reader to see. */
+ * A thread of its own connects, logs in, subscribes, answers and sends pings, notices silence, and
+ * connects again after a loss. What a server sends twice comes twice: that is for the reader to
+ * see. */
 #pragma once
 
 #include "client/websocket/handoff.h"
@@ -17,6 +18,9 @@ int tv_websocket_fd(const tv_websocket *websocket); /* the websocket closes it *
 
 /* Takes the next notice of a loss, a new connection or a message that was left out. */
 bool tv_websocket_notice(tv_websocket *websocket, char text[TV_NOTICE_SIZE]);
+
+/* How many times all the subscriptions have been sent. */
+uint64_t tv_websocket_rounds(tv_websocket *websocket);
 
 /* Closes the link. The pipe ends after what has been received. */
 void tv_websocket_stop(tv_websocket *websocket);

@@ -36,7 +36,7 @@ static void try_message(const tv_exchange_spec *exchange, const char *text, size
         tv_message_decode(&(tv_message){.payload = text, .payload_size = size},
                           &(tv_decode_options){.mapping = seen.mapping}, 0, &list, NULL))
         tv_order_oldest_first(&list);
-    tv_is_exchange_error(recogniser, root);
+    tv_signs_of(recogniser, root);
     tv_tick_list_free(&list);
     json_decref(root);
     tv_recogniser_destroy(recogniser);

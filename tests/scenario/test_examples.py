@@ -74,7 +74,8 @@ def test_the_installed_estimator_prints_the_numbers_of_filter(tmp_path):
 
 def test_the_docs_quote_the_examples_exactly():
     protocol = (SOURCE / "docs" / "protocol.md").read_text()
-    assert all(path.read_text() in protocol for path in EXAMPLES.glob("*.py"))
+    feeds = (SOURCE / "docs" / "feeds.md").read_text()
+    assert all(path.read_text() in protocol + feeds for path in EXAMPLES.glob("*.py"))
 
 
 def test_the_library_exports_its_header_and_nothing_else():

@@ -187,6 +187,7 @@ def sent_by(*flags, count=1):
     heard = []
 
     async def script(link, number):
+        await link.send('{"type":"welcome","message":"welcome"}')  # KuCoin's, which is waited for
         while len(heard) < count:
             heard.append(await link.recv())
         await link.send(trade(1))
@@ -253,7 +254,7 @@ def test_another_exchange_may_be_described(tmp_path, in_file):
     deals = [{"at": 1700000000, "px": 10 + i, "ref": f"r{i}"} for i in range(4)]
 
     async def script(link, number):
-        assert await link.recv() == '{"join":["t.ab","t.cd"]}'
+        assert await link.recv() == ('{"join":["t.ab"]}' if number else '{"join":["t.ab","t.cd"]}')
         await link.send('{"type":"error","why":"no market cd"}')
         await link.send(json.dumps({"on": "t.ab", "d": deals[:2 + 2 * number]}))
         await (link.wait_closed() if number else asyncio.sleep(0))

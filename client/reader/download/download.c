@@ -85,7 +85,8 @@ static bool finds_ticks(const tv_spool *spool, const tv_recogniser *recogniser, 
         const int64_t start = tv_walk_offset(&walk);
         tv_walk_skip(&walk, tv_walk_value(&walk));
         json_t *message = load(spool, start, walk.start + (int64_t)walk.at);
-        found = message && tv_recognise(recogniser, message).kind == TV_MESSAGE_TICKS;
+        found = message && (tv_recognise(recogniser, message).kind == TV_MESSAGE_TICKS ||
+                            tv_is_recording(recogniser, message));
         json_decref(message);
     }
     return found;

@@ -85,7 +85,13 @@ static bool set_count(tv_description *self, const char *value) {
     X("symbols_per_message", set_count(self, value))                                               \
     X("ping", set_text(self, &exchange->ping, key, value))                                         \
     X("snapshot", set_conditions(self, &exchange->snapshot, key, value))                           \
-    X("error", set_conditions(self, &exchange->error, key, value))                                 \
+    X("error", set_conditions(self, &exchange->signs[TV_SIGN_ERROR], key, value))                  \
+    X("notice", set_conditions(self, &exchange->signs[TV_SIGN_NOTICE], key, value))                \
+    X("greeting", set_conditions(self, &exchange->signs[TV_SIGN_GREETING], key, value))            \
+    X("logged_in", set_conditions(self, &exchange->signs[TV_SIGN_LOGGED_IN], key, value))          \
+    X("denied", set_conditions(self, &exchange->signs[TV_SIGN_DENIED], key, value))                \
+    X("subscribed", set_conditions(self, &exchange->signs[TV_SIGN_SUBSCRIBED], key, value))        \
+    X("login", set_text(self, &exchange->login, key, value))                                   \
     X("when", set_conditions(self, &self->when, key, value))                                       \
     X("interval", set_text(self, &self->interval, key, value))                                     \
     X("ticks", add_channel(self, value))
@@ -127,6 +133,9 @@ static bool parse(tv_description *self, const char *text, const char *path, tv_e
                        self->when ? "when" : "interval");
     if (!self->channel_count && !self->exchange.trades && !self->exchange.quotes)
         return TV_FAIL(error, TV_ERR_INVALID, "%s has neither a ticks line nor a subscribe line",
+                       path);
+    if (!self->exchange.login != !self->exchange.signs[TV_SIGN_LOGGED_IN])
+        return TV_FAIL(error, TV_ERR_INVALID, "%s needs both login and logged_in, or neither",
                        path);
     if (!self->exchange.name)
         self->exchange.name = "the exchange";

@@ -20,6 +20,16 @@
     {in "e", NULL, NULL},                                                                          \
     {in "B " in "s", "symbol=" in "s bid=" in "b ask=" in "a seq=" in "u", NULL}
 
+/* A stock's trade is skipped if its price is not that of its moment: it is an average, is derived,
+ * contingent or out of sequence, settles on another day, or repeats an open or a close. Odd lots
+ * and trades outside regular hours count. B is an average price, except on Nasdaq's tape C. */
+#define ALPACA(channel) "{\"action\":\"subscribe\",\"" channel "\":[<\"{symbol}\">]}"
+#define ALPACA_TRADE "symbol=S time=t price=p id=i skip=c.*:4|7|9|C|G|H|M|N|P|Q|R|U|V|W|Z"
+#define POLYGON(channel) "{\"action\":\"subscribe\",\"params\":\"<" channel ".{symbol}>\"}"
+#define POLYGON_SKIPS "skip=c.*:2|5|7|10|13|15|16|20|21|22|29|32|33|38|52|53"
+
+#define HYPERLIQUID(channel)                                                                       \
+    "{\"method\":\"subscribe\",\"subscription\":{\"type\":\"" channel "\",\"coin\":\"{symbol}\"}}"
 #define COINBASE_TRADE "symbol=product_id price=price seq=trade_id"
 #define COINBASE_ADVANCED(channel)                                                                 \
     "{\"type\":\"subscribe\",\"channel\":\"" channel "\",\"product_ids\":[<\"{symbol}\">]}\n"      \
@@ -41,6 +51,20 @@
 /* Within an exchange, the first channel that fits counts. A ticker repeats the last trade's price,
  * however old, so it is taken for its quote. */
 const tv_exchange_spec tv_exchanges[] = {
+    /* Its messages are arrays of these. A bar, b, and its revision, u, have one length. */
+    {"alpaca", "Alpaca", "stream.data.*alpaca.markets/*",
+     .trades = ALPACA("trades"), .quotes = ALPACA("quotes"),
+     .login = "{\"action\":\"auth\",\"key\":\"{key:APCA_API_KEY_ID}\",\"secret\":\"{key:APCA_API_SECRET_KEY}\"}",
+     .signs = {[TV_SIGN_GREETING] = "T:success msg:connected", [TV_SIGN_LOGGED_IN] = "T:success msg:authenticated",
+               [TV_SIGN_DENIED] = "T:error code:402|408|409"},
+     .channels = {
+         {"T:t S z:C", ALPACA_TRADE, NULL},
+         {"T:t S", ALPACA_TRADE "|B", NULL},
+         {"T:q S", "symbol=S time=t bid=bp ask=ap", NULL},
+         {"T:b|u S", "symbol=S time=t" BAR("o", "h", "l", "c", "v"), "S"},
+         {"T:c|x|d|s|l|i|o S", NULL, NULL}, {"0.T:t|q|b|u|c|x|d|s|l|i|o 0.S", NULL, NULL},
+         {"T:success|error|subscription", NULL, NULL}, {"0.T:success|error|subscription", NULL, NULL}}},
+
     {"binance", "Binance", "*.binance.com/* *.binance.us/* *.binance.vision/* *.binancefuture.com/*",
      .trades = "{\"method\":\"SUBSCRIBE\",\"params\":[<\"{lower}@aggTrade\">],\"id\":1}",
      .quotes = "{\"method\":\"SUBSCRIBE\",\"params\":[<\"{lower}@bookTicker\">],\"id\":1}",
@@ -50,7 +74,8 @@ const tv_exchange_spec tv_exchanges[] = {
     {"bitmex", "BitMEX", "*.bitmex.com/*",
      .trades = "{\"op\":\"subscribe\",\"args\":[<\"trade:{symbol}\">]}",
      .quotes = "{\"op\":\"subscribe\",\"args\":[<\"quote:{symbol}\">]}",
-     .symbols_per_message = 15, .snapshot = "action:partial",
+     .symbols_per_message = 15, .snapshot = "action:partial", .refuses_singly = true,
+     .warning = {"BitMEX announced that it would close on 23 September 2026, so expect no ticks", 0},
      .channels = {
          {"table:trade", "each=data time=timestamp price=price id=trdMatchID skip=trdType:Settlement", NULL},
          {"table:quote", "each=data time=timestamp bid=bidPrice ask=askPrice", NULL},
@@ -125,6 +150,15 @@ const tv_exchange_spec tv_exchanges[] = {
          {"channel~*.candlesticks event:update",
           "each=result symbol=n~*_% time=t" BAR("o", "h", "l", "c", "v"), "result.0.n"}}},
 
+    /* A trade's tid is a hash, and tells no order. */
+    {"hyperliquid", "Hyperliquid", "api.hyperliquid.xyz/* api.hyperliquid-testnet.xyz/*",
+     .trades = HYPERLIQUID("trades"), .quotes = HYPERLIQUID("bbo"), .ping = "{\"method\":\"ping\"}",
+     .signs = {[TV_SIGN_SUBSCRIBED] = "channel:subscriptionResponse"},
+     .channels = {
+         {"channel:trades data.0.coin", "each=data symbol=coin time=time price=px id=tid", NULL},
+         {"channel:bbo data.coin", "each=data symbol=coin time=time bid=bbo.0.px ask=bbo.1.px", NULL},
+         {"channel:candle data.s", "each=data symbol=s time=t" BAR("o", "h", "l", "c", "v"), "data.i"}}},
+
     {"kraken-futures", "Kraken Futures", "*futures.kraken.com/*",
      .trades = "{\"event\":\"subscribe\",\"feed\":\"trade\",\"product_ids\":[<\"{symbol}\">]}",
      .quotes = "{\"event\":\"subscribe\",\"feed\":\"ticker\",\"product_ids\":[<\"{symbol}\">]}",
@@ -138,7 +172,7 @@ const tv_exchange_spec tv_exchanges[] = {
     {"kraken", "Kraken", "*.kraken.com/v2*",
      .trades = "{\"method\":\"subscribe\",\"params\":{\"channel\":\"trade\",\"symbol\":[<\"{symbol}\">],\"snapshot\":true}}",
      .quotes = "{\"method\":\"subscribe\",\"params\":{\"channel\":\"ticker\",\"symbol\":[<\"{symbol}\">],\"event_trigger\":\"bbo\"}}",
-     .snapshot = "type:snapshot",
+     .snapshot = "type:snapshot", .refuses_singly = true,
      .channels = {
          {"channel:trade", "each=data time=timestamp price=price seq=trade_id", NULL},
          {"channel:ticker", "each=data time=timestamp bid=bid ask=ask", NULL},
@@ -149,6 +183,7 @@ const tv_exchange_spec tv_exchanges[] = {
     {"kraken-v1", "Kraken", "*.kraken.com/*",
      .trades = "{\"event\":\"subscribe\",\"pair\":[<\"{symbol}\">],\"subscription\":{\"name\":\"trade\"}}",
      .quotes = "{\"event\":\"subscribe\",\"pair\":[<\"{symbol}\">],\"subscription\":{\"name\":\"spread\"}}",
+     .refuses_singly = true,
      .channels = {
          {"-2:trade", "each=1 symbol=$.-1 price=0 time=2 id=1", NULL},
          {"-2:ticker", "symbol=-1 bid=1.b.0 ask=1.a.0", NULL},
@@ -157,10 +192,12 @@ const tv_exchange_spec tv_exchanges[] = {
          {"-2~book-*", NULL, NULL}, {"event", NULL, NULL}}},
 
     {"kucoin-futures", "KuCoin", "x-push-futures.kucoin.com/*",
-     .trades = KUCOIN("trade", "FUTURES"), .quotes = KUCOIN("ticker", "FUTURES"), .ping = KUCOIN_PING},
+     .trades = KUCOIN("trade", "FUTURES"), .quotes = KUCOIN("ticker", "FUTURES"), .ping = KUCOIN_PING,
+     .signs = {[TV_SIGN_GREETING] = "message:welcome"}},
 
     {"kucoin", "KuCoin", "x-push-spot.kucoin.com/*",
      .trades = KUCOIN("trade", "SPOT"), .quotes = KUCOIN("ticker", "SPOT"), .ping = KUCOIN_PING,
+     .signs = {[TV_SIGN_GREETING] = "message:welcome"},
      .channels = {
          {"T~trade.* d", "each=d symbol=s time=M price=p id=ti", NULL},
          {"T~ticker.* d", "each=d symbol=s time=$.P bid=b ask=a", NULL},
@@ -170,7 +207,7 @@ const tv_exchange_spec tv_exchanges[] = {
     /* Its URL carries a token, which the user gets from its REST interface. */
     {"kucoin-classic", "KuCoin", "ws-api*.kucoin.com/*",
      .trades = KUCOIN_CLASSIC("/market/match"), .quotes = KUCOIN_CLASSIC("/spotMarket/level1"),
-     .ping = "{\"id\":\"1\",\"type\":\"ping\"}",
+     .ping = "{\"id\":\"1\",\"type\":\"ping\"}", .signs = {[TV_SIGN_GREETING] = "type:welcome"},
      .channels = {
          {"topic~/market/match:*", "each=data price=price id=tradeId", NULL},
          {"topic~/contractMarket/execution:*", "each=data time=ts price=price id=tradeId", NULL},
@@ -186,12 +223,25 @@ const tv_exchange_spec tv_exchanges[] = {
      .trades = "{\"op\":\"subscribe\",\"args\":[<{\"channel\":\"trades\",\"instId\":\"{symbol}\"}>]}",
      .quotes = "{\"op\":\"subscribe\",\"args\":[<{\"channel\":\"bbo-tbt\",\"instId\":\"{symbol}\"}>]}",
      .ping = "ping",
+     .warning = {"OKX announced the end of port 8443 for 31 October 2026: take :8443 out of the URL", 8443},
      .channels = {
          {"arg.channel:trades|trades-all", "each=data symbol=instId time=ts price=px seq=tradeId", NULL},
          {"arg.channel:tickers", "each=data symbol=instId time=ts bid=bidPx ask=askPx", NULL},
          {"arg.channel:bbo-tbt|books5", "each=data symbol=$.arg.instId time=ts bid=bids.0.0 ask=asks.0.0", NULL},
          {"arg.channel~candle*", "each=data symbol=$.arg.instId time=0" BAR("1", "2", "3", "4", "5"), "arg.channel"},
          {"arg.channel", NULL, NULL}}},
+
+    /* Now named Massive. Its messages are arrays of these. Other markets have other conditions. */
+    {"polygon", "Polygon", "*.polygon.io/stocks* *.massive.com/stocks*",
+     .trades = POLYGON("T"), .quotes = POLYGON("Q"),
+     .login = "{\"action\":\"auth\",\"params\":\"{key:MASSIVE_API_KEY|POLYGON_API_KEY}\"}",
+     .signs = {[TV_SIGN_GREETING] = "ev:status status:connected", [TV_SIGN_LOGGED_IN] = "ev:status status:auth_success",
+               [TV_SIGN_DENIED] = "ev:status status:auth_failed"},
+     .channels = {
+         {"ev:T sym", "symbol=sym time=t price=p seq=q id=i " POLYGON_SKIPS, NULL},
+         {"ev:Q sym", "symbol=sym time=t bid=bp ask=ap seq=q", NULL},
+         {"ev:A|AM sym", "symbol=sym time=s" BAR("o", "h", "l", "c", "v"), "ev"},
+         {"ev:status|LULD|NOI", NULL, NULL}, {"0.ev:status|LULD|NOI", NULL, NULL}}},
     {0},
 };
 
@@ -203,6 +253,18 @@ const char *const tv_exchange_errors[] = {
     "success:false",        /* Bybit */
     "result:false",         /* KuCoin */
     "code:0|1|2|3 msg~*",   /* Binance */
+    "T:error",              /* Alpaca */
+    "channel:error",        /* Hyperliquid */
+    "ev:status status!:connected|auth_success|success", /* Polygon */
+    NULL,
+};
+
+const char *const tv_exchange_notices[] = {
+    "event:notice|bts:request_reconnect",       /* OKX, Bitstamp */
+    "e:serverShutdown",                         /* Binance */
+    "channel:status data.0.system!:online",     /* Kraken */
+    "event:systemStatus status!:online",        /* Kraken, version 1 */
+    "T:s S sm",                                 /* Alpaca: a halt, or its end */
     NULL,
 };
 /* clang-format on */

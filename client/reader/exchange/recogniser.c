@@ -17,7 +17,7 @@ typedef struct rule {
 /* Each list is in the table's order. Exchanges share words such as "event" and "channel", so a
  * message that one would pass over may still hold another's ticks. */
 struct tv_recogniser {
-    rule *channels, *errors;
+    rule *channels, *signs[TV_SIGN_COUNT];
 };
 
 /* Puts the rule at `*end`, and moves that on. */
@@ -44,14 +44,25 @@ static bool append_channels(rule ***end, const tv_exchange_spec *exchange, tv_er
     return true;
 }
 
-static bool compile(tv_recogniser *self, const tv_exchange_spec *described, tv_error *error) {
-    rule **end = &self->errors;
-    if (described && described->error && !append(&end, described->error, NULL, NULL, error))
-        return false;
-    for (const char *const *when = tv_exchange_errors; *when; when++)
-        if (!append(&end, *when, NULL, NULL, error))
+static bool compile_signs(tv_recogniser *self, const tv_exchange_spec *described, tv_error *error) {
+    static const char *const *const usual[TV_SIGN_COUNT] = {
+        [TV_SIGN_ERROR] = tv_exchange_errors, [TV_SIGN_NOTICE] = tv_exchange_notices};
+    for (tv_sign sign = 0; sign < TV_SIGN_COUNT; sign++) {
+        rule **end = &self->signs[sign];
+        const char *own = described ? described->signs[sign] : NULL;
+        if (own && !append(&end, own, NULL, NULL, error))
             return false;
-    end = &self->channels;
+        for (const char *const *when = usual[sign]; when && *when; when++)
+            if (!append(&end, *when, NULL, NULL, error))
+                return false;
+    }
+    return true;
+}
+
+static bool compile(tv_recogniser *self, const tv_exchange_spec *described, tv_error *error) {
+    if (!compile_signs(self, described, error))
+        return false;
+    rule **end = &self->channels;
     if (described && !described->key && described->channels[0].when)
         return append_channels(&end, described, error);
     for (const tv_exchange_spec *known = tv_exchanges; known->key; known++)
@@ -80,7 +91,8 @@ void tv_recogniser_destroy(tv_recogniser *recogniser) {
     if (!recogniser)
         return;
     free_rules(recogniser->channels);
-    free_rules(recogniser->errors);
+    for (tv_sign sign = 0; sign < TV_SIGN_COUNT; sign++)
+        free_rules(recogniser->signs[sign]);
     free(recogniser);
 }
 
@@ -113,9 +125,29 @@ tv_recognition tv_recognise(const tv_recogniser *recogniser, const json_t *messa
     return result;
 }
 
-bool tv_is_exchange_error(const tv_recogniser *recogniser, const json_t *message) {
-    for (const rule *at = recogniser->errors; at; at = at->next)
-        if (tv_signature_fits(&at->when, message))
+static unsigned own_signs(const tv_recogniser *self, const json_t *message) {
+    unsigned signs = 0;
+    for (tv_sign sign = 0; sign < TV_SIGN_COUNT; sign++)
+        for (const rule *at = self->signs[sign]; at; at = at->next)
+            signs |= (unsigned)tv_signature_fits(&at->when, message) << sign;
+    return signs;
+}
+
+/* Some exchanges send each message as an array of events. One that holds ticks is read element by
+ * element, and an array that no exchange owns may be anyone's table. */
+unsigned tv_signs_of(const tv_recogniser *recogniser, const json_t *message) {
+    unsigned signs = own_signs(recogniser, message);
+    if (!json_is_array(message) || tv_recognise(recogniser, message).kind != TV_MESSAGE_OTHER ||
+        tv_is_recording(recogniser, message))
+        return signs;
+    for (size_t i = 0; i < json_array_size(message); i++)
+        signs |= own_signs(recogniser, json_array_get(message, i));
+    return signs;
+}
+
+static bool holds_ticks(const tv_recogniser *self, const json_t *events) {
+    for (size_t i = 0; i < TV_GREETINGS_MAX && json_is_object(json_array_get(events, i)); i++)
+        if (tv_recognise(self, json_array_get(events, i)).kind == TV_MESSAGE_TICKS)
             return true;
     return false;
 }
@@ -125,7 +157,8 @@ bool tv_is_recording(const tv_recogniser *recogniser, const json_t *value) {
         const json_t *element = json_array_get(value, i);
         if (!json_is_object(element) && !json_is_array(element))
             return false;
-        if (tv_recognise(recogniser, element).kind == TV_MESSAGE_TICKS)
+        if (tv_recognise(recogniser, element).kind == TV_MESSAGE_TICKS ||
+            holds_ticks(recogniser, element))
             return true;
     }
     return false;

@@ -31,7 +31,7 @@ tv_recogniser *tv_recogniser_create(const tv_exchange_spec *described, tv_error 
 void tv_recogniser_destroy(tv_recogniser *recogniser); /* NULL is fine */
 
 tv_recognition tv_recognise(const tv_recogniser *recogniser, const json_t *message);
-/* To be asked of a message that gave no tick. */
-bool tv_is_exchange_error(const tv_recogniser *recogniser, const json_t *message);
-/* Whether it is an array of messages, with ticks among the first. */
+/* Bit N is set if the message shows sign N. To be asked of one that gave no tick. */
+unsigned tv_signs_of(const tv_recogniser *recogniser, const json_t *message);
+/* Whether it is an array of messages, with ticks among the first. Each may be an array too. */
 bool tv_is_recording(const tv_recogniser *recogniser, const json_t *value);

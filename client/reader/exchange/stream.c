@@ -115,22 +115,32 @@ void tv_stream_note_off_market(tv_stream *stream, size_t count, uint64_t line) {
     stream->off_market += count;
 }
 
-void tv_stream_note_error(tv_stream *stream, tv_line line) {
+/* False for one that has been shown. */
+static bool quote_once(tv_stream *stream, tv_line line, const char *deed) {
     const uint64_t hash = tv_span_hash(line.text, 0);
-    stream->errors++;
     for (size_t i = 0; i < stream->shown_count && i < TV_ERRORS_KEPT; i++)
         if (stream->shown_errors[i] == hash)
-            return;
+            return false;
     if (stream->shown_count == SHOWN_MAX)
-        return;
+        return false;
     stream->shown_errors[stream->shown_count++ % TV_ERRORS_KEPT] = hash;
     size_t length = 0;
     uint32_t character;
     for (size_t size; length < line.text.size && length < QUOTED_MAX; length += size)
         if (!(size = tv_utf8_next(line.text.at + length, line.text.size - length, &character)))
             break;
-    tv_remark(stream->context, "line %" PRIu64 ": the exchange reports an error: %.*s%s",
-              line.number, (int)length, line.text.at, length < line.text.size ? "..." : "");
+    tv_remark(stream->context, "line %" PRIu64 ": the exchange %s: %.*s%s", line.number, deed,
+              (int)length, line.text.at, length < line.text.size ? "..." : "");
+    return true;
+}
+
+void tv_stream_note_error(tv_stream *stream, tv_line line) {
+    stream->errors++;
+    quote_once(stream, line, "reports an error");
+}
+
+void tv_stream_note_notice(tv_stream *stream, tv_line line) {
+    stream->shown_notices += quote_once(stream, line, "gives notice");
 }
 
 void tv_stream_sum_up(tv_stream *stream) {
@@ -142,7 +152,7 @@ void tv_stream_sum_up(tv_stream *stream) {
         tv_remark(stream->context,
                   "passed over %" PRIu64 " candle%s of symbols that have other ticks",
                   stream->spare_candles, stream->spare_candles == 1 ? "" : "s");
-    if (stream->errors > stream->shown_count)
+    if (stream->errors > stream->shown_count - stream->shown_notices)
         tv_remark(stream->context, "the exchange reported %" PRIu64 " errors in all",
                   stream->errors);
     stream->off_market = stream->spare_candles = stream->errors = 0;

@@ -13,7 +13,7 @@ typedef struct {
     tv_bytes sources; /* by symbol: a uint64_t that says what its ticks are taken from */
     uint64_t off_market, spare_candles, errors;
     uint64_t shown_errors[TV_ERRORS_KEPT]; /* a ring of hashes */
-    size_t shown_count;
+    size_t shown_count, shown_notices;     /* the first counts both kinds */
 } tv_stream;
 
 void tv_stream_free(tv_stream *stream);
@@ -31,4 +31,5 @@ tv_read_status tv_stream_admit(tv_stream *stream, const tv_parsed_row *record, u
 
 void tv_stream_note_off_market(tv_stream *stream, size_t count, uint64_t line);
 void tv_stream_note_error(tv_stream *stream, tv_line line);
+void tv_stream_note_notice(tv_stream *stream, tv_line line);
 void tv_stream_sum_up(tv_stream *stream); /* at the end of the input */

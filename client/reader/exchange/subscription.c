@@ -17,8 +17,7 @@ bool tv_template_needs_symbols(const char *template) {
     return template && has_mark(tv_span_of(template));
 }
 
-/* Empty after the last. */
-static tv_span next_symbol(const char **list) {
+tv_span tv_next_listed_symbol(const char **list) {
     *list += strspn(*list, SEPARATORS);
     const tv_span symbol = {*list, strcspn(*list, SEPARATORS)};
     *list += symbol.size;
@@ -28,7 +27,7 @@ static tv_span next_symbol(const char **list) {
 /* A symbol goes into JSON as it is, so it must not be able to end a string. */
 static bool check_symbols(const char *list, tv_error *error) {
     size_t count = 0;
-    for (tv_span symbol; (symbol = next_symbol(&list)).size; count++) {
+    for (tv_span symbol; (symbol = tv_next_listed_symbol(&list)).size; count++) {
         const char *fault = tv_symbol_fault(symbol.at, symbol.size);
         if (!fault && strcspn(symbol.at, "\"\\") < symbol.size)
             fault = "symbol holds a quotation mark or a backslash";
@@ -65,15 +64,16 @@ static tv_span repeated_part(tv_span message) {
 
 static void expand(tv_bytes *out, tv_span message, const char *symbols, size_t per_message) {
     const tv_span part = repeated_part(message);
-    for (tv_span symbol = next_symbol(&symbols); symbol.size; tv_put_u8(out, 0)) {
+    for (tv_span symbol = tv_next_listed_symbol(&symbols); symbol.size; tv_put_u8(out, 0)) {
         if (!part.size) {
             fill(out, message, symbol);
-            symbol = next_symbol(&symbols);
+            symbol = tv_next_listed_symbol(&symbols);
             continue;
         }
         const size_t before = (size_t)(part.at - message.at) - 1;
         tv_put_raw(out, message.at, before);
-        for (size_t i = 0; i < per_message && symbol.size; i++, symbol = next_symbol(&symbols)) {
+        for (size_t i = 0; i < per_message && symbol.size;
+             i++, symbol = tv_next_listed_symbol(&symbols)) {
             if (i)
                 tv_put_u8(out, ',');
             fill(out, part, symbol);

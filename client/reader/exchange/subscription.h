@@ -11,6 +11,9 @@
 
 bool tv_template_needs_symbols(const char *template);
 
+/* Takes the next from a list as --symbols gives it. Empty after the last. */
+tv_span tv_next_listed_symbol(const char **list);
+
 /* Appends terminated messages to `out`. Commas or spaces separate the symbols, and a message takes
  * at most `per_message` of them, or the usual number if that is 0. */
 bool tv_subscription_make(const char *template, const char *symbols, size_t per_message,

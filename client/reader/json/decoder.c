@@ -97,9 +97,11 @@ static bool decode_foreign(tv_decoder *decoder, json_t *root, tv_error *error) {
         return false;
     if (decoder->seen.kind == TV_MESSAGE_TICKS && list->count)
         return true;
-    decoder->is_error = !decoded && tv_is_exchange_error(decoder->recogniser, root);
+    const unsigned signs = decoded ? 0 : tv_signs_of(decoder->recogniser, root);
+    decoder->is_error = signs >> TV_SIGN_ERROR & 1;
+    decoder->is_notice = signs >> TV_SIGN_NOTICE & 1;
     decoder->is_recording = !decoder->mapping && tv_is_recording(decoder->recogniser, root);
-    if (decoder->is_error || decoder->is_recording || decoder->seen.kind ||
+    if (decoder->is_error || decoder->is_notice || decoder->is_recording || decoder->seen.kind ||
         (decoder->any_exchange && !named_tick))
         list->count = 0;
     else if (!decoder->any_tick && !decoder->mapping)
@@ -139,7 +141,7 @@ bool tv_decoder_take(tv_decoder *decoder, tv_span text, tv_error *error) {
     decoder->text = text;
     decoder->list.count = decoder->list.off_market = decoder->book_events = 0;
     decoder->seen = (tv_recognition){0};
-    decoder->is_error = decoder->is_recording = false;
+    decoder->is_error = decoder->is_notice = decoder->is_recording = false;
     if (!find_ticks(decoder, error))
         return false;
     pass_over_book_events(decoder);

@@ -24,6 +24,7 @@ typedef struct {
     tv_recognition seen;
     size_t book_events; /* that were taken out of the list */
     bool is_error;      /* the exchange reports one */
+    bool is_notice;     /* it has other news for the user */
     bool is_recording;  /* it is an array of an exchange's messages, to be decoded one by one */
 } tv_decoder;
 

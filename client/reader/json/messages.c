@@ -20,6 +20,7 @@ struct tv_messages {
     uint64_t passed_over, book_events, not_understood;
     tv_excerpt last_passed;
     tv_span recording; /* what is left of an array of messages */
+    tv_span outer;     /* and of the array that holds that one */
 
     /* The present message. */
     tv_line line;
@@ -87,6 +88,10 @@ static void sum_up(tv_messages *messages) {
 
 /* The messages of an array all have its line's number. */
 static tv_flow next_message(tv_messages *messages, int timeout_ms, tv_error *error) {
+    if (!messages->recording.size) {
+        messages->recording = messages->outer;
+        messages->outer.size = 0;
+    }
     const tv_span rest = messages->recording;
     if (!rest.size)
         return tv_document_next(&messages->document, messages->lines, &messages->line, timeout_ms,
@@ -97,7 +102,7 @@ static tv_flow next_message(tv_messages *messages, int timeout_ms, tv_error *err
     return TV_FLOW_DATA;
 }
 
-static void note_message(tv_messages *messages, bool in_recording) {
+static void note_message(tv_messages *messages) {
     const tv_decoder *decoder = &messages->decoder;
     tv_stream_note_off_market(&messages->stream, decoder->list.off_market, messages->line.number);
     messages->book_events += decoder->book_events;
@@ -105,7 +110,10 @@ static void note_message(tv_messages *messages, bool in_recording) {
         messages->local = messages->context->choices.zone && tv_decoder_has_local_time(decoder);
     } else if (decoder->is_error) {
         tv_stream_note_error(&messages->stream, messages->line);
-    } else if (decoder->is_recording && !in_recording) {
+    } else if (decoder->is_notice) {
+        tv_stream_note_notice(&messages->stream, messages->line);
+    } else if (decoder->is_recording && !messages->outer.size) {
+        messages->outer = messages->recording;
         messages->recording = tv_span_after(messages->line.text, 1);
     } else if (!decoder->list.off_market && !decoder->book_events) {
         messages->last_passed = tv_span_excerpt(messages->line.text);
@@ -118,7 +126,6 @@ static void note_message(tv_messages *messages, bool in_recording) {
 static tv_read_status refill(tv_messages *messages, int timeout_ms, tv_error *error) {
     tv_decoder *decoder = &messages->decoder;
     while (messages->given == decoder->list.count) {
-        const bool in_recording = messages->recording.size > 0;
         const tv_flow flow = next_message(messages, timeout_ms, error);
         if (flow == TV_FLOW_END)
             sum_up(messages);
@@ -132,7 +139,7 @@ static tv_read_status refill(tv_messages *messages, int timeout_ms, tv_error *er
                        : tv_context_refuse(messages->context, "not valid JSON",
                                            messages->line.text);
         }
-        note_message(messages, in_recording);
+        note_message(messages);
     }
     return TV_READ_TICK;
 }
