@@ -1,5 +1,6 @@
 """alert.webhook, against receivers that fail in each way."""
 import json
+import time
 
 import pytest
 
@@ -112,6 +113,19 @@ def test_a_dead_receiver_fills_only_its_queue_and_a_reload_moves_that(tmp_path):
         dead.closing.set()
         assert len({alert["symbol"] for alert in sound.await_taken(1010)}) == 1010
         wait_until(lambda: not problems(daemon), "the problem to clear")
+
+
+def test_a_full_queue_drops_its_oldest_and_says_whose_it_is(tmp_path):
+    """Each return takes the volatility across the threshold."""
+    start = time.time() - 1800
+    ticks = [{"symbol": "A", "time": start + i / 100, "return": 0.0267 * (i % 2)}
+             for i in range(102_000)]
+    with Receiver(usual=HANG) as dead, posting_to(tmp_path, dead.url, "hysteresis = 0\n") as daemon:
+        for first in range(0, len(ticks), 2000):
+            daemon.feed(ticks[first:first + 2000])
+        daemon.await_count("webhook_dropped", 1)
+        assert daemon.count("webhook_queue_alerts") == 100_000
+        assert "the webhook for A: its queue is full" in daemon.log()
 
 
 def test_a_stop_does_not_wait_for_a_receiver_that_hangs(tmp_path):
