@@ -18,6 +18,7 @@ typedef struct {
     double now_s;
     double open_s;
     double end_s;      /* no later event is inside the horizon */
+    double last_day_s; /* for daily closes, where the last of its days begins */
     bool has_closures; /* the horizon is of whole days */
 } horizon;
 
@@ -33,7 +34,7 @@ static double share_within(const horizon *h, const tv_reaction *reaction, double
         return 0;
     if (schedule->daily) {
         const tv_release shares = tv_release_of(reaction, true, false);
-        return shares.at_once + (at_s + TV_DAY_S < h->end_s) * shares.parts[TV_NEWS_PARTS - 1];
+        return shares.at_once + (at_s < h->last_day_s) * shares.parts[TV_NEWS_PARTS - 1];
     }
     if (h->has_closures)
         return 1;
@@ -96,6 +97,10 @@ double tv_news_over_days(const tv_news *news, const tv_told *told, const tv_news
     horizon h = horizon_of(news, told, basis, ahead->open_s);
     h.end_s = ahead->end_s;
     h.has_closures = true;
+    const uint32_t days = (uint32_t)lround(ahead->open_s / basis->day_open_s);
+    h.last_day_s = told->schedule.daily && days > 1
+                       ? tv_schedule_days_ahead(&told->schedule, days - 1).end_s
+                       : h.now_s;
     return under_way(&h, own) + to_come(&h, own, names);
 }
 
