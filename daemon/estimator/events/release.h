@@ -2,7 +2,8 @@
  * news alone. */
 #pragma once
 
-#include "daemon/estimator/events/news.h"
+#include "daemon/estimator/events/kinds.h"
+#include "daemon/estimator/events/told.h"
 
 /* Where an event that may come at either of two times stands. */
 enum { TV_NEWS_SETTLED, TV_NEWS_TRYING_EARLY, TV_NEWS_BETWEEN, TV_NEWS_TRYING_LATE };
