@@ -1,6 +1,7 @@
 /* An instrument's settings. They come and go as text, by the keys in tv_setting_keys. */
 #pragma once
 
+#include "daemon/estimator/market.h"
 #include "proto/events.h"
 
 #include <stddef.h>
@@ -55,6 +56,8 @@ bool tv_settings_set(tv_settings *settings, const char *key, const char *value, 
 /* Before sealing. The settings hold the table, which may be NULL. It is no part of their text. */
 void tv_settings_set_events(tv_settings *settings, const tv_events *events);
 const tv_events *tv_settings_events(const tv_settings *settings);
+/* Before sealing, and after any key: the `market`, as one that is open already. */
+void tv_settings_set_market(tv_settings *settings, const tv_market *market);
 /* Checks the combination and fills in the defaults that depend on it. */
 bool tv_settings_seal(tv_settings *settings, tv_error *error);
 

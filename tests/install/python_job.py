@@ -22,7 +22,7 @@ frame = pd.read_csv("SIM.csv", float_precision="round_trip")
 for data in "SIM.csv", frame, tickvol.read("SIM.csv")["price"]:
     table = tickvol.filter(data, "SIM").astype({"jump": int}).reset_index(drop=True)
     pd.testing.assert_frame_equal(table, expected, check_exact=True, check_dtype=False)
-forecast = subprocess.check_output([command, "filter", "SIM.csv", "--set", "horizons=1d"],
+forecast = subprocess.check_output([command, "filter", "SIM.csv", "--set", "horizons=1td"],
                                    stderr=subprocess.DEVNULL)
 rows = pd.read_csv(io.BytesIO(forecast), float_precision="round_trip").query("state == 'live'")
 vol = tickvol.volatility(frame)

@@ -66,6 +66,26 @@ def test_older_data_is_backfilled_unless_that_is_turned_off(tmp_path):
         assert len(client.history("B")) > 390
 
 
+def test_the_past_is_corrected_exported_rebuilt_and_renamed(tmp_path):
+    wrong = bars()
+    wrong.iloc[-5, :4] *= 1.03
+    with Daemon(tmp_path) as daemon, client_of(daemon) as client:
+        client.feed(wrong, "B", prefix="x:")
+        assert client.get("x:B").vol != last_vol(bars(), "x:B")
+        assert client.feed(bars()[-28:], "x:B", replace=True).replaced == 1
+        assert client.get("x:B").vol == last_vol(bars(), "x:B")
+        kept = client.bars("x:B")
+        assert list(kept["price"]) == list(bars()["Close"]) and last_vol(kept, "x:B") == last_vol(
+            bars(), "x:B")
+        assert len(client.bars("x:B", *kept.index[[10, 19]])) == 10
+        assert client.bars("x:B", "2100-01-01").empty
+        client.rename("x:B", "C")
+        assert client.rebuild("C") == {"C": 400} and client.get("C").vol == last_vol(bars(), "C")
+        for misuse in lambda: client.rename("x:B", "D"), lambda: client.rebuild("x:B"):
+            with pytest.raises(ValueError):
+                misuse()
+
+
 def test_refusals_are_said(tmp_path):
     with Daemon(tmp_path, {"limits.symbols": 1}) as daemon, client_of(daemon) as client:
         with pytest.raises(ValueError, match="give symbol="):

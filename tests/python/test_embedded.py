@@ -199,6 +199,33 @@ def test_bad_settings_are_explained(symbol, setting, words):
     assert words in error()
 
 
+def calendar_of(*rows, status=OK):
+    made = ffi.new("tickvol_estimator_calendar **")
+    assert lib.tickvol_estimator_calendar_create(made) == OK
+    for row in rows:
+        assert lib.tickvol_estimator_calendar_add_event(made[0], *row) == status, error()
+    assert lib.tickvol_estimator_calendar_seal(made[0]) == status
+    return ffi.gc(made[0], lib.tickvol_estimator_calendar_destroy)
+
+
+def test_rows_of_events_are_those_of_a_file(tmp_path):
+    midnights = TIMES_NS - TIMES_NS % (DAY_S * 10**9)
+    days = midnights.astype("datetime64[ns]").astype("datetime64[D]")
+    prices = np.where(np.arange(COUNT) < 100, PRICES, PRICES / 1.25)
+    (tmp_path / "events.csv").write_text(
+        f"symbol,date,when,event,value\nX,{days[100]},,split,1.25\n*,{days[200]},after,fomc,3%\n")
+    expected = tickvol("filter", write(tmp_path / "ticks.csv", {"price": prices}), "--symbol", "X",
+                       "--events", tmp_path / "events.csv", "--bars", "no", "--format", "json")
+    estimator = create(calendar=calendar_of((b"X", midnights[100], 0, b"split", 1.25),
+                                            (ffi.NULL, midnights[200], 2, b"fomc", 0.03)))
+    estimates = push_each(estimator, "price", zip(prices))
+    assert estimates == list(map(json.loads, expected.stdout.splitlines()))
+    assert estimates[150]["next_event"]["event"] == "fomc"
+    for row in [(b"X", 0, 0, b"split", 0), (b"X", 1000, 0, b"fomc", 0), (b"X", 0, 9, b"fomc", 0),
+                (b"X", 0, 0, b"", 0), (b"X", 0, 0, b"fomc", 6)]:
+        create(calendar=calendar_of(row, status=INVALID), status=INVALID)
+
+
 def test_ticks_outside_the_hours_bring_a_warning():
     times_ns = (START_S + 600 * np.arange(COUNT)) * 10**9
     for settings, warned in ([], False), (["hours=09:30-10:30"], True):

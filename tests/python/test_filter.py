@@ -256,8 +256,10 @@ def test_python_runs_meanwhile_and_ctrl_c_ends_the_work(tmp_path):
 
 def test_the_plot_shows_the_price_the_band_and_the_jumps():
     prices = closes()["ACME"]
-    prices.iloc[300:] /= 2
-    table = tickvol.filter(prices)
+    prices.iloc[300:] *= 0.8
+    with pytest.warns(tickvol.DataWarning, match="far from the last"):
+        table = tickvol.filter(prices)
+    assert table["jump"].any()
     above, below = tickvol.plot(table).axes
     live = table[table["state"] == "live"]
     assert np.array_equal(above.lines[0].get_ydata(), table["price"])

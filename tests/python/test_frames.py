@@ -48,7 +48,7 @@ def test_filter_takes_such_names_too_and_refuses_one_twice():
 
 def test_a_forecast_is_the_filters_and_uses_nothing_later():
     prices = closes()["ACME"]
-    for horizon in "1d", "21d":
+    for horizon in "1td", "21td":
         vol, table = tickvol.volatility(prices, horizon), tickvol.filter(prices, horizons=horizon)
         live = table[table["state"] == "live"]
         assert list(vol.dropna()) == list(live["forecast_vol_1"]) and vol.name == "ACME"
@@ -77,7 +77,7 @@ def test_each_row_gets_its_own_forecast_in_any_order_zone_and_shape():
 def test_bars_ticks_and_paths(tmp_path):
     for data in bars(), trades():
         data.to_csv(tmp_path / "X.csv")
-        vol, table = tickvol.volatility(data, symbol="X"), tickvol.filter(data, "X", horizons="1d")
+        vol, table = tickvol.volatility(data, symbol="X"), tickvol.filter(data, "X", horizons="1td")
         assert vol.index.equals(data.index) and vol.iloc[-1] == table["forecast_vol_1"].iloc[-1]
         assert_equal(tickvol.volatility(tmp_path / "X.csv"), vol)
 

@@ -36,7 +36,8 @@ const char *tv_py_symbol_fault(const char *symbol); /* NULL if it has none */
 /* `texts` are terminated, and lie end to end. A missing number is NaN, and a bad one infinity. */
 void tv_py_read_numbers(const char *texts, size_t count, bool has_decimal_comma, double *values);
 /* `order` is dmy, mdy or ymd. A bad date is INT64_MIN. Returns how many stated their zone. */
-size_t tv_py_read_dates(const char *texts, size_t count, const char *order, int64_t *times_ns);
+size_t tv_py_read_dates(const char *texts, size_t count, const char *order, bool by_own_clock,
+                        int64_t *times_ns);
 /* In place. One that has no logarithm becomes infinite. */
 void tv_py_log_returns(bool are_simple, bool in_percent, double *values, size_t count);
 /* Turns one symbol's local times, in order, into UTC. One that the clocks skipped becomes
@@ -84,6 +85,10 @@ typedef struct {
     size_t taken; /* starts at 0 */
 } tv_py_series;
 
+/* Of a series of daily bars, marks those that the reader would not pass over as filled in. False
+ * when out of memory. */
+bool tv_py_mark_real_bars(const tv_py_series *series, size_t count, bool *are_real);
+
 /* The command takes these in place of its file: for each of the turns, the next tick of that
  * series. The series are in the order of their first turns. */
 void tv_py_call_give(tv_py_call *call, tv_py_series *series, const uint32_t *turns, size_t count);
@@ -99,6 +104,10 @@ tv_py_bytes tv_py_call_messages(const tv_py_call *call); /* as client/cli/frame/
 size_t tv_py_call_row_count(const tv_py_call *call);
 size_t tv_py_call_column_count(const tv_py_call *call);
 tv_py_column tv_py_call_column(const tv_py_call *call, size_t index); /* no name: it is unused */
+
+/* The output is a JSON array of the symbol's events in this file. */
+int tv_py_list_events(tv_py_call *call, const char *name, const char *contents, size_t size,
+                      const char *symbol);
 
 /* The daemon. */
 

@@ -33,6 +33,10 @@ static const char *kind_of_amount(const tv_heading *name) {
 }
 
 static const char *role_of(const tv_heading *name) {
+    const tv_named_action action =
+        tv_heading_action(name, &(tv_heading){.rest.size = name->stem != 0, .stem = name->stem});
+    if (action)
+        return action == TV_NAMES_SPLITS ? "split" : "dividend";
     switch (name->role) {
     case TV_MEANS_UNKNOWN:
         return name->words & TV_WORD_EXPIRY ? "expiry" : "";
@@ -102,7 +106,8 @@ void tv_py_read_numbers(const char *texts, size_t count, bool has_decimal_comma,
     }
 }
 
-size_t tv_py_read_dates(const char *texts, size_t count, const char *order, int64_t *times_ns) {
+size_t tv_py_read_dates(const char *texts, size_t count, const char *order, bool by_own_clock,
+                        int64_t *times_ns) {
     const tv_date_order said = strcmp(order, "dmy") == 0   ? TV_ORDER_DMY
                                : strcmp(order, "mdy") == 0 ? TV_ORDER_MDY
                                                            : TV_ORDER_YMD;
@@ -113,7 +118,8 @@ size_t tv_py_read_dates(const char *texts, size_t count, const char *order, int6
         int64_t days;
         if (tv_date_scan(tv_span_trim(tv_span_of(texts)), &date) && !date.lone_pair &&
             date.clock.zone != TV_ZONE_VAGUE && tv_date_days(&date, said, last_year, &days) &&
-            tv_time_from_parts(days * DAY_S + date.clock.second - date.clock.offset_s,
+            tv_time_from_parts(days * DAY_S + date.clock.second -
+                                   (by_own_clock ? 0 : date.clock.offset_s),
                                date.clock.fraction_ns, &times_ns[i]))
             zoned += date.clock.zone == TV_ZONE_OFFSET;
         else

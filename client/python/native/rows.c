@@ -1,5 +1,6 @@
 /* A frame's ticks, which a command takes in place of the reader's. */
 #include "client/python/native/call.h"
+#include "client/reader/fills.h"
 
 #include <math.h>
 
@@ -63,4 +64,18 @@ void tv_py_call_give(tv_py_call *call, tv_py_series *series, const uint32_t *tur
     call->series = series;
     call->turns = turns;
     call->turns_left = count;
+}
+
+bool tv_py_mark_real_bars(const tv_py_series *series, size_t count, bool *are_real) {
+    tv_fills fills = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        tv_parsed_row row = {.tick = bar_at(series, i), .line = i, .daily = true};
+        row.tick.time_ns = series->times_ns[i];
+        ok = tv_fills_add(&fills, &row);
+        while (ok && tv_fills_take(&fills, i + 1 == count, &row))
+            are_real[row.line] = true;
+    }
+    tv_fills_free(&fills);
+    return ok;
 }

@@ -30,6 +30,17 @@ def check_timeout(timeout: object) -> float:
     return float(timeout)
 
 
+def request_of(command: str, arguments: Mapping[str, object]) -> str:
+    given = {key: value for key, value in arguments.items() if value is not None}
+    return json.dumps({"command": command, **given}, default=plain, allow_nan=False)
+
+
+def reply_of(text: bytes) -> Record:
+    reply = decode(text, Record)
+    del reply["ok"]
+    return reply
+
+
 class Client:
     """Talks to a tickvold. Making a client does not wait for one.
 
@@ -107,11 +118,14 @@ class Client:
                 return output
 
     def _ask(self, command: str, **arguments: object) -> Record:
-        request = {key: value for key, value in arguments.items() if value is not None}
-        text = json.dumps({"command": command, **request}, default=plain, allow_nan=False)
-        reply = decode(self._persist(lib.tv_py_ask, text), Record)
-        del reply["ok"]
-        return reply
+        return reply_of(self._persist(lib.tv_py_ask, request_of(command, arguments)))
+
+    def _order(self, command: str, **arguments: object) -> Record:
+        """For requests that change something, which are never sent twice."""
+        self.status()  # this waits for a daemon that is restarting
+        connection, request = self._connection(self._timeout), to_c(request_of(command, arguments))
+        return reply_of(Call().interruptibly(
+            lambda handle: int(lib.tv_py_ask(handle, connection, request))))
 
     def _locate(self, role: str) -> str:
         self._check_open()
@@ -141,7 +155,8 @@ class Client:
         timezone="Europe/Paris" or speed=60. It is harmless to feed the same data twice.
 
         Ticks from before a symbol's first are backfilled. backfill=True also fills holes, and
-        backfill=False does neither. The result has ticks, accepted, backfilled and remarks.
+        backfill=False does neither. replace=True makes the data the truth over its span. The result
+        has the counts ticks, accepted, backfilled, replaced and different, and remarks.
         """
         source = Source(data, {"symbol": symbol, **flags})
         if source.ticks and not source.ticks.is_named and not source.is_file:
@@ -152,6 +167,28 @@ class Client:
             options["control"] = self._locate("control")
         call, output = source.run("feed", options)
         return Record(decode(output, Record), remarks=call.report())
+
+    def bars(self, symbol: str, start: object = None, end: object = None) -> pd.DataFrame:
+        """The bars that the daemon keeps, indexed by UTC time, in a form that `feed` takes."""
+        ticks: list[Any] = []
+        while True:
+            reply = self._ask("bars", symbol=symbol, to=end, **{"from": start})
+            ticks += reply.bars
+            if (start := reply.get("next")) is None:
+                break
+        rows = [{"symbol": symbol, **tick, **tick.get("bar", {}), "bar": "bar" in tick}
+                for tick in ticks]
+        table = pd.DataFrame(rows, columns=None if rows else ["time", "symbol", "price"])
+        table.index = times(table.pop("time")).rename("time")
+        return table
+
+    def rebuild(self, *symbols: str) -> dict[str, int]:
+        """Learns each symbol again from its kept bars, and gives the count of those."""
+        return {symbol: self._order("rebuild", symbol=symbol).bars for symbol in symbols}
+
+    def rename(self, old: str, new: str) -> None:
+        """Gives a symbol another name, with its state and its history."""
+        self._order("rename", symbol=old, to=new)
 
     def get(self, symbol: str) -> Estimate:
         """The latest estimate. It reflects every tick that the daemon has acknowledged."""

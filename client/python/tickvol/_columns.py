@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import datetime
 import functools
-from dataclasses import dataclass
-from typing import Any, Iterable, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, Callable, Iterable, NamedTuple, Sequence
 
 import numpy as np
 import pandas as pd
@@ -150,7 +150,12 @@ class Column:
         if isinstance(values.dtype, pd.PeriodDtype):
             values = values.dt.to_timestamp()
         if values.dtype.kind == "M":
-            return typed_times(pd.DatetimeIndex(values))
+            typed = pd.DatetimeIndex(values)
+            # Midnights in a zone are how yfinance and others write dates.
+            if typed.tz is not None and all(are_dates(typed_times(some.tz_localize(None)).ns)
+                                            for some in (typed[:SAMPLE], typed)):
+                typed = typed.tz_localize(None)
+            return typed_times(typed)
         if self.holds == "numbers":
             return self._numeric_times(unit)
         times = self._spelled_times(date_order)
@@ -197,10 +202,18 @@ class Column:
         return Times(np.append(best[0].ns, MISSING)[codes], best[0].is_utc)
 
 
-def read_dates(texts: list[Any], order: str) -> Times:
+def are_dates(times: Array) -> bool:
+    return bool(((times % DAY_NS == 0) | (times == MISSING)).all())
+
+
+def read_dates(texts: list[Any], order: str, by_own_clock: bool = False) -> Times:
     ns = np.empty(len(texts), np.int64)
-    zoned = lib.tv_py_read_dates(joined(texts), len(texts), order.encode(),
+    zoned = lib.tv_py_read_dates(joined(texts), len(texts), order.encode(), by_own_clock,
                                  ffi.from_buffer("int64_t[]", ns))
+    if zoned and not by_own_clock and "GMT" not in str(texts[0]):
+        local = read_dates(texts, order, True).ns
+        if are_dates(local):
+            return Times(local, False)
     return Times(ns, 2 * zoned > len(texts))
 
 
@@ -247,6 +260,38 @@ def columns_of(frame: pd.DataFrame) -> list[Column]:
             for level, name in enumerate([] if is_numbering else index.names)
             if name is None or name not in labels] + [
                 column(label, frame.iloc[:, i]) for i, label in enumerate(labels)]
+
+
+def first(columns: Iterable[Column], test: Callable[[Column], object]) -> Column | None:
+    return next((one for one in columns if test(one)), None)
+
+
+def listed(columns: Sequence[object]) -> str:
+    return ", ".join([*map(str, columns[:8]), *["..."] * (len(columns) > 8)])
+
+
+def is_none(wanted: object) -> bool:
+    return isinstance(wanted, str) and wanted == "none"
+
+
+def find(columns: list[Column], keyword: str, wanted: object) -> Column:
+    """By its label, by its name however that is spelled, or by its number from 1."""
+    key = heading(title_of(wanted)).key
+    found = (first(columns, lambda one: title_of(wanted) in (one.title, title_of(one.label)))
+             or first(columns, lambda one: key and one.name.key == key))
+    if not found and str(wanted).isdigit() and 0 < int(str(wanted)) <= len(columns):
+        found = columns[int(str(wanted)) - 1]
+    if not found:
+        raise ValueError(f"{keyword}: there is no column {wanted!r}, only {listed(columns)}")
+    return found
+
+
+def sample_of(column: Column) -> Column:
+    return replace(column, values=column.values.dropna().iloc[:SAMPLE])
+
+
+def keyed(columns: list[Column], *keys: str) -> Column | None:
+    return first(columns, lambda one: one.name.key in keys)
 
 
 def as_pandas(data: Any) -> Any:

@@ -154,16 +154,24 @@ class Source:
         converted = index.as_unit(unit)
         return converted if (converted == index).all() else index
 
+    def in_utc(self, index: pd.DatetimeIndex) -> pd.DatetimeIndex:
+        """The times of results, as the instants that the frame has for them."""
+        column = self.ticks and self.ticks.time_column
+        is_zoned = column and getattr(column.values.dtype, "tz", None) is not None
+        return self.in_own_zone(index).tz_convert("UTC") if is_zoned else self.in_own_unit(index)
+
     def in_own_zone(self, index: pd.DatetimeIndex) -> pd.DatetimeIndex:
         """UTC times as the frame spells its own: in its zone, or naive if they are."""
         column = self.ticks and self.ticks.time_column
         if not column or column.holds == "numbers":
-            return index
+            return self.in_own_unit(index)
         zone = getattr(column.values.dtype, "tz", None)
-        if zone is not None or self.ticks and self.ticks.is_utc:
+        if self.ticks and self.ticks.is_utc:
             return self.in_own_unit(index.tz_convert(zone or "UTC"))
         ns = typed_times(index).ns.copy()
         if self.options.get("timezone") is not None:
             lib.tv_py_to_local(to_c(str(self.options["timezone"])),
                                ffi.from_buffer("int64_t[]", ns), len(ns))
-        return self.in_own_unit(pd.DatetimeIndex(ns.view("datetime64[ns]"), name=index.name))
+        local = pd.DatetimeIndex(ns.view("datetime64[ns]"), name=index.name)
+        return self.in_own_unit(local.tz_localize(zone, ambiguous=np.ones(len(ns), bool),
+                                                  nonexistent="shift_forward"))

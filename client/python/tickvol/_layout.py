@@ -6,15 +6,16 @@ symbols, or else one symbol for each column. docs/python.md has the rules.
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Callable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ._columns import (DAY_NS, SAMPLE, SECOND_NS, Array, Column, Times, columns_of, heading,
-                       is_short_ticker, is_word, title_of)
-from ._native import MISSING
+from ._columns import (DAY_NS, Array, Column, Times, columns_of, find, first, heading, is_none,
+                       is_word, keyed, listed, sample_of, title_of)
+from ._evidence import PRICE_STEP_MAX, follows, is_above, move_alike, typical_step
 from ._options import Keywords
+from ._time_columns import find_times
 
 VALUE_ROLES = ("adjusted", "close", "last", "price", "bid", "ask", "mid", "value", "return")
 PRICE_ROLES = (*VALUE_ROLES[:-1], "open", "high", "low", "derived")
@@ -24,10 +25,6 @@ KEYED_PARTS = {"seq": "seq", "dt": "dt", "spot": "spot spotprice underlying unde
                "strike": "strike strikeprice", "rate": "rate"}
 LETTERS = {"o": "open", "h": "high", "l": "low", "c": "close", "v": "volume"}
 BOOK_KEYS = ("issnapshot", "snapshot", "level", "depth", "updateid", "action")
-UNIX_S_MIN = 1e7  # an unnamed index of smaller numbers counts rows
-NEAR = 0.02  # in log price, to the close, of a bar's other prices
-PRICE_STEP_MAX = 0.05  # a column whose typical step is smaller could be a price
-STEPS_RATIO_MAX = 5  # between two prices' typical steps; a volume's or an indicator's is far larger
 
 
 @dataclass
@@ -48,94 +45,6 @@ class Layout:
     is_wide: bool
     remarks: list[str]
     warnings: list[str]
-
-
-def first(columns: Iterable[Column], test: Callable[[Column], object]) -> Column | None:
-    return next((one for one in columns if test(one)), None)
-
-
-def listed(columns: Sequence[object]) -> str:
-    return ", ".join([*map(str, columns[:8]), *["..."] * (len(columns) > 8)])
-
-
-def is_none(wanted: object) -> bool:
-    return isinstance(wanted, str) and wanted == "none"
-
-
-def find(columns: list[Column], keyword: str, wanted: object) -> Column:
-    """By its label, by its name however that is spelled, or by its number from 1."""
-    key = heading(title_of(wanted)).key
-    found = (first(columns, lambda one: title_of(wanted) in (one.title, title_of(one.label)))
-             or first(columns, lambda one: key and one.name.key == key))
-    if not found and str(wanted).isdigit() and 0 < int(str(wanted)) <= len(columns):
-        found = columns[int(str(wanted)) - 1]
-    if not found:
-        raise ValueError(f"{keyword}: there is no column {wanted!r}, only {listed(columns)}")
-    return found
-
-
-def sample_of(column: Column) -> Column:
-    return replace(column, values=column.values.dropna().iloc[:SAMPLE])
-
-
-def could_be_times(column: Column) -> bool:
-    if column.holds not in ("numbers", "text"):
-        return column.holds == "times"
-    sample = sample_of(column)
-    if column.holds == "numbers" and column.role != "time":
-        return bool(column.in_index and len(sample.values) and sample.numbers().min() > UNIX_S_MIN)
-    return any(2 * (sample.times(order).ns != MISSING).sum() > len(sample.values)
-               for order in ("dmy", "mdy")) and (
-                   column.role == "time" or not np.isfinite(sample.numbers()).all())
-
-
-def is_clock(column: Column) -> bool:
-    return column.role == "time" and column.holds in ("clocks", "text") and (
-        2 * (sample_of(column).clocks() != MISSING).sum() > len(sample_of(column).values))
-
-
-def are_dates(times: Array) -> bool:
-    return bool(((times % DAY_NS == 0) | (times == MISSING)).all())
-
-
-def find_times(columns: list[Column], keywords: Keywords) -> tuple[Times, list[Column]]:
-    wanted, wanted_date = keywords.take("time_column"), keywords.take("date_column")
-    if is_none(wanted):
-        return Times(np.arange(len(columns[0].values)) * DAY_NS, True), []
-    clock = None
-    if wanted_date is not None:
-        main: Column | None = find(columns, "date_column", wanted_date)
-        clock = None if wanted is None else find(columns, "time_column", wanted)
-    elif wanted is not None:
-        main = find(columns, "time_column", wanted)
-    else:
-        ranked = sorted((one for one in columns if one.role != "expiry"), key=lambda one: (
-            not (one.in_index and one.holds == "times"), one.role != "time",
-            one.holds == "numbers" and is_short_ticker(one.title), not one.in_index,
-            one.holds != "times"))
-        main = first(ranked, could_be_times)
-    if not main:
-        raise ValueError("there are no times: give a DatetimeIndex, name their column with "
-                         'time_column=, or give time_column="none" for a row a day')
-    times = read_times(main, keywords)
-    if wanted is None and are_dates(times.ns[:SAMPLE]) and are_dates(times.ns):
-        clock = first(columns, lambda one: one is not main and is_clock(one))
-        finer = None if clock or main.in_index or wanted_date is not None else first(
-            columns, lambda one: one is not main and one.role == "time" and one.name.is_exact
-            and one.holds != "numbers" and could_be_times(one))
-        finer_times = finer and read_times(finer, keywords)
-        if finer and finer_times and not are_dates(finer_times.ns):
-            return finer_times, [finer, main]
-    if not clock:
-        return times, [main]
-    of_day = clock.clocks()
-    return Times(np.where((times.ns == MISSING) | (of_day == MISSING), MISSING, times.ns + of_day),
-                 times.is_utc), [main, clock]
-
-
-def read_times(column: Column, keywords: Keywords) -> Times:
-    return column.times(keywords.take("date_order") if column.holds == "text" else None,
-                        keywords.take("time_unit") if column.holds != "times" else None)
 
 
 def find_symbols(columns: list[Column], keywords: Keywords) -> list[Column]:
@@ -231,47 +140,8 @@ def part(columns: list[Column], role: str, value: Column, adjusted: bool = False
     return own[0] if own else None
 
 
-def keyed(columns: list[Column], *keys: str) -> Column | None:
-    return first(columns, lambda one: one.name.key in keys)
-
-
-def is_above(upper: Column | None, lower: Column | None) -> bool:
-    if not upper or not lower:
-        return False
-    with np.errstate(invalid="ignore"):
-        lead = upper.numbers() - lower.numbers()
-    return bool(20 * (lead < 0).sum() <= np.isfinite(lead).sum())
-
-
-def typical_step(column: Column) -> float:
-    """In logarithms. NaN unless it could be a price."""
-    values = column.numbers()
-    values = values[np.isfinite(values)]
-    if len(values) < 2 or 2 * (values > 0).sum() <= len(values) or 50 * (values <= 0).sum() > len(
-            values):
-        return np.nan
-    steps = np.abs(np.diff(np.log(values[values > 0])))
-    return float(np.median(steps[steps > 0])) if steps.any() else np.nan
-
-
-def move_alike(one: Column, other: Column) -> bool:
-    return bool(1 / STEPS_RATIO_MAX < typical_step(one) / typical_step(other) < STEPS_RATIO_MAX)
-
-
 def holds_returns(column: Column) -> bool:
     return column.role == "return" and not np.nanmin(column.numbers(), initial=np.inf) > 1
-
-
-def follows(one: Column, value: Column) -> bool:
-    """Whether it stays by the value, as an open does, or keeps its ratio, as a raw close does."""
-    bounds = {"high": (one, value), "low": (value, one)}
-    if one.role in bounds and not value.name.is_adjusted and not is_above(*bounds[one.role]):
-        return False
-    with np.errstate(all="ignore"):
-        ratios = np.log(one.numbers() / value.numbers())
-    ratios, step = ratios[np.isfinite(ratios)], typical_step(value)
-    return bool(len(ratios) < 2 or not np.median(np.abs(ratios)) > max(NEAR, STEPS_RATIO_MAX * step)
-                or STEPS_RATIO_MAX * np.median(np.abs(np.diff(ratios))) < step)
 
 
 def are_parts(columns: list[Column], of_returns: bool) -> bool:
@@ -430,28 +300,3 @@ def layout_of(frame: pd.DataFrame, keywords: Keywords) -> Layout:
             if parts.kind == "price" and (layout.is_wide or not parts.value.role):
                 check_prices(parts.value)
     return layout
-
-
-def are_bars(parts: Parts, times: Array, columns: dict[str, Array]) -> bool:
-    """Whether one symbol's rows of prices are bars, by the rule for files. They are in order."""
-    count = len(times)
-    price, opens, highs, lows = (columns.get(name, np.full(count, np.nan))[:count]
-                                 for name in ("value", "open", "high", "low"))
-    name, is_ranged = parts.value.name, {"high", "low"} <= parts.others.keys()
-    is_close = name.role == "adjusted" or name.is_close or (is_ranged and not name.role)
-    same_time, same_open = np.diff(times) == 0, np.diff(opens) == 0
-    within_day = ~same_time & ((np.diff(times // DAY_NS) == 0)
-                               | (times[1:] // SECOND_NS % 900 != 0))
-    is_daily = (count > 2 or not (times % DAY_NS).any()) and 20 * within_day.sum() <= count - 1
-    if (same_time & ~same_open).sum() > (1 + count // 10 if is_close else count // 50):
-        return False
-    if not is_ranged:
-        return bool(is_close or is_daily)
-    # A ticker's high and low may be those of the session so far, or of the last 24 hours.
-    moves, rises = np.abs(np.diff(price)), np.diff(highs) * np.diff(lows)
-    moved = ~same_time & (moves > 0) & (highs > lows)[1:] & np.isfinite(rises)
-    if moved.sum() < (10 if is_daily else 2):
-        return bool(is_close or is_daily)
-    nested = (rises[moved] == 0).mean()
-    return not ((highs - lows)[1:][moved].sum() > 4 * moves[moved].sum() and nested >= 0.5
-                or nested >= 0.9 and (not is_close or same_open[moved].mean() >= 0.9))

@@ -12,7 +12,7 @@ from ._commands import Data, Source
 from ._native import warn
 from ._options import assignments
 from ._records import Risk, covariance_frame, decode, times
-from ._tables import Positions
+from ._tables import Positions, as_attribute, events_files
 from ._ticks import symbol_of
 
 
@@ -47,7 +47,7 @@ def read(path: Data, **flags: object) -> pd.DataFrame:
     source = Source(path, flags)
     call, _ = source.run("read", source.options)
     table = call.table().drop(columns="line")
-    table.index = source.in_own_unit(table.index)
+    table.index = source.in_utc(table.index)
     table.attrs["remarks"] = call.report()
     return table
 
@@ -76,9 +76,11 @@ def filter(data: Data, symbol: str | None = None, risk: bool = False,
     check_unused(source, "filter")
     call, _ = source.run("filter", {"risk": risk, **source.options, "format": "csv"})
     table = call.table()
-    table.index = source.in_own_unit(table.index)
+    table.index = source.in_utc(table.index)
     table.attrs["remarks"] = call.report()
     table.attrs["changes"] = str(settings.get("changes") or "log")
+    if settings.get("events") is not None:  # for tickvol.plot
+        table.attrs["events"] = as_attribute(events_files(settings["events"]))
     return table
 
 

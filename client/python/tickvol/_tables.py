@@ -64,7 +64,7 @@ def events_file(given: Any) -> str | File:
     return File("events", spelled(frame, "symbol"))
 
 
-def events_files(events: Events) -> list[str | File]:
+def events_files(events: object) -> list[str | File]:
     several = events if isinstance(events, (list, tuple)) else [] if events is None else [events]
     return [events_file(one) for one in several]
 
@@ -106,3 +106,14 @@ def positions_file(keyword: str, positions: Any) -> str | File:
 
 def held(file: str | File) -> File:
     return file if isinstance(file, File) else File(file, Path(file).read_bytes())
+
+
+def as_attribute(files: list[str | File]) -> list[dict[str, str]]:
+    """In plain values, since pandas copies a table's attrs, and saves them as JSON."""
+    return [{"text": file.contents.decode()} if isinstance(file, File) else
+            {"path": os.path.abspath(file)} for file in files]
+
+
+def from_attribute(entries: list[dict[str, str]]) -> list[str | File]:
+    return [File("events", entry["text"].encode()) if "text" in entry else path_of(entry["path"])
+            for entry in entries]

@@ -1,14 +1,15 @@
 """A frame as typed arrays of ticks, one set for each symbol."""
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Iterator
 
 import numpy as np
 import pandas as pd
 
-from ._columns import Array, Column, Times, columns_of, heading, is_word, title_of
-from ._layout import BAR_PARTS, Layout, Parts, are_bars, find, layout_of, listed
+from ._columns import Array, Column, Times, columns_of, find, heading, is_word, listed, title_of
+from ._evidence import are_bars, are_daily
+from ._layout import BAR_PARTS, Layout, Parts, layout_of
 from ._native import MISSING, ffi, from_c, lib, to_c
 from ._options import Keywords
 
@@ -95,6 +96,7 @@ class Builder:
         self.layout: Layout = layout_of(frame if len(self.rows) == len(frame) else
                                         frame.iloc[self.rows], keywords)
         self.missing: list[Array] = []
+        self.filled: list[Array] = [np.arange(0)]
 
     def _selected(self, frame: pd.DataFrame) -> Array:
         where = self.keywords.take("where")
@@ -164,6 +166,11 @@ class Builder:
         """Every row's, and the names of those that a tick must have."""
         others, value = parts.others, self.numbers(parts.value)
         if parts.kind == "price":
+            if parts.value.name.key in ("prc", "altprc") and (value < 0).any() and (
+                    self.keywords.peek("changes") != "absolute"):
+                self.ticks.remarks.append(f"a negative {parts.value} marks the middle of a quote, "
+                                          "so its sign is dropped")
+                value = np.abs(value)
             return {"value": value, **self.bar_parts(parts, value)}, ["value"]
         if parts.kind == "quote":
             return {"value": value, "ask": self.numbers(others["ask"])}, ["value", "ask"]
@@ -224,8 +231,7 @@ class Builder:
         if (ns[1:] >= ns[:-1]).all():
             return rows, ns
         self.ticks.is_in_order = False
-        if not self.ticks.remarks:
-            self.ticks.remarks.append("the rows were out of order, so they were sorted")
+        self.ticks.remarks.append("the rows were out of order, so they were sorted")
         order = np.argsort(ns, kind="stable") if seqs is None else np.lexsort((seqs[rows], ns))
         return rows[order], ns[order]
 
@@ -238,7 +244,7 @@ class Builder:
         is_said = said or is_flagged or any(
             self.keywords.peek(f"{name}_column") not in (None, "none") for name in BAR_PARTS[:4])
         first_times = self.layout.times.ns[rows[:TELLING_ROWS]]
-        return "bar" if is_said or are_bars(parts, first_times, values) else "price"
+        return "bar" if is_said or are_bars(parts.value.name, first_times, values) else "price"
 
     def tracks(self, parts: Parts) -> Iterator[Track]:
         every, needed = self.values(parts)
@@ -251,8 +257,27 @@ class Builder:
             seqs = count_earlier(times)
             if given is not None:
                 seqs = np.where(given[rows] >= 0, given[rows], seqs)
-            yield Track(symbol_of(label), label, self.kind(parts, rows, values), self.rows[rows],
-                        times, seqs, values)
+            track = Track(symbol_of(label), label, self.kind(parts, rows, values), self.rows[rows],
+                          times, seqs, values)
+            local = self.layout.times.ns[rows] if (
+                track.kind == "bar" and self.layout.time_columns) else None
+            is_daily = local is not None and are_daily(local[:TELLING_ROWS])
+            yield self.without_fills(track, local) if is_daily else track
+
+    def without_fills(self, track: Track, local_times: Array) -> Track:
+        """Less the daily bars that a program has filled in, by the rule for files."""
+        if self.keywords.take_flag("keep_repeats") or np.diff(track.values["value"]).all():
+            return track
+        memory = [ffi.NULL if one is None else ffi.from_buffer("double[]", one)
+                  for one in track.columns]
+        times, real = ffi.from_buffer("int64_t[]", local_times), np.zeros(len(track.times), bool)
+        series = ffi.new("tv_py_series *", {"times_ns": times, "columns": memory})
+        if not lib.tv_py_mark_real_bars(series, len(real), ffi.from_buffer("bool[]", real)):
+            raise MemoryError
+        self.filled.append(track.positions[~real])
+        return replace(track, positions=track.positions[real], times=track.times[real],
+                       seqs=track.seqs[real],
+                       values={name: one[real] for name, one in track.values.items()})
 
     def describe(self) -> str:
         layout, parts = self.layout, self.layout.series[0]
@@ -277,6 +302,10 @@ class Builder:
         missing = self.rows[np.sort(np.concatenate(self.missing))]
         if len(missing):
             ticks.remarks.append(f"passed over {rows_at(missing)}: no value")
+        if len(filled := np.sort(np.concatenate(self.filled))):
+            ticks.remarks.append(f"passed over {rows_at(filled)}: each only repeats a close, at a "
+                                 "weekend or for weeks; keep_repeats=True takes them")
+        ticks.remarks = list(dict.fromkeys(ticks.remarks))
         ticks.warnings = list(dict.fromkeys(layout.warnings + ticks.warnings))
         return ticks
 

@@ -106,7 +106,7 @@ def frame_at(path: str, settings: dict[str, Any]) -> pd.DataFrame:
     return ticks
 
 
-def volatility(data: Data, horizon: object = "1d", **settings: Any) -> pd.Series | pd.DataFrame:
+def volatility(data: Data, horizon: object = "1td", **settings: Any) -> pd.Series | pd.DataFrame:
     """The forecast of annual volatility, on the data's own index.
 
     data: a Series of prices, which gives a Series; or a DataFrame with a column for each symbol,

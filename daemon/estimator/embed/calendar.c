@@ -3,6 +3,7 @@
 #include "daemon/estimator/embed/state.h"
 #include "proto/base/array.h"
 #include "proto/table/events_file.h"
+#include "proto/table/sessions_file.h"
 
 #include <glib.h>
 #include <math.h>
@@ -36,6 +37,7 @@ void tickvol_estimator_calendar_destroy(tickvol_estimator_calendar *calendar) {
     if (!calendar)
         return;
     tv_events_release(calendar->events);
+    tv_market_release(calendar->market);
     tv_bytes_free(&calendar->remarks);
     free(calendar);
 }
@@ -105,6 +107,21 @@ tickvol_estimator_calendar_read_events(tickvol_estimator_calendar *calendar, con
                               : tv_events_read_file(events, path, true, remarks, &error)) &&
                     (!remarks->failed || TV_FAIL_MEMORY(&error));
     return outcome(calendar, ok, &error);
+}
+
+tickvol_estimator_status
+tickvol_estimator_calendar_read_market(tickvol_estimator_calendar *calendar, const void *contents,
+                                       size_t size) {
+    tv_market_set_reader(tv_sessions_read);
+    tv_error error;
+    const tv_market *market = check_open(calendar, &error)
+                                  ? tv_market_from_bytes("<sessions>", contents, size, &error)
+                                  : NULL;
+    if (market) {
+        tv_market_release(calendar->market);
+        calendar->market = market;
+    }
+    return outcome(calendar, market, &error);
 }
 
 const char *tickvol_estimator_calendar_remark(const tickvol_estimator_calendar *calendar,

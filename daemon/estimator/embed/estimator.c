@@ -2,6 +2,7 @@
 #include "daemon/estimator/embed/failure.h"
 #include "daemon/estimator/embed/state.h"
 #include "proto/symbol.h"
+#include "proto/table/sessions_file.h"
 
 #include <locale.h>
 #include <stdio.h>
@@ -51,6 +52,8 @@ static const tv_settings *settings_of(const source *from, tv_error *error) {
         tv_settings_set_events(settings, calendar->events);
     for (size_t i = 0; ok && i < from->count; i++)
         ok = assign(settings, from->assignments[i], error);
+    if (ok && calendar && calendar->market)
+        tv_settings_set_market(settings, calendar->market);
     if (ok && tv_settings_seal(settings, error))
         return settings;
     tv_settings_release(settings);
@@ -89,6 +92,7 @@ typedef bool step(tickvol_estimator *estimator, const source *from, const tv_set
  * this thread alone takes the "C" locale while they are read. */
 static tickvol_estimator_status with_settings(step *work, tickvol_estimator *estimator,
                                               const source *from) {
+    tv_market_set_reader(tv_sessions_read);
     const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
     if (!plain)
         return tv_embed_fail_memory();

@@ -11,6 +11,7 @@ enum { TV_EMBED_NOTES_KEPT = 3 }; /* of each kind */
 
 struct tickvol_estimator_calendar {
     tv_events *events;
+    const tv_market *market; /* or NULL */
     bool is_sealed, has_failed;
     tv_bytes remarks; /* terminated sentences, end to end */
 };

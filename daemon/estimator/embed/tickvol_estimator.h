@@ -34,9 +34,9 @@ const char *tickvol_estimator_version(void);
 /* The cause and remedy of this thread's latest failure. */
 const char *tickvol_estimator_error(void);
 
-/* A calendar holds what you know beyond the prices: splits, dividends, rolls and scheduled news.
- * Fill it, and seal it. Any number of estimators and threads can then share it. After a failure it
- * can only be destroyed. */
+/* A calendar holds what you know beyond the prices: splits, dividends, rolls, scheduled news,
+ * and a market's sessions. Fill it, and seal it. Any number of estimators and threads can then
+ * share it. After a failure it can only be destroyed. */
 
 typedef struct tickvol_estimator_calendar tickvol_estimator_calendar;
 
@@ -61,6 +61,11 @@ tickvol_estimator_status tickvol_estimator_calendar_add_event(tickvol_estimator_
 tickvol_estimator_status
 tickvol_estimator_calendar_read_events(tickvol_estimator_calendar *calendar, const char *path,
                                        const void *contents, size_t size);
+/* The contents of a market's file: a table of sessions, or a description. It then stands for the
+ * setting `market`, which is otherwise the way to name a built-in market or a file. */
+tickvol_estimator_status
+tickvol_estimator_calendar_read_market(tickvol_estimator_calendar *calendar, const void *contents,
+                                       size_t size);
 /* What reading assumed or left out: a sentence for each index from 0, and then NULL. */
 const char *tickvol_estimator_calendar_remark(const tickvol_estimator_calendar *calendar,
                                               size_t index);

@@ -179,6 +179,13 @@ const tv_events *tv_settings_events(const tv_settings *settings) {
     return settings->events;
 }
 
+void tv_settings_set_market(tv_settings *settings, const tv_market *market) {
+    tv_market_release(settings->calendar.market);
+    settings->calendar.market = tv_market_retain(market);
+    snprintf(settings->market_name, sizeof settings->market_name, "%s",
+             tv_market_describe(market)->name);
+}
+
 static uint64_t sessions_checksum(const tv_settings *settings) {
     return settings->calendar.market ? tv_market_describe(settings->calendar.market)->checksum : 0;
 }
