@@ -96,7 +96,7 @@ def frame_at(path: str, settings: dict[str, Any]) -> pd.DataFrame:
     own = {key: value for key, value in settings.items()
            if find_flag("read", key) != lib.TV_PY_NO_FLAG or key == "changes"}
     ticks = read(path, **own)
-    for key in own.keys() - {"timezone", "strict", "changes"}:
+    for key in own.keys() - {"timezone", "strict", "changes", "keep_repeats"}:
         del settings[key]
     if len({"price", "bid", "return"} & set(ticks.columns)) > 1:
         raise ValueError(f"{path} mixes kinds of tick, which only tickvol.filter takes together")
