@@ -69,7 +69,8 @@ static void on_saved(tv_task *task) {
 
 static void poll_stop(uv_timer_t *timer) {
     tv_daemon *daemon = timer->data;
-    if (daemon->core.pending_work == 0) {
+    /* The last alerts may reach the store after the last save. */
+    if (daemon->core.pending_work == 0 && !tv_store_queued_journal_bytes(daemon->core.store)) {
         if (!tv_webhook_flush(&daemon->alerts.webhook) ||
             (daemon->posting_ms += STOP_POLL_MS) >= WEBHOOK_GRACE_MS)
             uv_stop(timer->loop);
@@ -171,7 +172,7 @@ bool tv_daemon_run(const tv_config *config, tv_error *error) {
     hold_signals(true);
     if (tv_core_open(&daemon.core, config, alone, error) && catch_signals(&daemon, error) &&
         tv_net_open(&daemon.net, &daemon.core, error) &&
-        tv_http_open(&daemon.http, &daemon.core, &daemon.alerts, error) &&
+        tv_http_open(&daemon.http, &daemon.core, &daemon.alerts, &daemon.portfolio_alerts, error) &&
         (alone || tv_cluster_open(&daemon.cluster, &daemon.core, TV_CLUSTER_MEMBER, error))) {
         tv_portfolios_open(&daemon.portfolios, &daemon.core, daemon.net);
         tv_alerts_open(&daemon.alerts, &daemon.core, daemon.net);

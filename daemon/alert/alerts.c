@@ -65,6 +65,38 @@ static void post(tv_alerts *alerts, const tv_alert_facts *alert) {
         tv_webhook_post(&alerts->webhook, section_of, alert);
 }
 
+/* NULL while much waits for the disk: the journal has the better claim to that memory. */
+static tv_write *new_write(const tv_core *core) {
+    const bool has_room =
+        tv_store_queued_journal_bytes(core->store) < core->config->options.store.queue_bytes / 2;
+    tv_write *write = has_room ? tv_store_new_write(core->store) : NULL;
+    if (write)
+        write->started_ns = tv_monotonic_now_ns();
+    return write;
+}
+
+static void submit(const tv_core *core, tv_write *write, bool is_whole) {
+    (is_whole ? tv_store_submit : tv_store_discard)(core->store, write);
+    tv_count(TV_EVENTS_DROPPED, !is_whole);
+}
+
+/* Presumed splits are counted apart, so that other jumps do not push them out. */
+static void store(const tv_core *core, const tv_alert_facts *alert, const tv_bytes *json) {
+    enum { PRESUMED_SPLIT = 100 };
+    const bool is_split =
+        alert->kind == TV_ALERT_JUMP && alert->estimate && alert->estimate->has_presumed_split;
+    tv_write *write = new_write(core);
+    submit(core, write,
+           write &&
+               tv_write_alert(write, alert->symbol, is_split ? PRESUMED_SPLIT : alert->kind, json));
+}
+
+/* A portfolio may have the symbol's name. */
+static void forget(const tv_core *core, const char *symbol) {
+    tv_write *write = new_write(core);
+    submit(core, write, write && tv_write_alerts_removal(write, symbol, TV_ALERT_VAR_ABOVE));
+}
+
 void tv_alerts_tell(tv_alerts *alerts, const tv_alert_facts *alert, bool is_own) {
     if (is_own)
         post(alerts, alert);
@@ -82,13 +114,17 @@ void tv_alerts_tell(tv_alerts *alerts, const tv_alert_facts *alert, bool is_own)
     tv_count(kept->json.failed ? TV_EVENTS_DROPPED : TV_ALERTS, kept->json.failed || alert->raised);
     char topic[TV_TOPIC_SIZE];
     tv_topic_make(topic, TV_TOPIC_ALERT, alert->symbol);
-    if (!kept->json.failed)
-        tv_net_publish(alerts->net, topic, kept->json.data, kept->json.size);
+    if (kept->json.failed)
+        return;
+    tv_net_publish(alerts->net, topic, kept->json.data, kept->json.size);
+    store(alerts->core, alert, &kept->json);
 }
 
 static void hear(tv_listener *listener, const tv_event *event) {
     tv_alerts *alerts = TV_OWNER(listener, tv_alerts, listener);
     tv_alert_facts alert;
+    if (event->kind == TV_EVENT_REMOVED)
+        forget(alerts->core, event->symbol);
     if (interpret(alerts->core->config, event, &alert) &&
         !(alerts->core->peers && is_repeat(alerts, &alert)))
         tv_alerts_tell(alerts, &alert, !event->relayed);

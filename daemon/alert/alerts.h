@@ -1,5 +1,5 @@
-/* Turns the shards' events into alerts, publishes them, and keeps the latest. For the main thread.
- */
+/* Turns the shards' events into alerts, publishes them, and keeps the latest in memory
+ * and in the store. For the main thread. */
 #pragma once
 
 #include "daemon/alert/message.h"

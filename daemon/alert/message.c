@@ -1,5 +1,6 @@
 #include "daemon/alert/message.h"
 
+#include "daemon/shard/thresholds.h"
 #include "proto/base/decimal.h"
 #include "proto/base/format.h"
 #include "proto/base/json.h"
@@ -9,9 +10,9 @@
 #include <string.h>
 
 const char *tv_alert_kind_name(tv_alert_kind kind) {
-    static const char *const names[] = {"vol_above", "vol_below", "percentile_above",
-                                        "stale",     "jump",      "var_above"};
-    return names[kind];
+    return kind == TV_ALERT_JUMP        ? "jump"
+           : kind == TV_ALERT_VAR_ABOVE ? "var_above"
+                                        : tv_condition_name((tv_condition)kind);
 }
 
 /* Chat programs read <...> as a link or a mention, and other marks unless they are in backquotes.

@@ -4,6 +4,7 @@
 #include "daemon/estimator/instrument.h"
 #include "daemon/shard/event.h"
 
+/* The values are stored: never renumber them. */
 typedef enum {
     TV_ALERT_VOL_ABOVE = TV_CONDITION_HIGH,
     TV_ALERT_VOL_BELOW = TV_CONDITION_LOW,

@@ -175,6 +175,14 @@ void tv_portfolio_alerts_open(tv_portfolio_alerts *all, tv_alerts *alerts,
     on_reload(&all->reloads);
 }
 
+void tv_portfolio_alerts_each_raised(const tv_portfolio_alerts *all,
+                                     void (*visit)(void *context, const char *name),
+                                     void *context) {
+    for (const watched *one = LIST_FIRST(&all->watched); one; one = LIST_NEXT(one, link))
+        if (one->state.raised[CONDITION])
+            visit(context, one->name);
+}
+
 void tv_portfolio_alerts_close(tv_portfolio_alerts *all) {
     for (watched *one = LIST_FIRST(&all->watched), *next; one; one = next) {
         next = LIST_NEXT(one, link);

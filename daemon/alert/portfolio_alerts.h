@@ -17,3 +17,7 @@ typedef struct {
 void tv_portfolio_alerts_open(tv_portfolio_alerts *all, tv_alerts *alerts,
                               tv_portfolios *portfolios);
 void tv_portfolio_alerts_close(tv_portfolio_alerts *all); /* after the loop */
+
+/* Visits the portfolios whose alert stands. */
+void tv_portfolio_alerts_each_raised(const tv_portfolio_alerts *all,
+                                     void (*visit)(void *context, const char *name), void *context);

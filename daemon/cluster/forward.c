@@ -125,6 +125,7 @@ tv_forward_fn *tv_forwarder_of(const char *name) {
         tv_forward_fn *forward;
     } commands[] = {{"get", ask_owner},
                     {"risk", ask_owner},
+                    {"events", ask_owner},
                     {"history", ask_history},
                     {"coverage", ask_owner},
                     {"backfill", ask_owner},

@@ -4,6 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+const char *tv_config_path(const tv_config *config) {
+    return config->source.path;
+}
+
 const tv_config *tv_config_retain(const tv_config *config) {
     ((tv_config *)config)->references++;
     return config;

@@ -57,6 +57,8 @@ typedef struct {
     atomic_size_t references;
 } tv_config;
 
+const char *tv_config_path(const tv_config *config); /* NULL if it has no file */
+
 const tv_config *tv_config_retain(const tv_config *config);
 void tv_config_release(const tv_config *shared); /* NULL is fine */
 

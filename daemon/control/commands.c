@@ -24,6 +24,7 @@ static const tv_command *const commands[] = {
     &tv_rebuild_command,     &tv_bars_command,
     &tv_rename_command,      &tv_rename_out_command,
     &tv_rename_in_command,   &tv_rename_commit_command,
+    &tv_events_command,
 };
 
 static void on_forwarded(void *context, const tv_bytes *reply, const tv_error *error) {

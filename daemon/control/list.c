@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     const char *match, *after;
     uint64_t limit;
-    bool brief, by_percentile;
+    bool brief, alerting, by_percentile;
     atomic_size_t total;
     tv_bytes by_shard[TV_WORKERS_MAX]; /* first rows, then JSON */
     tv_bytes page;
@@ -40,11 +40,17 @@ static double percentile_rank(const tv_entry *entry) {
                : -1;
 }
 
+static bool is_past_a_threshold(const tv_entry *entry) {
+    const bool *raised = tv_instrument_alerts(entry->instrument)->raised;
+    return raised[TV_CONDITION_HIGH] || raised[TV_CONDITION_LOW] || raised[TV_CONDITION_UNUSUAL];
+}
+
 static bool gather(tv_task *task, tv_shard *shard) {
     listing *list = listing_of(task);
     row found = {.shard = tv_shard_index(shard)};
     for (const tv_entry *entry; (entry = tv_shard_next(shard));) {
-        if (!list->match || fnmatch(list->match, entry->symbol, 0) == 0) {
+        if ((!list->alerting || is_past_a_threshold(entry)) &&
+            (!list->match || fnmatch(list->match, entry->symbol, 0) == 0)) {
             list->total++;
             memcpy(found.symbol, entry->symbol, entry->length + 1U);
             found.rank = list->by_percentile ? percentile_rank(entry) : 0;
@@ -73,6 +79,7 @@ static void put_entry(tv_bytes *out, const tv_entry *entry, bool brief, row *pla
     if (!brief)
         put_estimate_part(out, entry);
     tv_put_idleness(out, entry);
+    tv_put_standing_alerts(out, entry);
     tv_member_time(out, "time", facts.time_ns);
     tv_member_count(out, "ticks", facts.ticks);
     tv_member_count(out, "seq", facts.updates);
@@ -157,6 +164,7 @@ static bool start_list(tv_request *request) {
     list->after = "";
     list->limit = UINT64_MAX;
     list->brief = json_is_true(json_object_get(request->arguments, "brief"));
+    list->alerting = tv_request_flag(request, "alerting");
     return tv_request_text(request, "match", &list->match) &&
            tv_request_text(request, "after", &list->after) &&
            tv_request_count(request, "limit", &list->limit) && read_order(request, list) &&

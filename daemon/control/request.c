@@ -1,5 +1,6 @@
 #include "daemon/control/request.h"
 
+#include "daemon/shard/thresholds.h"
 #include "proto/base/words.h"
 #include "proto/encode.h"
 #include "proto/symbol.h"
@@ -101,6 +102,20 @@ void tv_put_idleness(tv_bytes *out, const tv_entry *entry) {
         tv_member_time(out, "since", facts.since_ns);
     tv_member_flag(out, "stale", entry->stale);
     tv_member_number(out, "idle", (double)idle_ms / 1e3);
+}
+
+void tv_put_standing_alerts(tv_bytes *out, const tv_entry *entry) {
+    const tv_alert_state *state = tv_instrument_alerts(entry->instrument);
+    size_t count = 0;
+    for (tv_condition each = 0; each < TV_CONDITIONS; each++) {
+        if (!state->raised[each])
+            continue;
+        if (!count++)
+            tv_open_array(out, "alerts");
+        tv_member_text(out, NULL, tv_condition_name(each));
+    }
+    if (count)
+        tv_close_array(out);
 }
 
 static const json_t *argument(const tv_request *request, const char *name) {

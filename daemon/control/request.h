@@ -27,7 +27,7 @@ extern const tv_command tv_status_command, tv_list_command, tv_get_command, tv_h
     tv_backup_command, tv_reload_command, tv_reset_command, tv_remove_command, tv_risk_command,
     tv_covariance_command, tv_portfolio_command, tv_portfolios_command, tv_panel_parts_command,
     tv_rebuild_command, tv_bars_command, tv_rename_command, tv_rename_out_command,
-    tv_rename_in_command, tv_rename_commit_command;
+    tv_rename_in_command, tv_rename_commit_command, tv_events_command;
 
 /* Whether a risk command is about a portfolio, and not one symbol. */
 bool tv_asks_for_portfolio(const json_t *arguments);
@@ -69,6 +69,8 @@ tv_entry *tv_request_fed_entry(tv_request *request, const tv_shard *shard);
 /* Sets the error that says why the entry has no estimate. */
 void tv_request_lacks_estimate(tv_request *request, const tv_entry *entry);
 void tv_put_idleness(tv_bytes *out, const tv_entry *entry);
+/* `alerts`: the kinds that stand, if any do. */
+void tv_put_standing_alerts(tv_bytes *out, const tv_entry *entry);
 
 /* An argument that must be a symbol. */
 bool tv_request_symbol(tv_request *request, const char *name, const char **symbol);

@@ -55,6 +55,8 @@ static bool start_status(tv_request *request) {
     tv_member_text(out, "cpu", tv_cpu_in_use());
     tv_core_put_addresses(core, out);
     put_limits(out, &core->config->options);
+    if (tv_config_path(core->config))
+        tv_member_text(out, "config", tv_config_path(core->config));
     put_store(out, core->store);
     if (core->peers)
         core->peers->put_status(core->peers, out);

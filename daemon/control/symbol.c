@@ -27,6 +27,7 @@ static bool get(tv_task *task, tv_shard *shard) {
     tv_member_name(&request->reply, "estimate");
     tv_encode_estimate(&request->reply, entry->symbol, &estimate);
     tv_put_idleness(&request->reply, entry);
+    tv_put_standing_alerts(&request->reply, entry);
     char warning[TV_WARNING_SIZE];
     if (tv_instrument_misses_hours(entry->instrument, false, warning))
         tv_member_text(&request->reply, "warning", warning);

@@ -108,14 +108,18 @@ static void check_port(tv_health_check *check) {
         tv_problem_raise(TV_PROBLEM_HTTP_PORT, 0, "%s", error.message);
 }
 
-bool tv_http_open(tv_http **http, tv_core *core, const tv_alerts *alerts, tv_error *error) {
+bool tv_http_open(tv_http **http, tv_core *core, const tv_alerts *alerts,
+                  const tv_portfolio_alerts *portfolio_alerts, tv_error *error) {
     if (!tv_core_note_address(core, "http", NULL, error))
         return false;
     if (!core->config->options.http.bind)
         return true;
     if (!(*http = calloc(1, sizeof **http)))
         return TV_FAIL_MEMORY(error);
-    **http = (tv_http){.core = core, .alerts = alerts, .check.run = check_port};
+    **http = (tv_http){.core = core,
+                       .alerts = alerts,
+                       .portfolio_alerts = portfolio_alerts,
+                       .check.run = check_port};
     tv_health_add_check(core, &(*http)->check);
     return try_to_listen(*http, error);
 }

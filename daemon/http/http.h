@@ -2,13 +2,14 @@
  */
 #pragma once
 
-#include "daemon/alert/alerts.h"
+#include "daemon/alert/portfolio_alerts.h"
 
 typedef struct tv_http tv_http;
 
 /* Leaves `*http` NULL where http.bind is off. Even on failure it may set it: its handles are on the
  * loop, so close it when the loop has been closed. */
-bool tv_http_open(tv_http **http, tv_core *core, const tv_alerts *alerts, tv_error *error);
+bool tv_http_open(tv_http **http, tv_core *core, const tv_alerts *alerts,
+                  const tv_portfolio_alerts *portfolio_alerts, tv_error *error);
 void tv_http_close(tv_http *http); /* NULL is fine, here and below */
 
 /* While it is not serving, whatever needs the shards is answered with 503. */

@@ -15,15 +15,16 @@
 enum { TRAIL_POINTS = 30, TRAIL_POINTS_MAX = 100 };
 enum { WARMING_UPDATES = 30 }; /* these show the prior more than the market */
 
-static enum MHD_Result ask(tv_exchange *exchange, const char *command, bool brief,
-                           tv_reply_fn *reply, void *context) {
+enum MHD_Result tv_http_ask(tv_exchange *exchange, const char *command, const char *flag,
+                            tv_reply_fn *reply, void *context) {
     static const char *const names[] = {"symbol",  "match",     "after",     "limit",
                                         "from",    "to",        "interval",  "symbols",
                                         "horizon", "positions", "portfolio", "sort"};
     tv_bytes request = {0};
     tv_open_object(&request, NULL);
     tv_member_text(&request, "command", command);
-    tv_member_flag(&request, "brief", brief);
+    if (flag)
+        tv_member_flag(&request, flag, true);
     for (size_t i = 0; i < TV_COUNT(names); i++) {
         const char *value = tv_request_parameter(exchange, names[i]);
         if (value)
@@ -46,7 +47,8 @@ static void pass_on(void *context, const char *json, size_t size, const tv_error
 }
 
 enum MHD_Result tv_http_command(tv_exchange *exchange, const char *command) {
-    return ask(exchange, command, tv_request_switch(exchange, "brief"), pass_on, exchange);
+    return tv_http_ask(exchange, command, tv_request_switch(exchange, "brief") ? "brief" : NULL,
+                       pass_on, exchange);
 }
 
 /* Trails: `list` names the symbols, and then the thread pool reads their history. */
@@ -128,23 +130,5 @@ enum MHD_Result tv_http_trails(tv_exchange *exchange) {
     job->work.data = job;
     job->exchange = exchange;
     job->points = points;
-    return ask(exchange, "list", true, on_listed, job);
-}
-
-enum MHD_Result tv_http_alerts(tv_exchange *exchange) {
-    const char *symbol = tv_request_parameter(exchange, "symbol");
-    tv_bytes *out = &exchange->body;
-    tv_open_object(out, NULL);
-    tv_member_flag(out, "ok", true);
-    tv_open_array(out, "alerts");
-    uint64_t cursor = 0;
-    for (const tv_alert *alert; (alert = tv_alerts_next(exchange->http->alerts, &cursor));) {
-        if (symbol && strcmp(symbol, alert->symbol) != 0)
-            continue;
-        tv_member_name(out, NULL);
-        tv_put_raw(out, alert->json.data, alert->json.size);
-    }
-    tv_close_array(out);
-    tv_close_object(out);
-    return tv_respond_body(exchange, MHD_HTTP_OK, TV_JSON_TYPE);
+    return tv_http_ask(exchange, "list", "brief", on_listed, job);
 }

@@ -19,8 +19,10 @@ static const struct {
     {"/api/v1/covariance", .command = "covariance"},
     {"/api/v1/portfolios", .command = "portfolios"},
     {"/api/v1/history", .command = "history"},
+    {"/api/v1/calendar", .command = "events"},
     {"/api/v1/trails", .handle = tv_http_trails},
     {"/api/v1/alerts", .handle = tv_http_alerts},
+    {"/api/v1/standing", .handle = tv_http_standing},
     {"/api/v1/events", .handle = tv_http_events},
     {"/metrics", .handle = tv_http_metrics, .always = true},
     {"/healthz", .handle = tv_http_health, .always = true},
@@ -70,8 +72,8 @@ enum MHD_Result tv_http_route(tv_exchange *exchange, const char *method, const c
     for (const tv_asset *asset = tv_assets; asset->name; asset++)
         if (strcmp(name, asset->name) == 0)
             return serve_asset(exchange, asset);
-    return tv_respond_failure(
-        exchange, MHD_HTTP_NOT_FOUND,
-        "no such route: there are /, /metrics, /healthz, and under /api/v1/ "
-        "status, list, get, risk, covariance, portfolios, history, trails, alerts and events");
+    return tv_respond_failure(exchange, MHD_HTTP_NOT_FOUND,
+                              "no such route: there are /, /metrics, /healthz, and under /api/v1/ "
+                              "status, list, get, risk, covariance, portfolios, history, calendar, "
+                              "trails, alerts, standing and events");
 }

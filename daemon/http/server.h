@@ -1,7 +1,8 @@
 /* Private to daemon/http/: the server, and the requests under way. */
 #pragma once
 
-#include "daemon/alert/alerts.h"
+#include "daemon/alert/portfolio_alerts.h"
+#include "daemon/control/reply.h"
 #include "daemon/core/health.h"
 #include "daemon/http/digest.h"
 
@@ -10,6 +11,7 @@
 typedef struct tv_http {
     tv_core *core;
     const tv_alerts *alerts;
+    const tv_portfolio_alerts *portfolio_alerts;
     struct MHD_Daemon *library;
     uv_poll_t poll;
     uv_timer_t timer;
@@ -54,7 +56,12 @@ enum MHD_Result tv_http_route(tv_exchange *exchange, const char *method, const c
 bool tv_http_admit(const tv_exchange *exchange, const char *path, unsigned *status, tv_error *why);
 /* queries.c */
 enum MHD_Result tv_http_command(tv_exchange *exchange, const char *command);
-tv_handler tv_http_trails, tv_http_alerts;
+/* Runs a command on the query's parameters, with the argument `flag` true unless that is NULL. */
+enum MHD_Result tv_http_ask(tv_exchange *exchange, const char *command, const char *flag,
+                            tv_reply_fn *reply, void *context);
+tv_handler tv_http_trails;
+/* alerts.c */
+tv_handler tv_http_alerts, tv_http_standing;
 /* metrics.c */
 tv_handler tv_http_metrics, tv_http_health;
 /* symbol_metrics.c: adds to the body, and answers later. */

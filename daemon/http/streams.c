@@ -8,6 +8,7 @@
 #include "proto/base/words.h"
 #include "proto/encode.h"
 #include "proto/estimate_fields.h"
+#include "proto/times.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -125,6 +126,7 @@ static void refill(tv_stream *stream) {
         stream->heartbeat_due_ms = now_ms + HEARTBEAT_MS;
         tv_open_object(&data, NULL);
         tv_core_put_summary(http->core, &data);
+        tv_member_time(&data, "time", tv_time_now_ns());
         tv_member_count(&data, "ticks", tv_ticks_read(TV_ACCEPTED));
         tv_close_object(&data);
         put_event(stream, "heartbeat", &data);

@@ -7,6 +7,12 @@
 #define HISTORIC_S 3600.0
 #define HISTORIC_PERIODS 2.0
 
+const char *tv_condition_name(tv_condition condition) {
+    static const char *const names[TV_CONDITIONS] = {"vol_above", "vol_below", "percentile_above",
+                                                     "stale"};
+    return names[condition];
+}
+
 bool tv_is_historic(int64_t time_ns, double period_s, int64_t wall_ns) {
     return ((double)wall_ns - (double)time_ns) / TV_NS_PER_S >
            HISTORIC_S + HISTORIC_PERIODS * period_s;

@@ -19,6 +19,8 @@ typedef struct {
     bool historic;
 } tv_moment;
 
+const char *tv_condition_name(tv_condition condition); /* the kind of its alert */
+
 #define TV_PERIOD_DAILY_S 86400.0
 /* Whether a tick lies far behind the wall clock. `period_s` is that of its bars, or 0. */
 bool tv_is_historic(int64_t time_ns, double period_s, int64_t wall_ns);

@@ -42,6 +42,9 @@ static const char *const migrations[] = {
     "ALTER TABLE history ADD COLUMN span REAL NOT NULL DEFAULT 60;"
     "ALTER TABLE history ADD COLUMN vol_min REAL;"
     "ALTER TABLE history ADD COLUMN vol_max REAL;",
+    "CREATE TABLE alerts ("
+    "  id INTEGER PRIMARY KEY, name TEXT NOT NULL, kind INTEGER NOT NULL, message BLOB NOT NULL);"
+    "CREATE INDEX alerts_by_name ON alerts (name, kind);"
     "CREATE TABLE bars ("
     "  symbol TEXT NOT NULL, time_ns INTEGER NOT NULL, bar BLOB,"
     "  PRIMARY KEY (symbol, time_ns)) WITHOUT ROWID;"

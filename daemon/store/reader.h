@@ -58,6 +58,11 @@ bool tv_store_each_point(tv_store_reader *reader, const tv_history_query *query,
 bool tv_store_next_with_history(tv_store_reader *reader, char symbol[TV_SYMBOL_MAX + 1],
                                 tv_error *error);
 
+/* The messages of a symbol's or a portfolio's kept alerts, oldest first. */
+typedef void tv_alert_visitor(void *context, tv_cursor message);
+bool tv_store_each_alert(tv_store_reader *reader, const char *name, tv_alert_visitor *visit,
+                         void *context, tv_error *error);
+
 /* Adds those that begin from one time to the other, both included. */
 bool tv_store_read_bars(tv_store_reader *reader, const char *symbol, int64_t from_ns, int64_t to_ns,
                         tv_bar_list *bars, tv_error *error);

@@ -19,6 +19,7 @@ bool tv_tables_prepare(tv_tables *tables, sqlite3 *db, tv_error *error) {
                &tables->put_position, error) &&
            tv_database_prepare(db, "DELETE FROM snapshots WHERE symbol = ?",
                                &tables->drop_snapshots, error) &&
+           tv_alert_table_open(&tables->alerts, db, error) &&
            tv_history_table_open(&tables->history, db, error);
 }
 
@@ -61,6 +62,12 @@ static bool put_change(const tv_tables *tables, const tv_change_header *header, 
                        tv_tally *tally, tv_error *error) {
     if (header->kind == TV_CHANGE_REMOVAL)
         return run_for(tables->drop_snapshots, header->label.symbol, error);
+    if (header->kind == TV_CHANGE_ALERT)
+        return tv_alert_table_put(&tables->alerts, header->label.symbol, header->alert_kind,
+                                  (tv_cursor){data, header->size, false}, error);
+    if (header->kind == TV_CHANGE_ALERTS_REMOVAL)
+        return tv_alert_table_drop(&tables->alerts, header->label.symbol, header->alert_kind,
+                                   error);
     tally->snapshots++;
     return put_snapshot(tables->put_snapshot, &header->label, data, header->size, error);
 }

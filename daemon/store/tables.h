@@ -1,6 +1,7 @@
 /* Puts writes into the tables, inside the caller's transaction. Private to this folder. */
 #pragma once
 
+#include "daemon/store/alert_table.h"
 #include "daemon/store/history_table.h"
 
 typedef struct {
@@ -8,6 +9,7 @@ typedef struct {
     sqlite3_stmt *put_row, *put_snapshot, *put_position;
     sqlite3_stmt *drop_snapshots;
     tv_history_table history;
+    tv_alert_table alerts;
 } tv_tables;
 
 /* What a transaction held. */

@@ -40,7 +40,8 @@ static bool add_change(tv_write *write, const tv_change_header *header, const vo
 }
 
 bool tv_write_snapshot(tv_write *write, const tv_snapshot_label *label, const tv_bytes *snapshot) {
-    const tv_change_header header = {TV_CHANGE_SNAPSHOT, *label, snapshot->size};
+    const tv_change_header header = {
+        .kind = TV_CHANGE_SNAPSHOT, .label = *label, .size = snapshot->size};
     if (!add_change(write, &header, snapshot->data))
         return false;
     write->snapshot_bytes += snapshot->size;
@@ -77,6 +78,18 @@ bool tv_write_removal(tv_write *write, const char *symbol, const tv_bytes *histo
         return tv_write_history(write, history->data, history->size);
     write->changes.size -= sizeof header;
     return false;
+}
+
+bool tv_write_alert(tv_write *write, const char *name, unsigned kind, const tv_bytes *message) {
+    tv_change_header header = {.kind = TV_CHANGE_ALERT, .size = message->size, .alert_kind = kind};
+    snprintf(header.label.symbol, sizeof header.label.symbol, "%s", name);
+    return add_change(write, &header, message->data);
+}
+
+bool tv_write_alerts_removal(tv_write *write, const char *name, unsigned spared_kind) {
+    tv_change_header header = {.kind = TV_CHANGE_ALERTS_REMOVAL, .alert_kind = spared_kind};
+    snprintf(header.label.symbol, sizeof header.label.symbol, "%s", name);
+    return add_change(write, &header, "");
 }
 
 size_t tv_write_size(const tv_write *write) {

@@ -52,6 +52,9 @@ bool tv_write_snapshot(tv_write *write, const tv_snapshot_label *label, const tv
 bool tv_write_history(tv_write *write, const void *changes, size_t size);
 /* Into the open row, and drops the symbol's snapshots. `history` is the change that drops that. */
 bool tv_write_removal(tv_write *write, const char *symbol, const tv_bytes *history);
+/* `kind` is any number under which the name's alerts are counted. */
+bool tv_write_alert(tv_write *write, const char *name, unsigned kind, const tv_bytes *message);
+bool tv_write_alerts_removal(tv_write *write, const char *name, unsigned spared_kind);
 /* Makes room, so that adding both slots' snapshots and this much history cannot fail. */
 bool tv_write_reserve(tv_write *write, size_t snapshot_size, size_t history_size);
 
@@ -64,7 +67,8 @@ typedef struct {
 } tv_row_header; /* in `rows`, before each row */
 
 typedef struct {
-    enum { TV_CHANGE_SNAPSHOT, TV_CHANGE_REMOVAL } kind;
+    enum { TV_CHANGE_SNAPSHOT, TV_CHANGE_REMOVAL, TV_CHANGE_ALERT, TV_CHANGE_ALERTS_REMOVAL } kind;
     tv_snapshot_label label; /* only its symbol, unless this is a snapshot */
     size_t size;
-} tv_change_header; /* in `changes`, before each snapshot's bytes */
+    unsigned alert_kind;
+} tv_change_header; /* in `changes`, before each snapshot's or alert's bytes */
