@@ -3,6 +3,7 @@
 #include "daemon/alert/portfolio_alerts.h"
 #include "daemon/cluster/cluster.h"
 #include "daemon/control/commands.h"
+#include "daemon/control/panel_job.h"
 #include "daemon/control/replayer.h"
 #include "daemon/core/health.h"
 #include "daemon/estimator/settings.h"
@@ -91,6 +92,7 @@ static void begin_stop(tv_daemon *daemon) {
     TV_LOG(TV_LOG_INFO, "stopping");
     tv_supervisor_stopping(&daemon->supervisor);
     set_serving(daemon, false);
+    tv_panel_jobs_abandon(&daemon->core, NULL);
     daemon->last_save.run = flush_estimates;
     daemon->last_save.done = on_saved;
     daemon->last_save.timing = TV_SAVING;

@@ -27,6 +27,19 @@ void tv_put_symbol_conditions(tv_bytes *out, const tv_panel_facts *facts) {
         put_those(out, "absolute", facts, TV_SYMBOL_ABSOLUTE);
     if (any_is(facts, TV_SYMBOL_UNCONFIRMED))
         put_those(out, "unconfirmed", facts, TV_SYMBOL_UNCONFIRMED);
+    if (any_is(facts, TV_SYMBOL_SHUT))
+        put_those(out, "shut", facts, TV_SYMBOL_SHUT);
+}
+
+static void put_unmeasured(tv_bytes *out, const tv_panel_facts *facts) {
+    tv_member_count(out, "unmeasured_pairs", facts->unmeasured_count);
+    tv_open_array(out, "unmeasured");
+    for (size_t i = 0; i < facts->unmeasured_count && i < TV_UNMEASURED_LISTED; i++) {
+        const uint16_t *pair = facts->unmeasured[i];
+        tv_put_names(out, NULL, (const char *[]){facts->symbols[pair[0]], facts->symbols[pair[1]]},
+                     2);
+    }
+    tv_close_array(out);
 }
 
 static void put_facts(tv_bytes *out, const tv_panel_facts *facts) {
@@ -34,6 +47,8 @@ static void put_facts(tv_bytes *out, const tv_panel_facts *facts) {
     tv_member_text(out, "state", any_is(facts, TV_SYMBOL_WARMING) ? "warming" : "live");
     tv_put_symbol_conditions(out, facts);
     tv_member_count(out, "observations", (uint64_t)facts->observations);
+    if (facts->unmeasured_count)
+        put_unmeasured(out, facts);
 }
 
 static void put_matrix(tv_bytes *out, const char *name, const double *matrix, size_t n) {

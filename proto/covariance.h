@@ -6,7 +6,7 @@
 #include "proto/symbol.h"
 
 /* The work grows as the cube of this. */
-enum { TV_PANEL_SYMBOLS_MAX = 1000 };
+enum { TV_PANEL_SYMBOLS_MAX = 1000, TV_UNMEASURED_LISTED = 1000 };
 
 /* What an answer must say of a symbol. */
 enum {
@@ -15,6 +15,7 @@ enum {
     TV_SYMBOL_STALE = 4,
     TV_SYMBOL_ABSOLUTE = 8,     /* its changes are in units of price */
     TV_SYMBOL_UNCONFIRMED = 16, /* its latest price is still in doubt */
+    TV_SYMBOL_SHUT = 32,        /* within the day: it is not trading, and so hedges nothing */
 };
 
 /* Arrays here and below are in the order in which the symbols were asked for. */
@@ -24,6 +25,9 @@ typedef struct {
     const char *const *symbols;
     const uint8_t *conditions; /* TV_SYMBOL_ flags */
     double observations;       /* of the pair that has fewest */
+    /* The pairs with too little past in common, and the indices of the first so many. */
+    size_t unmeasured_count;
+    const uint16_t (*unmeasured)[2];
 } tv_panel_facts;
 
 typedef struct {
@@ -31,12 +35,6 @@ typedef struct {
     tv_risk_horizon horizon;
     const double *covariance, *correlation; /* count by count */
 } tv_covariance;
-
-/* Worth `value` in money, plus `quantity` at the latest price. Negative is short. */
-typedef struct {
-    char symbol[TV_SYMBOL_MAX + 1];
-    double value, quantity;
-} tv_position;
 
 typedef struct {
     tv_panel_facts facts;

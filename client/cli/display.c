@@ -142,6 +142,29 @@ cli_cell cli_price(double price) {
     return cell;
 }
 
+cli_cell cli_money(double sum) {
+    enum { GROUP = 3 };
+    const double size = fabs(sum);
+    cli_cell digits, cell = {"-"};
+    if (isnan(sum))
+        return cell;
+    snprintf(digits.text, sizeof digits.text,
+             size == 0                    ? "%.0f"
+             : size < 0.1 || size >= 1e24 ? "%.2g"
+             : size < 99.995              ? "%.2f"
+                                          : "%.0f",
+             size);
+    const size_t whole = strspn(digits.text, "0123456789");
+    char *at = cell.text + (sum < 0);
+    for (size_t i = 0; digits.text[i]; i++) {
+        if (i > 0 && i < whole && (whole - i) % GROUP == 0)
+            *at++ = ',';
+        *at++ = digits.text[i];
+    }
+    *at = '\0';
+    return cell;
+}
+
 cli_cell cli_moment(double unix_s) {
     cli_cell cell = {"-"};
     struct tm parts;

@@ -34,4 +34,5 @@ cli_cell cli_percentile(double percentile); /* 97, or - for NaN */
 cli_cell cli_change(double share);          /* +12.5%, or - for NaN */
 cli_cell cli_span(double seconds);          /* 45s, 12m, 3h, 20d */
 cli_cell cli_price(double price);           /* in at most 12 columns, or - for NaN */
+cli_cell cli_money(double sum);             /* 1,234,568 or 12.35, or - for NaN */
 cli_cell cli_moment(double unix_s);         /* 2023-11-14 22:13:20, in UTC */

@@ -6,17 +6,19 @@
 #include "proto/base/array.h"
 #include "proto/base/json.h"
 #include "proto/history_point.h"
+#include "proto/json_load.h"
 #include "proto/json_tree.h"
 #include "proto/table/source/spool.h"
 #include "proto/times.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { AS_CSV, AS_JSON };
 enum { PAGE_ROWS = 2000 };
 
 typedef struct {
-    const char *from, *to;
+    const char *from, *to, *portfolio;
     double interval_s;
     uint64_t limit;
     int format;
@@ -24,6 +26,8 @@ typedef struct {
 } history_options;
 
 static const cli_flag flags[] = {
+    {"portfolio", "NAME", CLI_TEXT, offsetof(history_options, portfolio),
+     "in place of a symbol: a named portfolio's row for each trading day", NULL},
     {"from", "TIME", CLI_TEXT, offsetof(history_options, from),
      "the earliest time: a date, RFC 3339 or Unix time", NULL},
     {"to", "TIME", CLI_TEXT, offsetof(history_options, to), "the latest time", NULL},
@@ -124,6 +128,42 @@ static int print_pages(const paging *job) {
     return status;
 }
 
+static int print_days(const json_t *days) {
+    static const char *const names[] = {"time", "value", "pnl", "quantile_1d", "breaches"};
+    tv_bytes out = {0};
+    for (size_t row = 0; row <= json_array_size(days); row++)
+        for (size_t i = 0; i < TV_COUNT(names); i++) {
+            const json_t *value =
+                row ? json_object_get(json_array_get(days, row - 1), names[i]) : NULL;
+            const double number = tv_json_number(value, NAN);
+            if (row == 0)
+                tv_put_raw(&out, names[i], strlen(names[i]));
+            else if (!isnan(number))
+                tv_put_json_double(&out, number);
+            tv_put_u8(&out, i + 1 < TV_COUNT(names) ? ',' : '\n');
+        }
+    const bool written = cli_flush_bytes(&out);
+    tv_bytes_free(&out);
+    return written ? CLI_SUCCESS : CLI_FAILURE;
+}
+
+static int print_portfolio(const history_options *options) {
+    if (options->interval_s > 0)
+        return cli_misuse("a portfolio has a row for each trading day: drop --interval");
+    json_t *reply = NULL;
+    int status =
+        cli_ask(&options->connection,
+                json_pack("{ss ss ss* ss* so*}", "command", "history", "portfolio",
+                          options->portfolio, "from", options->from, "to", options->to, "limit",
+                          options->limit ? json_integer((json_int_t)options->limit) : NULL),
+                &reply);
+    json_t *days = json_object_get(reply, "history");
+    if (!status)
+        status = options->format == AS_CSV ? print_days(days) : cli_print_json_lines(days);
+    json_decref(reply);
+    return status;
+}
+
 static int check_time(const char *flag, const char *text) {
     int64_t time_ns;
     if (!text || tv_time_parse(text, strlen(text), TV_UNIT_AUTO, &time_ns))
@@ -134,9 +174,14 @@ static int check_time(const char *flag, const char *text) {
 
 static int run(const void *given, cli_words operands) {
     const history_options *options = given;
+    if ((operands.count > 0) == (options->portfolio != NULL))
+        return cli_misuse("give either a symbol, or --portfolio NAME");
+    if (check_time("from", options->from) || check_time("to", options->to))
+        return CLI_MISUSE;
+    if (options->portfolio)
+        return print_portfolio(options);
     const char *symbol = operands.items[0];
-    if (cli_check_symbol(symbol) || check_time("from", options->from) ||
-        check_time("to", options->to))
+    if (cli_check_symbol(symbol))
         return CLI_MISUSE;
     paging job = {.options = options, .symbol = symbol};
     int status = fetch_pages(&job);
@@ -149,7 +194,7 @@ static int run(const void *given, cli_words operands) {
 
 const cli_command cli_history_command = {
     .name = "history",
-    .operands = "SYMBOL",
+    .operands = "[SYMBOL]",
     .summary = "export a symbol's stored estimates",
     .description =
         "Prints the estimates that the daemon has kept for a symbol, oldest first, with "
@@ -157,7 +202,6 @@ const cli_command cli_history_command = {
         "in that span, and its lowest and highest vol. Older spans are longer. For one row "
         "an update, run tickvol filter on the ticks.",
     .example = "tickvol history AAPL --from 2024-03-01 --interval 1d > aapl.csv",
-    .min_operands = 1,
     .max_operands = 1,
     .options_size = sizeof(history_options),
     .groups = {{"Options", flags, 0}, CLI_CONNECTION_GROUP(offsetof(history_options, connection))},

@@ -3,14 +3,12 @@
 #include "client/cli/display.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/text.h"
-#include "client/cli/risk_words.h"
 #include "proto/base/array.h"
 #include "proto/base/format.h"
 #include "proto/json_load.h"
 #include "proto/json_tree.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 enum { CORRELATION_COLUMNS = 5, ANSWER_DEPTH = 6 };
 
@@ -28,23 +26,32 @@ static void put_name(tv_bytes *out, const char *name, int columns) {
     put_spaces(out, columns - cli_text_width(name));
 }
 
-static void put_conditions(tv_bytes *out, const json_t *answer) {
+void cli_put_names_after(tv_bytes *out, const char *words, const json_t *names) {
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        tv_put_format(out, i ? "%.0s, " : "%s: ", words);
+        cli_put_safe_bytes(out, name_at(names, i));
+    }
+    if (json_array_size(names))
+        TV_PUT_LITERAL(out, ".\n");
+}
+
+void cli_put_conditions(tv_bytes *out, const json_t *answer) {
     static const char *const notes[][2] = {
         {"missing", "Left out, having no estimate yet"},
         {"warming", "Still warming, so the figures can be far out"},
         {"stale", "Stale, and counted as they last stood"},
         {"unconfirmed", "The latest price is still in doubt, and counted as it stands"},
         {"absolute", "In units of price, under changes = absolute"},
+        {"shut", "Not trading now, and so no hedge within the day"},
     };
-    for (size_t note = 0; note < TV_COUNT(notes); note++) {
-        const json_t *names = json_object_get(answer, notes[note][0]);
-        for (size_t i = 0; i < json_array_size(names); i++) {
-            tv_put_format(out, i ? "%.0s, " : "%s: ", notes[note][1]);
-            cli_put_safe_bytes(out, name_at(names, i));
-        }
-        if (json_array_size(names))
-            TV_PUT_LITERAL(out, ".\n");
-    }
+    for (size_t note = 0; note < TV_COUNT(notes); note++)
+        cli_put_names_after(out, notes[note][1], json_object_get(answer, notes[note][0]));
+    const json_t *pair = json_array_get(json_object_get(answer, "unmeasured"), 0);
+    if (!pair)
+        return;
+    tv_put_format(out, "%.0f pair(s) have too little past in common to count as a hedge",
+                  tv_json_number(json_object_get(answer, "unmeasured_pairs"), 1));
+    cli_put_names_after(out, ", such as", pair);
 }
 
 static cli_cell moment_of(const json_t *answer) {
@@ -77,7 +84,7 @@ void cli_put_covariance_table(tv_bytes *out, json_t *answer) {
         widest = widen(widest, name_at(symbols, i));
     tv_put_format(out, "Standard deviations and correlations over %s, as of %s UTC.\n",
                   tv_json_text(answer, "horizon"), moment_of(answer).text);
-    put_conditions(out, answer);
+    cli_put_conditions(out, answer);
     tv_put_format(out, "\n%*s %9s", widest, "", "sd");
     for (size_t j = 0; j < count; j++) {
         put_spaces(out, 2 + widen(CORRELATION_COLUMNS, name_at(symbols, j)) -
@@ -97,50 +104,6 @@ void cli_put_covariance_table(tv_bytes *out, json_t *answer) {
                           entry(answer, "correlation", i, j));
     }
     tv_put_u8(out, '\n');
-}
-
-typedef struct {
-    const char *symbol;
-    double share;
-} contribution;
-
-static int largest_first(const void *a, const void *b) {
-    const double x = ((const contribution *)a)->share, y = ((const contribution *)b)->share;
-    return (x < y) - (x > y);
-}
-
-static void put_contributions(tv_bytes *out, json_t *shares) {
-    contribution *rows = calloc(json_object_size(shares) + 1, sizeof *rows);
-    out->failed |= !rows;
-    if (!rows)
-        return;
-    size_t count = 0;
-    int widest = 0;
-    const char *symbol;
-    json_t *share;
-    json_object_foreach(shares, symbol, share) {
-        rows[count++] = (contribution){symbol, tv_json_number(share, 0)};
-        widest = widen(widest, symbol);
-    }
-    qsort(rows, count, sizeof *rows, largest_first);
-    TV_PUT_LITERAL(out, "\nEach position's share of the variance (a hedge's is negative):\n");
-    for (size_t i = 0; i < count; i++) {
-        put_spaces(out, 2);
-        put_name(out, rows[i].symbol, widest);
-        tv_put_format(out, " %6.1f%%\n", 100 * rows[i].share);
-    }
-    free(rows);
-}
-
-void cli_put_portfolio_words(tv_bytes *out, json_t *answer) {
-    json_t *shares = json_object_get(answer, "contributions");
-    const size_t count = json_object_size(shares);
-    tv_put_format(out, "%zu position%s, worth %.2f net and %.2f gross, as of %s UTC.\n", count,
-                  count > 1 ? "s" : "", tv_json_number(json_object_get(answer, "value"), NAN),
-                  tv_json_number(json_object_get(answer, "gross"), NAN), moment_of(answer).text);
-    put_conditions(out, answer);
-    cli_put_risk_words(out, json_object_get(answer, "risk"), CLI_RISK_IN_MONEY, NAN);
-    put_contributions(out, shares);
 }
 
 bool cli_put_panel_answer(tv_bytes *out, tv_bytes *json, cli_words_fn *words, tv_error *error) {

@@ -7,7 +7,12 @@
 #include <jansson.h>
 
 typedef void cli_words_fn(tv_bytes *out, json_t *answer);
-cli_words_fn cli_put_covariance_table, cli_put_portfolio_words;
+cli_words_fn cli_put_covariance_table;
+
+/* A sentence for each of the answer's lists of symbols, such as those that are stale. */
+void cli_put_conditions(tv_bytes *out, const json_t *answer);
+/* "WORDS: A, B.", unless there are no names. */
+void cli_put_names_after(tv_bytes *out, const char *words, const json_t *names);
 
 /* `json` is an open object. Closes and empties it, and appends it to `out` as a line, or in words
  * if `words` is not NULL. */

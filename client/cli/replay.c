@@ -82,6 +82,8 @@ static int push(run *r, cli_series *one, const held_tick *held) {
     const tv_verdict verdict = tv_instrument_push(one->instrument, &held->tick, &updated);
     if (verdict == TV_ACCEPTED)
         cli_notes_tell_all(&r->notes, one->symbol, one->instrument);
+    if (verdict == TV_ACCEPTED && r->replay->take)
+        r->replay->take(r->replay, one->symbol, &held->tick);
     return verdict == TV_ACCEPTED ||
                    cli_input_refuse(r->input, held->line, tv_verdict_reason(verdict))
                ? CLI_SUCCESS

@@ -34,6 +34,8 @@ struct cli_replay {
     /* Appends the answer as things stand. `time_ns` is the multiple of --every, or NULL. An error
      * of TV_ERR_NOT_FOUND before the last answer only means that it is too early. */
     bool (*answer)(cli_replay *replay, const int64_t *time_ns, tv_bytes *out, tv_error *error);
+    /* Optional: told of each tick that an instrument has accepted. */
+    void (*take)(cli_replay *replay, const char *symbol, const tv_tick *tick);
     void *context;
 
     /* In order of first appearance. */

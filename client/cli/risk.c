@@ -13,6 +13,8 @@
 #include <math.h>
 #include <string.h>
 
+enum { AS_CSV = CLI_FORMAT_JSON + 1 };
+
 typedef struct {
     int format;
     cli_connection connection;
@@ -21,12 +23,29 @@ typedef struct {
 
 static const cli_flag flags[] = {
     {"positions", "FILE", CLI_PATH, offsetof(risk_options, portfolio.positions),
-     "a portfolio: each symbol with its value in money, or its quantity", NULL},
+     "a portfolio: a broker's export, or each symbol with its value or quantity", NULL},
     {"portfolio", "NAME", CLI_TEXT, offsetof(risk_options, portfolio.name),
      "a portfolio in the daemon's configuration", NULL},
     {"horizon", "SPAN", CLI_TEXT, offsetof(risk_options, portfolio.horizon),
      "a portfolio's only horizon, in place of risk_horizons", NULL},
-    CLI_FORMAT_FLAG(offsetof(risk_options, format)),
+    {"currency", "CODE", CLI_TEXT, offsetof(risk_options, portfolio.currency),
+     "count the book in this currency, such as USD", NULL},
+    {"rate", "CODE=SYMBOL", CLI_LIST, offsetof(risk_options, portfolio.rates),
+     "the symbol that prices a currency, if it is not spelled as usual", NULL},
+    {"shock", "SYMBOL=MOVE", CLI_LIST, offsetof(risk_options, portfolio.shocks),
+     "the profit under such moves as SPY=-10%", NULL},
+    {"replay", "FROM..TO", CLI_TEXT, offsetof(risk_options, portfolio.period),
+     "the profit under the moves from one date's close to another's", NULL},
+    {"add", "FILE", CLI_PATH, offsetof(risk_options, portfolio.add),
+     "what these trades would change", NULL},
+    {"benchmark", "SYMBOL", CLI_TEXT, offsetof(risk_options, portfolio.benchmark),
+     "beta against this, and the hedge in it", NULL},
+    {"vol-response", "X", CLI_TEXT, offsetof(risk_options, portfolio.vol_response),
+     "implied volatility rises X% when the underlying falls 1% (default: 1)", NULL},
+    {"record", NULL, CLI_SWITCH, offsetof(risk_options, portfolio.record),
+     "with --file, how the book's past forecasts would have fared", NULL},
+    {"format", "auto|table|json|csv", CLI_CHOICE, offsetof(risk_options, format),
+     "auto is a table on a terminal, and JSON in a pipe; csv is for a portfolio", "auto"},
     {0},
 };
 
@@ -57,7 +76,9 @@ static int print_words(const json_t *reply) {
 
 static int run(const void *given, cli_words operands) {
     const risk_options *options = given;
-    const cli_portfolio_options *portfolio = &options->portfolio;
+    cli_portfolio_options book = options->portfolio;
+    const cli_portfolio_options *portfolio = &book;
+    book.as_csv = options->format == AS_CSV;
     if ((operands.count > 0) == (portfolio->positions || portfolio->name))
         return cli_misuse("give either symbols, or a portfolio by --positions or --portfolio");
     if (operands.count == 0)
@@ -66,6 +87,9 @@ static int run(const void *given, cli_words operands) {
     if (portfolio->replay.file || portfolio->horizon)
         return cli_misuse("--file and --horizon are for --positions: for a symbol in a file, use "
                           "tickvol filter FILE --risk");
+    if (cli_asks_about_a_book(portfolio))
+        return cli_misuse("--currency, --rate, --shock, --replay, --add, --benchmark, --record, "
+                          "--vol-response and CSV are for --positions or --portfolio");
     int status = cli_replay_check(&portfolio->replay);
     for (size_t i = 0; !status && i < operands.count; i++) {
         const char *symbol = operands.items[i];
@@ -97,9 +121,10 @@ const cli_command cli_risk_command = {
         "For a file, use tickvol filter --risk.\n"
         "With --positions it shows the same for a portfolio, in money, and each position's share. "
         "With --file as well it needs no daemon.",
-    .example = "tickvol risk IBM\ntickvol risk IBM | jq '.risk[0].tails[0].quantile'\n"
-               "tickvol risk --positions book.csv\n"
-               "tickvol risk --positions book.csv --file closes.csv",
+    .example =
+        "tickvol risk IBM\ntickvol risk IBM | jq '.risk[0].tails[0].quantile'\n"
+        "tickvol risk --positions book.csv\n"
+        "tickvol risk --positions book.csv --file closes.csv --currency USD --shock SPY=-10%",
     .max_operands = CLI_ANY_NUMBER,
     .options_size = sizeof(risk_options),
     .groups = {{"Options", flags, 0},

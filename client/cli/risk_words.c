@@ -20,6 +20,8 @@ static double number(const json_t *object, const char *name) {
 
 /* The size of a change, without its sign. */
 static cli_cell amount(double change, cli_risk_units units) {
+    if (units == CLI_RISK_IN_MONEY)
+        return cli_money(fabs(change));
     cli_cell cell;
     const double size = fabs(units == CLI_RISK_IN_LOG_RETURNS ? 100 * expm1(change) : change);
     const char *unit = units == CLI_RISK_IN_LOG_RETURNS ? "%" : "";
@@ -37,7 +39,9 @@ static void put_heading(tv_bytes *out, const json_t *forecast, const tv_risk_hor
     else
         tv_put_format(out, "\nOver the next %s of open market", horizon->text);
     tv_put_format(out, ", at a volatility of %s a year:\n",
-                  cli_vol(number(forecast, "vol"), units != CLI_RISK_IN_LOG_RETURNS).text);
+                  units == CLI_RISK_IN_MONEY
+                      ? cli_money(number(forecast, "vol")).text
+                      : cli_vol(number(forecast, "vol"), units == CLI_RISK_IN_PRICE).text);
 }
 
 static void put_events(tv_bytes *out, const json_t *names) {

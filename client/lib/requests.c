@@ -53,15 +53,43 @@ tickvol_status tickvol_control_portfolio(tickvol_control *control, const char *c
     tv_error error;
     *reply = NULL;
     for (size_t i = 0; i < count; i++)
-        if (!tv_positions_add(&positions, symbols[i], strlen(symbols[i]), values[i], 0, &error)) {
+        if (!tv_positions_add_value(&positions, symbols[i], values[i], &error)) {
             tv_positions_free(&positions);
             return TV_CLIENT_FAIL(error.code == TV_ERR_MEMORY ? TICKVOL_FAILED : TICKVOL_INVALID,
                                   "%s", error.message);
         }
     tv_bytes json = {0};
     begin(&json, "risk", horizon);
-    tv_put_positions(&json, &positions);
+    tv_put_positions(&json, "positions", &positions);
     tv_positions_free(&positions);
+    return finish(control, &json, timeout_ms, reply);
+}
+
+tickvol_status tickvol_control_book(tickvol_control *control, const char *positions,
+                                    const char *const *options, int timeout_ms,
+                                    tickvol_message **reply) {
+    tv_bytes json = {0};
+    *reply = NULL;
+    begin(&json, "risk", NULL);
+    if (positions)
+        tv_member_text(&json, "positions", positions + strspn(positions, " \t\r\n"));
+    for (; options && options[0]; options += 2) {
+        if (!options[1]) {
+            tv_bytes_free(&json);
+            return TV_CLIENT_FAIL(TICKVOL_INVALID, "the option \"%.64s\" has no value", options[0]);
+        }
+        tv_member_symbol(&json, options[0]);
+        tv_put_json_string(&json, options[1]);
+    }
+    return finish(control, &json, timeout_ms, reply);
+}
+
+tickvol_status tickvol_control_portfolio_history(tickvol_control *control, const char *name,
+                                                 int timeout_ms, tickvol_message **reply) {
+    tv_bytes json = {0};
+    *reply = NULL;
+    begin(&json, "history", NULL);
+    tv_member_text(&json, "portfolio", name ? name : "");
     return finish(control, &json, timeout_ms, reply);
 }
 

@@ -193,6 +193,15 @@ tickvol_status tickvol_control_covariance(tickvol_control *control, const char *
 tickvol_status tickvol_control_portfolio(tickvol_control *control, const char *const *symbols,
                                          const double *values, size_t count, const char *horizon,
                                          int timeout_ms, tickvol_message **reply);
+/* The risk of a book of any kind. `positions` is JSON as the risk command takes it, or NULL if the
+ * options name a portfolio. `options` is NULL, or names and values in turn and then NULL, such as
+ * {"currency", "USD", "shock", "SPY=-10%", NULL}. */
+tickvol_status tickvol_control_book(tickvol_control *control, const char *positions,
+                                    const char *const *options, int timeout_ms,
+                                    tickvol_message **reply);
+/* A named portfolio's "history": a row for each trading day, oldest first. */
+tickvol_status tickvol_control_portfolio_history(tickvol_control *control, const char *name,
+                                                 int timeout_ms, tickvol_message **reply);
 /* Three more. The reply to the first has "bars", oldest first from `from_ns` on (INT64_MIN for
  * all), and "next" if there are more than it could hold. */
 tickvol_status tickvol_control_bars(tickvol_control *control, const char *symbol, int64_t from_ns,

@@ -31,7 +31,7 @@ static watched *find(const tv_portfolio_alerts *all, const char *name) {
     return one;
 }
 
-/* A portfolio is worked out only while somebody wants it. */
+/* Another daemon's portfolio is worked out only while somebody here wants it. */
 static void set_interest(const tv_portfolio_alerts *all, const char *name, bool on) {
     char topic[TV_TOPIC_SIZE];
     const size_t length = tv_topic_make(topic, TV_TOPIC_PORTFOLIO, name);
@@ -118,9 +118,7 @@ static void hear(tv_portfolio_listener *listener, const tv_portfolio_update *upd
     const tv_portfolio_risk *risk = update->risk;
     if (!one)
         return;
-    one->has_answer = risk && risk->forecast_count && risk->forecasts[0].tail_count;
-    for (size_t i = 0; one->has_answer && i < risk->facts.count; i++)
-        one->has_answer = !(risk->facts.conditions[i] & TV_SYMBOL_WARMING);
+    one->has_answer = update->trusted;
     if (!one->has_answer)
         return;
     one->time_ns = risk->facts.time_ns;

@@ -4,6 +4,7 @@
 #include "daemon/cluster/log.h"
 #include "daemon/cluster/panel_gather.h"
 #include "daemon/cluster/rpc.h"
+#include "daemon/control/panel_moves.h"
 #include "daemon/control/panel_parts.h"
 #include "proto/base/array.h"
 #include "proto/base/json.h"
@@ -52,6 +53,10 @@ static bool ask_durably(const tv_forwarded *command, tv_bytes *reply, tv_error *
 
 static bool gather_parts(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
     return tv_gather_panel_parts(command, ask_owner, reply, error);
+}
+
+static bool gather_moves(const tv_forwarded *command, tv_bytes *reply, tv_error *error) {
+    return tv_gather_panel_parts(command, ask_history, reply, error);
 }
 
 static void open_reply(tv_bytes *reply) {
@@ -140,6 +145,7 @@ tv_forward_fn *tv_forwarder_of(const char *name) {
                     {"rename_out", ask_history},
                     {"rename_in", ask_owner},
                     {"rename_commit", ask_durably},
+                    {TV_PANEL_MOVES_COMMAND, gather_moves},
                     {TV_PANEL_PARTS_COMMAND, gather_parts}};
     for (size_t i = 0; i < TV_COUNT(commands); i++)
         if (strcmp(commands[i].name, name) == 0)

@@ -3,7 +3,7 @@
  *     stream N_log_P          N.log.P.KIND            partition P's ticks, resets and so on
  *     stream N_checkpoints_P  N.checkpoint.P.ID.PART  its checkpoints
  *     stream N_history_P      N.history.P             its history
- *     bucket N_leases         layout, partition.P
+ *     bucket N_leases         layout, partition.P, portfolio.HEX
  *     bucket N_members        one key for each daemon, which expires
  *     subjects N.news.KIND.SYMBOL and N.peer.*, which are not stored
  *

@@ -2,6 +2,7 @@
 #include "daemon/cluster/state.h"
 
 #include "daemon/cluster/forward.h"
+#include "daemon/cluster/portfolio_records.h"
 #include "daemon/cluster/rpc.h"
 
 #include <stdio.h>
@@ -96,8 +97,21 @@ static bool owns(tv_peers *peers, const char *name) {
     return held;
 }
 
+static bool read_record(tv_peers *peers, const char *name, tv_bytes *saved, uint64_t *revision,
+                        tv_error *error) {
+    return tv_nats_read_record(&TV_OWNER(peers, tv_cluster, peers)->nats, name, saved, revision,
+                               error);
+}
+
+static bool write_record(tv_peers *peers, const char *name, const tv_bytes *saved,
+                         uint64_t *revision, tv_error *error) {
+    return tv_nats_write_record(&TV_OWNER(peers, tv_cluster, peers)->nats, name, saved, revision,
+                                error);
+}
+
 bool tv_peers_open(tv_cluster *cluster, tv_error *error) {
-    cluster->peers = (tv_peers){forward, ask_replay, tv_cluster_put_status, owns};
+    cluster->peers =
+        (tv_peers){forward, ask_replay, tv_cluster_put_status, owns, read_record, write_record};
     tv_nats_listener *calls = &cluster->peer_calls;
     calls->connection = &cluster->nats.connection;
     snprintf(calls->subject, sizeof calls->subject, "%s.peer.>", cluster->nats.name);

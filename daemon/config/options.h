@@ -62,7 +62,7 @@ typedef struct {
         uint64_t max_symbols;
     } metrics;
     struct {
-        const char *positions;
+        const char *positions, *currency, *rate, *shock, *replay, *add, *benchmark, *vol_response;
         double var_above;
         int64_t interval_ns;
     } portfolio;

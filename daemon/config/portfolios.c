@@ -1,5 +1,7 @@
 #include "daemon/config/portfolios.h"
 
+#include "proto/book_request.h"
+
 #include <errno.h>
 #include <string.h>
 #include <unistd.h>
@@ -33,6 +35,34 @@ const tv_options *tv_config_portfolio(const tv_config *config, const char *name)
     return found ? &found->options : NULL;
 }
 
+const tv_options *tv_config_find_portfolio(const tv_config *config, const char *name,
+                                           tv_error *error) {
+    const tv_options *options = tv_config_portfolio(config, name);
+    if (!options)
+        tv_error_set(error, TV_ERR_NOT_FOUND,
+                     "unknown portfolio \"%.64s\": each has a [portfolio NAME] section in the "
+                     "configuration",
+                     name);
+    return options;
+}
+
+json_t *tv_portfolio_members(const tv_options *options) {
+    return json_pack("{ss? ss? ss? ss? ss? ss?}", "currency", options->portfolio.currency, "rate",
+                     options->portfolio.rate, "shock", options->portfolio.shock, "replay",
+                     options->portfolio.replay, "benchmark", options->portfolio.benchmark,
+                     "vol_response", options->portfolio.vol_response);
+}
+
+static bool check_members(const struct tv_override *section, tv_error *error) {
+    json_t *members = tv_portfolio_members(&section->options);
+    tv_book_request request = {0};
+    tv_error why = {TV_ERR_INVALID, "a key is not in UTF-8"};
+    const bool ok = members && tv_book_request_read(&request, members, &why);
+    tv_book_request_free(&request);
+    json_decref(members);
+    return ok || TV_FAIL(error, why.code, "[portfolio %s]: %s", section->glob, why.message);
+}
+
 tv_panel_spec tv_config_portfolio_spec(const tv_config *config) {
     return tv_panel_spec_of(config->settings);
 }
@@ -51,7 +81,11 @@ static bool read_one(tv_config *config, const tv_assignment *assignment, tv_erro
     if (!*path)
         return TV_FAIL(error, TV_ERR_INVALID, "%s: [portfolio %s] needs positions = FILE",
                        assignment->place, assignment->glob);
-    if (!is_path)
+    if (strcmp(assignment->key, "add") == 0)
+        path = &find(config, assignment->glob)->options.portfolio.add;
+    else if (!is_path)
+        return true;
+    if (!*path)
         return true;
     const char *own = config->source.path,
                *slash = assignment->from_file ? strrchr(own, '/') : NULL;
@@ -70,6 +104,9 @@ bool tv_portfolios_read(tv_config *config, const tv_assignments *list, tv_error 
                        count, PORTFOLIOS_MAX);
     for (const tv_assignment *each = list->first; each; each = each->next)
         if (strcmp(each->section, SECTION) == 0 && !read_one(config, each, error))
+            return false;
+    for (const struct tv_override *each = from(config->overrides); each; each = from(each->next))
+        if (!check_members(each, error))
             return false;
     return true;
 }

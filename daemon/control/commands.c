@@ -4,6 +4,7 @@
 #include "daemon/runtime/counters.h"
 #include "proto/base/array.h"
 #include "proto/base/words.h"
+#include "proto/book_request.h"
 #include "proto/decoding.h"
 #include "proto/json_load.h"
 
@@ -24,7 +25,7 @@ static const tv_command *const commands[] = {
     &tv_rebuild_command,     &tv_bars_command,
     &tv_rename_command,      &tv_rename_out_command,
     &tv_rename_in_command,   &tv_rename_commit_command,
-    &tv_events_command,
+    &tv_events_command,      &tv_panel_moves_command,
 };
 
 static void on_forwarded(void *context, const tv_bytes *reply, const tv_error *error) {
@@ -43,6 +44,12 @@ static bool forward(tv_peers *peers, tv_request *request, const char *name, cons
                                                              on_forwarded, request});
 }
 
+static const tv_command *for_portfolio(const tv_command *command) {
+    if (command == &tv_risk_command)
+        return &tv_portfolio_command;
+    return command == &tv_history_command ? &tv_portfolio_history_command : command;
+}
+
 static const tv_command *find(const json_t *arguments, tv_error *error) {
     tv_nearest nearest = {.word = json_string_value(json_object_get(arguments, "command"))};
     if (!nearest.word) {
@@ -51,9 +58,7 @@ static const tv_command *find(const json_t *arguments, tv_error *error) {
     }
     for (size_t i = 0; i < TV_COUNT(commands); i++) {
         if (strcmp(commands[i]->name, nearest.word) == 0)
-            return commands[i] == &tv_risk_command && tv_asks_for_portfolio(arguments)
-                       ? &tv_portfolio_command
-                       : commands[i];
+            return tv_asks_for_portfolio(arguments) ? for_portfolio(commands[i]) : commands[i];
         tv_nearest_offer(&nearest, commands[i]->name);
     }
     tv_error_set(error, TV_ERR_INVALID, "unknown command \"%.64s\"; the nearest is %s",
@@ -93,6 +98,9 @@ static void run(tv_core *core, manner how, const char *json, size_t size, tv_rep
                      command->name);
         command = NULL;
     }
+    if (command == &tv_portfolio_command &&
+        !tv_book_request_keep_repeats(arguments, json, size, &error))
+        command = NULL;
     tv_request *request = command ? calloc(1, sizeof *request + command->state_size) : NULL;
     if (!request) {
         json_decref(arguments);

@@ -4,7 +4,7 @@
 #include "daemon/control/reply.h"
 #include "daemon/core/core.h"
 
-enum { TV_COMMAND_BYTES_MAX = 64 << 10 };
+enum { TV_COMMAND_BYTES_MAX = 1 << 20 };
 
 /* Copies what it needs of `json`. Calls `reply` exactly once, perhaps before returning; a clean
  * stop waits for that. */

@@ -2,7 +2,7 @@
 #include "daemon/control/request.h"
 
 #include "daemon/config/portfolios.h"
-#include "daemon/control/panel_job.h"
+#include "daemon/control/book_job.h"
 #include "daemon/control/panel_parts.h"
 #include "proto/json_load.h"
 
@@ -24,7 +24,10 @@ static void reply(tv_panel_job *job) {
     tv_request *request = request_of(job);
     if (job->error.code != TV_OK)
         request->error = job->error;
-    tv_panel_job_free(job);
+    if (job->prepare)
+        tv_book_job_free(TV_OWNER(job, tv_book_job, panel));
+    else
+        tv_panel_job_free(job);
     tv_request_finish(request);
 }
 
@@ -32,6 +35,8 @@ static void reply(tv_panel_job *job) {
 static bool launch(tv_request *request, bool ok, void (*compute)(tv_panel_job *)) {
     tv_panel_job *job = job_of(request);
     job->core = request->core;
+    job->caller = request->context;
+    job->ask = request->ask;
     job->compute = compute;
     job->done = reply;
     if (ok)
@@ -41,22 +46,12 @@ static bool launch(tv_request *request, bool ok, void (*compute)(tv_panel_job *)
     return true;
 }
 
-/* "A,B" as an array, or "A:1000,B:-500" as an object. NULL when out of memory. */
-static json_t *split_list(const char *text, bool paired) {
-    json_t *list = paired ? json_object() : json_array();
+/* "A,B" as an array. NULL when out of memory. */
+static json_t *split_list(const char *text) {
+    json_t *list = json_array();
     for (size_t length; list; text += length + 1) {
         length = strcspn(text, ",");
-        const char *colon = paired ? memrchr(text, ':', length) : NULL;
-        const size_t name = colon ? (size_t)(colon - text) : length;
-        json_t *item =
-            colon ? json_stringn(colon + 1, length - name - 1) : json_stringn(text, name);
-        /* A symbol that comes twice is given no number, and so is refused. */
-        if (paired && (!colon || json_object_getn(list, text, name))) {
-            json_decref(item);
-            item = json_null();
-        }
-        if (paired ? json_object_setn_new(list, text, name, item)
-                   : json_array_append_new(list, item)) {
+        if (json_array_append_new(list, json_stringn(text, length))) {
             json_decref(list);
             return NULL;
         }
@@ -67,14 +62,14 @@ static json_t *split_list(const char *text, bool paired) {
 }
 
 /* In a URL a list comes as text: its JSON, or the short form above. Gives a new reference. */
-static json_t *list_argument(tv_request *request, const char *name, bool paired) {
+static json_t *list_argument(tv_request *request, const char *name) {
     json_t *value = json_object_get(request->arguments, name);
     const char *text = json_string_value(value);
     if (!text)
         return value ? json_incref(value) : json_null();
-    if (*text == (paired ? '{' : '['))
+    if (*text == '[')
         return tv_json_load(text, strlen(text), ARGUMENT_DEPTH, &request->error);
-    json_t *list = split_list(text, paired);
+    json_t *list = split_list(text);
     if (!list)
         (void)TV_FAIL_MEMORY(&request->error);
     return list;
@@ -101,7 +96,7 @@ static bool make_panel(tv_panel_job *job, const json_t *list, tv_error *error) {
 }
 
 static bool read_symbols(tv_request *request) {
-    json_t *list = list_argument(request, "symbols", false);
+    json_t *list = list_argument(request, "symbols");
     const bool ok = list && make_panel(job_of(request), list, &request->error);
     json_decref(list);
     return ok;
@@ -147,30 +142,10 @@ static bool start_parts(tv_request *request) {
                   put_parts);
 }
 
-static void put_portfolio(tv_panel_job *job) {
-    tv_portfolio_risk answer;
-    if (tv_panel_portfolio(job->panel, &answer, &job->error))
-        tv_put_portfolio_members(&request_of(job)->reply, &answer);
-}
-
-static bool read_positions(tv_request *request) {
-    json_t *list = list_argument(request, "positions", true);
-    const bool ok =
-        list && tv_positions_from_json(&job_of(request)->file.positions, list, &request->error);
-    json_decref(list);
-    return ok;
-}
-
-static bool find_portfolio(tv_request *request, const char *name) {
-    const tv_options *options = tv_config_portfolio(request->core->config, name);
-    if (!options)
-        return TV_FAIL(&request->error, TV_ERR_NOT_FOUND,
-                       "unknown portfolio \"%.64s\": each has a [portfolio NAME] section in the "
-                       "configuration",
-                       name);
-    tv_member_text(&request->reply, "portfolio", name);
-    job_of(request)->path = strdup(options->portfolio.positions);
-    return job_of(request)->path || TV_FAIL_MEMORY(&request->error);
+static void put_portfolio(tv_panel_job *panel) {
+    tv_book_job *job = TV_OWNER(panel, tv_book_job, panel);
+    if (tv_book_job_assess(job))
+        tv_put_book_job(&request_of(panel)->reply, job);
 }
 
 static size_t count_given(const json_t *arguments, const char *name) {
@@ -190,10 +165,14 @@ static bool start_portfolio(tv_request *request) {
         return TV_FAIL(&request->error, TV_ERR_INVALID,
                        "give only one of \"symbol\", \"positions\" and \"portfolio\"");
     const char *name = NULL;
-    job_of(request)->spec = tv_config_portfolio_spec(request->core->config);
-    return launch(request,
-                  read_horizon(request, NULL) && tv_request_text(request, "portfolio", &name) &&
-                      (name ? find_portfolio(request, name) : read_positions(request)),
+    tv_book_job *job = (tv_book_job *)request->state;
+    job->panel.core = request->core;
+    job->panel.spec = tv_config_portfolio_spec(request->core->config);
+    if (!read_horizon(request, NULL) || !tv_request_text(request, "portfolio", &name))
+        return false;
+    if (name)
+        tv_member_text(&request->reply, "portfolio", name);
+    return launch(request, tv_book_job_prepare(job, name, request->arguments, &request->error),
                   put_portfolio);
 }
 
@@ -218,5 +197,5 @@ const tv_command tv_panel_parts_command = {TV_PANEL_PARTS_COMMAND, start_parts,
                                            .state_size = sizeof(tv_panel_job)};
 /* It is asked for as "risk". Under that name a cluster would look for one symbol's owner. */
 const tv_command tv_portfolio_command = {"portfolio", start_portfolio,
-                                         .state_size = sizeof(tv_panel_job)};
+                                         .state_size = sizeof(tv_book_job)};
 const tv_command tv_portfolios_command = {"portfolios", list_portfolios, .state_size = 0};

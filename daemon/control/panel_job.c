@@ -3,8 +3,6 @@
 #include "daemon/control/panel_parts.h"
 #include "daemon/shard/shard.h"
 
-#include <stdlib.h>
-
 /* Each symbol under way holds about 4 KB, and waits for the work on those before it. */
 enum { UNDER_WAY_SYMBOLS_MAX = 8 * TV_PANEL_SYMBOLS_MAX };
 /* Larger panels take turns, so that they use one core between them. One of this size takes a few
@@ -12,7 +10,11 @@ enum { UNDER_WAY_SYMBOLS_MAX = 8 * TV_PANEL_SYMBOLS_MAX };
 enum { SMALL_SYMBOLS = 64 };
 
 static void finish(tv_panel_job *job) {
-    job->core->panels.symbols -= job->admitted;
+    tv_panel_job **link = &job->core->panels.started;
+    while (*link != job)
+        link = &(*link)->next_started;
+    *link = job->next_started;
+    job->core->panels.symbols -= job->paced ? 0 : job->admitted;
     job->admitted = 0;
     job->core->pending_work--;
     job->done(job);
@@ -20,7 +22,10 @@ static void finish(tv_panel_job *job) {
 
 static void compute(uv_work_t *work) {
     tv_panel_job *job = work->data;
-    if (!job->answer.size || tv_panel_parts_load(job->panel, &job->answer, &job->error))
+    if (job->abandoned)
+        tv_error_set(&job->error, TV_ERR_BUSY,
+                     "the daemon is stopping, or the client seemed to have gone: try again");
+    else if (!job->answer.size || tv_panel_parts_load(job->panel, &job->answer, &job->error))
         job->compute(job);
 }
 
@@ -94,59 +99,81 @@ static void ask_owners(tv_panel_job *job) {
 }
 
 static bool admit(tv_panel_job *job) {
-    const tv_positions *positions = &job->file.positions;
-    if (!job->panel)
-        job->panel =
-            tv_panel_of_positions(positions->items, positions->count, &job->spec, &job->error);
-    if (!job->panel)
-        return false;
     const size_t count = job->here_only ? 0 : tv_panel_describe(job->panel)->count;
-    if (job->core->panels.symbols + count > UNDER_WAY_SYMBOLS_MAX)
+    if (!job->paced && job->core->panels.symbols + count > UNDER_WAY_SYMBOLS_MAX)
         return TV_FAIL(&job->error, TV_ERR_BUSY,
                        "too many covariances and portfolios are under way, for the limit of %d "
                        "symbols among them: try again when they have been answered",
                        UNDER_WAY_SYMBOLS_MAX);
-    job->core->panels.symbols += job->admitted = count;
+    job->admitted = count;
+    job->core->panels.symbols += job->paced ? 0 : count;
     return true;
 }
 
 static void gather(tv_panel_job *job) {
-    if (job->error.code != TV_OK || job->read_only || !admit(job)) {
-        finish(job);
-    } else if (job->core->peers && !job->here_only) {
+    if (job->core->peers && !job->here_only) {
         ask_owners(job);
-    } else {
-        job->task.timing = TV_AT_ONCE;
-        job->task.run = copy_parts;
-        job->task.done = on_copied;
-        tv_shards_run(job->core->shards, &job->task, NULL);
+        return;
     }
+    job->task.timing = TV_AT_ONCE;
+    job->task.run = copy_parts;
+    job->task.done = on_copied;
+    tv_shards_run(job->core->shards, &job->task, NULL);
 }
 
-static void read_file(uv_work_t *work) {
-    tv_panel_job *job = work->data;
-    tv_positions_read(&job->file, job->path, true, &job->error);
-}
-
-static void on_read(uv_work_t *work, int status) {
-    (void)status;
-    gather(work->data);
-}
-
-void tv_panel_job_start(tv_panel_job *job) {
-    job->core->pending_work++;
-    job->work.data = job;
-    if (job->path)
-        uv_queue_work(&job->core->loop.uv, &job->work, read_file, on_read);
+static void on_replied(void *context, const char *json, size_t size, const tv_error *error) {
+    tv_panel_job *job = context;
+    if (error)
+        job->error = *error;
+    else
+        tv_put_raw(&job->reply, json, size);
+    if (error || (job->reply.failed && !TV_FAIL_MEMORY(&job->error)))
+        finish(job);
     else
         gather(job);
 }
 
+static void proceed(tv_panel_job *job) {
+    if (job->question.failed)
+        (void)TV_FAIL_MEMORY(&job->error);
+    if (job->error.code != TV_OK || job->read_only || !admit(job))
+        finish(job);
+    else if (job->question.size)
+        job->ask(job->core, (const char *)job->question.data, job->question.size, on_replied, job);
+    else
+        gather(job);
+}
+
+static void prepare(uv_work_t *work) {
+    tv_panel_job *job = work->data;
+    job->prepare(job);
+}
+
+static void on_prepared(uv_work_t *work, int status) {
+    (void)status;
+    proceed(work->data);
+}
+
+void tv_panel_job_start(tv_panel_job *job) {
+    job->core->pending_work++;
+    job->next_started = job->core->panels.started;
+    job->core->panels.started = job;
+    job->work.data = job;
+    if (job->prepare)
+        uv_queue_work(&job->core->loop.uv, &job->work, prepare, on_prepared);
+    else
+        proceed(job);
+}
+
 void tv_panel_job_free(tv_panel_job *job) {
     tv_panel_destroy(job->panel);
-    tv_positions_free(&job->file.positions);
     tv_bytes_free(&job->answer);
-    free(job->path);
-    job->panel = NULL;
-    job->path = NULL;
+    tv_bytes_free(&job->question);
+    tv_bytes_free(&job->reply);
+}
+
+void tv_panel_jobs_abandon(tv_core *core, const void *caller) {
+    for (tv_panel_job *job = core->panels.started; job; job = job->next_started)
+        if (caller ? job->caller == caller : job->admitted > SMALL_SYMBOLS || !job->admitted)
+            job->abandoned = !job->here_only;
 }

@@ -43,8 +43,11 @@ bool tv_panel_parts_read_spec(const json_t *question, tv_panel_spec *spec, tv_er
                          "this command is for a cluster's daemons: use covariance or risk");
 }
 
-static void put_base64(tv_bytes *out, const tv_bytes *part) {
+void tv_put_part(tv_bytes *out, const char *symbol, const tv_bytes *part) {
     enum { FINAL_GROUPS = 8 }; /* GLib's margin */
+    if ((out->failed |= part->failed))
+        return;
+    tv_member_symbol(out, symbol);
     tv_put_u8(out, '"');
     const size_t start = out->size;
     char *text = (char *)tv_bytes_extend(out, part->size / 3 * 4 + FINAL_GROUPS);
@@ -64,42 +67,50 @@ void tv_panel_parts_put(tv_bytes *out, const tv_panel *panel) {
     for (size_t i = 0; i < facts->count; i++) {
         tv_bytes_clear(&part);
         tv_panel_save(panel, i, &part);
-        if ((out->failed |= part.failed))
-            break;
-        tv_member_symbol(out, facts->symbols[i]);
-        put_base64(out, &part);
+        tv_put_part(out, facts->symbols[i], &part);
     }
     tv_close_object(out);
     tv_bytes_free(&part);
 }
 
-static bool load_part(tv_panel *panel, size_t index, const char *text, tv_bytes *scratch,
-                      tv_error *error) {
+static tv_cursor decode(const char *text, tv_bytes *scratch) {
     const size_t length = strlen(text);
     tv_bytes_clear(scratch);
     uint8_t *part = tv_bytes_extend(scratch, length + 3);
-    if (!part)
-        return TV_FAIL_MEMORY(error);
     int state = 0;
     unsigned saved = 0;
-    tv_cursor in = {part, g_base64_decode_step(text, length, part, &state, &saved), false};
-    tv_panel_load(panel, index, &in);
-    return (!in.failed && in.left == 0) ||
-           TV_FAIL(error, TV_ERR_VERSION,
-                   "the daemon that owns \"%s\" gave an answer that this one cannot read: run one "
-                   "version on all",
-                   tv_panel_describe(panel)->symbols[index]);
+    return (tv_cursor){part, part ? g_base64_decode_step(text, length, part, &state, &saved) : 0,
+                       !part};
 }
 
-bool tv_panel_parts_load(tv_panel *panel, const tv_bytes *answer, tv_error *error) {
+bool tv_each_part(const tv_panel *panel, const tv_bytes *answer, tv_part_loader *load,
+                  void *context, tv_error *error) {
     const tv_panel_facts *facts = tv_panel_describe(panel);
     json_t *root = tv_json_load((const char *)answer->data, answer->size, ANSWER_DEPTH, error);
     const json_t *parts = json_object_get(root, "parts");
     tv_bytes scratch = {0};
     bool ok = root;
-    for (size_t i = 0; ok && i < facts->count; i++)
-        ok = load_part(panel, i, tv_json_text(parts, facts->symbols[i]), &scratch, error);
+    for (size_t i = 0; ok && i < facts->count; i++) {
+        tv_cursor in = decode(tv_json_text(parts, facts->symbols[i]), &scratch);
+        if (!(ok = !in.failed || TV_FAIL_MEMORY(error)))
+            break;
+        load(context, i, &in);
+        ok =
+            (!in.failed && in.left == 0) ||
+            TV_FAIL(error, TV_ERR_VERSION,
+                    "the daemon that owns \"%s\" gave an answer that this one cannot read: run one "
+                    "version on all",
+                    facts->symbols[i]);
+    }
     tv_bytes_free(&scratch);
     json_decref(root);
     return ok;
+}
+
+static void load_member(void *panel, size_t index, tv_cursor *in) {
+    tv_panel_load(panel, index, in);
+}
+
+bool tv_panel_parts_load(tv_panel *panel, const tv_bytes *answer, tv_error *error) {
+    return tv_each_part(panel, answer, load_member, panel, error);
 }

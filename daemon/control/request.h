@@ -27,9 +27,10 @@ extern const tv_command tv_status_command, tv_list_command, tv_get_command, tv_h
     tv_backup_command, tv_reload_command, tv_reset_command, tv_remove_command, tv_risk_command,
     tv_covariance_command, tv_portfolio_command, tv_portfolios_command, tv_panel_parts_command,
     tv_rebuild_command, tv_bars_command, tv_rename_command, tv_rename_out_command,
-    tv_rename_in_command, tv_rename_commit_command, tv_events_command;
+    tv_rename_in_command, tv_rename_commit_command, tv_events_command, tv_panel_moves_command,
+    tv_portfolio_history_command;
 
-/* Whether a risk command is about a portfolio, and not one symbol. */
+/* Whether a risk or history command is about a portfolio, and not one symbol. */
 bool tv_asks_for_portfolio(const json_t *arguments);
 
 /* It belongs to one thread at a time, as it passes to a shard or the thread pool and back. */

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "daemon/core/backfills.h"
+#include "daemon/core/named_portfolio.h"
 #include "daemon/core/peers.h"
 #include "daemon/shard/shards.h"
 
@@ -28,8 +29,9 @@ typedef struct {
     /* Covariances and portfolios under way: their symbols, and the large ones that take turns. */
     struct {
         size_t symbols;
-        struct tv_panel_job *queue;
+        struct tv_panel_job *queue, *started;
     } panels;
+    tv_named_portfolio *portfolios;
 
     /* Private. */
     bool has_loop;

@@ -22,4 +22,10 @@ typedef struct tv_peers {
     void (*put_status)(struct tv_peers *peers, tv_bytes *out); /* a member of an open object */
     /* Whether a symbol of this name would be this daemon's. One daemon at most says yes. */
     bool (*owns)(struct tv_peers *peers, const char *name);
+    /* A named portfolio's record, which is left empty if there is none. Unlike the rest, these
+     * wait, and are for other threads. A write fails unless `revision` is still the latest. */
+    bool (*read_record)(struct tv_peers *peers, const char *name, tv_bytes *saved,
+                        uint64_t *revision, tv_error *error);
+    bool (*write_record)(struct tv_peers *peers, const char *name, const tv_bytes *saved,
+                         uint64_t *revision, tv_error *error);
 } tv_peers;

@@ -3,7 +3,7 @@ add_subdirectory(filter)
 
 pkg_check_modules(LAPACKE REQUIRED IMPORTED_TARGET lapacke)
 
-set(stages base sequence calendar events clean forecast risk covariance instrument snapshot)
+set(stages base sequence calendar events clean forecast risk covariance portfolio instrument snapshot)
 list(TRANSFORM stages APPEND /*.c)
 file(GLOB sources CONFIGURE_DEPENDS ${stages})
 add_library(tv_estimator STATIC ${sources})

@@ -40,8 +40,6 @@ tv_panel_spec tv_panel_spec_of(const tv_settings *settings);
  * there are no symbols, too many, or one twice. */
 tv_panel *tv_panel_create(const char *const *symbols, size_t count, const tv_panel_spec *spec,
                           tv_error *error);
-tv_panel *tv_panel_of_positions(const tv_position *positions, size_t count,
-                                const tv_panel_spec *spec, tv_error *error);
 void tv_panel_destroy(tv_panel *panel); /* NULL is fine */
 
 /* Different threads may set different symbols at once. `stale` is the caller's own knowledge; a
@@ -57,8 +55,7 @@ const tv_panel_facts *tv_panel_describe(const tv_panel *panel);
 /* Whether the symbol has been set, and has a variance at every horizon. */
 bool tv_panel_has(const tv_panel *panel, size_t index);
 
-/* These take time as the cube of the count. Their arrays belong to the panel. A symbol that the
+/* This takes time as the cube of the count. Its arrays belong to the panel. A symbol that the
  * panel lacks is never left out: that is TV_ERR_NOT_FOUND, with its name. */
 bool tv_panel_covariance(tv_panel *panel, tv_covariance *answer,
                          tv_error *error); /* first horizon */
-bool tv_panel_portfolio(tv_panel *panel, tv_portfolio_risk *answer, tv_error *error);

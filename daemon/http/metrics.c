@@ -3,6 +3,7 @@
 #include "daemon/core/health.h"
 #include "daemon/estimator/settings.h"
 #include "daemon/http/metric_family.h"
+#include "daemon/http/portfolio_metrics.h"
 #include "daemon/http/response.h"
 #include "daemon/runtime/counters.h"
 #include "proto/base/format.h"
@@ -71,6 +72,7 @@ enum MHD_Result tv_http_metrics(tv_exchange *exchange) {
               (double)tv_store_file_bytes(core->store));
     put_counts(out);
     put_latency(out);
+    tv_put_portfolio_metrics(out, core->portfolios);
     exchange->type = "text/plain; version=0.0.4; charset=utf-8";
     /* A stuck worker would never answer, and then the other metrics matter most. */
     if (core->config->options.metrics.symbols.count && exchange->http->serving &&

@@ -17,9 +17,10 @@ enum { WARMING_UPDATES = 30 }; /* these show the prior more than the market */
 
 enum MHD_Result tv_http_ask(tv_exchange *exchange, const char *command, const char *flag,
                             tv_reply_fn *reply, void *context) {
-    static const char *const names[] = {"symbol",  "match",     "after",     "limit",
-                                        "from",    "to",        "interval",  "symbols",
-                                        "horizon", "positions", "portfolio", "sort"};
+    static const char *const names[] = {
+        "symbol",  "match",   "after",     "limit",     "from",        "to",       "interval",
+        "symbols", "horizon", "positions", "portfolio", "sort",        "currency", "rate",
+        "shock",   "replay",  "add",       "benchmark", "vol_response"};
     tv_bytes request = {0};
     tv_open_object(&request, NULL);
     tv_member_text(&request, "command", command);

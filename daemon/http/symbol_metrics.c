@@ -92,22 +92,12 @@ static bool read_shard(tv_task *task, tv_shard *shard) {
     return true;
 }
 
-/* Leaves the labels open. A symbol has no control characters. */
-static void put_series(tv_bytes *out, const char *name, const char *symbol) {
-    tv_put_format(out, "tickvol_symbol_%s{symbol=\"", name);
-    for (; *symbol; symbol++) {
-        tv_put_raw(out, "\\", *symbol == '\\' || *symbol == '"');
-        tv_put_raw(out, symbol, 1);
-    }
-    TV_PUT_LITERAL(out, "\"");
-}
-
 static void put_rows(tv_bytes *out, const row *rows, size_t count) {
     for (size_t g = 0; g < GAUGE_COUNT; g++) {
         tv_put_metric_family(out, "symbol_", gauges[g].name, "gauge", gauges[g].help);
         for (size_t i = 0; i < count; i++)
             if (!isnan(rows[i].values[g])) {
-                put_series(out, gauges[g].name, rows[i].symbol);
+                tv_put_series(out, "symbol", gauges[g].name, rows[i].symbol);
                 TV_PUT_LITERAL(out, "} ");
                 tv_put_json_double(out, rows[i].values[g]);
                 TV_PUT_LITERAL(out, "\n");
@@ -116,7 +106,7 @@ static void put_rows(tv_bytes *out, const row *rows, size_t count) {
     tv_put_metric_family(out, "symbol_", "alert", "gauge", "1 while an alert of this kind stands.");
     for (size_t i = 0; i < count; i++)
         for (size_t c = 0; c < TV_CONDITIONS; c++) {
-            put_series(out, "alert", rows[i].symbol);
+            tv_put_series(out, "symbol", "alert", rows[i].symbol);
             tv_put_format(out, ",kind=\"%s\"} %d\n", tv_alert_kind_name((tv_alert_kind)c),
                           rows[i].raised[c]);
         }

@@ -38,13 +38,17 @@ void tv_envelope_put(tv_bytes *out, tv_frames *request, size_t count) {
     }
 }
 
-void tv_router_reply(tv_socket *socket, tv_cursor *in, const void *reply, size_t size) {
+bool tv_envelope_send(tv_socket *socket, tv_cursor *in) {
     bool sent = true;
     for (size_t frames = tv_get_u8(in); frames; frames--) {
         const size_t frame_size = tv_get_u16(in);
         const uint8_t *frame = tv_get_raw(in, frame_size);
         sent = sent && tv_socket_send(socket, frame, frame_size, true);
     }
-    if (!sent || !tv_socket_send(socket, reply, size, false))
+    return sent;
+}
+
+void tv_router_reply(tv_socket *socket, tv_cursor *in, const void *reply, size_t size) {
+    if (!tv_envelope_send(socket, in) || !tv_socket_send(socket, reply, size, false))
         tv_count(TV_REPLIES_DROPPED, 1);
 }

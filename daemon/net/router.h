@@ -13,5 +13,7 @@ bool tv_router_open(tv_socket *socket, const tv_net_context *net_context, tv_rea
 size_t tv_envelope_measure(tv_frames *request);
 void tv_envelope_put(tv_bytes *out, tv_frames *request, size_t count);
 
-/* Takes one envelope from `in`. A reply that the peer is not there for is dropped and counted. */
+/* Takes one envelope from `in`, and sends it. False if the peer is not there, or not reading. */
+bool tv_envelope_send(tv_socket *socket, tv_cursor *in);
+/* The same, and then the reply. One that cannot be sent is dropped and counted. */
 void tv_router_reply(tv_socket *socket, tv_cursor *in, const void *reply, size_t size);

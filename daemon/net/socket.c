@@ -122,3 +122,10 @@ bool tv_socket_send(tv_socket *socket, const void *data, size_t size, bool more)
             return false;
     return true;
 }
+
+bool tv_socket_send_last(tv_socket *socket, zmq_msg_t *frame) {
+    while (zmq_msg_send(frame, socket->zmq, ZMQ_DONTWAIT) < 0)
+        if (errno != EINTR)
+            return false;
+    return true;
+}

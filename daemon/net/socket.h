@@ -26,7 +26,8 @@ struct tv_socket {
     uv_poll_t poll;
     uv_idle_t again;
     struct tv_ipc_claim *claims;
-    tv_role role; /* of those who may connect to it */
+    struct tv_caller *callers; /* whose commands are under way */
+    tv_role role;              /* of those who may connect to it */
     bool needs_keys;
     tv_health_check check; /* of its ipc paths */
 };
@@ -58,3 +59,4 @@ void tv_frames_clear(tv_frames *message);
 
 /* Never waits. False if the frame could not be queued. */
 bool tv_socket_send(tv_socket *socket, const void *data, size_t size, bool more);
+bool tv_socket_send_last(tv_socket *socket, zmq_msg_t *frame); /* likewise, with no copy */

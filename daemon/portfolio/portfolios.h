@@ -13,6 +13,7 @@ typedef struct {
     const tv_portfolio_risk *risk; /* NULL if there is no answer, and then `error` says why */
     const tv_error *error;
     const tv_bytes *json;
+    bool trusted; /* there is an answer, and it can be held against a limit */
 } tv_portfolio_update;
 
 typedef struct tv_portfolio_listener {
@@ -27,7 +28,7 @@ typedef struct {
     uv_timer_t timer;
     LIST_HEAD(, tv_standing_portfolio) standing;
     uint64_t configuration; /* the one that `standing` follows */
-    size_t created;
+    size_t created, under_way;
     tv_portfolio_listener *listeners, publishing;
     tv_subscription_listener subscriptions;
 } tv_portfolios;
@@ -36,6 +37,7 @@ void tv_portfolios_open(tv_portfolios *portfolios, tv_core *core, tv_net *net);
 void tv_portfolios_set_started(tv_portfolios *portfolios, bool started);
 void tv_portfolios_close(tv_portfolios *portfolios); /* after the loop */
 
-/* A portfolio is worked out only while its topic is subscribed to, or watched by tv_interest_watch.
- * The listener stays for as long as the portfolios do. */
+/* In a cluster, a daemon works out a portfolio that it does not own only while the topic is
+ * subscribed to, or watched by tv_interest_watch. The listener stays for as long as the portfolios
+ * do. */
 void tv_portfolios_listen(tv_portfolios *portfolios, tv_portfolio_listener *listener);

@@ -55,6 +55,10 @@ typedef enum {
       "the dashboard starts when the port is free; or choose another http.bind, or off")           \
     X(TV_PROBLEM_POSITIONS, "positions", WARNING,                                                  \
       "mend the file, and the portfolio is published again")                                       \
+    X(TV_PROBLEM_LIMIT, "limit_unchecked", WARNING,                                                \
+      "feed those symbols with their past, or take them out of the file")                          \
+    X(TV_PROBLEM_RECORD, "portfolio_record", WARNING,                                              \
+      "its risk and limit go on, and the daemon keeps trying")                                     \
     X(TV_PROBLEM_WEBHOOK, "webhook", WARNING,                                                      \
       "check alert.webhook and its receiver; this clears once an alert gets through")              \
     X(TV_PROBLEM_HTTP_FULL, "http_full", WARNING,                                                  \

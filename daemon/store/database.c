@@ -50,6 +50,7 @@ static const char *const migrations[] = {
     "  PRIMARY KEY (symbol, time_ns)) WITHOUT ROWID;"
     "CREATE TABLE states ("
     "  symbol TEXT NOT NULL, time_ns INTEGER NOT NULL, state BLOB, UNIQUE (symbol, time_ns));",
+    "CREATE TABLE portfolios (name TEXT PRIMARY KEY, record BLOB NOT NULL);",
 };
 
 bool tv_database_fail(sqlite3 *db, tv_error *error) {

@@ -77,6 +77,21 @@ bool tv_store_read_snapshot(tv_store_reader *reader, const tv_snapshot_label *la
            tv_database_blob(reader->state, 0, state, error);
 }
 
+bool tv_store_read_portfolio(tv_store_reader *reader, const char *name, tv_bytes *record,
+                             tv_error *error) {
+    sqlite3_stmt *statement = NULL;
+    bool ok = tv_database_prepare(reader->db, "SELECT record FROM portfolios WHERE name = ?",
+                                  &statement, error);
+    if (ok)
+        sqlite3_bind_text(statement, 1, name, -1, SQLITE_STATIC);
+    tv_cursor stored;
+    if (tv_database_next_row(statement, &ok, error) &&
+        (ok = tv_database_blob(statement, 0, &stored, error)) && stored.left)
+        tv_put_raw(record, stored.next, stored.left);
+    sqlite3_finalize(statement);
+    return ok;
+}
+
 bool tv_store_read_extent(tv_store_reader *reader, tv_journal_extent *extent, tv_error *error) {
     int64_t first = 0, saved_before = 0;
     const bool ok =

@@ -25,6 +25,10 @@ bool tv_store_read_label(tv_store_reader *reader, const char *symbol, unsigned s
 bool tv_store_read_snapshot(tv_store_reader *reader, const tv_snapshot_label *label,
                             tv_cursor *state, tv_error *error);
 
+/* Appends a named portfolio's record, if it has one. */
+bool tv_store_read_portfolio(tv_store_reader *reader, const char *name, tv_bytes *record,
+                             tv_error *error);
+
 typedef struct {
     uint64_t first;        /* the oldest row; TV_NO_POSITION if there is none */
     uint64_t saved_before; /* the newest snapshots hold every record in the rows before this */

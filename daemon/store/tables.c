@@ -20,6 +20,8 @@ bool tv_tables_prepare(tv_tables *tables, sqlite3 *db, tv_error *error) {
            tv_database_prepare(db, "DELETE FROM snapshots WHERE symbol = ?",
                                &tables->drop_snapshots, error) &&
            tv_alert_table_open(&tables->alerts, db, error) &&
+           tv_database_prepare(db, "INSERT OR REPLACE INTO portfolios VALUES (?, ?)",
+                               &tables->put_portfolio, error) &&
            tv_history_table_open(&tables->history, db, error);
 }
 
@@ -68,6 +70,10 @@ static bool put_change(const tv_tables *tables, const tv_change_header *header, 
     if (header->kind == TV_CHANGE_ALERTS_REMOVAL)
         return tv_alert_table_drop(&tables->alerts, header->label.symbol, header->alert_kind,
                                    error);
+    if (header->kind == TV_CHANGE_PORTFOLIO) {
+        sqlite3_bind_blob64(tables->put_portfolio, 2, data, header->size, SQLITE_STATIC);
+        return run_for(tables->put_portfolio, header->label.symbol, error);
+    }
     tally->snapshots++;
     return put_snapshot(tables->put_snapshot, &header->label, data, header->size, error);
 }

@@ -7,7 +7,7 @@
 typedef struct {
     sqlite3_stmt *begin, *commit;
     sqlite3_stmt *put_row, *put_snapshot, *put_position;
-    sqlite3_stmt *drop_snapshots;
+    sqlite3_stmt *drop_snapshots, *put_portfolio;
     tv_history_table history;
     tv_alert_table alerts;
 } tv_tables;

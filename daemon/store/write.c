@@ -48,6 +48,15 @@ bool tv_write_snapshot(tv_write *write, const tv_snapshot_label *label, const tv
     return true;
 }
 
+bool tv_write_portfolio(tv_write *write, const char *name, const tv_bytes *record) {
+    tv_change_header header = {.kind = TV_CHANGE_PORTFOLIO, .size = record->size};
+    snprintf(header.label.symbol, sizeof header.label.symbol, "%s", name);
+    if (!add_change(write, &header, record->data))
+        return false;
+    write->snapshot_bytes += record->size;
+    return true;
+}
+
 bool tv_write_history(tv_write *write, const void *changes, size_t size) {
     tv_put_raw(&write->history, changes, size);
     const bool ok = !write->history.failed;

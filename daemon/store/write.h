@@ -48,6 +48,7 @@ void tv_write_close_row(tv_write *write);                       /* if one is ope
 bool tv_write_record(tv_write *write, const tv_record *record); /* into the open row */
 
 bool tv_write_snapshot(tv_write *write, const tv_snapshot_label *label, const tv_bytes *snapshot);
+bool tv_write_portfolio(tv_write *write, const char *name, const tv_bytes *record);
 /* Whole changes, as history_change.h encodes them. */
 bool tv_write_history(tv_write *write, const void *changes, size_t size);
 /* Into the open row, and drops the symbol's snapshots. `history` is the change that drops that. */
@@ -67,8 +68,14 @@ typedef struct {
 } tv_row_header; /* in `rows`, before each row */
 
 typedef struct {
-    enum { TV_CHANGE_SNAPSHOT, TV_CHANGE_REMOVAL, TV_CHANGE_ALERT, TV_CHANGE_ALERTS_REMOVAL } kind;
+    enum {
+        TV_CHANGE_SNAPSHOT,
+        TV_CHANGE_REMOVAL,
+        TV_CHANGE_ALERT,
+        TV_CHANGE_ALERTS_REMOVAL,
+        TV_CHANGE_PORTFOLIO
+    } kind;
     tv_snapshot_label label; /* only its symbol, unless this is a snapshot */
     size_t size;
     unsigned alert_kind;
-} tv_change_header; /* in `changes`, before each snapshot's or alert's bytes */
+} tv_change_header; /* in `changes`, before the bytes of each */

@@ -10,7 +10,7 @@ from support.programs import SOURCE
 
 ESTIMATOR = Path("daemon/estimator")
 STAGES = ["base", "sequence", "calendar", "events", "clean", "filter", "forecast", "risk",
-          "covariance", "instrument", "snapshot", "fit", "embed"]
+          "covariance", "portfolio", "instrument", "snapshot", "fit", "embed"]
 INCLUDE = r'^\s*#\s*include\s*["<](?:\.\./)*((?:proto|daemon|client|conf|tests)/[^">]+)'
 INCLUDES = [(path.relative_to(SOURCE), Path(name))
             for top in ("proto", "daemon", "client", "conf")

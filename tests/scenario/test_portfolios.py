@@ -59,7 +59,7 @@ def test_every_way_of_asking_gives_one_answer(tmp_path):
         assert daemon.api("portfolios")["portfolios"] == [
             {"portfolio": "my book", "topic": "portfolio.my book|"}]
         daemon.api("risk", 404, portfolio="other")
-        daemon.api("risk", 400, positions="S0:1,S0:2")
+        assert daemon.api("risk", positions="S0:1,S0:2")["value"] == 3
         daemon.api("covariance", 400)
 
         hedged = daemon.command("risk", positions={"S0": 1e6, "S1": -5e5})

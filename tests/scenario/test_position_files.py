@@ -45,9 +45,10 @@ def read(prices, text, status=0, encoding="utf-8"):
 
 @pytest.mark.parametrize("name", SAME)
 def test_spellings_of_one_portfolio(prices, name):
-    answer = read(prices, SAME[name]).stdout
-    assert (json.loads(answer)["value"], json.loads(answer)["gross"]) == (10000.5, 15000.5)
-    assert answer == read(prices, SAME["plain"], encoding="utf-16").stdout
+    answer = json.loads(read(prices, SAME[name]).stdout)
+    plain = json.loads(read(prices, SAME["plain"], encoding="utf-16").stdout)
+    assert (answer["value"], answer["gross"]) == (10000.5, 15000.5)
+    assert (answer["risk"], answer["positions"]) == (plain["risk"], plain["positions"])
 
 
 def test_quantities_take_the_latest_price_and_a_multiplier(prices):

@@ -55,5 +55,10 @@ def portfolio(folder, ticks, positions, *arguments, unit="value"):
 
 
 def body(message):
-    """An answer without what only a reply or a published message has."""
-    return {key: value for key, value in message.items() if key not in ("ok", "portfolio", "seq")}
+    """An answer without what only a reply or a named portfolio has."""
+    answer = {key: value for key, value in message.items()
+              if key not in ("ok", "portfolio", "seq", "limit", "over_limit")}
+    if "risk" in answer:
+        answer["risk"] = [{key: value for key, value in entry.items() if key != "record"}
+                          for entry in answer["risk"]]
+    return answer

@@ -11,9 +11,9 @@ enum { LIVE = 1, STALE = 2, ABSOLUTE = 4, UNCONFIRMED = 8 };
 
 static bool is_plain(const tv_member *member, const tv_panel_spec *spec) {
     for (size_t h = 0; h < spec->horizon_count; h++)
-        if (member->marginals[h].own_share > 0)
+        if (member->marginals[h].own_share > 0 || member->marginals[h].events.count)
             return false;
-    return !member->unconfirmed && !spec->horizons[0].is_date;
+    return !member->unconfirmed && member->own_moves == 0 && !spec->horizons[0].is_date;
 }
 
 void tv_panel_save(const tv_panel *panel, size_t index, tv_bytes *out) {
@@ -44,15 +44,28 @@ void tv_panel_save(const tv_panel *panel, size_t index, tv_bytes *out) {
         return;
     tv_put_f64(out, member->trusted_price);
     tv_put_u32(out, member->days);
-    for (size_t h = 0; h < panel->spec.horizon_count; h++)
+    tv_put_f64(out, member->own_moves);
+    for (size_t h = 0; h < panel->spec.horizon_count; h++) {
+        const tv_event_names *events = &member->marginals[h].events;
         tv_put_f64(out, member->marginals[h].own_share);
+        tv_put_u8(out, (uint8_t)events->count);
+        for (size_t k = 0; k < events->count; k++)
+            tv_put_text(out, events->names[k]);
+    }
 }
 
 static void load_told(tv_member *member, const tv_panel_spec *spec, tv_cursor *in) {
     member->trusted_price = tv_get_f64(in);
     member->days = tv_get_u32(in);
-    for (size_t h = 0; h < spec->horizon_count; h++)
+    member->own_moves = tv_get_f64_within(in, -DBL_MAX, DBL_MAX);
+    for (size_t h = 0; h < spec->horizon_count; h++) {
         member->marginals[h].own_share = tv_get_f64_within(in, 0, 1);
+        for (unsigned count = tv_get_u8(in); count > 0 && !in->failed; count--) {
+            char name[TV_EVENT_NAME_SIZE] = "";
+            tv_get_text(in, name, sizeof name);
+            tv_event_names_add(&member->marginals[h].events, name);
+        }
+    }
 }
 
 static void load_ready(tv_member *member, const tv_panel_spec *spec, tv_cursor *in) {

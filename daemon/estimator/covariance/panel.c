@@ -50,7 +50,7 @@ static tv_panel *allocate(size_t count, const tv_panel_spec *spec, tv_error *err
 }
 
 static int by_name(const void *a, const void *b) {
-    return strcmp(((const tv_member *)a)->position.symbol, ((const tv_member *)b)->position.symbol);
+    return strcmp(((const tv_member *)a)->symbol, ((const tv_member *)b)->symbol);
 }
 
 /* Sorting makes the rounding the same in whatever order the symbols were given. */
@@ -62,12 +62,12 @@ static tv_panel *sort_members(tv_panel *panel, tv_error *error) {
     for (size_t i = 0; i < panel->facts.count; i++) {
         if (i > 0 && by_name(&members[i - 1], &members[i]) == 0) {
             tv_error_set(error, TV_ERR_INVALID, "\"%s\" is given twice: name each symbol once",
-                         members[i].position.symbol);
+                         members[i].symbol);
             tv_panel_destroy(panel);
             return NULL;
         }
         panel->place[members[i].index] = i;
-        panel->symbols[members[i].index] = members[i].position.symbol;
+        panel->symbols[members[i].index] = members[i].symbol;
     }
     return panel;
 }
@@ -83,16 +83,31 @@ tv_panel *tv_panel_create(const char *const *symbols, size_t count, const tv_pan
     }
     tv_panel *panel = allocate(count, spec, error);
     for (size_t i = 0; panel && i < count; i++)
-        memcpy(panel->members[i].position.symbol, symbols[i], strlen(symbols[i]) + 1);
+        memcpy(panel->members[i].symbol, symbols[i], strlen(symbols[i]) + 1);
     return panel ? sort_members(panel, error) : NULL;
 }
 
-tv_panel *tv_panel_of_positions(const tv_position *positions, size_t count,
-                                const tv_panel_spec *spec, tv_error *error) {
-    tv_panel *panel = allocate(count, spec, error);
-    for (size_t i = 0; panel && i < count; i++)
-        panel->members[i].position = positions[i];
-    return panel ? sort_members(panel, error) : NULL;
+const tv_member *tv_panel_find(const tv_panel *panel, const char *symbol) {
+    size_t low = 0, high = panel->facts.count;
+    while (low < high) {
+        const size_t middle = (low + high) / 2;
+        const int order = strcmp(symbol, panel->members[middle].symbol);
+        if (order == 0)
+            return &panel->members[middle];
+        *(order < 0 ? &high : &low) = order < 0 ? middle : middle + 1;
+    }
+    return NULL;
+}
+
+tv_panel *tv_panel_subset(const tv_panel *panel, const tv_member *const *members, size_t count,
+                          tv_error *error) {
+    tv_panel *subset = allocate(count, &panel->spec, error);
+    for (size_t i = 0; subset && i < count; i++)
+        subset->members[i] = *members[i];
+    subset = subset ? sort_members(subset, error) : NULL;
+    for (size_t i = 0; subset && i < count; i++)
+        subset->returns[subset->place[i]] = panel->returns[members[i] - panel->members];
+    return subset;
 }
 
 void tv_panel_destroy(tv_panel *panel) {
@@ -105,6 +120,8 @@ void tv_panel_destroy(tv_panel *panel) {
     free(panel->conditions);
     free(panel->results);
     free(panel->factor);
+    free(panel->uncredited);
+    free(panel->unmeasured);
     free(panel);
 }
 
@@ -153,6 +170,7 @@ bool tv_panel_check(tv_panel *panel, tv_error *error) {
     tv_panel_facts *facts = &panel->facts;
     const tv_member *end = panel->members + facts->count;
     panel->factored = NULL;
+    facts->unmeasured_count = 0;
     facts->observations = INFINITY;
     facts->time_ns = INT64_MIN;
     for (const tv_member *member = panel->members; member < end; member++)

@@ -1,4 +1,4 @@
-/* The inside of tv_panel, for this folder alone. */
+/* The inside of tv_panel, for this folder and the portfolio's. */
 #pragma once
 
 #include "daemon/estimator/covariance/alignment.h"
@@ -17,10 +17,11 @@ typedef struct {
     double var, vol;
     double own_share; /* of the variance: its own news, which no other symbol shares */
     double quantile[TV_RISK_TAILS_MAX], shortfall[TV_RISK_TAILS_MAX];
+    tv_event_names events;
 } tv_marginal;
 
 typedef struct {
-    tv_position position;
+    char symbol[TV_SYMBOL_MAX + 1];
     size_t index; /* in the caller's order */
     tv_standing standing;
     bool live, stale, absolute, unconfirmed;
@@ -29,6 +30,7 @@ typedef struct {
     double price;         /* the latest, even if it is in doubt; NaN if there is none */
     double trusted_price; /* while a tick is in doubt, the one before; else `price` */
     uint32_t days;        /* of the first horizon, as this symbol counts a date's; 0 if it cannot */
+    double own_moves;     /* what its own news moved it by, which its returns leave out */
     tv_marginal marginals[TV_RISK_HORIZONS_MAX];
 } tv_member;
 
@@ -46,7 +48,19 @@ struct tv_panel {
 
     const tv_weighting *factored; /* which weighting `factor` is of, if any */
     double *factor;               /* F in order of name, where the correlation is F'F */
+    /* Below the diagonal, the correlation of each pair whose hedge earns no credit, and else 0.
+     * NULL if there is no such pair. */
+    float *uncredited;
+    uint16_t (*unmeasured)[2];
 };
+
+/* NULL if the panel was not made with it. */
+const tv_member *tv_panel_find(const tv_panel *panel, const char *symbol);
+/* A panel of some of its members, which are given in the caller's order. */
+tv_panel *tv_panel_subset(const tv_panel *panel, const tv_member *const *members, size_t count,
+                          tv_error *error);
+/* Of two members, in order of name. The panel is factorised. Own news is not in it. */
+double tv_panel_correlation(const tv_panel *panel, size_t i, size_t j);
 
 /* Fills in the facts. Fails, with their names, if any symbols are lacking. */
 bool tv_panel_check(tv_panel *panel, tv_error *error);

@@ -21,6 +21,7 @@ static bool take_marginals(tv_member *member, const tv_panel_spec *spec,
         member->live &= live;
         member->marginals[h] = (tv_marginal){
             .var = forecast.var, .vol = forecast.vol, .own_share = own / forecast.var};
+        member->marginals[h].events = forecast.events;
         if (h == 0)
             member->days = forecast.horizon.days;
         for (size_t k = 0; k < spec->p_count; k++) {
@@ -61,6 +62,7 @@ void tv_panel_set(tv_panel *panel, size_t index, const tv_instrument *instrument
     member->absolute = instrument->settings->absolute;
     member->time_ns = facts.time_ns;
     member->silence_s = facts.silence_s;
+    member->own_moves = instrument->state.news.own_moves;
     take_prices(member, instrument);
     panel->returns[panel->place[index]] = instrument->state.returns;
 }

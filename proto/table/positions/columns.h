@@ -1,6 +1,7 @@
 /* What the columns of a table of positions hold, by their names. */
 #pragma once
 
+#include "proto/positions.h"
 #include "proto/table/cells.h"
 
 typedef enum {
@@ -11,13 +12,31 @@ typedef enum {
     TV_HOLDS_SIDE,
     TV_HOLDS_MULTIPLIER,
     TV_HOLDS_CURRENCY,
+    TV_HOLDS_PRICE_CURRENCY, /* where it is there, the other is only the value's */
+    TV_HOLDS_PRICE,
+    TV_HOLDS_UNDERLYING,
+    TV_HOLDS_STRIKE,
+    TV_HOLDS_EXPIRY,
+    TV_HOLDS_IMPLIED_VOL,
+    TV_HOLDS_DELTA,
+    TV_HOLDS_RATE,
+    TV_HOLDS_YIELD,
+    TV_HOLDS_GROUP,
+    TV_HOLDS_COUPON,
+    TV_HOLDS_TRADE, /* only a table of transactions has such a column */
+    TV_HOLDS_TYPE,
     TV_HOLDS_KINDS,
 } tv_holding_role;
 
+enum { TV_TYPE_COLUMNS_MAX = 4 };
+
 typedef struct {
     size_t of[TV_HOLDS_KINDS];
-    bool rival;     /* another column has as good a claim to be the value or the quantity */
-    bool converted; /* the value's name says that it is in one currency */
+    bool in_percent[TV_HOLDS_KINDS]; /* as its name says */
+    size_t types[TV_TYPE_COLUMNS_MAX], type_count;
+    bool rival;       /* another column has as good a claim to be the value or the quantity */
+    bool is_notional; /* the value is an exposure, whatever the position's market value */
+    char value_currency[TV_CURRENCY_SIZE]; /* if the value's name gives it */
 } tv_holding_columns;
 
 /* False unless these cells name a symbol and some size. */

@@ -1,4 +1,4 @@
-/* A file of positions, as people and brokers save it. docs/covariance.md gives the rules.
+/* A file of positions, as people and brokers save it. docs/book.md gives the rules.
  *
  * A position that went missing would understate the risk, so a row that cannot be read fails the
  * whole file. The daemon uses this too. */
