@@ -30,7 +30,8 @@ def control(daemon, *words, **options):
     return tickvol(*words, "--control", daemon.endpoints["control"], **options)
 
 
-@pytest.mark.parametrize("right, settings", [(CLOSES, {}), (BARS, {}), (BARS, {"history.bars": 64})],
+@pytest.mark.parametrize("right, settings",
+                         [(CLOSES, {}), (BARS, {}), (BARS, {"history.bars": 64})],
                          ids=["closes", "bars", "past the cut"])
 def test_a_wrong_close_is_shown_and_then_replaced_exactly(tmp_path, right, settings):
     with Daemon(tmp_path, {**settings, "alert.vol_below": 0.3}) as daemon:
@@ -121,7 +122,8 @@ def test_trades_are_kept_as_minute_bars_through_kills(tmp_path):
             daemon.command("snapshot")
             daemon.feed(trades[start + 250:start + 500])
             daemon.restart(kill=True)
-        assert [(bar["bar"], bar["price"]) for bar in daemon.command("bars", symbol="A")["bars"]] == [
+        kept = daemon.command("bars", symbol="A")["bars"]
+        assert [(bar["bar"], bar["price"]) for bar in kept] == [
             ({"open": prices[0], "high": max(prices), "low": min(prices)}, prices[-1])
             for prices in minutes.values()]
         for _ in range(2):
@@ -270,6 +272,7 @@ def test_half_a_year_of_real_minutes_late_part_first(tmp_path):
         with Daemon(tmp_path / str(len(states))) as daemon:
             for part in parts:
                 (tmp_path / "A.csv").write_text(head + "".join(part))
-                tickvol("feed", tmp_path / "A.csv", "--symbol", "A", "--to", daemon.endpoints["feed"])
+                tickvol("feed", tmp_path / "A.csv", "--symbol", "A",
+                        "--to", daemon.endpoints["feed"])
             states.append(state(daemon)[:2])
     assert states[0] == states[1] == states[2]

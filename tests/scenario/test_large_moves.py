@@ -175,7 +175,8 @@ def test_real_prices_with_their_events_give_the_risk_of_adjusted_ones(tmp_path):
         earlier = [row for row in rows
                    if row["symbol"] == action["symbol"] and row["date"] < action["date"]]
         value = float(action["value"])
-        factor = 1 / value if action["event"] == "split" else 1 - value / float(earlier[-1]["close"])
+        close = float(earlier[-1]["close"])
+        factor = 1 / value if action["event"] == "split" else 1 - value / close
         for row in earlier:
             row.update({key: float(row[key]) * factor for key in ("open", "high", "low", "close")})
     with open(tmp_path / "adjusted.csv", "w") as file:
