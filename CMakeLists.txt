@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.24)
-project(tickvol VERSION 1.1.0 LANGUAGES C
+project(tickvol VERSION 1.2.0 LANGUAGES C
         DESCRIPTION "Live volatility estimates from market ticks")
 
 option(TICKVOL_WERROR "Treat compiler warnings in the source as errors" OFF)
