@@ -32,6 +32,27 @@ static void exp_of_anything_is_a_normal_number(void **state) {
     }
 }
 
+/* Released stores go on bit for bit only if it rounds as the two steps do. */
+static void exp_sum_equals_exp_and_then_products(void **state) {
+    (void)state;
+    enum { LONG = 2 * COUNT + TV_BLOCK };
+    static float w[LONG], x[LONG], y[LONG];
+    for (tv_cpu level = TV_CPU_PLAIN; use_level(level); level++)
+        for (size_t count = TV_BLOCK; count <= LONG; count += 4 * TV_BLOCK) {
+            double sums[2], exact = 0;
+            for (size_t i = 0; i < count; i++) {
+                w[i] = (float)(1 + sin((double)(i + count)));
+                x[i] = (float)(3 * cos((double)(i * count)));
+                exact += w[i] * exp((double)x[i]);
+            }
+            tv_arrays()->exp(x, y, count);
+            tv_arrays()->products(w, y, 0, w, -1, count, sums);
+            const double sum = tv_arrays()->exp_sum(w, x, count);
+            assert_near(sum / exact, 1, 1e-5);
+            assert_true(sum == sums[0]);
+        }
+}
+
 static void log_keeps_its_bound(void **state) {
     (void)state;
     float x[COUNT], y[COUNT];
@@ -138,6 +159,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(exp_keeps_its_bound),
         cmocka_unit_test(exp_of_anything_is_a_normal_number),
+        cmocka_unit_test(exp_sum_equals_exp_and_then_products),
         cmocka_unit_test(log_keeps_its_bound),
         cmocka_unit_test(decay_and_quarter_turns_keep_their_bounds),
         cmocka_unit_test(every_level_draws_the_same_normals),

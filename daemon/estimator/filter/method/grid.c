@@ -148,6 +148,7 @@ const tv_form tv_grid_form = {
     .columns = 2,
     .default_particles = 512,
     .start = start,
+    .mean_var = tv_cloud_mean_var,
     .believe = tv_cloud_belief,
     .restore = restore,
 };

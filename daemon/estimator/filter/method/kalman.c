@@ -27,6 +27,10 @@ static void start(tv_run *run, tv_state_law law) {
     hold(run, mean, (low * low + 4 * middle * middle + high * high) / 6 - mean * mean);
 }
 
+static double mean_var(const tv_run *run) {
+    return run->cloud.column[MEAN][0];
+}
+
 static tv_belief believe(const tv_run *run, double *band) {
     const double mean = run->cloud.column[MEAN][0], variance = run->cloud.column[VARIANCE][0];
     if (band) {
@@ -47,6 +51,7 @@ static const tv_form form = {
     .fixed_count = 1,
     .default_particles = TV_PARTICLES_MIN,
     .start = start,
+    .mean_var = mean_var,
     .believe = believe,
     .restore = restore,
 };

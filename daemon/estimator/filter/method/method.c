@@ -38,19 +38,20 @@ tv_step tv_plan_lead(const tv_plan *plan) {
     return lead;
 }
 
+double tv_cloud_mean_var(const tv_run *run) {
+    const tv_cloud *cloud = &run->cloud;
+    return run->model->is_log
+               ? tv_arrays()->exp_sum(cloud->weights, cloud->column[0], cloud->padded) /
+                     cloud->total
+               : tv_cloud_spread(cloud, cloud->column[0]).mean;
+}
+
 tv_belief tv_cloud_belief(const tv_run *run, double *band) {
     const tv_cloud *cloud = &run->cloud;
     const tv_spread spread = tv_cloud_spread(cloud, cloud->column[0]);
-    tv_belief belief = {spread.mean, spread.variance, spread.mean};
-    if (run->model->is_log) {
-        tv_scratch scratch;
-        float *variances = tv_cloud_row(cloud, &scratch, 0);
-        tv_arrays()->exp(cloud->column[0], variances, cloud->padded);
-        belief.var = tv_cloud_mean(cloud, variances);
-    }
     if (band)
         tv_cloud_band(cloud, cloud->column[0], spread, band);
-    return belief;
+    return (tv_belief){spread.mean, spread.variance, run->var};
 }
 
 void tv_run_prices(const tv_run *run, const double *scaled, const tv_option_quote *option,

@@ -16,6 +16,7 @@ typedef struct {
     double unit;             /* the variance per day that 1 stands for */
     double scaled[TV_SLOTS]; /* the parameters, or the centre of the particles' prior */
     tv_cloud cloud;
+    double var; /* the form's `mean_var`, which the engine takes once after each change */
 } tv_run;
 
 /* One update. */
@@ -32,6 +33,8 @@ typedef struct {
     size_t fixed_count; /* of the cloud, or 0 for the `particles` setting */
     uint32_t default_particles;
     void (*start)(tv_run *run, tv_state_law law);
+    /* The mean of the variance that the state stands for. */
+    double (*mean_var)(const tv_run *run);
     /* `band`, unless NULL, gets the state's 5% and 95% points. */
     tv_belief (*believe)(const tv_run *run, double *band);
     /* After loading: whether the cloud is one that the method could have made. */
@@ -61,7 +64,8 @@ bool tv_prices_options(const tv_model *model);
 /* The step for the plan's lead_days. */
 tv_step tv_plan_lead(const tv_plan *plan);
 
-/* `believe` for any cloud of weighted states. */
+/* `mean_var` and `believe` for any cloud of weighted states. */
+double tv_cloud_mean_var(const tv_run *run);
 tv_belief tv_cloud_belief(const tv_run *run, double *band);
 
 /* The option's price at each of `count` scaled variances, under the scaled parameters. `roughly`

@@ -81,6 +81,7 @@ const tv_form tv_particle_form = {
     .columns = 1,
     .default_particles = 1024,
     .start = start,
+    .mean_var = tv_cloud_mean_var,
     .believe = tv_cloud_belief,
     .restore = restore,
 };

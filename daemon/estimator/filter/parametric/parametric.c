@@ -24,6 +24,11 @@ static const char *model_name(size_t index) {
     return tv_model_at(index) ? tv_model_at(index)->name : NULL;
 }
 
+/* Follows every change of the cloud. Several stages ask for the variance after each update. */
+static void take_mean(parametric *p) {
+    p->run.var = p->method->form->mean_var(&p->run);
+}
+
 static void start(parametric *p) {
     p->method->form->start(&p->run, p->run.model->start(p->run.scaled));
 }
@@ -63,6 +68,7 @@ static void *create(const tv_filter_spec *spec, uint64_t stream) {
     }
     tv_tuning_init(&p->tuning, spec, &p->run);
     start(p);
+    take_mean(p);
     return p;
 }
 
@@ -127,6 +133,7 @@ static double update(void *state, const tv_observation *observation) {
     p->has_started = true;
     const tv_plan plan = plan_for(p, &o);
     double log_density = p->method->update(&p->run, &plan) + p->log_constant;
+    take_mean(p);
     if (!plan.option)
         log_density -= log(p->run.unit * o.effective_dt_days) / 2;
     tv_tuning_refresh(&p->tuning, &p->run);
@@ -174,6 +181,10 @@ static void posterior(const void *state, tv_posterior *out) {
 
 static void forecast(const void *state, const double *horizon_days, size_t count, double *var) {
     const parametric *p = state;
+    if (count == 1 && horizon_days[0] == 0) {
+        var[0] = p->run.unit * p->run.var;
+        return;
+    }
     const tv_belief belief = p->method->form->believe(&p->run, NULL);
     double scaled[TV_SLOTS];
     tv_run_params(&p->run, scaled);
@@ -213,7 +224,10 @@ static void load(void *state, unsigned version, tv_cursor *in) {
     tv_moments_load(&p->tuning.moments, in);
     tv_cloud_load(&p->run.cloud, in, -1e15f, 1e15f);
     in->failed = in->failed || !p->method->form->restore(&p->run);
-    if (in->failed || p->tuning.is_pinned)
+    if (in->failed)
+        return;
+    take_mean(p);
+    if (p->tuning.is_pinned)
         return;
     p->run.unit = unit;
     tv_tuning_refresh(&p->tuning, &p->run);
@@ -263,6 +277,7 @@ static bool inherit(void *state, const void *old_state) {
         const tv_belief was = old->method->form->believe(&old->run, NULL);
         form->start(run, scaled_law(run->model, was, old->run.unit / run->unit));
     }
+    take_mean(p);
     return true;
 }
 
@@ -276,6 +291,7 @@ static void adopt_level(void *state, double var) {
     p->method->form->start(
         &p->run, p->run.model->is_log ? (tv_state_law){log(level) - doubt * doubt / 2, doubt, false}
                                       : (tv_state_law){level, doubt * level, false});
+    take_mean(p);
 }
 
 static void scale(void *state, double ratio) {
@@ -285,10 +301,11 @@ static void scale(void *state, double ratio) {
         return;
     if (p->method->form == &tv_particle_form) { /* starting again would draw new parameters */
         convert_states(run, run->unit * ratio);
-        return;
+    } else {
+        const tv_belief was = p->method->form->believe(run, NULL);
+        p->method->form->start(run, scaled_law(run->model, was, ratio));
     }
-    const tv_belief was = p->method->form->believe(run, NULL);
-    p->method->form->start(run, scaled_law(run->model, was, ratio));
+    take_mean(p);
 }
 
 const tv_engine tv_parametric_engine = {

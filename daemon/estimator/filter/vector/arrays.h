@@ -35,6 +35,8 @@ typedef struct {
     /* The sums of w (x - x_centre), and of that times (y - y_centre). */
     void (*products)(const float *w, const float *x, float x_centre, const float *y, float y_centre,
                      size_t padded, double sums[2]);
+    /* The sum of w exp(x) for |x| <= 80, rounded as by `exp` and then `products`. */
+    double (*exp_sum)(const float *w, const float *x, size_t padded);
     void (*strands)(const float *w, const float *x, float centre, size_t padded,
                     tv_strand_sums *sums);
     /* x = scale x + offset, where both repeat every TV_RANDOM_LANES elements. */

@@ -156,6 +156,22 @@ static void products(const float *w, const float *x, float x_centre, const float
     }
 }
 
+TV_INLINE tv_vec weighted_exp(const float *w, const float *x) {
+    const tv_floats stored = __builtin_convertvector(tv_exp_within(tv_vec_load(x)), tv_floats);
+    return tv_unfused(tv_vec_load(w) * __builtin_convertvector(stored, tv_vec));
+}
+
+static double exp_sum(const float *w, const float *x, size_t padded) {
+    double sum = 0;
+    for (size_t start = 0; start < padded; start += SUM_RUN) {
+        tv_vec part = {0};
+        for (size_t i = start, end = run_end(start, padded); i < end; i += 2 * TV_LANES)
+            part += weighted_exp(w + i, x + i) + weighted_exp(w + i + TV_LANES, x + i + TV_LANES);
+        sum += tv_sum_lanes(part);
+    }
+    return sum;
+}
+
 static void strands(const float *w, const float *x, float centre, size_t padded,
                     tv_strand_sums *sums) {
     for (size_t lane = 0; lane < TV_RANDOM_LANES; lane += TV_LANES) {
@@ -231,6 +247,7 @@ const tv_array_kernels TV_KERNEL(tv_arrays) = {
     .blend = blend,
     .reweigh = reweigh,
     .products = products,
+    .exp_sum = exp_sum,
     .strands = strands,
     .stretch = stretch,
     .mass_below = mass_below,

@@ -87,6 +87,14 @@ TV_INLINE tv_vec tv_add_if_less(tv_vec sum, tv_vec term, tv_vec x, tv_vec limit)
 #endif
 }
 
+/* Keeps a product from being fused with the addition that follows. */
+TV_INLINE tv_vec tv_unfused(tv_vec product) {
+#if defined(TV_LEVEL_AVX512) || defined(TV_LEVEL_AVX2)
+    __asm__("" : "+v"(product));
+#endif
+    return product;
+}
+
 TV_INLINE tv_vec tv_abs(tv_vec x) {
     return (tv_vec)((tv_mask)x & ~(tv_mask)tv_splat(-0.0));
 }
