@@ -31,10 +31,11 @@ typedef struct {
     tv_time_unit time_unit;
     const struct tv_mapping *mapping; /* for JSON that is not in our form; must outlive its use */
     const char *default_symbol;       /* for ticks that name none; if NULL, they are refused */
+    const struct tv_node *indexed;    /* the payload's root, if the caller has already indexed it */
     bool no_fast_path;                /* everything through jansson: for the differential test */
 } tv_decode_options;
 
-/* Starts zeroed. Decoding into it again reuses its memory, so flat JSON ticks and binary batches
+/* Starts zeroed. Decoding into it again reuses its memory, so binary batches and most JSON
  * allocate nothing in the steady state. */
 typedef struct {
     tv_decoded_tick *ticks;

@@ -1,7 +1,7 @@
 /* Private to proto/: what the JSON, mapped and binary decoders share. */
 #pragma once
 
-#include "proto/fields.h"
+#include "proto/json_index.h"
 
 typedef struct {
     const tv_message *message;
@@ -20,4 +20,4 @@ bool tv_is_batch(const char *payload, size_t size);
 bool tv_decode_batch(tv_decoding *job);
 
 bool tv_mapping_enters_by_position(const struct tv_mapping *mapping);
-bool tv_decode_mapped(tv_decoding *job, const json_t *root);
+bool tv_decode_mapped(tv_decoding *job, const tv_node *root);

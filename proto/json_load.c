@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { EXACT_DIGITS = 15, SAFE_EXPONENT = 280 };
+enum { SAFE_EXPONENT = 280 };
 
 static bool is_word_byte(char c) {
     return (c >= '0' && c <= '9') || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z') || c == '.' ||
@@ -23,11 +23,14 @@ static bool is_not_finite(const char *word, size_t length) {
     return false;
 }
 
+bool tv_json_stays_text(const tv_decimal *number) {
+    return number->digits >= tv_powers_of_ten[TV_JSON_EXACT_DIGITS] ||
+           number->exponent > SAFE_EXPONENT || number->exponent < -SAFE_EXPONENT;
+}
+
 static bool is_beyond_jansson(const char *word, size_t length) {
     tv_decimal number;
-    return tv_decimal_scan(word, length, &number) == length &&
-           (number.digits >= tv_powers_of_ten[EXACT_DIGITS] || number.exponent > SAFE_EXPONENT ||
-            number.exponent < -SAFE_EXPONENT);
+    return tv_decimal_scan(word, length, &number) == length && tv_json_stays_text(&number);
 }
 
 /* Leaves `out` empty if nothing needed quotes. False if the text is nested too deeply. */
@@ -103,8 +106,11 @@ json_t *tv_json_load(const char *text, size_t size, size_t max_depth, tv_error *
     return value;
 }
 
-/* Whether a path's first step is a whole number. */
-static bool read_position(const char *path, long *position) {
+bool tv_json_path_position(const char *path, long *position) {
+    if (path[0] >= '0' && path[0] <= '9' && (path[1] == '.' || !path[1])) {
+        *position = path[0] - '0';
+        return true;
+    }
     char *end;
     *position = strtol(path, &end, 10);
     return end > path && (*end == '.' || !*end);
@@ -112,14 +118,14 @@ static bool read_position(const char *path, long *position) {
 
 bool tv_json_path_is_positional(const char *path) {
     long position;
-    return read_position(path, &position);
+    return tv_json_path_position(path, &position);
 }
 
 const json_t *tv_json_follow(const json_t *value, const char *path) {
     while (value && *path) {
         const size_t length = strcspn(path, ".");
         long position;
-        if (json_is_array(value) && read_position(path, &position))
+        if (json_is_array(value) && tv_json_path_position(path, &position))
             value = json_array_get(value,
                                    (size_t)position + (position < 0 ? json_array_size(value) : 0));
         else

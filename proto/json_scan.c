@@ -1,7 +1,5 @@
 #include "proto/json_scan.h"
 
-#include "proto/base/utf8.h"
-
 #include <string.h>
 
 const char *tv_json_element_end(const char *at, const char *end) {
@@ -15,78 +13,22 @@ const char *tv_json_element_end(const char *at, const char *end) {
     return at;
 }
 
-static const char *scan_string(const char *at, const char *end, tv_field_value *field) {
-    if (at == end || *at != '"')
-        return NULL;
-    const char *text = ++at;
-    while (at < end && *at != '"') {
-        uint32_t character = (uint8_t)*at;
-        if (character > '\\' && character < 0x80) { /* as all of a tick's names are */
-            at++;
-            continue;
-        }
-        const size_t size = character < 0x80 ? 1 : tv_utf8_next(at, (size_t)(end - at), &character);
-        if (!size || character < 0x20 || character == '\\')
-            return NULL;
-        at += size;
-    }
-    *field = (tv_field_value){text, (size_t)(at - text), TV_VALUE_STRING};
-    return at < end ? at + 1 : NULL;
-}
-
-/* NULL unless there is at least one. */
-static const char *scan_digits(const char *at, const char *end) {
-    const char *first = at;
-    while (at < end && *at >= '0' && *at <= '9')
-        at++;
-    return at > first ? at : NULL;
-}
-
-static const char *scan_number(const char *at, const char *end, tv_field_value *field) {
-    const char *text = at;
-    at += *at == '-';
-    at = at < end && *at == '0' ? at + 1 : scan_digits(at, end);
-    if (at && at < end && *at == '.')
-        at = scan_digits(at + 1, end);
-    if (at && at < end && (*at | 0x20) == 'e') {
-        at++;
-        at = scan_digits(at + (at < end && (*at == '-' || *at == '+')), end);
-    }
-    if (at)
-        *field = (tv_field_value){text, (size_t)(at - text), TV_VALUE_NUMBER};
-    return at;
-}
-
-static const char *scan_word(const char *at, const char *end, const char *word) {
-    const size_t length = strlen(word);
-    return (size_t)(end - at) >= length && memcmp(at, word, length) == 0 ? at + length : NULL;
-}
-
 static const char *scan_value(const char *at, const char *end, tv_field_value *field) {
     if (at == end)
         return NULL;
     switch (*at) {
     case '"':
-        return scan_string(at, end, field);
+        return tv_json_scan_string(at, end, field);
     case 'n':
         *field = (tv_field_value){.kind = TV_VALUE_ABSENT};
-        return scan_word(at, end, "null");
+        return tv_json_scan_word(at, end, "null");
     case 't':
     case 'f':
         *field = (tv_field_value){.kind = TV_VALUE_OTHER};
-        return scan_word(at, end, *at == 't' ? "true" : "false");
+        return tv_json_scan_word(at, end, *at == 't' ? "true" : "false");
     default:
-        return scan_number(at, end, field);
+        return tv_json_scan_number(at, end, field);
     }
-}
-
-/* From before a member's name to the start of its value. */
-static const char *scan_name(const char *at, const char *end, tv_field_value *name) {
-    at = scan_string(tv_json_skip_space(at, end), end, name);
-    if (!at)
-        return NULL;
-    at = tv_json_skip_space(at, end);
-    return at < end && *at == ':' ? tv_json_skip_space(at + 1, end) : NULL;
 }
 
 static const char *scan_field(const char *at, const char *end, tv_field_id id,
@@ -108,7 +50,7 @@ static const char *scan_bar(const char *at, const char *end, tv_field_value *fie
         return tv_json_skip_space(first + 1, end);
     do {
         tv_field_value name;
-        at = scan_name(at + 1, end, &name);
+        at = tv_json_scan_name(at + 1, end, &name);
         if (at)
             at = scan_field(at, end, tv_bar_field_find(name.text, name.length), fields);
     } while (at && at < end && *at == ',');
@@ -117,7 +59,7 @@ static const char *scan_bar(const char *at, const char *end, tv_field_value *fie
 
 static const char *scan_member(const char *at, const char *end, tv_field_value *fields) {
     tv_field_value name;
-    at = scan_name(at, end, &name);
+    at = tv_json_scan_name(at, end, &name);
     if (!at)
         return NULL;
     const tv_field_id id = tv_field_find(name.text, name.length);

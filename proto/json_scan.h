@@ -1,17 +1,7 @@
 /* Walking over JSON text without building anything. */
 #pragma once
 
-#include "proto/fields.h"
-
-static inline bool tv_json_is_space(char c) {
-    return c == ' ' || c == '\n' || c == '\r' || c == '\t';
-}
-
-static inline const char *tv_json_skip_space(const char *at, const char *end) {
-    while (at < end && tv_json_is_space(*at))
-        at++;
-    return at;
-}
+#include "proto/json_tokens.h"
 
 /* How deep a text is in brackets. Starts zeroed. Too many closing ones make the depth negative. */
 typedef struct {
@@ -36,6 +26,6 @@ const char *tv_json_element_end(const char *at, const char *end);
 
 /* The fast path: an object whose members are all numbers, true, false, null or strings without
  * escapes, but for `bar`, which may be such an object itself. Returns just past it, or NULL for
- * anything else, which is then jansson's to judge. */
+ * anything else. */
 const char *tv_json_scan_flat(const char *at, const char *end,
                               tv_field_value fields[TV_FIELD_ID_COUNT]);

@@ -10,6 +10,7 @@
 #include <string.h>
 
 enum { CONDITIONS_MAX = 8 };
+_Static_assert(TV_FIELD_ID_COUNT <= 32, "a field is a bit of a uint32_t");
 static const char separators[] = " \t\r\n,";
 
 typedef struct {
@@ -21,7 +22,8 @@ struct tv_mapping {
     tv_selector fields[TV_FIELD_ID_COUNT], each, id;
     const char *within_each; /* the rest of the path, after a step that is * */
     conditions wheres, skips;
-    char text[]; /* cut into the pieces that the above point to */
+    uint32_t named[2]; /* a bit for each field that lies outside an item, and in it */
+    char text[];       /* cut into the pieces that the above point to */
 };
 
 static bool parse_condition(conditions *list, const char *key, char *text, tv_error *error) {
@@ -120,6 +122,9 @@ static bool complete(tv_mapping *mapping, tv_error *error) {
         default_to_own_name(mapping, TV_FIELD_ASK);
         default_to_own_name(mapping, TV_FIELD_RETURN);
     }
+    for (tv_field_id id = 0; id < TV_FIELD_ID_COUNT; id++)
+        if (fields[id].from)
+            mapping->named[fields[id].from == TV_FROM_ITEM] |= UINT32_C(1) << id;
     return true;
 }
 
@@ -163,58 +168,92 @@ bool tv_mapping_identifies(const tv_mapping *mapping) {
     return mapping->id.from != TV_FROM_NOWHERE;
 }
 
-static size_t count_holding(const conditions *list, const tv_scope *in) {
-    size_t count = 0;
-    for (size_t i = 0; i < list->count; i++)
-        count += tv_match_rule_holds(in, &list->items[i]);
-    return count;
+/* What the conditions say, either of one item or of what lies outside all of them. */
+typedef struct {
+    bool is_wanted, is_off_market;
+} judgement;
+
+typedef struct {
+    tv_decoding *job;
+    tv_scope scope;
+    judgement outside;
+    tv_field_value fields[TV_FIELD_ID_COUNT], id;
+    char spare[TV_FIELD_ID_COUNT + 1][TV_NUMBER_SIZE];
+} reading;
+
+static bool is_in_item(const tv_selector *selector) {
+    return selector->from == TV_FROM_ITEM;
 }
 
-static bool decode_item(tv_decoding *job, const tv_scope *in) {
-    const tv_mapping *mapping = job->options.mapping;
-    if (count_holding(&mapping->wheres, in) < mapping->wheres.count)
+static bool any_is(bool outcome, const conditions *list, const tv_scope *scope, bool in_item) {
+    for (size_t i = 0; i < list->count; i++)
+        if (is_in_item(&list->items[i].subject) == in_item &&
+            tv_match_rule_holds(scope, &list->items[i]) == outcome)
+            return true;
+    return false;
+}
+
+/* Whatever lies outside the items is read once a message, however many they are. */
+static judgement read_part(reading *r, bool in_item) {
+    const tv_mapping *mapping = r->job->options.mapping;
+    if (any_is(false, &mapping->wheres, &r->scope, in_item))
+        return (judgement){0};
+    for (uint32_t left = mapping->named[in_item]; left; left &= left - 1) {
+        const int id = __builtin_ctz(left);
+        r->fields[id] = tv_selector_read(&r->scope, &mapping->fields[id], r->spare[id]);
+    }
+    if (mapping->id.from && is_in_item(&mapping->id) == in_item)
+        r->id = tv_selector_read(&r->scope, &mapping->id, r->spare[TV_FIELD_ID_COUNT]);
+    return (judgement){true, any_is(true, &mapping->skips, &r->scope, in_item)};
+}
+
+static bool decode_item(reading *r, const tv_node *item) {
+    tv_field_value *fields = r->fields;
+    tv_tick_list *list = r->job->list;
+    r->scope.item = item;
+    const judgement inside = read_part(r, true);
+    if (!inside.is_wanted || (!fields[TV_FIELD_PRICE].kind && !fields[TV_FIELD_BID].kind &&
+                              !fields[TV_FIELD_ASK].kind && !fields[TV_FIELD_RETURN].kind))
         return true;
-    tv_field_value fields[TV_FIELD_ID_COUNT];
-    char spare[TV_FIELD_ID_COUNT][TV_NUMBER_SIZE];
-    for (tv_field_id id = 0; id < TV_FIELD_ID_COUNT; id++)
-        fields[id] = tv_selector_read(in, &mapping->fields[id], spare[id]);
-    if (!fields[TV_FIELD_PRICE].kind && !fields[TV_FIELD_BID].kind && !fields[TV_FIELD_ASK].kind &&
-        !fields[TV_FIELD_RETURN].kind)
-        return true;
-    if (count_holding(&mapping->skips, in)) {
-        job->list->off_market++;
+    if (inside.is_off_market || r->outside.is_off_market) {
+        list->off_market++;
         return true;
     }
     if (fields[TV_FIELD_SYMBOL].kind == TV_VALUE_NUMBER) /* many feeds number their instruments */
         fields[TV_FIELD_SYMBOL].kind = TV_VALUE_STRING;
-    if (!tv_decoding_add_fields(job, fields))
+    if (!tv_decoding_add_fields(r->job, fields))
         return false;
-    const tv_field_value id = tv_selector_read(in, &mapping->id, spare[0]);
-    if (id.length)
-        job->list->ticks[job->list->count - 1].id =
-            UINT64_C(1) << 32 | tv_crc32(id.text, id.length);
+    if (r->id.length)
+        list->ticks[list->count - 1].id = UINT64_C(1) << 32 | tv_crc32(r->id.text, r->id.length);
     return true;
 }
 
-static bool decode_items(tv_decoding *job, const json_t *root, const json_t *items) {
-    if (json_is_object(items))
-        return decode_item(job, &(tv_scope){job->message, root, items});
-    for (size_t i = 0; i < json_array_size(items); i++)
-        if (!decode_item(job, &(tv_scope){job->message, root, json_array_get(items, i)}))
+static bool decode_items(reading *r, const tv_node *items) {
+    if (tv_node_is(items, TV_NODE_OBJECT))
+        return decode_item(r, items);
+    for (const tv_node *item = NULL; (item = tv_node_next(items, item));)
+        if (!decode_item(r, item))
             return false;
     return true;
 }
 
-bool tv_decode_mapped(tv_decoding *job, const json_t *root) {
+bool tv_decode_mapped(tv_decoding *job, const tv_node *root) {
     const tv_mapping *mapping = job->options.mapping;
+    reading r; /* its spare room is not worth clearing */
+    r.job = job;
+    r.scope = (tv_scope){job->message, root, root};
+    r.id = (tv_field_value){0};
+    memset(r.fields, 0, sizeof r.fields);
+    r.outside = read_part(&r, false);
+    if (!r.outside.is_wanted)
+        return true;
     if (!mapping->each.from)
-        return decode_item(job, &(tv_scope){job->message, root, root});
-    const json_t *found = tv_json_follow(root, mapping->each.text);
+        return decode_item(&r, root);
+    const tv_node *found = tv_node_follow(root, mapping->each.text);
     if (!mapping->within_each)
-        return decode_items(job, root, found);
-    for (size_t i = 0; i < json_array_size(found); i++)
-        if (!decode_items(job, root,
-                          tv_json_follow(json_array_get(found, i), mapping->within_each)))
+        return decode_items(&r, found);
+    for (const tv_node *group = NULL; (group = tv_node_next(found, group));)
+        if (!decode_items(&r, tv_node_follow(group, mapping->within_each)))
             return false;
     return true;
 }

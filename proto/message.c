@@ -30,26 +30,50 @@ static bool add_malformed(tv_decoding *job, const char *reason) {
     return out != NULL;
 }
 
-static bool decode_object(tv_decoding *job, const json_t *object) {
-    if (!json_is_object(object))
+static const tv_node *field_in(const tv_node *object, tv_field_id id) {
+    return object ? tv_node_member(object, tv_field_name(id), strlen(tv_field_name(id))) : NULL;
+}
+
+static bool decode_object(tv_decoding *job, const tv_node *object) {
+    if (object->kind != TV_NODE_OBJECT)
         return add_malformed(job, "a tick must be a JSON object");
     tv_field_value fields[TV_FIELD_ID_COUNT];
     char spare[TV_FIELD_ID_COUNT][TV_NUMBER_SIZE];
-    const json_t *bar = json_object_get(object, tv_field_name(TV_FIELD_BAR));
+    const tv_node *bar = field_in(object, TV_FIELD_BAR);
     for (tv_field_id id = 0; id < TV_FIELD_ID_COUNT; id++)
-        fields[id] = tv_field_from_json(
-            json_object_get(id < TV_FIELD_IN_BAR ? object : bar, tv_field_name(id)), spare[id]);
-    if (!json_is_object(bar))
+        fields[id] =
+            tv_field_from_node(field_in(id < TV_FIELD_IN_BAR ? object : bar, id), spare[id]);
+    if (!tv_node_is(bar, TV_NODE_OBJECT))
         fields[TV_FIELD_BAR].kind = TV_VALUE_ABSENT;
     return tv_decoding_add_fields(job, fields);
 }
 
-/* Takes the reference to `value`. */
-static bool decode_value(tv_decoding *job, json_t *value) {
-    const bool done =
-        job->options.mapping ? tv_decode_mapped(job, value) : decode_object(job, value);
-    json_decref(value);
-    return done;
+static bool decode_value(tv_decoding *job, const tv_node *value) {
+    return job->options.mapping ? tv_decode_mapped(job, value) : decode_object(job, value);
+}
+
+static bool takes_array_whole(const tv_decoding *job) {
+    return job->options.mapping && tv_mapping_enters_by_position(job->options.mapping);
+}
+
+static bool decode_root(tv_decoding *job, const tv_node *root) {
+    if (!tv_node_is_container(root))
+        return TV_FAIL(job->error, TV_ERR_INVALID,
+                       "a payload must be a JSON object, or an array of them");
+    if (root->kind == TV_NODE_OBJECT || takes_array_whole(job))
+        return decode_value(job, root);
+    for (const tv_node *element = NULL; (element = tv_node_next(root, element));)
+        if (!decode_value(job, element))
+            return false;
+    return true;
+}
+
+static const tv_node *index_text(const tv_decoding *job, tv_json_index *index, const char *at,
+                                 const char *end) {
+    const size_t size = (size_t)(end - at), depth = job->options.max_depth;
+    return job->options.no_fast_path
+               ? tv_json_index_tree(index, tv_json_load(at, size, depth, job->error), job->error)
+               : tv_json_index_text(index, at, size, depth, job->error);
 }
 
 /* Just past a flat tick and any space after it; NULL if the fast path does not apply. */
@@ -65,17 +89,16 @@ static bool decode_single(tv_decoding *job, const char *at, const char *end) {
     tv_field_value fields[TV_FIELD_ID_COUNT];
     if (scan_flat(job, at, end, fields) == end)
         return tv_decoding_add_fields(job, fields);
-    json_t *value = tv_json_load(at, (size_t)(end - at), job->options.max_depth, job->error);
-    if (value && !json_is_object(value) && !json_is_array(value)) {
-        json_decref(value);
-        return TV_FAIL(job->error, TV_ERR_INVALID,
-                       "a payload must be a JSON object, or an array of them");
-    }
-    return value && decode_value(job, value);
+    tv_json_index index;
+    const tv_node *root = index_text(job, &index, at, end);
+    const bool done = root && decode_root(job, root);
+    tv_json_index_free(&index);
+    return done;
 }
 
-/* Decodes one element of an array and moves `next` to what follows it. Each goes to jansson by
- * itself, so that a broken one costs only itself, and a long array never becomes one large tree. */
+/* Decodes one element of an array and moves `next` to what follows it. Each is indexed by
+ * itself, so that a broken one costs only itself, and a long array never becomes one large index.
+ */
 static bool decode_element(tv_decoding *job, const char **next, const char *end) {
     const char *at = tv_json_skip_space(*next, end);
     tv_field_value fields[TV_FIELD_ID_COUNT];
@@ -83,9 +106,12 @@ static bool decode_element(tv_decoding *job, const char **next, const char *end)
     if (*next && *next < end && (**next == ',' || **next == ']'))
         return tv_decoding_add_fields(job, fields);
     *next = tv_json_element_end(at, end);
-    json_t *value = tv_json_load(at, (size_t)(*next - at), job->options.max_depth, job->error);
+    tv_json_index index;
+    const tv_node *value = index_text(job, &index, at, *next);
+    const bool done = value && decode_value(job, value);
+    tv_json_index_free(&index);
     if (value)
-        return decode_value(job, value);
+        return done;
     if (job->error->code == TV_ERR_LIMIT)
         return add_malformed(job, "JSON is nested too deeply: flatten it, or raise limits.depth");
     return job->error->code != TV_ERR_MEMORY && add_malformed(job, "not valid JSON");
@@ -107,6 +133,8 @@ static bool decode_array(tv_decoding *job, const char *at, const char *end) {
 }
 
 static bool decode_json(tv_decoding *job) {
+    if (job->options.indexed)
+        return decode_root(job, job->options.indexed);
     if (!job->message->payload_size)
         return TV_FAIL(job->error, TV_ERR_INVALID, "not valid JSON: the message is empty");
     const char *at = job->message->payload;
@@ -114,8 +142,7 @@ static bool decode_json(tv_decoding *job) {
     while (end > at && (!end[-1] || tv_json_is_space(end[-1]))) /* C senders include the NUL */
         end--;
     at = tv_json_skip_space(at, end);
-    const tv_mapping *mapping = job->options.mapping;
-    if (at < end && *at == '[' && !(mapping && tv_mapping_enters_by_position(mapping)))
+    if (at < end && *at == '[' && !takes_array_whole(job))
         return decode_array(job, at, end);
     return decode_single(job, at, end);
 }

@@ -1,7 +1,5 @@
 #include "proto/selector.h"
 
-#include "proto/json_load.h"
-
 #include <string.h>
 
 static const char WILDCARDS[] = "*%";
@@ -64,10 +62,10 @@ static tv_field_value match(const char *pattern, tv_field_value whole) {
     return kept;
 }
 
-static const json_t *follow(const tv_scope *scope, const tv_selector *selector) {
+static const tv_node *follow(const tv_scope *scope, const tv_selector *selector) {
     if (selector->from != TV_FROM_ITEM && selector->from != TV_FROM_ROOT)
         return NULL;
-    return tv_json_follow(selector->from == TV_FROM_ROOT ? scope->root : scope->item,
+    return tv_node_follow(selector->from == TV_FROM_ROOT ? scope->root : scope->item,
                           selector->text);
 }
 
@@ -75,20 +73,21 @@ tv_field_value tv_selector_read(const tv_scope *scope, const tv_selector *select
                                 char spare[TV_NUMBER_SIZE]) {
     if (selector->from == TV_FROM_CONSTANT)
         return (tv_field_value){selector->text, strlen(selector->text), TV_VALUE_STRING};
-    const json_t *value = follow(scope, selector);
-    tv_field_value field = tv_field_from_json(value, spare);
+    const tv_node *value = follow(scope, selector);
+    tv_field_value field = tv_field_from_node(value, spare);
     if (selector->from == TV_FROM_TOPIC && scope->message && scope->message->topic_size)
         field =
             (tv_field_value){scope->message->topic, scope->message->topic_size, TV_VALUE_STRING};
-    if (json_is_boolean(value)) /* spelled out, so that a condition can test it */
-        field = json_is_true(value) ? (tv_field_value){"true", 4, TV_VALUE_OTHER}
-                                    : (tv_field_value){"false", 5, TV_VALUE_OTHER};
+    if (tv_node_is(value, TV_NODE_TRUE) ||
+        tv_node_is(value, TV_NODE_FALSE)) /* spelled out, so that a condition can test it */
+        field = value->kind == TV_NODE_TRUE ? (tv_field_value){"true", 4, TV_VALUE_OTHER}
+                                            : (tv_field_value){"false", 5, TV_VALUE_OTHER};
     if (!selector->pattern)
         return field;
-    if (json_object_size(value) || json_array_size(value))
+    if (tv_node_is_container(value) && value->length)
         return strcmp(selector->pattern, "*") == 0 ? field : (tv_field_value){0};
-    return field.length && !json_is_false(value) ? match(selector->pattern, field)
-                                                 : (tv_field_value){0};
+    return field.length && !tv_node_is(value, TV_NODE_FALSE) ? match(selector->pattern, field)
+                                                             : (tv_field_value){0};
 }
 
 bool tv_match_rule_parse(char *text, tv_match_rule *condition, tv_error *error) {
@@ -110,7 +109,7 @@ bool tv_match_rule_parse(char *text, tv_match_rule *condition, tv_error *error) 
 
 static bool is_among(tv_field_value found, const char *values) {
     for (const char *choice = values;; choice++) {
-        const size_t length = strcspn(choice, "|");
+        const size_t length = (size_t)(strchrnul(choice, '|') - choice);
         if (length == found.length && memcmp(choice, found.text, length) == 0)
             return true;
         choice += length;
@@ -119,10 +118,10 @@ static bool is_among(tv_field_value found, const char *values) {
     }
 }
 
-static bool holds_of_an_element(const json_t *list, const tv_match_rule *condition) {
-    for (size_t i = 0; i < json_array_size(list); i++) {
+static bool holds_of_an_element(const tv_node *list, const tv_match_rule *condition) {
+    for (const tv_node *element = NULL; (element = tv_node_next(list, element));) {
         char spare[TV_NUMBER_SIZE];
-        const tv_field_value found = tv_field_from_json(json_array_get(list, i), spare);
+        const tv_field_value found = tv_field_from_node(element, spare);
         if (found.text && is_among(found, condition->values) != condition->negated)
             return true;
     }

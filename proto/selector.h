@@ -2,7 +2,7 @@
  * tests it. mapping.h gives their syntax. Both are parsed in place, and point into their text. */
 #pragma once
 
-#include "proto/fields.h"
+#include "proto/json_index.h"
 
 typedef enum {
     TV_FROM_NOWHERE,
@@ -27,7 +27,7 @@ typedef struct {
 
 typedef struct {
     const tv_message *message; /* may be NULL */
-    const json_t *root, *item;
+    const tv_node *root, *item;
 } tv_scope;
 
 bool tv_selector_parse(char *text, tv_selector *selector, tv_error *error);

@@ -2,7 +2,6 @@
 
 #include "client/cli/frame/report.h"
 #include "client/reader/exchange/subscription.h"
-#include "proto/json_load.h"
 #include "proto/message.h"
 
 #include <stdlib.h>
@@ -88,9 +87,11 @@ static unsigned judge(const void *recogniser, tv_span message) {
                                                     [TV_SIGN_DENIED] = TV_REPLY_DENIED,
                                                     [TV_SIGN_SUBSCRIBED] = TV_REPLY_SUBSCRIBED};
     tv_error ignored;
-    json_t *root = tv_json_load(message.at, message.size, TV_DEFAULT_MAX_DEPTH, &ignored);
+    tv_json_index index;
+    const tv_node *root =
+        tv_json_index_text(&index, message.at, message.size, TV_DEFAULT_MAX_DEPTH, &ignored);
     const unsigned signs = root ? tv_signs_of(recogniser, root) : 0;
-    json_decref(root);
+    tv_json_index_free(&index);
     unsigned reply = 0;
     for (tv_sign sign = 0; sign < TV_SIGN_COUNT; sign++)
         reply |= signs >> sign & 1 ? replies[sign] : 0;

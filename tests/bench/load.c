@@ -2,6 +2,7 @@
  *
  * Prints "ready" once prepared, and starts on a line of input, so that only the sending is timed.
  *   json  one tick a message to a SUB socket; ends when its input does
+ *   nested  likewise, as an exchange words them
  *   feed  through libtickvol; prints "done" once all are acknowledged
  *   bars  likewise, each as a bar
  *   csv   to the file that ENDPOINT names; likewise */
@@ -21,15 +22,15 @@ static void say_and_wait(const char *word) {
     getchar();
 }
 
-static void send_json(market *ticks, const char *endpoint, uint64_t count) {
+static void send_json(market *ticks, const char *endpoint, uint64_t count, bool nested) {
     char *texts = malloc(count * MARKET_JSON_SIZE), *at = texts; /* each after its length */
     require(texts != NULL, "out of memory");
-    for (uint64_t i = 0; i < count; i++, at += 1 + *at)
-        *at = (char)market_next_json(ticks, at + 1);
+    for (uint64_t i = 0; i < count; i++, at += 1 + (uint8_t)*at)
+        *at = (char)(nested ? market_next_nested : market_next_json)(ticks, at + 1);
     void *socket = open_socket(ZMQ_XPUB, endpoint);
     say_and_wait("ready");
-    for (const char *text = texts; text < at; text += 1 + *text)
-        require(zmq_send(socket, text + 1, (size_t)*text, 0) >= 0, "cannot send");
+    for (const char *text = texts; text < at; text += 1 + (uint8_t)*text)
+        require(zmq_send(socket, text + 1, (uint8_t)*text, 0) >= 0, "cannot send");
     getchar();
     free(texts);
 }
@@ -65,11 +66,11 @@ static void write_csv(market *ticks, const char *path, uint64_t count) {
 }
 
 int main(int argc, char **argv) {
-    require(argc == 6, "usage: load json|feed|bars|csv ENDPOINT SYMBOLS SKIPPED COUNT");
+    require(argc == 6, "usage: load json|nested|feed|bars|csv ENDPOINT SYMBOLS SKIPPED COUNT");
     market ticks = market_open(count_argument(argv[3]), count_argument(argv[4]));
     const uint64_t count = count_argument(argv[5]);
-    if (strcmp(argv[1], "json") == 0)
-        send_json(&ticks, argv[2], count);
+    if (strcmp(argv[1], "json") == 0 || strcmp(argv[1], "nested") == 0)
+        send_json(&ticks, argv[2], count, strcmp(argv[1], "nested") == 0);
     else if (strcmp(argv[1], "csv") == 0)
         write_csv(&ticks, argv[2], count);
     else

@@ -3,6 +3,7 @@
 #include "proto/base/words.h"
 #include "proto/times.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -58,6 +59,17 @@ size_t market_next_json(market *self, char text[MARKET_JSON_SIZE]) {
     char *at = stpcpy(stpcpy(stpcpy(text, "{\"symbol\":\""), tick.symbol), "\",\"time\":");
     at = stpcpy(at + tv_format_time(at, tick.time_ns), ",\"price\":");
     return (size_t)(stpcpy(at + tv_format_double(at, tick.price), "}") - text);
+}
+
+size_t market_next_nested(market *self, char text[MARKET_JSON_SIZE]) {
+    const market_tick tick = market_next(self);
+    const int64_t time_ms = tick.time_ns / 1000000;
+    return (size_t)snprintf(
+        text, MARKET_JSON_SIZE,
+        "{\"stream\":\"%s@trade\",\"data\":{\"e\":\"trade\",\"E\":%" PRId64 ",\"s\":\"%s\","
+        "\"t\":%" PRIu64 ",\"p\":\"%.8f\",\"q\":\"0.01200000\",\"T\":%" PRId64
+        ",\"m\":true,\"M\":true}}",
+        tick.symbol, time_ms + 1, tick.symbol, 3000000000 + self->made, tick.price, time_ms);
 }
 
 void *open_socket(int type, const char *endpoint) {

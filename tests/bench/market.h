@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 #define MARKET_START_US INT64_C(1700000000000000)
-enum { MARKET_JSON_SIZE = 128 };
+enum { MARKET_JSON_SIZE = 255 };
 
 typedef struct {
     char symbol[16];
@@ -30,6 +30,8 @@ typedef struct {
 market market_open(size_t symbol_count, uint64_t skipped);
 market_tick market_next(market *self);
 size_t market_next_json(market *self, char text[MARKET_JSON_SIZE]);
+/* In the form of a trade in Binance's combined stream. */
+size_t market_next_nested(market *self, char text[MARKET_JSON_SIZE]);
 
 /* A benchmark that cannot go on says why and exits. */
 _Noreturn void give_up(const char *why);

@@ -4,7 +4,6 @@
 #include "client/reader/exchange/stream.h"
 #include "client/reader/exchange/subscription.h"
 #include "client/websocket/address.h"
-#include "proto/json_load.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <stdlib.h>
@@ -29,7 +28,8 @@ static void try_subscription(const tv_exchange_spec *exchange, const char *symbo
 static void try_message(const tv_exchange_spec *exchange, const char *text, size_t size) {
     tv_recogniser *recogniser = tv_recogniser_create(exchange, NULL);
     assert(recogniser); /* the description has been checked */
-    json_t *root = tv_json_load(text, size, TV_DEFAULT_MAX_DEPTH, NULL);
+    tv_json_index index;
+    const tv_node *root = tv_json_index_text(&index, text, size, TV_DEFAULT_MAX_DEPTH, NULL);
     const tv_recognition seen = root ? tv_recognise(recogniser, root) : (tv_recognition){0};
     tv_tick_list list = {0};
     if (seen.kind == TV_MESSAGE_TICKS &&
@@ -38,7 +38,7 @@ static void try_message(const tv_exchange_spec *exchange, const char *text, size
         tv_order_oldest_first(&list);
     tv_signs_of(recogniser, root);
     tv_tick_list_free(&list);
-    json_decref(root);
+    tv_json_index_free(&index);
     tv_recogniser_destroy(recogniser);
 }
 

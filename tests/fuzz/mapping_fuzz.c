@@ -14,10 +14,19 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (!mapping)
         return 0;
     const tv_message message = tv_message_split(data + line_size, size - line_size);
-    tv_tick_list list = {0};
-    tv_message_decode(&message, &(tv_decode_options){.mapping = mapping}, 0, &list, NULL);
-    for (size_t i = 0; i < list.count; i++)
-        assert(list.ticks[i].reason || list.ticks[i].symbol_length);
+    tv_tick_list list = {0}, slow = {0};
+    const bool decoded =
+        tv_message_decode(&message, &(tv_decode_options){.mapping = mapping}, 0, &list, NULL);
+    const bool by_jansson = tv_message_decode(
+        &message, &(tv_decode_options){.mapping = mapping, .no_fast_path = true}, 0, &slow, NULL);
+    assert(decoded == by_jansson && list.count == slow.count && list.off_market == slow.off_market);
+    for (size_t i = 0; i < list.count; i++) {
+        const tv_decoded_tick *a = &list.ticks[i], *b = &slow.ticks[i];
+        assert(a->reason || a->symbol_length);
+        assert(a->reason == b->reason && a->id == b->id && strcmp(a->symbol, b->symbol) == 0);
+        assert(a->tick.time_ns == b->tick.time_ns && a->tick.seq == b->tick.seq);
+    }
+    tv_tick_list_free(&slow);
     tv_tick_list_free(&list);
     tv_mapping_destroy(mapping);
     return 0;

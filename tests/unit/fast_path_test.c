@@ -1,6 +1,9 @@
 /* Holds the fast path to jansson's answers, on generated ticks and on damaged copies of them. */
 #include "proto/base/array.h"
+#include "proto/base/format.h"
 #include "proto/batch.h"
+#include "proto/json_index.h"
+#include "proto/json_load.h"
 #include "tests/unit/check.h"
 #include "tests/unit/messages.h"
 
@@ -54,6 +57,17 @@ static void put_value(tv_bytes *out) {
                                       "\"\x7f\"",
                                       "\"2023-11-14T22:13:20.5Z\"",
                                       "[1]",
+                                      "-12.50",
+                                      "100.00",
+                                      "0.00120",
+                                      "1.500000000000000",
+                                      "999999999999999",
+                                      "1000000000000000",
+                                      "[1,]",
+                                      "[[2.50,\"a\"],{\"price\":3}]",
+                                      "{\"p\":1,\"p\":[ ]}",
+                                      "\"eight bytes, and é\"",
+                                      "\"eight bytes\\u0000\"",
                                       "{}",
                                       "9223372036854775807",
                                       "9223372036854775808",
@@ -155,6 +169,72 @@ static void both_paths_agree(void **state) {
     tv_tick_list_free(&list);
 }
 
+static void assert_node_equals(const tv_node *node, const json_t *value) {
+    char ours[TV_NUMBER_SIZE], theirs[TV_NUMBER_SIZE];
+    assert_int_equal(!node, !value);
+    const tv_field_value a = tv_field_from_node(node, ours), b = tv_field_from_json(value, theirs);
+    assert_int_equal(a.kind, b.kind);
+    assert_int_equal(a.length, b.length);
+    assert_true(!a.length || memcmp(a.text, b.text, a.length) == 0);
+    assert_int_equal(tv_node_is(node, TV_NODE_TRUE), json_is_true(value));
+    assert_int_equal(tv_node_is(node, TV_NODE_OBJECT), json_is_object(value));
+    assert_int_equal(tv_node_is(node, TV_NODE_ARRAY) ? node->length : 0, json_array_size(value));
+}
+
+static void an_index_finds_what_jansson_does(void **state) {
+    (void)state;
+    static const char *const paths[] = {
+        "",          "price",   "bid",     "seq",         "size",
+        "symbol",    "bar",     "bar.low", "bar.price.0", "price.-1.price",
+        "price.0.0", "price.p", "0.price", "-1.bar.high", "2.ask",
+        "3",         "-4",      "x"};
+    enum { MESSAGES = 50000 };
+    tv_bytes message = {0};
+    size_t in_place = 0;
+    for (int i = 0; i < MESSAGES; i++) {
+        make_message(&message);
+        const char *text = (const char *)message.data;
+        const size_t depth = 1 + (size_t)i % 5;
+        tv_error ours = {0}, theirs = {0};
+        tv_json_index index;
+        const tv_node *root = tv_json_index_text(&index, text, message.size, depth, &ours);
+        json_t *tree = tv_json_load(text, message.size, depth, &theirs);
+        assert_string_equal(ours.message, theirs.message);
+        for (size_t k = 0; k < TV_COUNT(paths); k++)
+            assert_node_equals(tv_node_follow(root, paths[k]), tv_json_follow(tree, paths[k]));
+        in_place += root && !index.tree;
+        json_decref(tree);
+        tv_json_index_free(&index);
+    }
+    assert_between((double)in_place / MESSAGES, 0.1, 0.9);
+    tv_bytes_free(&message);
+}
+
+static void a_long_message_outgrows_the_index_s_own_room(void **state) {
+    (void)state;
+    enum { TRADES = 1000 };
+    tv_bytes text = {0};
+    tv_put_format(&text, "[[");
+    for (int i = 0; i < TRADES; i++)
+        tv_put_format(&text, "%s[%d,{\"t\":%d}]", i ? "," : "", 1 + i, 1700000000 + i);
+    tv_put_format(&text, "],\"A\"]");
+    tv_mapping *mapping = tv_mapping_parse("each=0 symbol=$.-1 price=0 time=1.t", NULL);
+    tv_tick_list list = {0};
+    jansson_allocations = 0;
+    assert_true(
+        decode_frame(text.data, text.size, &(tv_decode_options){.mapping = mapping}, &list, NULL));
+    assert_int_equal(jansson_allocations, 0);
+    assert_int_equal(list.count, TRADES);
+    for (int i = 0; i < TRADES; i++) {
+        assert_string_equal(list.ticks[i].symbol, "A");
+        assert_true(list.ticks[i].tick.price == 1 + i);
+        assert_int_equal(list.ticks[i].tick.time_ns, (1700000000 + i) * TV_NS_PER_S);
+    }
+    tv_tick_list_free(&list);
+    tv_mapping_destroy(mapping);
+    tv_bytes_free(&text);
+}
+
 /* The paths share their reading of digits, so that is held to unaided jansson here. */
 static void prices_equal_those_of_plain_jansson(void **state) {
     (void)state;
@@ -175,6 +255,8 @@ int main(void) {
     json_set_alloc_funcs(counting_malloc, free);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(both_paths_agree),
+        cmocka_unit_test(an_index_finds_what_jansson_does),
+        cmocka_unit_test(a_long_message_outgrows_the_index_s_own_room),
         cmocka_unit_test(prices_equal_those_of_plain_jansson),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -84,10 +84,12 @@ static bool finds_ticks(const tv_spool *spool, const tv_recogniser *recogniser, 
             break;
         const int64_t start = tv_walk_offset(&walk);
         tv_walk_skip(&walk, tv_walk_value(&walk));
-        json_t *message = load(spool, start, walk.start + (int64_t)walk.at);
+        tv_json_index index;
+        const tv_node *message =
+            tv_json_index_tree(&index, load(spool, start, walk.start + (int64_t)walk.at), NULL);
         found = message && (tv_recognise(recogniser, message).kind == TV_MESSAGE_TICKS ||
                             tv_is_recording(recogniser, message));
-        json_decref(message);
+        tv_json_index_free(&index);
     }
     return found;
 }
@@ -97,7 +99,10 @@ static verdict consider(const tv_spool *spool, int64_t end, tv_error *error) {
     json_t *root = load(spool, 0, end);
     tv_recogniser *recogniser = tv_recogniser_create(NULL, NULL);
     if (recogniser) {
-        const tv_message_kind kind = tv_recognise(recogniser, root).kind;
+        tv_json_index index;
+        const tv_message_kind kind =
+            tv_recognise(recogniser, tv_json_index_tree(&index, json_incref(root), NULL)).kind;
+        tv_json_index_free(&index);
         /* A recording may begin with a book, whose levels look like rows. */
         found.exchange_ticks =
             kind == TV_MESSAGE_TICKS ||

@@ -2,7 +2,6 @@
 
 #include "client/reader/exchange/signature.h"
 #include "client/reader/record/symbols.h"
-#include "proto/json_load.h"
 
 #include <stdlib.h>
 
@@ -96,7 +95,7 @@ void tv_recogniser_destroy(tv_recogniser *recogniser) {
     free(recogniser);
 }
 
-static tv_recognition ticks_by(const rule *found, const json_t *message) {
+static tv_recognition ticks_by(const rule *found, const tv_node *message) {
     tv_recognition result = {.kind = TV_MESSAGE_TICKS,
                              .exchange = found->exchange->name,
                              .mapping = found->mapping,
@@ -105,13 +104,13 @@ static tv_recognition ticks_by(const rule *found, const json_t *message) {
     if (found->channel->interval) {
         char spare[TV_NUMBER_SIZE];
         const tv_field_value length =
-            tv_field_from_json(tv_json_follow(message, found->channel->interval), spare);
+            tv_field_from_node(tv_node_follow(message, found->channel->interval), spare);
         result.candles = tv_span_hash((tv_span){length.text, length.length}, 0) | 1;
     }
     return result;
 }
 
-tv_recognition tv_recognise(const tv_recogniser *recogniser, const json_t *message) {
+tv_recognition tv_recognise(const tv_recogniser *recogniser, const tv_node *message) {
     tv_recognition result = {.kind = TV_MESSAGE_UNKNOWN};
     const tv_exchange_spec *settled = NULL; /* has said that the message holds no tick */
     for (const rule *at = recogniser->channels; at; at = at->next) {
@@ -125,7 +124,7 @@ tv_recognition tv_recognise(const tv_recogniser *recogniser, const json_t *messa
     return result;
 }
 
-static unsigned own_signs(const tv_recogniser *self, const json_t *message) {
+static unsigned own_signs(const tv_recogniser *self, const tv_node *message) {
     unsigned signs = 0;
     for (tv_sign sign = 0; sign < TV_SIGN_COUNT; sign++)
         for (const rule *at = self->signs[sign]; at; at = at->next)
@@ -135,27 +134,31 @@ static unsigned own_signs(const tv_recogniser *self, const json_t *message) {
 
 /* Some exchanges send each message as an array of events. One that holds ticks is read element by
  * element, and an array that no exchange owns may be anyone's table. */
-unsigned tv_signs_of(const tv_recogniser *recogniser, const json_t *message) {
+unsigned tv_signs_of(const tv_recogniser *recogniser, const tv_node *message) {
     unsigned signs = own_signs(recogniser, message);
-    if (!json_is_array(message) || tv_recognise(recogniser, message).kind != TV_MESSAGE_OTHER ||
+    if (!tv_node_is(message, TV_NODE_ARRAY) ||
+        tv_recognise(recogniser, message).kind != TV_MESSAGE_OTHER ||
         tv_is_recording(recogniser, message))
         return signs;
-    for (size_t i = 0; i < json_array_size(message); i++)
-        signs |= own_signs(recogniser, json_array_get(message, i));
+    for (const tv_node *event = NULL; (event = tv_node_next(message, event));)
+        signs |= own_signs(recogniser, event);
     return signs;
 }
 
-static bool holds_ticks(const tv_recogniser *self, const json_t *events) {
-    for (size_t i = 0; i < TV_GREETINGS_MAX && json_is_object(json_array_get(events, i)); i++)
-        if (tv_recognise(self, json_array_get(events, i)).kind == TV_MESSAGE_TICKS)
+static bool holds_ticks(const tv_recogniser *self, const tv_node *events) {
+    const tv_node *event = NULL;
+    for (size_t i = 0;
+         i < TV_GREETINGS_MAX && tv_node_is(event = tv_node_next(events, event), TV_NODE_OBJECT);
+         i++)
+        if (tv_recognise(self, event).kind == TV_MESSAGE_TICKS)
             return true;
     return false;
 }
 
-bool tv_is_recording(const tv_recogniser *recogniser, const json_t *value) {
-    for (size_t i = 0; i < json_array_size(value) && i < TV_GREETINGS_MAX; i++) {
-        const json_t *element = json_array_get(value, i);
-        if (!json_is_object(element) && !json_is_array(element))
+bool tv_is_recording(const tv_recogniser *recogniser, const tv_node *value) {
+    const tv_node *element = NULL;
+    for (size_t i = 0; i < TV_GREETINGS_MAX && (element = tv_node_next(value, element)); i++) {
+        if (!tv_node_is_container(element))
             return false;
         if (tv_recognise(recogniser, element).kind == TV_MESSAGE_TICKS ||
             holds_ticks(recogniser, element))

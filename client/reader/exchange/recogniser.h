@@ -2,9 +2,9 @@
 #pragma once
 
 #include "client/reader/exchange/exchange.h"
+#include "proto/json_index.h"
 #include "proto/mapping.h"
 
-#include <jansson.h>
 #include <stdint.h>
 
 enum { TV_GREETINGS_MAX = 1000 }; /* a recording has a tick among so many first messages */
@@ -30,8 +30,8 @@ typedef struct tv_recogniser tv_recogniser;
 tv_recogniser *tv_recogniser_create(const tv_exchange_spec *described, tv_error *error);
 void tv_recogniser_destroy(tv_recogniser *recogniser); /* NULL is fine */
 
-tv_recognition tv_recognise(const tv_recogniser *recogniser, const json_t *message);
+tv_recognition tv_recognise(const tv_recogniser *recogniser, const tv_node *message);
 /* Bit N is set if the message shows sign N. To be asked of one that gave no tick. */
-unsigned tv_signs_of(const tv_recogniser *recogniser, const json_t *message);
+unsigned tv_signs_of(const tv_recogniser *recogniser, const tv_node *message);
 /* Whether it is an array of messages, with ticks among the first. Each may be an array too. */
-bool tv_is_recording(const tv_recogniser *recogniser, const json_t *value);
+bool tv_is_recording(const tv_recogniser *recogniser, const tv_node *value);

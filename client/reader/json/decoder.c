@@ -28,14 +28,16 @@ void tv_decoder_close(tv_decoder *decoder) {
     tv_tick_list_free(&decoder->list);
 }
 
-static bool decode(tv_decoder *decoder, const tv_mapping *mapping, tv_error *error) {
+static bool decode(tv_decoder *decoder, const tv_mapping *mapping, const tv_node *root,
+                   tv_error *error) {
     const tv_context *context = decoder->context;
     const tv_message message = {.payload = decoder->text.at, .payload_size = decoder->text.size};
     const char *unnamed = decoder->seen.built_in ? NULL : context->symbols.names[context->unnamed];
     const tv_decode_options options = {.max_batch = TICKS_MAX,
                                        .time_unit = context->choices.time_unit,
                                        .mapping = mapping,
-                                       .default_symbol = unnamed};
+                                       .default_symbol = unnamed,
+                                       .indexed = root};
     return tv_message_decode(&message, &options, TV_NO_TIME, &decoder->list, error);
 }
 
@@ -53,22 +55,26 @@ static bool is_plainly_ours(const tv_decoder *decoder) {
            (first->verdict == TV_ACCEPTED || (decoder->any_tick && !decoder->any_exchange));
 }
 
-static bool decode_by_keys(tv_decoder *decoder, json_t *root, tv_error *error) {
+static json_t *load(const tv_decoder *decoder, tv_error *error) {
+    const tv_span text = decoder->text;
+    return tv_json_load(text.at, text.size, TV_DEFAULT_MAX_DEPTH, error);
+}
+
+static bool decode_by_keys(tv_decoder *decoder, tv_error *error) {
+    json_t *root = load(decoder, error);
+    if (!root)
+        return false;
     tv_bytes text = {0};
     bool decoded = true;
     if (tv_mapping_from_keys(root, &text)) {
         decoder->mapping = tv_mapping_parse((const char *)text.data, error);
-        decoded = decoder->mapping && decode(decoder, decoder->mapping, error);
+        decoded = decoder->mapping && decode(decoder, decoder->mapping, NULL, error);
         tv_put_format(&decoder->context->layout, "JSON, as if with --map '%s'",
                       (const char *)text.data);
     }
     tv_bytes_free(&text);
+    json_decref(root);
     return decoded;
-}
-
-static json_t *load(const tv_decoder *decoder, tv_error *error) {
-    const tv_span text = decoder->text;
-    return tv_json_load(text.at, text.size, TV_DEFAULT_MAX_DEPTH, error);
 }
 
 static bool make_recogniser(tv_decoder *decoder, tv_error *error) {
@@ -79,21 +85,21 @@ static bool make_recogniser(tv_decoder *decoder, tv_error *error) {
     return decoder->recogniser != NULL;
 }
 
-static bool decode_exchange(tv_decoder *decoder, tv_error *error) {
-    if (!decode(decoder, decoder->seen.mapping, error))
+static bool decode_exchange(tv_decoder *decoder, const tv_node *root, tv_error *error) {
+    if (!decode(decoder, decoder->seen.mapping, root, error))
         return false;
     decoder->any_exchange |= decoder->list.count > 0;
     return tv_order_oldest_first(&decoder->list) || TV_FAIL_MEMORY(error);
 }
 
 /* For a message that has not plainly decoded, as ours or through the mapping. */
-static bool decode_foreign(tv_decoder *decoder, json_t *root, tv_error *error) {
+static bool decode_foreign(tv_decoder *decoder, const tv_node *root, tv_error *error) {
     tv_tick_list *list = &decoder->list;
     const bool decoded = list->count && list->ticks->verdict == TV_ACCEPTED;
-    const bool named_tick = decoded && !decoder->description && json_object_get(root, "symbol");
+    const bool named_tick = decoded && !decoder->description && tv_node_follow(root, "symbol");
     if (!decoder->mapping && !named_tick)
         decoder->seen = tv_recognise(decoder->recogniser, root);
-    if (decoder->seen.kind == TV_MESSAGE_TICKS && !decode_exchange(decoder, error))
+    if (decoder->seen.kind == TV_MESSAGE_TICKS && !decode_exchange(decoder, root, error))
         return false;
     if (decoder->seen.kind == TV_MESSAGE_TICKS && list->count)
         return true;
@@ -105,22 +111,36 @@ static bool decode_foreign(tv_decoder *decoder, json_t *root, tv_error *error) {
         (decoder->any_exchange && !named_tick))
         list->count = 0;
     else if (!decoder->any_tick && !decoder->mapping)
-        return decode_by_keys(decoder, root, error);
+        return decode_by_keys(decoder, error);
     return true;
 }
 
+static bool has_decoded_plainly(const tv_decoder *decoder) {
+    return decoder->mapping ? decoder->list.count > 0
+                            : !decoder->description && is_plainly_ours(decoder);
+}
+
+/* In an exchange's stream a message is indexed first, so that its text is read only once. */
 static bool find_ticks(tv_decoder *decoder, tv_error *error) {
-    if (tv_span_equal(decoder->text, tv_span_of("pong"))) /* OKX's, in a recording */
+    const tv_span text = decoder->text;
+    if (tv_span_equal(text, tv_span_of("pong"))) /* OKX's, in a recording */
         return true;
-    if (!decode(decoder, decoder->mapping, error))
-        return false;
-    if (decoder->mapping ? decoder->list.count > 0
-                         : !decoder->description && is_plainly_ours(decoder))
-        return true;
-    json_t *root = load(decoder, error);
-    const bool decoded =
-        root && make_recogniser(decoder, error) && decode_foreign(decoder, root, error);
-    json_decref(root);
+    const bool indexes_first = decoder->any_exchange;
+    if (!indexes_first) {
+        if (!decode(decoder, decoder->mapping, NULL, error))
+            return false;
+        if (has_decoded_plainly(decoder))
+            return true;
+    }
+    tv_json_index index;
+    tv_error failure;
+    const tv_node *root =
+        tv_json_index_text(&index, text.at, text.size, TV_DEFAULT_MAX_DEPTH, &failure);
+    bool decoded = !indexes_first || decode(decoder, decoder->mapping, root, error);
+    if (decoded && !has_decoded_plainly(decoder))
+        decoded = root ? make_recogniser(decoder, error) && decode_foreign(decoder, root, error)
+                       : TV_FAIL(error, failure.code, "%s", failure.message);
+    tv_json_index_free(&index);
     return decoded;
 }
 
