@@ -7,6 +7,7 @@
 #include "client/cli/frame/text.h"
 #include "client/cli/hours_warning.h"
 #include "client/cli/input.h"
+#include "client/cli/parallel.h"
 #include "client/cli/symbol_settings.h"
 #include "client/plot/svg.h"
 #include "daemon/estimator/instrument.h"
@@ -46,16 +47,9 @@ static const cli_flag flags[] = {
 };
 
 typedef struct {
-    tv_instrument *instrument;
-    const char *symbol;
-    tv_trace *trace; /* if it is plotted */
-    bool reported;
-} series;
-
-typedef struct {
     const filter_options *options;
     cli_symbol_settings settings;
-    tv_bytes all; /* of series, by symbol_index */
+    tv_bytes all; /* of cli_filtered *, by symbol_index */
     tv_bytes out, header;
     cli_notes notes;
     uint64_t updates;
@@ -64,11 +58,11 @@ typedef struct {
 } job;
 
 static size_t count_series(const job *work) {
-    return work->all.size / sizeof(series);
+    return work->all.size / sizeof(cli_filtered *);
 }
 
-static series *series_at(const job *work, size_t index) {
-    return (series *)work->all.data + index;
+static cli_filtered *series_at(const job *work, size_t index) {
+    return ((cli_filtered **)work->all.data)[index];
 }
 
 static void put_csv_header(tv_bytes *out, const tv_estimate *estimate, const tv_risk *risk) {
@@ -91,7 +85,7 @@ static void put_csv_row(tv_bytes *out, const char *symbol, const tv_estimate *es
 /* An estimate is live before its risk is, so each has its own state. */
 static void put_json_row(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
                          const tv_risk *risk) {
-    tv_open_object(out, NULL);
+    tv_put_u8(out, '{'); /* whatever comes before it */
     tv_member_text(out, "symbol", symbol);
     tv_put_estimate_members(out, tv_estimate_published, estimate);
     if (risk) {
@@ -104,77 +98,60 @@ static void put_json_row(tv_bytes *out, const char *symbol, const tv_estimate *e
 }
 
 /* Under --config, symbols may differ in their forecasts and parameters. */
-static bool fits_header(job *work, const series *one, const tv_estimate *estimate,
-                        const tv_risk *risk) {
-    tv_bytes own = {0};
-    put_csv_header(work->updates ? &own : &work->header, estimate, risk);
-    if (own.failed || work->header.failed)
+static void check_headings(job *work, const cli_outcome *first) {
+    const tv_cursor *own = &first->headings;
+    cli_host *host = cli_get_host();
+    if (!work->updates) {
+        tv_put_raw(&work->header, own->next, own->left);
+        if (host)
+            host->take_headings(host, (const char *)own->next, own->left);
+        else
+            tv_put_raw(&work->out, own->next, own->left);
+    }
+    if (work->header.failed)
         work->status = cli_fail("out of memory");
-    else if (own.size &&
-             (own.size != work->header.size || memcmp(own.data, work->header.data, own.size) != 0))
+    else if (own->left != work->header.size || memcmp(own->next, work->header.data, own->left) != 0)
         work->status = cli_fail("%s has other columns than the symbols before it: give --format "
                                 "json, or pick one with --symbol",
-                                one->symbol);
-    tv_bytes_free(&own);
-    return !work->status;
+                                first->series->symbol);
 }
 
-/* `risk` is NULL unless it was asked for. */
-static void report_update(job *work, series *one, const cli_batch_update *update,
-                          const tv_risk *risk) {
-    const tv_estimate *estimate = &update->estimate;
+static void report_row(job *work, const cli_outcome *done) {
     cli_host *host = cli_get_host();
-    const bool is_new_to_table = !one->reported && work->options->format == AS_CSV;
-    if (work->status || (is_new_to_table && !fits_header(work, one, estimate, risk)))
+    if (done->headings.left)
+        check_headings(work, done);
+    if (work->status)
         return;
-    one->reported = true;
-    if (host) {
-        host->take_estimate(host, (uint32_t)(one - series_at(work, 0)), one->symbol, estimate,
-                            risk);
-    } else if (work->options->format == AS_JSON) {
-        put_json_row(&work->out, one->symbol, estimate, risk);
-    } else {
-        if (!work->updates)
-            tv_put_raw(&work->out, work->header.data, work->header.size);
-        put_csv_row(&work->out, one->symbol, estimate, risk);
-    }
+    if (host)
+        host->take_cells(host, done->symbol_index, done->series->symbol, done->row.next);
+    else
+        tv_put_raw(&work->out, done->row.next, done->row.left);
     work->updates++;
-    if (one->trace)
-        tv_trace_add(one->trace, estimate, update->change);
-}
-
-/* Rows are never withdrawn, as estimates that the daemon has published are not. */
-static void note_undoing(job *work, const cli_batch_tick *done) {
-    tv_trace *trace = series_at(work, done->symbol_index)->trace;
-    if (trace)
-        tv_trace_cut(trace, done->undone_after_ns);
-    if (done->tick.time_ns > done->undone_after_ns)
-        return; /* it revised a bar */
-    if (!work->wild_ticks)
-        work->first_undoing_line = done->line;
-    work->wild_ticks += done->undone;
 }
 
 /* Prints a finished batch, and empties it. */
 static void report_batch(job *work, cli_input *input, cli_batch *batch) {
-    const cli_batch_update *update = batch->updates;
-    const tv_risk *risk = batch->risks;
-    for (const cli_batch_tick *done = batch->ticks; done < batch->ticks + batch->count; done++) {
-        if (done->undone)
-            note_undoing(work, done);
-        if (done->verdict != TV_ACCEPTED)
-            cli_input_refuse(input, done->line, tv_verdict_reason(done->verdict));
-        else if (done->updated)
-            report_update(work, series_at(work, done->symbol_index), update++,
-                          risk ? risk++ : NULL);
+    for (cli_outcome done; cli_batch_take(batch, &done);) {
+        if (done.wild_ticks && !work->wild_ticks)
+            work->first_undoing_line = done.line;
+        work->wild_ticks += done.wild_ticks;
+        if (done.row.failed && !work->status)
+            work->status = cli_fail("out of memory");
+        if (done.verdict != TV_ACCEPTED)
+            cli_input_refuse(input, done.line, tv_verdict_reason(done.verdict));
+        else if (done.row.left && !work->status)
+            report_row(work, &done);
+        for (size_t i = 0; i < done.note_count; i++)
+            cli_notes_tell(&work->notes, done.series->symbol, &done.notes[i]);
+        if (work->out.size >= CLI_PRINTED_SIZE)
+            cli_input_print(input, &work->out);
     }
-    const cli_batch_note *notes = (const cli_batch_note *)batch->notes.data;
-    for (size_t i = 0; i < batch->notes.size / sizeof *notes; i++)
-        cli_notes_tell(&work->notes, series_at(work, notes[i].symbol_index)->symbol,
-                       &notes[i].note);
-    batch->count = batch->notes.size = 0;
-    if (work->out.size >= CLI_PRINTED_SIZE)
-        cli_input_print(input, &work->out);
+}
+
+static void destroy_series(cli_filtered *series) {
+    tv_instrument_destroy(series->instrument);
+    free(series->trace);
+    free(series);
 }
 
 static bool add_series(job *work, const char *symbol) {
@@ -182,14 +159,21 @@ static bool add_series(job *work, const char *symbol) {
     if (!count_series(work))
         cli_symbol_settings_tell(&work->settings, symbol);
     const tv_settings *settings = cli_settings_of(&work->settings, symbol);
-    if (!settings)
+    cli_filtered *added = settings ? malloc(sizeof *added) : NULL;
+    if (!added)
         return false;
     cli_notes_add_symbol(&work->notes, settings, symbol);
-    series *added = (series *)tv_bytes_extend(&work->all, sizeof *added);
-    if (added)
-        *added = (series){tv_instrument_create(settings, symbol), symbol,
-                          plotted ? calloc(1, sizeof(tv_trace)) : NULL, false};
-    return added && added->instrument && (added->trace || !plotted);
+    *added = (cli_filtered){tv_instrument_create(settings, symbol), symbol,
+                            .trace = plotted ? calloc(1, sizeof(tv_trace)) : NULL};
+    cli_filtered **place =
+        added->instrument && (added->trace || !plotted)
+            ? (cli_filtered **)tv_bytes_extend(&work->all, sizeof(cli_filtered *))
+            : NULL;
+    if (place)
+        *place = added;
+    else
+        destroy_series(added);
+    return place;
 }
 
 /* TICK when the batch is full. Under --strict that is one tick, so that nothing is read past the
@@ -197,9 +181,10 @@ static bool add_series(job *work, const char *symbol) {
 static tv_read_status fill_batch(job *work, cli_input *input, cli_batch *batch, bool wait) {
     if (work->status)
         return TV_READ_FAILED;
-    while (batch->count < (work->options->input.strict ? 1 : CLI_BATCH_TICKS)) {
+    while (cli_batch_count(batch) < (work->options->input.strict ? 1 : CLI_BATCH_TICKS)) {
         tv_row row;
-        const tv_read_status status = cli_input_next(input, &row, wait && !batch->count ? -1 : 0);
+        const tv_read_status status =
+            cli_input_next(input, &row, wait && !cli_batch_count(batch) ? -1 : 0);
         if (status != TV_READ_TICK)
             return status;
         if (row.symbol_index == count_series(work) && !add_series(work, row.symbol)) {
@@ -207,45 +192,60 @@ static tv_read_status fill_batch(job *work, cli_input *input, cli_batch *batch, 
                                     (size_t)row.symbol_index);
             return TV_READ_FAILED;
         }
-        batch->ticks[batch->count++] =
-            (cli_batch_tick){.instrument = series_at(work, row.symbol_index)->instrument,
-                             .tick = row.tick,
-                             .line = row.line,
-                             .symbol_index = row.symbol_index};
+        cli_batch_add(batch, series_at(work, row.symbol_index), &row);
     }
     return TV_READ_TICK;
 }
 
-static int filter_ticks(job *work, cli_input *input) {
-    cli_batch *batches = calloc(2, sizeof *batches);
-    tv_risk *risks = work->options->risk ? calloc(CLI_BATCH_TICKS, 2 * sizeof *risks) : NULL;
-    if (!batches || (work->options->risk && !risks)) {
-        free(batches);
-        free(risks);
-        return cli_fail("out of memory");
-    }
-    batches[0].risks = risks;
-    batches[1].risks = risks ? risks + CLI_BATCH_TICKS : NULL;
+static void finish_batch(job *work, cli_batch *batch) {
+    if (!cli_batch_finish(batch) && !work->status)
+        work->status = cli_fail("out of memory");
+}
+
+/* A full batch runs while the last is printed and the next is read. A short one is all that there
+ * is for now, so it is printed at once. */
+static void run_batches(job *work, cli_input *input, cli_batch *const batches[2]) {
     tv_read_status status = TV_READ_TICK;
     for (size_t turn = 0; status == TV_READ_TICK || status == TV_READ_IDLE; turn ^= 1) {
-        cli_batch *next = &batches[turn], *last = &batches[turn ^ 1];
+        cli_batch *next = batches[turn], *last = batches[turn ^ 1];
         status = fill_batch(work, input, next, status == TV_READ_IDLE);
-        cli_batch_finish(last);
+        finish_batch(work, last);
         cli_batch_start(next);
         report_batch(work, input, last);
-        if (!next->running)
+        if (cli_batch_count(next) < CLI_BATCH_TICKS) {
+            finish_batch(work, next);
             report_batch(work, input, next);
+        }
         if (status != TV_READ_TICK)
             cli_input_print(input, &work->out);
     }
-    tv_bytes_free(&batches[0].notes);
-    tv_bytes_free(&batches[1].notes);
-    free(batches);
-    free(risks);
+}
+
+static int filter_ticks(job *work, cli_input *input) {
+    size_t threads;
+    if (cli_count_threads(&threads))
+        return CLI_FAILURE;
+    const cli_host *host = cli_get_host();
+    const bool is_json = !host && work->options->format == AS_JSON;
+    const cli_row_form form = {
+        .has_risk = work->options->risk,
+        .put_headings = is_json ? NULL : put_csv_header,
+        .put_row = host      ? host->put_cells
+                   : is_json ? put_json_row
+                             : put_csv_row,
+    };
+    cli_batch *const batches[] = {cli_batch_create(&form, threads),
+                                  cli_batch_create(&form, threads)};
+    if (batches[0] && batches[1])
+        run_batches(work, input, batches);
+    else
+        work->status = cli_fail("out of memory");
+    cli_batch_destroy(batches[0]);
+    cli_batch_destroy(batches[1]);
     return work->status;
 }
 
-static bool is_absolute(const series *one) {
+static bool is_absolute(const cli_filtered *one) {
     return tv_settings_filter_spec(tv_instrument_settings(one->instrument))->absolute;
 }
 
@@ -322,10 +322,8 @@ static int run(const void *options, cli_words operands) {
     if (status)
         return status;
     status = run_job(&work, operands.items[0]);
-    for (size_t i = 0; i < count_series(&work); i++) {
-        tv_instrument_destroy(series_at(&work, i)->instrument);
-        free(series_at(&work, i)->trace);
-    }
+    for (size_t i = 0; i < count_series(&work); i++)
+        destroy_series(series_at(&work, i));
     tv_bytes_free(&work.all);
     tv_bytes_free(&work.out);
     tv_bytes_free(&work.header);

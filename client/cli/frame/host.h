@@ -25,8 +25,12 @@ struct cli_host {
     int client_failure; /* the tickvol_status that made the command fail, or 0 */
     /* `read` and `filter` give their rows to these, and format nothing. */
     void (*take_tick)(cli_host *host, const tv_row *row);
-    void (*take_estimate)(cli_host *host, uint32_t symbol_index, const char *symbol,
-                          const tv_estimate *estimate, const tv_risk *risk /* or NULL */);
+    /* For `filter`: its line of headings, and then each row as put_cells made it, on any thread. */
+    void (*take_headings)(cli_host *host, const char *line, size_t length);
+    void (*put_cells)(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
+                      const tv_risk *risk /* or NULL */);
+    void (*take_cells)(cli_host *host, uint32_t symbol_index, const char *symbol,
+                       const uint8_t *cells);
 };
 
 cli_host *cli_get_host(void); /* of the calling thread; NULL in the tickvol program */

@@ -59,7 +59,7 @@ typedef enum {
 typedef struct {
     const char *name;
     tv_py_type type;
-    const void *values;
+    void *values; /* the caller's, for tv_py_free */
     const char *const *texts;
     size_t text_count;
 } tv_py_column;
@@ -103,7 +103,9 @@ tv_py_bytes tv_py_call_output(const tv_py_call *call);
 tv_py_bytes tv_py_call_messages(const tv_py_call *call); /* as client/cli/frame/host.h has them */
 size_t tv_py_call_row_count(const tv_py_call *call);
 size_t tv_py_call_column_count(const tv_py_call *call);
-tv_py_column tv_py_call_column(const tv_py_call *call, size_t index); /* no name: it is unused */
+/* Once for each. One with no name is unused. */
+tv_py_column tv_py_call_take_column(tv_py_call *call, size_t index);
+void tv_py_free(void *values);
 
 /* The output is a JSON array of the symbol's events in this file. */
 int tv_py_list_events(tv_py_call *call, const char *name, const char *contents, size_t size,

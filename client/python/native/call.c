@@ -21,9 +21,13 @@ static void take_tick(cli_host *host, const tv_row *row) {
     tv_py_table_add_tick(&((tv_py_call *)host)->table, row);
 }
 
-static void take_estimate(cli_host *host, uint32_t symbol_index, const char *symbol,
-                          const tv_estimate *estimate, const tv_risk *risk) {
-    tv_py_table_add_estimate(&((tv_py_call *)host)->table, symbol_index, symbol, estimate, risk);
+static void take_headings(cli_host *host, const char *line, size_t length) {
+    tv_py_table_name_columns(&((tv_py_call *)host)->table, line, length);
+}
+
+static void take_cells(cli_host *host, uint32_t symbol_index, const char *symbol,
+                       const uint8_t *cells) {
+    tv_py_table_add_cells(&((tv_py_call *)host)->table, symbol_index, symbol, cells);
 }
 
 tv_py_call *tv_py_call_create(void) {
@@ -36,7 +40,9 @@ tv_py_call *tv_py_call_create(void) {
     }
     call->plain_locale = plain_locale;
     call->host.take_tick = take_tick;
-    call->host.take_estimate = take_estimate;
+    call->host.take_headings = take_headings;
+    call->host.put_cells = tv_py_put_cells;
+    call->host.take_cells = take_cells;
     return call;
 }
 
@@ -89,7 +95,7 @@ int tv_py_run(tv_py_call *call, const char *command, int count, char **words) {
     const cli_command *found = find_command(command);
     const int status =
         found ? cli_run(found, count, words) : cli_misuse("unknown command %s", command);
-    if (found == &cli_filter_command && !call->table.row_count)
+    if (found == &cli_filter_command && !tv_py_table_column_count(&call->table))
         tv_py_table_name_estimates(&call->table);
     return tv_py_leave(call, status);
 }
@@ -124,6 +130,10 @@ size_t tv_py_call_column_count(const tv_py_call *call) {
     return tv_py_table_column_count(&call->table);
 }
 
-tv_py_column tv_py_call_column(const tv_py_call *call, size_t index) {
-    return tv_py_table_column(&call->table, index);
+tv_py_column tv_py_call_take_column(tv_py_call *call, size_t index) {
+    return tv_py_table_take_column(&call->table, index);
+}
+
+void tv_py_free(void *values) {
+    free(values);
 }

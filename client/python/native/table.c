@@ -4,13 +4,13 @@
 #include "proto/fields.h"
 #include "proto/tick_kinds.h"
 
-#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
 typedef union {
     double real;
     int64_t integer;
+    const char *text; /* static, or NULL; only until it reaches its column */
 } cell;
 
 typedef struct {
@@ -60,13 +60,13 @@ static void pad(column *one, size_t row_count) {
         tv_put_raw(&one->cells, &missing, sizeof missing);
 }
 
-/* Sets a cell of the row that is being added. `name` may be NULL, and then comes later. */
+/* Sets a cell of the row that is being added. */
 static column *put(tv_py_table *table, size_t index, const char *name, tv_py_type type,
                    cell value) {
     if (!grow_zeroed(table, &table->columns, (index + 1) * sizeof(column)))
         return NULL;
     column *one = column_at(table, index);
-    if (name && !one->name)
+    if (!one->name)
         table->failed |= !(one->name = strdup(name));
     one->type = type;
     pad(one, table->row_count);
@@ -119,94 +119,135 @@ void tv_py_table_add_tick(tv_py_table *table, const tv_row *row) {
     table->row_count++;
 }
 
-static void put_real(tv_py_table *table, size_t index, double value) {
-    put(table, index, NULL, TV_PY_REAL, (cell){value});
+static void put_cell(tv_bytes *out, cell value) {
+    tv_put_raw(out, &value, sizeof value);
 }
 
-/* Returns the index of the next column. */
-static size_t put_estimate_field(tv_py_table *table, size_t index, const tv_column *field,
-                                 const tv_estimate *estimate) {
+static void put_estimate_field(tv_bytes *out, const tv_column *field, const tv_estimate *estimate) {
     const bool given = tv_column_is_given(field, estimate);
     switch (field->type) {
     case TV_COLUMN_NUMBER:
-        put_real(table, index, given ? TV_COLUMN_VALUE(double, field, estimate) : NAN);
+        tv_put_f64(out, given ? TV_COLUMN_VALUE(double, field, estimate) : NAN);
         break;
     case TV_COLUMN_COUNT:
     case TV_COLUMN_TIME:
-        put(table, index, NULL, field->type == TV_COLUMN_TIME ? TV_PY_UTC_TIME : TV_PY_INTEGER,
-            (cell){.integer = given ? TV_COLUMN_VALUE(int64_t, field, estimate) : INT64_MIN});
+        tv_put_i64(out, given ? TV_COLUMN_VALUE(int64_t, field, estimate) : INT64_MIN);
         break;
     case TV_COLUMN_FLAG:
-        put(table, index, NULL, TV_PY_FLAG,
-            (cell){.integer = given && TV_COLUMN_VALUE(bool, field, estimate)});
+        tv_put_i64(out, given && TV_COLUMN_VALUE(bool, field, estimate));
         break;
     case TV_COLUMN_CHOICE:
-        put_text(table, index, NULL, TV_COLUMN_VALUE(bool, field, estimate),
-                 field->words[TV_COLUMN_VALUE(bool, field, estimate)]);
+        put_cell(out, (cell){.text = field->words[TV_COLUMN_VALUE(bool, field, estimate)]});
         break;
-    case TV_COLUMN_NAME: /* these come from the settings, so all rows have the same */
-        put_text(table, index, NULL, 0, TV_COLUMN_VALUE(const char *, field, estimate));
+    case TV_COLUMN_NAME:
+        put_cell(out, (cell){.text = TV_COLUMN_VALUE(const char *, field, estimate)});
         break;
     case TV_COLUMN_FORECASTS:
         for (size_t i = 0; i < estimate->forecast_count; i++) {
-            put_real(table, index++, estimate->forecast[i].horizon_s);
-            put_real(table, index++, estimate->forecast[i].var);
-            put_real(table, index++, estimate->forecast[i].vol);
+            tv_put_f64(out, estimate->forecast[i].horizon_s);
+            tv_put_f64(out, estimate->forecast[i].var);
+            tv_put_f64(out, estimate->forecast[i].vol);
         }
-        return index;
+        break;
     case TV_COLUMN_PARAMS:
         for (size_t i = 0; i < estimate->param_count; i++)
-            put_real(table, index++, estimate->params[i].value);
-        return index;
+            tv_put_f64(out, estimate->params[i].value);
+        break;
     case TV_COLUMN_NEXT_EVENT: /* no table has it */
-        return index;
+        break;
     }
-    return index + 1;
 }
 
-static void put_risk(tv_py_table *table, size_t index, const tv_risk *risk) {
-    put_text(table, index++, NULL, risk->live, tv_risk_state_name(risk));
+void tv_py_put_cells(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
+                     const tv_risk *risk) {
+    (void)symbol;
+    for (const tv_column *const *field = tv_estimate_csv; *field; field++)
+        put_estimate_field(out, *field, estimate);
+    if (!risk)
+        return;
+    put_cell(out, (cell){.text = tv_risk_state_name(risk)});
     double cells[TV_RISK_COLUMNS_MAX];
     tv_risk_cells(risk, cells);
-    for (size_t i = 0, count = tv_risk_column_count(risk); i < count; i++)
-        put_real(table, index + i, cells[i]);
+    tv_put_raw(out, cells, tv_risk_column_count(risk) * sizeof *cells);
 }
 
-/* The names are the headings of the command's CSV. */
-static void name_estimate_columns(tv_py_table *table, const tv_estimate *estimate,
-                                  const tv_risk *risk) {
-    tv_bytes headings = {0};
-    tv_put_estimate_headings(&headings, estimate);
-    if (risk)
-        tv_put_risk_headings(&headings, risk);
-    tv_put_u8(&headings, '\0');
-    table->failed |= headings.failed;
-    const char *comma = (const char *)headings.data;
-    for (size_t i = 1; i < tv_py_table_column_count(table) && !table->failed; i++) {
-        assert(*comma == ',');
-        const size_t length = strcspn(comma + 1, ",");
-        table->failed |= !(column_at(table, i)->name = strndup(comma + 1, length));
-        comma += 1 + length;
+static tv_py_type type_of(const char *heading) {
+    if (strcmp(heading, "symbol") == 0 || strcmp(heading, "risk_state") == 0)
+        return TV_PY_TEXT;
+    const tv_column *const *field = tv_estimate_published;
+    while (*field && strcmp((*field)->name, heading) != 0)
+        field++;
+    switch (*field ? (*field)->type : TV_COLUMN_NUMBER) {
+    case TV_COLUMN_COUNT:
+        return TV_PY_INTEGER;
+    case TV_COLUMN_TIME:
+        return TV_PY_UTC_TIME;
+    case TV_COLUMN_FLAG:
+        return TV_PY_FLAG;
+    case TV_COLUMN_CHOICE:
+    case TV_COLUMN_NAME:
+        return TV_PY_TEXT;
+    default:
+        return TV_PY_REAL;
     }
-    assert(table->failed || !*comma);
-    tv_bytes_free(&headings);
 }
 
-void tv_py_table_add_estimate(tv_py_table *table, uint32_t symbol_index, const char *symbol,
-                              const tv_estimate *estimate, const tv_risk *risk) {
+void tv_py_table_name_columns(tv_py_table *table, const char *line, size_t length) {
+    for (const char *next = line; next < line + length && !table->failed; next++) {
+        const char *start = next;
+        while (*next != ',' && *next != '\n')
+            next++;
+        char *name = strndup(start, (size_t)(next - start));
+        column *added = name ? (column *)tv_bytes_extend(&table->columns, sizeof *added) : NULL;
+        table->failed |= !added;
+        if (added)
+            *added = (column){.name = name, .type = type_of(name)};
+        else
+            free(name);
+    }
+}
+
+/* A column has only a few texts. */
+static int64_t code_of(tv_py_table *table, column *of, const char *text) {
+    if (!text)
+        return INT64_MIN;
+    for (size_t i = 0; i < count_texts(of); i++)
+        if (strcmp(((char **)of->texts.data)[i], text) == 0)
+            return (int64_t)i;
+    char *copy = strdup(text);
+    char **place = copy ? (char **)tv_bytes_extend(&of->texts, sizeof copy) : NULL;
+    table->failed |= !place;
+    if (place)
+        *place = copy;
+    else
+        free(copy);
+    return (int64_t)count_texts(of) - 1;
+}
+
+void tv_py_table_add_cells(tv_py_table *table, uint32_t symbol_index, const char *symbol,
+                           const uint8_t *cells) {
+    if (table->failed)
+        return;
     put_text(table, 0, "symbol", symbol_index, symbol);
-    size_t index = 1;
-    for (const tv_column *const *field = tv_estimate_csv; *field; field++)
-        index = put_estimate_field(table, index, *field, estimate);
-    if (risk)
-        put_risk(table, index, risk);
-    if (!table->row_count++)
-        name_estimate_columns(table, estimate, risk);
+    const column *end = column_at(table, tv_py_table_column_count(table));
+    for (column *one = column_at(table, 1); one < end; one++, cells += sizeof(cell)) {
+        cell value;
+        memcpy(&value, cells, sizeof value);
+        if (one->type == TV_PY_TEXT)
+            value.integer = code_of(table, one, value.text);
+        put_cell(&one->cells, value);
+    }
+    table->row_count++;
 }
 
 void tv_py_table_name_estimates(tv_py_table *table) {
-    tv_py_table_add_estimate(table, 0, NULL, &(tv_estimate){0}, NULL);
-    table->row_count = 0;
+    tv_bytes line = {0};
+    tv_put_raw(&line, "symbol", strlen("symbol"));
+    tv_put_estimate_headings(&line, &(tv_estimate){0});
+    tv_put_u8(&line, '\n');
+    table->failed |= line.failed;
+    tv_py_table_name_columns(table, (const char *)line.data, line.size);
+    tv_bytes_free(&line);
 }
 
 bool tv_py_table_finish(tv_py_table *table) {
@@ -219,8 +260,10 @@ bool tv_py_table_finish(tv_py_table *table) {
     return !table->failed;
 }
 
-tv_py_column tv_py_table_column(const tv_py_table *table, size_t index) {
-    const column *one = column_at(table, index);
-    return (tv_py_column){one->name, one->type, one->cells.data,
-                          (const char *const *)one->texts.data, count_texts(one)};
+tv_py_column tv_py_table_take_column(tv_py_table *table, size_t index) {
+    column *one = column_at(table, index);
+    const tv_py_column taken = {one->name, one->type, one->cells.data,
+                                (const char *const *)one->texts.data, count_texts(one)};
+    one->cells = (tv_bytes){0};
+    return taken;
 }

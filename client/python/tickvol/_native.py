@@ -165,20 +165,20 @@ class Call:
         return self.own_remarks + self.own_warnings + self.messages("rw")
 
     def table(self) -> pd.DataFrame:
-        """The rows that the command gave, indexed by their time."""
+        """The rows that the command gave, indexed by their time. They can be taken once."""
         rows = lib.tv_py_call_row_count(self.handle)
-        columns = (lib.tv_py_call_column(self.handle, i)
+        columns = (lib.tv_py_call_take_column(self.handle, i)
                    for i in range(lib.tv_py_call_column_count(self.handle)))
-        arrays = {from_c(column.name): copy_column(column, rows)
-                  for column in columns if column.name}
+        arrays = {from_c(column.name): array_of(column, rows) for column in columns if column.name}
         index = pd.DatetimeIndex(arrays.pop("time", []), tz="UTC", name="time")
-        return pd.DataFrame(arrays, index=in_usual_unit(index))
+        return pd.DataFrame(arrays, index=in_usual_unit(index), copy=False)
 
 
-def copy_column(column: Any, rows: int) -> Any:
+def array_of(column: Any, rows: int) -> Any:
+    """A column of numbers keeps the memory that C filled, and frees it in the end."""
     real = column.type == lib.TV_PY_REAL
-    values: Any = np.empty(rows, np.float64 if real else np.int64)
-    ffi.memmove(values, column.values, values.nbytes)
+    memory = ffi.buffer(ffi.gc(column.values, lib.tv_py_free), 8 * rows) if rows else bytearray()
+    values: Any = np.frombuffer(memory, np.float64 if real else np.int64)
     if column.type == lib.TV_PY_UTC_TIME:
         return pd.DatetimeIndex(values.view("datetime64[ns]")).tz_localize("UTC").array
     if column.type == lib.TV_PY_FLAG:
