@@ -1,6 +1,9 @@
 #include "proto/covariance.h"
 
+#include "proto/base/decimal.h"
 #include "proto/base/json.h"
+
+#include <stdlib.h>
 
 static bool any_is(const tv_panel_facts *facts, unsigned condition) {
     for (size_t i = 0; i < facts->count; i++)
@@ -51,15 +54,34 @@ static void put_facts(tv_bytes *out, const tv_panel_facts *facts) {
         put_unmeasured(out, facts);
 }
 
+/* Where a number's text lies in its matrix's. */
+typedef struct {
+    uint32_t offset, length;
+} spelling;
+
+/* It is symmetric, so each number below the diagonal is a copy of text that is already there. */
 static void put_matrix(tv_bytes *out, const char *name, const double *matrix, size_t n) {
+    spelling *above = malloc(n * n * sizeof *above);
+    out->failed |= !above;
     tv_open_array(out, name);
-    for (size_t i = 0; i < n; i++) {
+    const size_t start = out->size;
+    for (size_t i = 0; i < n && tv_bytes_reserve(out, (n + 2) * TV_NUMBER_SIZE); i++) {
         tv_open_array(out, NULL);
-        for (size_t j = 0; j < n; j++)
-            tv_member_number(out, NULL, matrix[i * n + j]);
-        tv_close_array(out);
+        char *first = (char *)out->data + start, *at = (char *)out->data + out->size;
+        for (size_t j = 0; j < n; j++) {
+            spelling *own = &above[j < i ? j * n + i : i * n + j];
+            if (j < i)
+                memmove(at, first + own->offset, TV_NUMBER_SIZE);
+            else
+                *own = (spelling){(uint32_t)(at - first),
+                                  (uint32_t)tv_format_double(at, matrix[i * n + j])};
+            at += own->length;
+            *at++ = j + 1 < n ? ',' : ']';
+        }
+        out->size = (size_t)(at - (char *)out->data);
     }
     tv_close_array(out);
+    free(above);
 }
 
 void tv_put_names(tv_bytes *out, const char *name, const char *const *symbols, size_t count) {
@@ -74,6 +96,8 @@ void tv_put_covariance_members(tv_bytes *out, const tv_covariance *answer) {
     put_facts(out, facts);
     tv_member_text(out, "horizon", answer->horizon.text);
     tv_put_names(out, "symbols", facts->symbols, facts->count);
+    if (!answer->covariance)
+        return;
     put_matrix(out, "covariance", answer->covariance, facts->count);
     put_matrix(out, "correlation", answer->correlation, facts->count);
 }

@@ -44,7 +44,7 @@ typedef struct {
     const double *contributions;                      /* at the first horizon */
 } tv_portfolio_risk;
 
-/* Each adds members to the JSON object that is open. */
+/* Each adds members to the JSON object that is open. Matrices that are NULL are left out. */
 void tv_put_covariance_members(tv_bytes *out, const tv_covariance *answer);
 void tv_put_portfolio_members(tv_bytes *out, const tv_portfolio_risk *answer);
 void tv_put_names(tv_bytes *out, const char *name, const char *const *symbols, size_t count);

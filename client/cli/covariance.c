@@ -1,11 +1,12 @@
 #include "client/cli/commands.h"
 #include "client/cli/connection.h"
+#include "client/cli/covariance_queue.h"
 #include "client/cli/display.h"
 #include "client/cli/events.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/panel_words.h"
+#include "client/cli/parallel.h"
 #include "client/cli/replay.h"
-#include "proto/base/json.h"
 
 typedef struct {
     const char *horizon;
@@ -25,7 +26,7 @@ static const cli_flag flags[] = {
 typedef struct {
     tv_panel_spec spec;
     cli_words_fn *words;
-    tv_bytes json;
+    cli_covariance_queue *queue;
     const char *present[TV_PANEL_SYMBOLS_MAX], *missing[TV_PANEL_SYMBOLS_MAX];
     size_t missing_count;
 } offline_job;
@@ -61,33 +62,33 @@ static tv_panel *panel_of_all(const cli_replay *replay, tv_error *error) {
 static bool answer_offline(cli_replay *replay, const int64_t *time_ns, tv_bytes *out,
                            tv_error *error) {
     offline_job *job = replay->context;
+    if (replay->is_unchanged && cli_covariance_queue_can_repeat(job->queue))
+        return cli_covariance_queue_add(job->queue, NULL, (cli_words){0}, time_ns, out, error);
     tv_panel *panel = replay->symbols.count ? panel_of(replay, replay->symbols, error)
                                             : panel_of_all(replay, error);
-    tv_covariance answer;
-    bool ok = panel && tv_panel_covariance(panel, &answer, error);
-    if (ok) {
-        if (time_ns)
-            answer.facts.time_ns = *time_ns;
-        tv_open_object(&job->json, NULL);
-        tv_put_covariance_members(&job->json, &answer);
-        if (job->missing_count)
-            tv_put_names(&job->json, "missing", job->missing, job->missing_count);
-        ok = cli_put_panel_answer(out, &job->json, job->words, error);
-    }
-    tv_panel_destroy(panel);
-    return ok;
+    return panel && cli_covariance_queue_add(job->queue, panel,
+                                             (cli_words){job->missing, job->missing_count}, time_ns,
+                                             out, error);
+}
+
+static bool settle(cli_replay *replay, tv_bytes *out, tv_error *error) {
+    return cli_covariance_queue_drain(((offline_job *)replay->context)->queue, out, error);
 }
 
 static int run_offline(const covariance_options *options, cli_words symbols, offline_job *job) {
-    cli_replay replay = {&options->replay, &options->input, .symbols = symbols,
-                         .answer = answer_offline, .context = job};
-    int status = cli_settings_with_events(options->replay.settings, options->replay.events,
+    cli_replay replay = {&options->replay,         &options->input,  .symbols = symbols,
+                         .answer = answer_offline, .settle = settle, .context = job};
+    size_t threads;
+    int status = cli_count_threads(&threads);
+    if (!status)
+        status = cli_settings_with_events(options->replay.settings, options->replay.events,
                                           &replay.settings);
     if (status)
         return status;
-    status = cli_replay_run(&replay);
+    job->queue = cli_covariance_queue_create(job->words, threads);
+    status = job->queue ? cli_replay_run(&replay) : cli_fail("out of memory");
+    cli_covariance_queue_destroy(job->queue);
     tv_settings_release(replay.settings);
-    tv_bytes_free(&job->json);
     return status;
 }
 

@@ -79,6 +79,7 @@ static int push(run *r, cli_series *one, const held_tick *held) {
         !(one->instrument = tv_instrument_create(r->replay->settings, one->symbol)))
         return cli_fail("out of memory");
     bool updated;
+    r->replay->is_unchanged = false;
     const tv_verdict verdict = tv_instrument_push(one->instrument, &held->tick, &updated);
     if (verdict == TV_ACCEPTED)
         cli_notes_tell_all(&r->notes, one->symbol, one->instrument);
@@ -149,11 +150,14 @@ static int push_until(run *r, int64_t time_ns, bool *more, int64_t *soonest_ns) 
 }
 
 static int answer(run *r, const int64_t *time_ns, bool is_last) {
+    cli_replay *replay = r->replay;
     tv_error error;
-    if (!r->replay->answer(r->replay, time_ns, &r->out, &error) &&
-        (is_last || error.code != TV_ERR_NOT_FOUND))
-        return cli_fail("%s: %s", r->replay->options->file, error.message);
-    if (is_last || r->out.size >= CLI_PRINTED_SIZE)
+    const bool ok = replay->answer(replay, time_ns, &r->out, &error) &&
+                    (!is_last || !replay->settle || replay->settle(replay, &r->out, &error));
+    if (!ok && (is_last || error.code != TV_ERR_NOT_FOUND))
+        return cli_fail("%s: %s", replay->options->file, error.message);
+    replay->is_unchanged = true;
+    if (r->out.size >= CLI_PRINTED_SIZE)
         cli_input_print(r->input, &r->out);
     return cli_input_has_failed(r->input) ? CLI_FAILURE : CLI_SUCCESS;
 }
@@ -195,6 +199,10 @@ int cli_replay_run(cli_replay *replay) {
         status = read_all(&r);
     if (!status && replay->count > 0)
         status = replay->options->every_s > 0 ? answer_each(&r) : answer(&r, NULL, true);
+    if (status && replay->settle) /* the answers before a failure still stand */
+        replay->settle(replay, &r.out, &(tv_error){0});
+    if (r.input)
+        cli_input_print(r.input, &r.out);
     for (size_t i = 0, warned = 0; i < replay->count; i++) {
         cli_warn_of_hours(replay->series[i].instrument, replay->series[i].symbol, &warned);
         tv_instrument_destroy(replay->series[i].instrument);

@@ -36,11 +36,15 @@ struct cli_replay {
     bool (*answer)(cli_replay *replay, const int64_t *time_ns, tv_bytes *out, tv_error *error);
     /* Optional: told of each tick that an instrument has accepted. */
     void (*take)(cli_replay *replay, const char *symbol, const tv_tick *tick);
+    /* Optional: `answer` may then put its work off, and this appends all that is still owed. Its
+     * error is that of the last answer. */
+    bool (*settle)(cli_replay *replay, tv_bytes *out, tv_error *error);
     void *context;
 
     /* In order of first appearance. */
     cli_series *series;
     size_t count;
+    bool is_unchanged; /* no tick has come since the last answer */
 };
 
 /* Refuses options that make sense only with --file. These return the exit status. */

@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import json
-from typing import Any, Mapping, Sequence
+from typing import Any, Iterator, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -17,11 +17,11 @@ from ._ticks import symbol_of
 
 
 def run(source: Source, command: str, options: Mapping[str, object], operands: Sequence[str] = ()
-        ) -> tuple[list[bytes], list[str]]:
+        ) -> tuple[bytes, list[str]]:
     """The command's lines of JSON, and its remarks."""
     check_unused(source, command)
     call, output = source.run(command, {**source.options, **options, "format": "json"}, operands)
-    return output.splitlines(), call.report()
+    return output, call.report()
 
 
 def check_unused(source: Source, command: str) -> None:
@@ -110,13 +110,13 @@ def covariance(frame: Data, horizon: object = "1d", *, symbols: Sequence[str] = 
         and not any(key.endswith("_column") for key in settings))
     source = Source(frame, {"wide": is_panel or None, **settings})
     names = list(map(symbol_of, symbols))
-    lines, remarks = run(source, "covariance", {"horizon": horizon, "every": every}, names)
-    labels = source.labels()
+    output, remarks = run(source, "covariance", {"horizon": horizon, "every": every}, names)
+    replies, labels = list(with_matrices(output)), source.labels()
     if every is not None:
-        table = covariances(source, lines, names or list(labels), correlation)
+        table = covariances(source, replies, names or list(labels), correlation)
         table.attrs["remarks"] = remarks
         return table
-    reply = json.loads(lines[-1])
+    reply = replies[-1]
     matrix = covariance_frame(reply, correlation)
     if labels:
         reply["missing"] = [name for name in names or labels if name not in matrix.index]
@@ -126,6 +126,18 @@ def covariance(frame: Data, horizon: object = "1d", *, symbols: Sequence[str] = 
         warn(f"left out for want of prices: {', '.join(reply['missing'])}")
     matrix.attrs.update(remarks=remarks, missing=reply.get("missing", []))
     return matrix
+
+
+def with_matrices(output: bytes) -> Iterator[dict[str, Any]]:
+    """Each answer is a line of JSON, and then its two matrices as doubles."""
+    start = 0
+    while start < len(output):
+        end = output.index(b"\n", start) + 1
+        reply = json.loads(output[start:end])
+        n = len(reply["symbols"])
+        both = np.frombuffer(output, np.float64, 2 * n * n, end).reshape(2, n, n)
+        yield {**reply, "covariance": both[0], "correlation": both[1]}
+        start = end + both.nbytes
 
 
 def answered(source: Source, replies: list[Any]) -> tuple[list[Any], pd.DatetimeIndex]:
@@ -143,10 +155,10 @@ def answered(source: Source, replies: list[Any]) -> tuple[list[Any], pd.Datetime
     return [replies[i] for i in kept], source.in_own_zone(index.tz_localize("UTC"))
 
 
-def covariances(source: Source, lines: list[bytes], names: list[str], correlation: bool
+def covariances(source: Source, replies: list[Any], names: list[str], correlation: bool
                 ) -> pd.DataFrame:
     """As from rolling().cov(): NaN for a symbol until it has warmed up."""
-    replies, index = answered(source, [json.loads(line) for line in lines])
+    replies, index = answered(source, replies)
     names = names or sorted({name for reply in replies for name in reply["symbols"]})
     place = {name: i for i, name in enumerate(names)}
     cube = np.full((len(replies), len(names), len(names)), np.nan)
@@ -178,13 +190,12 @@ def risk(prices: Data, positions: Positions, *, every: object = None, **flags: o
     True
     """
     source = Source(prices, flags)
-    lines, remarks = run(source, "risk", {"positions": positions, "every": every})
-    return decode(lines[-1], Risk)
+    output, remarks = run(source, "risk", {"positions": positions, "every": every})
+    return decode(output.splitlines()[-1], Risk)
 
 
-def table_of(lines: list[bytes], remarks: list[str], source: Source, keys: list[str]
-             ) -> pd.DataFrame:
-    table = pd.json_normalize([json.loads(line) for line in lines], sep="_")
+def table_of(output: bytes, remarks: list[str], source: Source, keys: list[str]) -> pd.DataFrame:
+    table = pd.json_normalize([json.loads(line) for line in output.splitlines()], sep="_")
     table = table.rename(columns=lambda name: name.replace("params_", "param_", 1))
     table["symbol"] = list(map(source.labels().get, table["symbol"], table["symbol"]))
     empty = [name for name in table if table[name].isna().all() and name != "backtest"]
@@ -207,8 +218,8 @@ def compare(data: Data, symbol: str | None = None, *, tries: Sequence[Mapping[st
     """
     source = Source(data, {"symbol": symbol, **flags})
     rows = [" ".join(word.replace(" ", "") for word in assignments(one)) for one in tries]
-    lines, remarks = run(source, "compare", {"try": rows} if rows else {})
-    return table_of(lines, remarks, source, ["symbol", "name"])
+    output, remarks = run(source, "compare", {"try": rows} if rows else {})
+    return table_of(output, remarks, source, ["symbol", "name"])
 
 
 def fit(data: Data, model: str | None = None, **flags: object) -> pd.DataFrame:

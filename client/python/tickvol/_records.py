@@ -95,7 +95,7 @@ def covariance_frame(reply: dict[str, Any], correlation: bool) -> pd.DataFrame:
         if reply.get(condition):
             warn(f"{condition}, so not to be relied on: {', '.join(reply[condition])}")
     matrix = pd.DataFrame(reply["correlation" if correlation else "covariance"], dtype=float,
-                          index=reply["symbols"], columns=reply["symbols"])
+                          index=reply["symbols"], columns=reply["symbols"], copy=True)
     matrix.attrs = {key: value for key, value in reply.items()
                     if key not in ("ok", "symbols", "covariance", "correlation")}
     matrix.attrs["time"] = timestamp(reply["time"])

@@ -47,14 +47,19 @@ typedef struct {
     int64_t newest_slot;
     size_t first_row, rows;
     uint16_t back_of[TV_GRID_ROWS_MAX];
-    uint16_t row_of[SLOTS_BACK]; /* by slots back; from 1, and 0 for none */
+    uint16_t row_of[SLOTS_BACK]; /* by slots back, as far as any return lies; from 1, or 0 */
 } grid_rows;
 
+/* It is large, so only what is used is cleared. */
 typedef struct {
     grid_rows grids[TV_GRIDS];
-    double root_weight[ROWS_MAX], column[ROWS_MAX];
+    double root_weight[ROWS_MAX];
     uint32_t symbols_in[ROWS_MAX];
+    /* Of one symbol at a time. */
     tv_slot_return list[TV_RING_LIST_SIZE];
+    int8_t codes[ROWS_MAX];
+    bool present[ROWS_MAX];
+    double column[ROWS_MAX];
 } workspace;
 
 static void find_rows(workspace *work, tv_grid_step grid, const tv_returns *returns,
@@ -64,16 +69,19 @@ static void find_rows(workspace *work, tv_grid_step grid, const tv_returns *retu
     for (size_t i = 0; i < symbols; i++)
         if (returns[i].started && returns[i].rings[grid].open_slot > found->newest_slot)
             found->newest_slot = returns[i].rings[grid].open_slot;
-    int64_t furthest = -1;
+    const int64_t newest = found->newest_slot;
+    int64_t reach = 0;
     for (size_t i = 0; i < symbols; i++) {
-        const size_t count = tv_returns_list(&returns[i], grid, work->list);
-        for (size_t k = 0; k < count && found->newest_slot - work->list[k].slot < SLOTS_BACK; k++) {
-            const int64_t back = found->newest_slot - work->list[k].slot;
-            found->row_of[back] = 1;
-            furthest = back > furthest ? back : furthest;
-        }
+        size_t count = tv_returns_list(&returns[i], grid, work->list);
+        while (count > 0 && newest - work->list[count - 1].slot >= SLOTS_BACK)
+            count--;
+        while (count > 0 && reach <= newest - work->list[count - 1].slot)
+            found->row_of[reach++] = 0;
+        for (size_t k = 0; k < count; k++)
+            found->row_of[newest - work->list[k].slot] = 1;
     }
-    for (int64_t back = 0; back <= furthest; back++)
+    found->rows = 0;
+    for (int64_t back = 0; back < reach; back++)
         if (found->row_of[back] && found->rows < TV_GRID_ROWS_MAX) {
             found->back_of[found->rows++] = (uint16_t)back;
             found->row_of[back] = (uint16_t)found->rows;
@@ -87,7 +95,8 @@ static void weigh_rows(workspace *work, tv_grid_step grid, const tv_weighting *w
     const double same_time = grid == TV_GRID_DAYS ? 0 : weighting->same_time;
     for (size_t age = 0; age < found->rows; age++) {
         const double back_s = (double)(found->back_of[age] * tv_grid_step_s(grid));
-        const double apart = remainder(back_s + SAME_TIME_AHEAD_S, TV_DAY_S) / SAME_TIME_WIDTH_S;
+        const double apart =
+            same_time > 0 ? remainder(back_s + SAME_TIME_AHEAD_S, TV_DAY_S) / SAME_TIME_WIDTH_S : 0;
         work->root_weight[found->first_row + age] =
             sqrt(weighting->share[grid] / ((double)age + weighting->half_age[grid]) *
                  (1 + same_time / (1 + apart * apart)));
@@ -95,42 +104,55 @@ static void weigh_rows(workspace *work, tv_grid_step grid, const tv_weighting *w
 }
 
 /* Each return goes into its own row and the newer ones that overlap it. */
-static void spread(tv_alignment *table, workspace *work, size_t symbol, tv_grid_step grid,
-                   const tv_returns *returns, unsigned overlap) {
-    uint64_t *present = table->present + symbol * table->rows / TV_ROWS_PER_WORD;
+static void spread(workspace *work, tv_grid_step grid, const tv_returns *returns,
+                   unsigned overlap) {
     const grid_rows *found = &work->grids[grid];
-    const size_t count = tv_returns_list(returns, grid, work->list);
+    const int64_t newest = found->newest_slot;
+    const size_t count = tv_returns_list(returns, grid, work->list), rows = found->rows;
+    int8_t *codes = work->codes + found->first_row;
+    bool *present = work->present + found->first_row;
+    double *column = work->column + found->first_row;
     const double scale = 1 / sqrt(overlap);
     for (size_t k = 0; k < count; k++) {
-        const int64_t back = found->newest_slot - work->list[k].slot;
+        const int64_t back = newest - work->list[k].slot;
         if (back >= SLOTS_BACK || !found->row_of[back])
             break;
-        const size_t age = found->row_of[back] - 1U, row = found->first_row + age;
-        present[row / TV_ROWS_PER_WORD] |= UINT64_C(1) << row % TV_ROWS_PER_WORD;
-        work->symbols_in[row]++;
-        if (grid == TV_GRID_DAYS)
-            tv_day_rows_set(&table->days, symbol, age, work->list[k].code);
-        for (size_t lag = 0; lag < overlap && lag <= age; lag++)
-            work->column[row - lag] += scale * work->list[k].code;
+        const size_t age = found->row_of[back] - 1U;
+        present[age] = true;
+        codes[age] = work->list[k].code;
+        column[age] = scale * work->list[k].code;
     }
+    for (size_t age = 0; count > 0 && overlap > 1 && age < rows; age++)
+        for (size_t older = age + 1; older < age + overlap && older < rows; older++)
+            column[age] += scale * codes[older];
 }
 
 static void fill_column(tv_alignment *table, workspace *work, size_t symbol,
                         const tv_returns *returns, const tv_weighting *weighting) {
-    const uint64_t *present = table->present + symbol * table->rows / TV_ROWS_PER_WORD;
-    double *column = memset(work->column, 0, table->rows * sizeof(double));
+    const size_t rows = table->rows;
+    double *column = memset(work->column, 0, rows * sizeof *column);
+    memset(work->codes, 0, rows * sizeof *work->codes);
+    memset(work->present, 0, rows * sizeof *work->present);
     for (tv_grid_step grid = 0; grid < TV_GRIDS; grid++)
-        spread(table, work, symbol, grid, returns, weighting->overlap[grid]);
-    tv_day_rows_finish(&table->days, symbol);
+        spread(work, grid, returns, weighting->overlap[grid]);
+    tv_day_rows_set(&table->days, symbol, work->codes + table->first_day_row,
+                    work->present + table->first_day_row);
     double square = 0;
-    for (size_t row = 0; row < table->rows; row++) {
-        const bool is_present = present[row / TV_ROWS_PER_WORD] >> row % TV_ROWS_PER_WORD & 1;
-        column[row] *= is_present ? work->root_weight[row] : 0;
-        square += column[row] * column[row];
+    for (size_t first = 0; first < rows; first += TV_ROWS_PER_WORD) {
+        uint64_t bits = 0;
+        for (size_t row = first + TV_ROWS_PER_WORD; row-- > first;)
+            bits = bits << 1 | work->present[row];
+        table->present[(symbol * rows + first) / TV_ROWS_PER_WORD] = bits;
+        for (size_t row = first; row < first + TV_ROWS_PER_WORD; row++) {
+            work->symbols_in[row] += work->present[row];
+            column[row] *= work->present[row] ? work->root_weight[row] : 0;
+            square += column[row] * column[row];
+        }
     }
     const double scale = square > 0 ? TV_COLUMN_NORM / sqrt(square) : 0;
-    for (size_t row = 0; row < table->rows; row++)
-        table->values[symbol * table->rows + row] = (int16_t)lrint(scale * column[row]);
+    int16_t *values = table->values + symbol * rows;
+    for (size_t row = 0; row < rows; row++)
+        values[row] = (int16_t)lrint(scale * column[row]);
 }
 
 /* The weight of one grid's rows that the symbol has missed since its last tick. */
@@ -194,7 +216,7 @@ static bool start_days(tv_alignment *table, const workspace *work, const tv_weig
 bool tv_align(tv_alignment *table, const tv_returns *returns, size_t symbols,
               const tv_weighting *weighting) {
     *table = (tv_alignment){.symbols = symbols};
-    workspace *work = calloc(1, sizeof *work);
+    workspace *work = malloc(sizeof *work);
     if (!work)
         return false;
     for (tv_grid_step grid = 0; grid < TV_GRIDS; grid++) {
@@ -204,7 +226,9 @@ bool tv_align(tv_alignment *table, const tv_returns *returns, size_t symbols,
         table->rows += work->grids[grid].rows;
     }
     const size_t words = table->rows ? (table->rows - 1) / TV_ROWS_PER_WORD + 1 : 1;
-    table->rows = words * TV_ROWS_PER_WORD;
+    while (table->rows < words * TV_ROWS_PER_WORD)
+        work->root_weight[table->rows++] = 0;
+    memset(work->symbols_in, 0, table->rows * sizeof *work->symbols_in);
     table->values = calloc(symbols * table->rows, sizeof *table->values);
     table->present = calloc(symbols * words, sizeof *table->present);
     table->lapse = calloc(symbols, sizeof *table->lapse);

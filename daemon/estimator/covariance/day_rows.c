@@ -22,38 +22,34 @@ void tv_day_rows_free(tv_day_rows *days) {
     free(days->traded);
 }
 
-void tv_day_rows_set(tv_day_rows *days, size_t symbol, size_t row, int8_t code) {
-    days->sums[symbol * days->count + row] = (int32_t)code;
-    days->traded[symbol * days->words + row / TV_ROWS_PER_WORD] |= UINT64_C(1)
-                                                                   << row % TV_ROWS_PER_WORD;
-}
-
-static bool zeros_are_no_trade(const tv_day_rows *days, const int32_t *codes,
-                               const uint64_t *present) {
-    double rows = 0, moves = 0, size = 0, small = 0;
-    for (size_t word = 0; word < days->words; word++)
-        rows += __builtin_popcountll(present[word]);
-    for (size_t row = 0; row < days->count; row++) {
+static bool zeros_are_no_trade(size_t count, const int8_t *codes, const bool *present) {
+    int rows = 0, moves = 0, size = 0, small = 0;
+    for (size_t row = 0; row < count; row++) {
+        rows += present[row];
         moves += codes[row] != 0;
         size += abs(codes[row]);
     }
     if (moves == 0)
         return true;
-    const double zero_share = 1 - moves / rows, limit = zero_share * size / moves;
-    for (size_t row = 0; row < days->count; row++)
-        small += codes[row] != 0 && abs(codes[row]) <= limit;
+    const double zero_share = 1 - (double)moves / rows;
+    const int limit = (int)(zero_share * size / moves);
+    for (size_t row = 0; row < count && limit > 0; row++)
+        small += (codes[row] != 0) & (abs(codes[row]) <= limit);
     return small > SMALL_SHARE_MIN * zero_share * moves;
 }
 
-void tv_day_rows_finish(tv_day_rows *days, size_t symbol) {
-    int32_t *sums = days->sums + symbol * days->count, newer = 0;
+void tv_day_rows_set(tv_day_rows *days, size_t symbol, const int8_t *codes, const bool *present) {
+    const size_t count = days->count;
+    const bool keeps_zeros = !zeros_are_no_trade(count, codes, present);
+    int32_t *sums = days->sums + symbol * count, newer = 0;
     uint64_t *traded = days->traded + symbol * days->words;
-    const bool drops_zeros = zeros_are_no_trade(days, sums, traded);
-    for (size_t row = 0; row < days->count; row++) {
-        const int32_t own = sums[row];
-        if (drops_zeros && own == 0)
-            traded[row / TV_ROWS_PER_WORD] &= ~(UINT64_C(1) << row % TV_ROWS_PER_WORD);
-        sums[row] = newer;
-        newer += own;
+    for (size_t row = 0; row < count;) {
+        uint64_t bits = 0;
+        for (uint64_t bit = 1; bit && row < count; bit <<= 1, row++) {
+            bits |= (keeps_zeros ? present[row] : codes[row] != 0) ? bit : 0;
+            sums[row] = newer;
+            newer += codes[row];
+        }
+        *traded++ = bits;
     }
 }

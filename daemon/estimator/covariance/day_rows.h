@@ -19,6 +19,5 @@ typedef struct {
 bool tv_day_rows_init(tv_day_rows *days, size_t symbols, size_t count);
 void tv_day_rows_free(tv_day_rows *days);
 
-/* Set each of a symbol's returns, and then finish it. */
-void tv_day_rows_set(tv_day_rows *days, size_t symbol, size_t row, int8_t code);
-void tv_day_rows_finish(tv_day_rows *days, size_t symbol);
+/* One symbol's returns: a code for each row, which is 0 unless the row is present. */
+void tv_day_rows_set(tv_day_rows *days, size_t symbol, const int8_t *codes, const bool *present);

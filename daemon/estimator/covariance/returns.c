@@ -89,11 +89,13 @@ void tv_returns_add(tv_returns *returns, double level, int64_t time_ns) {
     returns->level = level;
 }
 
-static size_t list_kept(const tv_ring *ring, tv_slot_return *list) {
-    size_t count = 0;
+static size_t list_kept(const tv_ring *ring, tv_slot_return *restrict list) {
+    const int64_t forgotten = ring->open_slot - SKIP_LIMIT;
+    size_t count = 0, place = ring->next;
     int64_t slot = ring->kept_slot;
-    for (size_t age = 1; age <= ring->count && ring->open_slot - slot < SKIP_LIMIT; age++) {
-        const int8_t code = ring->codes[(ring->next + TV_RING_SIZE - age) % TV_RING_SIZE];
+    for (size_t left = ring->count; left > 0 && slot > forgotten; left--) {
+        place = (place ? place : TV_RING_SIZE) - 1;
+        const int8_t code = ring->codes[place];
         if (code < -CODE_MAX)
             slot -= INT64_C(1) << (code - INT8_MIN);
         else

@@ -4,6 +4,7 @@
 
 #include <lapacke.h>
 #include <math.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -198,13 +199,20 @@ static void scale_to_factor(double *vectors, const double *values, size_t n, dou
 extern int openblas_get_num_threads(void) __attribute__((weak, visibility("default")));
 extern void openblas_set_num_threads(int count) __attribute__((weak, visibility("default")));
 
-/* Returns the count that there was. */
-static int set_blas_threads(int count) {
+/* Several threads may decompose at once: the first notes the count, and the last puts it back. */
+static void hold_blas(bool holds) {
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static int holders, before;
     if (!openblas_get_num_threads || !openblas_set_num_threads)
-        return 1;
-    const int before = openblas_get_num_threads();
-    openblas_set_num_threads(count);
-    return before;
+        return;
+    pthread_mutex_lock(&lock);
+    if (holds && holders++ == 0)
+        before = openblas_get_num_threads();
+    if (holds)
+        openblas_set_num_threads(1);
+    else if (--holders == 0 && before > 1)
+        openblas_set_num_threads(before);
+    pthread_mutex_unlock(&lock);
 }
 
 /* The matrix is symmetric, so LAPACK's columns are our rows, and nothing is transposed. The
@@ -218,13 +226,12 @@ static bool decompose(double *matrix, size_t n, double *values, tv_error *error)
         const lapack_int size = (lapack_int)n;
         double *copy = memcpy(work + reals, matrix, n * n * sizeof *matrix);
         lapack_int found;
-        const int threads = set_blas_threads(1);
+        hold_blas(true);
         ok = LAPACKE_dsyevr_work(LAPACK_COL_MAJOR, 'V', 'A', 'L', size, copy, size, 0, 0, 0, 0, 0,
                                  &found, values, matrix, size, indices + integers, work,
                                  (lapack_int)reals, indices, (lapack_int)integers) == 0 ||
              TV_FAIL(error, TV_ERR_INVALID, "LAPACK found no eigenvalues for these symbols");
-        if (threads > 1)
-            set_blas_threads(threads);
+        hold_blas(false);
     }
     free(work);
     free(indices);
