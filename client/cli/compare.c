@@ -4,12 +4,14 @@
 #include "client/cli/frame/settings.h"
 #include "client/cli/frame/text.h"
 #include "client/cli/layers.h"
+#include "client/cli/parallel.h"
 #include "client/cli/recording.h"
 #include "client/cli/scoreboard.h"
 #include "daemon/estimator/fit.h"
 #include "proto/base/array.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define HAR "har"
@@ -54,7 +56,7 @@ typedef struct {
     const tv_events *events;
     const tv_settings *first; /* the first entrant's, which judge the ticks */
     entrant entrants[ENTRANTS_MAX];
-    size_t count;
+    size_t count, threads;
     tv_error refusal; /* of the last combination that was left out */
     tv_bytes out;
 } job;
@@ -208,28 +210,54 @@ typedef struct {
 
 static void show_progress(void *context, double share) {
     const stage *s = context;
-    cli_progress(s->name, ((double)s->done + share) / (double)s->count);
+    if (s->name)
+        cli_progress(s->name, ((double)s->done + share) / (double)s->count);
 }
 
-static int run_trials(job *work, const tv_series *series, tv_contest *contest, cli_score *scores,
-                      tv_filter_spec *specs) {
-    for (size_t i = 0; i < work->count; i++) {
+/* Of every entrant, on one series. */
+typedef struct {
+    const job *work;
+    const tv_series *series;
+    const tv_contest *contest;
+    cli_score *scores;
+    const tv_settings *settings[ENTRANTS_MAX];
+    atomic_bool failed;
+} trials;
+
+/* A trial writes its forecasts into the rounds, so each has its own. */
+static void run_trial(void *context, size_t item, size_t thread) {
+    trials *all = context;
+    tv_contest own = *all->contest;
+    own.rounds = calloc(own.count + 1, sizeof *own.rounds);
+    if (own.rounds && own.count)
+        memcpy(own.rounds, all->contest->rounds, own.count * sizeof *own.rounds);
+    stage shown = {thread ? NULL : all->scores[item].name, item, all->work->count};
+    if (!own.rounds ||
+        !tv_trial_run(all->series, all->settings[item], all->work->options->skip, &own,
+                      (tv_progress){show_progress, &shown}, &all->scores[item].trial))
+        all->failed = true;
+    free(own.rounds);
+}
+
+static int run_trials(job *work, const tv_series *series, const tv_contest *contest,
+                      cli_score *scores, tv_filter_spec *specs) {
+    trials all = {work, series, contest, .scores = scores};
+    int status = CLI_SUCCESS;
+    for (size_t i = 0; i < work->count && !status; i++) {
         const entrant *e = &work->entrants[i];
-        const tv_settings *settings;
-        const int status =
-            settings_for(work, e->words, contest->scored ? contest->horizon_s : 0, &settings);
-        if (status || !settings)
-            return status ? status : cli_fail("%s", work->refusal.message);
-        specs[i] = *tv_settings_filter_spec(settings);
+        status = settings_for(work, e->words, contest->scored ? contest->horizon_s : 0,
+                              &all.settings[i]);
+        if (!status && !all.settings[i])
+            status = cli_fail("%s", work->refusal.message);
+        if (!status)
+            specs[i] = *tv_settings_filter_spec(all.settings[i]);
         scores[i] = (cli_score){.name = e->name, .spec = &specs[i]};
-        const bool ran = tv_trial_run(
-            series, settings, work->options->skip, contest,
-            (tv_progress){show_progress, &(stage){e->name, i, work->count}}, &scores[i].trial);
-        tv_settings_release(settings);
-        if (!ran)
-            return cli_fail("out of memory");
     }
-    return CLI_SUCCESS;
+    if (!status)
+        cli_parallel_run(work->threads, work->count, run_trial, &all);
+    for (size_t i = 0; i < work->count; i++)
+        tv_settings_release(all.settings[i]);
+    return all.failed ? cli_fail("out of memory") : status;
 }
 
 static int compare_on(job *work, const tv_series *series, bool is_first) {
@@ -262,7 +290,8 @@ static int compare_on(job *work, const tv_series *series, bool is_first) {
 
 static int run(const void *given, cli_words operands) {
     job work = {.options = given};
-    if (cli_events_load(work.options->events, NULL, &work.events))
+    if (cli_count_threads(&work.threads) ||
+        cli_events_load(work.options->events, NULL, &work.events))
         return CLI_FAILURE;
     cli_recording recording;
     int status = cli_recording_load(operands.items[0], &work.options->input, choose_entrants, &work,

@@ -5,6 +5,7 @@
 #include "client/cli/frame/settings.h"
 #include "client/cli/frame/text.h"
 #include "client/cli/layers.h"
+#include "client/cli/parallel.h"
 #include "client/cli/recording.h"
 #include "proto/base/array.h"
 #include "proto/base/format.h"
@@ -15,6 +16,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { FITS_A_THREAD = 4 };
 enum { AS_INI, AS_JSON };
 enum { SWEEPS_LEAST = 100, SWEEPS_MAX = 10000000 };
 
@@ -156,29 +158,68 @@ static void put_json(job *work, const char *symbol, const tv_fit *r) {
 }
 
 static void show_progress(void *label, double share) {
-    cli_progress(label, share);
+    if (label)
+        cli_progress(label, share);
 }
 
-static int fit_series(job *work, const tv_series *series) {
-    const fit_options *given = work->options;
-    const char *seed = cli_setting_given(given->settings, "seed");
-    const tv_fit_options options = {.method = (tv_fit_method)given->method,
-                                    .lags = given->lags,
-                                    .sweeps = given->sweeps,
-                                    .seed = seed ? strtoull(seed, NULL, 10) : 1,
-                                    .filtering = {show_progress, (char[]){"filtering"}},
-                                    .fitting = {show_progress, (char[]){"fitting"}}};
+typedef struct {
+    const job *work;
+    const tv_series *series;
+    bool ok;
     tv_fit fit;
     tv_error error;
-    if (!tv_fit_series(series, work->settings, &options, &fit, &error))
-        return cli_fail("%s", error.message);
-    cli_progress_end();
-    if (fit.ran_out)
+} attempt;
+
+static void fit_series(void *attempts, size_t item, size_t thread) {
+    attempt *own = (attempt *)attempts + item;
+    const fit_options *given = own->work->options;
+    const char *seed = cli_setting_given(given->settings, "seed");
+    const tv_fit_options options = {
+        .method = (tv_fit_method)given->method,
+        .lags = given->lags,
+        .sweeps = given->sweeps,
+        .seed = seed ? strtoull(seed, NULL, 10) : 1,
+        .filtering = {show_progress, thread ? NULL : (char[]){"filtering"}},
+        .fitting = {show_progress, thread ? NULL : (char[]){"fitting"}}};
+    own->ok = tv_fit_series(own->series, own->work->settings, &options, &own->fit, &own->error);
+}
+
+static int report(job *work, const attempt *done) {
+    if (!done->ok)
+        return cli_fail("%s", done->error.message);
+    if (done->fit.ran_out)
         cli_remark("the search for %s had not settled: the likelihood is flat, so try fixing a "
                    "parameter with --set param.NAME=VALUE",
-                   series->symbol);
-    (given->format == AS_JSON ? put_json : put_section)(work, series->symbol, &fit);
+                   done->series->symbol);
+    (work->options->format == AS_JSON ? put_json : put_section)(work, done->series->symbol,
+                                                                &done->fit);
     return cli_flush_bytes(&work->out) ? CLI_SUCCESS : CLI_FAILURE;
+}
+
+/* A few symbols for each thread at a time, so that results appear as the work goes on. */
+static int fit_all(job *work, const cli_recording *recording) {
+    size_t threads;
+    if (cli_count_threads(&threads))
+        return CLI_FAILURE;
+    const size_t most = threads > 1 ? FITS_A_THREAD * threads : 1;
+    attempt *attempts = calloc(most, sizeof *attempts);
+    if (!attempts)
+        return cli_fail("out of memory");
+    int status = CLI_SUCCESS;
+    for (size_t first = 0; first < recording->count; first += most) {
+        const size_t count = recording->count - first < most ? recording->count - first : most;
+        for (size_t i = 0; i < count; i++)
+            attempts[i] = (attempt){work, .series = &recording->series[first + i]};
+        cli_parallel_run(threads, count, fit_series, attempts);
+        cli_progress_end();
+        for (size_t i = 0; i < count; i++) {
+            if (first + i > 0 && work->options->format == AS_INI)
+                tv_put_u8(&work->out, '\n');
+            status |= report(work, &attempts[i]);
+        }
+    }
+    free(attempts);
+    return status;
 }
 
 static int run(const void *given, cli_words operands) {
@@ -190,16 +231,10 @@ static int run(const void *given, cli_words operands) {
     if (cli_events_load(work.options->events, NULL, &work.events))
         return CLI_FAILURE;
     cli_recording recording;
-    const int loaded = cli_recording_load(operands.items[0], &work.options->input, choose_settings,
-                                          &work, &recording);
-    int status = loaded;
-    for (size_t i = 0; !loaded && i < recording.count; i++) {
-        if (i && work.options->format == AS_INI)
-            tv_put_u8(&work.out, '\n');
-        if (fit_series(&work, &recording.series[i]))
-            status = CLI_FAILURE;
-    }
-    cli_progress_end();
+    int status = cli_recording_load(operands.items[0], &work.options->input, choose_settings, &work,
+                                    &recording);
+    if (!status)
+        status = fit_all(&work, &recording);
     cli_recording_free(&recording);
     tv_events_release(work.events);
     tv_settings_release(work.settings);

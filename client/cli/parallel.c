@@ -45,3 +45,9 @@ void cli_parallel_finish(cli_parallel *parallel) {
     while (parallel->started)
         pthread_join(parallel->threads[--parallel->started], NULL);
 }
+
+void cli_parallel_run(size_t threads, size_t count, cli_item_fn *work, void *context) {
+    cli_parallel parallel;
+    cli_parallel_start(&parallel, threads < count ? threads : count, count, work, context);
+    cli_parallel_finish(&parallel);
+}

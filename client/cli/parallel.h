@@ -12,8 +12,8 @@ enum { CLI_THREADS_MAX = 64 };
  * use. Returns the exit status. */
 int cli_count_threads(size_t *count);
 
-/* `thread` is below the count of threads, and no two that run at once have the same. It must not
- * report, since only the command's own thread has a host. */
+/* `thread` is below the count of threads, and no two that run at once have the same. Only thread 0,
+ * which is the command's own, may report. */
 typedef void cli_item_fn(void *context, size_t item, size_t thread);
 
 typedef struct {
@@ -31,3 +31,6 @@ void cli_parallel_start(cli_parallel *parallel, size_t threads, size_t count, cl
                         void *context);
 /* May be called again, or on one that is zeroed. */
 void cli_parallel_finish(cli_parallel *parallel);
+
+/* For a caller with nothing else to do. A lone item runs on thread 0. */
+void cli_parallel_run(size_t threads, size_t count, cli_item_fn *work, void *context);

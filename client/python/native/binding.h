@@ -93,6 +93,8 @@ bool tv_py_mark_real_bars(const tv_py_series *series, size_t count, bool *are_re
  * series. The series are in the order of their first turns. */
 void tv_py_call_give(tv_py_call *call, tv_py_series *series, const uint32_t *turns, size_t count);
 
+int tv_py_count_threads(tv_py_call *call, size_t *count); /* as many as a command would use */
+
 typedef enum { TV_PY_NO_FLAG, TV_PY_SWITCH, TV_PY_FLAG_WITH_VALUE } tv_py_flag;
 tv_py_flag tv_py_find_flag(const char *command, const char *name);
 int tv_py_run(tv_py_call *call, const char *command, int count, char **words);

@@ -3,6 +3,7 @@
 
 #include "client/cli/commands.h"
 #include "client/cli/frame/report.h"
+#include "client/cli/parallel.h"
 #include "client/lib/tickvol.h"
 #include "proto/base/array.h"
 
@@ -72,6 +73,11 @@ int tv_py_leave(tv_py_call *call, int status) {
     cli_set_host(NULL);
     uselocale(call->callers_locale);
     return status;
+}
+
+int tv_py_count_threads(tv_py_call *call, size_t *count) {
+    tv_py_enter(call);
+    return tv_py_leave(call, cli_count_threads(count));
 }
 
 static const cli_command *find_command(const char *name) {

@@ -1,7 +1,6 @@
 """Forecasts on the input's own index, straight from the estimator's installed interface."""
 from __future__ import annotations
 
-import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
@@ -12,7 +11,7 @@ import pandas as pd
 from ._columns import Array, as_pandas
 from ._commands import Data, Source, is_parquet, read_parquet
 from ._estimator import Calendar, Estimator, check
-from ._native import Texts, ffi, from_c, lib, log, warn
+from ._native import Call, Texts, ffi, from_c, lib, log, warn
 from ._offline import read
 from ._options import assignments, find_flag, spell
 from ._tables import is_path, path_of
@@ -65,8 +64,9 @@ def forecast(track: Track, settings: list[str], calendar: Calendar, strict: bool
 def forecast_all(tracks: list[Track], options: dict[str, Any]) -> list[Outcome]:
     calendar = Calendar.of(options.pop("events", None), options.pop("market", None))
     strict, stop = bool(options.pop("strict", False)), threading.Event()
-    settings = assignments(options)
-    with ThreadPoolExecutor(len(os.sched_getaffinity(0)), "tickvol") as pool:
+    settings, threads = assignments(options), ffi.new("size_t *")
+    Call()(lib.tv_py_count_threads, threads)
+    with ThreadPoolExecutor(threads[0], "tickvol") as pool:
         try:
             return list(pool.map(lambda track: forecast(track, settings, calendar, strict, stop),
                                  tracks))
