@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Callable, Iterator, NamedTuple
 
 from cluster_rows import cluster
+from offline_rows import offline
 from portfolio_rows import portfolio
 from python_rows import python
 from rig import Daemon, Rig, fresh_rig, read_line
@@ -248,4 +249,4 @@ def idle(rig: Rig) -> Iterator[Row]:
 BENCHMARKS = {"particles": particles, "json": json_ticks, "binary": binary, "latency": latency,
               "workers": workers, "files": files, "memory": memory, "restart": restart,
               "scaling": scaling, "idle": idle, "portfolio": portfolio,
-              "cluster": cluster, "python": python, "release": release}
+              "cluster": cluster, "python": python, "offline": offline, "release": release}

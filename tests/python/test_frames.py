@@ -1,8 +1,7 @@
 """Frames are taken as they are typed, and answers come on their own index."""
+import gc
 import json
-import os
 import random
-import subprocess
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ import pytest
 
 import tickvol
 from support.frames import assert_same, bars, closes, printed, trades
-from support.programs import TICKVOL, real_data, tickvol as command
+from support.programs import real_data, tickvol as command
 
 NAMES = ["Apple", "Gold", "btc", "eth", "SPOT", "PX", "LOW", "OPEN", "LAST", "RET", "BID", "ASK",
          "DAY", "TS", "ID", "TIME", "time", "date", "symbol", "price", "Close", "close", "Open",
@@ -149,15 +148,29 @@ def test_a_refused_price_is_named_by_its_position():
         tickvol.volatility(prices, strict=True)
 
 
-def test_a_wide_frame_gives_the_same_on_one_core_as_on_all(tmp_path):
+def test_a_wide_frame_gives_the_same_on_any_number_of_threads(tmp_path, monkeypatch):
     frame = closes([f"S{i}X" for i in range(21)])
     frame.iloc[::7, ::3] = np.nan
     frame.to_csv(tmp_path / "wide.csv")
-    one_core = {min(os.sched_getaffinity(0))}
-    alone = subprocess.check_output([TICKVOL, "filter", tmp_path / "wide.csv", "--risk"], text=True,
-                                    preexec_fn=lambda: os.sched_setaffinity(0, one_core))
-    assert alone == command("filter", tmp_path / "wide.csv", "--risk").stdout
-    assert_same(tickvol.filter(frame, risk=True), printed(tmp_path / "wide.csv", "--risk"))
+    monkeypatch.setenv("TICKVOL_THREADS", "1")
+    rows, vol = printed(tmp_path / "wide.csv", "--risk"), tickvol.volatility(frame)
+    monkeypatch.setenv("TICKVOL_THREADS", "5")
+    assert_same(tickvol.filter(frame, risk=True), rows)
+    assert tickvol.volatility(frame).equals(vol)
+    monkeypatch.setenv("TICKVOL_THREADS", "none")
+    with pytest.raises(ValueError, match="TICKVOL_THREADS"):
+        tickvol.volatility(frame)
+
+
+def test_a_filters_table_owns_its_numbers_and_may_be_changed():
+    table = tickvol.filter(closes(["AAA", "BBB"]))
+    vol, before = table["vol"].to_numpy(), table["vol"].tolist()
+    table.iloc[0, table.columns.get_loc("var")] = 0
+    assert table["var"].iloc[0] == 0
+    del table
+    gc.collect()
+    tickvol.filter(closes(["CCC", "DDD"]))
+    assert vol.tolist() == before
 
 
 @pytest.mark.filterwarnings("ignore::tickvol.DataWarning")
