@@ -65,7 +65,7 @@ static void put_matrix(tv_bytes *out, const char *name, const double *matrix, si
     out->failed |= !above;
     tv_open_array(out, name);
     const size_t start = out->size;
-    for (size_t i = 0; i < n && tv_bytes_reserve(out, (n + 2) * TV_NUMBER_SIZE); i++) {
+    for (size_t i = 0; above && i < n && tv_bytes_reserve(out, (n + 2) * TV_NUMBER_SIZE); i++) {
         tv_open_array(out, NULL);
         char *first = (char *)out->data + start, *at = (char *)out->data + out->size;
         for (size_t j = 0; j < n; j++) {
