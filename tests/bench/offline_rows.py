@@ -9,7 +9,7 @@ from typing import Callable, Iterator
 from rig import Rig
 from table import Row
 
-ROUNDS = 5
+ROUNDS = 3
 BARS, PANEL = "earnings/prices.csv", "panels/eurostoxx50_daily_2000_2015.csv"
 # Each build's package is timed in an interpreter of its own, once the frame is in memory.
 FILTER_FRAME = """
