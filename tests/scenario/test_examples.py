@@ -84,4 +84,5 @@ def test_the_library_exports_its_header_and_nothing_else():
     exported = {line.split()[-1].split("@")[0] for line in table.splitlines()
                 if not line.split()[-1].startswith("TICKVOL_")}
     header = (SOURCE / "client" / "lib" / "tickvol.h").read_text()
-    assert exported == set(re.findall(r"\b(tickvol_\w+)\(", header)) - {"tickvol_refusal_callback"}
+    types = set(re.findall(r"typedef \w+ (tickvol_\w+)\(", header))
+    assert exported == set(re.findall(r"\b(tickvol_\w+)\(", header)) - types
