@@ -22,7 +22,8 @@ def describe_machine(build: Path) -> str:
 
 
 def main() -> int:
-    build, names = Path(sys.argv[1]).resolve(), sys.argv[2:] or list(BENCHMARKS)
+    build = Path(sys.argv[1]).resolve()
+    names = sys.argv[2:] or [name for name in BENCHMARKS if name != "targets"]
     if not set(names) <= set(BENCHMARKS):
         print("Usage: ./run bench [ROW...], where the rows are:")
         for name, benchmark in BENCHMARKS.items():

@@ -96,10 +96,10 @@ class Daemon:
         self.sent += count
         return self.rig.load("feed", self.endpoints["feed"], self.symbols, self.sent - count, count)
 
-    def publish(self, count: int) -> float:
+    def publish(self, count: int, form: str = "json") -> float:
         """Likewise as JSON, one tick a message."""
         self.sent += count
-        return self.rig.load("json", self.endpoints["ingest"], self.symbols, self.sent - count,
+        return self.rig.load(form, self.endpoints["ingest"], self.symbols, self.sent - count,
                              count, self.wait_for_all)
 
     def wait_for_all(self) -> None:

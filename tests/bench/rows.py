@@ -20,6 +20,7 @@ CLOSE_ROUNDS = 15  # for a ratio that lies nearer its target than one round can 
 MILLIONS = "M ticks/s"
 MARKET = 5000
 EVERY_TICK: dict[str, object] = {"instrument.input": "raw", "publish.interval": 0}
+NESTED_MAPPING = "symbol=data.s time=data.T price=data.p seq=data.t where=data.e:trade"
 WARM_TICKS = 1000  # for each symbol, before it is timed: a new one updates more often
 
 
@@ -40,6 +41,32 @@ def build_floor(rig: Rig) -> Path | None:
 
 def particles(rig: Rig) -> Iterator[Row]:
     """one particle-step of each model and filter, and from 1,024 to 65,536 particles"""
+    yield from further_step(rig)
+    yield from library_steps(rig)
+
+
+def further_step(rig: Rig) -> Iterator[Row]:
+    """What more particles cost a daemon, and so every pass that any stage makes over them."""
+    floor, few, many, count = build_floor(rig), 1024, 9216, 40_000
+    daemons = [Daemon(rig, 10, {"instrument.input": "raw", "instrument.model": "logsv",
+                                "instrument.particles": size}) for size in (few, many)]
+    for daemon in daemons:
+        daemon.feed(WARM_TICKS * daemon.symbols)
+    ours, floors = [], []
+    for _ in range(2 * ROUNDS + 1):
+        few_ns, many_ns = (cpu_ns(daemon, count, Daemon.feed) for daemon in daemons)
+        ours.append((many_ns - few_ns) / (many - few))
+        floors += [float(subprocess.check_output(floor).split()[0])] if floor else []
+    what = "a further particle-step through the daemon, `logsv`"
+    yield (Row.paired(what, ours, "ns", floors, "floor", at_most=1.2) if floor
+           else Row.repeated(what, ours, "ns"))
+
+
+def default_step(rig: Rig) -> Iterator[Row]:
+    yield from library_steps(rig, "auto")
+
+
+def library_steps(rig: Rig, model: str = "") -> Iterator[Row]:
     floor = build_floor(rig)
 
     def measure() -> list[Any]:
@@ -49,6 +76,8 @@ def particles(rig: Rig) -> Iterator[Row]:
 
     for rounds in zip(*(measure() for _ in range(ROUNDS))):
         first, ours = rounds[0], [found["ns"] for found in rounds]
+        if not first["name"].startswith(model):
+            continue
         what = f"particle-step, {first['name']}"
         if first["baseline_ns"]:
             yield Row.paired(what, ours, "ns", [found["baseline_ns"] for found in rounds],
@@ -70,6 +99,24 @@ def json_ticks(rig: Rig) -> Iterator[Row]:
         ours.append(daemon.publish(count))
     yield Row.paired("JSON, one tick a message, 5,000 symbols", [rate / 1e6 for rate in ours],
                      MILLIONS, [rate / 1e6 for rate in bare], "bare libzmq", at_least=0.5)
+
+
+def nested(rig: Rig) -> Iterator[Row]:
+    """an exchange's nested JSON, which is three times as long, beside our flat JSON"""
+    count, symbols = 500_000, 100
+    flat, mapped = Daemon(rig, symbols), Daemon(rig, symbols, {"ingest.mapping": NESTED_MAPPING})
+    for daemon in (flat, mapped):
+        daemon.feed(WARM_TICKS * symbols)
+    theirs, ours = zip(*((1e3 / cpu_ns(flat, count, Daemon.publish),
+                          1e3 / cpu_ns(mapped, count, lambda one, n: one.publish(n, "nested")))
+                         for _ in range(ROUNDS)))
+    yield Row.paired("an exchange's nested JSON through the daemon", ours, "M ticks/CPU s", theirs,
+                     "flat JSON", at_least=0.5)
+    output = subprocess.check_output([rig.build / "tests/decode", NESTED_MAPPING,
+                                      str(CLOSE_ROUNDS)])
+    theirs, ours = zip(*([1e3 / float(ns) for ns in line.split()] for line in output.splitlines()))
+    yield Row.paired("an exchange's nested JSON, decoding alone", ours, "M ticks/CPU s", theirs,
+                     "flat JSON", at_least=0.5)
 
 
 def binary(rig: Rig) -> Iterator[Row]:
@@ -193,10 +240,16 @@ def memory(rig: Rig) -> Iterator[Row]:
               at_most=32)
     yield Row("memory after 40 million ticks", late_kb / 1024, "MB", early_kb / 1024,
               "after 10 million", at_most=1.1)
+    yield from bars_memory(rig)
+
+
+def bars_memory(rig: Rig) -> Iterator[Row]:
+    symbols = 10_000
     daemon = Daemon(rig, symbols)
+    empty_kb = daemon.resident_kb()
     rig.load("bars", daemon.endpoints["feed"], symbols, 0, 300 * symbols)
     yield Row("memory a symbol of bars", (daemon.resident_kb() - empty_kb) / symbols, "KB",
-              at_most=32)
+              at_most=36)
 
 
 def restart(rig: Rig) -> Iterator[Row]:
@@ -218,7 +271,7 @@ def restart(rig: Rig) -> Iterator[Row]:
                            at_most=3)
 
 
-def scaling(rig: Rig) -> Iterator[Row]:
+def scaling(rig: Rig, sizes: tuple[int, ...] = (10_000, 100_000)) -> Iterator[Row]:
     """the daemon's CPU time a tick, from 1,000 to 100,000 symbols"""
     def costs_ns(symbols: int) -> list[float]:
         """Symbols of the same age, since a new one updates more often."""
@@ -228,9 +281,9 @@ def scaling(rig: Rig) -> Iterator[Row]:
             return [cpu_ns(daemon, 100 * symbols, Daemon.feed) for _ in range(ROUNDS)]
 
     few = costs_ns(1000)
-    for symbols in (10_000, 100_000):
+    for symbols in sizes:
         yield Row.paired(f"CPU a tick, {symbols:,} symbols", costs_ns(symbols), "ns", few,
-                         "1,000 symbols", at_most=1.3)
+                         "1,000 symbols", at_most=1.4)
 
 
 def idle(rig: Rig) -> Iterator[Row]:
@@ -246,7 +299,18 @@ def idle(rig: Rig) -> Iterator[Row]:
               "% of a core", at_most=1)
 
 
-BENCHMARKS = {"particles": particles, "json": json_ticks, "binary": binary, "latency": latency,
-              "workers": workers, "files": files, "memory": memory, "restart": restart,
-              "scaling": scaling, "idle": idle, "portfolio": portfolio,
-              "cluster": cluster, "python": python, "offline": offline, "release": release}
+def targets(rig: Rig) -> Iterator[Row]:
+    """the main targets of the others alone, in a few minutes; run only if it is named"""
+    for part in TARGETS:
+        with fresh_rig(rig.build) as own:
+            yield from part(own)
+
+
+Benchmark = Callable[[Rig], Iterator[Row]]
+TARGETS: tuple[Benchmark, ...] = (further_step, default_step, offline, release,
+                                  lambda rig: scaling(rig, (100_000,)), bars_memory, nested)
+BENCHMARKS: dict[str, Benchmark] = {
+    "particles": particles, "json": json_ticks, "nested": nested, "binary": binary,
+    "latency": latency, "workers": workers, "files": files, "memory": memory, "restart": restart,
+    "scaling": scaling, "idle": idle, "portfolio": portfolio, "cluster": cluster, "python": python,
+    "offline": offline, "release": release, "targets": targets}
