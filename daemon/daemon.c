@@ -3,6 +3,7 @@
 #include "daemon/alert/portfolio_alerts.h"
 #include "daemon/cluster/cluster.h"
 #include "daemon/control/commands.h"
+#include "daemon/control/input_follower.h"
 #include "daemon/control/panel_job.h"
 #include "daemon/control/replayer.h"
 #include "daemon/core/health.h"
@@ -33,6 +34,7 @@ typedef struct {
     tv_portfolios portfolios;
     tv_alerts alerts;
     tv_portfolio_alerts portfolio_alerts;
+    tv_input_follower input_follower;
     tv_replayer replayer;
     tv_http *http;
     tv_cluster *cluster; /* or NULL */
@@ -52,7 +54,7 @@ static void set_serving(tv_daemon *daemon, bool serving) {
     daemon->phase = serving ? SERVING : STOPPING;
     tv_net_set_started(daemon->net, serving);
     tv_portfolios_set_started(&daemon->portfolios, serving);
-    daemon->replayer.is_started = serving;
+    daemon->replayer.is_started = daemon->input_follower.is_started = serving;
     tv_http_set_serving(daemon->http, serving);
 }
 
@@ -179,6 +181,7 @@ bool tv_daemon_run(const tv_config *config, tv_error *error) {
         tv_portfolios_open(&daemon.portfolios, &daemon.core, daemon.net);
         tv_alerts_open(&daemon.alerts, &daemon.core, daemon.net);
         tv_portfolio_alerts_open(&daemon.portfolio_alerts, &daemon.alerts, &daemon.portfolios);
+        tv_input_follower_open(&daemon.input_follower, &daemon.core);
         tv_replayer_open(&daemon.replayer, &daemon.core);
         tv_health_start(&daemon.core);
         tv_supervisor_open(&daemon.supervisor, &daemon.core);

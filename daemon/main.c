@@ -62,7 +62,8 @@ static int misuse(const char *message) {
 static bool run(const tv_arguments *arguments, tv_error *error) {
     const tv_config_source source = {.path = arguments->config,
                                      .arguments = arguments->settings.items,
-                                     .argument_count = arguments->settings.count};
+                                     .argument_count = arguments->settings.count,
+                                     .keeps_inputs = !arguments->check_config};
     const tv_config *config = tv_cpu_check(error) ? tv_config_load(&source, error) : NULL;
     if (!config)
         return false;

@@ -27,7 +27,7 @@ static const cli_flag flags[] = {
     {"portfolio", "NAME", CLI_TEXT, offsetof(risk_options, portfolio.name),
      "a portfolio in the daemon's configuration", NULL},
     {"horizon", "SPAN", CLI_TEXT, offsetof(risk_options, portfolio.horizon),
-     "a portfolio's only horizon, in place of risk_horizons", NULL},
+     "the only horizon, in place of risk_horizons: a length or a date", NULL},
     {"currency", "CODE", CLI_TEXT, offsetof(risk_options, portfolio.currency),
      "count the book in this currency, such as USD", NULL},
     {"rate", "CODE=SYMBOL", CLI_LIST, offsetof(risk_options, portfolio.rates),
@@ -84,8 +84,8 @@ static int run(const void *given, cli_words operands) {
     if (operands.count == 0)
         return cli_portfolio_risk(portfolio, &options->connection,
                                   cli_wants_table(options->format));
-    if (portfolio->replay.file || portfolio->horizon)
-        return cli_misuse("--file and --horizon are for --positions: for a symbol in a file, use "
+    if (portfolio->replay.file)
+        return cli_misuse("--file is for --positions: for a symbol in a file, use "
                           "tickvol filter FILE --risk");
     if (cli_asks_about_a_book(portfolio))
         return cli_misuse("--currency, --rate, --shock, --replay, --add, --benchmark, --record, "
@@ -97,7 +97,9 @@ static int run(const void *given, cli_words operands) {
         status = cli_check_symbol(symbol);
         if (!status)
             status = cli_ask(&options->connection,
-                             json_pack("{ss ss}", "command", "risk", "symbol", symbol), &reply);
+                             json_pack("{ss ss ss*}", "command", "risk", "symbol", symbol,
+                                       "horizon", portfolio->horizon),
+                             &reply);
         if (!status && cli_wants_table(options->format)) {
             fputs(i ? "\n" : "", stdout);
             status = print_words(reply);

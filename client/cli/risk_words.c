@@ -32,7 +32,9 @@ static cli_cell amount(double change, cli_risk_units units) {
 
 static void put_heading(tv_bytes *out, const json_t *forecast, const tv_risk_horizon *horizon,
                         cli_risk_units units) {
-    if (horizon->days == 1)
+    if (horizon->is_date)
+        tv_put_format(out, "\nUp to %s", horizon->text);
+    else if (horizon->days == 1)
         TV_PUT_LITERAL(out, "\nOver the next trading day");
     else if (horizon->days > 1)
         tv_put_format(out, "\nOver the next %u trading days", (unsigned)horizon->days);

@@ -35,6 +35,7 @@ static bool interpret(const tv_config *config, const tv_event *event, tv_alert_f
                               .symbol = event->symbol,
                               .raised = meanings[event->kind].raised,
                               .historic = event->historic,
+                              .split_day = event->split_day,
                               .time_ns = event->estimate ? event->estimate->time_ns : now_ns,
                               .sent_ns = now_ns,
                               .threshold = thresholds[meanings[event->kind].kind],

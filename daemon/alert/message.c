@@ -4,6 +4,7 @@
 #include "proto/base/decimal.h"
 #include "proto/base/format.h"
 #include "proto/base/json.h"
+#include "proto/note.h"
 #include "proto/times.h"
 
 #include <math.h>
@@ -64,6 +65,25 @@ static void put_loss(tv_bytes *out, const tv_alert_facts *alert) {
         tv_put_format(out, ", above the threshold of %.15g", alert->threshold);
 }
 
+static bool is_split(const tv_alert_facts *alert) {
+    return alert->kind == TV_ALERT_JUMP && alert->estimate->has_presumed_split;
+}
+
+static void make_overruling_line(const tv_alert_facts *alert, char line[TV_EVENT_LINE_SIZE]) {
+    const int64_t utc_day = (int64_t)floor((double)alert->time_ns / TV_NS_PER_S / 86400);
+    tv_event_line(alert->symbol, alert->split_day ? alert->split_day : utc_day, "move", line);
+}
+
+static void put_split(tv_bytes *out, const tv_alert_facts *alert) {
+    char ratio[TV_SPLIT_TEXT_SIZE], line[TV_EVENT_LINE_SIZE];
+    tv_split_text(alert->estimate->presumed_split, ratio);
+    make_overruling_line(alert, line);
+    tv_put_format(out, "presumed a %s split, and took it out; if the move was real, put the line ",
+                  ratio);
+    put_name(out, line);
+    TV_PUT_LITERAL(out, " in an events file with the header " TV_EVENTS_HEADER);
+}
+
 void tv_put_alert_sentence(tv_bytes *out, const tv_alert_facts *alert) {
     const tv_estimate *estimate = alert->estimate;
     put_name(out, alert->symbol);
@@ -79,6 +99,8 @@ void tv_put_alert_sentence(tv_bytes *out, const tv_alert_facts *alert) {
         TV_PUT_LITERAL(out, "it was reset or removed");
     else if (alert->kind != TV_ALERT_JUMP)
         put_level(out, alert);
+    else if (is_split(alert))
+        put_split(out, alert);
     else if (estimate->absolute)
         tv_put_format(out, "the price jumped by %+.4g", estimate->jump_size);
     else
@@ -99,6 +121,12 @@ static void put_estimate(tv_bytes *out, const tv_alert_facts *alert) {
     }
     if (alert->kind == TV_ALERT_JUMP)
         tv_member_number(out, "size", estimate->jump_size);
+    if (is_split(alert)) {
+        char line[TV_EVENT_LINE_SIZE];
+        make_overruling_line(alert, line);
+        tv_member_number(out, "presumed_split", estimate->presumed_split);
+        tv_member_text(out, "overrule", line);
+    }
 }
 
 void tv_encode_alert(tv_bytes *out, const tv_alert_facts *alert) {

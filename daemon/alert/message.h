@@ -19,6 +19,7 @@ typedef struct {
     const char *symbol; /* or the portfolio's name */
     bool raised, historic;
     int64_t time_ns, sent_ns;
+    int32_t split_day;            /* as in tv_event */
     double threshold;             /* 0 if there is none */
     const tv_estimate *estimate;  /* or NULL */
     const tv_risk_forecast *risk; /* a portfolio's, or NULL; its lowest point is the one watched */

@@ -18,7 +18,8 @@ enum { MESSAGE_QUEUE_BYTES = 64 << 20 };
 /* Messages that leave together share their wake-ups on every server and daemon along the way. */
 enum { SEND_PAUSE_MS = 20 };
 #define REPLAY "replay"
-#define HISTORIC "historic-" /* before the kind */
+#define SPLIT_DAY "split_day" /* added to the estimate of a jump */
+#define HISTORIC "historic-"  /* before the kind */
 #define WANT_RISK "want-risk"
 #define WANT_RISK_EVERY_NS TV_NS_PER_S
 
@@ -98,6 +99,11 @@ static void hear(tv_listener *listener, const tv_event *event) {
         tv_put_raw(text, event->text, event->text_size);
     } else if (event->estimate) {
         tv_encode_estimate(text, event->symbol, event->estimate);
+        if (event->estimate->has_presumed_split && event->split_day && !text->failed) {
+            text->size--; /* the object is opened again */
+            tv_member_number(text, SPLIT_DAY, event->split_day);
+            tv_close_object(text);
+        }
     } else {
         tv_open_object(text, NULL);
         tv_member_text(text, "symbol", event->symbol);
@@ -175,6 +181,11 @@ static void tell(tv_relay *relay, const char *subject, const char *payload, size
     tv_decoded_estimate decoded;
     if ((interest & TV_WATCHED) && tv_decode_estimate(payload, size, &decoded, NULL))
         event.estimate = &decoded.estimate;
+    if (kind == TV_EVENT_JUMP && event.estimate && event.estimate->has_presumed_split) {
+        json_t *tree = json_loadb(payload, size, 0, NULL);
+        event.split_day = (int32_t)json_number_value(json_object_get(tree, SPLIT_DAY));
+        json_decref(tree);
+    }
     if (interest & TV_SUBSCRIBED) {
         event.text = payload;
         event.text_size = size;

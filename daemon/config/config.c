@@ -1,5 +1,7 @@
 #include "daemon/config/config.h"
 
+#include "daemon/config/input_file.h"
+
 #include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,16 +15,27 @@ const tv_config *tv_config_retain(const tv_config *config) {
     return config;
 }
 
-void tv_config_release(const tv_config *shared) {
+/* Gives the one that it held a reference to, if it is freed. */
+static const tv_config *release(const tv_config *shared) {
     tv_config *config = (tv_config *)shared;
     if (!config || --config->references > 0)
-        return;
+        return NULL;
     tv_settings_release(config->settings);
     for (const struct tv_override *each = config->overrides; each; each = each->next)
         tv_settings_release(each->settings);
-    tv_mapping_destroy((tv_mapping *)config->mapping);
+    tv_events_release(config->events);
+    for (const tv_input_file *each = config->inputs; each; each = each->next)
+        tv_market_release(each->market);
+    const tv_config *origin = config->origin;
+    if (!origin)
+        tv_mapping_destroy((tv_mapping *)config->mapping);
     tv_arena_free(&config->arena);
     free(config);
+    return origin;
+}
+
+void tv_config_release(const tv_config *shared) {
+    release(release(shared));
 }
 
 bool tv_config_allows(const tv_config *config, const char *symbol) {

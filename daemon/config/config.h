@@ -3,6 +3,7 @@
  * A configuration is immutable and counted, so threads share it freely. A reload makes another. */
 #pragma once
 
+#include "daemon/config/assignments.h"
 #include "daemon/config/keys.h"
 #include "daemon/config/options.h"
 #include "daemon/estimator/settings.h"
@@ -18,6 +19,9 @@ typedef struct {
     /* For a command that wants only the instruments' settings. No key is read, and each argument
      * is an instrument's KEY=VALUE, which overrides the sections with globs too. */
     bool offline;
+    /* A copy of each good file of events or sessions is kept beside the store, and stands in for it
+     * while it is bad. Otherwise that is a failure. */
+    bool keeps_inputs;
 } tv_config_source;
 
 #define TV_INSTRUMENT_SECTION "instrument"
@@ -38,7 +42,7 @@ struct tv_override {
     tv_options options;          /* for any other */
 };
 
-typedef struct {
+typedef struct tv_config {
     tv_options options;
     const tv_mapping *mapping; /* NULL without ingest.mapping */
     tv_keys keys;
@@ -48,7 +52,12 @@ typedef struct {
     const char *warnings[TV_CONFIG_WARNINGS_MAX];
     size_t warning_count;
 
+    const tv_events *events;      /* NULL without events.files */
+    struct tv_input_file *inputs; /* see input_file.h */
+
     /* Private to this folder. */
+    const struct tv_config *origin; /* if only its inputs are new: the one whose memory it shares */
+    tv_assignments assignments;
     tv_config_source source;
     tv_arena arena;
     struct tv_chosen *chosen;

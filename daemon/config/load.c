@@ -130,6 +130,7 @@ static bool fill(tv_config *config, const char *text, size_t size, const tv_conf
     for (size_t i = 0; i < source->argument_count; i++)
         if (!add_argument(config, &list, source->arguments[i], error))
             return false;
+    config->assignments = list;
     return read_options(config, &list, error) &&
            (source->offline || tv_check_exposure(config, error)) &&
            (!running || keep_fixed_options(config, running, error)) &&
@@ -190,6 +191,28 @@ const tv_config *tv_config_load(const tv_config_source *source, tv_error *error)
 
 const tv_config *tv_config_reload(const tv_config *running, tv_error *error) {
     return load(&running->source, running, error);
+}
+
+const tv_config *tv_config_refresh(const tv_config *running, tv_error *error) {
+    tv_config *config = calloc(1, sizeof *config);
+    if (!config) {
+        (void)TV_FAIL_MEMORY(error);
+        return NULL;
+    }
+    const tv_config *origin = running->origin ? running->origin : running;
+    *config = (tv_config){.options = origin->options,
+                          .mapping = origin->mapping,
+                          .keys = origin->keys,
+                          .awaiting_restart = origin->awaiting_restart,
+                          .origin = tv_config_retain(origin),
+                          .assignments = origin->assignments,
+                          .source = origin->source,
+                          .chosen = origin->chosen,
+                          .references = 1};
+    if (tv_sections_read_again(config, origin->overrides, error))
+        return config;
+    tv_config_release(config);
+    return NULL;
 }
 
 const tv_config *tv_config_parse_text(const char *text, size_t size, tv_error *error) {

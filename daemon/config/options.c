@@ -88,6 +88,10 @@ static const tv_option table[] = {
      "The most bars kept for one symbol, from which its past is corrected; off keeps none.",
      .low = 64, .high = 4e6, .words = "off"},
 
+    {"events.files", FIELD(events.files, WORDS), TV_ON_RELOAD, "none", .words = "none",
+     .help = "Files of splits, dividends and scheduled news, whose changes are followed. A "
+             "relative path starts at this file's folder."},
+
     {"idle.stale_after", FIELD(idle.stale_after_ns, DURATION), TV_BY_SYMBOL, "auto",
      "A symbol with no tick for this long is stale; auto learns it from the feed's pace.",
      .low = 0.01, .high = YEAR_S, .words = "auto"},

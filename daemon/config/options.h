@@ -48,6 +48,9 @@ typedef struct {
         uint64_t points, bars;
     } history;
     struct {
+        tv_words files;
+    } events;
+    struct {
         int64_t stale_after_ns, expire_after_ns;
     } idle;
     struct {

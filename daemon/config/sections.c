@@ -1,5 +1,7 @@
 #include "daemon/config/sections.h"
 
+#include "daemon/config/inputs.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -42,7 +44,35 @@ static bool check_particles(const tv_settings *settings, uint64_t limit, tv_erro
                    particles, limit);
 }
 
-static bool make_settings(const tv_config *config, const tv_assignments *list, const char *glob,
+/* The assignment of `market` that holds in the end, or NULL. `hours` replaces one. */
+static const tv_assignment *find_market(const tv_config *config, const tv_assignments *list,
+                                        const char *glob) {
+    const tv_assignment *found = NULL;
+    for (int layer = 0; layer < 3; layer++)
+        for (const tv_assignment *each = list->first; each; each = each->next) {
+            const bool counts = layer == 2
+                                    ? config->source.offline && !each->from_file
+                                    : is_in(each, TV_INSTRUMENT_SECTION, layer ? glob : NULL);
+            if (counts && strcmp(each->key, "market") == 0)
+                found = each;
+            else if (counts && strcmp(each->key, "hours") == 0)
+                found = NULL;
+        }
+    return found;
+}
+
+static bool give_inputs(tv_config *config, tv_settings *settings, const tv_assignment *assignment,
+                        tv_error *error) {
+    const tv_market *market = NULL;
+    if (assignment && !tv_inputs_read_market(config, assignment, &market, error))
+        return false;
+    if (market)
+        tv_settings_set_market(settings, market);
+    tv_settings_set_events(settings, config->events);
+    return true;
+}
+
+static bool make_settings(tv_config *config, const tv_assignments *list, const char *glob,
                           const tv_settings **made, tv_error *error) {
     tv_settings *settings = tv_settings_create();
     if (!settings)
@@ -52,6 +82,7 @@ static bool make_settings(const tv_config *config, const tv_assignments *list, c
     return (assign_settings(settings, list, NULL, &place, error) &&
             (!glob || assign_settings(settings, list, glob, &place, error)) &&
             (!config->source.offline || assign_arguments(settings, list, error)) &&
+            give_inputs(config, settings, find_market(config, list, glob), error) &&
             tv_settings_seal(settings, error) &&
             check_particles(settings, config->options.limits.particles, error)) ||
            blame(place, error);
@@ -83,10 +114,31 @@ static bool read_override(tv_config *config, const tv_assignments *list,
 }
 
 bool tv_sections_read(tv_config *config, const tv_assignments *list, tv_error *error) {
-    if (!make_settings(config, list, NULL, &config->settings, error))
+    if (!tv_inputs_read_events(config, error) ||
+        !make_settings(config, list, NULL, &config->settings, error))
         return false;
     for (const tv_assignment *each = list->first; each; each = each->next)
         if (each->glob && !read_override(config, list, each, error))
             return false;
+    return true;
+}
+
+bool tv_sections_read_again(tv_config *config, const struct tv_override *overrides,
+                            tv_error *error) {
+    const tv_assignments *list = &config->assignments;
+    if (!tv_inputs_read_events(config, error) ||
+        !make_settings(config, list, NULL, &config->settings, error))
+        return false;
+    for (struct tv_override **last = &config->overrides; overrides; overrides = overrides->next) {
+        struct tv_override *copy = *last = tv_arena_zeroed(&config->arena, sizeof *copy);
+        if (!copy)
+            return TV_FAIL_MEMORY(error);
+        *copy = *overrides;
+        copy->next = NULL;
+        copy->settings = NULL;
+        last = &copy->next;
+        if (overrides->settings && !make_settings(config, list, copy->glob, &copy->settings, error))
+            return false;
+    }
     return true;
 }

@@ -103,19 +103,17 @@ static bool read_symbols(tv_request *request) {
 }
 
 /* Makes it the only one, if it is given or has a default. */
-static bool read_horizon(tv_request *request, const char *text) {
+static bool read_horizon(tv_request *request, const char *usual) {
     tv_panel_spec *spec = &job_of(request)->spec;
-    const json_t *seconds = json_object_get(request->arguments, "horizon");
-    char number[TV_NUMBER_SIZE];
-    if (json_is_number(seconds)) {
-        tv_format_double(number, json_number_value(seconds));
-        text = number;
-    } else if (!tv_request_text(request, "horizon", &text)) {
+    tv_risk_horizon horizon;
+    if (!tv_request_horizon(request, &horizon) ||
+        (!*horizon.text && usual && !tv_risk_horizon_parse(usual, &horizon, &request->error)))
         return false;
-    }
-    if (text)
+    if (*horizon.text) {
+        spec->horizons[0] = horizon;
         spec->horizon_count = 1;
-    return !text || tv_risk_horizon_parse(text, &spec->horizons[0], &request->error);
+    }
+    return true;
 }
 
 static void put_covariance(tv_panel_job *job) {

@@ -2,6 +2,7 @@
  * moves all its symbols between one tick and the next. */
 #include "daemon/control/request.h"
 
+#include "daemon/config/input_file.h"
 #include "daemon/config/load.h"
 #include "daemon/runtime/log.h"
 
@@ -67,6 +68,9 @@ static void put_notes(tv_bytes *out, const reloading *reload) {
     }
     for (size_t i = 0; i < reload->config->warning_count; i++)
         put_note(out, reload->config->warnings[i]);
+    for (const tv_input_file *input = reload->config->inputs; input; input = input->next)
+        if (input->fault)
+            put_note(out, input->fault);
     if (reload->left_behind) {
         snprintf(note, sizeof note,
                  "out of memory: %zu symbol(s) keep their old settings until the next reload",

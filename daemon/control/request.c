@@ -1,6 +1,7 @@
 #include "daemon/control/request.h"
 
 #include "daemon/shard/thresholds.h"
+#include "proto/base/decimal.h"
 #include "proto/base/words.h"
 #include "proto/encode.h"
 #include "proto/symbol.h"
@@ -186,4 +187,18 @@ bool tv_request_duration(tv_request *request, const char *name, int64_t *duratio
             name);
     *duration_ns = llround(seconds * 1e9);
     return true;
+}
+
+bool tv_request_horizon(tv_request *request, tv_risk_horizon *horizon) {
+    const json_t *seconds = json_object_get(request->arguments, "horizon");
+    char number[TV_NUMBER_SIZE];
+    const char *text = NULL;
+    if (json_is_number(seconds)) {
+        tv_format_double(number, json_number_value(seconds));
+        text = number;
+    } else if (!tv_request_text(request, "horizon", &text)) {
+        return false;
+    }
+    *horizon = (tv_risk_horizon){0};
+    return !text || tv_risk_horizon_parse(text, horizon, &request->error);
 }

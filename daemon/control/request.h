@@ -6,6 +6,7 @@
 #include "daemon/core/core.h"
 #include "daemon/shard/shard.h"
 #include "proto/base/json.h"
+#include "proto/risk.h"
 
 #include <jansson.h>
 
@@ -80,4 +81,6 @@ bool tv_request_flag(const tv_request *request, const char *name); /* whether it
 bool tv_request_text(tv_request *request, const char *name, const char **text);
 bool tv_request_count(tv_request *request, const char *name, uint64_t *count);
 bool tv_request_time(tv_request *request, const char *name, int64_t *time_ns);
+/* A number of seconds serves as its text. An absent one leaves the horizon's text empty. */
+bool tv_request_horizon(tv_request *request, tv_risk_horizon *horizon);
 bool tv_request_duration(tv_request *request, const char *name, int64_t *duration_ns);

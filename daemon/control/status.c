@@ -34,6 +34,10 @@ static void put_counts(tv_bytes *out) {
     for (tv_verdict verdict = 0; verdict < TV_VERDICT_COUNT; verdict++)
         tv_member_count(out, tv_verdict_name(verdict), tv_ticks_read(verdict));
     tv_close_object(out);
+    tv_open_object(out, "notes");
+    for (tv_note_kind kind = 0; kind < TV_NOTE_KINDS; kind++)
+        tv_member_count(out, tv_note_kind_name(kind), tv_notes_read(kind));
+    tv_close_object(out);
     tv_open_object(out, "counters");
     for (tv_counter counter = 0; counter < TV_COUNTER_COUNT; counter++)
         put_reading(out, tv_counter_read(counter));

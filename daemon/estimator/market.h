@@ -12,6 +12,7 @@ typedef struct tv_market tv_market;
 
 /* By a built-in name in any case, or else by reading that file anew. NULL on failure. */
 const tv_market *tv_market_open(const char *name, tv_error *error);
+bool tv_market_is_built_in(const char *name);
 /* From the contents of such a file. `name` stands for its path. */
 const tv_market *tv_market_from_bytes(const char *name, const void *data, size_t size,
                                       tv_error *error);

@@ -23,6 +23,11 @@ static void put_counts(tv_bytes *out) {
     for (tv_verdict verdict = 0; verdict < TV_VERDICT_COUNT; verdict++)
         tv_put_format(out, "tickvol_ticks_total{outcome=\"%s\"} %" PRIu64 "\n",
                       tv_verdict_name(verdict), tv_ticks_read(verdict));
+    tv_put_metric_family(out, "notes", "_total", "counter",
+                         "What was guessed, set aside or not applied.");
+    for (tv_note_kind kind = 0; kind < TV_NOTE_KINDS; kind++)
+        tv_put_format(out, "tickvol_notes_total{kind=\"%s\"} %" PRIu64 "\n",
+                      tv_note_kind_name(kind), tv_notes_read(kind));
     for (tv_counter counter = 0; counter < TV_COUNTER_COUNT; counter++) {
         const tv_reading reading = tv_counter_read(counter);
         tv_put_metric_family(out, reading.name, "_total", "counter", reading.help);

@@ -13,6 +13,7 @@ static const int64_t latency_bounds_us[TV_LATENCY_BUCKETS - 1] = {
 
 static _Atomic uint64_t counters[TV_COUNTER_COUNT];
 static _Atomic uint64_t verdicts[TV_VERDICT_COUNT];
+static _Atomic uint64_t notes[TV_NOTE_KINDS];
 static _Atomic int64_t gauges[TV_GAUGE_COUNT];
 static _Atomic uint64_t latency_ticks[TV_LATENCY_BUCKETS];
 static _Atomic uint64_t latency_sum_us;
@@ -25,6 +26,10 @@ void tv_count(tv_counter counter, uint64_t amount) {
 void tv_count_ticks(tv_verdict verdict, uint64_t amount) {
     if (amount)
         verdicts[verdict] += amount;
+}
+
+void tv_count_note(tv_note_kind kind) {
+    notes[kind]++;
 }
 
 void tv_gauge_move(tv_gauge gauge, int64_t change) {
@@ -45,6 +50,10 @@ tv_reading tv_gauge_read(tv_gauge gauge) {
 
 uint64_t tv_ticks_read(tv_verdict verdict) {
     return verdicts[verdict];
+}
+
+uint64_t tv_notes_read(tv_note_kind kind) {
+    return notes[kind];
 }
 
 void tv_latency_add(int64_t latency_ns, uint64_t ticks) {

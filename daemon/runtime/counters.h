@@ -3,6 +3,7 @@
  * The numbers belong to the process and start at zero. Any thread may change or read them. */
 #pragma once
 
+#include "proto/note.h"
 #include "proto/tick.h"
 
 /* These only rise: enumerator, public name, meaning. */
@@ -47,6 +48,7 @@
       "Times that a symbol's bars could not be queued, and began anew.")                           \
     X(TV_HISTORY_SKIPPED, "history_skipped", "Points of history that there was no room to queue.") \
     X(TV_HISTORY_EXPIRED, "history_expired", "Points removed by history.points or retention.")     \
+    X(TV_SYMBOLS_ADDED, "symbols_added", "Symbols that were created or loaded.")                   \
     X(TV_SYMBOLS_EXPIRED, "symbols_expired", "Symbols removed for being idle.")                    \
     X(TV_LOG_LINES_DROPPED, "log_lines_dropped", "Log lines held back or not written.")
 
@@ -59,6 +61,9 @@
       "Symbols that wait for a snapshot to be safe.")                                              \
     X(TV_SYMBOLS_TO_REPLAY, "symbols_to_replay",                                                   \
       "Symbols that wait to be replayed under changed events.")                                    \
+    X(TV_EVENT_ROWS, "event_rows", "Rows in the files of events.")                                 \
+    X(TV_EVENT_ROWS_UNMATCHED, "event_rows_unmatched",                                             \
+      "Those that match none of this daemon's symbols.")                                           \
     X(TV_SUBSCRIPTIONS, "subscriptions", "Distinct prefixes that are subscribed to.")              \
     X(TV_HTTP_STREAMS, "http_streams", "Event streams that are open.")                             \
     X(TV_INGEST_QUEUE, "ingest_queue_ticks", "Ticks from publishers that are not yet applied.")    \
@@ -73,6 +78,7 @@ typedef enum { TV_GAUGES(TV_METER_ENUMERATOR) TV_GAUGE_COUNT } tv_gauge;
 
 void tv_count(tv_counter counter, uint64_t amount);
 void tv_count_ticks(tv_verdict verdict, uint64_t amount);
+void tv_count_note(tv_note_kind kind);
 void tv_gauge_move(tv_gauge gauge, int64_t change);
 
 typedef struct {
@@ -83,6 +89,7 @@ typedef struct {
 tv_reading tv_counter_read(tv_counter counter);
 tv_reading tv_gauge_read(tv_gauge gauge);
 uint64_t tv_ticks_read(tv_verdict verdict);
+uint64_t tv_notes_read(tv_note_kind kind);
 
 /* The time from reading a tick off its socket until its filter has it. */
 enum { TV_LATENCY_BUCKETS = 16 };

@@ -49,6 +49,9 @@ typedef enum {
     X(TV_PROBLEM_ALL_REFUSED, "all_refused", WARNING,                                              \
       "the log gives the reasons: check the sender and ingest.mapping")                            \
     X(TV_PROBLEM_HOURS, "outside_hours", WARNING, "then reset the symbol, and feed it again")      \
+    X(TV_PROBLEM_INPUT_FILE, "input_file", WARNING, "mend that, and the file is read again")       \
+    X(TV_PROBLEM_SESSIONS_ENDED, "sessions_ended", WARNING,                                        \
+      "its usual week is repeated, with no holidays: give a longer file of sessions")              \
     X(TV_PROBLEM_PAST_EVENTS, "past_events", WARNING,                                              \
       "feed its whole past again, with tickvol feed --replace")                                    \
     X(TV_PROBLEM_HTTP_PORT, "http_port", WARNING,                                                  \

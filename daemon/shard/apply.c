@@ -106,6 +106,27 @@ static void report_undoing(const tv_entry *entry, const tv_tick *tick) {
                undone, entry->symbol, ((double)after_ns - (double)tick->time_ns) / TV_NS_PER_S);
 }
 
+/* Every tick of a day that should be shut has a note, and only the first is logged. */
+static void report_notes(tv_entry *entry, bool quietly) {
+    const tv_note *notes;
+    const size_t count = tv_instrument_notes(entry->instrument, &notes);
+    for (size_t i = 0; i < count; i++) {
+        const tv_note *note = &notes[i];
+        if (note->kind == TV_NOTE_PRESUMED_SPLIT)
+            entry->split_day = (int32_t)note->day;
+        if (quietly)
+            continue;
+        tv_count_note(note->kind);
+        if (note->kind == TV_NOTE_SHUT_DAY && entry->shut_day == note->day)
+            continue;
+        if (note->kind == TV_NOTE_SHUT_DAY)
+            entry->shut_day = (int32_t)note->day;
+        char text[TV_NOTE_TEXT_SIZE];
+        tv_note_explain(note, entry->symbol, text);
+        TV_LOG(TV_LOG_WARNING, "%s", text);
+    }
+}
+
 static void spread_update(tv_shard *shard, tv_entry *entry, bool quietly) {
     const tv_instrument_facts facts = tv_instrument_describe(entry->instrument);
     const bool jumped = facts.jumps > entry->jumps;
@@ -144,6 +165,7 @@ static bool apply_item(slice *s, tv_tick_batch_item *item) {
     tv_journal_writer_tick(&s->shard->journal_writer, s->last_entry, &item->tick);
     tv_shard_saw_tick(s->shard, s->last_entry);
     report_undoing(s->last_entry, &item->tick);
+    report_notes(s->last_entry, s->batch->quiet);
     tv_hours_warning_review(s->last_entry);
     if (updated) {
         s->updates++;

@@ -19,6 +19,7 @@ struct tv_event_batch {
 /* Followed by the symbol, then the estimate if it has one, then the text. */
 typedef struct {
     tv_event_kind kind;
+    int32_t split_day;
     bool has_estimate, historic;
     size_t symbol_size, text_size;
 } item_header;
@@ -45,6 +46,7 @@ static void deliver_item(const tv_event_bus *bus, tv_cursor *in) {
     tv_event event = {.kind = header.kind,
                       .symbol = (const char *)tv_get_raw(in, header.symbol_size),
                       .text_size = header.text_size,
+                      .split_day = header.split_day,
                       .historic = header.historic};
     if (header.has_estimate)
         event.estimate = memcpy(&estimate, tv_get_raw(in, sizeof estimate), sizeof estimate);
@@ -125,6 +127,13 @@ void tv_event_batch_add_alert(tv_event_bus *bus, tv_event_batch **event_batch, t
                               const char *symbol, const tv_estimate *estimate, bool historic) {
     add(bus, event_batch, (item_header){.kind = kind, .historic = historic}, symbol, estimate, NULL,
         estimate ? TV_WATCHED : 0);
+}
+
+void tv_event_batch_add_jump(tv_event_bus *bus, tv_event_batch **event_batch, const char *symbol,
+                             const tv_estimate *estimate, bool historic, int32_t split_day) {
+    add(bus, event_batch,
+        (item_header){.kind = TV_EVENT_JUMP, .split_day = split_day, .historic = historic}, symbol,
+        estimate, NULL, TV_WATCHED);
 }
 
 void tv_event_batch_post(tv_event_batch **event_batch) {

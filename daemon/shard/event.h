@@ -33,8 +33,9 @@ typedef struct {
     const tv_estimate *estimate; /* for a jump, a crossing or a watched estimate, else NULL */
     const char *text;            /* the JSON to publish, not terminated, or NULL */
     size_t text_size;
-    bool historic; /* an alert from ticks far behind the wall clock */
-    bool relayed;  /* from another daemon */
+    int32_t split_day; /* of a jump that was presumed a split, or 0 if that is not known */
+    bool historic;     /* an alert from ticks far behind the wall clock */
+    bool relayed;      /* from another daemon */
 } tv_event;
 
 /* The JSON members `price` and `changes`, where the published estimate has them. */
@@ -67,4 +68,6 @@ void tv_event_batch_add_risk(tv_event_bus *bus, tv_event_batch **event_batch, co
                              const tv_risk *risk);
 void tv_event_batch_add_alert(tv_event_bus *bus, tv_event_batch **event_batch, tv_event_kind kind,
                               const char *symbol, const tv_estimate *estimate, bool historic);
+void tv_event_batch_add_jump(tv_event_bus *bus, tv_event_batch **event_batch, const char *symbol,
+                             const tv_estimate *estimate, bool historic, int32_t split_day);
 void tv_event_batch_post(tv_event_batch **event_batch); /* if there is one; leaves NULL */

@@ -63,8 +63,9 @@ tv_verdict tv_rerun_push(tv_rerun *rerun, const tv_kept_bar *bar) {
     const tv_kept_bar first = tv_kept_bar_of(
         &(tv_tick){.time_ns = bar->first_ns, .kind = TV_TICK_PRICE, .price = bar->tick.bar.open});
     const tv_verdict verdict = push(rerun, &first);
-    return verdict ? verdict
-                   : push(rerun, &(tv_kept_bar){bar->first_ns, bar->ticks - 1, bar->tick});
+    return verdict
+               ? verdict
+               : push(rerun, &(tv_kept_bar){bar->first_ns, bar->ticks - 1, bar->tick, bar->width});
 }
 
 void tv_rerun_put_history(tv_rerun *rerun, tv_history_change change, tv_bytes *out) {

@@ -44,6 +44,8 @@ typedef struct tv_entry {
     bool bar_unsaved, bars_resumed;
     tv_kept_bar bar; /* the newest; its `ticks` are 0 if there is none */
 
+    /* The market's dates of its last presumed split and its last tick on a shut day, or 0. */
+    int32_t split_day, shut_day;
     bool wants_replay; /* its past events have changed */
 
     /* The emitter. */

@@ -78,6 +78,7 @@ tv_entry *tv_shard_adopt(tv_shard *shard, tv_name name, tv_instrument *instrumen
     } else if (instrument &&
                (entry = tv_symbol_table_add(&shard->symbol_table, name, instrument))) {
         tv_gauge_move(TV_SYMBOLS, 1);
+        tv_count(TV_SYMBOLS_ADDED, 1);
         *shard->places_taken += !has_place;
     } else {
         tv_instrument_destroy(instrument);

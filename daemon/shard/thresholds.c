@@ -132,9 +132,9 @@ void tv_thresholds_jumped(tv_emitter *emitter, const tv_entry *entry) {
     if (!tv_instrument_estimate(entry->instrument, &estimate) || !estimate.live)
         return;
     const double period_s = tv_instrument_latest(entry->instrument).period_s;
-    tv_event_batch_add_alert(emitter->room, &emitter->event_batch, TV_EVENT_JUMP, entry->symbol,
-                             &estimate,
-                             tv_is_historic(estimate.time_ns, period_s, tv_time_now_ns()));
+    tv_event_batch_add_jump(emitter->room, &emitter->event_batch, entry->symbol, &estimate,
+                            tv_is_historic(estimate.time_ns, period_s, tv_time_now_ns()),
+                            entry->split_day);
 }
 
 void tv_thresholds_raise_silent(tv_emitter *emitter, tv_entry *entry, int64_t seen_ns) {

@@ -108,18 +108,29 @@ static const tv_market *open_file(const char *name, tv_error *error) {
     return market;
 }
 
-const tv_market *tv_market_open(const char *name, tv_error *error) {
+/* The count of those that are built in, if it is none of them. */
+static size_t built_in_index(const char *name) {
     for (size_t i = 0; i < TV_COUNT(aliases); i++)
         if (g_ascii_strcasecmp(name, aliases[i].alias) == 0)
             name = aliases[i].name;
-    for (size_t i = 0; i < TV_COUNT(built_in); i++)
-        if (g_ascii_strcasecmp(name, built_in[i].name) == 0) {
-            pthread_mutex_lock(&opened_lock);
-            if (!opened[i])
-                opened[i] = from_description(built_in[i].name, built_in[i].description, error);
-            const tv_market *market = tv_market_retain(opened[i]);
-            pthread_mutex_unlock(&opened_lock);
-            return market;
-        }
-    return open_file(name, error);
+    size_t index = 0;
+    while (index < TV_COUNT(built_in) && g_ascii_strcasecmp(name, built_in[index].name) != 0)
+        index++;
+    return index;
+}
+
+bool tv_market_is_built_in(const char *name) {
+    return built_in_index(name) < TV_COUNT(built_in);
+}
+
+const tv_market *tv_market_open(const char *name, tv_error *error) {
+    const size_t i = built_in_index(name);
+    if (i == TV_COUNT(built_in))
+        return open_file(name, error);
+    pthread_mutex_lock(&opened_lock);
+    if (!opened[i])
+        opened[i] = from_description(built_in[i].name, built_in[i].description, error);
+    const tv_market *market = tv_market_retain(opened[i]);
+    pthread_mutex_unlock(&opened_lock);
+    return market;
 }
