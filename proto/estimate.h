@@ -45,6 +45,10 @@ typedef struct {
     double jump_size; /* of the latest, in log price */
     bool has_usual, has_change; /* there is enough past for the next two, and for the third */
     double usual_vol, percentile, change_1d;
+    bool has_vol_1d; /* one from an earlier release has none */
+    bool has_realized_1d, has_realized_21d, has_realized_var;
+    double vol_1d, realized_1d, realized_21d;
+    double realized_var; /* since the update before */
     bool has_presumed_split, has_next_event;
     double presumed_split; /* new shares for one old, on the update that guessed it */
     tv_next_event next_event;

@@ -14,6 +14,10 @@
     X(vol, NUMBER, vol, )                                                                          \
     X(vol_lo, NUMBER, vol_lo, )                                                                    \
     X(vol_hi, NUMBER, vol_hi, )                                                                    \
+    X(vol_1d, NUMBER, vol_1d, IF(has_vol_1d))                                                      \
+    X(realized_1d, NUMBER, realized_1d, IF(has_realized_1d))                                       \
+    X(realized_21d, NUMBER, realized_21d, IF(has_realized_21d))                                    \
+    X(realized_var, NUMBER, realized_var, IF(has_realized_var))                                    \
     X(annual_factor, NUMBER, annual_factor, )                                                      \
     X(annual_basis, CHOICE, is_annual_guessed, .words = {NULL, "guess"})                           \
     X(usual_vol, NUMBER, usual_vol, IF(has_usual))                                                 \
@@ -46,13 +50,19 @@ tv_estimate_view tv_estimate_published = {FIELDS(EACH) NULL};
 tv_estimate_view tv_estimate_csv = {
     F(time), F(seq), F(ticks), F(state), F(price), F(jump), F(var), F(vol), F(vol_lo), F(vol_hi),
     F(annual_factor), F(ess), F(loglik), F(forecast), F(params), F(usual_vol), F(percentile),
-    F(change_1d), F(annual_basis), NULL};
+    F(change_1d), F(annual_basis), F(vol_1d), F(realized_1d), F(realized_21d), F(realized_var),
+    NULL};
+const tv_column *const tv_estimate_after_risk = F(vol_1d);
 
 tv_estimate_view tv_estimate_listed = {
     F(state), F(model), F(vol), F(vol_lo), F(vol_hi), F(price), F(changes), F(usual_vol),
-    F(percentile), F(change_1d), F(annual_basis), NULL};
+    F(percentile), F(change_1d), F(annual_basis), F(vol_1d), F(realized_1d), F(realized_21d), NULL};
+
+tv_estimate_view tv_estimate_ranked = {
+    F(percentile), F(vol), F(vol_1d), F(realized_1d), F(realized_21d), NULL};
 
 tv_estimate_view tv_estimate_brief = {
     F(time), F(seq), F(ticks), F(jumps), F(state), F(vol), F(vol_lo), F(vol_hi), F(price),
-    F(changes), F(usual_vol), F(percentile), F(change_1d), F(annual_basis), NULL};
+    F(changes), F(usual_vol), F(percentile), F(change_1d), F(annual_basis), F(vol_1d),
+    F(realized_1d), F(realized_21d), NULL};
 /* clang-format on */

@@ -3,6 +3,7 @@
 
 #include "proto/column.h"
 #include "proto/estimate.h"
+#include "proto/risk.h"
 
 /* Fields of tv_estimate in the order of an output, up to a NULL. */
 typedef const tv_column *const tv_estimate_view[];
@@ -10,12 +11,17 @@ typedef const tv_column *const tv_estimate_view[];
 extern tv_estimate_view tv_estimate_published; /* all of them */
 extern tv_estimate_view tv_estimate_csv;       /* `tickvol filter` */
 extern tv_estimate_view tv_estimate_listed;    /* a row of `list` */
+extern tv_estimate_view tv_estimate_ranked;    /* what that can be sorted by */
 extern tv_estimate_view tv_estimate_brief;     /* the dashboard's stream of all symbols */
+
+/* In tv_estimate_csv, the columns of a risk come before this one, where release 1.1.0 had them. */
+extern const tv_column *const tv_estimate_after_risk;
 
 /* Adds the view's fields to the JSON object that is open. */
 void tv_put_estimate_members(tv_bytes *out, tv_estimate_view view, const tv_estimate *estimate);
 
 /* The CSV of tv_estimate_csv. Each cell comes after a comma, so that the caller puts the symbol
- * first. How many forecasts and parameters there are is taken from `estimate`. */
-void tv_put_estimate_headings(tv_bytes *out, const tv_estimate *estimate);
-void tv_put_estimate_cells(tv_bytes *out, const tv_estimate *estimate);
+ * first. How many forecasts and parameters there are is taken from `estimate`. `risk` may be NULL.
+ */
+void tv_put_estimate_headings(tv_bytes *out, const tv_estimate *estimate, const tv_risk *risk);
+void tv_put_estimate_cells(tv_bytes *out, const tv_estimate *estimate, const tv_risk *risk);

@@ -12,12 +12,23 @@
 /* A new one goes last, and needs a migration of the store. It is a NUMBER, since the points that
  * are already kept must be able to lack it. */
 const tv_column tv_history_columns[] = {
-    COLUMN("time", TIME, time_ns),      COLUMN("seq", COUNT, seq),
-    COLUMN("var", NUMBER, var),         COLUMN("vol", NUMBER, vol),
-    COLUMN("vol_lo", NUMBER, vol_lo),   COLUMN("vol_hi", NUMBER, vol_hi),
-    COLUMN("jumps", COUNT, jumps),      COLUMN("price", NUMBER, price),
-    COLUMN("span", NUMBER, span_s),     COLUMN("vol_min", NUMBER, vol_min),
-    COLUMN("vol_max", NUMBER, vol_max), {0},
+    COLUMN("time", TIME, time_ns),
+    COLUMN("seq", COUNT, seq),
+    COLUMN("var", NUMBER, var),
+    COLUMN("vol", NUMBER, vol),
+    COLUMN("vol_lo", NUMBER, vol_lo),
+    COLUMN("vol_hi", NUMBER, vol_hi),
+    COLUMN("jumps", COUNT, jumps),
+    COLUMN("price", NUMBER, price),
+    COLUMN("span", NUMBER, span_s),
+    COLUMN("vol_min", NUMBER, vol_min),
+    COLUMN("vol_max", NUMBER, vol_max),
+    COLUMN("vol_1d", NUMBER, vol_1d),
+    COLUMN("realized_var", NUMBER, realized_var),
+    COLUMN("quantile_1d", NUMBER, quantile_1d),
+    COLUMN("breaches", NUMBER, breaches),
+    {TV_COLUMN(tv_history_point, "realized_total", NUMBER, realized_total), .is_internal = true},
+    {0},
 };
 
 size_t tv_history_column_count(void) {
@@ -48,5 +59,6 @@ tv_history_point tv_history_point_of(const tv_estimate *estimate) {
 
 void tv_put_history_members(tv_bytes *out, const tv_history_point *point) {
     for (const tv_column *column = tv_history_columns; column->name; column++)
-        tv_column_put_member(out, column, point);
+        if (!column->is_internal)
+            tv_column_put_member(out, column, point);
 }

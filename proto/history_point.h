@@ -12,6 +12,10 @@ typedef struct {
     double price; /* NaN if there is none */
     /* The fields above are of the span's last update. */
     double span_s, vol_min, vol_max;
+    /* Each is NaN in a point of an earlier release. */
+    double vol_1d, quantile_1d, breaches; /* of the last update */
+    double realized_var;                  /* in the span */
+    double realized_total; /* the instrument's at the last update, by which a span is resumed */
 } tv_history_point;
 
 /* Numbers, counts and times only, up to one with no name. The time comes first. */

@@ -67,18 +67,14 @@ static cli_filtered *series_at(const job *work, size_t index) {
 
 static void put_csv_header(tv_bytes *out, const tv_estimate *estimate, const tv_risk *risk) {
     TV_PUT_LITERAL(out, "symbol");
-    tv_put_estimate_headings(out, estimate);
-    if (risk)
-        tv_put_risk_headings(out, risk);
+    tv_put_estimate_headings(out, estimate, risk);
     tv_put_u8(out, '\n');
 }
 
 static void put_csv_row(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
                         const tv_risk *risk) {
     cli_put_csv_text(out, symbol);
-    tv_put_estimate_cells(out, estimate);
-    if (risk)
-        tv_put_risk_cells(out, risk);
+    tv_put_estimate_cells(out, estimate, risk);
     tv_put_u8(out, '\n');
 }
 
@@ -90,6 +86,7 @@ static void put_json_row(tv_bytes *out, const char *symbol, const tv_estimate *e
     tv_put_estimate_members(out, tv_estimate_published, estimate);
     if (risk) {
         tv_member_text(out, "risk_state", tv_risk_state_name(risk));
+        tv_put_unconfirmed(out, symbol, risk);
         tv_member_name(out, "risk");
         tv_encode_risk_forecasts(out, risk->forecasts, risk->forecast_count);
     }

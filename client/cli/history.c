@@ -50,6 +50,8 @@ typedef struct {
 static void put_csv_header(tv_bytes *out) {
     TV_PUT_LITERAL(out, "symbol");
     for (const tv_column *column = tv_history_columns; column->name; column++) {
+        if (column->is_internal)
+            continue;
         tv_put_u8(out, ',');
         tv_put_raw(out, column->name, column->name_length);
     }
@@ -59,6 +61,8 @@ static void put_csv_header(tv_bytes *out) {
 static void put_csv_row(tv_bytes *out, const char *symbol, const json_t *row) {
     cli_put_csv_text(out, symbol);
     for (const tv_column *column = tv_history_columns; column->name; column++) {
+        if (column->is_internal)
+            continue;
         const json_t *value = json_object_get(row, column->name);
         tv_put_u8(out, ',');
         if (json_is_number(value))
@@ -199,7 +203,10 @@ const cli_command cli_history_command = {
     .description =
         "Prints the estimates that the daemon has kept for a symbol, oldest first, with "
         "times in Unix seconds. A row stands for a span of seconds: it has the last update "
-        "in that span, and its lowest and highest vol. Older spans are longer. For one row "
+        "in that span, its lowest and highest vol, and the variance realised in it. "
+        "With --interval 1d that is the daily series of realised variance, beside the "
+        "forecast and the value at risk that stood at each close. Older spans are longer. For one "
+        "row "
         "an update, run tickvol filter on the ticks.",
     .example = "tickvol history AAPL --from 2024-03-01 --interval 1d > aapl.csv",
     .max_operands = 1,

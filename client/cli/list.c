@@ -13,11 +13,15 @@ typedef struct {
     cli_connection connection;
 } list_options;
 
-static const cli_flag flags[] = {CLI_FORMAT_FLAG(offsetof(list_options, format)),
-                                 {"sort", "symbol|percentile", CLI_CHOICE,
-                                  offsetof(list_options, sort),
-                                  "percentile puts the most unusually volatile first", "symbol"},
-                                 {0}};
+static const cli_flag flags[] = {
+    CLI_FORMAT_FLAG(offsetof(list_options, format)),
+    {"sort", "symbol|percentile|vol|vol_1d|realized_1d|realized_21d", CLI_CHOICE,
+     offsetof(list_options, sort),
+     "a number puts the highest first, so percentile shows the most unusual", "symbol"},
+    {0}};
+
+static const char *const orders[] = {NULL,     "percentile",  "vol",
+                                     "vol_1d", "realized_1d", "realized_21d"};
 
 static double number_at(const json_t *row, const char *name) {
     return tv_json_number(json_object_get(row, name), NAN);
@@ -30,8 +34,9 @@ static cli_cell vol_at(const json_t *row, const char *name) {
 static void print_row(const json_t *row, int symbol_columns) {
     const bool stale = json_is_true(json_object_get(row, "stale"));
     cli_put_padded(stdout, tv_json_text(row, "symbol"), symbol_columns);
-    printf(" %7s %7s %7s %7s %6s %7s %10.0f  %-19s  ", vol_at(row, "vol").text,
-           vol_at(row, "vol_lo").text, vol_at(row, "vol_hi").text, vol_at(row, "usual_vol").text,
+    printf(" %7s %7s %8s %7s %7s %6s %7s %10.0f  %-19s  ", vol_at(row, "vol_1d").text,
+           vol_at(row, "realized_1d").text, vol_at(row, "realized_21d").text,
+           vol_at(row, "vol").text, vol_at(row, "usual_vol").text,
            cli_percentile(number_at(row, "percentile")).text,
            cli_change(number_at(row, "change_1d")).text, number_at(row, "ticks"),
            cli_moment(number_at(row, "time")).text);
@@ -45,8 +50,9 @@ static void print_table(const json_t *rows) {
         const int width = cli_text_width(tv_json_text(json_array_get(rows, i), "symbol"));
         symbol_columns = width > symbol_columns ? width : symbol_columns;
     }
-    printf("%-*s %7s %7s %7s %7s %6s %7s %10s  %-19s  %s\n", symbol_columns, "SYMBOL", "VOL", "LOW",
-           "HIGH", "USUAL", "PCTILE", "CHG 1D", "TICKS", "LAST TICK (UTC)", "STATE");
+    printf("%-*s %7s %7s %8s %7s %7s %6s %7s %10s  %-19s  %s\n", symbol_columns, "SYMBOL", "VOL 1D",
+           "PAST 1D", "PAST 21D", "VOL", "USUAL", "PCTILE", "CHG 1D", "TICKS", "LAST TICK (UTC)",
+           "STATE");
     for (size_t i = 0; i < json_array_size(rows); i++)
         print_row(json_array_get(rows, i), symbol_columns);
 }
@@ -57,7 +63,7 @@ static int run(const void *given, cli_words operands) {
     json_t *reply;
     int status = cli_ask(&options->connection,
                          json_pack("{ss ss* ss*}", "command", "list", "match", pattern, "sort",
-                                   options->sort ? "percentile" : NULL),
+                                   orders[options->sort]),
                          &reply);
     json_t *rows = json_object_get(reply, "symbols");
     if (!status && !json_array_size(rows))
@@ -75,10 +81,12 @@ const cli_command cli_list_command = {
     .name = "list",
     .operands = "[PATTERN]",
     .summary = "list the daemon's symbols with their volatility",
-    .description = "Lists every symbol, or those that match a glob, with its annual volatility, "
-                   "the 5% and 95% points of that, its usual level and percentile over about a "
-                   "year, and its change in a trading day. In a pipe, one JSON object a line.",
-    .example = "tickvol list 'BTC*'\ntickvol list --sort percentile",
+    .description = "Lists every symbol, or those that match a glob, with its annual volatility: "
+                   "forecast for the next trading day (VOL 1D), realised over the last 1 and 21 "
+                   "(PAST), and of this moment (VOL). Then come the usual level and percentile "
+                   "of VOL over about a year, and its change in a trading day. In a pipe, one JSON "
+                   "object a line.",
+    .example = "tickvol list 'BTC*'\ntickvol list --sort vol_1d",
     .max_operands = 1,
     .options_size = sizeof(list_options),
     .groups = {{"Options", flags, 0}, CLI_CONNECTION_GROUP(offsetof(list_options, connection))},

@@ -1,6 +1,7 @@
 #include "client/cli/commands.h"
 #include "client/cli/connection.h"
 #include "client/cli/display.h"
+#include "client/cli/estimate_words.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/text.h"
 #include "client/cli/portfolio.h"
@@ -52,20 +53,7 @@ static const cli_flag flags[] = {
 static int print_words(const json_t *reply) {
     const double price = tv_json_number(json_object_get(reply, "price"), NAN);
     tv_bytes out = {0};
-    cli_put_safe(stdout, tv_json_text(reply, "symbol"));
-    if (!isnan(price))
-        tv_put_format(&out, " at %s,", cli_price(price).text);
-    tv_put_format(&out, " as of %s UTC.\n",
-                  cli_moment(tv_json_number(json_object_get(reply, "time"), NAN)).text);
-    if (strcmp(tv_json_text(reply, "state"), "live") != 0)
-        TV_PUT_LITERAL(&out, "It is still warming, so these figures can be far out. It needs 30 "
-                             "updates and a whole trading day.\n");
-    if (json_is_true(json_object_get(reply, "stale")))
-        tv_put_format(&out, "It is stale: no tick has come for %s.\n",
-                      cli_span(tv_json_number(json_object_get(reply, "idle"), NAN)).text);
-    if (json_array_size(json_object_get(reply, "unconfirmed")))
-        TV_PUT_LITERAL(&out,
-                       "Its latest price is still in doubt, until the next ticks bear it out.\n");
+    cli_put_standing_words(&out, reply);
     cli_put_risk_words(&out, json_object_get(reply, "risk"),
                        tv_estimate_is_absolute(reply) ? CLI_RISK_IN_PRICE : CLI_RISK_IN_LOG_RETURNS,
                        price);

@@ -30,16 +30,23 @@ static cli_cell amount(double change, cli_risk_units units) {
     return cell;
 }
 
+static void put_horizon(tv_bytes *out, const tv_risk_horizon *horizon) {
+    if (horizon->days == 1)
+        TV_PUT_LITERAL(out, "trading day");
+    else if (horizon->days > 1)
+        tv_put_format(out, "%u trading days", (unsigned)horizon->days);
+    else
+        tv_put_format(out, "%s of open market", horizon->text);
+}
+
 static void put_heading(tv_bytes *out, const json_t *forecast, const tv_risk_horizon *horizon,
                         cli_risk_units units) {
-    if (horizon->is_date)
+    if (horizon->is_date) {
         tv_put_format(out, "\nUp to %s", horizon->text);
-    else if (horizon->days == 1)
-        TV_PUT_LITERAL(out, "\nOver the next trading day");
-    else if (horizon->days > 1)
-        tv_put_format(out, "\nOver the next %u trading days", (unsigned)horizon->days);
-    else
-        tv_put_format(out, "\nOver the next %s of open market", horizon->text);
+    } else {
+        TV_PUT_LITERAL(out, "\nOver the next ");
+        put_horizon(out, horizon);
+    }
     tv_put_format(out, ", at a volatility of %s a year:\n",
                   units == CLI_RISK_IN_MONEY
                       ? cli_money(number(forecast, "vol")).text
@@ -62,6 +69,12 @@ static const char *verb(double p, cli_risk_units units) {
     return p < 0.5 ? "falls" : "rises";
 }
 
+static const char *noun(double p, cli_risk_units units) {
+    if (units == CLI_RISK_IN_MONEY)
+        return p < 0.5 ? "loss" : "gain";
+    return p < 0.5 ? "fall" : "rise";
+}
+
 static void put_tail(tv_bytes *out, const json_t *tail, cli_risk_units units, double price) {
     const double p = number(tail, "p"), quantile = number(tail, "quantile");
     tv_put_format(out, "  1 time in %.4g it %s more than %s", 1 / fmin(p, 1 - p), verb(p, units),
@@ -69,7 +82,7 @@ static void put_tail(tv_bytes *out, const json_t *tail, cli_risk_units units, do
     const double reached = units == CLI_RISK_IN_PRICE ? price + quantile : price * exp(quantile);
     if (isfinite(reached))
         tv_put_format(out, " (past %.*g)", fabs(reached) < 1e5 ? 5 : 8, reached);
-    tv_put_format(out, ", and then by %s on average.\n",
+    tv_put_format(out, "; such a %s averages %s.\n", noun(p, units),
                   amount(number(tail, "shortfall"), units).text);
 }
 
@@ -108,8 +121,28 @@ static void put_record(tv_bytes *out, const json_t *record, cli_risk_units units
     for (size_t i = 0; i < json_array_size(breaches); i++)
         put_breaches(out, json_array_get(breaches, i), scored, units);
     if (scored >= LOSS_SCORED_MIN && !isnan(loss))
-        tv_put_format(out, "    pinball loss: %.1f%% %s than EWMA's\n", 100 * fabs(loss),
-                      loss <= 0 ? "lower (better)" : "higher (worse)");
+        tv_put_format(
+            out,
+            "    the points' error (pinball loss) is %.1f%% %s than a moving average's (EWMA)\n",
+            100 * fabs(loss), loss <= 0 ? "lower (better)" : "higher (worse)");
+}
+
+void cli_put_loss_words(tv_bytes *out, const json_t *forecasts, cli_risk_units units,
+                        double price) {
+    for (size_t i = 0; i < json_array_size(forecasts); i++) {
+        const json_t *forecast = json_array_get(forecasts, i);
+        tv_risk_horizon horizon;
+        if (!tv_risk_horizon_parse(tv_json_text(forecast, "horizon"), &horizon, NULL) ||
+            (horizon.days != 1 && i + 1 < json_array_size(forecasts)))
+            continue;
+        TV_PUT_LITERAL(out, "\nValue at risk over the next ");
+        put_horizon(out, &horizon);
+        TV_PUT_LITERAL(out, ":\n");
+        const json_t *tails = json_object_get(forecast, "tails");
+        for (size_t j = 0; j < json_array_size(tails) / 2; j++)
+            put_tail(out, json_array_get(tails, j), units, price);
+        return;
+    }
 }
 
 void cli_put_risk_words(tv_bytes *out, const json_t *forecasts, cli_risk_units units,

@@ -72,6 +72,7 @@ bool cli_watch_table_note(cli_watch_table *watch_table, const tickvol_message *e
 
 /* After the symbol, in order of worth: a narrow terminal loses them from the right. */
 typedef enum {
+    VOL_1D,
     VOL,
     TRAIL,
     PERCENTILE,
@@ -89,9 +90,10 @@ typedef enum {
 static const struct {
     const char *title;
     int width;
-} columns[COLUMN_COUNT] = {{"VOL", 7},    {"TREND", 12}, {"PCTILE", 6}, {"USUAL", 7},
-                           {"CHG 1D", 7}, {"STATE", 7},  {"LOW", 7},    {"HIGH", 7},
-                           {"PRICE", 11}, {"AGE", 4},    {"TICKS", 9},  {"TIME (UTC)", 19}};
+} columns[COLUMN_COUNT] = {{"VOL 1D", 7},     {"VOL", 7},    {"TREND", 12}, {"PCTILE", 6},
+                           {"USUAL", 7},      {"CHG 1D", 7}, {"STATE", 7},  {"LOW", 7},
+                           {"HIGH", 7},       {"PRICE", 11}, {"AGE", 4},    {"TICKS", 9},
+                           {"TIME (UTC)", 19}};
 
 typedef struct {
     int columns, symbol_width, trail_width;
@@ -150,6 +152,8 @@ static void draw_trail(const cli_watch_table_row *row, int width) {
 static cli_cell cell_of(column which, const cli_watch_table_row *row, const tv_estimate *estimate) {
     cli_cell cell = {""};
     switch (which) {
+    case VOL_1D:
+        return cli_vol(estimate->has_vol_1d ? estimate->vol_1d : NAN, estimate->absolute);
     case VOL:
         return cli_vol(estimate->vol, estimate->absolute);
     case PERCENTILE:
@@ -184,7 +188,7 @@ static cli_cell cell_of(column which, const cli_watch_table_row *row, const tv_e
 static const char *style_of(column which, const tv_estimate *estimate) {
     if (which == STATE)
         return estimate->jump ? "31" : estimate->live ? "32" : "33";
-    return which == VOL ? "1" : which == TRAIL ? "36" : "0";
+    return which == VOL_1D ? "1" : which == TRAIL ? "36" : "0";
 }
 
 static void draw_row(cli_watch_table_row *row, const layout *plan) {

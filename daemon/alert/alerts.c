@@ -40,6 +40,8 @@ static bool interpret(const tv_config *config, const tv_event *event, tv_alert_f
                               .sent_ns = now_ns,
                               .threshold = thresholds[meanings[event->kind].kind],
                               .estimate = event->estimate};
+    alert->is_of_vol_1d = options->alert.measure == TV_MEASURE_VOL_1D &&
+                          (alert->kind == TV_ALERT_VOL_ABOVE || alert->kind == TV_ALERT_VOL_BELOW);
     return alert->kind != TV_ALERT_JUMP || options->alert.jumps;
 }
 

@@ -42,15 +42,15 @@ static void put_vol(tv_bytes *out, const tv_estimate *estimate, double vol) {
 
 static void put_level(tv_bytes *out, const tv_alert_facts *alert) {
     const tv_estimate *estimate = alert->estimate;
-    TV_PUT_LITERAL(out, "volatility is ");
-    put_vol(out, estimate, estimate->vol);
+    tv_put_format(out, "volatility %sis ", alert->is_of_vol_1d ? "for the next trading day " : "");
+    put_vol(out, estimate, alert->is_of_vol_1d ? estimate->vol_1d : estimate->vol);
     TV_PUT_LITERAL(out, " a year");
     if (alert->raised && alert->kind != TV_ALERT_PERCENTILE_ABOVE) {
         tv_put_format(out, ", %s the threshold of ",
                       alert->kind == TV_ALERT_VOL_ABOVE ? "above" : "below");
         put_vol(out, estimate, alert->threshold);
     }
-    if (estimate->has_usual) {
+    if (estimate->has_usual && !alert->is_of_vol_1d) {
         TV_PUT_LITERAL(out, "; it is usually ");
         put_vol(out, estimate, estimate->usual_vol);
         tv_put_format(out, ", and was lower %.0f%% of the time", floor(estimate->percentile));
@@ -114,6 +114,10 @@ static void put_estimate(tv_bytes *out, const tv_alert_facts *alert) {
     const tv_estimate *estimate = alert->estimate;
     tv_member_count(out, "seq", estimate->seq);
     tv_member_number(out, "vol", estimate->vol);
+    if (estimate->has_vol_1d)
+        tv_member_number(out, "vol_1d", estimate->vol_1d);
+    if (alert->is_of_vol_1d)
+        tv_member_text(out, "measure", "vol_1d");
     tv_members_price(out, estimate);
     if (estimate->has_usual) {
         tv_member_number(out, "usual_vol", estimate->usual_vol);

@@ -18,6 +18,7 @@ typedef struct {
     tv_alert_kind kind;
     const char *symbol; /* or the portfolio's name */
     bool raised, historic;
+    bool is_of_vol_1d; /* the threshold is, and not of vol */
     int64_t time_ns, sent_ns;
     int32_t split_day;            /* as in tv_event */
     double threshold;             /* 0 if there is none */

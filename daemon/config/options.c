@@ -99,11 +99,15 @@ static const tv_option table[] = {
      "A symbol with no tick for this long, while the daemon runs, is removed with its history.",
      .low = 0.01, .high = 10 * YEAR_S, .words = "never off 0"},
 
+    {"alert.measure", FIELD(alert.measure, CHOICE), TV_BY_SYMBOL, "vol",
+     "What vol_above and vol_below watch: vol, of this moment, or the steadier vol_1d, of the next "
+     "trading day.",
+     .words = "vol vol_1d"},
     {"alert.vol_above", FIELD(alert.vol_above, NUMBER), TV_BY_SYMBOL, "off",
-     "An alert is raised when vol goes above this; 0.4 and 40% both mean 40% a year.", .low = 1e-9,
+     "An alert is raised when that goes above this; 0.4 and 40% both mean 40% a year.", .low = 1e-9,
      .high = 1e15, .words = "off", .hundred_percent = 1},
     {"alert.vol_below", FIELD(alert.vol_below, NUMBER), TV_BY_SYMBOL, "off",
-     "An alert is raised when vol goes below this.", .low = 1e-9, .high = 1e15, .words = "off",
+     "An alert is raised when it goes below this.", .low = 1e-9, .high = 1e15, .words = "off",
      .hundred_percent = 1},
     {"alert.percentile_above", FIELD(alert.percentile_above, NUMBER), TV_BY_SYMBOL, "off",
      "An alert is raised when percentile, which runs from 0 to 100, goes above this.", .low = 1e-9,

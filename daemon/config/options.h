@@ -10,6 +10,8 @@
 
 enum { TV_WORKERS_MAX = 64, TV_PARTITIONS_MAX = 128 };
 
+typedef enum { TV_MEASURE_VOL, TV_MEASURE_VOL_1D } tv_alert_measure;
+
 typedef struct {
     const char **items;
     size_t count;
@@ -56,6 +58,7 @@ typedef struct {
     struct {
         double vol_above, vol_below, percentile_above, hysteresis;
         int64_t for_ns;
+        int measure; /* a tv_alert_measure */
         bool jumps, stale;
         const char *webhook;
         int64_t webhook_interval_ns;

@@ -17,7 +17,8 @@ typedef struct {
 typedef struct {
     const char *match, *after;
     uint64_t limit;
-    bool brief, alerting, by_percentile;
+    bool brief, alerting;
+    const tv_column *order; /* a number of the estimate, or NULL to go by symbol */
     atomic_size_t total;
     tv_bytes by_shard[TV_WORKERS_MAX]; /* first rows, then JSON */
     tv_bytes page;
@@ -32,11 +33,16 @@ static row *rows_of(const listing *list) {
     return (row *)(void *)list->page.data;
 }
 
-static double percentile_rank(const tv_entry *entry) {
-    double percentile;
-    return tv_instrument_is_live(entry->instrument) &&
-                   tv_instrument_percentile(entry->instrument, &percentile)
-               ? percentile
+/* Those that are warming, or lack the number, come last. */
+static double rank_of(const tv_instrument *instrument, const tv_column *order) {
+    if (!tv_instrument_is_live(instrument))
+        return -1;
+    tv_estimate estimate;
+    if (order->offset == offsetof(tv_estimate, percentile))
+        return tv_instrument_percentile(instrument, &estimate.percentile) ? estimate.percentile
+                                                                          : -1;
+    return tv_instrument_estimate(instrument, &estimate) && tv_column_is_given(order, &estimate)
+               ? TV_COLUMN_VALUE(double, order, &estimate)
                : -1;
 }
 
@@ -53,7 +59,7 @@ static bool gather(tv_task *task, tv_shard *shard) {
             (!list->match || fnmatch(list->match, entry->symbol, 0) == 0)) {
             list->total++;
             memcpy(found.symbol, entry->symbol, entry->length + 1U);
-            found.rank = list->by_percentile ? percentile_rank(entry) : 0;
+            found.rank = list->order ? rank_of(entry->instrument, list->order) : 0;
             if (strcmp(entry->symbol, list->after) > 0)
                 tv_put_raw(&list->by_shard[found.shard], &found, sizeof found);
         }
@@ -150,12 +156,15 @@ static bool read_order(tv_request *request, listing *list) {
     const char *sort = "symbol";
     if (!tv_request_text(request, "sort", &sort))
         return false;
-    list->by_percentile = strcmp(sort, "percentile") == 0;
-    if (!list->by_percentile && strcmp(sort, "symbol") != 0)
-        return TV_FAIL(&request->error, TV_ERR_INVALID, "sort must be symbol or percentile");
-    if (list->by_percentile && (list->brief || *list->after))
+    for (const tv_column *const *field = tv_estimate_ranked; *field; field++)
+        if (strcmp(sort, (*field)->name) == 0)
+            list->order = *field;
+    if (!list->order && strcmp(sort, "symbol") != 0)
         return TV_FAIL(&request->error, TV_ERR_INVALID,
-                       "sort by percentile takes neither after nor brief: use limit");
+                       "sort must be symbol, percentile, vol, vol_1d, realized_1d or realized_21d");
+    if (list->order && (list->brief || *list->after))
+        return TV_FAIL(&request->error, TV_ERR_INVALID,
+                       "sort by %s takes neither after nor brief: use limit", sort);
     return true;
 }
 

@@ -53,6 +53,24 @@ typedef struct {
 } tv_instrument_level;
 tv_instrument_level tv_instrument_latest(const tv_instrument *instrument);
 
+/* That estimate's `vol_1d`, for an instrument that has one. */
+double tv_instrument_vol_1d(const tv_instrument *instrument);
+
+/* The variance realised since its first tick, and in the latest update. NaN for an option. */
+typedef struct {
+    double total, last;
+} tv_instrument_realized;
+tv_instrument_realized tv_instrument_realized_so_far(const tv_instrument *instrument);
+
+/* What a history keeps, at less cost than an estimate: it lacks the forecasts other than `vol_1d`,
+ * the realised and usual levels and the next event. */
+typedef struct {
+    double quantile; /* the 1% point of the next trading day's return */
+    double breaches; /* of it so far; NaN if the settings keep no such record */
+} tv_day_risk;
+bool tv_instrument_summarize(const tv_instrument *instrument, tv_estimate *estimate,
+                             tv_day_risk *risk);
+
 /* Whether its estimate has stopped warming, and that estimate's `percentile`, if it has one. */
 bool tv_instrument_is_live(const tv_instrument *instrument);
 bool tv_instrument_percentile(const tv_instrument *instrument, double *percentile);

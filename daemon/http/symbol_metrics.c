@@ -1,6 +1,7 @@
 /* The gauges of the symbols that metrics.symbols chooses. The shards read them, ahead of their
  * ticks, and the main thread writes them out. */
 #include "daemon/alert/message.h"
+#include "daemon/estimator/risk.h"
 #include "daemon/http/metric_family.h"
 #include "daemon/http/response.h"
 #include "daemon/shard/shard.h"
@@ -16,7 +17,12 @@
 
 /* Member, name after "tickvol_symbol_", and meaning. */
 #define GAUGES(X)                                                                                  \
-    X(VOL, "vol", "Annual volatility; 0.4 is 40%.")                                                \
+    X(VOL_1D, "vol_1d", "Annual volatility forecast for the next trading day; 0.4 is 40%.")        \
+    X(REALIZED_1D, "realized_1d", "Annual volatility realised over the last trading day.")         \
+    X(REALIZED_21D, "realized_21d", "Annual volatility realised over the last 21 trading days.")   \
+    X(VALUE_AT_RISK, "value_at_risk_1d",                                                           \
+      "The fall in log price that the next trading day passes 1 time in 100.")                     \
+    X(VOL, "vol", "Annual volatility of this moment.")                                             \
     X(VOL_LO, "vol_lo", "The 5% point of vol.")                                                    \
     X(VOL_HI, "vol_hi", "The 95% point of vol.")                                                   \
     X(USUAL_VOL, "usual_vol", "The median vol of about the last year, at this time of day.")       \
@@ -61,6 +67,14 @@ static void put_row(tv_bytes *out, const tv_entry *entry) {
     memcpy(one.raised, tv_instrument_alerts(entry->instrument)->raised, sizeof one.raised);
     tv_estimate estimate;
     const bool known = tv_instrument_estimate(entry->instrument, &estimate);
+    tv_risk_forecast risk;
+    const bool has_risk =
+        tv_instrument_risk_forecast(entry->instrument, &(tv_risk_horizon){.days = 1},
+                                    &(double){0.01}, 1, &risk, &(bool){false});
+    one.values[VALUE_AT_RISK] = has_risk ? -risk.tails[0].quantile : NAN;
+    one.values[VOL_1D] = known ? estimate.vol_1d : NAN;
+    one.values[REALIZED_1D] = known && estimate.has_realized_1d ? estimate.realized_1d : NAN;
+    one.values[REALIZED_21D] = known && estimate.has_realized_21d ? estimate.realized_21d : NAN;
     one.values[VOL] = known ? estimate.vol : NAN;
     one.values[VOL_LO] = known ? estimate.vol_lo : NAN;
     one.values[VOL_HI] = known ? estimate.vol_hi : NAN;

@@ -19,8 +19,11 @@ bool tv_history_span_add(tv_history_span *span, const tv_instrument *instrument,
     const tv_instrument_level level = tv_instrument_latest(instrument);
     const bool begins =
         !span->open || level.time_ns >= span->end_ns || level.time_ns < span->start_ns;
-    if (begins)
+    if (begins) {
         begin(span, level.time_ns, interval_ns);
+        const tv_instrument_realized realized = tv_instrument_realized_so_far(instrument);
+        span->realized_before = realized.total - realized.last;
+    }
     span->vol_min = fmin(span->vol_min, span->last_vol);
     span->vol_max = fmax(span->vol_max, span->last_vol);
     span->last_vol = level.vol;
@@ -33,7 +36,8 @@ bool tv_history_span_add(tv_history_span *span, const tv_instrument *instrument,
 bool tv_history_span_take_row(tv_history_span *span, const tv_instrument *instrument,
                               tv_history_row *row) {
     tv_estimate estimate;
-    const bool has_row = span->unsaved && tv_instrument_estimate(instrument, &estimate) &&
+    tv_day_risk risk;
+    const bool has_row = span->unsaved && tv_instrument_summarize(instrument, &estimate, &risk) &&
                          estimate.time_ns >= span->start_ns && estimate.time_ns < span->end_ns;
     span->unsaved = false;
     if (!has_row)
@@ -42,6 +46,12 @@ bool tv_history_span_take_row(tv_history_span *span, const tv_instrument *instru
     row->point.span_s = span->span_s;
     row->point.vol_min = fmin(span->vol_min, estimate.vol);
     row->point.vol_max = fmax(span->vol_max, estimate.vol);
+    row->point.quantile_1d = risk.quantile;
+    row->point.breaches = risk.breaches;
+    const tv_instrument_realized realized = tv_instrument_realized_so_far(instrument);
+    row->point.realized_var =
+        fmax(realized.total - realized.last - span->realized_before, 0) + realized.last;
+    row->point.realized_total = realized.total;
     return true;
 }
 

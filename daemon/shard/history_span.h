@@ -18,6 +18,7 @@ typedef struct {
     double span_s;
     double last_vol;         /* NaN if that update was undone */
     double vol_min, vol_max; /* of the updates before the last, or NaN */
+    double realized_before;  /* the instrument's total before the first of them */
 } tv_history_span;
 
 /* Whether its row must be made before a tick of this time is pushed. */

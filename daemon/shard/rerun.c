@@ -28,7 +28,7 @@ static void take_row(tv_rerun *rerun) {
         return;
     const size_t count = row_count(rerun);
     if (count && rows_of(rerun)[count - 1].start_ns == row.start_ns)
-        tv_history_row_merge(&rows_of(rerun)[count - 1], &row);
+        tv_history_row_resume(&rows_of(rerun)[count - 1], &row);
     else
         tv_put_raw(&rerun->rows, &row, sizeof row);
     if (count >= ROWS_PER_POINT * rerun->points)

@@ -64,8 +64,9 @@ static int64_t checksum_of(const tv_options *options) {
     const double rules[] = {options->alert.vol_above, options->alert.vol_below,
                             options->alert.percentile_above, options->alert.hysteresis,
                             (double)options->alert.for_ns};
-    return rules[0] > 0 || rules[1] > 0 || rules[2] > 0 ? 1 + (int64_t)tv_crc32(rules, sizeof rules)
-                                                        : 0;
+    if (!(rules[0] > 0 || rules[1] > 0 || rules[2] > 0))
+        return 0;
+    return 1 + (int64_t)tv_crc32(rules, sizeof rules) + ((int64_t)options->alert.measure << 32);
 }
 
 static bool is_idle(const tv_alert_state *state) {
@@ -81,12 +82,14 @@ static void watch_levels(const tv_options *options, tv_emitter *emitter, const t
     const tv_instrument_level level = tv_instrument_latest(instrument);
     const tv_moment moment = {level.time_ns,
                               tv_is_historic(level.time_ns, level.period_s, wall_ns)};
+    const double vol =
+        options->alert.measure == TV_MEASURE_VOL_1D ? tv_instrument_vol_1d(instrument) : level.vol;
     double percentile = 0;
     const bool is_unknown =
         options->alert.percentile_above > 0 && !tv_instrument_percentile(instrument, &percentile);
     const tv_threshold_side sides[TV_CONDITION_SILENT] = {
-        tv_threshold_side_above(options, options->alert.vol_above, level.vol),
-        side_below(options, options->alert.vol_below, level.vol),
+        tv_threshold_side_above(options, options->alert.vol_above, vol),
+        side_below(options, options->alert.vol_below, vol),
         is_unknown ? (tv_threshold_side){0}
                    : tv_threshold_side_above(options, options->alert.percentile_above, percentile)};
     tv_alert_state *state = tv_instrument_alerts(entry->instrument);

@@ -51,6 +51,11 @@ static const char *const migrations[] = {
     "CREATE TABLE states ("
     "  symbol TEXT NOT NULL, time_ns INTEGER NOT NULL, state BLOB, UNIQUE (symbol, time_ns));",
     "CREATE TABLE portfolios (name TEXT PRIMARY KEY, record BLOB NOT NULL);",
+    "ALTER TABLE history ADD COLUMN vol_1d REAL;"
+    "ALTER TABLE history ADD COLUMN realized_var REAL;"
+    "ALTER TABLE history ADD COLUMN quantile_1d REAL;"
+    "ALTER TABLE history ADD COLUMN breaches REAL;"
+    "ALTER TABLE history ADD COLUMN realized_total REAL;",
 };
 
 bool tv_database_fail(sqlite3 *db, tv_error *error) {

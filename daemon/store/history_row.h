@@ -11,8 +11,11 @@ typedef struct {
 /* The last multiple of `width_ns` that is not after the time, as far as int64 reaches. */
 int64_t tv_span_start(int64_t time_ns, int64_t width_ns);
 
-/* Makes `row` stand for both: it has the later update's fields, and the extremes of the two. */
+/* Makes `row` stand for both: it has the later update's fields, the extremes of the two, and the
+ * sum of what they realised. They share no update. */
 void tv_history_row_merge(tv_history_row *row, const tv_history_row *other);
+/* Likewise for a later row of the same instrument and span, which may repeat updates of `row`. */
+void tv_history_row_resume(tv_history_row *row, const tv_history_row *later);
 /* Makes it stand for the whole multiple of `width_ns` that it lies in. */
 void tv_history_row_widen(tv_history_row *row, int64_t width_ns);
 /* Merges rows, oldest first, into one for each multiple of `width_ns`. Returns how many remain. */

@@ -32,13 +32,16 @@ bool tv_history_table_open(tv_history_table *table, sqlite3 *db, tv_error *error
         sqlite3_stmt **statement;
         const char *sql;
     } statements[] = {
-        {&table->read_before, "SELECT seq, jumps" OF_SYMBOL "AND start_ns < ?2 AND " POINT_TIME
-                              " < ?2 ORDER BY start_ns DESC LIMIT 1"},
+        {&table->read_before,
+         "SELECT seq, jumps, breaches" OF_SYMBOL "AND start_ns < ?2 AND " POINT_TIME
+         " < ?2 ORDER BY start_ns DESC LIMIT 1"},
+        {&table->read_across, "SELECT realized_var, realized_total" OF_SYMBOL
+                              "AND " REACHING("?2") " AND start_ns < ?2 AND time_ns >= ?2"},
         {&table->drop_range, "DELETE" OF_SYMBOL "AND start_ns BETWEEN ?2 AND ?3"},
         {&table->drop_times, "DELETE" OF_SYMBOL "AND " REACHING(
                                  "?2") " AND start_ns <= ?3 AND " POINT_TIME " BETWEEN ?2 AND ?3"},
-        {&table->shift, "UPDATE history SET seq = seq + ?3, jumps = jumps + ?4 WHERE symbol = ?1 "
-                        "AND " POINT_TIME " > ?2"},
+        {&table->shift, "UPDATE history SET seq = seq + ?3, jumps = jumps + ?4, "
+                        "breaches = breaches + ?5 WHERE symbol = ?1 AND " POINT_TIME " > ?2"},
         {&table->nth_newest,
          "SELECT start_ns" OF_SYMBOL "ORDER BY start_ns DESC LIMIT 1 OFFSET ?2"},
         {&table->first_finer,
@@ -93,6 +96,17 @@ static bool merge_row(const tv_history_table *table, const char *symbol, tv_hist
     return merge_stored(table, symbol, row.start_ns, row.start_ns, &row, &(size_t){1}, &now_s,
                         error) &&
            put_row(table, symbol, &row, now_s, error);
+}
+
+static bool resume_row(const tv_history_table *table, const char *symbol, tv_history_row row,
+                       int64_t now_s, tv_error *error) {
+    tv_history_row stored = row;
+    size_t count = 0;
+    if (!merge_stored(table, symbol, row.start_ns, row.start_ns, &stored, &count, &now_s, error))
+        return false;
+    if (count)
+        tv_history_row_resume(&stored, &row);
+    return put_row(table, symbol, &stored, now_s, error);
 }
 
 static bool drop_range(const tv_history_table *table, const char *symbol, int64_t from_ns,
@@ -168,9 +182,34 @@ static bool read_counts_before(const tv_history_table *table, const tv_history_c
     if (tv_database_next_row(statement, &ok, error)) {
         counts->seq = (uint64_t)sqlite3_column_int64(statement, 0);
         counts->jumps = (uint64_t)sqlite3_column_int64(statement, 1);
+        counts->breaches = sqlite3_column_double(statement, 2);
     }
     sqlite3_reset(statement);
     return ok;
+}
+
+/* A replay may begin inside a merged point, and then drops it. What that point had realised before
+ * the replay's start goes to its `first` row. */
+static bool keep_realized(const tv_history_table *table, const tv_history_change *change,
+                          tv_history_point *first, tv_error *error) {
+    sqlite3_stmt *statement = bound(table->read_across, change->symbol, change->from_ns, 0);
+    bool ok = true;
+    if (tv_database_next_row(statement, &ok, error)) {
+        const double replayed =
+            sqlite3_column_double(statement, 1) - (first->realized_total - first->realized_var);
+        if (replayed >= 0)
+            first->realized_var += fmax(sqlite3_column_double(statement, 0) - replayed, 0);
+    }
+    sqlite3_reset(statement);
+    return ok;
+}
+
+/* The rows count their breaches from their own start. */
+static double breaches_in(const tv_history_change *change, tv_cursor rows) {
+    double breaches = 0;
+    while (change->updates && rows.left)
+        breaches = fmax(breaches, tv_get_history_row(change, &rows).point.breaches);
+    return breaches;
 }
 
 static bool drop_times(const tv_history_table *table, const tv_history_change *change,
@@ -180,7 +219,8 @@ static bool drop_times(const tv_history_table *table, const tv_history_change *c
 }
 
 static bool shift_later(const tv_history_table *table, const tv_history_change *change,
-                        tv_error *error) {
+                        double breaches, tv_error *error) {
+    sqlite3_bind_double(table->shift, 5, breaches);
     sqlite3_bind_int64(bound(table->shift, change->symbol, change->to_ns, (int64_t)change->updates),
                        4, (int64_t)change->jumps);
     return (!change->updates && !change->jumps) || tv_database_run(table->shift, NULL, error);
@@ -189,11 +229,19 @@ static bool shift_later(const tv_history_table *table, const tv_history_change *
 static bool backfill(tv_history_table *table, const tv_history_change *change, tv_cursor rows,
                      int64_t now_s, tv_error *error) {
     tv_history_point before = {0};
+    tv_cursor peek = rows;
+    tv_history_point first = rows.left ? tv_get_history_row(change, &peek).point : before;
+    const bool is_replay = change->to_ns == INT64_MAX;
     if ((change->kind == TV_HISTORY_FILL && !read_counts_before(table, change, &before, error)) ||
-        !drop_times(table, change, error) || !shift_later(table, change, error))
+        (is_replay && !keep_realized(table, change, &first, error)) ||
+        !drop_times(table, change, error) ||
+        !shift_later(table, change, breaches_in(change, rows), error))
         return false;
-    while (rows.left) {
+    for (bool is_first = true; rows.left; is_first = false) {
         tv_history_row row = tv_get_history_row(change, &rows);
+        if (is_first)
+            row.point = first;
+        row.point.breaches += before.breaches;
         row.point.seq += before.seq;
         row.point.jumps += before.jumps;
         if (!merge_row(table, change->symbol, row, now_s, error))
@@ -213,7 +261,7 @@ static bool apply(tv_history_table *table, const tv_history_change *change, tv_c
                put_row(table, symbol, &row, now_s, error);
     }
     case TV_HISTORY_MERGE:
-        return merge_row(table, symbol, tv_get_history_row(change, &rows), now_s, error);
+        return resume_row(table, symbol, tv_get_history_row(change, &rows), now_s, error);
     case TV_HISTORY_CUT:
         return drop_times(table, change, error);
     case TV_HISTORY_COARSEN:

@@ -4,7 +4,7 @@
 #include "daemon/store/bar_table.h"
 
 typedef struct {
-    sqlite3_stmt *put, *read_range, *read_before, *drop_range, *drop_times, *shift;
+    sqlite3_stmt *put, *read_range, *read_before, *read_across, *drop_range, *drop_times, *shift;
     sqlite3_stmt *nth_newest, *first_finer, *drop_expired;
     tv_bar_table bars;
     uint64_t points;      /* history.points */

@@ -40,8 +40,8 @@ def test_a_pipe_gets_the_daemons_numbers_exactly(daemon):
 
 def test_tables_show_what_matters(daemon):
     percent = re.escape(f"{100 * daemon.get('A')['vol']:.1f}%")
-    assert re.search(f"^A +{percent} .* 900 ", ask(daemon, "list", "--format=table").stdout, re.M)
-    assert re.search(f"^vol +{percent}$", ask(daemon, "get", "A", "--format=table").stdout, re.M)
+    assert re.search(f"^A .* {percent} .* 900 ", ask(daemon, "list", "--format=table").stdout, re.M)
+    assert re.search(f"moment +{percent} ", ask(daemon, "get", "A", "--format=table").stdout, re.M)
     status = ask(daemon, "status", "--format=table").stdout
     assert re.search("^healthy +yes$", status, re.M) and re.search("accepted +2700", status)
     assert "duplicate" not in status

@@ -205,7 +205,9 @@ def test_symbols_of_1_1_are_corrected_as_far_as_they_can_be(tmp_path):
         feed(daemon, spoiled(right, 290)[280:], "--replace")
         assert state(daemon, "BARS") != expected
         feed(daemon, right[280:], "--replace")
-        assert state(daemon, "BARS") == expected
+        *latest, points = state(daemon, "BARS")  # those that were replayed have gained columns
+        assert (*latest, [{key: point[key] for key in before} for point, before
+                          in zip(points, expected[2], strict=True)]) == expected
         earlier = [{**bar, "time": bar["time"] - 70 * 86400} for bar in right[:50]]
         assert "50 backfilled" in feed(daemon, earlier)
         assert daemon.restart(kill=True).get("BARS")["ticks"] == 350

@@ -195,7 +195,7 @@ def test_a_large_market_is_ranked_and_searched_by_the_daemon(browser, tmp_path):
                     days("Zwild[*", 0, [0.01] * 100 + [0.05] * 5))
         ranked = daemon.api("list", sort="percentile", limit=3)
         assert [row["symbol"] for row in ranked["symbols"]] == ["Zwild[*", "Ycalm", "S0"]
-        assert "symbol or percentile" in daemon.api("list", 400, sort="price")["error"]
+        assert "symbol, percentile, vol" in daemon.api("list", 400, sort="price")["error"]
         assert "use limit" in daemon.api("list", 400, sort="percentile", after="S1")["error"]
         table = tickvol("list", "[YZ]*", "--sort", "percentile", "--format", "table", "--control",
                         daemon.endpoints["control"]).stdout.splitlines()

@@ -158,17 +158,21 @@ static void put_estimate_field(tv_bytes *out, const tv_column *field, const tv_e
     }
 }
 
-void tv_py_put_cells(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
-                     const tv_risk *risk) {
-    (void)symbol;
-    for (const tv_column *const *field = tv_estimate_csv; *field; field++)
-        put_estimate_field(out, *field, estimate);
-    if (!risk)
-        return;
+static void put_risk(tv_bytes *out, const tv_risk *risk) {
     put_cell(out, (cell){.text = tv_risk_state_name(risk)});
     double cells[TV_RISK_COLUMNS_MAX];
     tv_risk_cells(risk, cells);
     tv_put_raw(out, cells, tv_risk_column_count(risk) * sizeof *cells);
+}
+
+void tv_py_put_cells(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
+                     const tv_risk *risk) {
+    (void)symbol;
+    for (const tv_column *const *field = tv_estimate_csv; *field; field++) {
+        if (risk && *field == tv_estimate_after_risk)
+            put_risk(out, risk);
+        put_estimate_field(out, *field, estimate);
+    }
 }
 
 static tv_py_type type_of(const char *heading) {
@@ -243,7 +247,7 @@ void tv_py_table_add_cells(tv_py_table *table, uint32_t symbol_index, const char
 void tv_py_table_name_estimates(tv_py_table *table) {
     tv_bytes line = {0};
     tv_put_raw(&line, "symbol", strlen("symbol"));
-    tv_put_estimate_headings(&line, &(tv_estimate){0});
+    tv_put_estimate_headings(&line, &(tv_estimate){0}, NULL);
     tv_put_u8(&line, '\n');
     table->failed |= line.failed;
     tv_py_table_name_columns(table, (const char *)line.data, line.size);

@@ -111,6 +111,14 @@ static void merge_clock(tv_state *live, const merger *m) {
                      tv_seconds_between(m->around.to_ns, live->clock.time_ns));
 }
 
+static void merge_realized(tv_state *live, const merger *m) {
+    const int64_t day_ns = TV_DAY_S * TV_NS_PER_S;
+    if (m->precedes && !tv_schedule_is_outage(tv_seconds_between(m->filled.to_ns, m->around.to_ns)))
+        tv_realized_prepend(&live->realized, &m->past->state.realized,
+                            !live->realized.daily &&
+                                m->filled.to_ns / day_ns == m->around.to_ns / day_ns);
+}
+
 /* Each stage that has something to learn from the past has a line here. */
 static void merge_stages(tv_instrument *live, const merger *m) {
     tv_state *state = &live->state;
@@ -128,6 +136,7 @@ static void merge_stages(tv_instrument *live, const merger *m) {
     }
     tv_hours_tally_merge(&live->hours_tally, &m->past->hours_tally);
     tv_risk_merge(&state->risk, &past->risk);
+    merge_realized(state, m);
     tv_usual_merge(&state->usual, &past->usual, is_alike);
     tv_returns_merge(&state->returns, &past->returns);
 }

@@ -109,9 +109,18 @@ static void add_forecasts(const tv_instrument *instrument, const tv_forecast_bas
     const tv_state *state = &instrument->state;
     const double *horizons_s;
     estimate->forecast_count = choose_horizons(instrument, &horizons_s);
-    double open_var[TV_HORIZONS_MAX];
-    tv_forecast_variances(&state->forecaster, basis, horizons_s, estimate->forecast_count,
-                          open_var);
+    /* The trading day's goes with the others, which share most of the work. */
+    const size_t count = estimate->forecast_count;
+    double asked_s[TV_HORIZONS_MAX + 1], open_var[TV_HORIZONS_MAX + 1];
+    memcpy(asked_s, horizons_s, count * sizeof *asked_s);
+    asked_s[count] = tv_instrument_day_open_s(instrument);
+    const bool has_room = count < TV_HORIZONS_MAX;
+    tv_forecast_variances(&state->forecaster, basis, asked_s, count + has_room, open_var);
+    tv_instrument_add_daily(
+        instrument,
+        has_room ? tv_greater(open_var[count], floor_over(instrument, asked_s[count]))
+                 : tv_instrument_open_variance(instrument, asked_s[count]),
+        estimate);
     const tv_schedule schedule = tv_instrument_schedule(instrument, state->last_update.time_ns);
     for (size_t i = 0; i < estimate->forecast_count; i++) {
         if (instrument->settings->in_trading_days[i]) {
@@ -129,7 +138,7 @@ static void add_forecasts(const tv_instrument *instrument, const tv_forecast_bas
     }
 }
 
-bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estimate) {
+bool tv_instrument_spot_estimate(const tv_instrument *instrument, tv_estimate *estimate) {
     const tv_state *state = &instrument->state;
     const tv_last_update *last_update = &state->last_update;
     if (last_update->ticks == 0)
@@ -170,10 +179,18 @@ bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estima
         estimate->params[i] = (tv_estimate_param){
             posterior.params[i].name, posterior.params[i].value, posterior.params[i].lo,
             posterior.params[i].hi, posterior.params[i].has_band};
+    return true;
+}
+
+bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estimate) {
+    if (!tv_instrument_spot_estimate(instrument, estimate))
+        return false;
+    const tv_state *state = &instrument->state;
+    const tv_forecast_basis basis = basis_of(instrument);
     add_forecasts(instrument, &basis, estimate);
     tv_instrument_add_usual(instrument, estimate);
     if (tv_instrument_has_events(instrument)) {
-        const tv_told told = tv_instrument_told(instrument, last_update->time_ns);
+        const tv_told told = tv_instrument_told(instrument, estimate->time_ns);
         const tv_news_basis news_basis = tv_instrument_news_basis(instrument);
         estimate->has_next_event =
             tv_news_next(&state->news, &told, &news_basis, &estimate->next_event);

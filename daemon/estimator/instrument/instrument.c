@@ -86,6 +86,7 @@ void tv_state_start(tv_state *state, const tv_point *point, int64_t time_ns) {
     state->raw_level = point->level;
     state->raw_s = 0;
     tv_robust_start(&state->robust, point);
+    tv_realized_start(&state->realized, point->level);
 }
 
 void tv_state_forget_input(tv_state *state) {

@@ -39,6 +39,7 @@ static void forget_prices(tv_state *state) {
     state->risk = (tv_risk_state){0};
     state->returns = (tv_returns){0};
     state->usual = (tv_usual){0};
+    state->realized = (tv_realized){0};
     state->level = 0;
     state->actions = (tv_actions){0};
     state->news.own_moves = 0;

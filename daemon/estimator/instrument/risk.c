@@ -7,6 +7,10 @@
 
 #include <math.h>
 
+#define HISTORY_P 0.01
+
+static const tv_risk_horizon one_day = {.days = 1};
+
 /* A return is between two of the feed's prices, so it has the error of each. */
 static double open_variance(const void *context, double open_s) {
     const tv_instrument *instrument = context;
@@ -21,9 +25,10 @@ static tv_schedule schedule_of(const tv_instrument *instrument, const tv_risk_st
     return schedule;
 }
 
-/* An option's quotes give a variance, but no return that could test it. */
-static void take_update(const tv_instrument *instrument, tv_risk_state *risk, double open_s,
-                        const tv_news_variance *news, bool live) {
+/* An option's quotes give a variance, but no return that could test it. Gives the time that passed.
+ */
+static tv_stretch take_update(const tv_instrument *instrument, tv_risk_state *risk, double open_s,
+                              const tv_news_variance *news, bool live) {
     const tv_state *state = &instrument->state;
     const tv_settings *settings = instrument->settings;
     const tv_cleaner *cleaner = &state->robust.cleaner;
@@ -39,14 +44,26 @@ static void take_update(const tv_instrument *instrument, tv_risk_state *risk, do
         .has_returns = !settings->options,
     };
     const tv_schedule schedule = schedule_of(instrument, risk, step.time.time_ns);
-    tv_risk_update(risk, &settings->risk, step,
-                   &(tv_risk_source){open_variance, instrument, &schedule});
+    return tv_risk_update(risk, &settings->risk, step,
+                          &(tv_risk_source){open_variance, instrument, &schedule});
 }
 
 void tv_instrument_update_risk(tv_instrument *instrument, double open_s,
                                const tv_news_variance *news) {
-    take_update(instrument, &instrument->state.risk, open_s, news,
-                tv_instrument_is_live(instrument));
+    tv_state *state = &instrument->state;
+    const tv_robust *robust = &state->robust;
+    const double before_s = state->risk.days.trading_s;
+    const tv_stretch time =
+        take_update(instrument, &state->risk, open_s, news, tv_instrument_is_live(instrument));
+    const tv_realized_step step = {
+        .time = time,
+        .trading_s = state->risk.days.trading_s - before_s,
+        .level = state->risk.level,
+        .error_variance = state->last_update.error_variance,
+        .jumped = state->last_update.jump && robust->age_s - robust->jump_age_s <= open_s,
+        .is_doubted = state->doubted_s > 0,
+    };
+    tv_realized_add(&state->realized, &step);
     tv_instrument_update_usual(instrument, open_s);
 }
 
@@ -123,6 +140,99 @@ bool tv_instrument_risk_forecast(const tv_instrument *instrument, const tv_risk_
                                  const double *p, size_t p_count, tv_risk_forecast *forecast,
                                  bool *live) {
     return tv_instrument_marginal(instrument, horizon, p, p_count, forecast, live, &(double){0});
+}
+
+typedef struct {
+    const tv_instrument *instrument;
+    double open_s, variance;
+} known_variance;
+
+static double known_or_open_variance(const void *context, double open_s) {
+    const known_variance *known = context;
+    return open_s == known->open_s ? known->variance : open_variance(known->instrument, open_s);
+}
+
+/* The `var` of tv_instrument_marginal at one day, and the part of it that is news. */
+static double next_day_variance(const tv_instrument *instrument, const tv_risk_state *state,
+                                double day_open, double *news) {
+    const tv_last_update *last = &instrument->state.last_update;
+    const known_variance known = {instrument, tv_instrument_day_open_s(instrument),
+                                  day_open + 2 * last->error_variance};
+    tv_schedule schedule = schedule_of(instrument, state, state->time_ns);
+    const double ordinary = tv_risk_variance(
+        state, &one_day, &(tv_risk_source){known_or_open_variance, &known, &schedule});
+    if (last->time_ns != state->time_ns)
+        schedule = schedule_of(instrument, state, last->time_ns);
+    *news = tv_instrument_news_ahead(instrument, &schedule, &one_day, NULL).variance;
+    return ordinary + *news;
+}
+
+static double day_open_variance(const tv_instrument *instrument) {
+    return tv_instrument_open_variance(instrument, tv_instrument_day_open_s(instrument));
+}
+
+double tv_instrument_vol_1d(const tv_instrument *instrument) {
+    tv_risk_state spare;
+    const tv_risk_state *state = state_of(instrument, &spare);
+    return sqrt(next_day_variance(instrument, state, day_open_variance(instrument), &(double){0}) *
+                horizons_in_a_year(instrument, &state->days, &one_day));
+}
+
+/* An estimate that was only dated anew has realised nothing since the one before. */
+tv_instrument_realized tv_instrument_realized_so_far(const tv_instrument *instrument) {
+    const tv_state *state = &instrument->state;
+    if (instrument->settings->options)
+        return (tv_instrument_realized){NAN, NAN};
+    const bool is_carried = state->last_update.time_ns != state->risk.time_ns;
+    return (tv_instrument_realized){state->realized.total, is_carried ? 0 : state->realized.last};
+}
+
+void tv_instrument_add_daily(const tv_instrument *instrument, double day_open,
+                             tv_estimate *estimate) {
+    tv_risk_state spare;
+    const tv_risk_state *state = state_of(instrument, &spare);
+    const double per_year = horizons_in_a_year(instrument, &state->days, &one_day);
+    estimate->vol_1d =
+        sqrt(next_day_variance(instrument, state, day_open, &(double){0}) * per_year);
+    estimate->has_vol_1d = true;
+    if (instrument->settings->options)
+        return;
+    const double day = tv_realized_day(&instrument->state.realized);
+    const double month = tv_realized_month(&instrument->state.realized, state->days.day_open_s);
+    estimate->has_realized_1d = !isnan(day);
+    estimate->realized_1d = isnan(day) ? 0 : sqrt(day * per_year);
+    estimate->has_realized_21d = !isnan(month);
+    estimate->realized_21d = isnan(month) ? 0 : sqrt(month * per_year);
+    estimate->has_realized_var = true;
+    estimate->realized_var = tv_instrument_realized_so_far(instrument).last;
+}
+
+/* NaN if the settings keep no record of that point. */
+static double breaches_1d(const tv_instrument *instrument) {
+    const tv_risk_settings *settings = &instrument->settings->risk;
+    for (size_t i = 0; i < settings->horizon_count; i++)
+        for (size_t k = 0; settings->horizons[i].days == 1 && k < settings->points.count; k++)
+            if (settings->points.p[k] == HISTORY_P)
+                return (double)instrument->state.risk.records[i].breaches[k];
+    return NAN;
+}
+
+bool tv_instrument_summarize(const tv_instrument *instrument, tv_estimate *estimate,
+                             tv_day_risk *risk) {
+    if (!tv_instrument_spot_estimate(instrument, estimate))
+        return false;
+    tv_risk_state spare;
+    const tv_risk_state *state = state_of(instrument, &spare);
+    double news;
+    const double var = next_day_variance(instrument, state, day_open_variance(instrument), &news);
+    estimate->has_vol_1d = true;
+    estimate->vol_1d = sqrt(var * horizons_in_a_year(instrument, &state->days, &one_day));
+    tv_tails shape = tv_risk_tails(state, &one_day);
+    if (news > 0)
+        tv_tails_add_news(&shape, news / var);
+    *risk = (tv_day_risk){sqrt(var) * tv_tails_quantile(&shape, tv_normal_quantile(HISTORY_P)),
+                          breaches_1d(instrument)};
+    return true;
 }
 
 bool tv_instrument_is_unconfirmed(const tv_instrument *instrument) {

@@ -11,6 +11,7 @@
 #include "daemon/estimator/forecast/floor.h"
 #include "daemon/estimator/forecast/forecast.h"
 #include "daemon/estimator/instrument.h"
+#include "daemon/estimator/risk/realized.h"
 #include "daemon/estimator/risk/usual.h"
 #include "daemon/estimator/risk/value_at_risk.h"
 #include "daemon/estimator/sequence/order.h"
@@ -48,6 +49,7 @@ typedef struct {
     tv_forecaster forecaster;
     tv_seasonality seasonality;
     tv_risk_state risk;
+    tv_realized realized;
     tv_usual usual;
     tv_holes holes;
     tv_floor floor;
@@ -146,6 +148,8 @@ bool tv_instrument_carry(tv_instrument *instrument, int64_t time_ns);
 /* estimate.c: the variance of the return over `horizon_s` of open market after the last update,
  * without news. */
 double tv_instrument_open_variance(const tv_instrument *instrument, double horizon_s);
+/* The estimate without its forecasts and what rests on them, its usual level or its next event. */
+bool tv_instrument_spot_estimate(const tv_instrument *instrument, tv_estimate *estimate);
 /* The estimate's `var`, without the cost of its band. */
 double tv_instrument_spot_variance(const tv_instrument *instrument);
 
@@ -156,6 +160,10 @@ void tv_instrument_update_risk(tv_instrument *instrument, double open_s,
 bool tv_instrument_marginal(const tv_instrument *instrument, const tv_risk_horizon *horizon,
                             const double *p, size_t p_count, tv_risk_forecast *forecast, bool *live,
                             double *own);
+/* Adds vol_1d and the realised figures. `day_open`
+ * is tv_instrument_open_variance over tv_instrument_day_open_s, which the caller has at hand. */
+void tv_instrument_add_daily(const tv_instrument *instrument, double day_open,
+                             tv_estimate *estimate);
 /* Whether its latest price is still in doubt. */
 bool tv_instrument_is_unconfirmed(const tv_instrument *instrument);
 

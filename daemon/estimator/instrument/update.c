@@ -158,7 +158,7 @@ static void learn_season(tv_state *state, double end_s, double span_s, double va
 static void prefetch_stages(const tv_instrument *instrument) {
     const tv_state *state = &instrument->state;
     tv_prefetch(&state->last_update, sizeof state->last_update + offsetof(tv_forecaster, averages));
-    tv_prefetch(&state->risk, sizeof state->risk);
+    tv_prefetch(&state->risk, sizeof state->risk + offsetof(tv_realized, slots));
     tv_prefetch(&instrument->observation, sizeof instrument->observation);
     tv_filter_prefetch(instrument->filter);
 }
@@ -285,6 +285,7 @@ void tv_instrument_drop_close(tv_instrument *instrument) {
     note_close(instrument, TV_NOTE_CLOSE_DROPPED);
     tv_floor_take_back(&state->floor);
     tv_risk_take_back(&state->risk, level);
+    tv_realized_take_back(&state->realized);
     state->robust.dropped = false;
 }
 

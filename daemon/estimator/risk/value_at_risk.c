@@ -288,8 +288,8 @@ void tv_risk_take_back(tv_risk_state *state, double level) {
     state->last_score = 0;
 }
 
-void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_risk_step step,
-                    const tv_risk_source *given) {
+tv_stretch tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_risk_step step,
+                          const tv_risk_source *given) {
     const memo last = {given, &(double){0}, &(double){0}};
     const tv_risk_source *source = &(tv_risk_source){remembered_variance, &last, given->schedule};
     tv_stretch *time = &step.time;
@@ -324,6 +324,7 @@ void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_r
         calibrate(&at, i);
     for (size_t i = 0; i < settings->horizon_count; i++)
         keep_record(&at, &state->records[i], &settings->horizons[i], &settings->points);
+    return *time;
 }
 
 void tv_risk_reconfigure(tv_risk_state *state, const tv_risk_settings *old,

@@ -59,9 +59,10 @@ typedef struct {
 
 extern const tv_section tv_risk_section;
 
-/* Takes an update of the filter. Nothing is learned or scored unless the estimate is live. */
-void tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_risk_step step,
-                    const tv_risk_source *source);
+/* Takes an update of the filter. Nothing is learned or scored unless the estimate is live. Gives
+ * the step's time, with its wall_s. */
+tv_stretch tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_risk_step step,
+                          const tv_risk_source *source);
 
 /* Of the coming trading day with its night, as expected when the last began. 0 until it is live. */
 double tv_risk_day_variance(const tv_risk_state *state);

@@ -30,6 +30,7 @@ static const struct {
     {&tv_events_passed_section, offsetof(tv_state, passed)},
     {&tv_news_section, offsetof(tv_state, news)},
     {&tv_floor_section, offsetof(tv_state, floor)},
+    {&tv_realized_section, offsetof(tv_state, realized)},
 };
 
 /* The filter's state depends on its model, so it writes its own bytes in place of a table. */
