@@ -30,7 +30,8 @@ add_compile_definitions(_GNU_SOURCE TV_VERSION="${PROJECT_VERSION}")
 add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow -Wconversion
                     -Wstrict-prototypes -Wmissing-prototypes -Wformat=2 -Wvla)
 if(TICKVOL_SANITIZE)
-  add_compile_options(-g -fsanitize=${TICKVOL_SANITIZE} -fno-sanitize-recover=all
+  # A report needs only the table of lines, which is far quicker to make than the rest of -g.
+  add_compile_options(-g1 -fsanitize=${TICKVOL_SANITIZE} -fno-sanitize-recover=all
                       -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${TICKVOL_SANITIZE})
 endif()

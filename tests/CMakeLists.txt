@@ -10,9 +10,13 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
 add_subdirectory(unit)
 add_subdirectory(fault)
-add_subdirectory(fuzz)
-add_subdirectory(bench)
-add_subdirectory(pool)
+# No test runs these, so a sanitized build makes them only when they are named.
+if(TICKVOL_SANITIZE)
+  set(on_demand EXCLUDE_FROM_ALL)
+endif()
+add_subdirectory(fuzz ${on_demand})
+add_subdirectory(bench ${on_demand})
+add_subdirectory(pool ${on_demand})
 add_subdirectory(release)
 add_subdirectory(${PROJECT_SOURCE_DIR}/docs/examples examples)
 
@@ -36,3 +40,13 @@ foreach(script ${scripts})
                  "LD_PRELOAD=${asan_library} libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0)
   endif()
 endforeach()
+
+# These read the source or the objects, and run none of it.
+set_property(TEST scenario/calls scenario/layers scenario/links scenario/market_time
+             APPEND PROPERTY LABELS source)
+
+# The longest start first, so that none is left running alone at the end.
+set_tests_properties(fault/nth_fault PROPERTIES COST 2000)
+set_tests_properties(scenario/large_moves scenario/papers_simulated scenario/papers_real
+                     scenario/dashboard scenario/corrections scenario/fit_command
+                     scenario/exact_filter python/filter python/instrument PROPERTIES COST 1000)
