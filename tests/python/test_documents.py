@@ -3,6 +3,7 @@ import doctest
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import tickvol
@@ -23,20 +24,42 @@ def daemon(tmp_path, monkeypatch):
         yield running
 
 
-def test_the_page_leads_from_a_frame_to_a_live_subscription(daemon, capsys):
+def write_reporting_stocks():
+    """Two that move by 1% a day, and by 8% on the day of a quarterly report."""
+    prices = closes(["EARN", "REPO"], 2000, seed=2)
+    generator, rows = np.random.default_rng(3), []
+    for offset, symbol in zip((20, 50), prices):
+        for day in prices.index[offset::63]:
+            prices.loc[day:, symbol] *= np.exp(generator.normal(0, 0.08))
+            rows.append((symbol, day, "before", "earnings"))
+    prices.to_csv("stocks.csv")
+    pd.DataFrame(rows, columns=["symbol", "date", "when", "event"]).to_csv("earnings.csv",
+                                                                           index=False)
+
+
+def test_the_pages_examples_and_studies_give_the_known_answers(daemon, capsys):
     closes().to_csv("closes.csv")  # normal returns of 1% a day, with a correlation of a half
+    write_reporting_stocks()
     names = {}
     for block in BLOCKS:
         exec(block, names)
-    assert names["vol"].median().to_numpy() == pytest.approx(0.01 * np.sqrt(252), rel=0.15)
+    for name in "vol", "from_returns", "month", "garch":
+        assert np.array(names[name].median()) == pytest.approx(0.01 * np.sqrt(252), rel=0.15)
+    assert [*names["each"], names["whole"]] == pytest.approx([0.1] * 4, rel=0.1)
     assert names["loss"] == pytest.approx(23_000, rel=0.35)
     assert names["covariance"].loc["ACME", "ACME"] == pytest.approx(names["last"]["risk_10d_var"])
     assert names["correlation"].loc["ACME", "BOLT"] == pytest.approx(0.5, abs=0.15)
+    assert names["portfolio"].risk == names["today"].risk
     assert names["portfolio"].table.loc[("1d", 0.01), "quantile"] == pytest.approx(
         -2.33 * 0.01 * np.sqrt(0.75) * 1e6, rel=0.35)
-    last = names["vol"]["ACME"].iloc[-1]
-    assert f"ACME {names['vol'].index[-1]} {last}\n" in capsys.readouterr().out
-    assert names["estimate"].vol == names["history"]["vol"].iloc[-1] == last
+
+    rates = names["rates"]  # 63 reports; untold, each breaches with a chance of about 30%
+    assert rates.loc[True, "blind"] > 0.15 and rates.loc[True, "told"] < 0.05
+    assert rates.loc[False, "told"] == pytest.approx(0.01, abs=0.007)
+
+    last = names["last"]
+    assert f"ACME {last.name} {last['vol']}\n" in capsys.readouterr().out
+    assert names["estimate"].vol == names["history"]["vol"].iloc[-1] == last["vol"]
     assert len(tickvol.plot(names["history"]).axes) == 2
 
 
