@@ -11,15 +11,15 @@ from typing import Any, Callable, Iterable, Mapping, Union
 
 import pandas as pd
 
-from ._commands import Data, Source
+from ._commands import Data, Source, run_in
 from ._instrument import plain
 from ._native import Call, Denied, Timeout, ffi, lib, to_c
-from ._options import spell
-from ._records import Estimate, Record, Risk, covariance_frame, decode, times
+from ._options import book_flags, spell
+from ._records import Estimate, Record, Risk, covariance_frame, decode, risk_of, times
 from ._subscription import Subscription
+from ._tables import Positions
 
 Path = Union[str, "os.PathLike[str]", None]
-Positions = Union[Mapping[str, object], pd.Series]
 
 RETRY_PAUSE_S = 0.05
 
@@ -211,12 +211,20 @@ class Client:
         table.attrs["changes"] = reply.get("changes", "log")
         return table
 
+    def portfolio_history(self, name: str, start: object = None, end: object = None, *,
+                          limit: int | None = None) -> pd.DataFrame:
+        """A named portfolio's value, pnl, quantile_1d and breaches, a row for each trading day."""
+        rows = self._ask("history", portfolio=name, to=end, limit=limit, **{"from": start}).history
+        table = pd.DataFrame(rows, columns=["time", "value", "pnl", "quantile_1d", "breaches"])
+        table.index = times(table.pop("time")).rename("time")
+        return table
+
     def risk(self, symbol: str | Positions | None = None, *, positions: Positions | None = None,
-             portfolio: str | None = None) -> Risk:
+             portfolio: str | None = None, **flags: object) -> Risk:
         """Value at risk: of a symbol, of positions, or of a portfolio that the daemon keeps.
 
-        positions: the money held in each symbol, negative if short, as a dict or a Series. It may
-            also be given in place of the symbol.
+        positions, flags: as for tickvol.risk. Positions other than a path may also be given in
+            place of the symbol.
 
         >>> with tickvol.Client() as client:
         ...     summary = client.feed(closes)
@@ -226,16 +234,21 @@ class Client:
         """
         if sum(given is not None for given in (symbol, positions, portfolio)) != 1:
             raise ValueError("give one of a symbol, positions and a portfolio's name")
-        if isinstance(symbol, (Mapping, pd.Series)):
+        if not isinstance(symbol, (str, type(None))):
             symbol, positions = None, symbol
-        held: dict[str, object] | None = None
-        if positions is not None:
-            if not isinstance(positions, (Mapping, pd.Series)):
-                raise ValueError("positions takes a dict or a Series of the money in each symbol")
-            held = {str(name): amount for name, amount in positions.items()}
-            if len(held) < len(positions):
-                raise ValueError("a symbol comes twice in the positions: add its amounts up")
-        return Risk(self._ask("risk", symbol=symbol, positions=held, portfolio=portfolio))
+        if positions is None and not flags:
+            return Risk(self._ask("risk", symbol=symbol, portfolio=portfolio))
+        if symbol is not None:
+            raise ValueError(f"{next(iter(flags))}= is for positions or a portfolio, not a symbol")
+        if offline := flags.keys() & {"file", "every", "events", "market", "format"}:
+            raise ValueError(f"{offline.pop()}= is for tickvol.risk, which needs no daemon")
+        self.status()  # this waits for a daemon that is restarting
+        call = Call()
+        output = run_in(call, "risk", {
+            "positions": positions, "portfolio": portfolio, "control": self._locate("control"),
+            "timeout": self._timeout, **self._keys, **book_flags(flags), "format": "json"})
+        call.report()
+        return risk_of(output)
 
     def covariance(self, symbols: Iterable[str], horizon: object = "1d", *,
                    correlation: bool = False) -> pd.DataFrame:

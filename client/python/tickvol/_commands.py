@@ -92,6 +92,25 @@ def with_files(options: Options, folder: str) -> dict[str, object]:
     return result
 
 
+def run_in(call: Call, command: str, options: Options, operands: Sequence[str] = (),
+           given: Given | None = None, reword: Callable[[str], str] = str) -> bytes:
+    """Returns the command's output."""
+    needs_files = any(options.get(key) is not None for key in TABLES)
+    with ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory()) if needs_files else ""
+        arguments = Texts([*words(command, with_files(options, folder)), *operands])
+        call.reword = lambda message: in_keywords(
+            reword(message.replace(f"{folder}/", "") if folder else message))
+
+        def work(handle: Any) -> int:
+            if given:
+                lib.tv_py_call_give(handle, given.series, given.turns, given.count)
+            return int(lib.tv_py_run(handle, to_c(command), arguments.count, arguments.array))
+
+        output = call.interruptibly(work)
+    return output
+
+
 class Source:
     """What a command reads. `options` are those that are left for it once a frame has been read."""
 
@@ -119,26 +138,12 @@ class Source:
             call.own_warnings = [f"{self.name}: {warning}" for warning in self.ticks.warnings]
         takes_file_flag = find_flag(command, "file") != lib.TV_PY_NO_FLAG
         name = [f"--file={self.name}", "--"] if takes_file_flag else ["--", self.name]
-        needs_files = any(options.get(key) is not None for key in TABLES)
-        with ExitStack() as stack:
-            folder = stack.enter_context(tempfile.TemporaryDirectory()) if needs_files else ""
-            arguments = Texts([*words(command, with_files(options, folder)), *name, *operands])
-            call.reword = lambda message: self._reword(message, folder)
+        return call, run_in(call, command, options, [*name, *operands], given, self._reword)
 
-            def work(handle: Any) -> int:
-                if given:
-                    lib.tv_py_call_give(handle, given.series, given.turns, given.count)
-                return int(lib.tv_py_run(handle, to_c(command), arguments.count, arguments.array))
-
-            output = call.interruptibly(work)
-        return call, output
-
-    def _reword(self, message: str, folder: str) -> str:
+    def _reword(self, message: str) -> str:
         """A frame has positions where a file has lines."""
-        if self.ticks:
-            message = re.sub(rf"(\(|^{re.escape(self.name)}: |before )line(s? \d)", r"\1position\2",
-                             message)
-        return in_keywords(message.replace(f"{folder}/", "") if folder else message)
+        return re.sub(rf"(\(|^{re.escape(self.name)}: |before )line(s? \d)", r"\1position\2",
+                      message) if self.ticks else message
 
     def labels(self) -> dict[str, Any]:
         """The frame's own label for each symbol that has one."""

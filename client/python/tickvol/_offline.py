@@ -10,8 +10,8 @@ import pandas as pd
 from ._columns import typed_times
 from ._commands import Data, Source
 from ._native import warn
-from ._options import assignments
-from ._records import Risk, covariance_frame, decode, times
+from ._options import assignments, book_flags
+from ._records import Record, Risk, covariance_frame, decode, risk_of, times
 from ._tables import Positions, as_attribute, events_files
 from ._ticks import symbol_of
 
@@ -183,15 +183,35 @@ def risk(prices: Data, positions: Positions, *, every: object = None, **flags: o
     positions: a dict or a Series of the money in each symbol, negative if short; or a DataFrame or
         a path with the columns of a file of positions.
     every: gives instead a backtest, with a row at each multiple of this, such as "1d".
-    flags: the command's, such as horizon="10d", and settings as for `filter`.
+    flags: the command's, such as currency="USD", shock={"ACME": -0.1} or
+        replay=("2020-02-19", "2020-03-23"), and settings as for `filter`.
 
     >>> risk = tickvol.risk(closes, {"ACME": 1_000_000, "BOLT": -500_000})
     >>> bool(risk.table.loc[("1d", 0.01), "quantile"] < 0)
     True
     """
-    source = Source(prices, flags)
+    source = Source(prices, book_flags(flags))
     output, remarks = run(source, "risk", {"positions": positions, "every": every})
-    return decode(output.splitlines()[-1], Risk)
+    lines = output.splitlines()
+    if every is None:
+        return risk_of(lines[-1])
+    table = backtest(*answered(source, [decode(line, Record) for line in lines]))
+    table.attrs["remarks"] = remarks
+    return table
+
+
+def backtest(replies: list[Any], index: pd.DatetimeIndex) -> pd.DataFrame:
+    """A breach is a profit below the row before's lowest quantile, if that was live."""
+    table = pd.DataFrame([{
+        "state": reply.state, "value": reply.value, "pnl": reply.get("pnl", np.nan),
+        f"quantile_{reply.risk[0].horizon}": reply.risk[0].tails[0].quantile,
+        **{f"{figure}_{one.horizon}_{tail.p:.9g}": tail[figure] for one in reply.risk
+           for tail in one.tails for figure in ("quantile", "shortfall")}}
+        for reply in replies], index)
+    lowest = table.iloc[:, 3].where(table["state"] == "live")
+    table.insert(4, "breach", table["pnl"] < lowest.shift())
+    table.insert(5, "breaches", table["breach"].cumsum())
+    return table
 
 
 def table_of(output: bytes, remarks: list[str], source: Source, keys: list[str]) -> pd.DataFrame:

@@ -60,6 +60,8 @@ def spell(value: object) -> str:
         return ", ".join(map(spell, value))
     if isinstance(value, (datetime.timedelta, np.timedelta64)):
         return f"{pd.Timedelta(value).total_seconds():.15g}"
+    if isinstance(value, datetime.date):  # as a horizon
+        return value.isoformat().removesuffix("T00:00:00")
     if isinstance(value, os.PathLike):
         return os.fsdecode(value)
     return str(value)
@@ -73,6 +75,18 @@ def assignments(settings: Options) -> list[str]:
 
 def find_flag(command: str, key: str) -> int:
     return int(lib.tv_py_find_flag(to_c(command), to_c(key.replace("_", "-"))))
+
+
+def book_flags(flags: Options) -> dict[str, object]:
+    """Shocks and rates may be a dict or a Series, and the period of a replay a pair of dates."""
+    result: dict[str, Any] = dict(flags)
+    for key in "shock", "rate":
+        if isinstance(result.get(key), (Mapping, pd.Series)):
+            result[key] = [f"{name}={value}" if isinstance(value, str) else
+                           f"{name}={100 * value:.15g}%" for name, value in result[key].items()]
+    if isinstance(result.get("replay"), (list, tuple)):
+        result["replay"] = "..".join(str(pd.Timestamp(day).date()) for day in result["replay"])
+    return result
 
 
 def words(command: str, options: Options) -> list[str]:

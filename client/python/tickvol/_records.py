@@ -80,6 +80,13 @@ def decode(text: bytes, kind: type[Kind]) -> Kind:
     return kind(DECODER.decode(text.decode()))
 
 
+def risk_of(text: bytes) -> Risk:
+    """A book's, with a warning of whatever it leaves out."""
+    risk = decode(text, Risk)
+    risk.pop("ok", None)
+    return risk
+
+
 def timestamp(unix_s: float) -> pd.Timestamp:
     return pd.Timestamp(round(unix_s * 1e6), unit="us", tz="UTC")
 
