@@ -114,7 +114,13 @@ def test_an_instrument_pickles_with_its_events_and_its_market(tmp_path):
         instrument.set_events(None)
 
 
-def test_the_plot_shows_events():
-    above = tickvol.plot(tickvol.filter(unadjusted(), events=EVENTS)).axes[0]
-    drawn = {lines.get_label(): len(lines.get_paths()) for lines in above.collections}
+def test_the_plot_shows_events_and_breaches():
+    table = tickvol.filter(unadjusted(), events=EVENTS, risk=True)
+    above = tickvol.plot(table).axes[0]
+    drawn = {marks.get_label(): max(len(marks.get_paths()), len(marks.get_offsets()))
+             for marks in above.collections}
+    instrument = tickvol.Instrument("ACME", events=EVENTS)
+    for day, close in unadjusted().items():
+        instrument.update(day, close, bar=True)
+    assert drawn["breach of the 1% point"] == instrument.risk.risk[0].record.breaches[0]["count"]
     assert (drawn["earnings"], drawn["split"]) == (2, 1)

@@ -53,12 +53,13 @@ def plot(table: pd.DataFrame, symbol: str | None = None, *, events: Events = Non
     for name, above, below in zip(symbols, axes[::2], axes[1::2]):
         rows = table[table["symbol"] == name]
         above.set_title(name.replace("$", r"\$"), loc="left")  # two would make a formula
-        draw_price(above, rows)
-        draw_events(above, rows, events_of(files, name))
+        own, is_absolute = events_of(files, name), table.attrs.get("changes") == "absolute"
+        draw_price(above, rows, breaches_of(rows, own, is_absolute))
+        draw_events(above, rows, own)
         if above.get_legend_handles_labels()[0]:
             above.legend(loc="upper left", frameon=False, ncol=4)
         draw_volatility(below, rows)
-        scale = 1 if table.attrs.get("changes") == "absolute" else 100
+        scale = 1 if is_absolute else 100
         below.yaxis.set_major_formatter(
             lambda value, _, scale=scale: f"{value * scale:g}{'%' if scale == 100 else ''}")
     if isinstance(table.index, pd.DatetimeIndex):
@@ -75,9 +76,17 @@ def jumps_of(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["jumps"].diff() > 0] if "jumps" in rows else rows.iloc[:0]
 
 
-def breaches_of(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows at which the estimator's count of them rose."""
-    return rows[rows["breaches"].ffill().diff() > 0] if "breaches" in rows else rows.iloc[:0]
+def breaches_of(rows: pd.DataFrame, events: pd.DataFrame, is_absolute: bool) -> pd.DataFrame:
+    """A history counts them. Else a day's last price is held against the day before's 1% point."""
+    if "breaches" in rows:
+        return rows[rows["breaches"].ffill().diff() > 0]
+    if "risk_1d_quantile_0.01" not in rows:
+        return rows.iloc[:0]
+    closes = rows[~rows.index.normalize().duplicated(keep="last")]
+    moves = (closes["price"] if is_absolute else np.log(closes["price"])).diff()
+    points = closes["risk_1d_quantile_0.01"].where(closes["risk_state"] == "live").shift()
+    steps = times(events[events["event"].isin(["split", "roll"])]["time"]).normalize()
+    return closes[(moves < points) & ~closes.index.normalize().isin(steps)]
 
 
 def events_of(files: list[File], symbol: str) -> pd.DataFrame:
@@ -87,6 +96,7 @@ def events_of(files: list[File], symbol: str) -> pd.DataFrame:
 
 
 def draw_events(axes: Any, rows: pd.DataFrame, events: pd.DataFrame) -> None:
+    limits = axes.get_ylim()
     span = rows.index.to_numpy("datetime64[ns]")
     for i, (name, some) in enumerate(events.groupby("event")):
         when = times(some["time"]).to_numpy("datetime64[ns]")
@@ -94,6 +104,7 @@ def draw_events(axes: Any, rows: pd.DataFrame, events: pd.DataFrame) -> None:
         if len(when):
             axes.vlines(when, 0, 1, transform=axes.get_xaxis_transform(), linewidth=0.6, alpha=0.6,
                         color=f"C{2 * i % 10}", zorder=1, label=name.replace("$", r"\$"))
+    axes.set_ylim(limits)
 
 
 def realized_of(rows: pd.DataFrame) -> pd.Series:
@@ -108,14 +119,14 @@ def realized_of(rows: pd.DataFrame) -> pd.Series:
     return np.sqrt(annual[rows.index >= rows.index[0] + MONTH]).dropna()
 
 
-def draw_price(axes: Any, rows: pd.DataFrame) -> None:
+def draw_price(axes: Any, rows: pd.DataFrame, breaches: pd.DataFrame) -> None:
     if "price" not in rows or rows["price"].isna().all():
         axes.text(0.5, 0.5, "returns have no price", ha="center", transform=axes.transAxes)
         return
     axes.plot(rows.index.to_numpy("datetime64[ns]"), rows["price"].to_numpy(), color="0.25",
               linewidth=0.8)
     for marked, label, marker, color in ((jumps_of(rows), "jump", "o", "tab:red"),
-                                         (breaches_of(rows), "breach of the 1% point", "v", "k")):
+                                         (breaches, "breach of the 1% point", "v", "k")):
         if len(marked):
             axes.scatter(marked.index.to_numpy("datetime64[ns]"), marked["price"].to_numpy(), s=18,
                          marker=marker, color=color, zorder=3, label=label)
