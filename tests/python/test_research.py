@@ -1,4 +1,5 @@
 """Covariance by date, portfolio risk, compare and fit give the commands' numbers."""
+import functools
 import json
 
 import numpy as np
@@ -6,6 +7,7 @@ import pandas as pd
 import pytest
 
 import tickvol
+from support.daemon import Daemon, wait_until
 from support.frames import closes
 from support.programs import tickvol as command
 
@@ -64,3 +66,48 @@ def test_compare_and_fit_give_the_commands_tables(path):
         row["loglik"] for row in expected]
     assert dict(table.loc["BOLT"].filter(like="param_")) == {
         f"param_{name}": value for name, value in expected[1]["params"].items()}
+
+
+def test_a_books_report_is_the_commands_and_the_daemons(path, tmp_path):
+    book = pd.DataFrame({"symbol": ["ACME", "ACME", "BOLT"], "type": ["stock", "put", "stock"],
+                         "quantity": [1000, 10, -500], "strike": [None, 70, None],
+                         "expiry": [None, pd.Timestamp("2023-12-15"), None],
+                         "implied_vol": [None, 0.205, None], "group": ["a", "a", "b"]})
+    book.to_csv(tmp_path / "book.csv", index=False)
+    (tmp_path / "add.csv").write_text("symbol,value\nCORE,1000\n")
+    for keywords, flags in [
+            ({"shock": {"ACME": -0.07}, "benchmark": "CORE"}, "--shock ACME=-7% --benchmark CORE"),
+            ({"replay": ("2022-01-03", pd.Timestamp("2022-02-01")), "add": {"CORE": 1000}},
+             f"--replay 2022-01-03..2022-02-01 --add {tmp_path}/add.csv")]:
+        risk = tickvol.risk(closes(), book, **keywords)
+        assert risk.scenario.pnl and risk == replies("risk", "--positions", tmp_path / "book.csv",
+                                                     "--file", path, *flags.split())[0]
+    with Daemon(tmp_path) as daemon, tickvol.Client(daemon.endpoints["control"]) as client:
+        client.feed(closes())
+        live, offline = (call(book, shock={"ACME": -0.07}) for call in (
+            client.risk, functools.partial(tickvol.risk, closes())))
+        assert (live.risk, live.scenario) == (offline.risk, offline.scenario)
+
+
+def test_a_backtest_holds_each_profit_against_the_day_befores_forecast():
+    prices = closes()
+    table = tickvol.risk(prices, BOOK, every="1d")
+    assert list(table.index) == list(prices.index[-len(table):]) and len(table) > 590
+    profits = prices[list(BOOK)].pct_change() @ pd.Series(BOOK)
+    np.testing.assert_allclose(table["pnl"][1:], profits[table.index[1:]], atol=1e-6)
+    day = prices.index[300]
+    assert table.loc[day, "quantile_1d"] == tickvol.risk(prices[:day], BOOK).risk[0].tails[0].quantile
+    record = tickvol.risk(prices, BOOK, record=True).risk[0].record
+    assert table["breaches"].iloc[-1] == record.breaches[0]["count"] > 0
+
+
+def test_a_named_portfolios_history(tmp_path):
+    (tmp_path / "book.csv").write_text("symbol,value\nACME,1000000\n")
+    config = f"[portfolio desk]\npositions = {tmp_path}/book.csv\n"
+    with Daemon(tmp_path, config=config) as daemon, \
+            tickvol.Client(daemon.endpoints["control"]) as client:
+        client.feed(closes())
+        wait_until(lambda: closes().index[-1].tz_localize("UTC")
+                   in client.portfolio_history("desk").index)
+        last = client.portfolio_history("desk").iloc[-1]
+        assert last["quantile_1d"] == client.risk(portfolio="desk").risk[0].tails[0].quantile

@@ -81,7 +81,7 @@ def decode(text: bytes, kind: type[Kind]) -> Kind:
 
 
 def risk_of(text: bytes) -> Risk:
-    """A book's, with a warning of whatever it leaves out."""
+    """A book's."""
     risk = decode(text, Risk)
     risk.pop("ok", None)
     return risk
