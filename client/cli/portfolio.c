@@ -8,6 +8,7 @@
 #include "proto/base/json.h"
 #include "proto/table/positions/file.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { DAY_S = 86400 };
@@ -22,6 +23,7 @@ typedef struct {
     tv_book *book;
     tv_book_record *record;
     tv_bytes mark;        /* of the answer before */
+    double lowest;        /* its lowest quantile, or NaN if that was not to be trusted */
     tv_bytes last;        /* the latest answer, where only that is printed */
     json_t *warnings;     /* of the latest answer */
     bool only_last, took; /* the latter: a tick has come since the latest answer */
@@ -45,6 +47,18 @@ static void take_tick(cli_replay *replay, const char *symbol, const tv_tick *tic
                                tv_settings_events(replay->settings), symbol);
 }
 
+/* Only a day's profit can be held against a forecast, and only against one for a day. */
+static void put_outcome(portfolio_job *job) {
+    const tv_risk_forecast *first = &tv_book_risk(job->book)->forecasts[0];
+    const double profit = tv_book_profit(job->book, &job->mark);
+    tv_member_number(&job->json, "pnl", profit);
+    if (job->options->replay.every_s == DAY_S && first->horizon.days == 1 &&
+        !first->horizon.is_date)
+        tv_member_flag(&job->json, "breach", profit < job->lowest);
+    tv_book_mark(job->book, &job->mark);
+    job->lowest = tv_book_is_trusted(job->book, &(tv_error){0}) ? first->tails[0].quantile : NAN;
+}
+
 static bool answer_offline(cli_replay *replay, const int64_t *time_ns, tv_bytes *out,
                            tv_error *error) {
     portfolio_job *job = replay->context;
@@ -61,10 +75,8 @@ static bool answer_offline(cli_replay *replay, const int64_t *time_ns, tv_bytes 
     if (time_ns && !job->only_last)
         tv_book_risk(job->book)->facts.time_ns = *time_ns;
     tv_put_book_members(&job->json, job->book);
-    if (time_ns && !job->only_last) {
-        tv_member_number(&job->json, "pnl", tv_book_profit(job->book, &job->mark));
-        tv_book_mark(job->book, &job->mark);
-    }
+    if (time_ns && !job->only_last)
+        put_outcome(job);
     json_decref(job->warnings);
     job->warnings = tv_book_warnings(job->book);
     out = job->only_last ? &job->last : out;

@@ -202,3 +202,24 @@ def test_curve_admits_only_the_right_key(tmp_path):
         with pytest.raises(ConnectionError) as caught:
             stranger.get("A")
         assert isinstance(caught.value, PermissionError)
+
+
+def test_events_a_date_as_the_horizon_and_a_ranked_list(tmp_path):
+    prices = closes() ** [1, 3, 2]
+    report = prices.index[-1] + pd.offsets.BDay(3)
+    (tmp_path / "events.csv").write_text(
+        f"symbol,date,when,event,value\nACME,{report.date()},before,earnings,6%\n")
+    with Daemon(tmp_path, config=f"[events]\nfiles = {tmp_path}/events.csv\n") as daemon, \
+            client_of(daemon) as client:
+        client.feed(prices)
+        assert client.events("ACME").reset_index().values.tolist() == [
+            [report.tz_localize("UTC"), "ACME", "before", "earnings", 0.06]]
+        assert client.events("BOLT").empty and client.events("ACME", end="2001-01-01").empty
+        assert client.get("ACME").next_event.event == "earnings"
+        [ahead] = client.risk("ACME", horizon=report).risk
+        assert ahead.events == ["earnings"]
+        assert ahead.var == pytest.approx(0.06 ** 2 + 3 * 0.01 ** 2, rel=0.2)
+        with pytest.raises(ValueError, match="shock= is for positions"):
+            client.risk("ACME", horizon="1d", shock={"ACME": -0.1})
+        assert list(client.list(sort="vol_1d", limit=2).index) == ["BOLT", "CORE"]
+        assert client.list(alerting=True).empty

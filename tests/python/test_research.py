@@ -64,8 +64,11 @@ def test_compare_and_fit_give_the_commands_tables(path):
     table, expected = tickvol.fit(closes(), model="garch"), replies("fit", path, "--model", "garch")
     assert list(table.index) == list(closes()) and list(table["loglik"]) == [
         row["loglik"] for row in expected]
-    assert dict(table.loc["BOLT"].filter(like="param_")) == {
-        f"param_{name}": value for name, value in expected[1]["params"].items()}
+    for row in expected:
+        for name, value in row["params"].items():
+            assert table.loc[row["symbol"], name if name[-3:] in ("_lo", "_hi") else
+                             f"param_{name}"] == value
+    assert "omega_lo" in table and "param_omega_lo" not in table
 
 
 def test_a_books_report_is_the_commands_and_the_daemons(path, tmp_path):
@@ -96,9 +99,14 @@ def test_a_backtest_holds_each_profit_against_the_day_befores_forecast():
     profits = prices[list(BOOK)].pct_change() @ pd.Series(BOOK)
     np.testing.assert_allclose(table["pnl"][1:], profits[table.index[1:]], atol=1e-6)
     day = prices.index[300]
-    assert table.loc[day, "quantile_1d"] == tickvol.risk(prices[:day], BOOK).risk[0].tails[0].quantile
+    then = tickvol.risk(prices[:day], BOOK)
+    assert table.loc[day, "quantile_1d"] == then.risk[0].tails[0].quantile
     record = tickvol.risk(prices, BOOK, record=True).risk[0].record
     assert table["breaches"].iloc[-1] == record.breaches[0]["count"] > 0
+    below = table["pnl"] < table["quantile_1d"].shift()
+    assert table["breach"][100:].equals(below[100:])
+    for keywords in {"every": "1d", "horizon": "10d"}, {"every": "7d"}:  # not like for like
+        assert "breach" not in tickvol.risk(prices[:100], BOOK, **keywords)
 
 
 def test_a_named_portfolios_history(tmp_path):
@@ -109,5 +117,6 @@ def test_a_named_portfolios_history(tmp_path):
         client.feed(closes())
         wait_until(lambda: closes().index[-1].tz_localize("UTC")
                    in client.portfolio_history("desk").index)
+        assert client.portfolios() == ["desk"]
         last = client.portfolio_history("desk").iloc[-1]
         assert last["quantile_1d"] == client.risk(portfolio="desk").risk[0].tails[0].quantile

@@ -7,14 +7,14 @@ import numbers
 import os
 import time
 import weakref
-from typing import Any, Callable, Iterable, Mapping, Union
+from typing import Any, Callable, Iterable, Mapping, Sequence, Union
 
 import pandas as pd
 
 from ._commands import Data, Source, run_in
 from ._instrument import plain
-from ._native import Call, Denied, Timeout, ffi, lib, to_c
-from ._options import book_flags, spell
+from ._native import Call, Denied, Timeout, ffi, lib, to_c, warn
+from ._options import as_flag, book_flags, spell
 from ._records import Estimate, Record, Risk, covariance_frame, decode, risk_of, times
 from ._subscription import Subscription
 from ._tables import Positions
@@ -140,9 +140,16 @@ class Client:
         """The daemon's health, sockets and counters."""
         return self._ask("status")
 
-    def list(self, match: str | None = None) -> pd.DataFrame:
-        """One row for each symbol, or for those that match a glob, with its latest volatility."""
-        rows = self._ask("list", match=match).symbols
+    def list(self, match: str | None = None, *, sort: str | None = None, alerting: bool = False,
+             limit: int | None = None) -> pd.DataFrame:
+        """One row for each symbol, or for those that match a glob, with its latest volatility.
+
+        sort: the highest first, by a column such as "percentile" or "vol_1d".
+        alerting: only those that are past a threshold. The column alerts names what stands.
+        limit: only so many of the first.
+        """
+        rows = self._ask("list", match=match, sort=sort, limit=limit,
+                         alerting=as_flag("alerting", alerting) or None).symbols
         table = pd.DataFrame(rows, columns=None if rows else ["symbol"]).set_index("symbol")
         for name in {"time", "since"} & set(table.columns):
             table[name] = times(table[name])
@@ -192,7 +199,21 @@ class Client:
 
     def get(self, symbol: str) -> Estimate:
         """The latest estimate. It reflects every tick that the daemon has acknowledged."""
-        return Estimate(self._ask("get", symbol=symbol).estimate)
+        reply = self._ask("get", symbol=symbol)
+        if "warning" in reply:
+            warn(f"{symbol}: {reply.warning}")
+        return Estimate(reply.estimate)
+
+    def events(self, symbol: str, start: object = None, end: object = None) -> pd.DataFrame:
+        """The symbol's rows in the daemon's events files, indexed by UTC time."""
+        reply = self._ask("events", symbol=symbol, to=end, **{"from": start})
+        if reply.total > len(reply.events):
+            warn(f"these are the newest {len(reply.events)} of {reply.total} events: give end= "
+                 "for earlier ones")
+        table = pd.DataFrame(reply.events, columns=["time", "when", "event", "value"])
+        table.index = times(table.pop("time")).rename("time")
+        table.insert(0, "symbol", symbol)
+        return table
 
     def history(self, symbol: str, start: object = None, end: object = None, *,
                 interval: object = None, limit: int | None = None) -> pd.DataFrame:
@@ -211,11 +232,16 @@ class Client:
         table.attrs["changes"] = reply.get("changes", "log")
         return table
 
+    def portfolios(self) -> Sequence[str]:
+        """The names of the portfolios in the daemon's configuration."""
+        return [one.portfolio for one in self._ask("portfolios").portfolios]
+
     def portfolio_history(self, name: str, start: object = None, end: object = None, *,
                           limit: int | None = None) -> pd.DataFrame:
         """A named portfolio's value, pnl, quantile_1d and breaches, a row for each trading day."""
         rows = self._ask("history", portfolio=name, to=end, limit=limit, **{"from": start}).history
         table = pd.DataFrame(rows, columns=["time", "value", "pnl", "quantile_1d", "breaches"])
+        table = table.astype({"value": float, "pnl": float, "quantile_1d": float, "breaches": int})
         table.index = times(table.pop("time")).rename("time")
         return table
 
@@ -224,7 +250,7 @@ class Client:
         """Value at risk: of a symbol, of positions, or of a portfolio that the daemon keeps.
 
         positions, flags: as for tickvol.risk. Positions other than a path may also be given in
-            place of the symbol.
+            place of the symbol. A symbol takes only horizon=, which is a length or a date.
 
         >>> with tickvol.Client() as client:
         ...     summary = client.feed(closes)
@@ -236,10 +262,15 @@ class Client:
             raise ValueError("give one of a symbol, positions and a portfolio's name")
         if not isinstance(symbol, (str, type(None))):
             symbol, positions = None, symbol
-        if positions is None and not flags:
-            return Risk(self._ask("risk", symbol=symbol, portfolio=portfolio))
+        if positions is None and flags.keys() <= {"horizon"}:
+            horizon = None if flags.get("horizon") is None else spell(flags["horizon"])
+            risk = Risk(self._ask("risk", symbol=symbol, portfolio=portfolio, horizon=horizon))
+            for warning in risk.get("warnings", []):
+                warn(warning)
+            return risk
         if symbol is not None:
-            raise ValueError(f"{next(iter(flags))}= is for positions or a portfolio, not a symbol")
+            raise ValueError(f"{min(flags.keys() - {'horizon'})}= is for positions or a portfolio, "
+                             "not a symbol")
         if offline := flags.keys() & {"file", "every", "events", "market", "format"}:
             raise ValueError(f"{offline.pop()}= is for tickvol.risk, which needs no daemon")
         self.status()  # this waits for a daemon that is restarting

@@ -201,22 +201,23 @@ def risk(prices: Data, positions: Positions, *, every: object = None, **flags: o
 
 
 def backtest(replies: list[Any], index: pd.DatetimeIndex) -> pd.DataFrame:
-    """A breach is a profit below the row before's lowest quantile, if that was live."""
+    """It has breaches only if the command gives them: for a day's profit and a day's forecast."""
     table = pd.DataFrame([{
-        "state": reply.state, "value": reply.value, "pnl": reply.get("pnl", np.nan),
+        "state": reply.state, "value": reply.value, "pnl": reply.pnl,
         f"quantile_{reply.risk[0].horizon}": reply.risk[0].tails[0].quantile,
         **{f"{figure}_{one.horizon}_{tail.p:.9g}": tail[figure] for one in reply.risk
            for tail in one.tails for figure in ("quantile", "shortfall")}}
-        for reply in replies], index)
-    lowest = table.iloc[:, 3].where(table["state"] == "live")
-    table.insert(4, "breach", table["pnl"] < lowest.shift())
-    table.insert(5, "breaches", table["breach"].cumsum())
+        for reply in replies], index).astype({"value": float, "pnl": float})
+    if "breach" in replies[0]:
+        table.insert(4, "breach", [reply.breach for reply in replies])
+        table.insert(5, "breaches", table["breach"].cumsum())
     return table
 
 
 def table_of(output: bytes, remarks: list[str], source: Source, keys: list[str]) -> pd.DataFrame:
     table = pd.json_normalize([json.loads(line) for line in output.splitlines()], sep="_")
-    table = table.rename(columns=lambda name: name.replace("params_", "param_", 1))
+    table = table.rename(columns=lambda name: name.replace(
+        "params_", "" if name.endswith(("_lo", "_hi")) else "param_", 1))
     table["symbol"] = list(map(source.labels().get, table["symbol"], table["symbol"]))
     empty = [name for name in table if table[name].isna().all() and name != "backtest"]
     table = table.astype(dict.fromkeys(empty, float)).set_index(keys)
@@ -247,7 +248,8 @@ def fit(data: Data, model: str | None = None, **flags: object) -> pd.DataFrame:
 
     flags: the command's, such as method="gibbs", and settings as for `filter`.
 
-    The parameters' columns are named as their keywords are, such as param_alpha.
+    The parameters' columns are named as their keywords are, such as param_alpha. Their 5% and 95%
+    points, where they are known, are alpha_lo and alpha_hi.
 
     >>> fitted = tickvol.fit(prices, model="garch").loc["ACME"]
     >>> vol = tickvol.volatility(prices, model="garch", learn="off", **fitted.filter(like="param_"))

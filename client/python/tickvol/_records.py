@@ -98,9 +98,12 @@ def times(unix_s: pd.Series) -> pd.DatetimeIndex:
 
 def covariance_frame(reply: dict[str, Any], correlation: bool) -> pd.DataFrame:
     """A labelled matrix, with the rest of the reply as its attrs."""
-    for condition in ("warming", "stale"):
+    for condition in ("warming", "stale", "unconfirmed"):
         if reply.get(condition):
             warn(f"{condition}, so not to be relied on: {', '.join(reply[condition])}")
+    if reply.get("unmeasured"):
+        warn(f"{reply['unmeasured_pairs']} pair(s) have too little past in common to be measured, "
+             f"such as {' and '.join(reply['unmeasured'][0])}")
     matrix = pd.DataFrame(reply["correlation" if correlation else "covariance"], dtype=float,
                           index=reply["symbols"], columns=reply["symbols"], copy=True)
     matrix.attrs = {key: value for key, value in reply.items()
