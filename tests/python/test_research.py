@@ -55,6 +55,19 @@ def test_positions_in_any_form_give_the_commands_risk(path, tmp_path):
         tickvol.risk(closes(), BOOK, control="ipc://unused")
 
 
+def test_a_books_doubts_are_warnings_and_its_remedies_are_keywords():
+    prices = closes().assign(BOLT=closes()["BOLT"][:300])
+    for every in None, "30d":
+        with pytest.warns(tickvol.DataWarning, match="stale.*BOLT"):
+            tickvol.risk(prices, BOOK, every=every)
+    book = pd.DataFrame({"symbol": ["ACME"], "value": [1000], "currency": ["EUR"]})
+    with pytest.raises(ValueError, match='rate="EUR=SYMBOL"'):
+        tickvol.risk(closes(), book, currency="USD")
+    for rate in "EUR=CORE", {"EUR": "CORE"}:
+        assert tickvol.risk(closes(), book, currency="USD", rate=rate).value == pytest.approx(
+            1000 * closes()["CORE"].iloc[-1])
+
+
 def test_compare_and_fit_give_the_commands_tables(path):
     table = tickvol.compare(closes(), model=["garch", "ewma"], tries=[{"particles": 64}])
     expected = replies("compare", path, "--model", "garch,ewma", "--try", "particles=64")

@@ -264,7 +264,7 @@ class Client:
             symbol, positions = None, symbol
         if positions is None and flags.keys() <= {"horizon"}:
             horizon = None if flags.get("horizon") is None else spell(flags["horizon"])
-            risk = Risk(self._ask("risk", symbol=symbol, portfolio=portfolio, horizon=horizon))
+            risk = risk_of(self._ask("risk", symbol=symbol, portfolio=portfolio, horizon=horizon))
             for warning in risk.get("warnings", []):
                 warn(warning)
             return risk
@@ -279,7 +279,7 @@ class Client:
             "positions": positions, "portfolio": portfolio, "control": self._locate("control"),
             "timeout": self._timeout, **self._keys, **book_flags(flags), "format": "json"})
         call.report()
-        return risk_of(output)
+        return risk_of(decode(output, Record))
 
     def covariance(self, symbols: Iterable[str], horizon: object = "1d", *,
                    correlation: bool = False) -> pd.DataFrame:

@@ -92,6 +92,7 @@ def contents(span: Any) -> bytes:
 def in_keywords(message: str) -> str:
     """A message of the command line, with each flag spelled as its keyword."""
     message = re.sub(r"--set ([\w.]+)=", lambda found: found[1].replace(".", "_") + "=", message)
+    message = re.sub(r"(--[a-z-]+) (\w+=[\w%-]+)", r'\1"\2"', message)
     return re.sub(r"(?<![\w-])--([a-z][a-z-]*[a-z])(:?)",
                   lambda found: found[1].replace("-", "_") + (found[2] or "="), message)
 

@@ -155,6 +155,11 @@ def answered(source: Source, replies: list[Any]) -> tuple[list[Any], pd.Datetime
     return [replies[i] for i in kept], source.in_own_zone(index.tz_localize("UTC"))
 
 
+def warn_if_ever_stale(replies: list[Any]) -> None:
+    if stale := sorted({name for reply in replies for name in reply.get("stale", [])}):
+        warn(f"stale at some times, so not to be relied on then: {', '.join(stale)}")
+
+
 def covariances(source: Source, replies: list[Any], names: list[str], correlation: bool
                 ) -> pd.DataFrame:
     """As from rolling().cov(): NaN for a symbol until it has warmed up."""
@@ -167,9 +172,7 @@ def covariances(source: Source, replies: list[Any], names: list[str], correlatio
         matrix[np.ix_(known, known)] = reply["correlation" if correlation else "covariance"]
         warming = [place[name] for name in reply.get("warming", [])]
         matrix[warming, :] = matrix[:, warming] = np.nan
-    stale = sorted({name for reply in replies for name in reply.get("stale", [])})
-    if stale:
-        warn(f"stale at some times, so not to be relied on then: {', '.join(stale)}")
+    warn_if_ever_stale(replies)
     labels = pd.Index(list(map(source.labels().get, names, names)), tupleize_cols=False)
     return pd.DataFrame(cube.reshape(-1, len(names)), columns=labels,
                         index=pd.MultiIndex.from_product([index, labels], names=["time", "symbol"]))
@@ -192,10 +195,11 @@ def risk(prices: Data, positions: Positions, *, every: object = None, **flags: o
     """
     source = Source(prices, book_flags(flags))
     output, remarks = run(source, "risk", {"positions": positions, "every": every})
-    lines = output.splitlines()
+    replies = [decode(line, Record) for line in output.splitlines()]
     if every is None:
-        return risk_of(lines[-1])
-    table = backtest(*answered(source, [decode(line, Record) for line in lines]))
+        return risk_of(replies[-1])
+    warn_if_ever_stale(replies)
+    table = backtest(*answered(source, replies))
     table.attrs["remarks"] = remarks
     return table
 

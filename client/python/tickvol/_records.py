@@ -80,11 +80,20 @@ def decode(text: bytes, kind: type[Kind]) -> Kind:
     return kind(DECODER.decode(text.decode()))
 
 
-def risk_of(text: bytes) -> Risk:
-    """A book's."""
-    risk = decode(text, Risk)
-    risk.pop("ok", None)
-    return risk
+def warn_of_conditions(reply: dict[str, Any], *conditions: str) -> None:
+    """What the command says in words on a terminal, and only lists in its JSON."""
+    for condition in conditions:
+        if reply.get(condition):
+            warn(f"{condition}, so not to be relied on: {', '.join(reply[condition])}")
+    if reply.get("unmeasured"):
+        warn(f"{reply['unmeasured_pairs']} pair(s) have too little past in common to be measured, "
+             f"such as {' and '.join(reply['unmeasured'][0])}")
+
+
+def risk_of(reply: dict[str, Any]) -> Risk:
+    """Its state says whether it is warming, so that is no warning."""
+    warn_of_conditions(reply, *("stale", "unconfirmed") if "contributions" in reply else ())
+    return Risk({key: value for key, value in reply.items() if key != "ok"})
 
 
 def timestamp(unix_s: float) -> pd.Timestamp:
@@ -98,12 +107,7 @@ def times(unix_s: pd.Series) -> pd.DatetimeIndex:
 
 def covariance_frame(reply: dict[str, Any], correlation: bool) -> pd.DataFrame:
     """A labelled matrix, with the rest of the reply as its attrs."""
-    for condition in ("warming", "stale", "unconfirmed"):
-        if reply.get(condition):
-            warn(f"{condition}, so not to be relied on: {', '.join(reply[condition])}")
-    if reply.get("unmeasured"):
-        warn(f"{reply['unmeasured_pairs']} pair(s) have too little past in common to be measured, "
-             f"such as {' and '.join(reply['unmeasured'][0])}")
+    warn_of_conditions(reply, "warming", "stale", "unconfirmed")
     matrix = pd.DataFrame(reply["correlation" if correlation else "covariance"], dtype=float,
                           index=reply["symbols"], columns=reply["symbols"], copy=True)
     matrix.attrs = {key: value for key, value in reply.items()
