@@ -71,7 +71,10 @@ double tv_sketch_weight_below(const tv_sketch *sketch, double value) {
     const float *means = sketch->means;
     const int last = count_of(sketch) - 1;
     double below = 0;
-    for (int i = 0; i <= last; i++) {
+    int i = 0;
+    for (; i < last && means[i + 1] < value; i++)
+        below += sketch->weights[i];
+    for (; i <= last; i++) {
         const double down = i > 0 ? means[i] - means[i - 1] : i < last ? means[1] - means[0] : 0;
         const double up = i < last ? means[i + 1] - means[i] : down;
         const double past = value - means[i] + down / 2, width = (down + up) / 2;

@@ -79,7 +79,7 @@ static void age_to(tv_usual *usual, int64_t period) {
         usual->periods[0] = (tv_sketch){0};
     }
     usual->period = period;
-    if (total_weight(usual) == 0) {
+    if (usual->periods[0].weights[0] == 0 && total_weight(usual) == 0) {
         usual->samples = 0;
         usual->sampled_days = 0;
     }
@@ -200,12 +200,12 @@ tv_usual_report tv_usual_compare(const tv_usual *usual, const tv_trading_days *d
         return report;
     const double log_variance = log(now->var / now->seasonal_factor);
     report.change_1d = change_in_a_day(usual, days, log_variance);
-    if (usual->samples < ENOUGH_SAMPLES || usual->sampled_days < ENOUGH_DAYS ||
-        total_weight(usual) == 0)
+    const double total = total_weight(usual);
+    if (usual->samples < ENOUGH_SAMPLES || usual->sampled_days < ENOUGH_DAYS || total == 0)
         return report;
     const double level = level_of(usual, log_variance, now);
     report.usual_vol = sqrt(now->var * now->annual_factor * exp(usual->median - level));
-    report.percentile = tv_lesser(100 * weight_below(usual, level) / total_weight(usual), 100);
+    report.percentile = tv_lesser(100 * weight_below(usual, level) / total, 100);
     return report;
 }
 
