@@ -5,6 +5,7 @@ import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -223,3 +224,26 @@ def test_events_a_date_as_the_horizon_and_a_ranked_list(tmp_path):
             client.risk("ACME", horizon="1d", shock={"ACME": -0.1})
         assert list(client.list(sort="vol_1d", limit=2).index) == ["BOLT", "CORE"]
         assert client.list(alerting=True).empty
+
+
+def test_what_was_said_and_what_happened_reach_every_table(tmp_path):
+    prices = closes()["ACME"]
+    table = tickvol.filter(prices, risk=True)
+    last, steady = table.iloc[-1], ["vol_1d", "realized_1d", "realized_21d"]
+    assert last["vol_1d"] == last["risk_1d_vol"] == tickvol.volatility(prices).iloc[-1]
+    with Daemon(tmp_path) as daemon, client_of(daemon) as client:
+        client.feed(prices)
+        assert [client.get("ACME")[name] for name in steady] == list(last[steady]) == list(
+            client.list().loc["ACME", steady])
+        history = client.history("ACME")
+    assert history["quantile_1d"].iloc[-1] == last["risk_1d_quantile_0.01"]
+    assert history["realized_var"][100:].sum() == pytest.approx(
+        (np.log(prices).diff()[history.index[100].tz_localize(None):] ** 2).sum(), rel=0.02)
+
+    pytest.importorskip("matplotlib")
+    for rows in table, history:
+        above, below = tickvol.plot(rows).axes
+        [realised] = [line for line in below.lines if line.get_label() == "realised"]
+        assert np.median(realised.get_ydata()) == pytest.approx(0.01 * np.sqrt(252), rel=0.1)
+        [marks] = [one for one in above.collections if one.get_label().startswith("breach")]
+        assert len(marks.get_offsets()) == pytest.approx(history["breaches"].iloc[-1], abs=1)
