@@ -56,7 +56,8 @@ const tv_column *const tv_estimate_after_risk = F(vol_1d);
 
 tv_estimate_view tv_estimate_listed = {
     F(state), F(model), F(vol), F(vol_lo), F(vol_hi), F(price), F(changes), F(usual_vol),
-    F(percentile), F(change_1d), F(annual_basis), F(vol_1d), F(realized_1d), F(realized_21d), NULL};
+    F(percentile), F(change_1d), F(annual_basis), F(vol_1d), F(realized_1d), F(realized_21d),
+    F(next_event), NULL};
 
 tv_estimate_view tv_estimate_ranked = {
     F(percentile), F(vol), F(vol_1d), F(realized_1d), F(realized_21d), NULL};
@@ -64,5 +65,5 @@ tv_estimate_view tv_estimate_ranked = {
 tv_estimate_view tv_estimate_brief = {
     F(time), F(seq), F(ticks), F(jumps), F(state), F(vol), F(vol_lo), F(vol_hi), F(price),
     F(changes), F(usual_vol), F(percentile), F(change_1d), F(annual_basis), F(vol_1d),
-    F(realized_1d), F(realized_21d), NULL};
+    F(realized_1d), F(realized_21d), F(next_event), NULL};
 /* clang-format on */

@@ -26,13 +26,16 @@ def test_it_opens_and_goes_on(tmp_path, version, program):
         estimates = daemon.estimates()
         assert set(estimates) == set(contents["symbols"])
         for symbol, held in contents["symbols"].items():
-            assert len(daemon.command("history", symbol=symbol)["history"]) == held.pop("history")
+            points = daemon.command("history", symbol=symbol)["history"]
+            assert len(points) == held.pop("history")
+            assert not {"vol_1d", "realized_var", "quantile_1d", "breaches"} & set(points[0])
             # Particles replay the journal's last ticks with this CPU's own random numbers.
             spread = 1e-6 if held["model"] in ("garch", "ewma") else 0.1
             assert estimates[symbol]["vol"] == pytest.approx(held.pop("vol"), rel=spread)
             assert {key: estimates[symbol][key] for key in held} == held
         assert daemon.feed(walk("auto", 400))["accepted"] == 100
         assert daemon.restart().get("auto")["ticks"] == 400
+        assert daemon.command("history", symbol="auto")["history"][-1]["realized_var"] > 0
 
 
 @on_x86

@@ -37,6 +37,10 @@ def test_symbols_have_gauges_only_if_chosen_and_up_to_the_cap(tmp_path):
             assert len(vols()) == 3 - left_out
             assert f"\ntickvol_metrics_symbols_left_out {left_out}\n" in metrics(daemon)
         assert all(float(vol) == daemon.get(name)["vol"] for name, vol in vols().items())
+        gauges = dict(re.findall(r'^tickvol_symbol_(\w+){symbol="A1"} (.*)', metrics(daemon), re.M))
+        day = daemon.command("risk", symbol="A1")["risk"][0]
+        assert float(gauges["vol_1d"]) == day["vol"]
+        assert float(gauges["value_at_risk_1d"]) == -day["tails"][0]["quantile"]
         assert re.findall(r"^tickvol_symbol_alert(.*) 1$", metrics(daemon), re.M) == [
             '{symbol="A1",kind="vol_above"}']
 

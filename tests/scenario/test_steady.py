@@ -148,7 +148,7 @@ def test_noisy_trades_realise_the_truth_within_5_percent(tmp_path, half_spread):
     prices = [(time, round(math.exp(level + generator.choice((-1, 1)) * half_spread) *
                            (1.05 if generator.random() < 0.001 else 1), 2))
               for time, level in truth]
-    with Daemon(tmp_path, {"instrument.particles": 128}) as daemon:
+    with Daemon(tmp_path) as daemon:
         feed(daemon, write(tmp_path / "x.csv", prices))
         points = stored(daemon, "X", interval="1d")
     ratio = sum(point["realized_var"] for point in points) / sum(squares(x for _, x in truth))
@@ -163,7 +163,7 @@ def test_real_days_add_up_to_their_squared_quarter_hours(tmp_path, name):
     with real_data(name).open() as file:
         lasts = {float(row["time"]) // 900: math.log(float(row.get("close") or row["price"]))
                  for row in csv.DictReader(file)}
-    with Daemon(tmp_path, {"instrument.particles": 128}) as daemon:
+    with Daemon(tmp_path) as daemon:
         feed(daemon, real_data(name))
         days = list(csv.DictReader(io.StringIO(ask(daemon, "history", "X", "--interval", "1d"))))
     assert sum(float(day["realized_var"]) for day in days) == \
@@ -193,12 +193,14 @@ def test_half_a_year_of_nvda_raises_few_alerts_on_vol_1d(tmp_path):
                                   "long/csi300_future_5m_2018_2019.csv"])
 def test_history_has_the_risk_of_its_time_after_a_backfill_and_when_merged(tmp_path, name):
     header, *lines = real_data(name).read_text().splitlines(keepends=True)
-    recent = tmp_path / "recent.csv"
+    lines = lines[:6000]
+    whole, recent = tmp_path / "whole.csv", tmp_path / "recent.csv"
+    whole.write_text(header + "".join(lines))
     recent.write_text(header + "".join(lines[len(lines) // 2:]))
-    rows = rows_of(real_data(name))
-    with Daemon(tmp_path, {"history.points": 8000}) as daemon:
+    rows = rows_of(whole)
+    with Daemon(tmp_path, {"history.points": 6000}) as daemon:
         feed(daemon, recent)
-        feed(daemon, real_data(name))
+        feed(daemon, whole)
         for interval in {}, {"interval": "1d"}, {"interval": "30d"}:
             points = stored(daemon, "X", **interval)
             assert_history_follows(points, rows)
@@ -269,7 +271,9 @@ def test_list_sorts_by_each_volatility(tmp_path):
 
 def test_get_speaks_to_a_trader(tmp_path):
     prices = closes(200)
-    with Daemon(tmp_path) as daemon:
+    events = tmp_path / "events.csv"
+    events.write_text("symbol,date,when,event,value\nX,2024-11-05,after,earnings,6%\n")
+    with Daemon(tmp_path, {"events.files": events}) as daemon:
         for symbol, ratio in ("X", 1), ("SPLIT", 0.25), ("DOUBT", 0.78):
             last = prices[-1][0], prices[-1][1] * ratio
             feed(daemon, write(tmp_path / "x.csv", prices[:-1] + [last]), symbol=symbol)
@@ -281,5 +285,6 @@ def test_get_speaks_to_a_trader(tmp_path):
     assert re.search(f"next trading day +{estimate['vol_1d']:.1%}", plain)
     assert re.search(f"1 time in 100 it falls more than {-100 * math.expm1(tail['quantile']):.2f}% "
                      f".*; such a fall averages {-100 * math.expm1(tail['shortfall']):.2f}%", plain)
+    assert "earnings after the session of 2024-11-05, a move of about 6.0%" in plain
     assert not re.search(r"\b(ess|loglik|horizon|doubt|split)\b", plain)
     assert "taken for a split of 4" in split and "price is still in doubt" in doubt

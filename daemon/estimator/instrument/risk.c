@@ -52,6 +52,8 @@ void tv_instrument_update_risk(tv_instrument *instrument, double open_s,
                                const tv_news_variance *news) {
     tv_state *state = &instrument->state;
     const tv_robust *robust = &state->robust;
+    if (!state->realized.started && state->risk.updates > 0) /* saved by release 1.1.0 */
+        tv_realized_start(&state->realized, state->risk.level);
     const double before_s = state->risk.days.trading_s;
     const tv_stretch time =
         take_update(instrument, &state->risk, open_s, news, tv_instrument_is_live(instrument));
