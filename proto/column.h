@@ -28,6 +28,7 @@ typedef struct {
     size_t offset;
     size_t given_offset;  /* if not 0, of a bool that says whether there is a value */
     const char *words[2]; /* of a choice: for false, and for true */
+    unsigned part;        /* of an estimate's field: the tv_estimate_part that has it, if any */
     bool is_internal;     /* stored, but shown in no output */
 } tv_column;
 

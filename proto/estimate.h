@@ -28,6 +28,14 @@ typedef struct {
     double sd; /* of the move that it adds */
 } tv_next_event;
 
+/* The fields that take work of their own, as bits. */
+typedef enum {
+    TV_PART_AHEAD = 1, /* the forecasts and vol_1d, and the realised figures that go with it */
+    TV_PART_USUAL = 2,
+    TV_PART_NEXT_EVENT = 4,
+    TV_PARTS_ALL = 7,
+} tv_estimate_part;
+
 typedef struct {
     int64_t time_ns;
     uint64_t seq, ticks;

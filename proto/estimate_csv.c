@@ -3,11 +3,13 @@
 #include "proto/base/format.h"
 #include "proto/base/json.h"
 
-void tv_put_estimate_headings(tv_bytes *out, const tv_estimate *estimate, const tv_risk *risk) {
-    for (const tv_column *const *field = tv_estimate_csv; *field; field++) {
-        if (risk && *field == tv_estimate_after_risk)
-            tv_put_risk_headings(out, risk);
-        if ((*field)->type == TV_COLUMN_FORECASTS) {
+void tv_put_estimate_headings(tv_bytes *out, tv_estimate_view view, const tv_estimate *estimate,
+                              const tv_risk *risk) {
+    for (const tv_column *const *field = view; *field; field++) {
+        if (*field == &tv_estimate_risk_place) {
+            if (risk)
+                tv_put_risk_headings(out, risk);
+        } else if ((*field)->type == TV_COLUMN_FORECASTS) {
             for (size_t i = 1; i <= estimate->forecast_count; i++)
                 tv_put_format(out, ",horizon_%zu,forecast_var_%zu,forecast_vol_%zu", i, i, i);
         } else if ((*field)->type == TV_COLUMN_PARAMS) {
@@ -24,11 +26,13 @@ static void put_number(tv_bytes *out, double value) {
     tv_put_json_double(out, value);
 }
 
-void tv_put_estimate_cells(tv_bytes *out, const tv_estimate *estimate, const tv_risk *risk) {
-    for (const tv_column *const *field = tv_estimate_csv; *field; field++) {
-        if (risk && *field == tv_estimate_after_risk)
-            tv_put_risk_cells(out, risk);
-        if ((*field)->type == TV_COLUMN_FORECASTS) {
+void tv_put_estimate_cells(tv_bytes *out, tv_estimate_view view, const tv_estimate *estimate,
+                           const tv_risk *risk) {
+    for (const tv_column *const *field = view; *field; field++) {
+        if (*field == &tv_estimate_risk_place) {
+            if (risk)
+                tv_put_risk_cells(out, risk);
+        } else if ((*field)->type == TV_COLUMN_FORECASTS) {
             for (size_t i = 0; i < estimate->forecast_count; i++) {
                 put_number(out, estimate->forecast[i].horizon_s);
                 put_number(out, estimate->forecast[i].var);

@@ -14,14 +14,19 @@ extern tv_estimate_view tv_estimate_listed;    /* a row of `list` */
 extern tv_estimate_view tv_estimate_ranked;    /* what that can be sorted by */
 extern tv_estimate_view tv_estimate_brief;     /* the dashboard's stream of all symbols */
 
-/* In tv_estimate_csv, the columns of a risk come before this one, where release 1.1.0 had them. */
-extern const tv_column *const tv_estimate_after_risk;
+/* In a view for CSV, this is no field, but stands for the columns of a risk, if there is one. */
+extern const tv_column tv_estimate_risk_place;
+
+const tv_column *tv_estimate_field(const char *name, size_t length); /* NULL if there is none */
+unsigned tv_estimate_parts_of(tv_estimate_view view); /* the bits of those that it needs */
 
 /* Adds the view's fields to the JSON object that is open. */
 void tv_put_estimate_members(tv_bytes *out, tv_estimate_view view, const tv_estimate *estimate);
 
-/* The CSV of tv_estimate_csv. Each cell comes after a comma, so that the caller puts the symbol
+/* A view as CSV. Each cell comes after a comma, so that the caller puts the symbol
  * first. How many forecasts and parameters there are is taken from `estimate`. `risk` may be NULL.
  */
-void tv_put_estimate_headings(tv_bytes *out, const tv_estimate *estimate, const tv_risk *risk);
-void tv_put_estimate_cells(tv_bytes *out, const tv_estimate *estimate, const tv_risk *risk);
+void tv_put_estimate_headings(tv_bytes *out, tv_estimate_view view, const tv_estimate *estimate,
+                              const tv_risk *risk);
+void tv_put_estimate_cells(tv_bytes *out, tv_estimate_view view, const tv_estimate *estimate,
+                           const tv_risk *risk);

@@ -1,6 +1,7 @@
 #include "client/cli/commands.h"
 #include "client/cli/events.h"
 #include "client/cli/filter_batch.h"
+#include "client/cli/filter_columns.h"
 #include "client/cli/frame/host.h"
 #include "client/cli/frame/report.h"
 #include "client/cli/frame/settings.h"
@@ -26,7 +27,7 @@ enum { AS_CSV, AS_JSON };
 enum { PLOTTED_MAX = 8 };
 
 typedef struct {
-    cli_words settings, events;
+    cli_words settings, events, columns;
     int format;
     bool risk;
     const char *config, *plot;
@@ -39,6 +40,8 @@ static const cli_flag flags[] = {
     CLI_CONFIG_FLAG(offsetof(filter_options, config)),
     {"format", "csv|json", CLI_CHOICE, offsetof(filter_options, format),
      "json is the published estimate, one a line", "csv"},
+    {"columns", "FIELD,...", CLI_LIST, offsetof(filter_options, columns),
+     "work out and print only these, after symbol and time", NULL},
     {"risk", NULL, CLI_SWITCH, offsetof(filter_options, risk),
      "add value at risk and shortfall, at risk_horizons and risk_levels", NULL},
     {"plot", "OUT.svg", CLI_PATH, offsetof(filter_options, plot),
@@ -48,6 +51,7 @@ static const cli_flag flags[] = {
 
 typedef struct {
     const filter_options *options;
+    const tv_column *view[CLI_COLUMNS_MAX];
     cli_symbol_settings settings;
     tv_bytes all; /* of cli_filtered *, by symbol_index */
     tv_bytes out, header;
@@ -65,25 +69,26 @@ static cli_filtered *series_at(const job *work, size_t index) {
     return ((cli_filtered **)work->all.data)[index];
 }
 
-static void put_csv_header(tv_bytes *out, const tv_estimate *estimate, const tv_risk *risk) {
+static void put_csv_header(tv_bytes *out, tv_estimate_view view, const tv_estimate *estimate,
+                           const tv_risk *risk) {
     TV_PUT_LITERAL(out, "symbol");
-    tv_put_estimate_headings(out, estimate, risk);
+    tv_put_estimate_headings(out, view, estimate, risk);
     tv_put_u8(out, '\n');
 }
 
-static void put_csv_row(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
-                        const tv_risk *risk) {
+static void put_csv_row(tv_bytes *out, const char *symbol, tv_estimate_view view,
+                        const tv_estimate *estimate, const tv_risk *risk) {
     cli_put_csv_text(out, symbol);
-    tv_put_estimate_cells(out, estimate, risk);
+    tv_put_estimate_cells(out, view, estimate, risk);
     tv_put_u8(out, '\n');
 }
 
 /* An estimate is live before its risk is, so each has its own state. */
-static void put_json_row(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
-                         const tv_risk *risk) {
+static void put_json_row(tv_bytes *out, const char *symbol, tv_estimate_view view,
+                         const tv_estimate *estimate, const tv_risk *risk) {
     tv_put_u8(out, '{'); /* whatever comes before it */
     tv_member_text(out, "symbol", symbol);
-    tv_put_estimate_members(out, tv_estimate_published, estimate);
+    tv_put_estimate_members(out, view, estimate);
     if (risk) {
         tv_member_text(out, "risk_state", tv_risk_state_name(risk));
         tv_put_unconfirmed(out, symbol, risk);
@@ -223,10 +228,11 @@ static int filter_ticks(job *work, cli_input *input) {
     if (cli_count_threads(&threads))
         return CLI_FAILURE;
     const cli_host *host = cli_get_host();
-    const bool is_json = !host && work->options->format == AS_JSON;
+    const bool is_json = work->options->format == AS_JSON;
     const cli_row_form form = {
+        .view = work->view,
         .has_risk = work->options->risk,
-        .put_headings = is_json ? NULL : put_csv_header,
+        .put_headings = is_json && !host ? NULL : put_csv_header,
         .put_row = host      ? host->put_cells
                    : is_json ? put_json_row
                              : put_csv_row,
@@ -314,7 +320,10 @@ static int run_job(job *work, const char *path) {
 
 static int run(const void *options, cli_words operands) {
     job work = {.options = options};
-    int status = cli_symbol_settings_open(&work.settings, work.options->config,
+    int status =
+        cli_choose_columns(work.options->columns, work.options->format == AS_CSV, work.view);
+    if (!status)
+        status = cli_symbol_settings_open(&work.settings, work.options->config,
                                           work.options->settings, work.options->events);
     if (status)
         return status;

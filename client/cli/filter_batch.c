@@ -30,6 +30,7 @@ typedef struct {
 
 struct cli_batch {
     const cli_row_form *form;
+    unsigned parts;
     size_t threads, count, run_count, taken;
     /* A lone symbol keeps one thread busy, so its rows are left to the thread that takes them. */
     bool defers_rows;
@@ -48,6 +49,7 @@ cli_batch *cli_batch_create(const cli_row_form *form, size_t threads) {
         return NULL;
     memset(batch, 0, offsetof(cli_batch, ticks));
     batch->form = form;
+    batch->parts = tv_estimate_parts_of(form->view);
     batch->threads = threads;
     return batch;
 }
@@ -91,7 +93,7 @@ static void put_update(const cli_batch *batch, cli_filtered *series, record *hea
     const cli_row_form *form = batch->form;
     tv_estimate estimate;
     tv_risk figures, *risk = form->has_risk ? &figures : NULL;
-    if (!tv_instrument_estimate(series->instrument, &estimate))
+    if (!tv_instrument_estimate_parts(series->instrument, batch->parts, &estimate))
         return;
     if (risk)
         tv_instrument_risk(series->instrument, risk);
@@ -101,7 +103,7 @@ static void put_update(const cli_batch *batch, cli_filtered *series, record *hea
                                    : tv_instrument_last_return(series->instrument));
     const size_t start = out->size;
     if (!series->has_headings && form->put_headings) {
-        form->put_headings(out, &estimate, risk);
+        form->put_headings(out, form->view, &estimate, risk);
         series->has_headings = true;
     }
     head->headings_size = (uint32_t)(out->size - start);
@@ -110,7 +112,7 @@ static void put_update(const cli_batch *batch, cli_filtered *series, record *hea
         if (risk)
             tv_put_raw(out, risk, sizeof *risk);
     } else {
-        form->put_row(out, series->symbol, &estimate, risk);
+        form->put_row(out, series->symbol, form->view, &estimate, risk);
     }
     head->row_size = (uint32_t)(out->size - start) - head->headings_size;
 }
@@ -177,7 +179,7 @@ static tv_cursor deferred_row(cli_batch *batch, const char *symbol, const uint8_
     if (risk)
         memcpy(risk, update + sizeof estimate, sizeof *risk);
     tv_bytes_clear(&batch->row);
-    batch->form->put_row(&batch->row, symbol, &estimate, risk);
+    batch->form->put_row(&batch->row, symbol, batch->form->view, &estimate, risk);
     return (tv_cursor){batch->row.data, batch->row.size, batch->row.failed};
 }
 

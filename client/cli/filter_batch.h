@@ -6,15 +6,18 @@
 #include "client/plot/trace.h"
 #include "client/reader/reader.h"
 #include "daemon/estimator/risk.h"
+#include "proto/estimate_fields.h"
 
 enum { CLI_BATCH_TICKS = 16384 };
 
 /* How an update becomes a row. Any thread may call these. `risk` is NULL unless `has_risk`. */
 typedef struct {
+    const tv_column *const *view; /* only what it needs is worked out */
     bool has_risk;
-    void (*put_headings)(tv_bytes *out, const tv_estimate *estimate, const tv_risk *risk);
-    void (*put_row)(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
-                    const tv_risk *risk);
+    void (*put_headings)(tv_bytes *out, tv_estimate_view view, const tv_estimate *estimate,
+                         const tv_risk *risk);
+    void (*put_row)(tv_bytes *out, const char *symbol, tv_estimate_view view,
+                    const tv_estimate *estimate, const tv_risk *risk);
 } cli_row_form;
 
 /* One symbol. It does not move, and all but its first three members start zeroed. */

@@ -44,6 +44,9 @@ void tv_instrument_prefetch(const tv_instrument *instrument);
  * update in the present units. This is where quantiles and forecasts are computed: call it only for
  * what goes out. */
 bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estimate);
+/* The same, but of the bits of tv_estimate_part only those in `parts`. */
+bool tv_instrument_estimate_parts(const tv_instrument *instrument, unsigned parts,
+                                  tv_estimate *estimate);
 
 /* The little of that estimate which is cheap enough to look at after every update. */
 typedef struct {

@@ -182,3 +182,12 @@ def test_a_real_panel_gives_the_commands_numbers():
     # Under conda the package shares numpy's LAPACK, which rounds otherwise than the command's.
     np.testing.assert_allclose(matrix.loc[expected["symbols"], expected["symbols"]],
                                expected["covariance"], rtol=1e-10)
+
+
+def test_only_the_columns_that_are_asked_for():
+    chosen = ["state", "percentile", "jumps", "model", "vol_1d"]
+    table, whole = tickvol.filter(closes(), columns=chosen), tickvol.filter(closes())
+    assert list(table) == ["symbol", *chosen] and set(table.pop("model")) == {"auto"}
+    assert table.drop(columns="jumps").equals(whole[["symbol", "state", "percentile", "vol_1d"]])
+    with pytest.raises(ValueError, match='columns: there is no "volatility"'):
+        tickvol.filter(closes(), columns="volatility")

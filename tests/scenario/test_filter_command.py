@@ -98,3 +98,26 @@ def test_a_long_input_shows_its_progress_on_a_terminal():
     os.close(screen)
     os.close(terminal)
     assert re.search(rb"\d+ rows", shown)
+
+
+def test_each_column_alone_is_as_in_the_whole_row(tmp_path):
+    path, events = tmp_path / "days.csv", tmp_path / "events.csv"
+    path.write_text("date,close\n" + "".join(
+        f"2023-{1 + i // 28:02}-{1 + i % 28:02},{100 + i * 7 % 5}\n" for i in range(112)))
+    events.write_text("date,event\n2023-06-01,earnings\n")
+    whole = estimates(path, "--events", events)
+    assert {"usual_vol", "next_event", "realized_21d"} <= whole[-1].keys()
+    for name in whole[-1]:
+        assert estimates(path, "--events", events, "--columns", name) == [
+            {key: row[key] for key in ("symbol", "time", name) if key in row} for row in whole]
+
+    def table(*flags):
+        return list(csv.DictReader(tickvol("filter", path, "--risk", *flags).stdout.splitlines()))
+
+    chosen = table("--columns", "vol_1d, percentile", "--columns", "forecast,vol_1d")
+    assert list(chosen[0])[:5] == ["symbol", "time", "vol_1d", "percentile", "horizon_1"]
+    assert "risk_1d_vol" in chosen[0] and "vol" not in chosen[0]
+    assert chosen == [{key: row[key] for key in chosen[0]} for row in table()]
+    for name in "forecast_vol_1", "next_event":
+        said = tickvol("filter", path, "--columns", name, status=2).stderr
+        assert f'no "{name}"' in said and ", forecast, " in said

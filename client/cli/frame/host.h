@@ -6,8 +6,7 @@
 
 #include "client/reader/reader.h"
 #include "proto/base/bytes.h"
-#include "proto/estimate.h"
-#include "proto/risk.h"
+#include "proto/estimate_fields.h"
 
 #include <stdatomic.h>
 
@@ -27,8 +26,8 @@ struct cli_host {
     void (*take_tick)(cli_host *host, const tv_row *row);
     /* For `filter`: its line of headings, and then each row as put_cells made it, on any thread. */
     void (*take_headings)(cli_host *host, const char *line, size_t length);
-    void (*put_cells)(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
-                      const tv_risk *risk /* or NULL */);
+    void (*put_cells)(tv_bytes *out, const char *symbol, tv_estimate_view view,
+                      const tv_estimate *estimate, const tv_risk *risk /* or NULL */);
     void (*take_cells)(cli_host *host, uint32_t symbol_index, const char *symbol,
                        const uint8_t *cells);
 };

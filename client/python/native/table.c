@@ -165,23 +165,21 @@ static void put_risk(tv_bytes *out, const tv_risk *risk) {
     tv_put_raw(out, cells, tv_risk_column_count(risk) * sizeof *cells);
 }
 
-void tv_py_put_cells(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
-                     const tv_risk *risk) {
+void tv_py_put_cells(tv_bytes *out, const char *symbol, tv_estimate_view view,
+                     const tv_estimate *estimate, const tv_risk *risk) {
     (void)symbol;
-    for (const tv_column *const *field = tv_estimate_csv; *field; field++) {
-        if (risk && *field == tv_estimate_after_risk)
+    for (const tv_column *const *field = view; *field; field++)
+        if (*field != &tv_estimate_risk_place)
+            put_estimate_field(out, *field, estimate);
+        else if (risk)
             put_risk(out, risk);
-        put_estimate_field(out, *field, estimate);
-    }
 }
 
 static tv_py_type type_of(const char *heading) {
     if (strcmp(heading, "symbol") == 0 || strcmp(heading, "risk_state") == 0)
         return TV_PY_TEXT;
-    const tv_column *const *field = tv_estimate_published;
-    while (*field && strcmp((*field)->name, heading) != 0)
-        field++;
-    switch (*field ? (*field)->type : TV_COLUMN_NUMBER) {
+    const tv_column *field = tv_estimate_field(heading, strlen(heading));
+    switch (field ? field->type : TV_COLUMN_NUMBER) {
     case TV_COLUMN_COUNT:
         return TV_PY_INTEGER;
     case TV_COLUMN_TIME:
@@ -247,7 +245,7 @@ void tv_py_table_add_cells(tv_py_table *table, uint32_t symbol_index, const char
 void tv_py_table_name_estimates(tv_py_table *table) {
     tv_bytes line = {0};
     tv_put_raw(&line, "symbol", strlen("symbol"));
-    tv_put_estimate_headings(&line, &(tv_estimate){0}, NULL);
+    tv_put_estimate_headings(&line, tv_estimate_csv, &(tv_estimate){0}, NULL);
     tv_put_u8(&line, '\n');
     table->failed |= line.failed;
     tv_py_table_name_columns(table, (const char *)line.data, line.size);

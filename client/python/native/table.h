@@ -4,8 +4,7 @@
 #include "client/python/native/binding.h"
 #include "client/reader/reader.h"
 #include "proto/base/bytes.h"
-#include "proto/estimate.h"
-#include "proto/risk.h"
+#include "proto/estimate_fields.h"
 
 /* Starts zeroed. */
 typedef struct {
@@ -22,8 +21,8 @@ void tv_py_table_add_cells(tv_py_table *table, uint32_t symbol_index, const char
                            const uint8_t *cells);
 
 /* An estimate's cells, which need no table. */
-void tv_py_put_cells(tv_bytes *out, const char *symbol, const tv_estimate *estimate,
-                     const tv_risk *risk /* or NULL */);
+void tv_py_put_cells(tv_bytes *out, const char *symbol, tv_estimate_view view,
+                     const tv_estimate *estimate, const tv_risk *risk /* or NULL */);
 /* Comes before any of those. `line` is the first of the command's CSV. */
 void tv_py_table_name_columns(tv_py_table *table, const char *line, size_t length);
 /* Gives a table with no rows the columns that every estimate has. */

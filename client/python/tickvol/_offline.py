@@ -61,6 +61,7 @@ def filter(data: Data, symbol: str | None = None, risk: bool = False,
     risk: adds the columns of value at risk.
     settings: an instrument's, such as model="heston" or horizons=["5m", "1h"], and the flags of
         `read`, such as price_column="Bid". events and market take a path or a DataFrame.
+        columns=["vol", "vol_1d"] works out and gives only those, which is quicker.
 
     The result is indexed by UTC time. vol is the annual volatility, and vol_lo and vol_hi are its
     5% and 95% points. Ignore the rows whose state is "warming". Each row uses only the data up to

@@ -21,11 +21,17 @@ static tickvol_estimator_status give(const tickvol_estimator *estimator, bool ex
                                   tv_instrument_lack(estimator->instrument));
 }
 
+tickvol_estimator_status tv_embed_estimate(tickvol_estimator *estimator, unsigned parts,
+                                           tickvol_estimator_answer **answer) {
+    tickvol_estimator_answer *fresh = &estimator->estimate;
+    return give(estimator,
+                tv_instrument_estimate_parts(estimator->instrument, parts, &fresh->estimate), fresh,
+                answer);
+}
+
 tickvol_estimator_status tickvol_estimator_estimate(tickvol_estimator *estimator,
                                                     tickvol_estimator_answer **answer) {
-    tickvol_estimator_answer *fresh = &estimator->estimate;
-    return give(estimator, tv_instrument_estimate(estimator->instrument, &fresh->estimate), fresh,
-                answer);
+    return tv_embed_estimate(estimator, TV_PARTS_ALL, answer);
 }
 
 tickvol_estimator_status tickvol_estimator_risk(tickvol_estimator *estimator,
@@ -63,13 +69,6 @@ static const json_t *value_at(tickvol_estimator_answer *answer, const char *path
     return answer->tree ? tv_json_follow(answer->tree, path) : NULL;
 }
 
-static const tv_column *plain_number_named(const char *name) {
-    for (const tv_column *const *field = tv_estimate_published; *field; field++)
-        if ((*field)->type == TV_COLUMN_NUMBER && strcmp((*field)->name, name) == 0)
-            return *field;
-    return NULL;
-}
-
 /* NULL unless the path is that of a forecast's vol. */
 static const tv_forecast *forecast_at(const tv_estimate *estimate, const char *path) {
     static const char prefix[] = "forecast.";
@@ -90,8 +89,8 @@ double tickvol_estimator_answer_number(tickvol_estimator_answer *answer, const c
     const tv_forecast *forecast = answer->is_risk ? NULL : forecast_at(&answer->estimate, path);
     if (forecast)
         return forecast->vol;
-    const tv_column *field = answer->is_risk ? NULL : plain_number_named(path);
-    if (field)
+    const tv_column *field = answer->is_risk ? NULL : tv_estimate_field(path, strlen(path));
+    if (field && field->type == TV_COLUMN_NUMBER)
         return tv_column_is_given(field, &answer->estimate)
                    ? TV_COLUMN_VALUE(double, field, &answer->estimate)
                    : NAN;

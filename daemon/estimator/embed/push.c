@@ -2,6 +2,7 @@
 #include "daemon/estimator/embed/failure.h"
 #include "daemon/estimator/embed/state.h"
 #include "proto/base/array.h"
+#include "proto/estimate_fields.h"
 #include "proto/message.h"
 
 #include <math.h>
@@ -200,11 +201,20 @@ static tv_tick tick_of_row(const array_form *form, const double *const *columns,
     return form->make(values);
 }
 
-static void fill_row(tickvol_estimator *estimator, bool updated, const char *const *paths,
-                     size_t count, double *row) {
+static unsigned parts_at(const char *const *paths, size_t count) {
+    unsigned parts = 0;
+    for (size_t j = 0; j < count; j++) {
+        const tv_column *field = tv_estimate_field(paths[j], strcspn(paths[j], "."));
+        parts |= field ? field->part : TV_PARTS_ALL;
+    }
+    return parts;
+}
+
+static void fill_row(tickvol_estimator *estimator, bool updated, unsigned parts,
+                     const char *const *paths, size_t count, double *row) {
     tickvol_estimator_answer *answer = NULL;
     if (updated)
-        tickvol_estimator_estimate(estimator, &answer);
+        tv_embed_estimate(estimator, parts, &answer);
     for (size_t j = 0; j < count; j++)
         row[j] = answer ? tickvol_estimator_answer_number(answer, paths[j]) : NAN;
 }
@@ -224,12 +234,13 @@ tickvol_estimator_status tickvol_estimator_push_arrays(tickvol_estimator *estima
         return tv_embed_fail(TICKVOL_ESTIMATOR_INVALID,
                              "an array is NULL: give the times, the columns that this kind needs, "
                              "and with paths, room for their numbers");
+    const unsigned parts = count ? parts_at(paths, path_count) : 0;
     for (size_t i = 0; i < count; i++) {
         const size_t before = estimator->pushed.updated;
         push_at(estimator, i, times_ns[i], seqs ? seqs[i] : TICKVOL_ESTIMATOR_NO_SEQ,
                 tick_of_row(form, columns, i));
         if (path_count)
-            fill_row(estimator, estimator->pushed.updated > before, paths, path_count,
+            fill_row(estimator, estimator->pushed.updated > before, parts, paths, path_count,
                      numbers + i * path_count);
     }
     if (!estimator->pushed.refused)

@@ -45,3 +45,7 @@ struct tickvol_estimator {
     tv_bytes snapshot;
     char warning[TV_WARNING_SIZE];
 };
+
+/* As tickvol_estimator_estimate, with only these bits of tv_estimate_part. */
+tickvol_estimator_status tv_embed_estimate(tickvol_estimator *estimator, unsigned parts,
+                                           tickvol_estimator_answer **answer);

@@ -183,13 +183,21 @@ bool tv_instrument_spot_estimate(const tv_instrument *instrument, tv_estimate *e
 }
 
 bool tv_instrument_estimate(const tv_instrument *instrument, tv_estimate *estimate) {
+    return tv_instrument_estimate_parts(instrument, TV_PARTS_ALL, estimate);
+}
+
+bool tv_instrument_estimate_parts(const tv_instrument *instrument, unsigned parts,
+                                  tv_estimate *estimate) {
     if (!tv_instrument_spot_estimate(instrument, estimate))
         return false;
     const tv_state *state = &instrument->state;
-    const tv_forecast_basis basis = basis_of(instrument);
-    add_forecasts(instrument, &basis, estimate);
-    tv_instrument_add_usual(instrument, estimate);
-    if (tv_instrument_has_events(instrument)) {
+    if (parts & TV_PART_AHEAD) {
+        const tv_forecast_basis basis = basis_of(instrument);
+        add_forecasts(instrument, &basis, estimate);
+    }
+    if (parts & TV_PART_USUAL)
+        tv_instrument_add_usual(instrument, estimate);
+    if (parts & TV_PART_NEXT_EVENT && tv_instrument_has_events(instrument)) {
         const tv_told told = tv_instrument_told(instrument, estimate->time_ns);
         const tv_news_basis news_basis = tv_instrument_news_basis(instrument);
         estimate->has_next_event =
