@@ -49,7 +49,7 @@ def test_that_of_1_0_goes_on_as_that_release_did(tmp_path):
 
 @on_x86
 @pytest.mark.parametrize("program", [TICKVOLD, WIDER], ids=["today", "wider"])
-def test_that_of_1_1_goes_on_bit_for_bit(tmp_path, program):
+def test_that_of_1_1_goes_on_as_that_release_did(tmp_path, program):
     feed, held = FEEDS["1.1.0"], recorded("cluster-1.1.0")
     unpack("cluster-1.1.0", tmp_path)
     with cluster_in(tmp_path) as cluster, daemon_in(tmp_path, feed, cluster.settings,

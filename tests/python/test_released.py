@@ -1,4 +1,4 @@
-"""What a release's package offered is still there, and its pickles go on bit for bit."""
+"""What a release's package offered is still there, and its pickles go on."""
 import json
 import subprocess
 import sys
@@ -7,7 +7,7 @@ from fixtures.feeds import ENV
 from release.interface import gone_since
 from release.python_interface import observe
 from support.daemon import PATIENCE
-from support.released import FIXTURES, as_released, on_x86, recorded
+from support.released import FIXTURES, as_released, assert_goes_on, assert_near, on_x86, recorded
 
 
 def test_every_released_name_parameter_and_column_is_still_there(tmp_path):
@@ -15,9 +15,13 @@ def test_every_released_name_parameter_and_column_is_still_there(tmp_path):
 
 
 @on_x86
-def test_a_released_pickle_goes_on_bit_for_bit(python_env):
+def test_a_released_pickle_goes_on(python_env):
     today = json.loads(subprocess.check_output(
         [sys.executable, "-B", "-m", "fixtures.make_pickle", FIXTURES / "python-1.1.0.pickle.xz"],
         cwd=FIXTURES.parent, env={**python_env, **ENV}, timeout=PATIENCE))
     released = recorded("python-1.1.0")
-    assert as_released(today, released) == released
+    for part in "kinds", "records":
+        assert as_released(today[part], released[part]) == released[part]
+    assert_near(today["loaded"], released["loaded"])
+    for symbol, held in released["final"].items():
+        assert_goes_on(today["final"][symbol], held, held["estimate"]["model"])

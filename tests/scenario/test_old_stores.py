@@ -8,8 +8,8 @@ from fixtures.feeds import ENV, FEEDS
 from support.daemon import Daemon, walk
 from support.programs import TICKVOLD
 from support.released import (FIXTURES, WIDER, assert_alert_stands, assert_answers_as_released,
-                              assert_goes_on_as_1_0, assert_only_new_points_are_wider, daemon_in,
-                              on_x86, recorded, unpack)
+                              assert_goes_on, assert_goes_on_as_1_0,
+                              assert_only_new_points_are_wider, daemon_in, on_x86, recorded, unpack)
 
 
 @pytest.mark.parametrize("program", [TICKVOLD, WIDER], ids=["today", "wider"])
@@ -32,7 +32,7 @@ def test_it_opens_and_goes_on(tmp_path, version, program):
             # Particles replay the journal's last ticks with this CPU's own random numbers.
             spread = 1e-6 if held["model"] in ("garch", "ewma") else 0.1
             assert estimates[symbol]["vol"] == pytest.approx(held.pop("vol"), rel=spread)
-            assert {key: estimates[symbol][key] for key in held} == held
+            assert_goes_on(estimates[symbol], held, held["model"])
         assert daemon.feed(walk("auto", 400))["accepted"] == 100
         assert daemon.restart().get("auto")["ticks"] == 400
         assert daemon.command("history", symbol="auto")["history"][-1]["realized_var"] > 0
@@ -53,7 +53,7 @@ def test_one_that_1_0_left_in_mid_feed_goes_on_as_that_release_did(tmp_path):
 
 @on_x86
 @pytest.mark.parametrize("program", [TICKVOLD, WIDER], ids=["today", "wider"])
-def test_one_that_1_1_left_in_mid_feed_goes_on_bit_for_bit(tmp_path, program):
+def test_one_that_1_1_left_in_mid_feed_goes_on_as_that_release_did(tmp_path, program):
     feed = FEEDS["1.1.0"]
     unpack("killed-1.1.0", tmp_path)
     with daemon_in(tmp_path, feed, program=program) as daemon:

@@ -128,44 +128,11 @@ static void the_band_holds_ninety_percent_of_a_skewed_cloud(void **state) {
     }
 }
 
-/* Against the exact points of the same particles, on clouds as skewed as real ones and far more. */
-static void the_near_band_errs_less_than_sampling_does(void **state) {
-    (void)state;
-    enum { CLOUDS = 400 };
-    for (tv_cpu level = TV_CPU_PLAIN; use_level(level); level++) {
-        tv_cloud cloud;
-        assert_true(tv_cloud_init(&cloud, 512, 1, 1));
-        float *x = cloud.column[0];
-        double sums[2] = {0}, squares = 0;
-        for (int round = 0; round < CLOUDS; round++) {
-            const float skew = 0.01f + 0.6f * (float)round / CLOUDS;
-            tv_random_normals(&cloud.random, x, cloud.padded);
-            for (size_t i = 0; i < cloud.padded; i++)
-                x[i] = expf(skew * x[i]);
-            const tv_spread spread = tv_cloud_spread(&cloud, x);
-            double exact[2], near[2];
-            tv_cloud_band(&cloud, x, spread, exact);
-            tv_cloud_near_band(&cloud, x, spread, near);
-            for (size_t side = 0; side < 2; side++) {
-                const double error = (near[side] - exact[side]) / sqrt(spread.variance);
-                assert_near(error, 0, 0.25);
-                sums[side] += error / CLOUDS;
-                squares += error * error / (2 * CLOUDS);
-            }
-        }
-        assert_near(sums[0], 0, 0.02);
-        assert_near(sums[1], 0, 0.02);
-        assert_between(sqrt(squares), 0, 0.093 / 2); /* of a 5% point among 512 normal draws */
-        tv_cloud_free(&cloud);
-    }
-}
-
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_scheme_is_unbiased_and_as_steady_as_it_should_be),
         cmocka_unit_test(a_large_cloud_keeps_its_mean_on_every_level),
         cmocka_unit_test(weights_survive_any_likelihood),
-        cmocka_unit_test(the_near_band_errs_less_than_sampling_does),
         cmocka_unit_test(the_band_holds_ninety_percent_of_a_skewed_cloud),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -18,7 +18,7 @@
 #define SHARE_PRIOR 0.65
 #define SHARE_MAX 0.83
 /* Ranges that earn less add little if they are sound, and do harm in a calm if they are not. */
-#define SHARE_MIN 0.5
+#define SHARE_MIN 0.52
 #define SHARE_PRIOR_INFORMATION 2.0 /* about a dozen bars' worth */
 #define LEAD_BARS 8.0               /* about as many as the filter's variance rests on */
 #define SURPRISE_MAX 6.0 /* expected variances, so that one jump does not decide the weight */

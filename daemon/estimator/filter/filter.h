@@ -36,7 +36,7 @@ void tv_filter_forecast(const tv_filter *filter, const double *horizon_days, siz
 double tv_filter_variance(const tv_filter *filter, double horizon_s);
 
 /* Any change to what a filter saves raises this, and tv_filter_load must still read the old. */
-enum { TV_FILTER_SAVED_VERSION = 2 };
+enum { TV_FILTER_SAVED_VERSION = 3 };
 void tv_filter_save(const tv_filter *filter, tv_bytes *out);
 /* Into a new filter of the same spec. Saved state is input: anything out of range fails `in`. */
 void tv_filter_load(tv_filter *filter, unsigned version, tv_cursor *in);

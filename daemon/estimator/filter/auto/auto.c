@@ -3,13 +3,15 @@
 
 #include "daemon/estimator/filter/auto/state.h"
 #include "daemon/estimator/filter/auto/step.h"
+#include "daemon/estimator/filter/auto/version2.h"
 #include "daemon/estimator/filter/names.h"
+#include "daemon/estimator/filter/vector/random.h"
 #include "proto/base/memory.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-enum { DEFAULT_PARTICLES = 512 }; /* their sampling error is then far inside the band */
+enum { DEFAULT_PARTICLES = 192 }; /* two seeds then agree to a fraction of a percent */
 #define SD_MAX 3.0                /* five of these stay within a factor's limit */
 #define LEVERAGE_MAX 1.0          /* one usual return then moves variance by a factor of e */
 #define LARGE 1e120               /* beyond any real value, and its square is finite */
@@ -64,46 +66,35 @@ static bool resolve(tv_filter_spec *spec, tv_error *error) {
 }
 
 static void set_up(tv_auto *filter, const tv_filter_spec *spec) {
-    filter->scheme = tv_scheme_find(spec->resample);
+    filter->particles = spec->particles;
     filter->learns = strcmp(spec->learn, "off") != 0;
     for (size_t i = 0; i < TV_AUTO_TAILS; i++)
         filter->given[i] = tv_auto_params[i].start;
     for (size_t i = 0; i < spec->param_count; i++)
         filter->given[find_param(spec->params[i].name)] = spec->params[i].value;
     filter->given[TV_AUTO_TAILS] = spec->tails;
-    filter->summary = (tv_auto_summary){.var = TV_AUTO_NO_VARIANCE};
+    filter->summary = (tv_auto_summary){.var = TV_AUTO_NO_VARIANCE, .ess = spec->particles};
     memcpy(filter->summary.learner.value, filter->given, sizeof filter->given);
 }
 
 static void *create(const tv_filter_spec *spec, uint64_t stream) {
     tv_auto *filter = calloc(1, sizeof *filter);
-    if (!filter || !tv_cloud_init(&filter->cloud, spec->particles, TV_FACTORS, stream)) {
-        free(filter);
+    if (!filter)
         return NULL;
-    }
     set_up(filter, spec);
+    tv_random random;
+    tv_random_seed(&random, stream);
+    filter->first_shifts[0] = tv_random_uniform(&random);
+    filter->first_shifts[1] = tv_random_uniform(&random);
     return filter;
 }
 
 static void copy(void *to, const void *from) {
-    tv_auto *filter = to;
-    const tv_cloud own = filter->cloud;
-    *filter = *(const tv_auto *)from;
-    tv_cloud_move_into(&filter->cloud, &own);
-}
-
-static void destroy(void *state) {
-    tv_cloud_free(&((tv_auto *)state)->cloud);
-    free(state);
+    *(tv_auto *)to = *(const tv_auto *)from;
 }
 
 static void prefetch(const void *state) {
-    const tv_auto *filter = state;
-    tv_prefetch(filter, sizeof *filter);
-    if (filter->cloud.count <= DEFAULT_PARTICLES) /* the hardware keeps up with longer arrays */
-        tv_prefetch(filter->cloud.weights, (size_t)(filter->cloud.column[TV_FACTORS - 1] +
-                                                    filter->cloud.padded - filter->cloud.weights) *
-                                               sizeof(float));
+    tv_prefetch(state, sizeof(tv_auto));
 }
 
 /* The saved order, and the range of each run of doubles. */
@@ -122,7 +113,7 @@ static const struct {
     SAVED(gap_days, 0, LARGE),
     SAVED(excess, 0, LARGE),
     SAVED(excess_var, 0, LARGE),
-    SAVED(covariance, -1e6, 1e6),
+    SAVED(mixture.of[TV_STEADY].covariance, -1e6, 1e6),
     SAVED(learner.value[TV_FAST], 0, SD_MAX),
     SAVED(learner.value[TV_MEDIUM], 0, SD_MAX),
     SAVED(learner.value[TV_SLOW], 0, SD_MAX),
@@ -132,6 +123,12 @@ static const struct {
     SAVED(learner.sensitivity, -1e30, 1e30),
     SAVED(learner.uncertainty, -1e6, 1e6),
     SAVED(learner.uncertainty_slope, -1e9, 1e9),
+    SAVED(mixture.of[TV_STEADY].mean, -TV_FACTOR_MAX - 1, TV_FACTOR_MAX + 1),
+    SAVED(mixture.of[TV_JUMPED].mean, -TV_FACTOR_MAX - 1, TV_FACTOR_MAX + 1),
+    SAVED(mixture.of[TV_JUMPED].covariance, -1e6, 1e6),
+    SAVED(mixture.jumped, 0, 1 - 1e-12),
+    SAVED(ess, 1, TV_PARTICLES_MAX),
+    SAVED(log_usual, -TV_AUTO_LOG_ANCHOR_MAX - 20, TV_AUTO_LOG_ANCHOR_MAX + 20),
 };
 
 static void save(const void *state, tv_bytes *out) {
@@ -141,14 +138,22 @@ static void save(const void *state, tv_bytes *out) {
         for (size_t j = 0; j < saved[i].size / sizeof *values; j++)
             tv_put_f64(out, values[j]);
     }
-    tv_cloud_save(&filter->cloud, out);
 }
 
-/* Version 1 had six doubles of realised variance in place of the excess. */
+/* Version 1 had six doubles of realised variance in place of the excess. It and version 2 had
+ * particles from the mean on. */
 static void load(void *state, unsigned version, tv_cursor *in) {
     tv_auto *filter = state;
+    tv_component *steady = &filter->summary.mixture.of[TV_STEADY];
     for (size_t i = 0; i < sizeof saved / sizeof *saved; i++) {
         double *values = (double *)((char *)&filter->summary + saved[i].offset);
+        if (version < 3 && values == steady->mean) {
+            tv_auto_read_particles(in, filter->particles, values, &steady->covariance,
+                                   &filter->summary.ess);
+            filter->summary.log_usual =
+                filter->summary.log_anchor + filter->summary.tilted[TV_SLOW];
+            break;
+        }
         if (version == 1 && values == &filter->summary.excess) {
             tv_get_raw(in, 6 * sizeof(double));
             i++;
@@ -160,7 +165,6 @@ static void load(void *state, unsigned version, tv_cursor *in) {
     const double tails = filter->summary.learner.value[TV_AUTO_TAILS];
     in->failed |= filter->given[TV_AUTO_TAILS] > 0 ? tails < 2.01 : tails != 0;
     in->failed |= filter->summary.updates > 0 && filter->summary.updates < 1;
-    tv_cloud_load(&filter->cloud, in, -TV_FACTOR_MAX, TV_FACTOR_MAX);
 }
 
 /* A parameter that the user has just set, or fixed, wins over the learned one. */
@@ -173,7 +177,6 @@ static bool inherit(void *state, const void *old_state) {
             filter->summary.learner.value[i] = filter->given[i];
             filter->summary.learner.information[i] = 0;
         }
-    tv_cloud_inherit(&filter->cloud, &old->cloud);
     return true;
 }
 
@@ -186,7 +189,7 @@ const tv_engine tv_auto_engine = {
     .model_name = model_name,
     .resolve = resolve,
     .create = create,
-    .destroy = destroy,
+    .destroy = free,
     .copy = copy,
     .prefetch = prefetch,
     .update = tv_auto_update,

@@ -1,6 +1,5 @@
 /* The linear part of the model. Returns depend only on the sum of the factors, so particles draw
- * the sum, and a Kalman filter shares each draw out among the factors. Its covariance is the same
- * for every particle: four factors cost one random number, and the slow ones do not degenerate. */
+ * the sum, and what they learn of it is shared out among the factors by their covariance. */
 #pragma once
 
 enum { TV_FAST, TV_MEDIUM, TV_SLOW, TV_LEVEL, TV_FACTORS, TV_REVERTING = TV_LEVEL };

@@ -15,6 +15,8 @@ void tv_auto_scale(void *state, double ratio) {
     const double log_anchor =
         tv_within(s->log_anchor + log(ratio), -TV_AUTO_LOG_ANCHOR_MAX, TV_AUTO_LOG_ANCHOR_MAX);
     ratio = exp(log_anchor - s->log_anchor);
+    s->log_usual = tv_within(s->log_usual + log_anchor - s->log_anchor, -TV_AUTO_LOG_ANCHOR_MAX,
+                             TV_AUTO_LOG_ANCHOR_MAX);
     s->log_anchor = log_anchor;
     s->var *= ratio;
 }
@@ -38,9 +40,7 @@ static void observe_level(tv_auto *filter, const tv_auto_summary *past) {
     for (int k = 0; k < TV_FACTORS && surprise > 0; k++) {
         const double gain = tv_within(before.of[k][TV_LEVEL] / surprise, -1, 1),
                      shift = gain * distance;
-        for (size_t i = 0; i < filter->cloud.padded; i++)
-            filter->cloud.column[k][i] =
-                (float)tv_within(filter->cloud.column[k][i] + shift, -TV_FACTOR_MAX, TV_FACTOR_MAX);
+        tv_mixture_shift(&s->mixture, k, shift);
         s->tilted[k] = tv_within(s->tilted[k] + shift, -TV_FACTOR_MAX, TV_FACTOR_MAX);
         total += shift;
         for (int other = 0; other < TV_FACTORS; other++)

@@ -7,27 +7,28 @@
 
 enum { HORIZON_NODES = 4 }; /* of the midpoint rule, for a curve that is smooth */
 #define GAPS_MAX 1e9        /* far past every factor's life, and within a float */
-#define BAND_SHARE_MIN 0.5  /* of the particles' variance */
+/* A normal law with the moments of a skewed one has a wider middle. On simulated markets, the band
+ * holds the truth nine times in ten at this share of its width. */
+#define BAND_SCALE 0.95
+#define BAND_SHARE_MIN 0.5 /* of the variance of log variance */
 
 /* The fast factor is hard to tell from none at all, and is learned as a variance that cannot go
  * below zero, so a steady market leaves it some. Real ones come with a medium factor as large. What
  * it has beyond that, up to its standard error, is kept from widening the band. */
-static double band_scale(const tv_auto *filter, double variance) {
-    if (!filter->learns || !(variance > 0))
-        return 1;
+static double band_variance(const tv_auto *filter, double variance) {
+    if (!filter->learns)
+        return variance;
     const tv_learner *learner = &filter->summary.learner;
     const double fast = learner->value[TV_FAST], medium = learner->value[TV_MEDIUM];
     const double doubtful =
         tv_within(fast * fast - medium * medium, 0, tv_learner_error(learner, TV_FAST));
-    return sqrt(tv_greater(1 - doubtful / variance, BAND_SHARE_MIN));
+    return tv_greater(variance - doubtful, BAND_SHARE_MIN * variance);
 }
 
 void tv_auto_posterior(const void *state, tv_posterior *posterior) {
     const tv_auto *filter = state;
     const tv_auto_summary *s = &filter->summary;
-    const tv_cloud *cloud = &filter->cloud;
-    *posterior =
-        (tv_posterior){.var = s->var, .var_lo = s->var, .var_hi = s->var, .ess = cloud->ess};
+    *posterior = (tv_posterior){.var = s->var, .var_lo = s->var, .var_hi = s->var, .ess = s->ess};
     for (size_t i = 0; i < TV_AUTO_PARAMS; i++) {
         if (i == TV_AUTO_TAILS && s->learner.value[i] == 0)
             continue;
@@ -36,18 +37,11 @@ void tv_auto_posterior(const void *state, tv_posterior *posterior) {
     }
     if (s->updates == 0)
         return;
-    tv_scratch scratch;
-    float *log_variance = tv_cloud_row(cloud, &scratch, 0);
-    double near_mean = 0;
-    TV_EACH_FACTOR (k)
-        near_mean += s->tilted[k];
-    const tv_spread spread = tv_auto_loops()->add_factors(cloud, (float)near_mean, log_variance);
-    double band[2];
-    tv_cloud_near_band(cloud, log_variance, spread, band);
-    const double centre = s->log_anchor + s->push + spread.mean;
-    const double scale = band_scale(filter, spread.variance);
-    posterior->var_lo = exp(centre + scale * (band[0] - spread.mean));
-    posterior->var_hi = exp(centre + scale * (band[1] - spread.mean));
+    const tv_mixture_band band = tv_mixture_describe(&s->mixture);
+    const double centre = s->log_anchor + s->push + band.mean;
+    const double scale = BAND_SCALE * sqrt(band_variance(filter, band.variance) / band.variance);
+    posterior->var_lo = exp(centre + scale * (band.low - band.mean));
+    posterior->var_hi = exp(centre + scale * (band.high - band.mean));
 }
 
 /* The variance that weighs a return is the one at the end of its gap, so the horizon runs from the

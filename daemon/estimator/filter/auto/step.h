@@ -2,23 +2,52 @@
 #pragma once
 
 #include "daemon/estimator/filter/auto/factors.h"
-#include "daemon/estimator/filter/vector/cloud.h"
 #include "daemon/estimator/filter/vector/cpu.h"
 
-/* No factor goes beyond this either way, so sums of variances stay within a float. */
-#define TV_FACTOR_MAX 16.0F
+#include <stddef.h>
+
+#define TV_FACTOR_MAX 16.0 /* no factor's mean goes beyond this either way */
+
+/* Particles come in runs of TV_AUTO_RUN, and are weighed TV_AUTO_BATCH at a time. */
+enum { TV_AUTO_RUN = 16, TV_AUTO_BATCH = 256 };
+
+/* A particle is a standard score x of log variance before the return, and a jump on top. On the
+ * lattice, x rises by even steps, and the jump goes round by the golden ratio. */
+typedef struct {
+    float first_x, step_x;
+    float phase, jump_max; /* the first is from 0 to 1 */
+} tv_auto_lattice;
+
+#define TV_GOLDEN_RATIO 0.6180339887498949
 
 typedef struct {
-    float keep[TV_FACTORS], shift[TV_FACTORS], spread[TV_FACTORS];
+    float mean, sd;      /* of log variance, without a jump */
     float square, noise; /* the squared return and its noise, over the exposure */
-    float returns;       /* that `square` is the sum of: 1, or more for a bar */
+    float bar_square;    /* the sum of `returns` squares that the bar's range amounts to */
+    float returns;       /* 1 without a range */
     float tails;         /* 0 for normal returns */
 } tv_auto_step;
 
-/* Weighted sums, not yet divided by the total weight. */
+/* Sums over weighted particles. Those of the first kind are weighted by the return alone, and those
+ * of the second by the range too. Each kind's weights are divided by e to the power of its shift.
+ */
+enum { TV_SUM_RETURN, TV_SUM_TAILS_SCORE, TV_RETURN_SUMS };
+enum {
+    TV_SUM_WEIGHT,
+    TV_SUM_X,
+    TV_SUM_JUMP,
+    TV_SUM_X_X,
+    TV_SUM_X_JUMP,
+    TV_SUM_JUMP_JUMP,
+    TV_SUM_VARIANCE,
+    TV_SUM_VARIANCE_X,
+    TV_SUM_VARIANCE_JUMP,
+    TV_SUM_VARIANCE_SCORE,
+    TV_BAR_SUMS
+};
 typedef struct {
-    double variance, variance_score, tails_score;
-    double tilted[TV_FACTORS]; /* of variance times each factor */
+    double return_shift, of_return[TV_RETURN_SUMS];
+    double bar_shift, of_bar[TV_BAR_SUMS];
 } tv_auto_sums;
 
 enum { TV_GROWTH_POINTS = 16 };
@@ -29,16 +58,8 @@ typedef struct {
 } tv_auto_origin;
 
 typedef struct {
-    /* Moves every factor by its spread times `shocks`, and fills `variance`. Returns its sum. */
-    double (*move)(const tv_cloud *cloud, const tv_auto_step *step, const float *shocks,
-                   float *variance);
-    /* Log densities up to a constant. `fit` keeps their costly part for `sum`. */
-    void (*score)(const tv_auto_step *step, const float *variance, float *fit, float *log_density,
-                  size_t padded);
-    tv_auto_sums (*sum)(const tv_cloud *cloud, const tv_auto_step *step, const float *variance,
-                        const float *fit);
-    /* Fills in each particle's sum of its factors. Their mean is near `centre`. */
-    tv_spread (*add_factors)(const tv_cloud *cloud, float centre, float *log_variance);
+    void (*weigh)(const tv_auto_step *step, const tv_auto_lattice *lattice, size_t count,
+                  tv_auto_sums *sums);
     /* Expected variance over the present one, after each of TV_GROWTH_POINTS numbers of gaps. */
     void (*grow)(const tv_auto_origin *from, const float *gaps, float *growth);
 } tv_auto_kernels;

@@ -8,8 +8,6 @@
 #include <string.h>
 
 #define TAIL 0.05 /* the weight beyond each end of the published band */
-#define NORMAL_TAIL_SDS 1.645
-#define NEAR_CUT_SDS 0.25 /* twice the sampling error of such a point among 300 particles */
 enum { CUTS_A_SIDE = TV_CUTS / 2, BAND_PASSES = 4 };
 
 bool tv_cloud_init(tv_cloud *cloud, size_t count, size_t columns, uint64_t stream) {
@@ -126,27 +124,6 @@ void tv_cloud_band(const tv_cloud *cloud, const float *values, tv_spread spread,
     for (size_t side = 0; side < 2; side++) {
         const bracket *b = &sides[side];
         band[side] = b->low + b->width * (b->wanted - b->mass_low) / (b->mass_high - b->mass_low);
-    }
-}
-
-void tv_cloud_near_band(const tv_cloud *cloud, const float *values, tv_spread spread,
-                        double band[2]) {
-    const double sd = sqrt(spread.variance), step = NEAR_CUT_SDS * sd;
-    float cuts[TV_CUTS];
-    double mass[TV_CUTS];
-    for (size_t side = 0; side < 2; side++)
-        for (size_t k = 0; k < CUTS_A_SIDE; k++)
-            cuts[side * CUTS_A_SIDE + k] =
-                (float)(spread.mean + (side ? sd : -sd) * NORMAL_TAIL_SDS + ((double)k - 1) * step);
-    tv_arrays()->mass_below(cloud->weights, values, cuts, cloud->padded, mass);
-    for (size_t side = 0; side < 2; side++) {
-        const double wanted = (side ? 1 - TAIL : TAIL) * cloud->total;
-        const size_t k = side * CUTS_A_SIDE + (mass[side * CUTS_A_SIDE + 1] < wanted);
-        if (!(mass[k] < wanted && wanted <= mass[k + 1])) {
-            tv_cloud_band(cloud, values, spread, band);
-            return;
-        }
-        band[side] = cuts[k] + step * (wanted - mass[k]) / (mass[k + 1] - mass[k]);
     }
 }
 

@@ -52,10 +52,6 @@ tv_spread tv_cloud_spread(const tv_cloud *cloud, const float *values);
 double tv_cloud_mean(const tv_cloud *cloud, const float *values);
 /* The 5% and 95% points, to within a fiftieth of a standard deviation, without sorting. */
 void tv_cloud_band(const tv_cloud *cloud, const float *values, tv_spread spread, double band[2]);
-/* The same points at a quarter of the cost, if they lie near a normal law's. They are then
- * interpolated over a quarter of a standard deviation, which errs less than sampling does. */
-void tv_cloud_near_band(const tv_cloud *cloud, const float *values, tv_spread spread,
-                        double band[2]);
 
 void tv_cloud_save(const tv_cloud *cloud, tv_bytes *out);
 /* Into a cloud of the same shape. A value outside [low, high] fails `in`. */
