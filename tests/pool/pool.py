@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 SCALES = ["TV_INTRADAY", "TV_SPARSE"]
-HEAD = 5  # columns before the terms, in a row from terms.c
+HEAD = 6  # columns before the terms, in a row from terms.c
 WARM_UP_STEPS = 100
 ROWS = 4000  # taken from a file, times its weight: neighbouring steps say much the same
 FULL_WEIGHT_HORIZONS = 100  # a file that spans fewer counts for that much less
@@ -40,11 +40,11 @@ def read_steps(program: str, path: str, terms: int) -> list[Array]:
     return [rows[rows[:, 0] == symbol] for symbol in np.unique(rows[:, 0])]
 
 
-def sample(symbols: list[Array], scale: int, horizon: float) -> Sample | None:
+def sample(symbols: list[Array], scale: int, horizon: float, is_far: int) -> Sample | None:
     terms, targets, spans = [], [], []
     for rows in symbols:
-        time, total = np.cumsum(rows[:, 2]), np.cumsum(rows[:, 2] * rows[:, 3])
-        target = (np.interp(time + horizon, time, total) - total) / horizon / rows[:, 4]
+        time, total = np.cumsum(rows[:, 2]), np.cumsum(rows[:, 2] * rows[:, 3 + is_far])
+        target = (np.interp(time + horizon, time, total) - total) / horizon / rows[:, 5]
         usable = (rows[:, 1] == scale) & (time + horizon <= time[-1])
         usable[:WARM_UP_STEPS] = False
         if usable.any():
@@ -97,7 +97,8 @@ def main(program: str, *paths: str) -> None:
     weights: list[list[Array]] = [[] for _ in SCALES]
     for scale, horizons in enumerate(anchors):
         for horizon in horizons:
-            samples = [s for symbols in files if (s := sample(symbols, scale, horizon))]
+            samples = [s for symbols in files
+                       if (s := sample(symbols, scale, horizon, int(horizon > horizons[0])))]
             if not samples:
                 sys.exit("pool: give at least one file of daily closes and one of minutes or ticks")
             weights[scale].append(fit(samples))

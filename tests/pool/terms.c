@@ -1,19 +1,21 @@
 /* Writes what pool.py fits: for each step of each symbol in a file, a row of doubles.
  *
- *     symbol's index, scale, units that the step spanned, variance realised in it, base, terms...
+ *     symbol's index, scale, units that the step spanned, variance realised in it toward near and
+ *     far horizons, base, terms...
  */
 #include "client/reader/reader.h"
 #include "daemon/estimator/instrument/state.h"
 
 #include <stdio.h>
 
-enum { SYMBOLS_MAX = 1000, HEAD = 5 };
+enum { SYMBOLS_MAX = 1000, HEAD = 6 };
 
 static void put_step(const tv_instrument *instrument, uint32_t symbol, double span_s) {
     const tv_forecaster *f = &instrument->state.forecaster;
     const tv_terms terms = tv_forecaster_terms(f, instrument->filter);
-    double row[HEAD + TV_TERMS] = {symbol, f->is_sparse, span_s / tv_forecaster_unit_s(f),
-                                   f->realised, terms.base};
+    double row[HEAD + TV_TERMS] = {
+        symbol,           f->is_sparse,    span_s / tv_forecaster_unit_s(f),
+        f->realised.near, f->realised.far, terms.base};
     for (int i = 0; i < TV_TERMS; i++)
         row[HEAD + i] = terms.of[i];
     fwrite(row, sizeof row, 1, stdout);

@@ -15,6 +15,7 @@ enum { BINS = TV_SEASONALITY_BINS, NEIGHBOURS = 3, FEWEST_BINS_IN_A_DAY = 4 };
 /* No half hour counts as over e to this power times the day's variance, or under its inverse. */
 #define LOG_RATIO_MAX 4.0
 
+#define CLOSURE_MIN_S 1800.0 /* a shorter pause in its habit has no opening after it */
 #define FINE_S ((double)TV_DAY_S / TV_FINE_BINS)
 #define FINE_SPAN_MAX_S                                                                            \
     (1.5 * FINE_S) /* longer returns cannot tell one five minutes from the next */
@@ -228,39 +229,52 @@ static bool is_open(const tv_seasonality *seasonality, place at) {
 
 /* Walks one day of the clock at most, passing over the hours when the market is shut. What is left
  * of the span is whole days like that one. */
-double tv_seasonality_mean(const tv_seasonality *seasonality, double from_s, double span_s) {
+tv_season_ahead tv_seasonality_ahead(const tv_seasonality *seasonality, double from_s,
+                                     double span_s) {
     place at = place_of(from_s);
     int day = day_of(at), bin = bin_of(at);
     double half_hour = expf(seasonality->factor_log[bin]);
-    const double now = half_hour * fine_factor(seasonality, at) * day_factor(seasonality, day);
+    const tv_opening *opening = &seasonality->opening;
+    double opened_s = opening->passed_s > 0 ? opening->passed_s : INFINITY;
+    const double now = half_hour * fine_factor(seasonality, at) * day_factor(seasonality, day) *
+                       tv_opening_over(opening, opened_s, tv_lesser(span_s, at.left_s));
     /* Within a stretch of trading at unusual hours, it goes on as it is. */
     const bool is_unusual =
         !is_open(seasonality, at) && !is_open(seasonality, place_of(from_s - FINE_S));
     if (span_s == 0 || (span_s <= at.left_s && (is_open(seasonality, at) || is_unusual)))
-        return now;
-    double sum = 0, plain_sum = 0, left_s = span_s;
+        return (tv_season_ahead){now, 0};
+    double sum = 0, plain_sum = 0, left_s = span_s, shut_s = 0, this_session = INFINITY;
     for (int i = 0; i < TV_FINE_BINS && left_s > 0; i++, at = next_place(at)) {
         if (i > 0 && at.index % TV_FINE_BINS == 0)
             day = tv_next_trading_weekday(seasonality->week_passes, day);
-        if (!is_open(seasonality, at) && !(is_unusual && i < FINE_IN_A_BIN))
+        if (!is_open(seasonality, at) && !(is_unusual && i < FINE_IN_A_BIN)) {
+            shut_s += at.left_s;
             continue;
+        }
+        if (shut_s >= CLOSURE_MIN_S) {
+            opened_s = 0;
+            this_session = tv_lesser(this_session, sum);
+        }
+        shut_s = 0;
         if (bin != bin_of(at)) {
             bin = bin_of(at);
             half_hour = expf(seasonality->factor_log[bin]);
         }
         const double part_s = tv_lesser(at.left_s, left_s),
-                     part = part_s * half_hour * fine_factor(seasonality, at);
+                     part = part_s * half_hour * fine_factor(seasonality, at) *
+                            tv_opening_over(opening, opened_s, part_s);
+        opened_s += part_s;
         plain_sum += part;
         sum += part * day_factor(seasonality, day);
         left_s -= part_s;
     }
     if (left_s == span_s)
-        return now;
+        return (tv_season_ahead){now, 0};
     if (left_s > 0) {
         const double days = left_s / (span_s - left_s);
         sum += days * plain_sum * mean_of_days_after(seasonality, day, days);
     }
-    return sum / span_s;
+    return (tv_season_ahead){sum / span_s, 1 - tv_lesser(this_session / sum, 1)};
 }
 
 double tv_seasonality_over(const tv_seasonality *seasonality, double from_s, double span_s) {
@@ -271,7 +285,10 @@ double tv_seasonality_over(const tv_seasonality *seasonality, double from_s, dou
                day_factor(seasonality, day_of(at));
         left_s -= part_s;
     }
-    return sum / span_s;
+    const tv_opening *opening = &seasonality->opening;
+    return sum / span_s *
+           (opening->passed_s > 0 ? tv_opening_over(opening, opening->passed_s - span_s, span_s)
+                                  : 1);
 }
 
 void tv_seasonality_presume_open(tv_seasonality *seasonality) {
@@ -290,6 +307,10 @@ static const tv_field fields[] = {
     TV_FIELD(habit, TV_FIELD_BYTE, 0, UINT8_MAX),
     TV_CYCLE_FIELDS(fine, TV_FINE_BINS),
     TV_CYCLE_FIELDS(week, TV_WEEKDAYS),
+    TV_UP_TO(opening.passed_s, TV_SECONDS_MAX),
+    TV_UP_TO(opening.before, TV_VARIANCE_MAX),
+    TV_FIELD(opening.excess, TV_FIELD_REAL, -0.9, TV_OPENING_FACTOR_MAX),
+    TV_UP_TO(opening.openings, TV_COUNT_MAX),
 };
 
-const tv_section tv_seasonality_section = {"SEAS", 1, fields, TV_COUNT(fields), NULL};
+const tv_section tv_seasonality_section = {"SEAS", 2, fields, TV_COUNT(fields), NULL};

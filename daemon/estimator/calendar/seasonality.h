@@ -8,6 +8,7 @@
 #include "daemon/estimator/base/section.h"
 #include "daemon/estimator/calendar/cycle.h"
 #include "daemon/estimator/calendar/habit.h"
+#include "daemon/estimator/calendar/opening.h"
 
 enum { TV_SEASONALITY_BINS = 48 };
 /* A return over a longer span covers most of a session, and has no time of day. */
@@ -25,6 +26,8 @@ typedef struct {
     tv_cycle fine, week;
     float fine_excess[TV_FINE_BINS], week_excess[TV_WEEKDAYS];
     uint8_t fine_passes[TV_FINE_BINS], week_passes[TV_WEEKDAYS];
+
+    tv_opening opening;
 } tv_seasonality;
 
 extern const tv_section tv_seasonality_section;
@@ -34,11 +37,20 @@ void tv_seasonality_age(tv_seasonality *seasonality, double wall_s);
 /* Records `variance` a second over the `span_s` from `from_s`. The span is under a day. */
 void tv_seasonality_add(tv_seasonality *seasonality, double from_s, double span_s, double variance,
                         double usual_span_s);
-/* The mean factor over such a span, which has passed. */
+/* The mean factor over such a span, which has just passed. */
 double tv_seasonality_over(const tv_seasonality *seasonality, double from_s, double span_s);
 /* The mean factor over the next `span_s` of open market from `from_s`. 1 until a day has been seen.
  */
-double tv_seasonality_mean(const tv_seasonality *seasonality, double from_s, double span_s);
+typedef struct {
+    double mean;
+    double next_session; /* the share of it that comes after a closure */
+} tv_season_ahead;
+tv_season_ahead tv_seasonality_ahead(const tv_seasonality *seasonality, double from_s,
+                                     double span_s);
+
+static inline double tv_seasonality_now(const tv_seasonality *seasonality, double time_s) {
+    return tv_seasonality_ahead(seasonality, time_s, 0).mean;
+}
 
 /* The same for a feed of closes, where a return belongs to the day on which it ends. */
 void tv_seasonality_add_day(tv_seasonality *seasonality, double end_s, double variance);

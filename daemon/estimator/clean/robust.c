@@ -212,6 +212,7 @@ bool tv_robust_add(tv_robust *r, const tv_point *point, const tv_bar_shape *bar,
     if (r->closed) {
         r->closure_move += cleaned.move;
         r->closure_open_s += r->untrusted_s;
+        r->closure_age_s = r->age_s;
         r->in_closure = true;
         r->closed = false;
         r->untrusted_s = 0;

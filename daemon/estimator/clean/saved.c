@@ -61,6 +61,7 @@ static const tv_field fields[] = {
     TV_WITHIN(range.lead, 100),
     TV_FIELD(range.share, TV_FIELD_REAL, -0.8, 0.2),
     TV_UP_TO(range.information, TV_WEIGHT_MAX),
+    TV_UP_TO(closure_age_s, TV_SECONDS_MAX),
 };
 
 static bool is_consistent(const void *state) {
@@ -69,4 +70,4 @@ static bool is_consistent(const void *state) {
            (r->window_s.count == 0 || r->window_s.mean > 0);
 }
 
-const tv_section tv_robust_section = {"CLEN", 1, fields, TV_COUNT(fields), is_consistent};
+const tv_section tv_robust_section = {"CLEN", 2, fields, TV_COUNT(fields), is_consistent};

@@ -97,17 +97,18 @@ static double variance_ratio_over(const tv_forecaster *f, const tv_forecast_basi
                : 1;
 }
 
-static double season_over(const tv_forecast_basis *basis, double horizon_s) {
-    if (basis->window_s >= TV_SEASONAL_SPAN_MAX_S)
-        return horizon_s > 0 ? tv_seasonality_days_ahead(basis->seasonality, basis->week_s,
-                                                         horizon_s / TV_DAY_S)
-                             : 1;
-    return basis->window_s > 0 ? tv_seasonality_mean(basis->seasonality, basis->week_s, horizon_s)
-                               : 1;
+static tv_season_ahead season_over(const tv_forecast_basis *basis, double horizon_s) {
+    if (basis->window_s > 0 && basis->window_s < TV_SEASONAL_SPAN_MAX_S)
+        return tv_seasonality_ahead(basis->seasonality, basis->week_s, horizon_s);
+    const bool has_days = basis->window_s > 0 && horizon_s > 0;
+    return (tv_season_ahead){.mean = has_days ? tv_seasonality_days_ahead(basis->seasonality,
+                                                                          basis->week_s,
+                                                                          horizon_s / TV_DAY_S)
+                                              : 1};
 }
 
 double tv_forecast_spot_scale(const tv_forecaster *f, const tv_forecast_basis *basis) {
-    return variance_ratio_over(f, basis, CALIBRATION_SPAN_S) * season_over(basis, 0);
+    return variance_ratio_over(f, basis, CALIBRATION_SPAN_S) * season_over(basis, 0).mean;
 }
 
 /* The mean variance over `units`. Its logarithm is linear in the horizon's between anchors, and
@@ -166,6 +167,10 @@ void tv_forecast_variances(const tv_forecaster *f, const tv_forecast_basis *basi
             variance +=
                 (1 - share) * filtered[i] / TV_DAY_S * variance_ratio_over(f, basis, horizon_s);
         }
-        var[i] = variance * season_over(basis, horizon_s) * horizon_s;
+        const tv_season_ahead season = season_over(basis, horizon_s);
+        /* How a session ends says little of the next one, which gets a whole session's level. */
+        if (units < anchors[TV_ANCHORS - 1])
+            variance += share * season.next_session * (at[TV_ANCHORS - 1] - variance);
+        var[i] = variance * season.mean * horizon_s;
     }
 }

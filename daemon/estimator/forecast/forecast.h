@@ -16,7 +16,7 @@ typedef struct {
     tv_average gap_s; /* between steps */
     tv_average range_share;
     tv_steps steps;
-    double realised; /* the variance of the last step, as the regression scores it */
+    tv_realised realised; /* in the last step */
     tv_averages averages;
     tv_regression regression;
 } tv_forecaster;

@@ -12,7 +12,7 @@ const double tv_anchors[TV_SCALES][TV_ANCHORS] = {
 /* The pooled weights count for so many units of this symbol's own. A longer horizon's forecasts
  * overlap more, so each unit says less of it. */
 static const double ridges[TV_SCALES][TV_ANCHORS] = {
-    [TV_INTRADAY] = {3000, 10000, 50000}, [TV_SPARSE] = {1000, 1500, 4000}};
+    [TV_INTRADAY] = {6000, 15000, 50000}, [TV_SPARSE] = {1000, 1500, 4000}};
 #define MEMORY_UNITS 1e5     /* units: ten weeks of minutes, and any span of closes */
 #define REFIT_UNITS 32.0     /* between refits, which cost as much as several updates */
 #define UNITS_MAX 30.0       /* that one return counts for, however long a silence it spans */
@@ -65,7 +65,7 @@ static void score(tv_anchor *anchor, double units, double variance) {
 
 _Static_assert((int)TV_TERMS <= (int)TV_RIDGE_TERMS_MAX, "the solver has room");
 
-void tv_regression_learn(tv_regression *r, tv_scale scale, double units, double variance,
+void tv_regression_learn(tv_regression *r, tv_scale scale, double units, tv_realised realised,
                          const tv_terms *terms) {
     units = tv_lesser(units, UNITS_MAX);
     const bool has_past = r->base > 0;
@@ -74,7 +74,7 @@ void tv_regression_learn(tv_regression *r, tv_scale scale, double units, double 
     for (int a = 0; a < TV_ANCHORS; a++) {
         tv_anchor *anchor = &r->anchors[a];
         if (has_past && anchor->per_forecast[0] > 0)
-            score(anchor, units, variance / r->base);
+            score(anchor, units, (a == 0 ? realised.near : realised.far) / r->base);
         /* The mean lag is then that of a plain mean over the horizon. */
         const double weight = has_past ? tv_lesser(2 * units / (tv_anchors[scale][a] + 1), 1) : 1;
         const double kept = tv_lesser((1 - weight) * rescale,

@@ -32,9 +32,9 @@ typedef struct {
 double tv_regression_forecast(const tv_regression *regression, tv_scale scale, int anchor,
                               const tv_terms *terms);
 
-/* `variance` was realised over the `units` since the last call, and `terms` are those of now. */
-void tv_regression_learn(tv_regression *regression, tv_scale scale, double units, double variance,
-                         const tv_terms *terms);
+/* That much was realised over the `units` since the last call, and `terms` are those of now. */
+void tv_regression_learn(tv_regression *regression, tv_scale scale, double units,
+                         tv_realised realised, const tv_terms *terms);
 
 /* For a backfill at a like pace. */
 void tv_regression_merge(tv_regression *regression, const tv_regression *past);

@@ -20,7 +20,7 @@ static const tv_field fields[] = {
     TV_UP_TO(steps.within, SUM_MAX),
     TV_UP_TO(steps.across, SUM_MAX),
     TV_UP_TO(steps.of_prints, TV_COUNT_MAX),
-    TV_WITHIN(realised, TV_VARIANCE_MAX),
+    TV_WITHIN(realised.near, TV_VARIANCE_MAX),
     TV_UP_TO(averages.age_s, TV_SECONDS_MAX),
     TV_UP_TO(averages.variance, TV_VARIANCE_MAX),
     TV_UP_TO(averages.size, TV_MOVE_MAX *TV_MOVE_MAX),
@@ -32,6 +32,7 @@ static const tv_field fields[] = {
     TV_UP_TO(regression.units, 1e3),
     TV_FIELD(regression.anchors, TV_FIELD_SINGLE, -SUM_MAX, SUM_MAX),
     TV_FIELD(regression.products, TV_FIELD_SINGLE, -SUM_MAX, SUM_MAX),
+    TV_WITHIN(realised.far, TV_VARIANCE_MAX),
 };
 
 static bool is_consistent(const void *state) {
@@ -39,4 +40,4 @@ static bool is_consistent(const void *state) {
     return f->gap_s.count == 0 ? !f->is_sparse : f->gap_s.mean >= 1;
 }
 
-const tv_section tv_forecaster_section = {"FCST", 1, fields, TV_COUNT(fields), is_consistent};
+const tv_section tv_forecaster_section = {"FCST", 2, fields, TV_COUNT(fields), is_consistent};

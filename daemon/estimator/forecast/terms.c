@@ -19,17 +19,28 @@ enum { BASE_LIFE = 2, FLOOR_LIFE = 4, LONGEST = TV_LIVES - 1 };
 #define TERM_MAX 4.0      /* either way, so that no term leads far outside what was pooled */
 #define EXCLUDED_MAX 30.0 /* in usual squared returns, so that one crash is not the whole mean */
 #define TINY 1e-200       /* a fading value is zero from here, short of the denormals */
+/* A step's products with those before it fade over the first life or the second. With these shares
+ * of the second, they count about as they do in returns of five minutes, and of fifteen. */
+#define NEAR_SHARE 0.15
+#define FAR_SHARE 0.5
 
 static double flushed(double value) {
     return fabs(value) < TINY ? 0 : value;
 }
 
-double tv_averages_add(tv_averages *a, tv_scale scale, double unit_s, const tv_interval *step) {
+tv_realised tv_averages_add(tv_averages *a, tv_scale scale, double unit_s,
+                            const tv_interval *step) {
     double keep[TV_TREND_LIVES];
     for (int k = 0; k < TV_TREND_LIVES; k++)
         keep[k] = 1 / (1 + step->span_s / (lives[scale][k] * unit_s));
-    const double with_past = keep[0] * (2 * step->move * a->sum[0] + step->noise_var);
-    const double kernel = step->variance + (scale == TV_INTRADAY ? with_past / step->span_s : 0);
+    tv_realised realised = {step->variance, step->variance};
+    if (scale == TV_INTRADAY) {
+        double with_past[2];
+        for (int k = 0; k < 2; k++)
+            with_past[k] = keep[k] * (2 * step->move * a->sum[k] + step->noise_var) / step->span_s;
+        realised.near += with_past[0] + NEAR_SHARE * (with_past[1] - with_past[0]);
+        realised.far += with_past[0] + FAR_SHARE * (with_past[1] - with_past[0]);
+    }
     for (int k = 0; k < TV_TREND_LIVES; k++) {
         a->sum[k] = flushed(keep[k] * a->sum[k] + step->move);
         a->sum_dt_s[k] = keep[k] * keep[k] * a->sum_dt_s[k] + step->span_s;
@@ -46,7 +57,7 @@ double tv_averages_add(tv_averages *a, tv_scale scale, double unit_s, const tv_i
         a->excluded[k] = flushed(a->excluded[k] + weight * (excluded - a->excluded[k]));
     }
     a->age_s += step->span_s;
-    return kernel;
+    return realised;
 }
 
 double tv_averages_usual(const tv_averages *a) {

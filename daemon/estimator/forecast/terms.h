@@ -22,10 +22,15 @@ typedef struct {
 /* The mean over about an hour, or a month of closes. */
 double tv_averages_usual(const tv_averages *averages);
 
-/* `unit_s` is what the scale counts in. Returns the step's part in the variance over several
- * minutes, a second: unlike its own variance, that allows for trends and reversals. */
-double tv_averages_add(tv_averages *averages, tv_scale scale, double unit_s,
-                       const tv_interval *step);
+/* A step's part in the variance of longer returns, a second. Unlike its own variance, that allows
+ * for trends and reversals: over some five minutes, and over a quarter of an hour. */
+typedef struct {
+    double near, far;
+} tv_realised;
+
+/* `unit_s` is what the scale counts in. */
+tv_realised tv_averages_add(tv_averages *averages, tv_scale scale, double unit_s,
+                            const tv_interval *step);
 
 /* For a symbol whose past was not averaged: takes it to have had this variance for `age_s`. */
 void tv_averages_presume(tv_averages *averages, double variance, double age_s);

@@ -58,9 +58,8 @@ static double variance_of(const tv_filter *filter) {
 static double seasonal_factor(const tv_instrument *instrument) {
     const tv_state *state = &instrument->state;
     const double week_s = tv_calendar_week_s(&instrument->settings->calendar, state->clock.time_ns);
-    return tv_pace_is_daily(&state->clock.pace)
-               ? 1
-               : tv_seasonality_mean(&state->seasonality, week_s, 0);
+    return tv_pace_is_daily(&state->clock.pace) ? 1
+                                                : tv_seasonality_now(&state->seasonality, week_s);
 }
 
 /* `ratio` is what the live filter's level must be multiplied by, to mean what it did. */

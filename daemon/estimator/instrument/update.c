@@ -169,6 +169,11 @@ static outcome update_robust(tv_instrument *instrument) {
     tv_robust *r = &state->robust;
     tv_return taken = tv_robust_close(r, &state->clock);
     const double end_s = tv_calendar_week_s(&instrument->settings->calendar, state->clock.time_ns);
+    const bool intraday = taken.span_s < TV_SEASONAL_SPAN_MAX_S;
+    const double at_closure = tv_opening_advance(
+        &state->seasonality.opening,
+        intraday && r->closure_age_s > 0 ? r->age_s - r->closure_age_s : INFINITY, taken.span_s,
+        tv_filter_variance(instrument->filter, 0));
     const double season = season_of(&state->seasonality, end_s, taken.span_s);
     const double expected = season * tv_filter_variance(instrument->filter, r->window_s.mean);
     outcome o = take_out_news(instrument, &taken, expected);
@@ -197,9 +202,11 @@ static outcome update_robust(tv_instrument *instrument) {
     learn_forecast(instrument, &taken, season, variance);
     learn_season(state, end_s, taken.span_s, season * variance, ratio);
     tv_year_add_open_variance(&state->clock.year, season * variance * taken.span_s, r->wall_s);
-    const bool intraday = taken.span_s < TV_SEASONAL_SPAN_MAX_S;
+    if (at_closure > 0 && o.news.open + o.news.closed == 0 && tv_robust_is_settled(r))
+        tv_opening_learn(&state->seasonality.opening, taken.span_s,
+                         measured_ratio(&instrument->observation, at_closure));
     tv_robust_open(r, &state->clock, &taken,
-                   variance * (intraday ? tv_seasonality_mean(&state->seasonality, end_s, 0) : 1));
+                   variance * (intraday ? tv_seasonality_now(&state->seasonality, end_s) : 1));
     return o;
 }
 

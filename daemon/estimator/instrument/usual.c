@@ -15,7 +15,7 @@ static tv_usual_reading reading_of(const tv_instrument *instrument, double var) 
         .time_ns = time_ns,
         .var = var,
         .time_of_day_s = fmod(week_s, TV_DAY_S),
-        .seasonal_factor = is_seasonal ? tv_seasonality_mean(&state->seasonality, week_s, 0) : 1,
+        .seasonal_factor = is_seasonal ? tv_seasonality_now(&state->seasonality, week_s) : 1,
         .annual_factor = state->last_update.annual_factor,
     };
 }
