@@ -85,7 +85,7 @@ def source(weights: list[list[Array]]) -> str:
         lines.append(f"    [{name}] = {{")
         for anchor in anchors:
             words = [f"{weight:.4f}F" for weight in anchor]
-            rows = [", ".join(words[at:at + 8]) for at in range(0, len(words), 8)]
+            rows = [", ".join(words[at:at + 6]) for at in range(0, len(words), 6)]
             lines.append("        {" + ",\n         ".join(rows) + "},")
         lines.append("    },")
     return "\n".join([*lines, "};", "/* clang-format on */"])

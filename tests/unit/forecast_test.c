@@ -19,7 +19,8 @@ static void regression_finds_a_weight_that_the_pool_lacks(UNUSED_STATE) {
         const double truth =
             tv_regression_forecast(&pooled, TV_SPARSE, 0, &terms) * exp(0.5 * terms.of[5]);
         terms.of[5] = (float)market_normal(&m);
-        tv_regression_learn(&learned, TV_SPARSE, 1, truth * pow(market_normal(&m), 2), &terms);
+        const double square = truth * pow(market_normal(&m), 2);
+        tv_regression_learn(&learned, TV_SPARSE, 1, (tv_realised){square, square}, &terms);
     }
     assert_near(learned.anchors[0].weights[5], 0.5, 0.03);
     assert_near(learned.anchors[0].weights[0], 0, 0.03);

@@ -34,14 +34,13 @@ double tv_forecaster_unit_s(const tv_forecaster *f) {
 }
 
 tv_terms tv_forecaster_terms(const tv_forecaster *f, const tv_filter *filter) {
-    const tv_filter_view view = {.now = tv_filter_variance(filter, 0) / tv_steps_scale(&f->steps),
-                                 .range_share = f->range_share.mean};
+    const double now = tv_filter_variance(filter, 0) / tv_steps_scale(&f->steps);
     if (f->steps.open.span_s == 0)
-        return tv_terms_of(&f->averages, &view);
+        return tv_terms_of(&f->averages, now);
     tv_averages with_open_step = f->averages;
     const tv_interval open = tv_steps_so_far(&f->steps);
     tv_averages_add(&with_open_step, scale_of(f), tv_forecaster_unit_s(f), &open);
-    return tv_terms_of(&with_open_step, &view);
+    return tv_terms_of(&with_open_step, now);
 }
 
 void tv_forecaster_add(tv_forecaster *f, const tv_interval *update, bool is_averaged,
@@ -53,7 +52,6 @@ void tv_forecaster_add(tv_forecaster *f, const tv_interval *update, bool is_aver
                    f->gap_s.count > 0 ? tv_lesser(step.span_s, GAP_CLIP * f->gap_s.mean)
                                       : step.span_s,
                    GAP_MEMORY);
-    tv_average_add(&f->range_share, step.sharp_share, GAP_MEMORY);
     if (f->is_sparse ? f->gap_s.mean < INTRADAY_FROM_S : f->gap_s.mean > SPARSE_FROM_S) {
         f->is_sparse = !f->is_sparse;
         f->regression = (tv_regression){0};
@@ -83,7 +81,6 @@ void tv_forecaster_merge(tv_forecaster *f, const tv_forecaster *past) {
     if (f->is_sparse != past->is_sparse || past->gap_s.count == 0)
         return;
     tv_average_merge(&f->gap_s, &past->gap_s, GAP_MEMORY);
-    tv_average_merge(&f->range_share, &past->range_share, GAP_MEMORY);
     tv_averages_merge(&f->averages, &past->averages, scale_of(f), tv_forecaster_unit_s(f));
     f->steps.within += past->steps.within;
     f->steps.across += past->steps.across;

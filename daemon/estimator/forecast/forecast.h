@@ -14,9 +14,9 @@ typedef struct {
     tv_variance_ratio variance_ratio;
     bool is_sparse;   /* which scale the ladder has */
     tv_average gap_s; /* between steps */
-    tv_average range_share;
     tv_steps steps;
-    tv_realised realised; /* in the last step */
+    tv_realised
+        realised; /* in the last step; only pooling reads it afterwards, so it is not saved */
     tv_averages averages;
     tv_regression regression;
 } tv_forecaster;

@@ -17,7 +17,6 @@ static const double ridges[TV_SCALES][TV_ANCHORS] = {
 #define REFIT_UNITS 32.0     /* between refits, which cost as much as several updates */
 #define UNITS_MAX 30.0       /* that one return counts for, however long a silence it spans */
 #define SURPRISE_MAX 50.0    /* forecasts, so that one jump cannot throw the weights */
-#define WEIGHT_MAX 2.0F      /* beside the pooled one */
 #define LOG_FORECAST_MAX 5.0 /* beside the base */
 #define SCALE_STEP_MAX 1e3   /* of the base from one unit to the next, which keeps floats finite */
 
@@ -46,8 +45,7 @@ static void refit(tv_regression *r, tv_scale scale) {
             step[i] = anchor->slope[i] + forgotten * ridge * anchor->weights[i];
         if (tv_ridge_solve(r->products, TV_TERMS, ridge, step))
             for (int i = 0; i < TV_TERMS; i++)
-                anchor->weights[i] =
-                    (float)tv_within(anchor->weights[i] - step[i], -WEIGHT_MAX, WEIGHT_MAX);
+                anchor->weights[i] = tv_bounded_weight(anchor->weights[i] - step[i]);
         memset(anchor->slope, 0, sizeof anchor->slope);
     }
     for (int i = 0; i < TV_TERM_PAIRS; i++)

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "daemon/estimator/forecast/terms.h"
+#include "proto/base/bounds.h"
 
 enum { TV_ANCHORS = 3, TV_TERM_PAIRS = TV_TERMS * (TV_TERMS + 1) / 2 };
 
@@ -27,6 +28,11 @@ typedef struct {
     tv_anchor anchors[TV_ANCHORS];
     float products[TV_TERM_PAIRS]; /* the fading sum of each pair of terms, as a lower triangle */
 } tv_regression;
+
+/* Keeps a symbol's own weight within 2 of the pooled one. */
+static inline float tv_bounded_weight(double weight) {
+    return (float)tv_within(weight, -2, 2);
+}
 
 /* The mean variance over an anchor's horizon. */
 double tv_regression_forecast(const tv_regression *regression, tv_scale scale, int anchor,

@@ -22,7 +22,6 @@ static void sharpen(tv_steps *steps, tv_interval *step, double usual) {
         steps->across += across / most;
     }
     step->variance = across + WITHIN_SHARE * (signal - across);
-    step->sharp_share = WITHIN_SHARE;
 }
 
 bool tv_steps_add(tv_steps *steps, const tv_interval *update, bool is_averaged, double usual,
@@ -32,13 +31,11 @@ bool tv_steps_add(tv_steps *steps, const tv_interval *update, bool is_averaged, 
     open->span_s += update->span_s;
     open->move += update->move;
     open->variance += (update->variance - open->variance) * (update->span_s / open->span_s);
-    open->excluded += update->excluded;
     if (open->span_s < TV_STEP_MIN_S)
         return false;
     *step = *open;
     *open = (tv_interval){0};
     step->noise_var = update->noise_var;
-    step->sharp_share = update->sharp_share;
     steps->within = tv_greater(steps->within - steps->within / MEMORY, SUM_MIN);
     steps->across = tv_greater(steps->across - steps->across / MEMORY, SUM_MIN);
     tv_average_add(&steps->of_prints, is_averaged, MEMORY);

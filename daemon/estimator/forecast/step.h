@@ -13,8 +13,6 @@ typedef struct {
     double span_s;
     double move, noise_var; /* of the last trusted price, and what its errors add to the square */
     double variance;        /* that the span shows, by its range or its pre-averaged returns */
-    double sharp_share;     /* the weight in that of anything but the squared move */
-    double excluded;        /* the squared jumps and closure moves that were kept out of the move */
 } tv_interval;
 
 /* Starts zeroed. All doubles. */

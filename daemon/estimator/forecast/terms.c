@@ -15,10 +15,9 @@ enum { BASE_LIFE = 2, FLOOR_LIFE = 4, LONGEST = TV_LIVES - 1 };
 
 /* The first term. The larger it is, the more freely a symbol learns its own mean. */
 #define CONSTANT_TERM 5.0F
-#define FLOOR_SHARE 0.01  /* of a slow mean, added to all: a forecast near zero is the worst */
-#define TERM_MAX 4.0      /* either way, so that no term leads far outside what was pooled */
-#define EXCLUDED_MAX 30.0 /* in usual squared returns, so that one crash is not the whole mean */
-#define TINY 1e-200       /* a fading value is zero from here, short of the denormals */
+#define FLOOR_SHARE 0.01 /* of a slow mean, added to all: a forecast near zero is the worst */
+#define TERM_MAX 4.0     /* either way, so that no term leads far outside what was pooled */
+#define TINY 1e-200      /* a fading value is zero from here, short of the denormals */
 /* A step's products with those before it fade over the first life or the second. With these shares
  * of the second, they count about as they do in returns of five minutes, and of fifteen. */
 #define NEAR_SHARE 0.15
@@ -46,15 +45,12 @@ tv_realised tv_averages_add(tv_averages *a, tv_scale scale, double unit_s,
         a->sum_dt_s[k] = keep[k] * keep[k] * a->sum_dt_s[k] + step->span_s;
     }
     const double size = sqrt(step->variance), summed = a->sum[0] * a->sum[0] / a->sum_dt_s[0];
-    const double excluded =
-        tv_lesser(step->excluded, EXCLUDED_MAX * a->variance[BASE_LIFE] * unit_s) / step->span_s;
     for (int k = 0; k < TV_LIVES; k++) {
         const double weight =
             step->span_s / (tv_lesser(a->age_s, lives[scale][k] * unit_s) + step->span_s);
         a->variance[k] = flushed(a->variance[k] + weight * (step->variance - a->variance[k]));
         a->size[k] = flushed(a->size[k] + weight * (size - a->size[k]));
         a->summed[k] = flushed(a->summed[k] + weight * (summed - a->summed[k]));
-        a->excluded[k] = flushed(a->excluded[k] + weight * (excluded - a->excluded[k]));
     }
     a->age_s += step->span_s;
     return realised;
@@ -87,24 +83,12 @@ void tv_averages_merge(tv_averages *a, const tv_averages *past, tv_scale scale, 
     a->age_s += past->age_s;
 }
 
-/* The places of the terms. Three have a second weight, for feeds with ranges. */
-enum {
-    CONSTANT,
-    NOW,
-    RANGED_NOW,
-    VARIANCES,
-    RANGED_VARIANCE = VARIANCES + TV_LIVES - 2,
-    SIZES,
-    RANGED_SIZE = SIZES + 3,
-    TRENDS, /* each is a standard score, and the logarithm of one more than its square */
-    SUMS = TRENDS + 2 * (TV_TREND_LIVES - 1),
-    EXCLUDED = SUMS + 4,
-};
-_Static_assert(EXCLUDED + 2 == TV_TERMS && (int)TV_TERMS <= (int)TV_BLOCK, "each has its place");
+/* The places of the terms. A trend is a standard score, and the logarithm of 1 plus its square. */
+enum { CONSTANT, NOW, LONG_RUN, SIZES, TRENDS = SIZES + 2, SUMS = TRENDS + 4 };
+_Static_assert(SUMS + 3 == TV_TERMS && (int)TV_TERMS <= (int)TV_BLOCK, "each has its place");
 
-tv_terms tv_terms_of(const tv_averages *a, const tv_filter_view *filter) {
-    const double least =
-        FLOOR_SHARE * tv_greater(a->variance[FLOOR_LIFE], FLOOR_SHARE * filter->now);
+tv_terms tv_terms_of(const tv_averages *a, double now) {
+    const double least = FLOOR_SHARE * tv_greater(a->variance[FLOOR_LIFE], FLOOR_SHARE * now);
     tv_terms terms = {.base = a->variance[BASE_LIFE] + least,
                       .long_run = a->variance[LONGEST] + least};
     const double inverse = 1 / terms.base;
@@ -113,30 +97,24 @@ tv_terms tv_terms_of(const tv_averages *a, const tv_filter_view *filter) {
         (a->variance[FLOOR_LIFE] + least) / (a->size[FLOOR_LIFE] * a->size[FLOOR_LIFE] + least);
 
     /* Most terms are logarithms of ratios, which are taken all at once. */
-    float of[TV_BLOCK] = {[NOW] = (float)(filter->now * inverse)};
-    double scores[TV_TREND_LIVES];
-    for (int k = 1, place = VARIANCES; k < TV_LIVES; k++)
-        if (k != BASE_LIFE)
-            of[place++] = (float)((a->variance[k] + least) * inverse);
-    for (int k = 1; k <= 3; k++)
-        of[SIZES + k - 1] = (float)((per_size * a->size[k] * a->size[k] + least) * inverse);
-    for (int k = 1; k < TV_TREND_LIVES; k++) {
-        scores[k] = a->sum_dt_s[k] > 0 ? a->sum[k] * sqrt(inverse / a->sum_dt_s[k]) : 0;
-        of[TRENDS + 2 * k - 1] = (float)(1 + scores[k] * scores[k]);
+    float of[TV_BLOCK] = {
+        [NOW] = (float)(now * inverse), [LONG_RUN] = (float)(terms.long_run * inverse)};
+    double scores[2];
+    for (int i = 0; i < 2; i++) {
+        const double size = a->size[BASE_LIFE + i];
+        of[SIZES + i] = (float)((per_size * size * size + least) * inverse);
+        const int k = 1 + 2 * i;
+        scores[i] = a->sum_dt_s[k] > 0 ? a->sum[k] * sqrt(inverse / a->sum_dt_s[k]) : 0;
+        of[TRENDS + 2 * i + 1] = (float)(1 + scores[i] * scores[i]);
     }
-    for (int k = 1; k <= 4; k++)
-        of[SUMS + k - 1] = (float)((a->summed[k] + least) * inverse);
-    for (int k = 0; k <= 1; k++)
-        of[EXCLUDED + k] = (float)(1 + a->excluded[k] * inverse);
+    for (int i = 0; i < 3; i++)
+        of[SUMS + i] = (float)((a->summed[1 + i] + least) * inverse);
     tv_arrays()->clamp(of, (float)exp(-TERM_MAX), (float)exp(TERM_MAX), TV_BLOCK);
     tv_arrays()->log(of, of, TV_BLOCK);
 
     memcpy(terms.of, of, sizeof terms.of);
     terms.of[CONSTANT] = CONSTANT_TERM;
-    terms.of[RANGED_NOW] = (float)filter->range_share * of[NOW];
-    terms.of[RANGED_VARIANCE] = (float)filter->range_share * of[VARIANCES];
-    terms.of[RANGED_SIZE] = (float)filter->range_share * of[SIZES + 1];
-    for (int k = 1; k < TV_TREND_LIVES; k++)
-        terms.of[TRENDS + 2 * k - 2] = (float)tv_within(scores[k], -TERM_MAX, TERM_MAX);
+    for (int i = 0; i < 2; i++)
+        terms.of[TRENDS + 2 * i] = (float)tv_within(scores[i], -TERM_MAX, TERM_MAX);
     return terms;
 }

@@ -4,7 +4,7 @@
 
 #include "daemon/estimator/forecast/step.h"
 
-enum { TV_LIVES = 6, TV_TREND_LIVES = 4, TV_TERMS = 24 };
+enum { TV_LIVES = 6, TV_TREND_LIVES = 4, TV_TERMS = 12 };
 
 /* The ladder has two scales. One counts in minutes, and the other in the feed's usual gaps. */
 typedef enum { TV_INTRADAY, TV_SPARSE, TV_SCALES } tv_scale;
@@ -16,7 +16,6 @@ typedef struct {
     double sum[TV_TREND_LIVES],
         sum_dt_s[TV_TREND_LIVES]; /* fading sums of returns, and of their time */
     double summed[TV_LIVES];      /* means of the shortest sum's own variance */
-    double excluded[TV_LIVES];    /* means of the jumps and closure moves */
 } tv_averages;
 
 /* The mean over about an hour, or a month of closes. */
@@ -40,13 +39,9 @@ void tv_averages_merge(tv_averages *averages, const tv_averages *past, tv_scale 
                        double unit_s);
 
 typedef struct {
-    double now;         /* the filter's variance */
-    double range_share; /* the weight of the ranges in recent variances */
-} tv_filter_view;
-
-typedef struct {
     double base, long_run; /* the variance that the terms are relative to, and the slowest mean */
     float of[TV_TERMS];
 } tv_terms;
 
-tv_terms tv_terms_of(const tv_averages *averages, const tv_filter_view *filter);
+/* `now` is the filter's variance. */
+tv_terms tv_terms_of(const tv_averages *averages, double now);

@@ -45,10 +45,8 @@ static void learn_forecast(tv_instrument *instrument, const tv_return *taken, do
     const tv_interval update = {.span_s = taken->span_s,
                                 .move = tv_within(taken->last_move, -most, most) / sqrt(season),
                                 .noise_var = taken->last_noise_var / season,
-                                .variance =
-                                    variance * tv_lesser(measured_ratio(o, variance), MEASURED_MAX),
-                                .sharp_share = 1 - 1 / o->returns,
-                                .excluded = taken->excluded / season};
+                                .variance = variance *
+                                            tv_lesser(measured_ratio(o, variance), MEASURED_MAX)};
     tv_forecaster_add(&instrument->state.forecaster, &update, taken->is_averaged,
                       instrument->filter);
 }
@@ -100,7 +98,6 @@ static outcome take_out_news(tv_instrument *instrument, tv_return *taken, double
         if (taken->bar_variance > 0)
             taken->bar_variance = ordinary_square(taken->bar_variance, open, o.news.open);
     }
-    taken->excluded *= o.ordinary_share;
     return o;
 }
 

@@ -5,6 +5,7 @@
  *
  * Each stage describes its own section; base/section.h says how one may grow. An instrument
  * that has a checkpoint is saved as that, and the order's section holds the ticks since. */
+#include "daemon/estimator/forecast/released.h"
 #include "daemon/estimator/instrument/settings_values.h"
 #include "daemon/estimator/snapshot/version1.h"
 
@@ -145,6 +146,10 @@ static bool read_section(tv_instrument *instrument, const uint8_t *tag, unsigned
     }
     if (is_known(&tv_keeping_section, tag, version)) {
         get_section(body, &tv_keeping_section, version, &instrument->keeping);
+        return true;
+    }
+    if (memcmp(tag, TV_RELEASED_FORECASTER_TAG, TV_TAG_SIZE) == 0 && version == 1) {
+        tv_forecaster_read_released(body, &instrument->state.forecaster);
         return true;
     }
     if (is_known(&filter_section, tag, version)) {
