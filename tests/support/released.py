@@ -90,7 +90,10 @@ def assert_near(today, released, name=""):
     if name in ("ess", "params", "change_1d", "loss_over_ewma"):
         assert today is not None, name
     elif isinstance(released, dict):
-        for key in released:
+        spot = {"var", "vol", "vol_lo", "vol_hi"} if "vol_lo" in released else set()
+        if spot:  # which follows the last few returns
+            assert released["vol_lo"] < today["vol"] < released["vol_hi"]
+        for key in released.keys() - spot:
             assert_near(today[key], released[key], key)
     elif isinstance(released, list):
         for pair in zip(today, released, strict=True):

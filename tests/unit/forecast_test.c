@@ -85,6 +85,40 @@ static void scheduled_news_is_foreseen(UNUSED_STATE) {
     tv_instrument_destroy(instrument);
 }
 
+/* Each session's first minute has 30 times the variance of the others. */
+static void a_wild_first_minute_is_foreseen_and_not_taken_for_a_level(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("horizons=300");
+    const double minute = m.daily_vol * m.daily_vol * 60 / DAY;
+    double at_close = 0, after_open = 0;
+    for (int day = 0; day < 80; day++)
+        for (int bar = 0; bar < 240; bar++) {
+            market_walk(&m, bar == 1 ? 30 * 60 : 60);
+            take(instrument, price_at(MONDAY_S + day * DAY + 9 * HOUR + 60 * bar, exp(m.log_price)));
+            if (day >= 40 && (bar == 239 || bar == 3))
+                *(bar == 3 ? &after_open : &at_close) +=
+                    estimate_of(instrument).forecast[0].var / minute / 40;
+        }
+    assert_between(at_close / (30 + 4), 0.6, 1.4);
+    assert_between(after_open / 5, 0.7, 2);
+    tv_instrument_destroy(instrument);
+}
+
+/* As in an index of stale prices, each minute shows only 60% of what it has yet to show. */
+static void returns_that_follow_on_add_up_over_an_hour(UNUSED_STATE) {
+    market m = market_open(1);
+    tv_instrument *instrument = instrument_with("horizons=1h");
+    double shown = m.log_price, mean = 0;
+    for (int minute = 0; minute < 40000; minute++) {
+        market_walk(&m, 60);
+        shown += 0.6 * (m.log_price - shown);
+        take(instrument, price_at(m.time_s, exp(shown)));
+        mean += minute >= 20000 ? forecast_vol(instrument, 0) / m.daily_vol / 20000 : 0;
+    }
+    assert_near(mean, 1, 0.08);
+    tv_instrument_destroy(instrument);
+}
+
 static void trade_a_session(tv_instrument *instrument, market *m, int day) {
     m->time_s = MONDAY_S + day * DAY + 9.5 * HOUR;
     m->trades_per_s = 0.1;
@@ -140,6 +174,8 @@ int main(void) {
         cmocka_unit_test(a_steady_market_is_forecast_rightly_at_every_horizon),
         cmocka_unit_test(a_quiet_weekday_is_foreseen),
         cmocka_unit_test(scheduled_news_is_foreseen),
+        cmocka_unit_test(a_wild_first_minute_is_foreseen_and_not_taken_for_a_level),
+        cmocka_unit_test(returns_that_follow_on_add_up_over_an_hour),
         cmocka_unit_test(the_year_is_a_guess_until_a_night_has_passed),
         cmocka_unit_test(one_early_gap_hardly_lengthens_the_year),
         cmocka_unit_test(closes_after_ticks_keep_the_annual_level),

@@ -2,7 +2,10 @@
 
 #include "proto/base/bounds.h"
 
-#define WITHIN_SHARE 0.35 /* of a step's variance: bursts make it less sound than a range */
+/* The share of a step's variance that comes from the prints within it. Where they are dense, bursts
+ * make that less sound than the step's own move. Where they are rare, that move is mostly bounce. */
+#define DENSE_SHARE 0.15
+#define RARE_SHARE 0.8
 #define MEMORY 200.0      /* steps: the factor differs between busy hours and quiet */
 #define PRIOR_STEPS 20.0  /* at which the two measures are taken to agree */
 #define SUM_MIN 1e-9      /* short of the denormals */
@@ -21,7 +24,8 @@ static void sharpen(tv_steps *steps, tv_interval *step, double usual) {
         steps->within += step->variance / most;
         steps->across += across / most;
     }
-    step->variance = across + WITHIN_SHARE * (signal - across);
+    const double share = RARE_SHARE + (DENSE_SHARE - RARE_SHARE) * TV_STEP_MIN_S / step->span_s;
+    step->variance = across + share * (signal - across);
 }
 
 bool tv_steps_add(tv_steps *steps, const tv_interval *update, bool is_averaged, double usual,
