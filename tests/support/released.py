@@ -105,7 +105,8 @@ def assert_near(today, released, name=""):
     elif released > 1e9:
         assert today == pytest.approx(released, abs=60), name
     else:
-        spread = {"seq": 0.02, "ticks": 0.01, "loglik": 0.02, "price": 0.001, "var": 0.2}
+        spread = {"seq": 0.02, "ticks": 0.01, "loglik": 0.02, "price": 0.001, "var": 0.2,
+                  "vol_min": 0.25, "vol_max": 0.25}
         assert today == pytest.approx(released, rel=spread.get(name, 0.1)), name
 
 

@@ -94,7 +94,8 @@ static void a_wild_first_minute_is_foreseen_and_not_taken_for_a_level(UNUSED_STA
     for (int day = 0; day < 80; day++)
         for (int bar = 0; bar < 240; bar++) {
             market_walk(&m, bar == 1 ? 30 * 60 : 60);
-            take(instrument, price_at(MONDAY_S + day * DAY + 9 * HOUR + 60 * bar, exp(m.log_price)));
+            take(instrument,
+                 price_at(MONDAY_S + day * DAY + 9 * HOUR + 60 * bar, exp(m.log_price)));
             if (day >= 40 && (bar == 239 || bar == 3))
                 *(bar == 3 ? &after_open : &at_close) +=
                     estimate_of(instrument).forecast[0].var / minute / 40;

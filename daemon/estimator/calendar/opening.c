@@ -27,6 +27,10 @@ double tv_opening_over(const tv_opening *opening, double from_s, double span_s) 
     return factor;
 }
 
+double tv_opening_just_passed(const tv_opening *opening, double span_s) {
+    return opening->passed_s > 0 ? tv_opening_over(opening, opening->passed_s - span_s, span_s) : 1;
+}
+
 double tv_opening_advance(tv_opening *opening, double end_s, double span_s, double variance) {
     if (!(end_s - span_s < ends_s[TV_OPENING_STRETCHES - 1])) {
         opening->passed_s = 0;

@@ -19,6 +19,9 @@ typedef struct {
 /* The mean factor over a span, or the factor at `from_s` if it has no length. */
 double tv_opening_over(const tv_opening *opening, double from_s, double span_s);
 
+/* The same over the span that has just passed, which is 1 outside an opening. */
+double tv_opening_just_passed(const tv_opening *opening, double span_s);
+
 /* Call before each return, which ends at `end_s`, with the variance as it then stands. Gives the
  * variance to measure the return against, or 0 if no opening is under way. */
 double tv_opening_advance(tv_opening *opening, double end_s, double span_s, double variance);

@@ -180,6 +180,7 @@ void tv_seasonality_merge(tv_seasonality *seasonality, const tv_seasonality *pas
 void tv_seasonality_add(tv_seasonality *seasonality, double from_s, double span_s, double variance,
                         double usual_span_s) {
     const bool is_fine = usual_span_s < FINE_SPAN_MAX_S;
+    variance /= tv_opening_just_passed(&seasonality->opening, span_s);
     const tv_cycle_table fine = fine_table(seasonality), week = week_table(seasonality);
     for (place at = place_of(from_s); span_s > 0; at = next_place(at)) {
         const double part_s = tv_lesser(at.left_s, span_s);
@@ -285,10 +286,7 @@ double tv_seasonality_over(const tv_seasonality *seasonality, double from_s, dou
                day_factor(seasonality, day_of(at));
         left_s -= part_s;
     }
-    const tv_opening *opening = &seasonality->opening;
-    return sum / span_s *
-           (opening->passed_s > 0 ? tv_opening_over(opening, opening->passed_s - span_s, span_s)
-                                  : 1);
+    return sum / span_s * tv_opening_just_passed(&seasonality->opening, span_s);
 }
 
 void tv_seasonality_presume_open(tv_seasonality *seasonality) {

@@ -4,10 +4,9 @@
 
 #include <math.h>
 
-#define ROUNDING                                                                                   \
-    1e-9              /* of a range: a close that was adjusted apart from its high is still in it  \
-                       */
-#define MEMORY 3000.0 /* bars */
+/* Of a range: a close that was adjusted apart from its high is still in it. */
+#define ROUNDING 1e-9
+#define MEMORY 3000.0    /* bars */
 #define SCALE_PRIOR 10.0 /* bars at which ranges and squares are taken to agree */
 #define SCALE_MAX 1.6    /* ranges so far above the squares are of some longer span */
 #define SCALE_MIN 0.25   /* a bar of few trades misses its extremes, so ranges may well be short */
@@ -17,8 +16,10 @@
 /* The ranges' weight. A pure walk would bear 0.86, as 7.4 returns; real bars bear less. */
 #define SHARE_PRIOR 0.65
 #define SHARE_MAX 0.83
-/* Ranges that earn less add little if they are sound, and do harm in a calm if they are not. */
-#define SHARE_MIN 0.52
+/* Ranges that earn less add little if they are sound, and do harm in a calm if they are not. They
+ * fade out between these two, since a sharp line would be crossed by luck. */
+#define SHARE_MIN 0.48
+#define SHARE_FULL 0.58
 #define SHARE_PRIOR_INFORMATION 2.0 /* about a dozen bars' worth */
 #define LEAD_BARS 8.0               /* about as many as the filter's variance rests on */
 #define SURPRISE_MAX 6.0 /* expected variances, so that one jump does not decide the weight */
@@ -77,9 +78,8 @@ tv_square tv_range_weigh(tv_range *range, double move, double estimate, double e
     if (scale > SCALE_MAX || scale < SCALE_MIN)
         return alone;
     learn_share(range, square, scaled);
-    const double share = SHARE_PRIOR + range->share;
-    if (share < SHARE_MIN)
-        return alone;
+    const double earned = SHARE_PRIOR + range->share;
+    const double share = earned * tv_within((earned - SHARE_MIN) / (SHARE_FULL - SHARE_MIN), 0, 1);
     return (tv_square){alone.square + share * (estimate / scale - alone.square), 1 / (1 - share)};
 }
 

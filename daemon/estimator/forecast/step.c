@@ -3,7 +3,8 @@
 #include "proto/base/bounds.h"
 
 /* The share of a step's variance that comes from the prints within it. Where they are dense, bursts
- * make that less sound than the step's own move. Where they are rare, that move is mostly bounce. */
+ * make that less sound than the step's own move. Where they are rare, that move is mostly bounce.
+ */
 #define DENSE_SHARE 0.15
 #define RARE_SHARE 0.8
 #define MEMORY 200.0      /* steps: the factor differs between busy hours and quiet */

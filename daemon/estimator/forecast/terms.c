@@ -21,7 +21,7 @@ enum { BASE_LIFE = 2, FLOOR_LIFE = 4, LONGEST = TV_LIVES - 1 };
 /* A step's products with those before it fade over the first life or the second. With these shares
  * of the second, they count about as they do in returns of five minutes, and of fifteen. */
 #define NEAR_SHARE 0.15
-#define FAR_SHARE 0.5
+#define FAR_SHARE 0.8
 
 static double flushed(double value) {
     return fabs(value) < TINY ? 0 : value;
