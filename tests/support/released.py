@@ -89,6 +89,8 @@ def assert_near(today, released, name=""):
     other ticks, so the last update may be another one."""
     if name in ("ess", "params", "change_1d", "loss_over_ewma"):
         assert today is not None, name
+    elif name == "contributions":
+        assert today == pytest.approx(released, abs=0.01)
     elif isinstance(released, dict):
         spot = {"var", "vol", "vol_lo", "vol_hi"} if "vol_lo" in released else set()
         if spot:  # which follows the last few returns
