@@ -107,7 +107,9 @@ json_t *tv_json_load(const char *text, size_t size, size_t max_depth, tv_error *
 }
 
 bool tv_json_path_position(const char *path, long *position) {
-    if (path[0] >= '0' && path[0] <= '9' && (path[1] == '.' || !path[1])) {
+    if (path[0] > '9') /* as most names are, and strtol is slow to say so */
+        return false;
+    if (path[0] >= '0' && (path[1] == '.' || !path[1])) {
         *position = path[0] - '0';
         return true;
     }

@@ -15,3 +15,4 @@ foreach(program ${programs})
   add_test(NAME unit/${name} COMMAND ${target} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/..)
   set_tests_properties(unit/${name} PROPERTIES LABELS unit TIMEOUT 900)
 endforeach()
+set_tests_properties(unit/endurance unit/filter_learning PROPERTIES COST 1000) # they start first
