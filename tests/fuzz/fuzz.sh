@@ -18,7 +18,7 @@ fi
 # Inputs in a smoke run: some seconds' worth of each.
 smoke_runs() {
     case $1 in
-    snapshot | reader | events | config | exchange) echo 20000 ;;
+    snapshot | reader | events | config | exchange | market) echo 20000 ;;
     download | workbook | pipe) echo 5000 ;;
     *) echo 200000 ;;
     esac
