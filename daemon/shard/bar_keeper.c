@@ -5,6 +5,10 @@
 
 enum { STATES = 16 }; /* among history.bars, so a cut takes about that share of them */
 
+/* A symbol's rows share pages of the store, so writing many costs little more than writing one. The
+ * journal has their ticks meanwhile. */
+enum { BARS_A_WRITE = 32 };
+
 void tv_put_state(tv_bytes *out, const tv_instrument *instrument, const char *symbol) {
     tv_bytes state = {0};
     tv_instrument_save(instrument, &state);
@@ -37,6 +41,19 @@ static void forget_bar(tv_entry *entry) {
     entry->bar_unsaved = false;
 }
 
+static void forget_all(tv_entry *entry) {
+    forget_bar(entry);
+    tv_bytes_free(&entry->unsaved_bars.bytes);
+}
+
+static void put_older(tv_bytes *out, tv_entry *entry) {
+    tv_bar_list *bars = &entry->unsaved_bars;
+    if (tv_bar_count(bars))
+        tv_put_bars_change(out, entry->symbol, tv_bar_at(bars, 0), tv_bar_count(bars));
+    out->failed |= bars->bytes.failed;
+    tv_bytes_clear(&bars->bytes);
+}
+
 static void write_scratch(tv_change_writer *writer, tv_entry *entry) {
     if (!writer->scratch.size && !writer->scratch.failed)
         return;
@@ -46,7 +63,7 @@ static void write_scratch(tv_change_writer *writer, tv_entry *entry) {
     tv_keeping *keeping = tv_instrument_keeping(entry->instrument);
     tv_count(TV_BARS_SKIPPED, keeping->is_kept);
     keeping->is_kept = false;
-    forget_bar(entry);
+    forget_all(entry);
 }
 
 static void put_drop_from(tv_bytes *out, const tv_entry *entry, int64_t from_ns) {
@@ -56,7 +73,7 @@ static void put_drop_from(tv_bytes *out, const tv_entry *entry, int64_t from_ns)
 
 static void begin_anew(tv_bytes *out, tv_entry *entry, bool is_kept) {
     tv_entry_close_tap(entry);
-    forget_bar(entry);
+    forget_all(entry);
     *tv_instrument_keeping(entry->instrument) = (tv_keeping){.is_kept = is_kept};
     put_drop_from(out, entry, INT64_MIN);
     if (is_kept && tv_instrument_describe(entry->instrument).ticks)
@@ -76,14 +93,17 @@ void tv_bar_keeper_prepare(tv_change_writer *writer, tv_entry *entry, int64_t ti
         if (!entry->bars_resumed)
             put_drop_from(out, entry, tv_instrument_describe(entry->instrument).time_ns + 1);
         if (!entry->tap &&
-            tv_put_state_if_due(out, entry->instrument, entry->symbol, time_ns, bars_max))
+            tv_put_state_if_due(out, entry->instrument, entry->symbol, time_ns, bars_max)) {
+            put_older(out, entry);
             tv_put_trim(out, entry->symbol, bars_max);
+        }
     }
     entry->bars_resumed = true;
     write_scratch(writer, entry);
 }
 
 static void put_unsaved(tv_bytes *out, tv_entry *entry) {
+    put_older(out, entry);
     if (entry->bar_unsaved)
         tv_put_bars_change(out, entry->symbol, &entry->bar, 1);
     entry->bar_unsaved = false;
@@ -94,9 +114,15 @@ void tv_bar_keeper_take(tv_change_writer *writer, tv_entry *entry, const tv_tick
     if (!keeping->is_kept)
         return;
     tv_bytes *out = tv_change_writer_begin(writer);
-    put_unsaved(out, entry);
     int64_t after_ns;
-    if (tv_instrument_undone(entry->instrument, &after_ns))
+    const bool undid = tv_instrument_undone(entry->instrument, &after_ns);
+    tv_bar_list *older = &entry->unsaved_bars;
+    if (undid || tv_kept_bar_can_grow(&entry->bar) || tv_bar_count(older) == BARS_A_WRITE - 1 ||
+        older->bytes.failed)
+        put_unsaved(out, entry);
+    else if (entry->bar_unsaved)
+        tv_put_raw(&older->bytes, &entry->bar, sizeof entry->bar);
+    if (undid)
         tv_put_span_change(out, TV_BARS_DROP, entry->symbol, after_ns + 1, INT64_MAX);
     else
         keeping->bars++;

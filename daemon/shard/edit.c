@@ -263,6 +263,13 @@ static uint64_t take_lacking(const tv_edit *edit, const tv_correction *correctio
     return left_out;
 }
 
+static void report_merging(tv_edit *edit) {
+    tv_put_format(&edit->remarks, "no bars are kept from before ");
+    put_time(&edit->remarks, edit->base_ns);
+    end_remark(edit, ", so the older rows were merged, which is near but not exact: --replace with "
+                     "its whole past is exact");
+}
+
 static void fill(tv_edit *edit, const tv_correction *correction) {
     add_run(&edit->bars, edit->kept, 0, tv_bar_count(edit->kept));
     tv_bar_list fills = {0}, later = {0};
@@ -276,6 +283,8 @@ static void fill(tv_edit *edit, const tv_correction *correction) {
     const size_t first = first_after_base(edit, &fills);
     edit->backfilled = add_run(&edit->past, &fills, 0, first) +
                        add_run(&later, &fills, first, tv_bar_count(&fills));
+    if (first)
+        report_merging(edit);
     later.bytes.failed |= fills.bytes.failed;
     interleave(&edit->bars, &later);
     edit->changes |= edit->backfilled > 0;

@@ -19,12 +19,17 @@ void tv_entry_close_tap(tv_entry *entry) {
     entry->tap = NULL;
 }
 
+static void free_entry(tv_entry *entry) {
+    tv_entry_close_tap(entry);
+    tv_bytes_free(&entry->unsaved_bars.bytes);
+    tv_instrument_destroy(entry->instrument);
+    entry->instrument = NULL;
+}
+
 void tv_symbol_table_free(tv_symbol_table *symbol_table) {
     size_t cursor = 0;
-    for (tv_entry *entry; (entry = tv_symbol_table_next(symbol_table, &cursor));) {
-        tv_entry_close_tap(entry);
-        tv_instrument_destroy(entry->instrument);
-    }
+    for (tv_entry *entry; (entry = tv_symbol_table_next(symbol_table, &cursor));)
+        free_entry(entry);
     for (size_t place = 0; place < symbol_table->place_count; place += BLOCK_ENTRIES)
         free(entry_at(symbol_table, place));
     free(symbol_table->blocks);
@@ -106,9 +111,7 @@ tv_entry *tv_symbol_table_add(tv_symbol_table *symbol_table, tv_name name,
 
 void tv_symbol_table_remove(tv_symbol_table *symbol_table, tv_entry *entry) {
     tv_table_remove(&symbol_table->table, tv_name_of(entry->symbol, entry->length));
-    tv_instrument_destroy(entry->instrument);
-    tv_entry_close_tap(entry);
-    entry->instrument = NULL;
+    free_entry(entry);
     if (entry->place < symbol_table->first_free)
         symbol_table->first_free = entry->place;
 }

@@ -42,7 +42,8 @@ typedef struct tv_entry {
     tv_tap *tap;        /* NULL unless it is being replayed */
     int64_t bar_end_ns; /* trades and quotes before this join `bar`, unless it is 0 */
     bool bar_unsaved, bars_resumed;
-    tv_kept_bar bar; /* the newest; its `ticks` are 0 if there is none */
+    tv_kept_bar bar;          /* the newest; its `ticks` are 0 if there is none */
+    tv_bar_list unsaved_bars; /* older than `bar`, and to be written together */
 
     /* The market's dates of its last presumed split and its last tick on a shut day, or 0. */
     int32_t split_day, shut_day;

@@ -12,6 +12,7 @@ from cluster_rows import cluster
 from offline_rows import offline
 from portfolio_rows import portfolio
 from python_rows import python
+from replay_rows import keeping, replay
 from rig import Daemon, Rig, fresh_rig, read_line
 from table import Row
 
@@ -312,5 +313,6 @@ TARGETS: tuple[Benchmark, ...] = (further_step, default_step, offline, release,
 BENCHMARKS: dict[str, Benchmark] = {
     "particles": particles, "json": json_ticks, "nested": nested, "binary": binary,
     "latency": latency, "workers": workers, "files": files, "memory": memory, "restart": restart,
-    "scaling": scaling, "idle": idle, "portfolio": portfolio, "cluster": cluster, "python": python,
+    "scaling": scaling, "idle": idle, "portfolio": portfolio, "keeping": keeping, "replay": replay,
+              "cluster": cluster, "python": python,
     "offline": offline, "release": release, "targets": targets}

@@ -2,6 +2,8 @@
 import json
 import random
 import re
+import shutil
+import subprocess
 import time
 
 import pytest
@@ -9,9 +11,10 @@ import pytest
 from fixtures.feeds import ENV, FEEDS, bars, weekdays
 from support.client import finish, running
 from support.corrections import clean, feed, state, write
-from support.daemon import PATIENCE, Daemon, walk
-from support.programs import SANITIZE, real_data, tickvol
-from support.released import daemon_in, unpack
+from support.daemon import PATIENCE, Daemon, wait_until, walk
+from support.exchange import Exchange, delivered
+from support.programs import BUILD, SANITIZE, real_data, tickvol
+from support.released import FIXTURES, daemon_in, unpack
 from support.state import sql
 
 BARS = bars("A", [day + 21 * 3600 for day in weekdays(400)], 0.01)
@@ -278,3 +281,64 @@ def test_half_a_year_of_real_minutes_late_part_first(tmp_path):
                         "--to", daemon.endpoints["feed"])
             states.append(state(daemon)[:2])
     assert states[0] == states[1] == states[2]
+
+
+def test_an_exchanges_snapshot_of_older_candles_is_backfilled(tmp_path):
+    minutes = bars("A", range(1_700_000_040, 1_700_000_040 + 60 * 120, 60), 0.001)
+
+    def candles(kind, ticks):
+        return json.dumps({"channel": "candles", "events": [{"type": kind, "candles": [
+            {"start": str(tick["time"]), "product_id": "A", "close": tick["price"], **tick["bar"]}
+            for tick in ticks]}]})
+
+    async def script(link, number):
+        for message in [candles("snapshot", minutes[99::-1]), candles("update", minutes[99:])]:
+            await link.send(message)
+        await delivered(link)
+        await link.wait_closed()
+
+    with Daemon(tmp_path) as daemon, Exchange(script) as exchange:
+        daemon.feed([{**tick, "symbol": "x:A", "seq": 0} for tick in minutes[60:80]])
+        with running("feed", f"ws://127.0.0.1:{exchange.port}", "--prefix", "x:", "--to",
+                     daemon.endpoints["feed"]):
+            wait_until(lambda: daemon.get("x:A")["ticks"] == len(minutes))
+        assert daemon.count("ticks_backfilled") == 60
+        assert state(daemon, "x:A") == clean(tmp_path, [{**tick, "symbol": "x:A"}
+                                                       for tick in minutes])
+
+
+def test_symbols_of_1_0_take_a_past_and_a_replacement(tmp_path):
+    old = FEEDS["1.0.0"]
+    right = [tick for tick in old.ticks if tick["symbol"] == "garch"]
+    with Daemon(tmp_path, {"store.path": shutil.copy(FIXTURES / "store-1.0.0.db", tmp_path)},
+                old.config) as daemon:
+        held = daemon.get("garch")["ticks"]
+        earlier = [{**tick, "time": tick["time"] - 4000} for tick in right[:200]]
+        assert re.search("merged.*--replace(.|\n)*200 backfilled", feed(daemon, earlier))
+        assert daemon.restart(kill=True).get("garch")["ticks"] == held + 200
+        assert "reaches that time" in feed(daemon, right[:30], "--replace", status=1)
+        feed(daemon, earlier + right, "--replace")
+        assert daemon.get("garch")["ticks"] == 200 + len(right)
+        assert daemon.command("rebuild", symbol="garch")["bars"] > 60
+
+
+def test_the_c_library_makes_the_same_calls(tmp_path):
+    with Daemon(tmp_path) as daemon:
+        said = subprocess.check_output([BUILD / "tests/correcting_client", daemon.endpoints["feed"],
+                                        daemon.endpoints["control"]], text=True).splitlines()
+    assert "has 103, and 112 is kept" in said.pop(1)
+    assert said == ["different 0, replaced 0", "different 1, replaced 0", "different 0, replaced 1",
+                    "replayed 100", "close 103"]
+
+
+@pytest.mark.skipif(bool(SANITIZE), reason="long")
+def test_real_trades_late_part_first_have_nearly_the_risk_of_those_in_order(tmp_path):
+    head, *rows = real_data("long/shreecem_nse_trades_2021.csv").read_text().splitlines(True)
+    with Daemon(tmp_path) as daemon:
+        for symbol, part in ("A", rows), ("B", rows[80000:]), ("B", rows[:80000]):
+            (tmp_path / "part.csv").write_text(head + "".join(part))
+            tickvol("feed", tmp_path / "part.csv", "--symbol", symbol, "--to",
+                    daemon.endpoints["feed"])
+        for ordered, replayed in zip(*(daemon.command("risk", symbol=s)["risk"] for s in "AB")):
+            assert replayed["tails"][0]["quantile"] == pytest.approx(
+                ordered["tails"][0]["quantile"], rel=0.26)
