@@ -18,6 +18,8 @@ add_subdirectory(fuzz ${on_demand})
 add_subdirectory(bench ${on_demand})
 add_subdirectory(pool ${on_demand})
 add_subdirectory(release)
+add_executable(correcting_client support/correcting_client.c)
+target_link_libraries(correcting_client PRIVATE libtickvol)
 add_subdirectory(${PROJECT_SOURCE_DIR}/docs/examples examples)
 
 # An interpreter can load the sanitized Python package only if it starts with this library. The

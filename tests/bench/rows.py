@@ -314,5 +314,5 @@ BENCHMARKS: dict[str, Benchmark] = {
     "particles": particles, "json": json_ticks, "nested": nested, "binary": binary,
     "latency": latency, "workers": workers, "files": files, "memory": memory, "restart": restart,
     "scaling": scaling, "idle": idle, "portfolio": portfolio, "keeping": keeping, "replay": replay,
-              "cluster": cluster, "python": python,
+    "cluster": cluster, "python": python,
     "offline": offline, "release": release, "targets": targets}

@@ -303,8 +303,8 @@ def test_an_exchanges_snapshot_of_older_candles_is_backfilled(tmp_path):
                      daemon.endpoints["feed"]):
             wait_until(lambda: daemon.get("x:A")["ticks"] == len(minutes))
         assert daemon.count("ticks_backfilled") == 60
-        assert state(daemon, "x:A") == clean(tmp_path, [{**tick, "symbol": "x:A"}
-                                                       for tick in minutes])
+        named = [{**tick, "symbol": "x:A"} for tick in minutes]
+        assert state(daemon, "x:A") == clean(tmp_path, named)
 
 
 def test_symbols_of_1_0_take_a_past_and_a_replacement(tmp_path):
