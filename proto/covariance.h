@@ -6,7 +6,7 @@
 #include "proto/symbol.h"
 
 /* The work grows as the cube of this. */
-enum { TV_PANEL_SYMBOLS_MAX = 1000, TV_UNMEASURED_LISTED = 1000 };
+enum { TV_PANEL_SYMBOLS_MAX = 1000, TV_UNMEASURED_LISTED = 2016 /* every pair of 64 */ };
 
 /* What an answer must say of a symbol. */
 enum {

@@ -1,84 +1,45 @@
-// One symbol's volatility and price, as two charts that zoom together. Points are history rows.
+// One symbol's forecast, volatility and price, as charts that zoom together.
+import {drawMarkList} from './events.js';
 import * as format from './format.js';
 import {byId, setText} from './page.js';
+import {showPeriod, startPeriod, zoomOn} from './period.js';
+import {bandOf, isMerged, peakOf, periodOf, rowsOf, thin, ticksOf} from './series.js';
 
-const SPANS = [['10m', 600], ['1h', 3600], ['1d', 86400], ['1w', 7 * 86400], ['1mo', 30 * 86400],
-  ['1y', 365 * 86400], ['10y', 3652 * 86400]];
-// The line is broken at a gap that is this share of the width and so many usual gaps long.
-const CLOSURE_SHARE = 0.02;
-const CLOSURE_GAPS = 30;
 // The first bands are the prior's, and are not allowed to set the scale.
 const WARMING_UPDATES = 30;
-const SLICES = 1200; // of the width, each drawn as one point
-const HINT = 'Drag to zoom; double-click to undo.';
+const CROWDED_MARKS = 20;
+const LABEL_PIXELS = 62;
+const YEAR_PIXELS = 40;
+const MONTHLY_FROM_S = 120 * format.DAY_S; // in a longer view, one day's realised is a blur
+const HINT = 'Drag across a chart to zoom, or use + − ← → on it.';
+const MARKS = {forecast: ['news', 'breach'], vol: [], price: ['jump', 'split']};
 
-let charts = [];
-let points = [];
-let latest = {}; // the estimate, which gives the points their unit
-let drawn = []; // the points in view, thinned
+let charts = null; // by the names in MARKS
+let subject = {points: [], marks: [], estimate: {}};
+const drawn = {}; // each chart's points in view, thinned
+let marks = []; // in view
 let peak = null;
-let hint = '';
-let jumps = [];
-let span = Infinity; // seconds before the newest point
-let zoom = null; // milliseconds, where the user has dragged
+let realizedDays = 21;
 
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`).trim();
+const orGap = (value) => (Number.isFinite(value) ? value : NaN);
+const realizedOf = (point) => point[`realized_${realizedDays}d`];
+const extent = (value) => format.extent(value, subject.estimate);
 
-// A stored point stands for a span, and the band takes in all that vol did in it.
-const peakOf = (point) => point.vol_max || point.vol;
-const bandOf = (point) => [Math.min(point.vol_lo, point.vol_min || point.vol), point.vol,
-  Math.max(point.vol_hi, peakOf(point))];
-
-// Each slice of the view is drawn as its highest point, with a band that takes in the rest.
-function thin(view) {
-  if (view.length <= SLICES) {
-    return view;
-  }
-  const width = (view[view.length - 1].time - view[0].time) / SLICES;
-  const slices = new Map();
-  for (const point of view) {
-    const slice = Math.floor((point.time - view[0].time) / width);
-    const other = slices.get(slice) || point;
-    const [one, two] = [bandOf(point), bandOf(other)];
-    slices.set(slice, {...(peakOf(point) >= peakOf(other) ? point : other),
-      vol_lo: Math.min(one[0], two[0]), vol_hi: Math.max(one[2], two[2])});
-  }
-  return [...slices.values()];
-}
-
-function closureGap(view) {
-  const gaps = view.slice(1).map((point, i) => point.time - view[i].time).sort((a, b) => a - b);
-  if (gaps.length < 2) {
-    return Infinity;
-  }
-  // Stored points are coarser than live ones, so a usual gap is one of the longer few.
-  const usual = gaps[gaps.length - 1 - Math.min(Math.ceil(gaps.length / 50), gaps.length - 1)];
-  return Math.max(CLOSURE_SHARE * (view[view.length - 1].time - view[0].time), 120,
-    CLOSURE_GAPS * usual);
-}
-
-function series(valueOf, nothing, gap) {
-  const data = [];
-  drawn.forEach((point, i) => {
-    if (i > 0 && point.time - drawn[i - 1].time > gap + 2 * (point.span || 0)) {
-      data.push([new Date(1000 * point.time - 1), nothing]);
-    }
-    data.push([new Date(1000 * point.time), valueOf(point)]);
-  });
-  return data;
-}
-
-function drawJumps(context, area, chart) {
+function drawMarks(name, context, area, chart) {
   context.save();
-  context.fillStyle = colour('jump');
-  for (const point of jumps) {
-    const [x, y] = chart.toDomCoords(1000 * point.time, point.price);
-    context.globalAlpha = jumps.length > 40 ? 0.06 : 0.3;
-    context.fillRect(x - 0.5, area.y, 1, area.h);
-    if (chart === charts[1]) {
+  for (const kind of MARKS[name]) {
+    const ofKind = marks.filter((mark) => mark.kind === kind);
+    context.fillStyle = colour(kind);
+    for (const mark of ofKind) {
+      const x = chart.toDomXCoord(1000 * mark.time);
+      context.globalAlpha = ofKind.length > CROWDED_MARKS ? 0.06 : 0.35;
+      context.fillRect(x - 0.5, area.y, 1, kind === 'jump' ? 0 : area.h);
       context.globalAlpha = 1;
       context.beginPath();
-      context.arc(x, y, 3.5, 0, 2 * Math.PI);
+      const y = kind === 'jump' ? chart.toDomYCoord(mark.price)
+        : area.y + (kind === 'breach' ? area.h - 4 : 4);
+      context.arc(x, y, ofKind.length > CROWDED_MARKS ? 2 : 3.5, 0, 2 * Math.PI);
       context.fill();
     }
   }
@@ -93,8 +54,8 @@ function drawLevels({drawingContext: context, plotArea: area, dygraph: chart}) {
     context.arc(...chart.toDomCoords(1000 * peak.time, peakOf(peak)), 4, 0, 2 * Math.PI);
     context.stroke();
   }
-  if (latest.usual_vol !== undefined) {
-    const y = Math.round(chart.toDomYCoord(latest.usual_vol)) + 0.5;
+  if (subject.estimate.usual_vol !== undefined) {
+    const y = Math.round(chart.toDomYCoord(subject.estimate.usual_vol)) + 0.5;
     context.strokeStyle = colour('up');
     context.lineWidth = 1;
     context.setLineDash([6, 4]);
@@ -106,68 +67,70 @@ function drawLevels({drawingContext: context, plotArea: area, dygraph: chart}) {
   context.restore();
 }
 
-function readOut(event, time) {
-  const point = drawn.find((candidate) => 1000 * candidate.time >= time);
+const WORDS = {
+  forecast: (point) =>
+    `forecast ${extent(point.vol_1d)}, realised ${extent(realizedOf(point))}`,
+  vol: (point) => (isMerged(point)
+    ? `highest ${extent(point.vol_max)}, lowest ${extent(point.vol_min)}, last ${extent(point.vol)}`
+    : `${extent(point.vol)}, probably ${format.band(point, subject.estimate)}`),
+  price: (point) => format.price(point.price),
+};
+
+// Where several points share a pixel, the ring's own is the one meant.
+function readOut(name, event, time) {
+  const chart = charts[name];
+  const isAtPeak = name === 'vol' && peak &&
+    Math.abs(chart.toDomXCoord(1000 * peak.time) - chart.eventToDomCoords(event)[0]) <= 4;
+  const point = isAtPeak ? peak : drawn[name].find((other) => 1000 * other.time >= time);
   if (point) {
-    const price = point.price === undefined ? '' : ` · price ${format.price(point.price)}`;
-    setText(byId('readout'), `${format.moment(point.time)} UTC · ` +
-      `vol ${format.extent(point.vol, latest)} (${format.band(point, latest)})${price}`);
+    setText(byId(`${name}-readout`), `${periodOf(point)}: ${WORDS[name](point)}`);
   }
 }
 
-function create(id, formatValue, options) {
-  const {mousedown} = Dygraph.defaultInteractionModel;
-  const dblclick = () => choose(span);
-  return new Dygraph(byId(id), [[new Date(0), options.customBars ? [0, 0, 0] : 0]], {
+// The library goes from years straight to decades, which can leave one label.
+function timeTicks(from, to, pixels, ...rest) {
+  const [first, last] = [from, to].map((time) => new Date(time).getUTCFullYear());
+  if (last - first < 3) {
+    return Dygraph.dateTicker(from, to, pixels, ...rest);
+  }
+  const step = [1, 2, 5, 10, 20].find(
+    (years) => (last - first) / years <= pixels / YEAR_PIXELS) || 50;
+  return Array.from({length: last - first}, (unused, i) => first + 1 + i)
+    .filter((year) => year % step === 0).map((year) => ({v: Date.UTC(year), label: `${year}`}));
+}
+
+function create(name, formatValue, options) {
+  const blank = options.customBars ? [[0, 0, 0]] : options.labels ? [0, 0] : [0];
+  return new Dygraph(byId(`${name}-chart`), [[new Date(0), ...blank]], {
     labels: ['time', 'value'],
     labelsUTC: true,
     strokeWidth: 1.5,
     rightGap: 8,
     axisLabelFontSize: 11,
     axes: {
-      x: {pixelsPerLabel: 56},
-      y: {axisLabelFormatter: formatValue, axisLabelWidth: 58, pixelsPerLabel: 32},
+      x: {pixelsPerLabel: LABEL_PIXELS, ticker: timeTicks},
+      y: {axisLabelWidth: 58,
+        ticker: (low, high) => ticksOf(low, high).map((v) => ({v, label: formatValue(v)}))},
     },
-    // Touches are left to scroll the page.
-    interactionModel: {mousedown, dblclick, willDestroyContextMyself: true},
-    underlayCallback: drawJumps,
-    highlightCallback: readOut,
-    unhighlightCallback: () => setText(byId('readout'), hint),
-    zoomCallback: (from, to) => {
-      zoom = [from, to];
-      drawCharts(points);
-    },
+    interactionModel: {},
+    underlayCallback: (...given) => drawMarks(name, ...given),
+    highlightCallback: (...given) => readOut(name, ...given),
+    unhighlightCallback: () => setText(byId(`${name}-readout`), ''),
     ...options,
   });
 }
 
 function createCharts() {
   const short = (value) => Number(value.toPrecision(8)).toLocaleString('en-US',
-    {maximumSignificantDigits: 8});
-  const vol = (value) => (format.isAbsolute(latest) ? short(value) : `${short(100 * value)}%`);
-  charts = [
-    create('vol-chart', vol, {customBars: true, fillAlpha: 0.18,
+    {maximumSignificantDigits: 8, notation: Math.abs(value) < 1e7 ? 'standard' : 'compact'});
+  const vol = (value) =>
+    (format.isAbsolute(subject.estimate) ? short(value) : `${short(100 * value)}%`);
+  charts = {
+    forecast: create('forecast', vol, {labels: ['time', 'realised', 'forecast']}),
+    vol: create('vol', vol, {customBars: true, fillAlpha: 0.18, strokeWidth: 1,
       plotter: [Dygraph.Plotters.errorPlotter, Dygraph.Plotters.linePlotter, drawLevels]}),
-    create('price-chart', short, {}),
-  ];
-}
-
-function choose(seconds) {
-  span = seconds;
-  zoom = null;
-  drawCharts(points);
-}
-
-function drawSpans(whole) {
-  const offered = [...SPANS.filter(([, seconds]) => seconds < whole).slice(-5), ['All', Infinity]];
-  const holder = byId('ranges');
-  if (holder.textContent !== offered.map(([label]) => label).join('')) {
-    holder.replaceChildren(...offered.map(([label, seconds]) => Object.assign(
-      document.createElement('button'), {textContent: label, onclick: () => choose(seconds)})));
-  }
-  holder.hidden = offered.length === 1;
-  offered.forEach(([, seconds], i) => holder.children[i].setAttribute(
-    'aria-pressed', !zoom && seconds === span));
+    price: create('price', short, {}),
+  };
 }
 
 function settledOf(view) {
@@ -175,73 +138,92 @@ function settledOf(view) {
   return settled.length > view.length / 2 ? settled : view;
 }
 
-function volRange(scaled) {
-  const highest = (valueOf) => scaled.reduce((top, point) => Math.max(top, valueOf(point)), 0);
-  const top = Math.min(1.05 * highest((point) => bandOf(point)[2]), 1.6 * highest(peakOf));
-  return [0, Math.max(top, 1.1 * (latest.usual_vol || 0)) || 1];
+const highest = (points, valueOf) =>
+  points.reduce((top, point) => (valueOf(point) > top ? valueOf(point) : top), -Infinity);
+
+function priceRange(view) {
+  const high = highest(view, (point) => point.price);
+  const low = -highest(view, (point) => -point.price);
+  const margin = 0.08 * (high - low) || 0.001 * Math.abs(high) || 1;
+  return high >= low ? [low < 0 ? low - margin : Math.max(low - margin, 0), high + margin] : [0, 1];
 }
 
-function drawWords([from, to]) {
-  const before = hint;
-  hint = `${format.minute(from / 1000)} to ${format.minute(to / 1000)} UTC. ${HINT}`;
-  if (['', before].includes(byId('readout').textContent)) {
-    setText(byId('readout'), hint);
-  }
+// For each chart: by what its points are thinned, their values, those of a gap, and its options.
+function plansOf(view, scaled) {
+  const upTo = (...tops) => [0, Math.max(0, ...tops) || 1];
+  const forecastOf = (point) => point.vol_1d || 0;
+  return {
+    forecast: [forecastOf, (point) => [orGap(realizedOf(point)), orGap(point.vol_1d)], [NaN, NaN],
+      {colors: [colour('realized'), colour('accent')],
+        valueRange: upTo(1.1 * highest(scaled, forecastOf), 1.1 * highest(scaled, realizedOf))}],
+    vol: [peakOf, (point) => [point.band || bandOf(point)], [[NaN, NaN, NaN]],
+      {colors: [colour('accent')], valueRange: upTo(1.1 * (subject.estimate.usual_vol || 0),
+        Math.min(1.08 * highest(scaled, (point) => bandOf(point)[2]),
+          1.6 * highest(scaled, peakOf)))}],
+    price: [peakOf, (point) => [orGap(point.price)], [NaN],
+      {colors: [colour('price')], valueRange: priceRange(view)}],
+  };
+}
+
+function drawWords(view) {
   setText(byId('peak'), peak
-    ? `○ Peak in view: ${format.extent(peakOf(peak), latest)} at ${format.minute(peak.time)} UTC`
-    : '');
-  byId('usual-key').hidden = latest.usual_vol === undefined;
+    ? `○ Peak in view: ${extent(peakOf(peak))}, ${periodOf(peak)} UTC` : '');
+  setText(byId('hint'), view.length > 0 ? HINT : 'No history is kept for this period.');
+  setText(byId('realized-key'), `realised over ${format.plural(realizedDays, 'day')}`);
+  byId('usual-key').hidden = subject.estimate.usual_vol === undefined;
+  drawMarkList(byId('marks'), marks);
 }
 
 // The charts must be on show: the library measures them.
-export function drawCharts(all, estimate = latest) {
-  points = all;
-  latest = estimate;
+export function drawCharts(given = subject) {
+  subject = given;
+  const {points} = subject;
   if (points.length === 0) {
     return;
   }
-  const priced = points.some((point) => point.price !== undefined);
-  byId('price-panel').hidden = !priced;
-  if (charts.length === 0) {
+  byId('price-panel').hidden = !points.some((point) => Number.isFinite(point.price));
+  byId('forecast-panel').hidden = !points.some((point) => Number.isFinite(point.vol_1d));
+  if (!charts) {
     createCharts();
   }
-  const first = points[0].time;
-  const last = points[points.length - 1].time;
-  const dateWindow = zoom || [1000 * Math.min(Math.max(first, last - span), last - 1), 1000 * last];
-  const isInView = ({time}) => 1000 * time >= dateWindow[0] && 1000 * time <= dateWindow[1];
+  const [from, to] = showPeriod(points[0].time, points[points.length - 1].time);
+  const isInView = ({time}) => time >= from && time <= to;
   const view = points.filter(isInView);
   const scaled = settledOf(view);
-  jumps = points.filter((point, i) => i > 0 && point.jumps > points[i - 1].jumps &&
-    isInView(point));
+  marks = subject.marks.filter(isInView);
   peak = scaled.reduce((top, point) => (peakOf(point) > peakOf(top) ? point : top), scaled[0]);
+  realizedDays = to - from > MONTHLY_FROM_S || view.some(({span}) => span >= format.DAY_S) ? 21 : 1;
   // A neighbour on each side carries the line to the edge.
-  drawn = [...points.filter(({time}) => 1000 * time < dateWindow[0]).slice(-1), ...thin(view),
-    ...points.filter(({time}) => 1000 * time > dateWindow[1]).slice(0, 1)];
-  const gap = closureGap(drawn.filter(isInView));
-  const shared = {dateWindow, gridLineColor: colour('line'), axisLineColor: colour('line'),
-    gridLineWidth: 1, drawPoints: view.length < 3};
-  charts[0].updateOptions({...shared, colors: [colour('accent')], valueRange: volRange(scaled),
-    file: series(bandOf, [NaN, NaN, NaN], gap)});
-  if (priced) {
-    charts[1].updateOptions({...shared, colors: [colour('price')], valueRange: [null, null],
-      file: series((point) => (point.price === undefined ? NaN : point.price), NaN, gap)});
+  const before = points.filter(({time}) => time < from).slice(-1);
+  const after = points.filter(({time}) => time > to).slice(0, 1);
+  const plans = Object.entries(plansOf(view, scaled));
+  for (const [name, [heightOf, valuesOf, nothing, options]] of plans) {
+    drawn[name] = [...before, ...thin(view, heightOf), ...after];
+    charts[name].updateOptions({...options, dateWindow: [1000 * from, 1000 * to],
+      gridLineColor: colour('line'), axisLineColor: colour('line'), gridLineWidth: 1,
+      drawPoints: view.length < 3, file: rowsOf(drawn[name], valuesOf, nothing)});
   }
-  drawSpans(last - first);
-  drawWords(dateWindow);
+  drawWords(view);
 }
 
 export function clearCharts() {
-  charts.forEach((chart) => chart.destroy());
-  charts = [];
-  points = [];
-  span = Infinity;
-  zoom = null;
-  setText(byId('readout'), '');
+  Object.values(charts || {}).forEach((chart) => chart.destroy());
+  charts = null;
+  subject = {...subject, points: []};
+  byId('period-fault').hidden = true;
+  Object.keys(MARKS).forEach((name) => setText(byId(`${name}-readout`), ''));
 }
 
 export function startCharts() {
   // The library's legend writes inline styles, which the content security policy forbids.
   Dygraph.PLUGINS = Dygraph.PLUGINS.filter((plugin) => plugin !== Dygraph.Plugins.Legend);
-  matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => drawCharts(points));
-  new ResizeObserver(() => charts.forEach((chart) => chart.resize())).observe(byId('figures'));
+  matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => drawCharts());
+  const sizes = new ResizeObserver(
+    () => Object.values(charts || {}).forEach((chart) => chart.resize()));
+  for (const name of Object.keys(MARKS)) {
+    const holder = byId(`${name}-chart`).parentElement;
+    sizes.observe(holder);
+    zoomOn(holder, (x) => charts[name].toDataXCoord(x) / 1000);
+  }
+  startPeriod();
 }

@@ -1,6 +1,7 @@
-// The forecast as a fan of moves from now. Its horizons are evenly spaced, whatever their lengths.
+// The forecast by horizon: as a fan of moves from now, and as a table. The fan's horizons are
+// evenly spaced, whatever their lengths.
 import * as format from './format.js';
-import {rebuild} from './page.js';
+import {element, redraw, rowOf, shape} from './page.js';
 
 // Within the viewBox of index.html.
 const LEFT = 14;
@@ -8,19 +9,27 @@ const RIGHT = 286;
 const MIDDLE = 78;
 const REACH = 70;
 const FOOT = 166;
-const LABELS_MAX = 5;
+const LABELS_MAX = 6;
+const SAME_VARIANCE = 0.02;
 
-function shape(tag, attributes, text = '') {
-  const made = document.createElementNS('http://www.w3.org/2000/svg', tag);
-  Object.entries(attributes).forEach(([name, value]) => made.setAttribute(name, value));
-  made.textContent = text;
-  return made;
+// The estimate's horizons and those of the risk, which also knows the events inside each.
+function stepsOf(estimate, horizons) {
+  const inDays = horizons.map((entry) => ({...entry, days: format.tradingDays(entry.horizon)}))
+    .filter(({days}, i, all) => days && all.findIndex((other) => other.days === days) === i);
+  const isRepeat = (ahead) => inDays.some((entry) => entry.days * format.DAY_S === ahead.horizon &&
+    Math.abs(entry.var / ahead.var - 1) < SAME_VARIANCE);
+  return [
+    ...estimate.forecast.filter((ahead) => !isRepeat(ahead)).map(
+      (ahead) => ({...ahead, name: format.span(ahead.horizon), label: format.span(ahead.horizon)})),
+    ...inDays.map(
+      (entry) => ({...entry, name: format.horizon(entry.horizon), label: `${entry.days} td`})),
+  ].sort((a, b) => a.var - b.var);
 }
 
-function shapesOf(estimate) {
-  const steps = [{horizon: 0, var: 0}, ...estimate.forecast].sort((a, b) => a.horizon - b.horizon);
+function shapesOf(ahead, estimate) {
+  const steps = [{label: 'now', var: 0}, ...ahead];
   const last = steps.length - 1;
-  const widest = 2 * Math.sqrt(Math.max(...steps.map((step) => step.var)));
+  const widest = 2 * Math.sqrt(steps[last].var);
   if (!(widest > 0)) {
     return [];
   }
@@ -33,13 +42,23 @@ function shapesOf(estimate) {
     ...[2, 1].map((deviations) => shape('polygon',
       {points: [...edge(deviations), ...edge(-deviations).reverse()].join(' ')})),
     shape('line', {x1: LEFT, x2: RIGHT, y1: MIDDLE, y2: MIDDLE}),
-    ...[2, 1, -1, -2].map((deviations) => deviations * Math.sqrt(steps[last].var)).map(
+    ...[2, 1, -1, -2].map((deviations) => deviations * widest / 2).map(
       (move) => shape('text', {x: RIGHT + 5, y: yOf(move) + 4}, format.move(move, estimate))),
     ...steps.map((step, i) => shape('text', {x: xOf(i), y: FOOT, 'text-anchor': 'middle'},
-      i === 0 ? 'now' : format.span(step.horizon))).filter((label, i) => (last - i) % stride === 0),
+      step.label)).filter((label, i) => (last - i) % stride === 0),
   ];
 }
 
-export function drawFan(svg, estimate) {
-  rebuild(svg, [estimate.forecast, estimate.changes], () => shapesOf(estimate));
+// `horizons` are entries of `risk`.
+export function drawForecast(svg, table, estimate, horizons) {
+  const steps = stepsOf(estimate, horizons);
+  const source = [steps, estimate.changes];
+  redraw(svg, source, () => shapesOf(steps, estimate));
+  const news = steps.find((step) => step.events);
+  redraw(table, source, () => [
+    ...steps.map((step) => rowOf('td', [`Next ${step.name}`,
+      `${format.extent(step.vol, estimate)} a year`,
+      `±${format.extent(Math.sqrt(step.var), estimate)} move`])),
+    news && rowOf('td', [element('td', {colSpan: 3, className: 'key news'},
+      `Allowed for, within ${news.name}: ${news.events.join(', ')}`)])]);
 }

@@ -1,5 +1,6 @@
 // Joins the daemon's events to the views, and chooses which views are on show.
-import {ask, follow} from './api.js';
+import {loadAdvice} from './advice.js';
+import {follow} from './api.js';
 import {startCharts} from './charts.js';
 import {showCorrelation, startCorrelation} from './correlation.js';
 import {drawDetail, followAlert, followEstimate, keepDetailUp, showSymbol, shownSymbol}
@@ -7,10 +8,9 @@ import {drawDetail, followAlert, followEstimate, keepDetailUp, showSymbol, shown
 import * as format from './format.js';
 import {market, refresh, rows, takeEstimate, takeStaleness} from './market.js';
 import {byId, linked, linkedSymbol, oncePerFrame, setText} from './page.js';
-import {showPortfolios} from './portfolios.js';
-import {drawTable, startTable} from './table.js';
-
-const DEFAULT_FEED = 'tcp://127.0.0.1:5571';
+import {showPortfolios, startPortfolios} from './portfolios.js';
+import {showStanding} from './standing.js';
+import {drawTable, focusRow, startTable} from './table.js';
 
 const SHEETS = new Map([['correlation', showCorrelation], ['portfolios', showPortfolios]]);
 
@@ -18,6 +18,9 @@ let lastBeat = null;
 let followed = null; // the one symbol whose events come, in a large market
 
 const linkedView = () => (SHEETS.has(linked().get('view')) ? linked().get('view') : 'symbols');
+const openSymbol = () => (linkedView() === 'symbols' ? linkedSymbol() : null);
+
+let shown = {view: linkedView(), symbol: openSymbol()};
 
 function showSheet(atOnce) {
   if (SHEETS.has(linkedView())) {
@@ -32,9 +35,9 @@ function narrowStream() {
   narrow(followed);
 }
 
-const draw = oncePerFrame(() => {
+function layOut() {
   const view = linkedView();
-  const chosen = view === 'symbols' && linkedSymbol() !== null;
+  const chosen = openSymbol() !== null;
   for (const name of ['symbols', ...SHEETS.keys()]) {
     byId(`to-${name}`).setAttribute('aria-current', name === view);
   }
@@ -45,14 +48,30 @@ const draw = oncePerFrame(() => {
   byId('empty').hidden = view !== 'symbols' || !market.loaded || !byId('market').hidden || chosen;
   drawTable();
   drawDetail();
-});
+}
+
+const draw = oncePerFrame(layOut);
+
+// The focus goes to what has been opened, and back to the row of a symbol that has been closed.
+function moveFocus(before) {
+  if (shown.symbol !== null && shown.symbol !== before.symbol) {
+    byId('detail').scrollTop = 0;
+    byId('name').focus();
+  } else if (shown.view !== 'symbols' && shown.view !== before.view) {
+    byId(shown.view).querySelector('h1').focus();
+  } else if (shown.view === 'symbols' && shown.symbol === null && before.symbol !== null) {
+    focusRow(before.symbol);
+  }
+}
 
 function navigate() {
-  const symbol = linkedSymbol();
-  document.title = symbol === null ? 'tickvol' : `${symbol} · tickvol`;
-  draw();
-  showSymbol(symbol);
+  const before = shown;
+  shown = {view: linkedView(), symbol: openSymbol()};
+  document.title = shown.symbol === null ? 'tickvol' : `${shown.symbol} · tickvol`;
+  layOut();
+  showSymbol(shown.symbol);
   showSheet(true);
+  moveFocus(before);
 }
 
 function listed() {
@@ -61,10 +80,13 @@ function listed() {
   showSheet(false);
 }
 
-function showLink(live) {
-  setText(byId('link'), live ? 'live' : 'reconnecting');
-  byId('link').classList.toggle('live', live);
-  document.body.classList.toggle('offline', !live);
+function showLink(isUp) {
+  setText(byId('link'), isUp ? 'connected' : 'reconnecting');
+  byId('link').classList.toggle('live', isUp);
+  document.body.classList.toggle('offline', !isUp);
+  if (!isUp && lastBeat) {
+    setText(byId('vitals'), `No word from the daemon since ${format.moment(lastBeat.time)} UTC`);
+  }
 }
 
 function showVitals(beat) {
@@ -82,23 +104,14 @@ function showVitals(beat) {
   lastBeat = beat;
 }
 
-// The advice of the empty state names this daemon's own endpoints.
-async function showEndpoints() {
-  const {endpoints = {}} = await ask('status');
-  const [feed = DEFAULT_FEED] = endpoints.feed || [];
-  const [ingest] = endpoints.ingest || [];
-  for (const flag of document.querySelectorAll('.to')) {
-    setText(flag, feed === DEFAULT_FEED ? '' : ` --to ${feed}`);
-  }
-  setText(byId('ingest'), ingest ? ` to ${ingest}` : '');
-}
-
 function onKey(event) {
-  const typing = event.target.tagName === 'INPUT';
-  if (event.key === '/' && !typing) {
+  if (event.target.matches('input, textarea')) {
+    return;
+  }
+  if (event.key === '/' && byId('search').offsetParent) {
     event.preventDefault();
     byId('search').focus();
-  } else if (event.key === 'Escape' && !typing) {
+  } else if (event.key === 'Escape' && openSymbol() !== null) {
     location.hash = '';
   }
 }
@@ -112,6 +125,7 @@ const drawing = (take) => (event) => {
 startTable();
 startCharts();
 startCorrelation();
+startPortfolios();
 addEventListener('hashchange', navigate);
 addEventListener('keydown', onKey);
 setInterval(drawTable, 1000); // the ages
@@ -120,13 +134,17 @@ const narrow = follow({
   open() {
     lastBeat = null;
     showLink(true);
-    showEndpoints();
+    loadAdvice();
+    showStanding(true);
+    keepDetailUp(true);
     navigate();
   },
   lost: () => showLink(false),
   heartbeat(beat) {
+    market.clockErrorS = beat.time - Date.now() / 1000;
     refresh(beat.symbols, lastBeat === null, listed);
     showVitals(beat);
+    showStanding();
     showSheet(false);
     keepDetailUp();
     narrowStream();
@@ -139,9 +157,7 @@ const narrow = follow({
   fresh: drawing(({symbol}) => takeStaleness(symbol, false)),
   removed: drawing(({symbol}) => {
     rows.delete(symbol);
-    if (symbol === linkedSymbol()) {
-      showSymbol(symbol);
-    }
+    keepDetailUp(symbol === openSymbol());
   }),
   alert: followAlert,
 });

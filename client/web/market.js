@@ -1,26 +1,34 @@
 // What is known of every symbol: listed by the daemon, and then kept up by its events.
 // Of a market too large for that, only the most unusual are known, and the daemon ranks them.
 import {ask, paced} from './api.js';
+import {globOf} from './names.js';
 
 const LISTED_MAX = 10000;
 const RANKED_MAX = 1000;
+const RANKED_BY = ['percentile', 'vol', 'vol_1d', 'realized_1d', 'realized_21d'];
 const RANK_EVERY_S = 5;
 const WARMING_UPDATES = 30;
 // The members that a symbol may lose.
 const OPTIONAL = {changes: undefined, usual_vol: undefined, percentile: undefined,
-  change_1d: undefined, annual_basis: undefined};
+  change_1d: undefined, annual_basis: undefined, vol_1d: undefined, realized_1d: undefined,
+  realized_21d: undefined, next_event: undefined};
 const TRAIL_POINTS = 30;
 const TRAILS_EVERY_S = 60;
+const WHOLE_LIST_EVERY_S = 30; // for what changes without a tick, such as the next event
 const LIVE_POINT_EVERY_S = 2;
 
 export const now = () => performance.now() / 1000;
 
-// Symbol to row. A row has the members of `list`, and `seen` and `trail`.
+// Symbol to row. A row has the members of `list`, and `trail`.
 export const rows = new Map();
-export const market = {total: 0, loaded: false, large: false, wanted: '', listedFor: ''};
+export const market = {total: 0, loaded: false, large: false, wanted: '', listedFor: '',
+  sort: 'percentile', clockErrorS: 0}; // the daemon's clock less the browser's
+
+export const ageOf = (time) => Date.now() / 1000 + market.clockErrorS - time;
 
 let listing = false;
 let listedAt = -Infinity;
+let wholeAt = -Infinity;
 let trailsAt = -Infinity;
 
 function rowOf(symbol) {
@@ -45,12 +53,12 @@ export function takeEstimate(estimate) {
     row.trail.push(row.vol);
     row.trailAt = now();
   }
-  Object.assign(row, OPTIONAL, estimate, {seen: now(), heardAt: now()});
+  Object.assign(row, OPTIONAL, estimate, {heardAt: now()});
 }
 
 export function takeStaleness(symbol, stale) {
   if (rows.has(symbol)) {
-    Object.assign(rows.get(symbol), {stale, heardAt: now()}, stale ? {} : {seen: now()});
+    Object.assign(rows.get(symbol), {stale, heardAt: now()});
   }
 }
 
@@ -81,11 +89,12 @@ function takeList(reply, brief, askedAt) {
   for (const entry of reply.symbols) {
     const row = rowOf(entry.symbol);
     listed.add(row);
-    row.seen = now() - entry.idle;
+    row.alerts = entry.alerts;
+    row.model = entry.model || row.model;
     if (row.heardAt > askedAt && row.vol !== undefined) {
       continue;
     }
-    const forgotten = brief && entry.seq > 0 ? {}
+    const forgotten = brief && entry.seq > 0 && entry.seq >= row.seq ? {}
       : {state: 'warming', vol: undefined, vol_lo: undefined, vol_hi: undefined, ...OPTIONAL};
     Object.assign(row, forgotten, entry);
   }
@@ -97,31 +106,29 @@ function takeList(reply, brief, askedAt) {
   Object.assign(market, {total: reply.total, loaded: true});
 }
 
-// The glob of the symbols that contain `text`, in either case.
-const globOf = (text) => `*${text.replace(/[*?[\\]/g, '\\$&').replace(/[a-z]/g,
-  (letter) => `[${letter}${letter.toUpperCase()}]`)}*`;
-
 let onRanked = null;
 const rank = paced(RANK_EVERY_S, async () => {
-  const {wanted} = market;
+  const {wanted, sort} = market;
   const askedAt = now();
-  const reply = await ask('list', {sort: 'percentile', limit: RANKED_MAX, match: globOf(wanted)});
-  if (reply.ok && market.large && wanted === market.wanted) {
+  const reply = await ask('list', {sort, limit: RANKED_MAX, match: `*${globOf(wanted)}*`});
+  if (reply.ok && market.large && wanted === market.wanted && sort === market.sort) {
     takeList(reply, false, askedAt);
     market.listedFor = wanted;
     onRanked();
   }
 });
 
-export function searchFor(text) {
-  const isNew = text !== market.wanted;
-  market.wanted = text;
+// The daemon ranks by `key` if it can, and otherwise as before.
+export function searchFor(text, key) {
+  const sort = RANKED_BY.includes(key) ? key : market.sort;
+  const isNew = text !== market.wanted || sort !== market.sort;
+  Object.assign(market, {wanted: text, sort});
   if (market.large && isNew) {
     rank(true);
   }
 }
 
-// Ticks that make no estimate send no event, so their ages come from the cheap form of the list.
+// Ticks that make no estimate send no event, nor does a reset: the list's cheap form has those.
 // `everything` is for after a hole in the events. Calls `changed` as each part arrives.
 export async function refresh(symbols, everything, changed) {
   market.large = symbols > LISTED_MAX;
@@ -136,7 +143,8 @@ export async function refresh(symbols, everything, changed) {
   if (listing || now() - listedAt < Math.max(1.5, rows.size / 1000)) {
     return;
   }
-  const brief = listedAt > -Infinity;
+  const brief = listedAt > -Infinity && now() - wholeAt < WHOLE_LIST_EVERY_S;
+  wholeAt = brief ? wholeAt : now();
   const askedAt = listedAt = now();
   const known = rows.size;
   listing = true;

@@ -1,10 +1,15 @@
 // The table of instruments. Only the rows in view exist, so its cost does not grow with the list.
+import {standingOf} from './alerts.js';
 import * as format from './format.js';
-import {loadTrail, market, now, rows, searchFor} from './market.js';
+import {ageOf, loadTrail, market, now, rows, searchFor} from './market.js';
+import {bestMatch, findSymbol} from './names.js';
 import {byId, linkTo, linkedSymbol, oncePerFrame, setText} from './page.js';
 
 const SPARE_ROWS = 6;
 const SORT_EVERY_S = 2;
+const POINTER_REST_S = 2;
+const SOON_S = 7 * format.DAY_S;
+const LONG_NAME = 12;
 const HIGH_PERCENTILE = 95;
 const LOW_PERCENTILE = 5;
 
@@ -18,6 +23,8 @@ let descending = true;
 let shown = [];
 let alphabetical = [];
 let sortedAt = -Infinity;
+let pointedAt = -Infinity;
+let elements = new Map(); // by symbol, so that the focus stays with its symbol
 
 function inAlphabeticalOrder() {
   if (alphabetical.length !== rows.size ||
@@ -28,9 +35,12 @@ function inAlphabeticalOrder() {
   return alphabetical;
 }
 
+const valueOf = (row) => (key === 'age' ? -row.time
+  : key === 'next_event' ? row.next_event && row.next_event.time : row[key]);
+
 // Rows without the value come last either way.
 function compare(a, b) {
-  const [first, second] = key === 'age' ? [-a.seen, -b.seen] : [a[key], b[key]];
+  const [first, second] = [valueOf(a), valueOf(b)];
   if (!Number.isFinite(first) || !Number.isFinite(second)) {
     return Number.isFinite(second) - Number.isFinite(first);
   }
@@ -39,8 +49,8 @@ function compare(a, b) {
 
 function arrange() {
   const all = inAlphabeticalOrder();
-  // Rows must not trade places under the pointer.
-  const due = now() - sortedAt > SORT_EVERY_S && !body.matches(':hover, :focus-within');
+  // Rows must not trade places under a pointer that is aiming at one.
+  const due = now() - sortedAt > SORT_EVERY_S && now() - pointedAt > POINTER_REST_S;
   if (!due && sortedAt > -Infinity) {
     return;
   }
@@ -69,31 +79,46 @@ function sparkline(values) {
 const isHigh = (row) => row.percentile >= HIGH_PERCENTILE;
 const isLow = (row) => row.percentile <= LOW_PERCENTILE;
 
+function create(symbol) {
+  const made = byId('row').content.firstElementChild.cloneNode(true);
+  Object.assign(made.querySelector('a'), {textContent: symbol, href: linkTo(symbol),
+    className: symbol.length > 2 * LONG_NAME ? 'longer' : symbol.length > LONG_NAME ? 'long' : ''});
+  return made;
+}
+
+function drawEvent(cell, {next_event: next, time}) {
+  setText(cell.children[0], next ? next.event : '');
+  setText(cell.children[1], next ? format.date(next.time) : '');
+  cell.classList.toggle('soon', Boolean(next) && next.time - time < SOON_S);
+}
+
 function drawRow(element, row, chosen) {
-  const [name, vol, band, usual, percentile, change, trend, price, jumps, age] = element.cells;
-  const link = name.firstElementChild;
-  if (link.textContent !== row.symbol) {
-    link.textContent = link.title = row.symbol;
-    link.href = linkTo(row.symbol);
-  }
-  element.className = [row.state, row.stale && 'stale', chosen && 'chosen'].filter(Boolean)
-    .join(' ');
-  setText(vol, format.extent(row.vol, row));
-  vol.classList.toggle('guessed', row.annual_basis === 'guess');
-  vol.title = row.state === 'warming' ? 'Warming up: few updates so far'
+  const [name, forecast, day, month, vol, usual, percentile, change, trend, event, price, age] =
+    element.cells;
+  const standing = standingOf(row);
+  element.className = [row.state, row.stale && 'stale', chosen && 'chosen', standing && 'alerting']
+    .filter(Boolean).join(' ');
+  name.firstElementChild.title = standing;
+  setText(forecast, format.extent(row.vol_1d, row));
+  forecast.classList.toggle('guessed', row.annual_basis === 'guess');
+  forecast.title = row.state === 'warming' ? 'Warming up: few updates so far'
     : row.annual_basis === 'guess' ? 'The length of its year is a guess' : '';
+  setText(day, format.extent(row.realized_1d, row));
+  setText(month, format.extent(row.realized_21d, row));
+  setText(vol, format.extent(row.vol, row));
+  vol.title = row.vol === undefined ? '' : `Probably ${format.band(row)}`;
   setText(usual, format.extent(row.usual_vol, row));
   setText(percentile.firstElementChild, format.percentile(row.percentile));
   percentile.firstElementChild.className = isHigh(row) ? 'high' : isLow(row) ? 'low' : '';
-  setText(band, row.vol === undefined ? 'warming up' : format.band(row));
   setText(change, format.change(row.change_1d));
   change.classList.toggle('up', row.change_1d >= 0.01);
   change.classList.toggle('down', row.change_1d <= -0.01);
   trend.querySelector('path').setAttribute('d', sparkline([...row.trail, row.vol]));
   loadTrail(row, drawTable);
+  drawEvent(event, row);
   setText(price, format.price(row.price));
-  setText(jumps, format.count(row.jumps));
-  setText(age, (row.stale ? 'stale ' : '') + format.age(now() - row.seen));
+  setText(age.children[0], format.age(row.ticks ? ageOf(row.time) : NaN));
+  setText(age.children[1], row.stale ? 'stale' : '');
 }
 
 function drawAttention() {
@@ -101,9 +126,10 @@ function drawAttention() {
   const [high, low] = [countOf(isHigh), countOf(isLow)];
   const guessed = countOf((row) => row.annual_basis === 'guess');
   const isCut = market.large && market.total > rows.size;
+  const mayBeMore = isCut && (high === rows.size || market.sort !== 'percentile');
   const parts = !shown.some((row) => row.percentile !== undefined)
     ? ['Too little past yet to tell what is unusual']
-    : [`${isCut && high === rows.size ? 'At least ' : ''}${format.count(high)} unusually high`,
+    : [`${mayBeMore ? 'At least ' : ''}${format.count(high)} unusually high`,
       !isCut && `${format.count(low)} unusually low`];
   setText(byId('attention'), [...parts, guessed > 0 && '* the length of the year is a guess']
     .filter(Boolean).join(' · '));
@@ -119,28 +145,75 @@ function drawCount() {
   drawAttention();
 }
 
-export const drawTable = oncePerFrame(() => {
+const rowHeight = () => parseFloat(getComputedStyle(scroller).getPropertyValue('--row'));
+const focusedPlace = () => (body.contains(document.activeElement)
+  ? shown.findIndex((row) => row.symbol === document.activeElement.textContent) : -1);
+
+// The focused row is never moved, which would take the focus from it.
+function place(inView) {
+  const before = elements;
+  elements = new Map(inView.map(({symbol}) => [symbol, before.get(symbol) || create(symbol)]));
+  before.forEach((element, symbol) => elements.has(symbol) || element.remove());
+  let next = null;
+  for (const element of [...elements.values()].reverse()) {
+    const isPlaced = element.isConnected && element.nextElementSibling === next;
+    if (!isPlaced && !element.contains(document.activeElement)) {
+      body.insertBefore(element, next);
+    }
+    next = element;
+  }
+}
+
+function draw() {
   arrange();
-  const height = parseFloat(getComputedStyle(scroller).getPropertyValue('--row'));
+  const height = rowHeight();
   const room = Math.ceil(scroller.clientHeight / height) + 2 * SPARE_ROWS;
   const top = Math.floor(scroller.scrollTop / height) - SPARE_ROWS;
   const first = Math.max(0, Math.min(top, shown.length - room));
   const inView = shown.slice(first, first + room);
-  while (body.rows.length > inView.length) {
-    body.deleteRow(-1);
+  // Far from the view, the focused row takes the place of a spare one.
+  const focused = focusedPlace();
+  if (focused >= 0 && !inView.includes(shown[focused])) {
+    inView[focused < first ? 0 : inView.length - 1] = shown[focused];
   }
-  while (body.rows.length < inView.length) {
-    body.append(byId('row').content.firstElementChild.cloneNode(true));
-  }
+  place(inView);
   const chosen = linkedSymbol();
-  inView.forEach((row, i) => drawRow(body.rows[i], row, row.symbol === chosen));
+  inView.forEach((row) => drawRow(elements.get(row.symbol), row, row.symbol === chosen));
   byId('above').rows[0].style.height = `${first * height}px`;
   byId('below').rows[0].style.height = `${(shown.length - first - inView.length) * height}px`;
   drawCount();
-});
+}
+
+export const drawTable = oncePerFrame(draw);
+
+// Gives the focus to a symbol's row, or else to the search.
+export function focusRow(symbol) {
+  draw();
+  const index = shown.findIndex((row) => row.symbol === symbol);
+  const bottom = scroller.querySelector('thead').offsetHeight + (index + 1) * rowHeight();
+  scroller.scrollTop = Math.min(index * rowHeight(),
+    Math.max(scroller.scrollTop, bottom - scroller.clientHeight));
+  draw();
+  (elements.has(symbol) ? elements.get(symbol).querySelector('a') : search)
+    .focus({preventScroll: true});
+}
+
+// The browser's own Tab knows only of the rows that exist.
+function onRowKey(event) {
+  const from = focusedPlace();
+  const page = Math.floor(scroller.clientHeight / rowHeight()) - 2;
+  const last = shown.length - 1;
+  const to = {Tab: from + (event.shiftKey ? -1 : 1), ArrowDown: from + 1, ArrowUp: from - 1,
+    PageDown: Math.min(from + page, last), PageUp: Math.max(from - page, 0), Home: 0, End: last,
+  }[event.key];
+  if (from >= 0 && shown[to]) {
+    event.preventDefault();
+    focusRow(shown[to].symbol);
+  }
+}
 
 function rearrange() {
-  searchFor(search.value.trim().toLowerCase());
+  searchFor(search.value.trim().toLowerCase(), key);
   sortedAt = -Infinity;
   scroller.scrollTop = 0;
   for (const button of scroller.querySelectorAll('[data-sort]')) {
@@ -155,28 +228,36 @@ function rearrange() {
 
 function onClick({target}) {
   const row = target.closest('#rows tr');
-  if (target.dataset.sort) {
-    descending = target.dataset.sort === key ? !descending : target.dataset.sort !== 'symbol';
-    key = target.dataset.sort;
+  const {sort} = (target.closest('button') || target).dataset;
+  if (sort) {
+    descending = sort === key ? !descending : !['symbol', 'next_event'].includes(sort);
+    key = sort;
     rearrange();
   } else if (row && !target.closest('a')) {
     location.hash = row.querySelector('a').hash;
   }
 }
 
-function onSearchKey(event) {
+async function onSearchKey(event) {
   const typed = search.value.trim();
+  arrange();
   if (event.key === 'Enter' && typed) {
-    arrange();
-    const isExact = rows.has(typed) || shown.length === 0 ||
-      (market.large && market.listedFor !== market.wanted);
-    location.hash = linkTo(isExact ? typed : shown[0].symbol);
+    const symbol = market.large ? await findSymbol(typed, true)
+      : bestMatch(typed, shown.map((row) => row.symbol));
+    location.hash = linkTo(symbol || typed);
+  } else if (event.key === 'ArrowDown' && shown.length > 0) {
+    event.preventDefault();
+    focusRow(shown[0].symbol);
   }
 }
 
 export function startTable() {
   scroller.addEventListener('scroll', drawTable);
   scroller.addEventListener('click', onClick);
+  body.addEventListener('keydown', onRowKey);
+  body.addEventListener('pointermove', ({movementX, movementY}) => {
+    pointedAt = movementX || movementY ? now() : pointedAt;
+  });
   search.addEventListener('input', rearrange);
   search.addEventListener('keydown', onSearchKey);
   new ResizeObserver(drawTable).observe(scroller);

@@ -1,11 +1,7 @@
-"""A daemon's HTTP side, for tests: plain requests, event streams and a headless browser."""
+"""A daemon's HTTP side, for tests: plain requests and event streams."""
 import http.client
 import json
-import os
-import shutil
 from urllib.parse import urlencode, urlsplit
-
-import pytest
 
 from support.daemon import PATIENCE, Daemon
 
@@ -44,29 +40,3 @@ def events(response):
             name = value.strip()
         elif field == "data":
             yield name, json.loads(value)
-
-
-def start_browser(profile):
-    """Skips the test where Chromium, its driver or Selenium is not installed."""
-    webdriver = pytest.importorskip("selenium.webdriver")
-    browser, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not browser or not driver:
-        pytest.skip("chromium and chromium-driver are not installed")
-    options = webdriver.ChromeOptions()
-    options.binary_location = browser
-    for flag in ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
-                 "--disable-background-networking", "--disable-component-update", "--disable-sync",
-                 "--disable-dev-shm-usage", "--no-proxy-server", f"--user-data-dir={profile}",
-                 "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]:
-        options.add_argument(flag)
-    if os.geteuid() == 0:
-        options.add_argument("--no-sandbox")  # Chromium does not start as root with it
-    options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-    return webdriver.Chrome(service=webdriver.chrome.service.Service(driver), options=options)
-
-
-def set_screen(browser, width, height, scheme="light"):
-    browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
-        "width": width, "height": height, "deviceScaleFactor": 1, "mobile": width < 600})
-    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {
-        "features": [{"name": "prefers-color-scheme", "value": scheme}]})
