@@ -52,6 +52,7 @@ def main() -> None:
     for name, edits in MECHANISMS.items():
         if options.only and not any(text in name for text in options.only):
             continue
+        originals = {edit.path(folder): edit.path(folder).read_text() for edit in edits}
         for edit in edits:
             edit.path(folder).write_text(edit.applied(edit.path(folder).read_text()))
         build(folder, "tickvol")
@@ -60,8 +61,8 @@ def main() -> None:
         failure = "" if (means > STANDARD_ERRORS * errors).any() else first_failure(folder)
         cells = [f"{mean:.1f} ± {error:.1f}" for mean, error in zip(means, errors)]
         print("|", " | ".join([name, *cells, failure]), "|", flush=True)
-        for edit in edits:
-            shutil.copy(edit.path(SOURCE), edit.path(folder))
+        for path, text in originals.items():
+            path.write_text(text)
 
 
 if __name__ == "__main__":

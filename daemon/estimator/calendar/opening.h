@@ -14,6 +14,7 @@ typedef struct {
     double excess[TV_OPENING_STRETCHES], openings[TV_OPENING_STRETCHES]; /* a mean, of so many */
 } tv_opening;
 
+#define TV_OPENING_AFTER_S 1800.0 /* a shorter closure has no opening after it */
 #define TV_OPENING_FACTOR_MAX 100.0
 
 /* The mean factor over a span, or the factor at `from_s` if it has no length. */

@@ -15,7 +15,6 @@ enum { BINS = TV_SEASONALITY_BINS, NEIGHBOURS = 3, FEWEST_BINS_IN_A_DAY = 4 };
 /* No half hour counts as over e to this power times the day's variance, or under its inverse. */
 #define LOG_RATIO_MAX 4.0
 
-#define CLOSURE_MIN_S 1800.0 /* a shorter pause in its habit has no opening after it */
 #define FINE_S ((double)TV_DAY_S / TV_FINE_BINS)
 #define FINE_SPAN_MAX_S                                                                            \
     (1.5 * FINE_S) /* longer returns cannot tell one five minutes from the next */
@@ -228,6 +227,10 @@ static bool is_open(const tv_seasonality *seasonality, place at) {
                                 seasonality->week.seen);
 }
 
+bool tv_seasonality_is_usual_time(const tv_seasonality *seasonality, double time_s) {
+    return is_open(seasonality, place_of(time_s));
+}
+
 /* Walks one day of the clock at most, passing over the hours when the market is shut. What is left
  * of the span is whole days like that one. */
 tv_season_ahead tv_seasonality_ahead(const tv_seasonality *seasonality, double from_s,
@@ -252,7 +255,7 @@ tv_season_ahead tv_seasonality_ahead(const tv_seasonality *seasonality, double f
             shut_s += at.left_s;
             continue;
         }
-        if (shut_s >= CLOSURE_MIN_S) {
+        if (shut_s >= TV_OPENING_AFTER_S) {
             opened_s = 0;
             this_session = tv_lesser(this_session, sum);
         }

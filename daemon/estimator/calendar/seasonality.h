@@ -52,7 +52,10 @@ static inline double tv_seasonality_now(const tv_seasonality *seasonality, doubl
     return tv_seasonality_ahead(seasonality, time_s, 0).mean;
 }
 
-/* The same for a feed of closes, where a return belongs to the day on which it ends. */
+/* Whether it has lately traded at this time of day. A print after hours is no opening. */
+bool tv_seasonality_is_usual_time(const tv_seasonality *seasonality, double time_s);
+
+/* For a feed of closes, where a return belongs to the day on which it ends. */
 void tv_seasonality_add_day(tv_seasonality *seasonality, double end_s, double variance);
 double tv_seasonality_of_day(const tv_seasonality *seasonality, double end_s);
 /* The mean factor over so many trading days after the one that `end_s` is in. */

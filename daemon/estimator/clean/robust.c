@@ -1,6 +1,7 @@
 #include "daemon/estimator/clean/robust.h"
 
 #include "daemon/estimator/base/units.h"
+#include "daemon/estimator/calendar/opening.h"
 #include "proto/base/bounds.h"
 
 #include <math.h>
@@ -212,7 +213,8 @@ bool tv_robust_add(tv_robust *r, const tv_point *point, const tv_bar_shape *bar,
     if (r->closed) {
         r->closure_move += cleaned.move;
         r->closure_open_s += r->untrusted_s;
-        r->closure_age_s = r->age_s;
+        if (r->wall_s >= TV_OPENING_AFTER_S)
+            r->closure_age_s = r->age_s;
         r->in_closure = true;
         r->closed = false;
         r->untrusted_s = 0;

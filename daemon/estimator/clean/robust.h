@@ -38,7 +38,7 @@ typedef struct {
 
     uint64_t jumps;
     double jump_size;
-    double closure_age_s; /* `age_s` at the end of the last closure, or 0 */
+    double closure_age_s; /* `age_s` at the end of the last long closure, or 0 */
     double jump_age_s;    /* `age_s` when the cleaner last confirmed a jump, or 0 */
     double judged;        /* windows held against an expected variance, at this pace */
     bool dropped; /* the latest trusted tick showed those held before it to be strays; not saved */

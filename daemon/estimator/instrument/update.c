@@ -167,10 +167,11 @@ static outcome update_robust(tv_instrument *instrument) {
     tv_return taken = tv_robust_close(r, &state->clock);
     const double end_s = tv_calendar_week_s(&instrument->settings->calendar, state->clock.time_ns);
     const bool intraday = taken.span_s < TV_SEASONAL_SPAN_MAX_S;
+    const bool has_opened = intraday && r->closure_age_s > 0 &&
+                            tv_seasonality_is_usual_time(&state->seasonality, end_s);
     const double at_closure = tv_opening_advance(
-        &state->seasonality.opening,
-        intraday && r->closure_age_s > 0 ? r->age_s - r->closure_age_s : INFINITY, taken.span_s,
-        tv_filter_variance(instrument->filter, 0));
+        &state->seasonality.opening, has_opened ? r->age_s - r->closure_age_s : INFINITY,
+        taken.span_s, tv_filter_variance(instrument->filter, 0));
     const double season = season_of(&state->seasonality, end_s, taken.span_s);
     const double expected = season * tv_filter_variance(instrument->filter, r->window_s.mean);
     outcome o = take_out_news(instrument, &taken, expected);
