@@ -25,7 +25,8 @@ def rows(tickvol: Path, path: Path, *flags: str) -> pd.DataFrame:
 class Market:
     def __init__(self, tickvol: Path, path: Path) -> None:
         table = rows(tickvol, path, "--columns", "price")
-        time, level = table["time"].to_numpy(float), np.log(table["price"].to_numpy())
+        time: Array = table["time"].to_numpy(float)
+        level: Array = np.log(table["price"].to_numpy(float))
         gaps = np.diff(time, prepend=time[0])
         self.path, self.is_daily = path, bool(np.median(gaps) > DAY / 2)
         is_open = self.is_daily | (gaps <= CLOSURE_S)

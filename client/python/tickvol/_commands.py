@@ -132,7 +132,7 @@ class Source:
     def run(self, command: str, options: Options, operands: Sequence[str] = ()
             ) -> tuple[Call, bytes]:
         """Returns the finished call and its output."""
-        call, given = Call(), self.ticks and Given(self.ticks)
+        call, given = Call(), Given(self.ticks) if self.ticks else None
         if self.ticks:
             call.own_remarks = [f"{self.name}: {remark}" for remark in self.ticks.remarks]
             call.own_warnings = [f"{self.name}: {warning}" for warning in self.ticks.warnings]
