@@ -1,6 +1,7 @@
 #include "client/cli/filter_batch.h"
 
 #include "client/cli/parallel.h"
+#include "proto/base/memory.h"
 
 #include <stdalign.h>
 #include <stdlib.h>
@@ -143,7 +144,7 @@ static void run_ticks(void *context, size_t item, size_t thread) {
     own->thread = thread;
     own->offset = out->size;
     for (const held_tick *held = &batch->ticks[own->first];; held = &batch->ticks[held->next]) {
-        __builtin_prefetch(&batch->ticks[held->next]);
+        tv_prefetch(&batch->ticks[held->next], sizeof *held);
         put_record(batch, own->series, &held->tick, out);
         if (!held->next)
             return;

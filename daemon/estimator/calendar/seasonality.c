@@ -210,11 +210,19 @@ double tv_seasonality_of_day(const tv_seasonality *seasonality, double end_s) {
 /* Past a few weeks, more days change the mean by little. */
 static double mean_of_days_after(const tv_seasonality *seasonality, int day, double days) {
     const double counted = tv_within(days, 1, 4 * TV_WEEKDAYS);
-    double sum = 0;
-    for (int i = 0; i < counted; i++) {
+    /* One week is walked, from the next trading day until a day comes round again. */
+    double factors[TV_WEEKDAYS], sum = 0;
+    int step_of[TV_WEEKDAYS] = {0}, steps = 0, i = 0; /* the former from 1 */
+    for (; i < counted; i++) {
         day = tv_next_trading_weekday(seasonality->week_passes, day);
-        sum += tv_lesser(counted - i, 1) * day_factor(seasonality, day);
+        if (step_of[day])
+            break;
+        factors[steps] = day_factor(seasonality, day);
+        sum += tv_lesser(counted - i, 1) * factors[steps];
+        step_of[day] = ++steps;
     }
+    for (int step = step_of[day]; i < counted; i++, step = step < steps ? step + 1 : step_of[day])
+        sum += tv_lesser(counted - i, 1) * factors[step - 1];
     return sum / counted;
 }
 
