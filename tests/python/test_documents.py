@@ -37,7 +37,8 @@ def write_reporting_stocks():
                                                                            index=False)
 
 
-@pytest.mark.filterwarnings("ignore:.*is far from the last")  # as a report is, to the blind book
+# The book that is not told of the reports doubts their closes.
+@pytest.mark.filterwarnings("ignore:.*(is far from the last|close_in_doubt)")
 def test_the_pages_examples_and_studies_give_the_known_answers(daemon, capsys):
     closes().to_csv("closes.csv")  # normal returns of 1% a day, with a correlation of a half
     write_reporting_stocks()

@@ -1,6 +1,8 @@
 """Covariance by date, portfolio risk, compare and fit give the commands' numbers."""
 import functools
 import json
+import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,6 +18,16 @@ BOOK = {"ACME": 1_000_000.125, "BOLT": -500_000}
 
 def replies(*arguments):
     return list(map(json.loads, command(*arguments, "--format", "json").stdout.splitlines()))
+
+
+def as_rounded_here(value):
+    """Exact, but under conda, where the package shares numpy's LAPACK and rounds otherwise."""
+    if isinstance(value, dict):
+        return {key: as_rounded_here(one) for key, one in value.items()}
+    if isinstance(value, list):
+        return list(map(as_rounded_here, value))
+    is_conda = Path(sys.prefix, "conda-meta").exists()
+    return pytest.approx(value, rel=1e-12) if is_conda and isinstance(value, float) else value
 
 
 @pytest.fixture
@@ -45,7 +57,7 @@ def test_positions_in_any_form_give_the_commands_risk(path, tmp_path):
                        "--horizon", "5d")[0]
     for positions in BOOK, pd.Series(BOOK), table, table.set_index("symbol"), tmp_path / "book.csv":
         for prices in closes(), path:
-            assert tickvol.risk(prices, positions, horizon="5d") == expected
+            assert tickvol.risk(prices, positions, horizon="5d") == as_rounded_here(expected)
     shares = tickvol.risk(closes(), pd.Series({"ACME": 1.234}, name="quantity"))
     assert shares.risk == tickvol.risk(closes(), {"ACME": 1.234 * closes()["ACME"].iloc[-1]}).risk
     for positions, words in ({"Z": 1}, "Z"), ({"ACME": np.nan}, "ACME"), (5, "positions takes"):
@@ -96,13 +108,14 @@ def test_a_books_report_is_the_commands_and_the_daemons(path, tmp_path):
             ({"replay": ("2022-01-03", pd.Timestamp("2022-02-01")), "add": {"CORE": 1000}},
              f"--replay 2022-01-03..2022-02-01 --add {tmp_path}/add.csv")]:
         risk = tickvol.risk(closes(), book, **keywords)
-        assert risk.scenario.pnl and risk == replies("risk", "--positions", tmp_path / "book.csv",
-                                                     "--file", path, *flags.split())[0]
+        [expected] = replies("risk", "--positions", tmp_path / "book.csv", "--file", path,
+                             *flags.split())
+        assert risk.scenario.pnl and risk == as_rounded_here(expected)
     with Daemon(tmp_path) as daemon, tickvol.Client(daemon.endpoints["control"]) as client:
         client.feed(closes())
         live, offline = (call(book, shock={"ACME": -0.07}) for call in (
             client.risk, functools.partial(tickvol.risk, closes())))
-        assert (live.risk, live.scenario) == (offline.risk, offline.scenario)
+        assert [offline.risk, offline.scenario] == as_rounded_here([live.risk, live.scenario])
 
 
 def test_a_backtest_holds_each_profit_against_the_day_befores_forecast():

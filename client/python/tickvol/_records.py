@@ -85,9 +85,6 @@ def warn_of_conditions(reply: dict[str, Any], *conditions: str) -> None:
     for condition in conditions:
         if reply.get(condition):
             warn(f"{condition}, so not to be relied on: {', '.join(reply[condition])}")
-    if reply.get("unmeasured"):
-        warn(f"{reply['unmeasured_pairs']} pair(s) have too little past in common to be measured, "
-             f"such as {' and '.join(reply['unmeasured'][0])}")
 
 
 def risk_of(reply: dict[str, Any]) -> Risk:
