@@ -31,7 +31,7 @@ class Market:
         self.path, self.is_daily = path, bool(np.median(gaps) > DAY / 2)
         is_open = self.is_daily | (gaps <= CLOSURE_S)
         clock = np.cumsum(np.full(len(gaps), DAY) if self.is_daily else gaps * is_open)
-        open_level = np.cumsum(np.diff(level, prepend=level[0]) * is_open)
+        open_level: Array = np.cumsum(np.where(is_open, np.diff(level, prepend=level[0]), 0))
         day = DAY if self.is_daily else clock[-1] / len(np.unique(time // DAY))
         last = clock[-1] - max(day, HORIZONS[self.is_daily][-1][0])
         at = np.flatnonzero((clock > WARM_UP * clock[-1]) & (clock < last))
