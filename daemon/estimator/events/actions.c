@@ -8,6 +8,8 @@
 /* One dividend is lost in a day's noise, so a feed's dividends are judged together. The odds are
  * bounded, since the next file may be adjusted differently. */
 #define EVIDENCE_MAX 4.0
+/* The noise is Student's t. Were it normal, news on one ex-date would outweigh a whole record. */
+#define BREAK_TAILS 5.0
 /* One that is smaller than that noise does no harm either way, and has the benefit of the doubt. */
 #define SMALL_EVIDENCE 2.0
 #define FAR_SDS 8.0 /* an ordinary step is never so far */
@@ -110,7 +112,9 @@ static double dividend_shift(tv_actions *actions, const tv_price_step *step, dou
     const double shift = step->absolute ? actions->dividend : -log1p(-actions->dividend / price);
     const double with = break_of(step) + taken + shift, without = break_of(step) + taken;
     const double sd = break_sd(step);
-    const double own = (without * without - with * with) / tv_greater(2 * sd * sd, 1e-200);
+    const double width = tv_greater(BREAK_TAILS * sd * sd, 1e-200);
+    const double own =
+        (BREAK_TAILS + 1) / 2 * (log(width + without * without) - log(width + with * with));
     const double evidence = actions->dividend_evidence + own;
     actions->dividend_evidence = tv_within(evidence, -EVIDENCE_MAX, EVIDENCE_MAX);
     if (!(evidence > (shift < sd ? -SMALL_EVIDENCE : 0)) || shift > TV_MOVE_MAX / 4)
