@@ -4,6 +4,7 @@
 #include "proto/estimate_fields.h"
 
 #include <assert.h>
+#include <stdatomic.h>
 #include <string.h>
 
 #define COLUMN(name, type, member)                                                                 \
@@ -35,12 +36,19 @@ size_t tv_history_column_count(void) {
     return TV_COUNT(tv_history_columns) - 1;
 }
 
+/* The estimate's, or NULL. Its place is remembered, plus one, by whichever thread finds it first.
+ */
 static const tv_column *field_named(const tv_column *column) {
-    const tv_column *const *field = tv_estimate_published;
-    while (*field && ((*field)->name_length != column->name_length ||
-                      strcmp((*field)->name, column->name) != 0))
-        field++;
-    return *field;
+    static atomic_size_t places[TV_COUNT(tv_history_columns)];
+    atomic_size_t *known = &places[column - tv_history_columns];
+    size_t place = atomic_load_explicit(known, memory_order_relaxed);
+    if (place)
+        return tv_estimate_published[place - 1];
+    while (tv_estimate_published[place] &&
+           strcmp(tv_estimate_published[place]->name, column->name) != 0)
+        place++;
+    atomic_store_explicit(known, place + 1, memory_order_relaxed);
+    return tv_estimate_published[place];
 }
 
 tv_history_point tv_history_point_of(const tv_estimate *estimate) {
