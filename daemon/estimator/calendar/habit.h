@@ -4,6 +4,8 @@
 
 #include "daemon/estimator/base/units.h"
 
+#include <string.h>
+
 enum { TV_FINE_BINS = 288, TV_WEEKDAYS = 7, TV_WEEK_HOURS = TV_WEEK_S / TV_HOUR_S };
 
 /* For each five minutes, whether it traded: bit 0 for today, and one for each trading day before.
@@ -21,6 +23,15 @@ static inline void tv_day_habit_mark(tv_day_habit *habit, int bin) {
 static inline bool tv_day_habit_is_open(const tv_day_habit *habit, int bin, double days_seen) {
     const unsigned days = habit->traded[bin] >> 1 & 0xf;
     return (days & (days - 1)) != 0 || (days != 0 && days_seen < 3);
+}
+
+/* Whether six bins from this one have the same record, and so are all open or all shut. */
+static inline bool tv_day_habit_six_agree(const tv_day_habit *habit, int bin) {
+    uint32_t first, last;
+    memcpy(&first, &habit->traded[bin], sizeof first);
+    memcpy(&last, &habit->traded[bin + 2], sizeof last);
+    const uint32_t each = habit->traded[bin] * 0x01010101U;
+    return (((first ^ each) | (last ^ each)) & 0x1e1e1e1eU) == 0;
 }
 
 void tv_day_habit_end_day(tv_day_habit *habit);

@@ -2,7 +2,7 @@
 
 #include "proto/base/bounds.h"
 
-static const double ends_s[TV_OPENING_STRETCHES] = {60, 180, 600};
+static const double ends_s[TV_OPENING_STRETCHES] = {60, 180, TV_OPENING_S};
 #define PRIOR_OPENINGS 2.0 /* at which a factor is 1 */
 #define MEMORY 60.0        /* openings */
 #define RATIO_MAX 20.0     /* one morning's news is no habit */

@@ -239,8 +239,34 @@ bool tv_seasonality_is_usual_time(const tv_seasonality *seasonality, double time
     return is_open(seasonality, place_of(time_s));
 }
 
+/* How many half hours from the start of one, up to `most`, are each wholly `open`, or wholly shut.
+ * They end by midnight. */
+static int count_half_hours(const tv_seasonality *seasonality, place at, bool open, int most) {
+    _Static_assert(FINE_IN_A_BIN == 6, "the habit compares six");
+    int count = 0;
+    for (int fine = at.index % TV_FINE_BINS;
+         count < most && fine < TV_FINE_BINS && tv_day_habit_six_agree(&seasonality->habit, fine) &&
+         tv_day_habit_is_open(&seasonality->habit, fine, seasonality->week.seen) == open;
+         fine += FINE_IN_A_BIN)
+        count++;
+    return count;
+}
+
+/* The integral of the factors of the day over so many whole half hours. */
+static double sum_half_hours(const tv_seasonality *seasonality, int first, int count) {
+    double sum = 0;
+    for (int bin = first; bin < first + count; bin++) {
+        const float *e = &seasonality->fine_excess[(ptrdiff_t)bin * FINE_IN_A_BIN];
+        const double excess = (e[0] + e[1] + e[2]) + (e[3] + e[4] + e[5]);
+        sum +=
+            expf(seasonality->factor_log[bin]) * (FINE_IN_A_BIN + seasonality->fine.trust * excess);
+    }
+    return FINE_S * sum;
+}
+
 /* Walks one day of the clock at most, passing over the hours when the market is shut. What is left
- * of the span is whole days like that one. */
+ * of the span is whole days like that one. Every estimate asks for a day, so it goes by half hours
+ * where it can. */
 tv_season_ahead tv_seasonality_ahead(const tv_seasonality *seasonality, double from_s,
                                      double span_s) {
     place at = place_of(from_s);
@@ -259,7 +285,26 @@ tv_season_ahead tv_seasonality_ahead(const tv_seasonality *seasonality, double f
     for (int i = 0; i < TV_FINE_BINS && left_s > 0; i++, at = next_place(at)) {
         if (i > 0 && at.index % TV_FINE_BINS == 0)
             day = tv_next_trading_weekday(seasonality->week_passes, day);
-        if (!is_open(seasonality, at) && !(is_unusual && i < FINE_IN_A_BIN)) {
+        const bool open = is_open(seasonality, at);
+        const bool is_plain = i >= FINE_IN_A_BIN && at.index % FINE_IN_A_BIN == 0 &&
+                              (!open || (shut_s == 0 && opened_s >= TV_OPENING_S));
+        const int in_reach = (TV_FINE_BINS - i) / FINE_IN_A_BIN;
+        const int whole =
+            !is_plain
+                ? 0
+                : count_half_hours(seasonality, at, open,
+                                   open ? (int)tv_lesser(in_reach, left_s / BIN_S) : in_reach);
+        if (whole > 0) {
+            const double part = open ? sum_half_hours(seasonality, bin_of(at), whole) : 0;
+            plain_sum += part;
+            sum += part * day_factor(seasonality, day);
+            left_s -= open ? whole * BIN_S : 0;
+            shut_s += open ? 0 : whole * BIN_S;
+            i += whole * FINE_IN_A_BIN - 1;
+            at.index += whole * FINE_IN_A_BIN - 1;
+            continue;
+        }
+        if (!open && !(is_unusual && i < FINE_IN_A_BIN)) {
             shut_s += at.left_s;
             continue;
         }
