@@ -15,7 +15,7 @@ typedef struct {
 } tv_opening;
 
 #define TV_OPENING_AFTER_S 1800.0 /* a shorter closure has no opening after it */
-#define TV_OPENING_S 600.0 /* after which it has no effect */
+#define TV_OPENING_S 600.0        /* after which it has no effect */
 #define TV_OPENING_FACTOR_MAX 100.0
 
 /* The mean factor over a span, or the factor at `from_s` if it has no length. */

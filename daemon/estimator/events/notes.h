@@ -6,8 +6,8 @@
 #include <stddef.h>
 
 typedef struct {
-    size_t count;
     tv_note notes[TV_NOTE_KINDS];
+    size_t count; /* last, beside what else an instrument touches at every tick */
 } tv_notes;
 
 static inline void tv_notes_add(tv_notes *notes, tv_note note) {

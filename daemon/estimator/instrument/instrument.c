@@ -239,7 +239,10 @@ bool tv_instrument_apply(tv_instrument *instrument, const tv_tick *tick) {
 }
 
 void tv_instrument_prefetch(const tv_instrument *instrument) {
-    tv_prefetch(instrument, offsetof(tv_instrument, state.returns.rings));
+    const size_t start = offsetof(tv_instrument, notes.count);
+    tv_prefetch((const char *)instrument + start,
+                offsetof(tv_instrument, state.news.kinds) - start);
+    tv_prefetch(&instrument->state.returns, offsetof(tv_returns, rings));
 }
 
 tv_instrument_facts tv_instrument_describe(const tv_instrument *instrument) {

@@ -44,7 +44,13 @@ typedef struct {
     tv_actions actions;
     tv_events_passed passed;
     tv_robust robust;
-    tv_returns returns; /* every tick touches all up to its rings, so that lies together */
+    tv_floor floor;
+    double doubted_s; /* the open time up to a daily close in doubt, which the risk has had */
+    /* Every tick touches all of the above, and the first few members of these two. */
+    tv_news news;
+    tv_returns returns;
+
+    /* Only an update touches the rest. */
     tv_last_update last_update;
     tv_forecaster forecaster;
     tv_seasonality seasonality;
@@ -52,9 +58,6 @@ typedef struct {
     tv_realized realized;
     tv_usual usual;
     tv_holes holes;
-    tv_floor floor;
-    tv_news news;
-    double doubted_s; /* the open time up to a daily close in doubt, which the risk has had */
 } tv_state;
 
 /* Of the members that are no stage's own. */
@@ -62,20 +65,21 @@ extern const tv_section tv_state_section;
 extern const tv_section tv_alert_section, tv_keeping_section;
 
 struct tv_instrument {
+    tv_alert_state alerts;
+    tv_keeping keeping;
+    tv_notes notes; /* of the latest tick; not saved */
+    /* What every tick touches lies together, from the count of notes into the state. */
     const tv_settings *settings;
     tv_filter *filter;
     tv_instrument *checkpoint; /* see undo.c */
     size_t undone;             /* by the latest push, like the next; not saved */
     int64_t undone_after_ns;
-    tv_alert_state alerts;
-    tv_keeping keeping;
+    tv_event_match match; /* of the symbol in its settings' events */
     tv_order order;
     /* A checkpoint copies the filter and everything from here on. */
     tv_state state;
     tv_observation observation; /* what the last update gave the filter; not saved */
     tv_hours_tally hours_tally; /* since it was loaded or its hours changed; not saved */
-    tv_event_match match;       /* of the symbol in its settings' events */
-    tv_notes notes;             /* of the latest tick; not saved */
     char symbol[TV_SYMBOL_MAX + 1];
 };
 
