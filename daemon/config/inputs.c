@@ -126,8 +126,12 @@ bool tv_inputs_read_events(tv_config *config, tv_error *error) {
                            events};
         if (!events || !r.input)
             return TV_FAIL_MEMORY(error);
-        if (!read_input(&r, error))
-            return tv_config_blame(config, "events.files", error);
+        if (read_input(&r, error))
+            continue;
+        if (error->code == TV_ERR_IO && files->count > 1)
+            tv_error_set(error, TV_ERR_IO, "%s; if its path has a space, give a link to it instead",
+                         error->message);
+        return tv_config_blame(config, "events.files", error);
     }
     return tv_events_seal(events, error);
 }

@@ -207,3 +207,14 @@ def test_a_shared_list_of_releases_takes_no_memory_for_each_symbol(tmp_path, eve
         f"{date(TICKS[0], day)},release {day % 8}\n" for day in range(-1000, 1000)))
     # A copy of only the dates would take 8,000 bytes.
     assert bytes_a_symbol({"events.files": events}) < bytes_a_symbol({}) + 1500
+
+
+def test_several_files_serve_as_one_and_a_path_with_a_space_is_explained(tmp_path, events):
+    (tmp_path / "my reports.csv").write_text(HEADER + EARNINGS)
+    (tmp_path / "splits.csv").write_text(HEADER + SPLITS)
+    config = "[events]\nfiles = splits.csv, "
+    assert "a link" in Daemon(tmp_path, config=config + "my reports.csv").refusal()
+    (tmp_path / "reports.csv").symlink_to("my reports.csv")
+    with Daemon(tmp_path, config=config + "reports.csv") as daemon:
+        daemon.feed(TICKS)
+        assert estimate(daemon) == offline(tmp_path, events)
