@@ -208,9 +208,9 @@ def test_symbols_of_1_1_are_corrected_as_far_as_they_can_be(tmp_path):
         feed(daemon, spoiled(right, 290)[280:], "--replace")
         assert state(daemon, "BARS") != expected
         feed(daemon, right[280:], "--replace")
-        *latest, points = state(daemon, "BARS")  # those that were replayed have gained columns
-        assert (*latest, [{key: point[key] for key in before} for point, before
-                          in zip(points, expected[2], strict=True)]) == expected
+        *latest, points = state(daemon, "BARS")  # between these, 1.1.0's are made anew
+        assert (*latest, points[:200], points[-50:]) == (*expected[:2], expected[2][:200],
+                                                         expected[2][-50:])
         earlier = [{**bar, "time": bar["time"] - 70 * 86400} for bar in right[:50]]
         assert "50 backfilled" in feed(daemon, earlier)
         assert daemon.restart(kill=True).get("BARS")["ticks"] == 350
@@ -262,9 +262,7 @@ def test_any_mix_of_corrections_ends_as_one_clean_feed(tmp_path, seed):
                 name = daemon.command("rename", symbol=name, to=f"N{step}")["to"]
             else:
                 daemon.restart(kill=True)
-        # The particles of a renamed symbol draw the old name's numbers until its next replay.
-        wrong ^= {high - 2}
-        feed(daemon, rows(high - 3, high), "--replace")
+        wait_until(lambda: not daemon.count("symbols_to_replay"))
         assert state(daemon, name) == clean(tmp_path, rows(low, high), settings)
         assert list(daemon.estimates()) == [name]
 

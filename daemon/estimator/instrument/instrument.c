@@ -8,6 +8,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* FNV-1a over the seed and the name. The filter spreads the bits. */
 static uint64_t stream_of(uint64_t seed, const char *symbol) {
@@ -20,8 +21,11 @@ static uint64_t stream_of(uint64_t seed, const char *symbol) {
     return hash;
 }
 
+/* The default model's snapshot holds no random state, so under a new name it would not go on
+ * exactly if its lattice depended on that. */
 tv_filter *tv_instrument_new_filter(const tv_settings *settings, const char *symbol) {
-    return tv_filter_create(&settings->spec, stream_of(settings->seed, symbol));
+    const bool is_default = strcmp(settings->spec.model, "auto") == 0;
+    return tv_filter_create(&settings->spec, stream_of(settings->seed, is_default ? "" : symbol));
 }
 
 tv_instrument *tv_instrument_create(const tv_settings *settings, const char *symbol) {
