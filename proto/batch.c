@@ -10,8 +10,8 @@
 static const uint8_t magic[] = {0xF7, 'T', 'V'};
 
 /* A record starts with one byte: the kind, and these flags. Then come 64-bit words. */
-enum { KIND_MASK = 0x0F, HAS_SEQ = 0x10, IS_CALL = 0x20, HAS_ACTIONS = 0x40 };
-enum { WORD = 8, COUNT_OFFSET = 4 };
+enum { KIND_MASK = 0x0F, HAS_SEQ = 0x10, IS_CALL = 0x20, HAS_EXTRA = 0x40 };
+enum { WORD = 8, COUNT_OFFSET = 4, EXTRA_WORD = 5 };
 
 _Static_assert(offsetof(tv_tick, option.expiry_ns) == offsetof(tv_tick, price) + 4 * (size_t)WORD,
                "an observation's words are copied as one run");
@@ -20,11 +20,23 @@ _Static_assert(offsetof(tv_tick, bar.split) == offsetof(tv_tick, price) + 5 * (s
 
 static unsigned head_without_seq(const tv_tick *tick) {
     const bool is_call = tick->kind == TV_TICK_OPTION && tick->option.is_call;
-    return tick->kind | (is_call ? IS_CALL : 0U) | (tv_tick_has_actions(tick) ? HAS_ACTIONS : 0U);
+    const bool has_extra =
+        tv_tick_has_actions(tick) || (tick->kind == TV_TICK_OPTION && tick->option.yield != 0);
+    return tick->kind | (is_call ? IS_CALL : 0U) | (has_extra ? HAS_EXTRA : 0U);
 }
 
 static size_t word_count(unsigned head) {
-    return tv_tick_forms[head & KIND_MASK].word_count + ((head & HAS_ACTIONS) != 0);
+    return tv_tick_forms[head & KIND_MASK].word_count + ((head & HAS_EXTRA) != 0);
+}
+
+/* An option's extra word is its yield, as a double. */
+static uint64_t word_of(const tv_tick *tick, size_t index) {
+    uint64_t word;
+    if (index == EXTRA_WORD && tick->kind == TV_TICK_OPTION)
+        memcpy(&word, &(double){tick->option.yield}, WORD);
+    else
+        memcpy(&word, (const uint8_t *)tick + offsetof(tv_tick, price) + index * WORD, WORD);
+    return word;
 }
 
 void tv_put_tick(tv_bytes *out, const tv_tick *tick) {
@@ -38,7 +50,7 @@ void tv_put_tick(tv_bytes *out, const tv_tick *tick) {
     if (tick->has_seq)
         memcpy(at += WORD, &tick->seq, WORD);
     for (size_t i = 0; i < words; i++)
-        memcpy(at += WORD, (const uint8_t *)tick + offsetof(tv_tick, price) + i * WORD, WORD);
+        memcpy(at += WORD, &(uint64_t){word_of(tick, i)}, WORD);
 }
 
 /* Multiplicative hashing by the golden ratio, with a shift that brings the high bits down. */
@@ -46,9 +58,7 @@ uint64_t tv_tick_fingerprint(const tv_tick *tick) {
     const unsigned head = head_without_seq(tick);
     uint64_t hash = head;
     for (size_t i = 0; i < word_count(head); i++) {
-        uint64_t word;
-        memcpy(&word, (const uint8_t *)tick + offsetof(tv_tick, price) + i * WORD, WORD);
-        hash = (hash ^ word) * UINT64_C(0x9e3779b97f4a7c15);
+        hash = (hash ^ word_of(tick, i)) * UINT64_C(0x9e3779b97f4a7c15);
         hash ^= hash >> 32;
     }
     return hash ? hash : 1;
@@ -58,8 +68,9 @@ uint64_t tv_tick_fingerprint(const tv_tick *tick) {
 static void get_record(tv_cursor *in, tv_tick *tick) {
     memset(tick, 0, sizeof *tick);
     const unsigned head = tv_get_u8(in), kind = head & KIND_MASK;
-    const unsigned allowed = KIND_MASK | HAS_SEQ | (kind == TV_TICK_OPTION ? IS_CALL : 0) |
-                             (kind == TV_TICK_BAR ? HAS_ACTIONS : 0);
+    const unsigned allowed = KIND_MASK | HAS_SEQ |
+                             (kind == TV_TICK_OPTION ? IS_CALL | HAS_EXTRA : 0) |
+                             (kind == TV_TICK_BAR ? HAS_EXTRA : 0);
     in->failed |= kind >= TV_TICK_KIND_COUNT || (head & ~allowed);
     if (in->failed)
         return;
@@ -74,10 +85,15 @@ static void get_record(tv_cursor *in, tv_tick *tick) {
         memcpy(&tick->seq, at += WORD, WORD);
     for (size_t i = 0; i < words; i++)
         memcpy((uint8_t *)tick + offsetof(tv_tick, price) + i * WORD, at += WORD, WORD);
-    if (head & IS_CALL)
-        tick->option.is_call = true;
-    if (head & HAS_ACTIONS)
+    if (kind == TV_TICK_OPTION) {
+        double yield = 0;
+        if (head & HAS_EXTRA)
+            memcpy(&yield, at, WORD);
+        tick->option.is_call = head & IS_CALL;
+        tv_option_set_yield(tick, yield);
+    } else if (head & HAS_EXTRA) {
         tv_bar_set_actions(tick, tick->bar.split, tick->bar.dividend);
+    }
 }
 
 void tv_get_tick(tv_cursor *in, tv_tick *tick) {

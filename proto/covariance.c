@@ -47,7 +47,8 @@ static void put_unmeasured(tv_bytes *out, const tv_panel_facts *facts) {
 
 static void put_facts(tv_bytes *out, const tv_panel_facts *facts) {
     tv_member_time(out, "time", facts->time_ns);
-    tv_member_text(out, "state", any_is(facts, TV_SYMBOL_WARMING) ? "warming" : "live");
+    tv_member_text(out, "state",
+                   any_is(facts, TV_SYMBOL_WARMING) && !facts->live_anyway ? "warming" : "live");
     tv_put_symbol_conditions(out, facts);
     tv_member_count(out, "observations", (uint64_t)facts->observations);
     if (facts->unmeasured_count)

@@ -28,6 +28,7 @@ typedef struct {
     /* The pairs with too little past in common, and the indices of the first so many. */
     size_t unmeasured_count;
     const uint16_t (*unmeasured)[2];
+    bool live_anyway; /* a book's: what is warming has stopped trading, and matters little */
 } tv_panel_facts;
 
 typedef struct {

@@ -59,6 +59,7 @@ void tv_encode_tick(tv_bytes *out, const char *symbol, const tv_tick *tick) {
     if (tick->kind == TV_TICK_OPTION) {
         tv_member_name(out, tv_field_name(TV_FIELD_TYPE));
         tv_put_json_string(out, tick->option.is_call ? "call" : "put");
+        put_action(out, TV_FIELD_YIELD, tick->option.yield);
     } else if (tick->kind == TV_TICK_BAR) {
         tv_member_name(out, tv_field_name(TV_FIELD_BAR));
         tv_put_u8(out, '{');

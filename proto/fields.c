@@ -192,6 +192,12 @@ static bool read_observation(const tv_field_value *fields, tv_time_unit unit,
     for (size_t i = 0; i < form->word_count; i++)
         if (!read_word(fields, &form->words[i], unit, out))
             return false;
+    if (form->kind == TV_TICK_OPTION && fields[TV_FIELD_YIELD].kind) {
+        double yield;
+        if (!read_number(fields, TV_FIELD_YIELD, &yield, out))
+            return false;
+        tv_option_set_yield(&out->tick, yield);
+    }
     if (form->kind == TV_TICK_BAR)
         tv_bar_set_actions(&out->tick, number_or_nan(fields[TV_FIELD_SPLIT]),
                            number_or_nan(fields[TV_FIELD_DIVIDEND]));

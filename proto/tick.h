@@ -40,6 +40,7 @@ typedef struct {
             double rate; /* continuously compounded, per year of 365.25 days */
             int64_t expiry_ns;
             bool is_call;
+            float yield; /* of dividends, counted as the rate is */
         } option;
         struct {
             double close;
@@ -60,7 +61,12 @@ static inline bool tv_tick_has_actions(const tv_tick *tick) {
     return tick->kind == TV_TICK_BAR && (tick->bar.split != 0 || tick->bar.dividend != 0);
 }
 
-/* A split or a dividend as it was written: 1.1, and not 1.10000002. */
+/* One that no float could hold becomes one that is out of range too, and so is refused later. */
+static inline void tv_option_set_yield(tv_tick *option, double yield) {
+    option->option.yield = fabs(yield) <= 1e6 ? (float)yield + 0.0F : 1e6F;
+}
+
+/* A split, a dividend or a yield as it was written: 1.1, and not 1.10000002. */
 double tv_action_value(float stored);
 
 /* A trade's or an option's price, a bar's close, or the middle of a quote. NaN for a return. */

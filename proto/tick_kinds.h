@@ -9,7 +9,7 @@
 #define TV_TICK_FIELDS(X)                                                                          \
     X(SYMBOL, "symbol") X(TIME, "time") X(PRICE, "price") X(BID, "bid") X(ASK, "ask")              \
     X(SEQ, "seq") X(BAR, "bar") X(RETURN, "return") X(DT, "dt") X(SPOT, "spot")                    \
-    X(STRIKE, "strike") X(EXPIRY, "expiry") X(RATE, "rate") X(TYPE, "type")
+    X(STRIKE, "strike") X(EXPIRY, "expiry") X(RATE, "rate") X(TYPE, "type") X(YIELD, "yield")
 /* The members of `bar`, which counts only if it is an object. */
 #define TV_BAR_FIELDS(X) X(OPEN, "open") X(HIGH, "high") X(LOW, "low") X(VOLUME, "volume")        \
     X(SPLIT, "split") X(DIVIDEND, "dividend")

@@ -126,8 +126,17 @@ tickvol_status tickvol_feed_return(tickvol_feed *feed, const char *symbol, int64
 tickvol_status tickvol_feed_option(tickvol_feed *feed, const char *symbol, int64_t time_ns,
                                    int64_t seq, double price, double spot, double strike,
                                    int64_t expiry_ns, double rate, int is_call) {
-    const tv_tick tick = {.kind = TV_TICK_OPTION,
-                          .option = {price, spot, strike, rate, expiry_ns, is_call != 0}};
+    return tickvol_feed_option_with_yield(feed, symbol, time_ns, seq, price, spot, strike,
+                                          expiry_ns, rate, 0, is_call);
+}
+
+tickvol_status tickvol_feed_option_with_yield(tickvol_feed *feed, const char *symbol,
+                                              int64_t time_ns, int64_t seq, double price,
+                                              double spot, double strike, int64_t expiry_ns,
+                                              double rate, double yield, int is_call) {
+    tv_tick tick = {.kind = TV_TICK_OPTION,
+                    .option = {price, spot, strike, rate, expiry_ns, .is_call = is_call != 0}};
+    tv_option_set_yield(&tick, yield);
     return queue(feed, symbol, time_ns, seq, &tick);
 }
 

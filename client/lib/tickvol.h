@@ -80,6 +80,11 @@ tickvol_status tickvol_feed_return(tickvol_feed *feed, const char *symbol, int64
 tickvol_status tickvol_feed_option(tickvol_feed *feed, const char *symbol, int64_t time_ns,
                                    int64_t seq, double price, double spot, double strike,
                                    int64_t expiry_ns, double rate, int is_call);
+/* For an underlying that pays dividends. A daemon before version 1.2 refuses a yield but 0. */
+tickvol_status tickvol_feed_option_with_yield(tickvol_feed *feed, const char *symbol,
+                                              int64_t time_ns, int64_t seq, double price,
+                                              double spot, double strike, int64_t expiry_ns,
+                                              double rate, double yield, int is_call);
 /* Pass NaN for whatever is unknown, other than `close`. A bar with the last bar's time revises it.
  * A daemon of version 1.0 refuses bars. */
 tickvol_status tickvol_feed_bar(tickvol_feed *feed, const char *symbol, int64_t time_ns,

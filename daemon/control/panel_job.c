@@ -1,6 +1,7 @@
 #include "daemon/control/panel_job.h"
 
 #include "daemon/control/panel_parts.h"
+#include "daemon/runtime/counters.h"
 #include "daemon/shard/shard.h"
 
 /* Each symbol under way holds about 4 KB, and waits for the work on those before it. */
@@ -22,6 +23,7 @@ static void finish(tv_panel_job *job) {
 
 static void compute(uv_work_t *work) {
     tv_panel_job *job = work->data;
+    tv_count(TV_REQUESTS_ABANDONED, job->abandoned);
     if (job->abandoned)
         tv_error_set(&job->error, TV_ERR_BUSY,
                      "the daemon is stopping, or the client seemed to have gone: try again");

@@ -13,6 +13,8 @@
     X(TV_MESSAGES_REFUSED, "messages_refused", "Messages from which no tick could be taken.")      \
     X(TV_TICKS_OFF_MARKET, "ticks_off_market", "Ticks left out by the mapping's skip.")            \
     X(TV_TIMES_IGNORED, "times_ignored", "Ticks stamped on arrival whose time had another name.")  \
+    X(TV_REQUESTS_ABANDONED, "requests_abandoned",                                                 \
+      "Matrices that were not worked out, since their client had gone.")                           \
     X(TV_REPLIES_DROPPED, "replies_dropped", "Replies to a peer that had gone or did not read.")   \
     X(TV_PAUSES, "pauses", "Times that a socket was left unread until a queue had room.")          \
     X(TV_REDIALS, "redials", "Broken links to a publisher that were made afresh.")                 \

@@ -8,6 +8,8 @@ add_executable(client client.c)
 target_link_libraries(client PRIVATE tickvol::tickvol)
 add_executable(hedge hedge.c)
 target_link_libraries(hedge PRIVATE tickvol::tickvol)
+add_executable(stress stress.c)
+target_link_libraries(stress PRIVATE tickvol::tickvol)
 
 if(NOT TARGET tickvol::estimator)
   find_package(tickvol-estimator 1 REQUIRED)

@@ -45,11 +45,18 @@ def portfolio(rig: Rig) -> Iterator[Row]:
         daemon.ask(command, **fields)
         return 1e3 * (daemon.cpu_s() - before_s)
 
-    baseline, risk, matrix = zip(*(
+    stocks = [{"symbol": symbol, "value": 1000} for symbol in symbols]
+    estimates = [daemon.ask("get", symbol=symbol) for symbol in symbols]
+    options = [{"symbol": one["symbol"], "type": "put" if i % 2 else "call", "strike": one["price"],
+                "quantity": 10 if i % 3 else -10, "price": 0.06 * one["price"],
+                "expiry": one["time"] + 86400 * (30 + i % 60)} for i, one in enumerate(estimates)]
+    baseline, risk, book, matrix = zip(*(
         (1e3 * float(subprocess.check_output([rig.build / "tests/eigen", str(SYMBOLS)])),
-         cost_ms("risk", positions=dict.fromkeys(symbols, 1000)),
+         cost_ms("risk", positions=stocks),
+         cost_ms("risk", positions=stocks + options),
          cost_ms("covariance", symbols=symbols)) for _ in range(ROUNDS)))
     yield Row.paired("a portfolio of 500 symbols, at two horizons", risk, "ms", baseline,
                      "LAPACK's dsyevd", at_most=3)
+    yield Row.paired("the same with 500 options", book, "ms", risk, "the stocks alone", at_most=2)
     yield Row.paired("their covariance and correlation, as JSON", matrix, "ms", baseline,
                      "LAPACK's dsyevd")

@@ -225,5 +225,5 @@ def test_answers_in_words(tmp_path):
     assert table[3].split() == ["sd", *names(4)] and table[4].split()[::2][:2] == ["S0", "1.00"]
     book = write_positions(tmp_path / "book.csv", {"S0": 1000, "S1": -400})
     words = tickvol("risk", "--positions", book, "--file", prices, "--format", "table").stdout
-    assert "worth 600.00 net and 1400.00 gross" in words and "1 time in 100 it loses" in words
+    assert "worth 600 net and 1,400 gross" in words and "1 time in 100 it loses" in words
     assert '"NOPE"' in tickvol("covariance", "S0", "NOPE", "--file", prices, status=1).stderr

@@ -160,3 +160,4 @@ def test_its_own_news_lowers_a_symbols_correlation_and_a_shared_release_does_not
     hedged = ask("A,%s,before,earnings,6%%", "risk", "--positions", tmp_path / "book.csv")
     (a, ab), (_, b) = own["covariance"]
     assert day_variance(hedged) == pytest.approx(1000**2 * (a + b - 2 * ab))
+    assert [entry["events"] for entry in hedged["risk"]] == [["earnings"], ["earnings"]]

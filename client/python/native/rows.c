@@ -36,6 +36,7 @@ static tv_tick tick_at(const tv_py_series *series, size_t i) {
                                     .strike = cell(series, 2, i, NAN),
                                     .rate = cell(series, 3, i, 0),
                                     .is_call = cell(series, 4, i, 0) != 0,
+                                    .yield = (float)cell(series, 5, i, 0),
                                     .expiry_ns = series->expiries_ns[i]}};
     }
     return (tv_tick){.kind = TV_TICK_PRICE, .price = first};

@@ -112,6 +112,9 @@ void tv_py_table_add_tick(tv_py_table *table, const tv_row *row) {
         put_field(table, TV_FIELD_SPLIT, TV_PY_REAL, split);
         put_field(table, TV_FIELD_DIVIDEND, TV_PY_REAL, dividend);
     }
+    if (tick->kind == TV_TICK_OPTION && tick->option.yield != 0)
+        put_field(table, TV_FIELD_YIELD, TV_PY_REAL,
+                  (cell){.real = tv_action_value(tick->option.yield)});
     if (tick->kind == TV_TICK_OPTION)
         put_text(table, TV_FIELD_TYPE, "type", tick->option.is_call,
                  tick->option.is_call ? "call" : "put");

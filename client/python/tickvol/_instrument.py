@@ -19,7 +19,7 @@ from ._records import Estimate, Risk
 
 BAR_PARTS = ("open", "high", "low", "volume", "split", "dividend")
 OTHER_FIELDS = {"bid", "ask", "return", "dt", "seq", "bar", "spot", "strike", "expiry", "rate",
-                "type"}
+                "type", "yield"}
 
 
 def plain(value: object) -> object:

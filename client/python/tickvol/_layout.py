@@ -22,7 +22,8 @@ PRICE_ROLES = (*VALUE_ROLES[:-1], "open", "high", "low", "derived")
 SYMBOL_ROLES = ("ticker", "instrument", "group")  # each of these three lists has the best first
 BAR_PARTS = ("open", "high", "low", "volume", "split", "dividend")
 KEYED_PARTS = {"seq": "seq", "dt": "dt", "spot": "spot spotprice underlying underlyingprice",
-               "strike": "strike strikeprice", "rate": "rate"}
+               "strike": "strike strikeprice", "rate": "rate",
+               "yield": "yield dividendyield divyield"}
 LETTERS = {"o": "open", "h": "high", "l": "low", "c": "close", "v": "volume"}
 BOOK_KEYS = ("issnapshot", "snapshot", "level", "depth", "updateid", "action")
 

@@ -24,7 +24,7 @@ TELLING_ROWS = 1000  # the first so many show whether prices are bars
 KINDS = {"price": (lib.TV_PY_PRICES, ["value"]), "quote": (lib.TV_PY_QUOTES, ["value", "ask"]),
          "return": (lib.TV_PY_RETURNS, ["value", "dt"]),
          "bar": (lib.TV_PY_BARS, ["open", "high", "low", "value", "volume", "split", "dividend"]),
-         "option": (lib.TV_PY_OPTIONS, ["value", "spot", "strike", "rate", "type"])}
+         "option": (lib.TV_PY_OPTIONS, ["value", "spot", "strike", "rate", "type", "yield"])}
 
 
 @dataclass
@@ -177,7 +177,7 @@ class Builder:
         if parts.kind == "return":
             spans = {"dt": np.nan_to_num(self.numbers(others["dt"]))} if "dt" in others else {}
             return {"value": self.log_returns(parts.value, value), **spans}, ["value"]
-        terms = {name: self.numbers(others[name]) for name in ("spot", "strike", "rate")
+        terms = {name: self.numbers(others[name]) for name in ("spot", "strike", "rate", "yield")
                  if name in others}
         codes, words = others["type"].distinct()
         calls = [{"call": 1, "c": 1, "put": 0, "p": 0}.get(heading(str(word)).key, np.inf)

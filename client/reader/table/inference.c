@@ -84,6 +84,7 @@ static bool find_option_terms(tv_layout *layout, const tv_cell_grid *grid, tv_er
         return true;
     layout->kind = TV_TICK_OPTION;
     layout->rate = numeric_column(layout, grid, "rate");
+    layout->yield = numeric_column(layout, grid, "yield dividendyield divyield");
     layout->expiry = tv_grid_keyed(grid, "expiry expirydate expiration expirationdate maturity");
     layout->type = tv_grid_keyed(grid, "type optiontype right callput putcall");
     return (layout->expiry != TV_NO_COLUMN && layout->type != TV_NO_COLUMN) ||
@@ -164,7 +165,8 @@ static void mark_used(const tv_layout *layout, const tv_cell_grid *grid, bool *u
                              option ? layout->spot : beyond,
                              option ? layout->strike : beyond,
                              option ? layout->expiry : beyond,
-                             option ? layout->rate : beyond};
+                             option ? layout->rate : beyond,
+                             option ? layout->yield : beyond};
     for (size_t i = 0; i < sizeof shared / sizeof *shared; i++)
         used[MIN(shared[i], beyond)] = true;
     for (const tv_series_columns *at = layout->series; at < layout->series + layout->series_count;

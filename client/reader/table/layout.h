@@ -62,13 +62,13 @@ typedef struct {
     tv_selection selection;
     size_t symbol, subsymbol; /* the second, if any, is joined to the first with a colon */
     size_t seq, dt;
-    size_t bid, ask;                         /* beside a price: for the rows where that is zero */
-    size_t spot, strike, expiry, rate, type; /* of options */
-    tv_return_unit return_unit;              /* of a cell without a percent sign */
-    char likelier_decimal;                   /* for a bar's parts, until a price shows the mark */
-    bool daily;                              /* a symbol has a bar a day at most */
-    bool signed_prices;                      /* a minus sign only marks the middle of a quote */
-    bool sparse_quotes;                      /* an empty side is one that has not changed */
+    size_t bid, ask; /* beside a price: for the rows where that is zero */
+    size_t spot, strike, expiry, rate, yield, type; /* of options */
+    tv_return_unit return_unit;                     /* of a cell without a percent sign */
+    char likelier_decimal; /* for a bar's parts, until a price shows the mark */
+    bool daily;            /* a symbol has a bar a day at most */
+    bool signed_prices;    /* a minus sign only marks the middle of a quote */
+    bool sparse_quotes;    /* an empty side is one that has not changed */
 } tv_layout;
 
 void tv_layout_free(tv_layout *layout);

@@ -292,18 +292,23 @@ static tv_read_status read_return(tv_row_parser *reader, const tv_cells *cells,
 static tv_read_status read_option(tv_row_parser *reader, const tv_cells *cells,
                                   const tv_series_columns *series, tv_tick *tick) {
     const tv_layout *layout = &reader->layout;
-    const size_t columns[] = {series->value, layout->spot, layout->strike, layout->rate};
+    const size_t columns[] = {series->value, layout->spot, layout->strike, layout->rate,
+                              layout->yield};
+    double yield = 0;
     double *const values[] = {&tick->option.price, &tick->option.spot, &tick->option.strike,
-                              &tick->option.rate};
-    for (size_t i = 0; i < sizeof columns / sizeof *columns && columns[i] != TV_NO_COLUMN; i++) {
+                              &tick->option.rate, &yield};
+    for (size_t i = 0; i < sizeof columns / sizeof *columns; i++) {
+        if (columns[i] == TV_NO_COLUMN)
+            continue;
         const tv_span cell = tv_cell(cells, columns[i]);
         tv_number number;
-        const tv_read_status status =
-            read_number(reader, cell, "price, spot, strike or rate is not a number", &number);
+        const tv_read_status status = read_number(
+            reader, cell, "price, spot, strike, rate or yield is not a number", &number);
         if (status != TV_READ_TICK)
             return status;
         *values[i] = number.percent ? number.value / 100 : number.value;
     }
+    tv_option_set_yield(tick, yield);
     const tv_span expiry = tv_cell(cells, layout->expiry), type = tv_cell(cells, layout->type);
     const int longest_life_years = 40;
     int64_t days;

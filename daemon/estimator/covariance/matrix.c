@@ -13,8 +13,6 @@
 #define LIVE_OBSERVATIONS 20.0
 /* With fewer, a pair's correlation is mostly what the other symbols suggest for it. */
 #define MEASURED_OBSERVATIONS 10.0
-/* A symbol that is this far behind the newest is taken to be shut, however thinly it trades. */
-#define SHUT_AFTER_S (2.0 * TV_HOUR_S)
 
 /* Of a pair that shares too little, the one with less of its own is at fault, or else both. */
 static void note_short_pairs(tv_panel *panel, const tv_pairs *pairs) {
@@ -45,8 +43,8 @@ static void note_shut_symbols(tv_panel *panel) {
     for (size_t i = 0; i < panel->facts.count; i++) {
         const tv_member *member = &panel->members[i];
         const double behind_s = tv_seconds_between(member->time_ns, panel->facts.time_ns);
-        if (behind_s >
-            (member->silence_s > 0 ? tv_lesser(member->silence_s, SHUT_AFTER_S) : SHUT_AFTER_S))
+        if (behind_s > TV_SHUT_AFTER_S || (member->silence_s > 0 && behind_s > member->silence_s) ||
+            (member->shuts_in_s > 0 && behind_s >= member->shuts_in_s))
             panel->conditions[member->index] |= TV_SYMBOL_SHUT;
     }
 }

@@ -13,7 +13,8 @@ static bool is_plain(const tv_member *member, const tv_panel_spec *spec) {
     for (size_t h = 0; h < spec->horizon_count; h++)
         if (member->marginals[h].own_share > 0 || member->marginals[h].events.count)
             return false;
-    return !member->unconfirmed && member->own_moves == 0 && !spec->horizons[0].is_date;
+    return !member->unconfirmed && member->own_moves == 0 && member->shuts_in_s == 0 &&
+           !spec->horizons[0].is_date;
 }
 
 void tv_panel_save(const tv_panel *panel, size_t index, tv_bytes *out) {
@@ -45,6 +46,7 @@ void tv_panel_save(const tv_panel *panel, size_t index, tv_bytes *out) {
     tv_put_f64(out, member->trusted_price);
     tv_put_u32(out, member->days);
     tv_put_f64(out, member->own_moves);
+    tv_put_f64(out, member->shuts_in_s);
     for (size_t h = 0; h < panel->spec.horizon_count; h++) {
         const tv_event_names *events = &member->marginals[h].events;
         tv_put_f64(out, member->marginals[h].own_share);
@@ -58,6 +60,7 @@ static void load_told(tv_member *member, const tv_panel_spec *spec, tv_cursor *i
     member->trusted_price = tv_get_f64(in);
     member->days = tv_get_u32(in);
     member->own_moves = tv_get_f64_within(in, -DBL_MAX, DBL_MAX);
+    member->shuts_in_s = tv_get_f64_within(in, 0, TV_SHUT_AFTER_S);
     for (size_t h = 0; h < spec->horizon_count; h++) {
         member->marginals[h].own_share = tv_get_f64_within(in, 0, 1);
         for (unsigned count = tv_get_u8(in); count > 0 && !in->failed; count--) {

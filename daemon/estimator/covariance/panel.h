@@ -4,6 +4,9 @@
 #include "daemon/estimator/covariance/alignment.h"
 #include "daemon/estimator/risk.h"
 
+/* A symbol that is this far behind the newest is taken to be shut, whatever its schedule says. */
+enum { TV_SHUT_AFTER_S = 7200 };
+
 typedef enum {
     TV_MEMBER_UNKNOWN,
     TV_MEMBER_UNREADY,
@@ -27,7 +30,8 @@ typedef struct {
     bool live, stale, absolute, unconfirmed;
     int64_t time_ns;
     double silence_s;
-    double price;         /* the latest, even if it is in doubt; NaN if there is none */
+    double shuts_in_s; /* for a horizon within the day, if its market shuts soon after `time_ns` */
+    double price;      /* the latest, even if it is in doubt; NaN if there is none */
     double trusted_price; /* while a tick is in doubt, the one before; else `price` */
     uint32_t days;        /* of the first horizon, as this symbol counts a date's; 0 if it cannot */
     double own_moves;     /* what its own news moved it by, which its returns leave out */

@@ -113,7 +113,8 @@ tickvol_estimator_status
 tickvol_estimator_push_bar_with_actions(tickvol_estimator *estimator, int64_t time_ns, int64_t seq,
                                         double open, double high, double low, double close,
                                         double volume, double split, double dividend);
-/* For model=implied. `rate` is continuously compounded, for a year. */
+/* For model=implied. `rate` is continuously compounded, for a year. Where the underlying has a
+ * dividend yield q, pass the spot times exp(-q * years to expiry). */
 tickvol_estimator_status tickvol_estimator_push_option(tickvol_estimator *estimator,
                                                        int64_t time_ns, int64_t seq, double price,
                                                        double spot, double strike,

@@ -45,6 +45,21 @@ static void take_prices(tv_member *member, const tv_instrument *instrument) {
         member->price = member->trusted_price = state->robust.price;
 }
 
+/* 0 unless it matters. */
+static double shuts_in_s(const tv_instrument *instrument, const tv_panel_spec *spec,
+                         int64_t time_ns) {
+    enum { STEP_S = 300 };
+    bool within_day = false;
+    for (size_t h = 0; h < spec->horizon_count; h++)
+        within_day |= spec->horizons[h].open_s > 0;
+    const tv_schedule schedule = tv_instrument_schedule(instrument, time_ns);
+    for (int ahead_s = STEP_S; within_day && !schedule.daily && ahead_s <= TV_SHUT_AFTER_S;
+         ahead_s += STEP_S)
+        if (!tv_schedule_is_open(&schedule, (double)time_ns / TV_NS_PER_S + ahead_s))
+            return ahead_s;
+    return 0;
+}
+
 void tv_panel_set(tv_panel *panel, size_t index, const tv_instrument *instrument, bool stale) {
     tv_member *member = &panel->members[panel->place[index]];
     if (instrument->settings->options) {
@@ -63,6 +78,7 @@ void tv_panel_set(tv_panel *panel, size_t index, const tv_instrument *instrument
     member->time_ns = facts.time_ns;
     member->silence_s = facts.silence_s;
     member->own_moves = instrument->state.news.own_moves;
+    member->shuts_in_s = shuts_in_s(instrument, &panel->spec, facts.time_ns);
     take_prices(member, instrument);
     panel->returns[panel->place[index]] = instrument->state.returns;
 }

@@ -36,8 +36,8 @@ static tv_verdict screen_return(double log_return, double dt_s) {
 }
 
 static tv_verdict screen_option(const tv_tick *tick) {
-    const double price = tick->option.price, spot = tick->option.spot;
-    const tv_verdict verdict = screen_pair(spot, tick->option.strike, false);
+    const double price = tick->option.price, yield = tick->option.yield;
+    const tv_verdict verdict = screen_pair(tick->option.spot, tick->option.strike, false);
     if (verdict == TV_NOT_FINITE || !isfinite(price) || !isfinite(tick->option.rate))
         return TV_NOT_FINITE;
     if (verdict != TV_ACCEPTED)
@@ -46,8 +46,10 @@ static tv_verdict screen_option(const tv_tick *tick) {
         return TV_EXPIRED;
     const double years =
         tv_seconds_between(tick->time_ns, tick->option.expiry_ns) / TV_DAY_S / TV_DAYS_PER_YEAR;
-    if (fabs(tick->option.rate * years) > DISCOUNT_EXPONENT_MAX)
+    if (fabs(tick->option.rate * years) > DISCOUNT_EXPONENT_MAX || fabs(yield) > 1 ||
+        fabs(yield * years) > DISCOUNT_EXPONENT_MAX)
         return TV_OUT_OF_RANGE;
+    const double spot = tick->option.spot * exp(-yield * years);
     const double strike = tick->option.strike * exp(-tick->option.rate * years);
     const double received = tick->option.is_call ? spot : strike;
     const double given = tick->option.is_call ? strike : spot;

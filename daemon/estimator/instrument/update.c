@@ -15,13 +15,15 @@
 #define NIGHT_SHARE 0.3   /* of a trading day's variance, for telling news from an ordinary night */
 #define SEASONAL_MIN 0.1  /* keeps a flat hour from measuring as zero */
 
+/* A yield is priced by taking the dividends up to expiry out of the spot. */
 static tv_option_quote option_of(const tv_tick *tick) {
+    const double days = tv_seconds_between(tick->time_ns, tick->option.expiry_ns) / TV_DAY_S;
     return (tv_option_quote){
         .price = tick->option.price,
-        .spot = tick->option.spot,
+        .spot = tick->option.spot * exp(-tick->option.yield * days / TV_DAYS_PER_YEAR),
         .strike = tick->option.strike,
         .rate_per_day = tick->option.rate / TV_DAYS_PER_YEAR,
-        .days_to_expiry = tv_seconds_between(tick->time_ns, tick->option.expiry_ns) / TV_DAY_S,
+        .days_to_expiry = days,
         .is_call = tick->option.is_call,
     };
 }

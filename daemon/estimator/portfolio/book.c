@@ -14,6 +14,8 @@
 #define DEFAULT_VOL_RESPONSE 1.0
 /* A symbol whose closes begin or end this far inside a period did not trade through it. */
 #define REPLAY_SLACK_S (7.0 * TV_DAY_S)
+/* Symbols that have stopped trading never warm, so up to this share they leave the book live. */
+#define DELISTED_SHARE_MAX 0.1
 enum { CURRENCIES_MAX = 64 };
 
 typedef struct {
@@ -185,16 +187,24 @@ static bool is_finite(const tv_risk_forecast *forecast) {
     return isfinite(sum);
 }
 
-static bool is_trusted(const tv_valuation *v) {
-    double warming = 0, all = 0;
+/* Each position weighs as its deviation would alone. */
+static void weigh_warming(tv_book_figures *figures) {
+    const tv_valuation *v = &figures->valuation;
+    double all = 0, unready = 0, marked = 0;
     for (const tv_holding *h = v->holdings; h < v->holdings + v->count; h++) {
         const tv_member *member = &v->panel->members[h->of == TV_NO_MEMBER ? h->rate_of[0] : h->of];
         const double sd =
             fabs(h->of == TV_NO_MEMBER ? h->funded : h->exposure) * sqrt(member->marginals[0].var);
         all += sd;
-        warming += member->live ? 0 : sd;
+        unready += member->live ? 0 : sd;
+        marked += v->panel->conditions[member->index] & TV_SYMBOL_WARMING ? sd : 0;
     }
-    return !(2 * warming > all);
+    figures->trusted = !(2 * unready > all);
+    tv_panel_facts *facts = &figures->risk.facts;
+    facts->live_anyway = marked < DELISTED_SHARE_MAX * all;
+    for (size_t i = 0; i < facts->count; i++)
+        facts->live_anyway &=
+            (facts->conditions[i] & (TV_SYMBOL_WARMING | TV_SYMBOL_STALE)) != TV_SYMBOL_WARMING;
 }
 
 static bool forecast(const tv_book *book, tv_book_figures *figures, double *contributions,
@@ -225,7 +235,7 @@ static bool forecast(const tv_book *book, tv_book_figures *figures, double *cont
             attribute_linear(figures, &linear, contributions);
     }
     risk->facts = v->panel->facts;
-    figures->trusted = is_trusted(v);
+    weigh_warming(figures);
     return true;
 }
 

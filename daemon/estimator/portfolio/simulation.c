@@ -6,8 +6,10 @@
 #include "daemon/estimator/risk/tails.h"
 #include "proto/base/bounds.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* A large book has fewer scenarios, so that they cost less than its matrix. */
 enum { SCENARIOS_MIN = 2048, SCENARIOS_MAX = 16384, DRAWS_WANTED = 1 << 19 };
@@ -262,10 +264,30 @@ static void add_up(const simulation *s, bool by_deltas) {
     }
 }
 
-static int by_gain(const void *a, const void *b) {
-    const outcome *x = a, *y = b;
-    return x->gain != y->gain ? (x->gain > y->gain) - (x->gain < y->gain)
-                              : (x->index > y->index) - (x->index < y->index);
+/* Rises with the gain, to the precision of a float. */
+static uint32_t key_of(const outcome *one) {
+    uint32_t bits;
+    memcpy(&bits, &(float){(float)tv_within(one->gain, -FLT_MAX, FLT_MAX)}, sizeof bits);
+    return bits >> 31 ? ~bits : bits | UINT32_C(1) << 31;
+}
+
+/* By radix, since qsort would take as long as all the rest. `sorted` has room for twice the count.
+ */
+static void sort_by_gain(outcome *sorted, size_t count) {
+    enum { BITS = 8, DIGITS = 1 << BITS };
+    outcome *from = sorted, *to = sorted + count;
+    for (unsigned shift = 0; shift < 32; shift += BITS) {
+        size_t starts[DIGITS + 1] = {0};
+        for (size_t i = 0; i < count; i++)
+            starts[(key_of(&from[i]) >> shift) % DIGITS + 1]++;
+        for (size_t digit = 1; digit < DIGITS; digit++)
+            starts[digit] += starts[digit - 1];
+        for (size_t i = 0; i < count; i++)
+            to[starts[(key_of(&from[i]) >> shift) % DIGITS]++] = from[i];
+        outcome *const emptied = from;
+        from = to;
+        to = emptied;
+    }
 }
 
 static tv_risk_tail tail_at(const simulation *s, double p) {
@@ -302,7 +324,7 @@ static tv_risk_forecast summarise(const simulation *s) {
         s->sorted[at] = (outcome){gain, s->weights[at], at};
         forecast.var += s->weights[at] * (gain - mean) * (gain - mean);
     }
-    qsort(s->sorted, s->count, sizeof *s->sorted, by_gain);
+    sort_by_gain(s->sorted, s->count);
     for (size_t k = 0; k < forecast.tail_count; k++)
         forecast.tails[k] = tail_at(s, forecast.tails[k].p);
     return forecast;
@@ -385,7 +407,7 @@ bool tv_simulate_book(const tv_valuation *valuation, size_t h, double vol_respon
                     .changes = calloc(n * (CELLS + 1), sizeof(double)),
                     .places = calloc(n * count, sizeof(float)),
                     .weights = calloc(4 * count, sizeof(double)),
-                    .sorted = calloc(count, sizeof(outcome))};
+                    .sorted = calloc(2 * count, sizeof(outcome))};
     bool ok = s.changes && s.places && s.weights && s.sorted;
     if (ok) {
         s.noise = s.weights + count;
