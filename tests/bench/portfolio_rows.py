@@ -46,7 +46,7 @@ def portfolio(rig: Rig) -> Iterator[Row]:
         return 1e3 * (daemon.cpu_s() - before_s)
 
     stocks = [{"symbol": symbol, "value": 1000} for symbol in symbols]
-    estimates = [daemon.ask("get", symbol=symbol) for symbol in symbols]
+    estimates = [daemon.ask("get", symbol=symbol)["estimate"] for symbol in symbols]
     options = [{"symbol": one["symbol"], "type": "put" if i % 2 else "call", "strike": one["price"],
                 "quantity": 10 if i % 3 else -10, "price": 0.06 * one["price"],
                 "expiry": one["time"] + 86400 * (30 + i % 60)} for i, one in enumerate(estimates)]

@@ -20,7 +20,7 @@ static const struct {
     {TV_HOLDS_SYMBOL, "name id"},
     {TV_HOLDS_VALUE, "exposure netexposure notional notionalvalue"},
     {TV_HOLDS_VALUE, "marketvalue mktvalue mktval marketval currentvalue curval positionvalue mv "
-                     "marktwert kurswert"},
+                     "markvalue marktwert kurswert"},
     {TV_HOLDS_VALUE, "value values netvalue totalvalue money dollars wert valeur valor valore"},
     {TV_HOLDS_VALUE, "localvalue"},
     {TV_HOLDS_QUANTITY,

@@ -4,9 +4,10 @@
 #include "proto/table/held_lines.h"
 #include "proto/table/number.h"
 #include "proto/table/positions/kinds.h"
-#include "proto/table/positions/rows.h"
+#include "proto/table/positions/lots.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Room for each symbol in a few accounts, with a broker's many columns. */
@@ -196,24 +197,39 @@ static void survey(table *t, const section *s, tv_holding_rows *rows) {
     }
 }
 
+static bool read_rows(table *t, const section *s, tv_holding_rows *rows, tv_lot_row *lots,
+                      tv_positions *positions, tv_error *error) {
+    for (size_t line = s->first_row; line < s->end && rows->level == TV_NO_COLUMN && split(t, line);
+         line++)
+        lots[line - s->first_row] = tv_lot_row_of(rows, &t->cells);
+    tv_lots_find(lots, s->end - s->first_row);
+    for (size_t line = s->first_row; line < s->end; line++) {
+        if (!split(t, line))
+            return TV_FAIL_MEMORY(error);
+        rows->at_lot = lots[line - s->first_row].is_lot;
+        rows->at_possible_sum = lots[line - s->first_row].may_be_sum;
+        if (tv_cells_filled(&t->cells) > 0 &&
+            !tv_holding_row(rows, &t->cells, number_of(t, line), positions, error)) {
+            t->failed_line = number_of(t, line);
+            return false;
+        }
+    }
+    return true;
+}
+
 static bool read_section(table *t, const section *s, tv_positions_file *file, tv_error *error) {
     tv_holding_rows rows = {.columns = s->columns, .width = s->width, .level = TV_NO_COLUMN};
     if ((s->first_row > 0 && !check_columns(t, s, file, error)) ||
         !find_decimal(t, s, &rows, error))
         return false;
     survey(t, s, &rows);
-    for (size_t line = s->first_row; line < s->end; line++) {
-        if (!split(t, line))
-            return TV_FAIL_MEMORY(error);
-        if (tv_cells_filled(&t->cells) > 0 &&
-            !tv_holding_row(&rows, &t->cells, number_of(t, line), &file->positions, error)) {
-            t->failed_line = number_of(t, line);
-            return false;
-        }
-    }
+    tv_lot_row *lots = calloc(s->end - s->first_row + 1, sizeof *lots);
+    const bool ok =
+        lots ? read_rows(t, s, &rows, lots, &file->positions, error) : TV_FAIL_MEMORY(error);
+    free(lots);
     t->held += rows.held;
     t->passed_over += rows.passed_over;
-    return true;
+    return ok;
 }
 
 static bool repeats_a_symbol(table *t, const section *s, const tv_positions *positions) {

@@ -7,6 +7,7 @@
 #include <math.h>
 #include <string.h>
 
+enum { HEADING_MIN = 5 }; /* a shorter word for a kind of holding may be a ticker */
 enum { NOTE_SPACES = 2, WIDE_TABLE = 4, OPTION_CONTRACT = 100, DAY_S = 86400, LAST_YEAR = 2099 };
 #define TOTAL_TOLERANCE 1e-3 /* a total may be of figures that were rounded afterwards */
 #define VOL_AS_PERCENT 5.0   /* an implied volatility above this is written in percent */
@@ -55,6 +56,19 @@ static bool any_cell_has(const tv_cells *cells, const char *words) {
     return false;
 }
 
+/* As in "IBM Total", or "Total for IBM". */
+static bool names_a_holding(const row *r) {
+    for (size_t i = 0; i < r->positions->count; i++) {
+        const tv_span held = tv_span_of(r->positions->items[i].symbol), text = r->symbol;
+        if (text.size > held.size &&
+            ((text.at[held.size] == ' ' && memcmp(text.at, held.at, held.size) == 0) ||
+             (text.at[text.size - held.size - 1] == ' ' &&
+              tv_span_equal(tv_span_after(text, text.size - held.size), held))))
+            return true;
+    }
+    return false;
+}
+
 /* TOTAL and SUM are also tickers, so a row that could be a position is a total only if it adds up.
  */
 static bool is_total(const row *r, double size) {
@@ -63,7 +77,7 @@ static bool is_total(const row *r, double size) {
     const bool lacks_quantity =
         isnan(r->quantity) && rows->columns.of[TV_HOLDS_QUANTITY] != TV_NO_COLUMN;
     if (unnamed ? any_cell_has(r->cells, total_words) && (isnan(r->quantity) || isnan(r->value))
-                : says_so && (isnan(size) ||
+                : says_so && (isnan(size) || names_a_holding(r) ||
                               (lacks_quantity && !tv_span_equal(r->symbol, tv_span_of("TOTAL")) &&
                                r->symbol.size > 3)))
         return true;
@@ -79,7 +93,9 @@ static bool is_note(const row *r) {
     size_t spaces = 0;
     for (size_t i = 0; i < cells->cell[0].size; i++)
         spaces += cells->cell[0].at[i] == ' ';
-    if (filled == 1 && r->table->width >= WIDE_TABLE && (spaces || !r->symbol.size))
+    if (filled == 1 && r->table->width >= WIDE_TABLE &&
+        (spaces || !r->symbol.size ||
+         (r->symbol.size >= HEADING_MIN && tv_type_cell_says(r->symbol) != TV_SAYS_UNKNOWN)))
         return true;
     for (size_t i = 0; i < filled; i++)
         if (tv_number_mark(cells->cell[i]) != TV_MARK_NOT_A_NUMBER)
@@ -206,7 +222,14 @@ static bool is_cash(const row *r) {
         return at_par || tv_is_missing(symbol) || tv_is_currency_code(symbol);
     if (tv_is_missing(symbol))
         return tv_names_money_fund(r->cells) || any_cell_has(r->cells, "cash");
-    return at_par && tv_names_money_fund(r->cells);
+    /* A security has a quantity, where the table gives those, and its price is not just 1. An
+     * American money fund's ticker has five letters, and ends in XX. */
+    const bool is_money = has_both ? at_par
+                                   : at_par && isnan(r->quantity) &&
+                                         r->table->columns.of[TV_HOLDS_QUANTITY] != TV_NO_COLUMN;
+    return (at_par && tv_names_money_fund(r->cells)) ||
+           (is_money && (tv_has_word(symbol, "cash") || tv_is_currency_code(symbol) ||
+                         (symbol.size == 5 && tv_span_take_suffix(&symbol, "XX"))));
 }
 
 /* Leaves `share` at 0 for an empty cell. */
@@ -279,6 +302,14 @@ static bool read_option(const row *r, double multiplier, tv_position *position, 
     return true;
 }
 
+/* A fund may have such a word in its name, but its units are not contracts. */
+static bool is_described_as_option(const row *r) {
+    double price = NAN;
+    read_size(r->table, cell_of(r, TV_HOLDS_PRICE), &price, NULL);
+    return any_cell_has(r->cells, "call put") &&
+           is_near(fabs(r->value / (r->quantity * price)), OPTION_CONTRACT);
+}
+
 /* The type, from the symbol or else from the columns. */
 static bool find_type(const row *r, double multiplier, tv_position *position, tv_error *error) {
     const unsigned known =
@@ -298,7 +329,7 @@ static bool find_type(const row *r, double multiplier, tv_position *position, tv
         return true;
     if (r->says & (TV_SAYS_CALL | TV_SAYS_PUT))
         position->type = r->says & TV_SAYS_CALL ? TV_CALL : TV_PUT;
-    else if ((r->says & TV_SAYS_OPTION) || strike != 0)
+    else if ((r->says & TV_SAYS_OPTION) || strike != 0 || is_described_as_option(r))
         return TV_FAIL(error, TV_ERR_INVALID,
                        "\"%s\" is an option whose terms cannot be read: give its type as call or "
                        "put, with its strike and expiry, or use its OCC symbol",
@@ -388,7 +419,7 @@ bool tv_holding_row(tv_holding_rows *rows, const tv_cells *cells, uint64_t line,
              .symbol = tv_cell(cells, rows->columns.of[TV_HOLDS_SYMBOL])};
     if (is_note(&r))
         return leave_out(&r, "a note", error);
-    if (tv_has_word(tv_cell(cells, rows->level), "lot lots"))
+    if (rows->at_lot || tv_has_word(tv_cell(cells, rows->level), "lot lots"))
         return leave_out(&r, "a lot, which its summary counts", error);
     if (!read_sizes(&r, error))
         return false;
@@ -418,5 +449,9 @@ bool tv_holding_row(tv_holding_rows *rows, const tv_cells *cells, uint64_t line,
         return TV_FAIL(error, TV_ERR_INVALID,
                        "\"%s\" has no value or quantity: write 0 if it is not held",
                        tv_span_excerpt(r.symbol).text);
-    return hold(&r, error);
+    return hold(&r, error) &&
+           (!rows->at_possible_sum || warn(&r,
+                                           "equals the sum of the rows beside it, and all are "
+                                           "counted: if those are its lots, delete them",
+                                           error));
 }

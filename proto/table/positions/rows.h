@@ -13,6 +13,8 @@ typedef struct {
     size_t level;        /* the column that tells a summary from its lots, or TV_NO_COLUMN */
     bool has_accounts;   /* a type of cash is one of account, beside margin */
 
+    bool at_lot, at_possible_sum; /* what the rows around it show of the one in hand */
+
     size_t held, passed_over; /* counts of rows */
     double total, subtotal;   /* of the sizes so far, and since the last row that summed them */
     const char *currency_sign;
