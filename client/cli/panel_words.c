@@ -35,6 +35,16 @@ void cli_put_names_after(tv_bytes *out, const char *words, const json_t *names) 
         TV_PUT_LITERAL(out, ".\n");
 }
 
+/* Where there is a matrix, this is a note below it. */
+static void put_unmeasured(tv_bytes *out, const json_t *answer) {
+    const json_t *pair = json_array_get(json_object_get(answer, "unmeasured"), 0);
+    if (!pair)
+        return;
+    tv_put_format(out, "%.0f pair(s) have too little past in common to count as a hedge",
+                  tv_json_number(json_object_get(answer, "unmeasured_pairs"), 1));
+    cli_put_names_after(out, ", such as", pair);
+}
+
 void cli_put_conditions(tv_bytes *out, const json_t *answer) {
     static const char *const notes[][2] = {
         {"missing", "Left out, having no estimate yet"},
@@ -46,12 +56,8 @@ void cli_put_conditions(tv_bytes *out, const json_t *answer) {
     };
     for (size_t note = 0; note < TV_COUNT(notes); note++)
         cli_put_names_after(out, notes[note][1], json_object_get(answer, notes[note][0]));
-    const json_t *pair = json_array_get(json_object_get(answer, "unmeasured"), 0);
-    if (!pair)
-        return;
-    tv_put_format(out, "%.0f pair(s) have too little past in common to count as a hedge",
-                  tv_json_number(json_object_get(answer, "unmeasured_pairs"), 1));
-    cli_put_names_after(out, ", such as", pair);
+    if (!json_object_get(answer, "correlation"))
+        put_unmeasured(out, answer);
 }
 
 static cli_cell moment_of(const json_t *answer) {
@@ -104,6 +110,7 @@ void cli_put_covariance_table(tv_bytes *out, json_t *answer) {
                           entry(answer, "correlation", i, j));
     }
     tv_put_u8(out, '\n');
+    put_unmeasured(out, answer);
 }
 
 bool cli_put_panel_answer(tv_bytes *out, tv_bytes *json, cli_words_fn *words, tv_error *error) {

@@ -12,6 +12,7 @@
 #include <string.h>
 
 enum { UNDER_WAY_MAX = 256, DEPTH_MAX = 8 };
+enum { PLAIN_BYTES_MAX = 64 << 10 }; /* of a command that lists no positions or symbols */
 
 static const tv_command *const commands[] = {
     &tv_status_command,      &tv_list_command,
@@ -96,6 +97,11 @@ static void run(tv_core *core, manner how, const char *json, size_t size, tv_rep
     if (command && how == FROM_FEED && !command->for_feed) {
         tv_error_set(&error, TV_ERR_DENIED, "%s is a command for the control socket",
                      command->name);
+        command = NULL;
+    }
+    if (command && size > PLAIN_BYTES_MAX && command != &tv_portfolio_command &&
+        !json_object_get(arguments, "symbols")) {
+        tv_error_set(&error, TV_ERR_LIMIT, "this command is at most %d bytes", PLAIN_BYTES_MAX);
         command = NULL;
     }
     if (command == &tv_portfolio_command &&

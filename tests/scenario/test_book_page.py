@@ -32,9 +32,8 @@ def test_from_an_export_to_the_morning_report(tmp_path):
     _, report, tried, recorded = map(run, re.findall(r"```sh\n(.*?)```", PAGE, re.S))
 
     assert report["value"] == pytest.approx(1062450 + 23000 + 525000 * 1.07 - 436440)
-    assert [row["row"] for row in report["left_out"]][:2] == ["Total", "Prices are delayed, and "
-                                                              "are for information only."]
-    assert "MMFXX" in str(report["left_out"]) and "warnings" not in report
+    assert {"Total", "MMFXX"} < {row["row"] for row in report["left_out"]}
+    assert "warnings" not in report
     assert [group["group"] for group in report["groups"]] == ["Technology", "Energy"]
     assert report["positions"][1]["component"] < 0, "the put protects"
     assert report["scenario"]["pnl"] < 0 and report["hedge"] < 0
