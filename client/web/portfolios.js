@@ -53,7 +53,10 @@ function drawTiles(book) {
 function noticesOf(book) {
   const {left_out: leftOut = [], warnings = [], risk = []} = book;
   const news = risk.slice(1).find((entry) => entry.events);
-  return [book.error, ...cautionsOf(book), ...warnings,
+  const lingers = book.over_limit === false && standing.portfolios.includes(book.portfolio);
+  return [book.error,
+    lingers && 'Its alert stands until the risk has fallen well below the limit.',
+    ...cautionsOf(book), ...warnings,
     leftOut.length > 0 && `${format.plural(leftOut.length, 'row')} left out: see below.`,
     news && `Within ${format.horizon(news.horizon)}: ${news.events.join(', ')}.`];
 }

@@ -17,7 +17,7 @@ export const standingKnown = new Promise((resolve) => {
 function partsOf({portfolios, symbols, total}) {
   const link = (href, name, what) => element('a', {href}, element('b', {}, name), ` ${what}`);
   return [element('strong', {}, format.plural(portfolios.length + total, 'alert')),
-    ...portfolios.map((name) => link(linkToPortfolio(name), name, 'is over its limit')),
+    ...portfolios.map((name) => link(linkToPortfolio(name), name, 'went over its limit')),
     ...symbols.map(([symbol, what]) => link(linkTo(symbol), symbol, what)),
     total > symbols.length &&
       element('span', {}, `and ${format.count(total - symbols.length)} more`)];

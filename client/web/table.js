@@ -99,7 +99,7 @@ function drawRow(element, row, chosen) {
   element.className = [row.state, row.stale && 'stale', chosen && 'chosen', standing && 'alerting']
     .filter(Boolean).join(' ');
   name.firstElementChild.title = standing;
-  setText(forecast, format.extent(row.vol_1d, row));
+  setText(forecast, format.extent(row.model === 'implied' ? row.vol : row.vol_1d, row));
   forecast.classList.toggle('guessed', row.annual_basis === 'guess');
   forecast.title = row.state === 'warming' ? 'Warming up: few updates so far'
     : row.annual_basis === 'guess' ? 'The length of its year is a guess' : '';

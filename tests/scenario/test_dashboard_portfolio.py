@@ -26,7 +26,7 @@ def test_a_breach_stands_on_every_view_across_a_restart(browser, tmp_path):
         with showing(browser, daemon, PHONE) as page:
             for link in {}, {"symbol": "A"}, {"view": "correlation"}:
                 page.go(**link)
-                page.expect("#standing a", ["book is over its limit"])
+                page.expect("#standing a", ["book went over its limit"])
             page.touch("#standing a")
             page.expect("#book-verdict, #book-loss, #book-gross, #book-alerts td", [
                 f"Over its limit of 1,000, by {money(loss - 1000)}", money(loss), "60,820,980,000",
@@ -34,6 +34,9 @@ def test_a_breach_stands_on_every_view_across_a_restart(browser, tmp_path):
             # A table of such figures scrolls sideways.
             assert set(page.cut_short()) <= {"wide"} and page.box("#book-gross")["height"] < 30
 
+            daemon.config_path.write_text(BOOK + f"var_above = {1.01 * loss}\n")
+            daemon.command("reload")
+            page.says("#book-notices", "Its alert stands until")
             daemon.config_path.write_text(BOOK + "var_above = 1e11\n")
             daemon.command("reload")
             page.says("#book-verdict", "Within its limit of 100,000,000,000")
