@@ -10,7 +10,8 @@ const MIDDLE = 78;
 const REACH = 70;
 const FOOT = 166;
 const LABELS_MAX = 6;
-const SAME_VARIANCE = 0.02;
+// So many days of open market are, for daily closes, all but the same as trading days.
+const SAME_VARIANCE = 0.25;
 
 // The estimate's horizons and those of the risk, which also knows the events inside each.
 function stepsOf(estimate, horizons) {

@@ -172,7 +172,10 @@ def test_on_real_history(browser, tmp_path):
                 str(day["record"]["breaches"][0]["count"]), f"{day['record']['scored'] / 100:.0f}"]
             assert f"errors were {-day['record']['loss_over_ewma']:.1%} smaller" in \
                 page.texts("#risk .aside")[0]
-            widest = 2 * math.sqrt(estimate["forecast"][-1]["var"])
+            assert page.texts("#forecasts td:first-child") == [
+                "Next 1 trading day", *(f"Next {days} trading days" for days in (5, 10, 21))]
+            [month] = daemon.command("risk", symbol="SPX", horizon="21d")["risk"]
+            widest = 2 * math.sqrt(month["var"])
             assert f"+{math.expm1(widest):.1%}" in page.find("#fan").text
 
             page.go(("from", "2008-10-01"), symbol="SPX", to="2008-11-01")
