@@ -49,8 +49,8 @@ typedef struct {
     double price;     /* the last that was trusted */
     double noise;     /* standard deviation of one tick's error, in log price */
     uint64_t jumps;   /* so far, so that a subscriber who missed the update still learns of one */
-    bool jump;        /* one came with this update */
     double jump_size; /* of the latest, in log price */
+    bool jump;        /* one came with this update */
     bool has_usual, has_change; /* there is enough past for the next two, and for the third */
     double usual_vol, percentile, change_1d;
     bool has_vol_1d; /* one from an earlier release has none */
