@@ -11,7 +11,6 @@
  * plain squared returns. */
 #define REVERSAL_S 600.0
 #define OWED_ERRORS_MAX 10.0 /* so that a noise that was overrated cannot hide later moves */
-#define SLOT_NS (TV_DAY_S * TV_NS_PER_S / TV_REALIZED_SLOTS)
 #define SLOT_S ((double)TV_DAY_S / TV_REALIZED_SLOTS)
 #define KEPT_MAX 1e36 /* within a float */
 #define PASSED_DAYS_MAX 1e6
@@ -56,12 +55,13 @@ void tv_realized_take_back(tv_realized *r) {
 
 static void pass_slots(tv_realized *r, const tv_realized_step *step) {
     const int64_t day_ns = TV_DAY_S * TV_NS_PER_S;
+    const int64_t slot_ns = day_ns / TV_REALIZED_SLOTS;
     const int64_t of_day_ns = (step->time.time_ns % day_ns + day_ns - 1) % day_ns;
-    const double along = (double)(of_day_ns % SLOT_NS + 1) / SLOT_NS;
+    const double along = (double)(of_day_ns % slot_ns + 1) / (double)slot_ns;
     const double slots = r->paced_days > 0 ? step->trading_s / SLOT_S + r->along - along : 0;
     const uint64_t passed = (uint64_t)tv_within(slots + 0.5, 0, PASSED_DAYS_MAX);
     if (r->paced_days == 0)
-        r->slot = (uint64_t)(of_day_ns / SLOT_NS);
+        r->slot = (uint64_t)(of_day_ns / slot_ns);
     for (uint64_t i = 1; i <= passed && i <= TV_REALIZED_SLOTS; i++) {
         float *slot = &r->slots[(r->slot + i) % TV_REALIZED_SLOTS];
         r->leaving = passed <= TV_REALIZED_SLOTS ? *slot : 0;
