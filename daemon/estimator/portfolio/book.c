@@ -6,6 +6,7 @@
 #include "daemon/estimator/portfolio/scenario.h"
 #include "daemon/estimator/portfolio/simulation.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -322,6 +323,7 @@ static bool assess(tv_book *book, const tv_positions *positions, tv_book_figures
         (needs_context(request, figures->valuation.panel) &&
          !tv_valuation_make(&figures->context, &book->terms, positions, true, error)))
         return false;
+    assert(figures->valuation.panel);
     figures->components = figures->results = calloc(3 * count + 2 * symbols, sizeof(double));
     figures->implied = calloc(symbols, sizeof(bool));
     if (!figures->results || !figures->implied)

@@ -201,8 +201,8 @@ static void draw_block(simulation *s, const drawing *d, size_t first) {
 static bool draw(simulation *s) {
     const size_t n = s->n;
     double *vectors = calloc(3 * n, sizeof *vectors);
-    float *loadings = malloc(n * n * sizeof *loadings);
-    lanes *draws = malloc(2 * n * sizeof *draws);
+    float *loadings = calloc(n * n, sizeof *loadings);
+    lanes *draws = calloc(2 * n, sizeof *draws);
     const bool ok = vectors && loadings && draws;
     if (ok) {
         find_direction(s, vectors, vectors + n, vectors + 2 * n);

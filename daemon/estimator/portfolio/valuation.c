@@ -3,6 +3,7 @@
 #include "daemon/estimator/base/units.h"
 #include "daemon/estimator/portfolio/rates.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -222,6 +223,7 @@ static int place_of(const tv_panel *panel, const tv_member *member) {
 }
 
 static bool value_holding(tv_valuation *v, tv_holding *h, const binding *bound, tv_error *error) {
+    assert(h->position);
     double rate, rate_of_value;
     if (!rate_value(&bound->own, &rate, error) ||
         !rate_value(&bound->of_value, &rate_of_value, error))
