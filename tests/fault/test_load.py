@@ -124,7 +124,8 @@ def test_the_default_limits_pass_real_messages_and_refuse_others_by_name(tmp_pat
     ({"limits.memory": "100M"}, {}), ({}, capped(size=250 << 20)),
     ({}, capped(resource.RLIMIT_AS, 600 << 20))], ids=["option", "data", "address space"])
 def test_symbols_stop_short_of_the_memory_cap(tmp_path, settings, cap):
-    with Daemon(tmp_path, {"instrument junk*.particles": 16384, **settings}, **cap) as daemon:
+    large = {"instrument junk*.model": "logsv", "instrument junk*.particles": 16384}
+    with Daemon(tmp_path, {**large, **settings}, **cap) as daemon:
         daemon.feed(walk("A", 100))
         reply = daemon.feed(market([f"junk{i}" for i in range(5000)], 1))
         assert reply["accepted"] > 20 and reply["rejected"]
