@@ -46,8 +46,10 @@ static void settle(const tv_fills *fills, const run *own, fate verdict) {
             entry_at(fills, own->doubts[i])->fate = verdict;
 }
 
-/* A filled row is a copy of the last, or has its close and nothing else. */
+/* A filled row is a copy of the last, has its close and nothing else, or is a return of zero. */
 static bool repeats(const tv_tick *last, const tv_tick *tick) {
+    if (tick->kind == TV_TICK_RETURN)
+        return tick->change.log_return == 0 && tick->time_ns > last->time_ns;
     const bool ranged = tick->bar.high > tick->bar.low &&
                         (tick->bar.high != last->bar.high || tick->bar.low != last->bar.low);
     const bool traded = tick->bar.volume > 0 && tick->bar.volume != last->bar.volume;

@@ -1,5 +1,6 @@
-/* Daily bars that a program has filled in, and that would pass for days on which the price stood
- * still: a weekend's, or a long run's. The last of a run that begins a series is the real one.
+/* Daily bars or returns that a program has filled in, and that would pass for days on which the
+ * price stood still: a weekend's, or a long run's. The last of a run that begins a series is the
+ * real one.
  *
  * A short run may be real, so records wait here, in their order, until a run's length is known. */
 #pragma once

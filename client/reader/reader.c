@@ -79,6 +79,7 @@ void tv_reader_close(tv_reader *reader) {
     tv_spool_free(&reader->context.rewritten);
     tv_bytes_free(&reader->context.origin);
     tv_bytes_free(&reader->context.layout);
+    tv_bytes_free(&reader->context.unused);
     tv_bytes_free(&reader->context.remarks);
     free(reader);
 }

@@ -54,6 +54,27 @@ def test_in_a_narrow_table_the_flags_decide_and_what_is_unused_is_named(tmp_path
     assert series(read(tmp_path, text, "--symbol", "AAPL")) == {"AAPL": prices(1)}
 
 
+@pytest.mark.parametrize("header", ["SPOT,VOL,AAPL", "PX,NAV,BID", "BID,PX", "SPOT,SIZE"])
+def test_a_ticker_that_is_asked_for_never_gets_anothers_prices(tmp_path, header):
+    columns = {name: prices(i) for i, name in enumerate(header.split(","))}
+    text = table("date," + header, *columns.values())
+    for name, own in columns.items():
+        assert series(read(tmp_path, text, "--symbol", name)) == {name: own}
+
+
+def test_a_true_volume_or_bid_is_no_ticker_even_if_asked_for(tmp_path):
+    sizes = random.Random(0).sample(range(1000, 90000), len(DAYS))
+    bids = [round(price - 0.01, 4) for price in prices(1)]
+    for name, column in ("VOL", sizes), ("BID", bids):
+        text = table(f"DATE,LAST,{name}", prices(1), column)
+        assert series(read(tmp_path, text, "--symbol", name)) == {name: prices(1)}
+
+
+def test_the_account_names_a_lone_bid_as_unused_after_the_order_of_the_dates(tmp_path):
+    text = table("date,PX,BID", prices(1), prices(2), days=[f"{day:%d/%m/%Y}" for day in DAYS])
+    assert '"date" (day first); not used: "BID"; decimal' in read(tmp_path, text).stderr
+
+
 def test_a_bar_in_capitals_is_no_table_of_tickers(tmp_path):
     close, draw = prices(1), random.Random(0)
     low, high = ([round(p * (1 + side * draw.random() / 100), 4) for p in close]
@@ -103,6 +124,16 @@ def test_filled_rows_are_no_trades(tmp_path):
     assert reading.column("time") == sorted(reading.column("time"))
     assert next(tick for tick in reading.ticks if tick["symbol"] == "LATE")["time"] == \
         unix(str(DAYS[30]))
+
+
+@pytest.mark.parametrize("clock", ["", " 00:00:00"])
+def test_returns_that_were_filled_with_zeros_are_no_trades(tmp_path, clock):
+    draw = random.Random(1)
+    moves = {day: round(draw.gauss(0, 0.01), 6) for day in DAYS[20:]}
+    text = table("date,return", [moves.get(day, 0) for day in CALENDAR],
+                 days=[f"{day}{clock}" for day in CALENDAR])
+    assert read(tmp_path, text).column("time") == times(DAYS[19:])
+    assert read(tmp_path, text, "--keep-repeats").column("time") == times(CALENDAR)
 
 
 @pytest.mark.parametrize("offset", ["+09:00", "-05:00"])

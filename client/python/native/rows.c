@@ -71,7 +71,7 @@ bool tv_py_mark_real_bars(const tv_py_series *series, size_t count, bool *are_re
     tv_fills fills = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++) {
-        tv_parsed_row row = {.tick = bar_at(series, i), .line = i, .daily = true};
+        tv_parsed_row row = {.tick = tick_at(series, i), .line = i, .daily = true};
         row.tick.time_ns = series->times_ns[i];
         ok = tv_fills_add(&fills, &row);
         while (ok && tv_fills_take(&fills, i + 1 == count, &row))

@@ -23,6 +23,7 @@ typedef struct {
     uint32_t unnamed; /* the symbol of rows that name none */
     tv_fault fault;
     tv_bytes layout; /* the parser's account of the input, not terminated */
+    tv_bytes unused; /* its clause on the columns that are not used, until it is added */
     /* Of a JSON download, which stands in for the input once it has been rewritten. */
     tv_spool rewritten;
     tv_bytes origin;      /* what it was, to be added to that account */

@@ -26,6 +26,6 @@ typedef struct {
     uint8_t stamp;        /* a tv_stamp_kind */
     bool snapshot;        /* an exchange sent it as history, so it does not tell the time */
     bool named;           /* the fingerprint is of its id, and not of its message */
-    bool daily;           /* a table's bar for a whole day, which may have been filled in */
+    bool daily;           /* a table's bar or return for a day, which may have been filled in */
     bool mapped; /* it has a fingerprint, but is no described exchange's: its time stands */
 } tv_parsed_row;

@@ -155,12 +155,13 @@ static void describe(const tv_layout *layout, const tv_cell_grid *grid, tv_bytes
 static void mark_used(const tv_layout *layout, const tv_cell_grid *grid, bool *used) {
     const size_t beyond = grid->column_count; /* stands for TV_NO_COLUMN */
     const bool option = layout->kind == TV_TICK_OPTION;
+    const bool quoted = layout->bid != TV_NO_COLUMN && layout->ask != TV_NO_COLUMN;
     const size_t shared[] = {layout->symbol,
                              layout->subsymbol,
                              layout->seq,
                              layout->dt,
-                             layout->bid,
-                             layout->ask,
+                             quoted ? layout->bid : beyond,
+                             quoted ? layout->ask : beyond,
                              layout->selection.where,
                              option ? layout->spot : beyond,
                              option ? layout->strike : beyond,
@@ -258,6 +259,8 @@ bool tv_layout_infer(tv_layout *layout, tv_cell_grid *grid, tv_context *context,
     layout->seq = numeric_column(layout, grid, "seq");
     if (layout->kind == TV_TICK_RETURN) {
         layout->dt = numeric_column(layout, grid, "dt");
+        if (layout->dt == TV_NO_COLUMN && !tv_layout_find_daily_returns(layout, grid))
+            return TV_FAIL_MEMORY(error);
         if (!layout->return_unit)
             layout->return_unit = unit_of_returns(grid, layout->series[0].value);
     }
@@ -268,7 +271,8 @@ bool tv_layout_infer(tv_layout *layout, tv_cell_grid *grid, tv_context *context,
     layout->time.midnights = shows_midnights(layout, grid, context->input.regular);
     find_width(layout, grid);
     tv_bytes_clear(&context->layout);
+    tv_bytes_clear(&context->unused);
     describe(layout, grid, &context->layout);
     return check_header_width(layout, grid, error) &&
-           (name_unused(layout, grid, &context->layout) || TV_FAIL_MEMORY(error));
+           (name_unused(layout, grid, &context->unused) || TV_FAIL_MEMORY(error));
 }

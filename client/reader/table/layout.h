@@ -66,7 +66,7 @@ typedef struct {
     size_t spot, strike, expiry, rate, yield, type; /* of options */
     tv_return_unit return_unit;                     /* of a cell without a percent sign */
     char likelier_decimal; /* for a bar's parts, until a price shows the mark */
-    bool daily;            /* a symbol has a bar a day at most */
+    bool daily;            /* a bar or a return a day at most */
     bool signed_prices;    /* a minus sign only marks the middle of a quote */
     bool sparse_quotes;    /* an empty side is one that has not changed */
 } tv_layout;

@@ -77,6 +77,18 @@ static void count_step(steps *found, const tv_layout *layout, const tv_cell_grid
     found->ranges += high - low;
 }
 
+/* False when out of memory. */
+static bool count_steps(steps *found, const tv_layout *layout, const tv_cell_grid *grid) {
+    size_t *previous = tv_grid_chain(grid, (size_t[]){layout->symbol, layout->subsymbol}, 2);
+    if (!previous)
+        return false;
+    for (size_t row = 0; row < grid->body_count; row++)
+        if (previous[row] != row && tv_grid_cell(grid, row, layout->series[0].value).size)
+            count_step(found, layout, grid, row, previous[row]);
+    free(previous);
+    return true;
+}
+
 /* Whether the high and the low are those of the session or of the last 24 hours. */
 static bool is_running(const steps *found, bool named_close, bool daily) {
     if (found->moves < (daily ? DAILY_STEPS_MIN : STEPS_MIN))
@@ -173,6 +185,14 @@ static void leave_out_actions(tv_layout *layout, const tv_cell_grid *grid, tv_co
     }
 }
 
+bool tv_layout_find_daily_returns(tv_layout *layout, const tv_cell_grid *grid) {
+    steps found = {0};
+    if (!count_steps(&found, layout, grid))
+        return false;
+    layout->daily = layout->time.form != TV_TIME_ROWS && is_daily(layout, grid, &found);
+    return true;
+}
+
 bool tv_layout_find_bars(tv_layout *layout, const tv_cell_grid *grid, tv_context *context,
                          tv_error *error) {
     const tv_choices *choices = &context->choices;
@@ -181,14 +201,9 @@ bool tv_layout_find_bars(tv_layout *layout, const tv_cell_grid *grid, tv_context
     if (!tv_layout_find_parts(layout, grid))
         return TV_FAIL_MEMORY(error);
     const bool said = choices->bars == TV_BARS_YES || names_a_part(&choices->text);
-    size_t *previous = tv_grid_chain(grid, (size_t[]){layout->symbol, layout->subsymbol}, 2);
-    if (!previous)
-        return TV_FAIL_MEMORY(error);
     steps found = {0};
-    for (size_t row = 0; row < grid->body_count; row++)
-        if (previous[row] != row && tv_grid_cell(grid, row, layout->series[0].value).size)
-            count_step(&found, layout, grid, row, previous[row]);
-    free(previous);
+    if (!count_steps(&found, layout, grid))
+        return TV_FAIL_MEMORY(error);
     if (said || are_bars(layout, grid, &found, context))
         layout->kind = TV_TICK_BAR;
     layout->daily = layout->kind == TV_TICK_BAR && layout->time.form != TV_TIME_ROWS &&

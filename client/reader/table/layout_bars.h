@@ -6,3 +6,6 @@
 
 bool tv_layout_find_bars(tv_layout *layout, const tv_cell_grid *grid, tv_context *context,
                          tv_error *error);
+
+/* Sets `daily` for a table of returns, by the rule for bars. False when out of memory. */
+bool tv_layout_find_daily_returns(tv_layout *layout, const tv_cell_grid *grid);

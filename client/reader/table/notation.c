@@ -207,6 +207,7 @@ void tv_notation_describe(const tv_notation *notation, char delimiter, tv_contex
                   "thousands, give --decimal comma",
                   notation->unsure_point.cell.text);
     static const char *const orders[] = {"", " (day first)", " (month first)", " (year first)"};
-    tv_put_format(&context->layout, "%s; decimal %s", orders[notation->order],
-                  notation->decimal == ',' ? "comma" : "point");
+    tv_put_format(&context->layout, "%s", orders[notation->order]);
+    tv_put_raw(&context->layout, context->unused.data, context->unused.size);
+    tv_put_format(&context->layout, "; decimal %s", notation->decimal == ',' ? "comma" : "point");
 }

@@ -383,8 +383,8 @@ tv_read_status tv_row_read_values(tv_row_parser *reader, const tv_cells *cells,
         status = read_seq(reader, tv_cell(cells, layout->seq), tick);
     record->symbol = series->symbol;
     const tv_reader_options *text = &reader->context->choices.text;
-    record->daily =
-        layout->daily && !text->keep_repeats && !(text->as_recorded && tick->bar.volume == 0);
+    record->daily = layout->daily && !text->keep_repeats &&
+                    !(text->as_recorded && tick->kind == TV_TICK_BAR && tick->bar.volume == 0);
     if (status == TV_READ_TICK && layout->symbol != TV_NO_COLUMN)
         status = read_symbol(reader, cells, record, error);
     return status;

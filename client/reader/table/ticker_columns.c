@@ -64,6 +64,26 @@ static void count_unknown(const tv_cell_grid *grid, const char *symbol, census *
     }
 }
 
+/* Whether the column that is asked for by its name, such as VOL or BID, is a series of its own
+ * beside another. A low or a bid that is part of one series follows its price. */
+static bool stands_alone(const tv_cell_grid *grid, const char *symbol) {
+    size_t own = 0, others = 0;
+    while (own < grid->column_count && !tv_span_equal(grid->columns[own].title, tv_span_of(symbol)))
+        own++;
+    if (own == grid->column_count || grid->columns[own].content != TV_HOLDS_NUMBER ||
+        !holds_prices(grid, own))
+        return false;
+    for (size_t i = 0; i < grid->column_count; i++) {
+        if (i == own || grid->columns[i].content != TV_HOLDS_NUMBER ||
+            !names_price(&grid->columns[i].name) || !holds_prices(grid, i))
+            continue;
+        if (tv_shape_follows(grid, i, own))
+            return false;
+        others++;
+    }
+    return others > 0;
+}
+
 static bool is_wide(const tv_cell_grid *grid, const tv_reader_options *text) {
     census found = {.price = TV_NO_COLUMN, .all_tickers = true};
     count_names(grid, &found);
@@ -75,8 +95,9 @@ static bool is_wide(const tv_cell_grid *grid, const tv_reader_options *text) {
         return true;
     if (found.wanted || (text->wide && !found.named_apart && !is_bar))
         return true;
-    return found.all_tickers && !found.long_word && !is_bar && found.unknown > 1 &&
-           found.unknown >= found.known;
+    return found.all_tickers && !found.long_word && !is_bar &&
+           ((found.unknown > 1 && found.unknown >= found.known) ||
+            (text->symbol && stands_alone(grid, text->symbol)));
 }
 
 void tv_find_ticker_columns(tv_cell_grid *grid, const tv_choices *choices) {
