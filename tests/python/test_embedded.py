@@ -234,6 +234,14 @@ def test_ticks_outside_the_hours_bring_a_warning():
         assert ("hours" in (text(lib.tickvol_estimator_warning(estimator)) or "")) == warned
 
 
+@pytest.mark.parametrize("per_second", [1, 10**3, 10**6, 10**9])
+def test_times_in_a_coarser_unit_bring_a_warning(per_second):
+    estimator = create()
+    push_arrays(estimator, 0, (START_S + 3600 * np.arange(COUNT)) * per_second, [PRICES])
+    warning = text(lib.tickvol_estimator_warning(estimator)) or ""
+    assert ("give nanoseconds" in warning) == (per_second < 10**9)
+
+
 def test_a_decimal_comma_in_the_programs_locale_changes_nothing(tmp_path, python_env):
     (tmp_path / "source").write_text(
         'LC_NUMERIC\ndecimal_point ","\nthousands_sep ""\ngrouping -1\nEND LC_NUMERIC\n')

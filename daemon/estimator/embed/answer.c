@@ -40,7 +40,19 @@ tickvol_estimator_status tickvol_estimator_risk(tickvol_estimator *estimator,
     return give(estimator, tv_instrument_risk(estimator->instrument, &fresh->risk), fresh, answer);
 }
 
+/* Whether the times so far would all lie between 2001 and 2096 as seconds, milliseconds or
+ * microseconds. As nanoseconds they are in the first weeks of 1970. */
+static bool has_coarser_unit(const tickvol_estimator *estimator) {
+    for (int64_t least = TV_NS_PER_S; least <= 1000000 * TV_NS_PER_S; least *= 1000)
+        if (estimator->first_ns >= least && estimator->last_ns < 4 * least)
+            return true;
+    return false;
+}
+
 const char *tickvol_estimator_warning(tickvol_estimator *estimator) {
+    if (has_coarser_unit(estimator))
+        return "its times lie in the first weeks of 1970, as seconds, milliseconds or microseconds "
+               "would: give nanoseconds since 1970";
     if (tv_instrument_past_events_changed(estimator->instrument))
         return "its past events differ from those that its ticks were filtered under: create it "
                "again with this calendar, and push the ticks again";

@@ -86,6 +86,9 @@ static void push(tickvol_estimator *estimator, size_t index, const tv_tick *tick
                verdict == TV_NO_MEMORY ? "out of memory" : tv_verdict_reason(verdict));
         return;
     }
+    if (!estimator->first_ns)
+        estimator->first_ns = tick->time_ns;
+    estimator->last_ns = tick->time_ns;
     estimator->pushed.updated += updated;
     keep_notes(estimator);
 }

@@ -37,7 +37,8 @@ struct tickvol_estimator {
         tv_verdict verdict;
         const char *reason;
         size_t note_counts[TV_NOTE_KINDS];
-    } pushed; /* by the latest call */
+    } pushed;                  /* by the latest call */
+    int64_t first_ns, last_ns; /* of the ticks taken since it was created or loaded; 0 if none */
     tv_note notes[TV_NOTE_KINDS][TV_EMBED_NOTES_KEPT];
     char note[TV_NOTE_TEXT_SIZE];
     tv_tick_list decoded;
