@@ -8,6 +8,7 @@
 #include "proto/risk.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A count of breaches is remarked on if chance gives one as far out less often than this. */
 #define SURPRISE_P 0.01
@@ -36,7 +37,8 @@ static void put_horizon(tv_bytes *out, const tv_risk_horizon *horizon) {
     else if (horizon->days > 1)
         tv_put_format(out, "%u trading days", (unsigned)horizon->days);
     else
-        tv_put_format(out, "%s of open market", horizon->text);
+        tv_put_format(out, "%s%s of open market", horizon->text,
+                      horizon->text[strspn(horizon->text, "0123456789.")] ? "" : "s");
 }
 
 static void put_heading(tv_bytes *out, const json_t *forecast, const tv_risk_horizon *horizon,

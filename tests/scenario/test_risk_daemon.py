@@ -61,6 +61,8 @@ def test_the_topic_the_route_and_the_command_line_agree(tmp_path):
         assert f"1 in 20 point: {day['record']['breaches'][1]['count']}, against " \
                f"{day['record']['scored'] * 0.05:.1f} expected" in words
         assert "Over the next 10 trading days" in words and "warming" not in words
+        assert "Over the next 10s of open market" in tickvol(
+            *command, "--format", "table", "--horizon", 10).stdout
 
 
 def test_a_subscriber_to_everything_gets_no_kind_that_it_may_not_know(tmp_path):
