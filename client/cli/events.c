@@ -55,7 +55,10 @@ int cli_settings_with_events(cli_words assignments, cli_words paths, const tv_se
 }
 
 void cli_notes_add_symbol(cli_notes *notes, const tv_settings *settings, const char *symbol) {
-    const tv_events *events = tv_settings_events(settings);
+    cli_notes_match(notes, tv_settings_events(settings), symbol);
+}
+
+void cli_notes_match(cli_notes *notes, const tv_events *events, const char *symbol) {
     if (events && !notes->events) {
         notes->events = tv_events_retain(events);
         notes->matched = calloc(tv_events_list_count(events) + 1, sizeof *notes->matched);

@@ -31,7 +31,8 @@ typedef struct {
     bool *matched; /* for each of its lists */
 } cli_notes;
 
-/* Call it for each symbol of the input. */
+/* Call one of these for each symbol of the input. */
+void cli_notes_match(cli_notes *notes, const tv_events *events, const char *symbol);
 void cli_notes_add_symbol(cli_notes *notes, const tv_settings *settings, const char *symbol);
 void cli_notes_tell(cli_notes *notes, const char *symbol, const tv_note *note);
 /* Those of a push that was just accepted. */

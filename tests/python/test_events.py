@@ -64,6 +64,23 @@ def test_filled_weekends_are_passed_over_as_in_a_file(tmp_path):
                 printed(tmp_path / "ACME.csv", "--keep-repeats"))
 
 
+def test_returns_of_filled_prices_give_the_forecast_of_the_real_ones(tmp_path):
+    late = closes()["ACME"].iloc[100:]
+    returns = late.reindex(DAYS).asfreq("D").ffill().pct_change().fillna(0)
+    vol = tickvol.volatility(returns, return_unit="simple")
+    assert vol.dropna().tolist() == pytest.approx(tickvol.volatility(late).dropna().tolist())
+    returns.to_csv(tmp_path / "ACME.csv")
+    assert_same(tickvol.filter(returns, return_unit="simple"),
+                printed(tmp_path / "ACME.csv", "--return-unit", "simple"))
+
+
+@pytest.mark.parametrize("call", [tickvol.volatility, tickvol.filter])
+def test_events_that_match_no_symbol_are_a_warning(call):
+    with pytest.warns(tickvol.DataWarning, match='3 row.* match no symbol .* "ACME"'):
+        call(closes()["ACME"].rename("Close"), events=[EVENTS, EVENTS[:0]])
+    call(unadjusted().rename("Close"), events=EVENTS, symbol="ACME")
+
+
 def test_a_presumed_split_is_a_warning_by_every_route():
     prices = closes()["ACME"]
     prices.iloc[300:] /= 2

@@ -146,3 +146,32 @@ def test_a_named_portfolios_history(tmp_path):
         assert client.portfolios() == ["desk"]
         last = client.portfolio_history("desk").iloc[-1]
         assert last["quantile_1d"] == client.risk(portfolio="desk").risk[0].tails[0].quantile
+
+
+@pytest.mark.parametrize("call", [
+    lambda horizon: tickvol.volatility(closes(), horizon),
+    lambda horizon: tickvol.filter(closes(), horizons=["1td", horizon]),
+    lambda horizon: tickvol.covariance(closes(), horizon),
+    lambda horizon: tickvol.risk(closes(), {"ACME": 1e6}, horizon=horizon)])
+def test_a_bare_horizon_on_daily_rows_is_said_to_be_seconds(call):
+    with pytest.warns(tickvol.DataWarning, match='=10 is 10 seconds.* "10td".* "10s"'):
+        call(10)
+    call("10td")
+    call("10s")
+
+
+def test_percentages_that_are_given_as_fractions_are_a_warning():
+    percent = 100 * closes()["ACME"].pct_change()
+    with pytest.warns(tickvol.DataWarning) as said:
+        tickvol.volatility(percent, return_unit="simple")
+    assert any('give return_unit="simple-percent"' in str(one.message) for one in said)
+    assert 0.05 < tickvol.volatility(percent, return_unit="simple-percent").iloc[-1] < 1
+
+
+def test_the_warning_of_local_times_speaks_of_keywords():
+    minutes = pd.date_range("2024-03-04 09:30", periods=390, freq="min")
+    times = minutes.append([minutes + pd.Timedelta(days=day) for day in (1, 2, 3)])
+    prices = pd.Series(100 + np.random.default_rng(1).normal(0, 0.05, len(times)).cumsum(), times)
+    with pytest.warns(tickvol.DataWarning, match="give timezone="):
+        tickvol.volatility(prices, market="XNYS")
+    tickvol.volatility(prices, market="XNYS", timezone="America/New_York")

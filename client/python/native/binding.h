@@ -85,8 +85,8 @@ typedef struct {
     size_t taken; /* starts at 0 */
 } tv_py_series;
 
-/* Of a series of daily bars, marks those that the reader would not pass over as filled in. False
- * when out of memory. */
+/* Of a series of daily bars or returns, marks those that the reader would not pass over as filled
+ * in. False when out of memory. */
 bool tv_py_mark_real_bars(const tv_py_series *series, size_t count, bool *are_real);
 
 /* The command takes these in place of its file: for each of the turns, the next tick of that
@@ -112,6 +112,9 @@ void tv_py_free(void *values);
 /* The output is a JSON array of the symbol's events in this file. */
 int tv_py_list_events(tv_py_call *call, const char *name, const char *contents, size_t size,
                       const char *symbol);
+/* Warns, as a command does, of the file's rows that match none of the symbols. */
+int tv_py_warn_of_unmatched(tv_py_call *call, const char *name, const char *contents, size_t size,
+                            int count, char **symbols);
 
 /* The daemon. */
 

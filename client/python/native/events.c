@@ -1,4 +1,5 @@
-/* One symbol's events, for a chart. */
+/* One symbol's events, for a chart, and those that are no symbol's. */
+#include "client/cli/events.h"
 #include "client/cli/frame/report.h"
 #include "client/python/native/call.h"
 #include "proto/base/json.h"
@@ -21,16 +22,40 @@ static void put_rows(tv_bytes *out, const tv_events *events, const char *symbol)
     tv_close_array(out);
 }
 
+/* NULL once the failure is reported. */
+static tv_events *read_events(const char *name, const char *contents, size_t size) {
+    tv_error error;
+    tv_events *events = tv_events_create();
+    if ((events || TV_FAIL_MEMORY(&error)) &&
+        tv_events_read_bytes(events, contents, size, name, NULL, &error) &&
+        tv_events_seal(events, &error))
+        return events;
+    tv_events_release(events);
+    cli_fail("%s", error.message);
+    return NULL;
+}
+
 int tv_py_list_events(tv_py_call *call, const char *name, const char *contents, size_t size,
                       const char *symbol) {
     tv_py_enter(call);
-    tv_error error;
-    tv_events *events = tv_events_create();
-    const bool ok = (events || TV_FAIL_MEMORY(&error)) &&
-                    tv_events_read_bytes(events, contents, size, name, NULL, &error) &&
-                    tv_events_seal(events, &error);
-    if (ok)
-        put_rows(&call->host.output, events, symbol);
+    tv_events *events = read_events(name, contents, size);
+    if (!events)
+        return tv_py_leave(call, CLI_FAILURE);
+    put_rows(&call->host.output, events, symbol);
     tv_events_release(events);
-    return tv_py_leave(call, ok ? CLI_SUCCESS : cli_fail("%s", error.message));
+    return tv_py_leave(call, CLI_SUCCESS);
+}
+
+int tv_py_warn_of_unmatched(tv_py_call *call, const char *name, const char *contents, size_t size,
+                            int count, char **symbols) {
+    tv_py_enter(call);
+    tv_events *events = read_events(name, contents, size);
+    if (!events)
+        return tv_py_leave(call, CLI_FAILURE);
+    cli_notes notes = {0};
+    for (int i = 0; i < count; i++)
+        cli_notes_match(&notes, events, symbols[i]);
+    cli_notes_finish(&notes);
+    tv_events_release(events);
+    return tv_py_leave(call, CLI_SUCCESS);
 }

@@ -12,13 +12,15 @@ import numpy as np
 import pandas as pd
 
 from ._columns import as_pandas, typed_times
-from ._native import Call, Texts, ffi, in_keywords, in_usual_unit, lib, to_c
-from ._options import Keywords, Options, find_flag, words
+from ._evidence import are_daily
+from ._native import Call, Texts, ffi, in_keywords, in_usual_unit, lib, to_c, warn
+from ._options import Keywords, Options, find_flag, spell, words
 from ._tables import File, events_files, is_path, market_file, path_of, positions_file
-from ._ticks import KINDS, UNNAMED, Ticks, symbol_of, ticks_of
+from ._ticks import KINDS, TELLING_ROWS, UNNAMED, Ticks, symbol_of, ticks_of
 
 Data = Union[str, "os.PathLike[str]", pd.Series, pd.DataFrame]
 
+DAYS_MAX = 365  # in a horizon
 # The keywords that take a table or a path, and the files for each.
 TABLES: dict[str, Callable[[Any], list[str | File]]] = {
     "events": events_files, "market": lambda given: [market_file(given)],
@@ -132,6 +134,7 @@ class Source:
     def run(self, command: str, options: Options, operands: Sequence[str] = ()
             ) -> tuple[Call, bytes]:
         """Returns the finished call and its output."""
+        self.warn_of_seconds(options)
         call, given = Call(), Given(self.ticks) if self.ticks else None
         if self.ticks:
             call.own_remarks = [f"{self.name}: {remark}" for remark in self.ticks.remarks]
@@ -139,6 +142,17 @@ class Source:
         takes_file_flag = find_flag(command, "file") != lib.TV_PY_NO_FLAG
         name = [f"--file={self.name}", "--"] if takes_file_flag else ["--", self.name]
         return call, run_in(call, command, options, [*name, *operands], given, self._reword)
+
+    def warn_of_seconds(self, options: Options) -> None:
+        """In pandas a bare number counts rows, so horizon=10 on daily closes means ten days."""
+        for key in "horizon", "horizons", "risk_horizons", "every":
+            number = next((one for one in re.split(r"[, ]+", spell(options.get(key)))
+                           if one.isdecimal() and 0 < int(one) <= DAYS_MAX), None)
+            if number and self.ticks and all(are_daily(track.times[:TELLING_ROWS])
+                                             for track in self.ticks.tracks if len(track.times)):
+                days = f'{number}{"d" if key == "every" else "td"}'
+                warn(f'{key}={number} is {number} seconds, yet the rows are daily: for days, give '
+                     f'"{days}"; for seconds, "{number}s"')
 
     def _reword(self, message: str) -> str:
         """A frame has positions where a file has lines."""

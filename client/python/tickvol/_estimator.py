@@ -4,7 +4,7 @@ from __future__ import annotations
 import itertools
 from typing import Any, Callable, Iterator, Sequence
 
-from ._native import Texts, ffi, from_c, lib, log, to_c, warn
+from ._native import Call, Texts, ffi, from_c, in_keywords, lib, log, to_c, warn
 from ._records import Kind, decode
 from ._tables import Events, File, events_files, held, market_file
 
@@ -48,6 +48,15 @@ class Calendar:
 
     def with_events(self, events: Events) -> Calendar:
         return Calendar._read(self.files, self.market_name, events)
+
+    def unmatched(self, symbols: list[str]) -> list[str]:
+        """The command's warning for each file that has rows for none of these."""
+        call, names, said = Call(), Texts(symbols), []
+        for name, contents in self.files.get("events", []):
+            call(lib.tv_py_warn_of_unmatched, to_c(name), contents, len(contents), names.count,
+                 names.array)
+            said += call.messages("w")
+        return said
 
     @staticmethod
     def _read(files: dict[str, Any], market_name: str | None, events: Events) -> Calendar:
@@ -103,7 +112,7 @@ class Estimator:
 
     def warning(self) -> str | None:
         text = lib.tickvol_estimator_warning(self.handle)
-        return f"{self.symbol}: {from_c(text)}" if text else None
+        return f"{self.symbol}: {in_keywords(from_c(text))}" if text else None
 
     def save(self) -> bytes:
         snapshot, size = ffi.new("void **"), ffi.new("size_t *")

@@ -102,7 +102,9 @@ class Builder:
         where = self.keywords.take("where")
         if where is None:
             return np.arange(len(frame))
-        name, _, wanted = (text.strip() for text in str(where).partition("="))
+        if not isinstance(where, str) or "=" not in where:
+            raise ValueError(f'where takes "COLUMN=VALUE", not {where!r}')
+        name, _, wanted = (text.strip() for text in where.partition("="))
         rows = np.flatnonzero(find(columns_of(frame), "where", name).values.astype(str) == wanted)
         if not len(rows):
             raise ValueError(f"where: no row has {where}")
@@ -127,12 +129,13 @@ class Builder:
         unit = self.keywords.take("return_unit")
         if unit not in (None, *RETURN_UNITS):
             raise ValueError(f"return_unit takes {', '.join(RETURN_UNITS)}, not {unit!r}")
-        if unit is None:
-            unit, sizes = unit_of_returns(column, values), np.abs(values[np.isfinite(values)])
-            if "percent" not in unit and np.minimum(sizes, 1).sum() > PERCENT_MEAN_MIN * len(sizes):
-                self.ticks.warnings.append(
-                    "these returns look like percentages, yet 0.01 is taken as 1%; if they are in "
-                    'percent, give return_unit="percent"')
+        unit, sizes = unit or unit_of_returns(column, values), np.abs(values[np.isfinite(values)])
+        if "percent" not in unit and self.keywords.peek("changes") != "absolute" and (
+                np.minimum(sizes, 1).sum() > PERCENT_MEAN_MIN * len(sizes)):
+            remedy = "simple-percent" if unit == "simple" else "percent"
+            self.ticks.warnings.append(
+                "these returns look like percentages, yet 0.01 is taken as 1%; if they are in "
+                f'percent, give return_unit="{remedy}"')
         values = values.copy()
         has_signs = column.holds == "text" and column.values.astype(str).str.contains("%").any()
         lib.tv_py_log_returns("simple" in unit, "percent" in unit and not has_signs,
@@ -259,19 +262,22 @@ class Builder:
                 seqs = np.where(given[rows] >= 0, given[rows], seqs)
             track = Track(symbol_of(label), label, self.kind(parts, rows, values), self.rows[rows],
                           times, seqs, values)
+            may_be_filled = track.kind == "bar" or (track.kind == "return" and "dt" not in values)
             local = self.layout.times.ns[rows] if (
-                track.kind == "bar" and self.layout.time_columns) else None
+                may_be_filled and self.layout.time_columns) else None
             is_daily = local is not None and are_daily(local[:TELLING_ROWS])
             yield self.without_fills(track, local) if is_daily else track
 
     def without_fills(self, track: Track, local_times: Array) -> Track:
-        """Less the daily bars that a program has filled in, by the rule for files."""
-        if self.keywords.take_flag("keep_repeats") or np.diff(track.values["value"]).all():
+        """Less the daily bars or returns that a program has filled in, by the rule for files."""
+        moves = track.values["value"] if track.kind == "return" else np.diff(track.values["value"])
+        if self.keywords.take_flag("keep_repeats") or moves.all():
             return track
         memory = [ffi.NULL if one is None else ffi.from_buffer("double[]", one)
                   for one in track.columns]
         times, real = ffi.from_buffer("int64_t[]", local_times), np.zeros(len(track.times), bool)
-        series = ffi.new("tv_py_series *", {"times_ns": times, "columns": memory})
+        series = ffi.new("tv_py_series *", {"kind": KINDS[track.kind][0], "times_ns": times,
+                                            "columns": memory})
         if not lib.tv_py_mark_real_bars(series, len(real), ffi.from_buffer("bool[]", real)):
             raise MemoryError
         self.filled.append(track.positions[~real])

@@ -61,8 +61,7 @@ def forecast(track: Track, settings: list[str], calendar: Calendar, strict: bool
     return Outcome(np.where(numbers[latest, 0] == 1, numbers[latest, 1], np.nan), warnings, refused)
 
 
-def forecast_all(tracks: list[Track], options: dict[str, Any]) -> list[Outcome]:
-    calendar = Calendar.of(options.pop("events", None), options.pop("market", None))
+def forecast_all(tracks: list[Track], calendar: Calendar, options: dict[str, Any]) -> list[Outcome]:
     strict, stop = bool(options.pop("strict", False)), threading.Event()
     settings, threads = assignments(options), ffi.new("size_t *")
     Call()(lib.tv_py_count_threads, threads)
@@ -132,7 +131,10 @@ def volatility(data: Data, horizon: object = "1td", **settings: Any) -> pd.Serie
     if source.options.pop("symbol", None) is None and ticks.is_wide:
         for track in ticks.tracks:  # so that each has the numbers of its Series alone
             track.symbol = track.symbol if is_name(track.label) else source.name
-    outcomes = forecast_all(ticks.tracks, {**source.options, "horizons": horizon})
+    calendar = Calendar.of(source.options.pop("events", None), source.options.pop("market", None))
+    source.warn_of_seconds({"horizon": horizon})
+    outcomes = forecast_all(ticks.tracks, calendar, {**source.options, "horizons": horizon})
+    ticks.warnings += calendar.unmatched([track.symbol for track in ticks.tracks])
     report(ticks.tracks, outcomes, ticks.warnings)
     for remark in ticks.remarks:
         log.info("%s", remark)
