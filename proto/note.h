@@ -25,6 +25,10 @@ typedef struct {
     double value;
 } tv_note;
 
+/* Each note of a split, a roll or a close may need an answer, so this many of a kind are told at a
+ * time. Those of dividends and of the calendar come in long runs that all say the same. */
+enum { TV_GUESSES_TOLD = 200 };
+
 const char *tv_note_kind_name(tv_note_kind kind);
 
 /* Says what happened to `symbol`, and how to overrule it. */

@@ -70,7 +70,7 @@ void cli_notes_match(cli_notes *notes, const tv_events *events, const char *symb
 }
 
 static void count_dividend(cli_notes *notes, const char *symbol) {
-    for (size_t i = 0; i < CLI_NOTES_SHOWN; i++) {
+    for (size_t i = 0; i < CLI_DIVIDEND_PAYERS; i++) {
         if (!notes->dividends[i].count)
             snprintf(notes->dividends[i].symbol, sizeof notes->dividends[i].symbol, "%s", symbol);
         if (strcmp(notes->dividends[i].symbol, symbol) == 0) {
@@ -81,11 +81,10 @@ static void count_dividend(cli_notes *notes, const char *symbol) {
     notes->counts[TV_NOTE_DIVIDEND_NOT_APPLIED]++;
 }
 
-/* Notes of the calendar come in long runs that all say the same. */
 static uint64_t shown_of(tv_note_kind kind) {
     if (kind == TV_NOTE_DIVIDEND_NOT_APPLIED)
         return 0;
-    return kind == TV_NOTE_SHUT_DAY || kind == TV_NOTE_PAST_SESSIONS ? 1 : CLI_NOTES_SHOWN;
+    return kind == TV_NOTE_SHUT_DAY || kind == TV_NOTE_PAST_SESSIONS ? 1 : TV_GUESSES_TOLD;
 }
 
 void cli_notes_tell(cli_notes *notes, const char *symbol, const tv_note *note) {
@@ -119,7 +118,7 @@ static void tell_unmatched(const cli_notes *notes) {
 }
 
 void cli_notes_finish(cli_notes *notes) {
-    for (size_t i = 0; i < CLI_NOTES_SHOWN && notes->dividends[i].count; i++)
+    for (size_t i = 0; i < CLI_DIVIDEND_PAYERS && notes->dividends[i].count; i++)
         cli_warn("warning: %s: %" PRIu64 " dividend(s) were not applied, since the prices do not "
                  "show them",
                  notes->dividends[i].symbol, notes->dividends[i].count);

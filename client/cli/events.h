@@ -18,7 +18,7 @@ int cli_events_load(cli_words paths, const tv_events *also, const tv_events **ev
 /* As cli_settings_make, with the events of these files. */
 int cli_settings_with_events(cli_words assignments, cli_words paths, const tv_settings **settings);
 
-enum { CLI_NOTES_SHOWN = 5 }; /* of each kind; the rest are counted */
+enum { CLI_DIVIDEND_PAYERS = 5 }; /* symbols whose dividends are counted apart */
 
 /* Starts zeroed. */
 typedef struct {
@@ -26,7 +26,7 @@ typedef struct {
     struct {
         char symbol[TV_SYMBOL_MAX + 1];
         uint64_t count;
-    } dividends[CLI_NOTES_SHOWN]; /* that were not applied */
+    } dividends[CLI_DIVIDEND_PAYERS]; /* that were not applied */
     const tv_events *events;
     bool *matched; /* for each of its lists */
 } cli_notes;

@@ -49,7 +49,7 @@ static bool admit(tv_log_site *site, uint64_t *held_back) {
         site->window_end_ns = now_ns + WINDOW_S * TV_NS_PER_S;
         site->lines = 0;
     }
-    const bool admitted = site->lines++ < LINES_PER_WINDOW;
+    const bool admitted = site->lines++ < (site->lines_max ? site->lines_max : LINES_PER_WINDOW);
     *held_back = site->held_back;
     site->held_back = admitted ? 0 : site->held_back + 1;
     pthread_mutex_unlock(&sites_lock);

@@ -19,6 +19,7 @@ void tv_log_set_level(tv_log_level level);
 
 /* The rate limit of one place in the code. */
 typedef struct {
+    uint64_t lines_max; /* in ten seconds; 0 for the usual few */
     int64_t window_end_ns;
     uint64_t lines, held_back;
 } tv_log_site;

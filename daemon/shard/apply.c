@@ -106,6 +106,20 @@ static void report_undoing(const tv_entry *entry, const tv_tick *tick) {
                undone, entry->symbol, ((double)after_ns - (double)tick->time_ns) / TV_NS_PER_S);
 }
 
+/* Each kind has a limit of its own, so that a run of holidays cannot hide a guess. */
+static void log_note(const tv_note *note, const char *symbol) {
+    static tv_log_site sites[TV_NOTE_KINDS] = {
+        [TV_NOTE_PRESUMED_SPLIT] = {.lines_max = TV_GUESSES_TOLD},
+        [TV_NOTE_SPLIT_NOT_APPLIED] = {.lines_max = TV_GUESSES_TOLD},
+        [TV_NOTE_ROLL_NOT_APPLIED] = {.lines_max = TV_GUESSES_TOLD},
+        [TV_NOTE_CLOSE_IN_DOUBT] = {.lines_max = TV_GUESSES_TOLD},
+        [TV_NOTE_CLOSE_DROPPED] = {.lines_max = TV_GUESSES_TOLD},
+    };
+    char text[TV_NOTE_TEXT_SIZE];
+    tv_note_explain(note, symbol, text);
+    tv_log_from(&sites[note->kind], TV_LOG_WARNING, "%s", text);
+}
+
 /* Every tick of a day that should be shut has a note, and only the first is logged. */
 static void report_notes(tv_entry *entry, bool quietly) {
     const tv_note *notes;
@@ -121,9 +135,7 @@ static void report_notes(tv_entry *entry, bool quietly) {
             continue;
         if (note->kind == TV_NOTE_SHUT_DAY)
             entry->shut_day = (int32_t)note->day;
-        char text[TV_NOTE_TEXT_SIZE];
-        tv_note_explain(note, entry->symbol, text);
-        TV_LOG(TV_LOG_WARNING, "%s", text);
+        log_note(note, entry->symbol);
     }
 }
 

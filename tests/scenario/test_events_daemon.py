@@ -127,6 +127,23 @@ def test_a_presumed_split_is_told_with_a_line_that_overrules_it(tmp_path, events
         assert daemon.get("A")["vol"] > 2 * calm
 
 
+def halved(symbol):
+    """Its last close is half of what it should be."""
+    return [{**tick, "symbol": symbol} for tick in TICKS[:100]] + [
+        {**TICKS[100], "symbol": symbol, "price": TICKS[100]["price"] / 2}]
+
+
+def test_neither_holidays_nor_other_symbols_hide_a_guess(tmp_path):
+    symbols = [f"S{i}" for i in range(15)]
+    ticks = [tick for symbol in symbols for tick in halved(symbol)]
+    said = tickvol("filter", write(tmp_path, ticks), "--set", "market=XNYS").stderr
+    with Daemon(tmp_path, {"instrument.market": "XNYS"}) as daemon:
+        daemon.feed(ticks)
+        assert daemon.status()["notes"]["shut_day"] > 10
+        for symbol in symbols:
+            assert f"{symbol}: presumed" in said and f"{symbol}: presumed" in daemon.log()
+
+
 def test_a_holiday_raises_no_stale_alert(tmp_path):
     always = "zone UTC\nhours Mon-Sun 00:00-24:00\n"
     (tmp_path / "OPEN").write_text(always)
