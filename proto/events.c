@@ -40,6 +40,20 @@ uint64_t tv_event_name_hash(const char *name) {
     return hash | 1;
 }
 
+static bool mentions(const char *name, const char *const *words) {
+    while (*words && !strcasestr(name, *words))
+        words++;
+    return *words != NULL;
+}
+
+bool tv_event_is_report(const char *name) {
+    static const char *const reports[] = {"earning", "result", "guidance", NULL};
+    static const char *const others[] = {"hourly",      "weekly",   "average", "real earn",
+                                         "cash earn",   "election", "auction", "referendum",
+                                         "stress test", NULL};
+    return mentions(name, reports) && !mentions(name, others);
+}
+
 static uint64_t row_hash(const tv_event_row *row, bool is_glob) {
     uint64_t value;
     memcpy(&value, &row->value, sizeof value);

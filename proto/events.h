@@ -78,5 +78,8 @@ size_t tv_event_list_after(const tv_event_list *list, int64_t time_ns);
 uint64_t tv_events_digest(const tv_events *events, tv_event_match match, int64_t from_ns,
                           int64_t to_ns);
 
+/* Whether news of this name is a company's report, unlike hourly earnings or election results. */
+bool tv_event_is_report(const char *name);
+
 /* The same for every spelling of one kind of news, and never 0. */
 uint64_t tv_event_name_hash(const char *name);

@@ -92,6 +92,22 @@ static bool resembles(const char *key, tv_event_type type) {
            (type == TV_DIVIDEND && strstr(key, "dividend"));
 }
 
+/* Calendars name each report anew, as in "Q1 2024 Earnings Call", but all are one kind. */
+static bool is_earnings(tv_span event) {
+    char folded[KEY_SIZE], *rest;
+    bool named = false;
+    tv_span_fold(event, folded, sizeof folded);
+    for (char *text = folded, *word; (word = strtok_r(text, " 0123456789-/'(),.", &rest));
+         text = NULL) {
+        if (tv_word_in(word, "earning earnings result results"))
+            named = true;
+        else if (!tv_word_in(word, "q fy st nd rd th first second third fourth quarter quarterly "
+                                   "fiscal financial call conference release report announcement"))
+            return false;
+    }
+    return named;
+}
+
 static bool read_name(tv_span event, const char *key, tv_event_row *row, tv_error *error) {
     row->type = tv_word_in(key, reverse_splits) ? TV_SPLIT : TV_NEWS;
     for (tv_event_type type = TV_SPLIT; type <= TV_REAL_MOVE; type++)
@@ -105,6 +121,8 @@ static bool read_name(tv_span event, const char *key, tv_event_row *row, tv_erro
                            "\"%s\" could be a %s or a kind of news: write %s, or give the news a "
                            "name unlike that",
                            tv_span_excerpt(event).text, types[type].name, types[type].name);
+    if (is_earnings(event))
+        event = tv_span_of("earnings");
     if (event.size >= TV_EVENT_NAME_SIZE)
         return TV_FAIL(error, TV_ERR_LIMIT, "shorten the name \"%s\" to %d bytes",
                        tv_span_excerpt(event).text, TV_EVENT_NAME_SIZE - 1);

@@ -15,6 +15,9 @@ enum { HEADER_WITHIN = 50, DAY_S = 86400, UNUSED_LISTED = 5 };
 enum { LAST_SHORT_YEAR = 2069 }; /* events lie ahead too */
 enum { UNIX_MIN_S = 100000000 }; /* a smaller number is more likely a spreadsheet's day */
 
+/* A larger value beside a report is more likely its earnings a share. */
+#define NEWS_SD_LIKELY_MAX 0.25
+
 static const tv_held_limits limits = {"a file of events", TV_EVENT_ROWS_MAX + HEADER_WITHIN, 128};
 
 typedef struct {
@@ -27,7 +30,7 @@ typedef struct {
     /* What all the rows show together. */
     bool fits_dmy, fits_mdy, has_clocks;
 
-    size_t rows, zoneless;
+    size_t rows, zoneless, outsized;
     uint64_t failed_line; /* or 0 */
 } table;
 
@@ -238,20 +241,27 @@ static bool read_time(table *t, tv_event_row *row, tv_error *error) {
            TV_FAIL(error, TV_ERR_INVALID, "its date is outside the years 1678 to 2261");
 }
 
-static bool add_event(table *t, tv_events *events, tv_event_row row, tv_span event, tv_span value,
-                      tv_error *error) {
-    if (!tv_event_read(event, value, t->decimal, &row, error))
-        return false;
-    const tv_span symbol = cell_of(t, TV_EVENTS_SYMBOL);
-    if (!symbol.size && has(t, TV_EVENTS_SYMBOL) && row.type != TV_NEWS)
-        return TV_FAIL(error, TV_ERR_INVALID, "it names no symbol: write one, or * for all");
+static bool add_row(table *t, tv_events *events, tv_span symbol, const tv_event_row *row,
+                    tv_error *error) {
     const char *fault = symbol.size ? tv_symbol_fault(symbol.at, symbol.size) : NULL;
     if (fault)
         return TV_FAIL(error, TV_ERR_INVALID, "%s", fault);
     char pattern[TV_SYMBOL_MAX + 1];
     *(char *)mempcpy(pattern, symbol.at, symbol.size) = '\0';
     t->rows++;
-    return tv_events_add(events, symbol.size ? pattern : NULL, &row, error);
+    return tv_events_add(events, symbol.size ? pattern : NULL, row, error);
+}
+
+static bool add_event(table *t, tv_events *events, tv_event_row row, tv_span event, tv_span value,
+                      tv_error *error) {
+    if (!tv_event_read(event, value, t->decimal, &row, error))
+        return false;
+    const tv_span symbol = cell_of(t, TV_EVENTS_SYMBOL);
+    t->outsized += row.type == TV_NEWS && row.value > NEWS_SD_LIKELY_MAX;
+    if (!symbol.size && has(t, TV_EVENTS_SYMBOL) &&
+        (row.type != TV_NEWS || tv_event_is_report(row.name)))
+        return TV_FAIL(error, TV_ERR_INVALID, "it names no symbol: write one, or * for all");
+    return add_row(t, events, symbol, &row, error);
 }
 
 /* In a column of their own, no split or dividend is written as 0, and no split also as 1. */
@@ -288,10 +298,32 @@ static bool read_row(table *t, tv_events *events, tv_error *error) {
     return true;
 }
 
+/* The line that tv_event_line gives a user to paste is good under any header and separator. */
+static bool is_pasted_move(table *t, size_t line, tv_event_row *row) {
+    const tv_span text = tv_held_line(&t->lines, line).text;
+    tv_date date;
+    int64_t day;
+    *row = (tv_event_row){.type = TV_REAL_MOVE};
+    return memmem(text.at, text.size, ",move", strlen(",move")) &&
+           tv_cells_split(&t->cells, text, ',') && tv_cells_filled(&t->cells) == 3 &&
+           tv_span_equal(t->cells.cell[2], tv_span_of("move")) &&
+           !tv_symbol_fault(t->cells.cell[0].at, t->cells.cell[0].size) &&
+           tv_date_scan(t->cells.cell[1], &date) && date.order == TV_ORDER_YMD && !date.has_clock &&
+           tv_date_days(&date, TV_ORDER_YMD, LAST_SHORT_YEAR, &day) &&
+           tv_time_from_parts(day * DAY_S, 0, &row->time_ns);
+}
+
+static bool read_line(table *t, size_t line, tv_events *events, tv_error *error) {
+    tv_event_row move;
+    if (is_pasted_move(t, line, &move))
+        return add_row(t, events, t->cells.cell[0], &move, error);
+    return !take_row(t, line) || read_row(t, events, error);
+}
+
 static bool read_rows(table *t, tv_events *events, tv_error *error) {
     survey(t);
     for (size_t line = t->header + 1; line < t->lines.count; line++) {
-        if (take_row(t, line) && !read_row(t, events, error)) {
+        if (!read_line(t, line, events, error)) {
             t->failed_line = tv_held_line(&t->lines, line).number;
             return false;
         }
@@ -326,8 +358,15 @@ static void remark(table *t, const char *name, tv_bytes *out) {
     if (!t->rows)
         tv_put_format(out, "%s: it has no events%c", name, '\0');
     if (t->zoneless)
-        tv_put_format(out, "%s: %zu time(s) carry no zone, and are taken as UTC%c", name,
-                      t->zoneless, '\0');
+        tv_put_format(out,
+                      "%s: %zu time(s) carry no zone, and are taken as UTC; if they are local, add "
+                      "a column timezone with names such as America/New_York%c",
+                      name, t->zoneless, '\0');
+    if (t->outsized)
+        tv_put_format(out,
+                      "%s: %zu value(s) of news are taken as a move of over %g%%; if they are "
+                      "something else, such as earnings a share, leave them empty%c",
+                      name, t->outsized, 100 * NEWS_SD_LIKELY_MAX, '\0');
     if (t->lines.encoding)
         tv_put_format(out, "%s: read as %s%c", name, t->lines.encoding, '\0');
 }

@@ -41,6 +41,12 @@ def test_each_symbol_learns_its_own_size(tmp_path, sd):
     assert later == pytest.approx(SD**2, rel=0.15), "the move is no new level"
 
 
+@pytest.mark.parametrize("name", ["Average Hourly Earnings", "election results"])
+def test_a_release_that_sounds_like_a_report_is_not_sized_as_one(tmp_path, name):
+    lines, _ = run(tmp_path, closes(REPORTS[0] + 1), rows(name=name, symbol=""))
+    assert lines[DAYS[REPORTS[0] - 1]]["next_event"]["sd"] < SD
+
+
 def test_after_the_close_is_before_the_next_open(tmp_path):
     before, after = (run(tmp_path, reporting(0.04), told)[0]
                      for told in (rows(), rows("after", -1)))

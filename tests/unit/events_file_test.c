@@ -57,7 +57,17 @@ static void spellings_give_their_rows(void **state) {
         {"date,time,event,timezone\n2024-04-24,2:00 PM,FOMC,America/New_York\n",
          "* 1713981600 x n FOMC 0;"},
         {"date,time,event\n2024-04-24,18:00,poll\n",
-         "* 1713981600 x n poll 0;f: 1 time(s) carry no zone, and are taken as UTC"},
+         "* 1713981600 x n poll 0;f: 1 time(s) carry no zone, and are taken as UTC; if they are "
+         "local, add a column timezone with names such as America/New_York"},
+        {HEAD "A,2024-04-24,move,\n", "A 1713916800 ? m  0;"},
+        {"Earnings Date;Ticker\nA,2024-04-24,move,\n", "A 1713916800 ? m  0;"},
+        {HEAD "A,2024-04-24,,Q1 2024 Earnings Call,\nA,2024-04-24,amc,Results,\n",
+         "A 1713916800 a n earnings 0;"},
+        {HEAD "A,2024-04-24,,trial results,\n", "A 1713916800 ? n trial results 0;"},
+        {HEAD ",2024-04-24,,Hourly Earnings,\n", "* 1713916800 ? n Hourly Earnings 0;"},
+        {HEAD "A,2024-04-24,,earnings,0.72\n",
+         "A 1713916800 ? n earnings 0.72;f: 1 value(s) of news are taken as a move of over 25%; if "
+         "they are something else, such as earnings a share, leave them empty"},
         {"date,event\n01/05/2024,a\n24/04/2024,a\n", "* 1713916800 ? n a 0;* 1714521600 ? n a 0;"},
         {"firm,date,event\nA,2024-04-24,a\n",
          "* 1713916800 ? n a 0;f: columns not used: \"firm\"; none is named symbol, so each event "
@@ -83,6 +93,7 @@ static void a_doubt_fails_the_file_with_its_cause(void **state) {
         {HEAD "A,2024-04-24,,divident,0.2\n", "could be a dividend"},
         {HEAD "A,2024-04-24,,stock dividend,0.05\n", "could be a dividend"},
         {HEAD ",2024-04-24,,split,2\n", "names no symbol"},
+        {HEAD "A,2024-01-24,,earnings,\n,2024-04-24,,earnings,\n", "line 3: it names no symbol"},
         {HEAD "A,2024-04-24,,,\n", "names no event"},
         {HEAD "A,2024-04-24,noonish,a,\n", "no time of day"},
         {HEAD "A,2024-04-24,14:00 ET,a,\n", "no one offset"},

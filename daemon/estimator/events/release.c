@@ -40,12 +40,11 @@ static bool mentions(const char *name, const char *const *words, size_t count) {
 
 /* By its name, or else by whether it was given for this symbol alone. */
 static bool is_own(const tv_event_row *row, const tv_event_list *list) {
-    static const char *const reports[] = {"earning", "result", "guidance"};
-    static const char *const releases[] = {"fomc",       "fed ", "ecb", "boe",       "boj",
-                                           "snb",        "rate", "cpi", "ppi",       "pce",
-                                           "gdp",        "pmi",  "nfp", "payroll",   "job",
-                                           "employment", "opec", "eia", "inflation", "election"};
-    return mentions(row->name, reports, TV_COUNT(reports)) ||
+    static const char *const releases[] = {
+        "fomc", "fed ",       "ecb",  "boe", "boj",       "snb",      "rate",
+        "cpi",  "ppi",        "pce",  "gdp", "pmi",       "nfp",      "payroll",
+        "job",  "employment", "opec", "eia", "inflation", "election", "hourly"};
+    return tv_event_is_report(row->name) ||
            (!list->is_glob && !mentions(row->name, releases, TV_COUNT(releases)));
 }
 
