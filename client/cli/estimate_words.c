@@ -19,6 +19,17 @@ static cli_cell vol_at(const json_t *estimate, const char *name) {
     return cli_vol(number(estimate, name), tv_estimate_is_absolute(estimate));
 }
 
+static void put_presumed_split(tv_bytes *out, const json_t *risk) {
+    char ratio[TV_SPLIT_TEXT_SIZE];
+    tv_split_text(number(risk, "presumed_split"), ratio);
+    tv_put_format(out,
+                  "Its last move was taken for a %s split, and is left out of these figures.\nIf "
+                  "it was real, put the line ",
+                  ratio);
+    cli_put_safe_bytes(out, tv_json_text(risk, "overrule"));
+    tv_put_format(out, " in an events file with the header " TV_EVENTS_HEADER "\n");
+}
+
 void cli_put_standing_words(tv_bytes *out, const json_t *risk) {
     cli_put_safe_bytes(out, tv_json_text(risk, "symbol"));
     if (json_object_get(risk, "price"))
@@ -33,18 +44,14 @@ void cli_put_standing_words(tv_bytes *out, const json_t *risk) {
     if (json_array_size(json_object_get(risk, "unconfirmed")))
         tv_put_format(out,
                       "Its latest price is still in doubt, until the next ticks bear it out.\n");
+    if (json_object_get(risk, "presumed_split"))
+        put_presumed_split(out, risk);
 }
 
 static void put_surprise(tv_bytes *out, const json_t *estimate) {
     const double size = number(estimate, "jump_size");
-    if (json_object_get(estimate, "presumed_split")) {
-        char ratio[TV_SPLIT_TEXT_SIZE];
-        tv_split_text(number(estimate, "presumed_split"), ratio);
-        tv_put_format(out,
-                      "Its last move was taken for a split of %s, and left out. If it was real, "
-                      "give it as the event move.\n",
-                      ratio);
-    } else if (json_is_true(json_object_get(estimate, "jump"))) {
+    if (json_is_true(json_object_get(estimate, "jump")) &&
+        !json_object_get(estimate, "presumed_split")) {
         const bool absolute = tv_estimate_is_absolute(estimate);
         tv_put_format(out, "It has just jumped by %+.3g%s.\n", absolute ? size : 100 * expm1(size),
                       absolute ? "" : "%");
@@ -58,6 +65,8 @@ static void put_next_event(tv_bytes *out, const json_t *next, bool absolute) {
     cli_put_safe_bytes(out, tv_json_text(next, "event"));
     if (strcmp(when, "before") == 0 || strcmp(when, "after") == 0)
         tv_put_format(out, " %s the session of %.10s", when, moment.text);
+    else if (*when)
+        tv_put_format(out, " before or after the session of %.10s", moment.text);
     else if (strstr(moment.text, " 00:00:00"))
         tv_put_format(out, " on %.10s", moment.text);
     else

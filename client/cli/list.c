@@ -31,6 +31,23 @@ static cli_cell vol_at(const json_t *row, const char *name) {
     return cli_vol(number_at(row, name), tv_estimate_is_absolute(row));
 }
 
+/* Why its figures may not be what they seem. */
+static void print_remarks(const json_t *row) {
+    enum { SOON_S = 7 * 86400 };
+    const json_t *next = json_object_get(row, "next_event");
+    if (json_object_get(row, "annual_basis"))
+        fputs(", year guessed", stdout);
+    if (json_object_get(row, "presumed_split"))
+        fputs(", split presumed", stdout);
+    else if (json_object_get(row, "unconfirmed"))
+        fputs(", price in doubt", stdout);
+    if (number_at(next, "time") - number_at(row, "time") < SOON_S) {
+        fputs(", ", stdout);
+        cli_put_safe(stdout, tv_json_text(next, "event"));
+        printf(" %.10s", cli_moment(number_at(next, "time")).text);
+    }
+}
+
 static void print_row(const json_t *row, int symbol_columns) {
     const bool stale = json_is_true(json_object_get(row, "stale"));
     cli_put_padded(stdout, tv_json_text(row, "symbol"), symbol_columns);
@@ -41,7 +58,8 @@ static void print_row(const json_t *row, int symbol_columns) {
            cli_change(number_at(row, "change_1d")).text, number_at(row, "ticks"),
            cli_moment(number_at(row, "time")).text);
     cli_put_safe(stdout, stale ? "stale" : tv_json_text(row, "state"));
-    puts(json_object_get(row, "annual_basis") ? ", year guessed" : "");
+    print_remarks(row);
+    putchar('\n');
 }
 
 static void print_table(const json_t *rows) {
@@ -84,7 +102,8 @@ const cli_command cli_list_command = {
     .description = "Lists every symbol, or those that match a glob, with its annual volatility: "
                    "forecast for the next trading day (VOL 1D), realised over the last 1 and 21 "
                    "(PAST), and of this moment (VOL). Then come the usual level and percentile "
-                   "of VOL over about a year, and its change in a trading day. In a pipe, one JSON "
+                   "of VOL over about a year, and its change in a trading day. STATE also names a "
+                   "price in doubt, a presumed split, and news within a week. In a pipe, one JSON "
                    "object a line.",
     .example = "tickvol list 'BTC*'\ntickvol list --sort vol_1d",
     .max_operands = 1,

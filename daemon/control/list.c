@@ -75,6 +75,12 @@ static void put_estimate_part(tv_bytes *out, const tv_entry *entry) {
         tv_put_estimate_members(out, tv_estimate_listed, &estimate);
     else
         tv_member_text(out, "state", "warming");
+    if (tv_instrument_is_unconfirmed(entry->instrument)) {
+        tv_open_array(out, "unconfirmed");
+        tv_member_text(out, NULL, entry->symbol);
+        tv_close_array(out);
+    }
+    tv_put_presumed_split(out, entry);
 }
 
 static void put_entry(tv_bytes *out, const tv_entry *entry, bool brief, row *place) {

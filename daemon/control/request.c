@@ -105,6 +105,16 @@ void tv_put_idleness(tv_bytes *out, const tv_entry *entry) {
     tv_member_number(out, "idle", (double)idle_ms / 1e3);
 }
 
+void tv_put_presumed_split(tv_bytes *out, const tv_entry *entry) {
+    tv_note note;
+    char line[TV_EVENT_LINE_SIZE];
+    if (!tv_instrument_presumed_split(entry->instrument, &note))
+        return;
+    tv_event_line(entry->symbol, note.day, "move", line);
+    tv_member_number(out, "presumed_split", note.value);
+    tv_member_text(out, "overrule", line);
+}
+
 void tv_put_standing_alerts(tv_bytes *out, const tv_entry *entry) {
     const tv_alert_state *state = tv_instrument_alerts(entry->instrument);
     size_t count = 0;

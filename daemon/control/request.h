@@ -71,6 +71,8 @@ tv_entry *tv_request_fed_entry(tv_request *request, const tv_shard *shard);
 /* Sets the error that says why the entry has no estimate. */
 void tv_request_lacks_estimate(tv_request *request, const tv_entry *entry);
 void tv_put_idleness(tv_bytes *out, const tv_entry *entry);
+/* `presumed_split` and `overrule`, if the latest update made that guess. */
+void tv_put_presumed_split(tv_bytes *out, const tv_entry *entry);
 /* `alerts`: the kinds that stand, if any do. */
 void tv_put_standing_alerts(tv_bytes *out, const tv_entry *entry);
 

@@ -38,6 +38,7 @@ static bool answer(tv_task *task, tv_shard *shard) {
         return true;
     }
     tv_put_risk_members(&request->reply, entry->symbol, &risk);
+    tv_put_presumed_split(&request->reply, entry);
     tv_put_idleness(&request->reply, entry);
     return true;
 }

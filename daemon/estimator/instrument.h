@@ -32,6 +32,11 @@ size_t tv_instrument_undone(const tv_instrument *instrument, int64_t *after_ns);
 /* After an accepted push: what it guessed, set aside or did not apply. Gives the count. */
 size_t tv_instrument_notes(const tv_instrument *instrument, const tv_note **notes);
 
+/* Whether its latest price is still in doubt. */
+bool tv_instrument_is_unconfirmed(const tv_instrument *instrument);
+/* Gives the note again, if its latest update took a move for a split. */
+bool tv_instrument_presumed_split(const tv_instrument *instrument, tv_note *note);
+
 /* An instrument's state depends only on the events up to its clock: those ahead change just its
  * answers. This says whether the past ones now differ from those that it was given at the time,
  * which only a replay of its ticks can mend. */

@@ -144,6 +144,29 @@ def test_neither_holidays_nor_other_symbols_hide_a_guess(tmp_path):
             assert f"{symbol}: presumed" in said and f"{symbol}: presumed" in daemon.log()
 
 
+def test_the_terminal_says_what_is_guessed_and_due_and_its_remedy_works(tmp_path, events):
+    crashed = halved("C")
+    crashed[-1]["price"] *= 1.17
+    due = date(TICKS[100], 6)
+    events.write_text(f"symbol,date,when,event\nC,{due},,earnings\n")
+    with Daemon(tmp_path, config=CONFIG) as daemon:
+        def words(*command):
+            return tickvol(*command, "--format", "table", "--control",
+                           daemon.endpoints["control"]).stdout
+
+        daemon.feed(halved("A") + crashed)
+        daemon.restart()
+        _, split, crash = words("list").splitlines()
+        assert split.endswith("live, split presumed")
+        assert crash.endswith(f"live, price in doubt, earnings {due}")
+        assert f"before or after the session of {due}" in words("get", "C")
+        line, calm = f"A,{date(TICKS[100])},move,", daemon.get("A")["vol_1d"]
+        assert f" {line} " in words("get", "A") and f" {line} " in words("risk", "A")
+        events.write_text(events.read_text() + line + "\n")
+        wait_until(lambda: daemon.count("replays"))
+        assert daemon.get("A")["vol_1d"] > 2 * calm and "split" not in words("list")
+
+
 def test_a_holiday_raises_no_stale_alert(tmp_path):
     always = "zone UTC\nhours Mon-Sun 00:00-24:00\n"
     (tmp_path / "OPEN").write_text(always)

@@ -168,8 +168,6 @@ bool tv_instrument_marginal(const tv_instrument *instrument, const tv_risk_horiz
  * is tv_instrument_open_variance over tv_instrument_day_open_s, which the caller has at hand. */
 void tv_instrument_add_daily(const tv_instrument *instrument, double day_open,
                              tv_estimate *estimate);
-/* Whether its latest price is still in doubt. */
-bool tv_instrument_is_unconfirmed(const tv_instrument *instrument);
 
 /* usual.c: samples an update that spanned `open_s`, and adds to an estimate how unusual it is. */
 void tv_instrument_update_usual(tv_instrument *instrument, double open_s);

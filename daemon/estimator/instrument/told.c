@@ -132,6 +132,17 @@ static void presume_split(tv_instrument *instrument, const tv_told *told, tv_poi
                  (tv_note){TV_NOTE_PRESUMED_SPLIT, step.time_ns, step.date, ratio});
 }
 
+bool tv_instrument_presumed_split(const tv_instrument *instrument, tv_note *note) {
+    const tv_state *state = &instrument->state;
+    if (state->last_update.presumed_split == 0)
+        return false;
+    const int64_t time_ns = state->last_update.time_ns;
+    const tv_schedule schedule = tv_instrument_schedule(instrument, time_ns);
+    *note = (tv_note){TV_NOTE_PRESUMED_SPLIT, time_ns, tv_schedule_date(&schedule, time_ns),
+                      state->last_update.presumed_split};
+    return true;
+}
+
 /* A close that was taken for a split was a wrong price, if the next is back where they were. */
 static bool take_back_split(tv_instrument *instrument, const tv_told *told, tv_point *point) {
     tv_state *state = &instrument->state;
