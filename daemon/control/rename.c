@@ -2,6 +2,7 @@
  * one once the copy is durable. So a crash in between leaves both, and loses nothing. */
 #include "daemon/control/request.h"
 
+#include "daemon/runtime/counters.h"
 #include "daemon/runtime/log.h"
 #include "proto/times.h"
 
@@ -72,10 +73,21 @@ static void on_removed(void *context, const char *json, size_t size, const tv_er
     finish(request, error);
 }
 
+/* The store takes this before the removal, which drops the old name's. */
+static void copy_alerts(tv_request *request) {
+    tv_store *store = request->core->store;
+    tv_write *write = tv_store_new_write(store);
+    const bool is_whole =
+        write && tv_write_alerts_copy(write, request->symbol, renaming_of(request)->name);
+    (is_whole ? tv_store_submit : tv_store_discard)(store, write);
+    tv_count(TV_EVENTS_DROPPED, !is_whole);
+}
+
 static void on_counted(void *context, const char *json, size_t size, const tv_error *error) {
     tv_request *request = context;
     renaming *self = renaming_of(request);
     if (!error && number_after(json, size, "\"ticks\":") == self->ticks) {
+        copy_alerts(request);
         open_command(self, "remove", request->symbol);
         ask(request, on_removed);
         return;

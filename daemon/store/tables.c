@@ -70,6 +70,9 @@ static bool put_change(const tv_tables *tables, const tv_change_header *header, 
     if (header->kind == TV_CHANGE_ALERTS_REMOVAL)
         return tv_alert_table_drop(&tables->alerts, header->label.symbol, header->alert_kind,
                                    error);
+    if (header->kind == TV_CHANGE_ALERTS_COPY)
+        return tv_alert_table_copy(&tables->alerts, header->label.symbol, (const char *)data,
+                                   error);
     if (header->kind == TV_CHANGE_PORTFOLIO) {
         sqlite3_bind_blob64(tables->put_portfolio, 2, data, header->size, SQLITE_STATIC);
         return run_for(tables->put_portfolio, header->label.symbol, error);

@@ -101,6 +101,12 @@ bool tv_write_alerts_removal(tv_write *write, const char *name, unsigned spared_
     return add_change(write, &header, "");
 }
 
+bool tv_write_alerts_copy(tv_write *write, const char *name, const char *to) {
+    tv_change_header header = {.kind = TV_CHANGE_ALERTS_COPY, .size = strlen(to) + 1};
+    snprintf(header.label.symbol, sizeof header.label.symbol, "%s", name);
+    return add_change(write, &header, to);
+}
+
 size_t tv_write_size(const tv_write *write) {
     return write->rows.size + write->changes.size + write->history.size;
 }

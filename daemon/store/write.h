@@ -56,6 +56,7 @@ bool tv_write_removal(tv_write *write, const char *symbol, const tv_bytes *histo
 /* `kind` is any number under which the name's alerts are counted. */
 bool tv_write_alert(tv_write *write, const char *name, unsigned kind, const tv_bytes *message);
 bool tv_write_alerts_removal(tv_write *write, const char *name, unsigned spared_kind);
+bool tv_write_alerts_copy(tv_write *write, const char *name, const char *to);
 /* Makes room, so that adding both slots' snapshots and this much history cannot fail. */
 bool tv_write_reserve(tv_write *write, size_t snapshot_size, size_t history_size);
 
@@ -73,6 +74,7 @@ typedef struct {
         TV_CHANGE_REMOVAL,
         TV_CHANGE_ALERT,
         TV_CHANGE_ALERTS_REMOVAL,
+        TV_CHANGE_ALERTS_COPY,
         TV_CHANGE_PORTFOLIO
     } kind;
     tv_snapshot_label label; /* only its symbol, unless this is a snapshot */

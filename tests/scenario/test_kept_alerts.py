@@ -7,6 +7,7 @@ import pytest
 
 from support.alerts import CALM, EWMA, WILD, Returns, story
 from support.daemon import market, wait_until
+from support.reporting_stock import SPLIT, TICKS, date
 from support.web import WebDaemon
 
 CONFIG = "[alert]\nvol_above = 30%\nvol_below = 5%\n"
@@ -42,6 +43,19 @@ def test_the_newest_twenty_of_each_kind_outlive_a_restart(tmp_path, kill):
         assert "alerts" not in daemon.command("get", symbol="A")
         daemon.command("remove", symbol="A")
         assert kept(daemon.restart(), "A") == []
+
+
+@pytest.mark.parametrize("name", ["B", 'É"1'])
+def test_alerts_follow_a_symbol_to_its_new_name(tmp_path, name):
+    halved = [{**tick, "price": tick["price"] / 2} for tick in TICKS[SPLIT - 10:SPLIT - 8]]
+    with WebDaemon(tmp_path, config="[alert]\nvol_above = 1%\n") as daemon:
+        daemon.feed(TICKS[:SPLIT - 10] + halved)
+        *earlier, split = [{**alert, "symbol": name} for alert in kept(daemon, "A")]
+        split["overrule"] = name.replace('"', "?") + f",{date(halved[0])},move,"
+        daemon.command("rename", symbol="A", to=name)
+        assert earlier and kept(daemon, name) == [*earlier, split]
+        assert kept(daemon.restart(), "A") == []
+        assert kept(daemon, name) == [*earlier, split]
 
 
 def test_other_symbols_do_not_push_an_alert_out(tmp_path):
