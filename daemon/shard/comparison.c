@@ -9,6 +9,8 @@
 #define ROUNDING 4e-3
 #define ROUNDING_SHARE 0.5
 enum { RATIO_BARS = 3 }; /* fewer could be as many mistakes */
+/* A step stands out if it is so many times the mean size of so many before it. */
+enum { STANDS_OUT = 4, USUAL_STEPS = 20 };
 
 double tv_kept_bar_value(const tv_kept_bar *bar) {
     return bar->tick.kind == TV_TICK_RETURN ? bar->tick.change.log_return
@@ -58,6 +60,34 @@ static double one_ratio(const ratios *seen, size_t count) {
     return seen->high - seen->low < fmin(ROUNDING, ROUNDING_SHARE * fabs(mean)) ? exp(mean) : 0;
 }
 
+static double step_to(const tv_bar_list *kept, size_t index) {
+    return log(tv_tick_price(&tv_bar_at(kept, index)->tick) /
+               tv_tick_price(&tv_bar_at(kept, index - 1)->tick));
+}
+
+/* Whether the step to the kept bar at `index` stands out once `shift` is added to it, and is far
+ * smaller with `other_shift`. */
+static bool is_false_step(const tv_bar_list *kept, size_t index, double shift, double other_shift) {
+    if (index < 2 || index >= tv_bar_count(kept))
+        return false;
+    const size_t count = index - 1 < USUAL_STEPS ? index - 1 : USUAL_STEPS;
+    double sum = 0;
+    for (size_t i = index - count; i < index; i++)
+        sum += fabs(step_to(kept, i));
+    const double step = step_to(kept, index), size = fabs(step + shift);
+    return size > STANDS_OUT * sum / (double)count && fabs(step + other_shift) < size / 2;
+}
+
+/* Rescaling is wrong where it would keep a step that the file mends at its start, or make one at
+ * its end. */
+static bool fits_the_rest(const tv_bar_list *kept, int64_t from_ns, const tv_comparison *result,
+                          const ratios *seen) {
+    const double shift = log(result->ratio);
+    return !is_false_step(kept, tv_bar_list_after(kept, from_ns - 1), 0, shift) &&
+           (seen->has_same ||
+            !is_false_step(kept, tv_bar_list_after(kept, result->ratio_to_ns), -shift, 0));
+}
+
 tv_comparison tv_compare_bars(const tv_kept_bar *file, size_t count, const tv_bar_list *kept,
                               int64_t revisable_ns, tv_bar_list *unmatched) {
     tv_comparison result = {0};
@@ -91,6 +121,9 @@ tv_comparison tv_compare_bars(const tv_kept_bar *file, size_t count, const tv_ba
         }
     }
     result.ratio = one_ratio(&seen, result.differing);
+    if (result.ratio > 0 && !fits_the_rest(kept, file->first_ns, &result, &seen))
+        result.ratio = 0;
+    result.is_too_short = result.differing < RATIO_BARS && !seen.has_same && !seen.is_broken;
     if (count)
         result.kept = tv_bar_list_after(kept, file[count - 1].tick.time_ns) -
                       tv_bar_list_after(kept, file->first_ns - 1);

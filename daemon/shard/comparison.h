@@ -14,6 +14,7 @@ typedef struct {
     /* If those are the file's first, and differ by one ratio: that, and the last one's time. */
     double ratio; /* otherwise 0 */
     int64_t ratio_to_ns;
+    bool is_too_short; /* none is the same, but they are too few to show a ratio */
 } tv_comparison;
 
 /* The file's bar of `revisable_ns` is not counted as differing, since it can go in as a tick. Adds

@@ -100,6 +100,76 @@ static uint64_t count_new(const tv_bar_list *file, const tv_bar_list *kept) {
     return ticks;
 }
 
+static void scale(tv_tick *tick, double ratio) {
+    switch (tick->kind) {
+    case TV_TICK_PRICE:
+        tick->price *= ratio;
+        break;
+    case TV_TICK_QUOTE:
+        tick->quote.bid *= ratio;
+        tick->quote.ask *= ratio;
+        break;
+    case TV_TICK_BAR:
+        tick->bar.open *= ratio;
+        tick->bar.high *= ratio;
+        tick->bar.low *= ratio;
+        tick->bar.close *= ratio;
+        tick->bar.dividend *= (float)ratio;
+        break;
+    case TV_TICK_RETURN:
+    case TV_TICK_OPTION:
+        break;
+    }
+}
+
+static bool is_adjusted_anew(const tv_edit *edit, const tv_comparison *comparison) {
+    return comparison->ratio > 0 &&
+           !tv_settings_filter_spec(tv_instrument_settings(edit->live))->absolute;
+}
+
+static void rescale_base(tv_edit *edit, const tv_comparison *comparison) {
+    edit->changes = true;
+    edit->base_ratio = comparison->ratio;
+    tv_put_format(&edit->remarks, "the file's prices up to ");
+    put_time(&edit->remarks, comparison->ratio_to_ns);
+    tv_put_format(&edit->remarks, " are all %.6g times the kept ones", comparison->ratio);
+    end_remark(edit, ", so it was adjusted anew: the kept past is rescaled to match");
+}
+
+/* Where the file has a bar, that is taken, so the result is that of feeding the file. */
+static void rescale(tv_edit *edit, const tv_bar_list *file, const tv_comparison *comparison) {
+    for (size_t i = 0; i < tv_bar_list_after(&edit->bars, comparison->ratio_to_ns); i++) {
+        tv_kept_bar *bar = tv_bar_at(&edit->bars, i);
+        const size_t after = tv_bar_list_after(file, bar->first_ns);
+        const tv_kept_bar *own = after ? tv_bar_at(file, after - 1) : NULL;
+        const bool has_own = own && own->first_ns == bar->first_ns && own->ticks == bar->ticks;
+        if (has_own)
+            *bar = *own;
+        else
+            scale(&bar->tick, comparison->ratio);
+        edit->replaced += has_own ? bar->ticks : 0;
+    }
+    rescale_base(edit, comparison);
+}
+
+/* The first `count` of the file's bars have replaced the kept ones. If they were adjusted anew, the
+ * past before them must follow, or the two would meet in a false jump. */
+static void rescale_before(tv_edit *edit, const tv_correction *correction, size_t count) {
+    const tv_kept_bar *file = tv_bar_at(&correction->covered, 0);
+    const size_t before = tv_bar_list_after(&edit->bars, file->first_ns - 1);
+    if (edit->drops_base || (!before && !edit->has_base))
+        return;
+    tv_bar_list unmatched = {0};
+    const tv_comparison comparison =
+        tv_compare_bars(file, count, edit->kept, correction->coverage.until_ns, &unmatched);
+    tv_bytes_free(&unmatched.bytes);
+    if (comparison.matched < comparison.unmatched || !is_adjusted_anew(edit, &comparison))
+        return;
+    for (size_t i = 0; i < before; i++)
+        scale(&tv_bar_at(&edit->bars, i)->tick, comparison.ratio);
+    rescale_base(edit, &comparison);
+}
+
 static void replace(tv_edit *edit, const tv_correction *correction) {
     const tv_bar_list *file = &correction->covered, *kept = edit->kept;
     const tv_instrument_facts live = tv_instrument_describe(edit->live);
@@ -128,54 +198,12 @@ static void replace(tv_edit *edit, const tv_correction *correction) {
     add_run(&edit->bars, kept, tv_bar_list_after(kept, to_ns), tv_bar_count(kept));
     edit->changes = edit->drops_base || tv_bars_differ(kept, &edit->bars, &(tv_bars_difference){0});
     edit->replaced = edit->changes ? count_new(file, kept) : 0;
+    rescale_before(edit, correction, count);
     const size_t gone = tv_bar_count(kept) - tv_bar_count(&edit->bars);
     if (tv_bar_count(kept) > tv_bar_count(&edit->bars)) {
         tv_put_format(&edit->remarks, "it has %zu bar(s) fewer than before", gone);
         end_remark(edit, "");
     }
-}
-
-static void scale(tv_tick *tick, double ratio) {
-    switch (tick->kind) {
-    case TV_TICK_PRICE:
-        tick->price *= ratio;
-        break;
-    case TV_TICK_QUOTE:
-        tick->quote.bid *= ratio;
-        tick->quote.ask *= ratio;
-        break;
-    case TV_TICK_BAR:
-        tick->bar.open *= ratio;
-        tick->bar.high *= ratio;
-        tick->bar.low *= ratio;
-        tick->bar.close *= ratio;
-        tick->bar.dividend *= (float)ratio;
-        break;
-    case TV_TICK_RETURN:
-    case TV_TICK_OPTION:
-        break;
-    }
-}
-
-/* Where the file has a bar, that is taken, so the result is that of feeding the file. */
-static void rescale(tv_edit *edit, const tv_bar_list *file, const tv_comparison *comparison) {
-    for (size_t i = 0; i < tv_bar_list_after(&edit->bars, comparison->ratio_to_ns); i++) {
-        tv_kept_bar *bar = tv_bar_at(&edit->bars, i);
-        const size_t after = tv_bar_list_after(file, bar->first_ns);
-        const tv_kept_bar *own = after ? tv_bar_at(file, after - 1) : NULL;
-        const bool has_own = own && own->first_ns == bar->first_ns && own->ticks == bar->ticks;
-        if (has_own)
-            *bar = *own;
-        else
-            scale(&bar->tick, comparison->ratio);
-        edit->replaced += has_own ? bar->ticks : 0;
-    }
-    edit->changes = true;
-    edit->base_ratio = comparison->ratio;
-    tv_put_format(&edit->remarks, "the file's prices up to ");
-    put_time(&edit->remarks, comparison->ratio_to_ns);
-    tv_put_format(&edit->remarks, " are all %.6g times the kept ones", comparison->ratio);
-    end_remark(edit, ", so it was adjusted anew: the kept past is rescaled to match");
 }
 
 static void report_differences(tv_edit *edit, const tv_comparison *comparison) {
@@ -191,7 +219,10 @@ static void report_differences(tv_edit *edit, const tv_comparison *comparison) {
         else
             tv_put_format(&edit->remarks, " has %.10g, and %.10g is kept", own, kept);
     }
-    end_remark(edit, "): if the file is right, feed it with --replace");
+    tv_put_format(&edit->remarks, "): if the file is right, feed it with --replace");
+    end_remark(edit, comparison->is_too_short
+                         ? "; if it was adjusted anew, feed one that begins a week earlier instead"
+                         : "");
 }
 
 static bool is_more(uint64_t count, uint64_t than) {
@@ -221,8 +252,7 @@ static uint64_t compare(tv_edit *edit, const tv_correction *correction, tv_bar_l
         end_remark(edit, "the file is coarser than what is kept, so it was not compared with that");
     else if (!agrees && is_more(end - first, comparison.kept))
         report_finer(edit, comparison.unmatched);
-    else if (comparison.ratio > 0 &&
-             !tv_settings_filter_spec(tv_instrument_settings(edit->live))->absolute)
+    else if (is_adjusted_anew(edit, &comparison))
         rescale(edit, file, &comparison);
     else if (comparison.differing)
         report_differences(edit, &comparison);

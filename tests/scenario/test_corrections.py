@@ -72,6 +72,46 @@ def test_a_download_that_was_adjusted_anew_is_no_crash(tmp_path, first, settings
         assert got[0]["jumps"] == daemon.count("alerts") == 0
 
 
+def kept_prices(daemon):
+    return [json.loads(line)["price"] for line in control(daemon, "bars", "A").stdout.splitlines()]
+
+
+def prices_near(ticks):
+    return pytest.approx([tick["price"] for tick in ticks], rel=1e-5)
+
+
+def test_a_replacement_that_was_adjusted_anew_takes_the_earlier_past_along(tmp_path):
+    right = times(CLOSES, 0.9)
+    with Daemon(tmp_path) as daemon:
+        daemon.feed(CLOSES[:-1])
+        assert "0.9 times the kept ones" in feed(daemon, right[370:], "--replace")
+        assert kept_prices(daemon) == prices_near(right)
+
+
+def test_an_overlap_too_short_to_show_a_ratio_is_mended_by_a_longer_one(tmp_path):
+    right = times(CLOSES, 0.9)
+    with Daemon(tmp_path) as daemon:
+        daemon.feed(CLOSES[:390])
+        assert "begins a week earlier" in feed(daemon, right[388:])
+        feed(daemon, right[383:])
+        assert kept_prices(daemon) == prices_near(right)
+
+
+def test_a_run_of_prices_in_the_wrong_unit_does_not_rescale_the_past(tmp_path):
+    with Daemon(tmp_path) as daemon:
+        daemon.feed(CLOSES[:380] + times(CLOSES[380:385], 1.2) + CLOSES[385:])
+        assert "5 row(s) differ" in feed(daemon, CLOSES[380:], status=1)
+        feed(daemon, CLOSES[380:], "--replace")
+        assert kept_prices(daemon) == prices_near(CLOSES)
+
+
+def test_an_old_download_on_another_scale_makes_no_jump_where_it_ends(tmp_path):
+    with Daemon(tmp_path) as daemon:
+        daemon.feed(CLOSES)
+        assert "300 row(s) differ" in feed(daemon, times(CLOSES[:300], 1.2), status=1)
+        assert kept_prices(daemon) == prices_near(CLOSES)
+
+
 def test_minutes_are_offered_the_place_of_daily_closes(tmp_path):
     minutes = bars("A", [day + 14 * 3600 + 60 * minute for day in weekdays(400)[-5:]
                          for minute in range(390)], 0.0005)
