@@ -107,7 +107,7 @@ def test_a_price_stands_for_its_implied_volatility_and_a_delta_is_said_to_be_alo
     price = float(black_scholes("put", SPOT, SPOT, YEARS, VOL))
     [row] = assess(prices, [option("put", 1, implied_vol=None, price=price)])["positions"]
     assert (row["implied_vol"], row["value"]) == pytest.approx((VOL, price))
-    answer = assess(prices, "symbol,type,quantity,delta\nSTOCK,put,100,-0.4\n")
+    answer = assess(prices, "symbol,type,quantity,multiplier,delta\nSTOCK,put,1,100,-0.4\n")
     assert "delta alone" in answer["warnings"][0]
     assert answer["risk"] == assess(prices, {"STOCK": {"quantity": -40}})["risk"]
 

@@ -121,6 +121,18 @@ def test_an_options_symbol_gives_its_terms(prices, symbol):
     assert row["value"] == pytest.approx(1200) and row["exposure"] < 0
 
 
+@pytest.mark.parametrize("text", [
+    "Symbol,Long Qty,Short Qty,Market Value\nAAA,0,100,5000\nBBB,50,,10000\n",
+    "Symbol,Position,Quantity,Value\nAAA,Short,100,5000\nBBB,Long,50,10000\n",
+    "Symbol,Type,Quantity,Value\nAAA,Short,100,5000\nBBB,Margin,50,10000\n",
+    "Date,Symbol,Term,Quantity,Value\n2020-01-02,AAA,Long,-100,5000\n"
+    "2024-01-02,BBB,Short,50,10000"])
+def test_a_short_is_found_without_a_column_for_the_side(prices, text):
+    answer = assess(prices, text)
+    assert [row["value"] for row in answer["positions"]] == [-5000, 10000]
+    assert "warnings" not in answer
+
+
 def test_a_future_with_no_market_value_counts_at_its_notional(prices):
     answer = assess(prices, "Symbol,Quantity,Multiplier,Market Value\nAAA,100,1,5000\nBBB,-1,25,0")
     assert (answer["value"], answer["gross"]) == (0, 10000)
@@ -129,6 +141,11 @@ def test_a_future_with_no_market_value_counts_at_its_notional(prices):
 @pytest.mark.parametrize("text, words", [
     ("symbol,quantity,value\nAAA,100,500000\n", "its quantity at the latest price is 5000.00"),
     ("symbol,value\nAAA,5000\nAAA,3000\nAAA,2000\n", "equals the sum of the rows beside it"),
+    ("symbol,put/call,strike,expiry,quantity,mark\nAAA,P,45,2030-12-20,2,6\n", "no multiplier"),
+    ("date,symbol,quantity\n2024-06-13,AAA,90\n2024-06-14,AAA,100\n", "all dates are added up"),
+    ("symbol,stance,quantity\nAAA,Short,100\n", "name the column side"),
+    ("Account: IRA\nsymbol,quantity,value\nAAA,100,5000\n\nAccount: Joint\n"
+     "symbol,name,quantity,value\nAAA,A,10,500\nBBB,B,1,200\n", "line 6: this table repeats"),
     ("symbol,name,shares,value\nAAA,A,100,5000\n,Private Co,5,900\n", "has no symbol")])
 def test_a_doubt_is_a_warning(prices, text, words):
     assert words in assess(prices, text)["warnings"][0]

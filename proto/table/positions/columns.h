@@ -10,6 +10,10 @@ typedef enum {
     TV_HOLDS_QUANTITY,
     TV_HOLDS_EITHER, /* a size whose name does not tell money from units */
     TV_HOLDS_SIDE,
+    TV_HOLDS_LONG, /* with the next, a size for each side */
+    TV_HOLDS_SHORT,
+    TV_HOLDS_TERM, /* for tax, which is also long or short */
+    TV_HOLDS_DATE,
     TV_HOLDS_MULTIPLIER,
     TV_HOLDS_CURRENCY,
     TV_HOLDS_PRICE_CURRENCY, /* where it is there, the other is only the value's */

@@ -284,6 +284,13 @@ static bool read_sections(table *t, tv_positions_file *file, tv_error *error) {
             !(fault ? leave_out_lines(t, s->header, s->end, fault, positions, error)
                     : read_section(t, s, file, error)))
             return false;
+        if (fault && !has(s, TV_HOLDS_TRADE) && merit(s) == merit(best) &&
+            !tv_positions_warn(
+                positions,
+                "line %ju: this table repeats a symbol, and is not counted: if it is "
+                "another account's, give it the same columns as the first",
+                (uintmax_t)number_of(t, s->header)))
+            return TV_FAIL_MEMORY(error);
         if (!leave_out_lines(t, s->end, s + 1 < end ? s[1].header : t->lines.count,
                              "not a table of positions", positions, error))
             return false;

@@ -86,13 +86,16 @@ static bool is_total(const row *r, double size) {
 }
 
 /* Prose, such as a broker's disclaimer: several words with no number beside them, which either
- * stand alone or end as a sentence. In a wide table, so is a heading such as an account's name. */
+ * stand alone or end as a sentence. In a wide table, so is a heading such as an account's name,
+ * and in any table one such as "Account: Joint". */
 static bool is_note(const row *r) {
     const tv_cells *cells = r->cells;
     const size_t filled = tv_cells_filled(cells);
     size_t spaces = 0;
     for (size_t i = 0; i < cells->cell[0].size; i++)
         spaces += cells->cell[0].at[i] == ' ';
+    if (filled == 1 && memmem(cells->cell[0].at, cells->cell[0].size, ": ", 2))
+        return true;
     if (filled == 1 && r->table->width >= WIDE_TABLE &&
         (spaces || !r->symbol.size ||
          (r->symbol.size >= HEADING_MIN && tv_type_cell_says(r->symbol) != TV_SAYS_UNKNOWN)))
@@ -175,6 +178,36 @@ static bool read_currencies(const row *r, tv_position *position, tv_error *error
     return true;
 }
 
+static double size_or_zero(const row *r, tv_holding_role role) {
+    double size;
+    return tv_amount_read(cell_of(r, role), r->table->decimal, &size) ? fabs(size) : 0;
+}
+
+static bool says_short(tv_span cell) {
+    return cell.size == strlen("short") && tv_has_word(cell, "short");
+}
+
+/* A table with no column for the side may show it in others. */
+static bool is_short_elsewhere(const row *r) {
+    const tv_holding_columns *columns = &r->table->columns;
+    bool is_short = says_short(cell_of(r, TV_HOLDS_EITHER));
+    for (size_t i = 0; i < columns->type_count; i++)
+        is_short |= says_short(tv_cell(r->cells, columns->types[i]));
+    return is_short || (columns->of[TV_HOLDS_LONG] != TV_NO_COLUMN &&
+                        size_or_zero(r, TV_HOLDS_SHORT) > size_or_zero(r, TV_HOLDS_LONG));
+}
+
+static bool check_long(const row *r, tv_error *error) {
+    const size_t *of = r->table->columns.of;
+    for (size_t i = 0; i < r->cells->count && of[TV_HOLDS_SIDE] == TV_NO_COLUMN; i++)
+        if (says_short(r->cells->cell[i]) && i != of[TV_HOLDS_TERM] && i != of[TV_HOLDS_SYMBOL])
+            return warn(r,
+                        "is counted as long, though a cell says short: if that is its side, name "
+                        "the column side",
+                        error);
+    return true;
+}
+
 /* Some brokers give a short position's value without its sign, so any sign of a short counts. A
  * future's value may be its gain, whose sign says nothing. */
 static bool apply_side(row *r, tv_error *error) {
@@ -186,11 +219,12 @@ static bool apply_side(row *r, tv_error *error) {
                        tv_span_excerpt(side).text);
     for (tv_holding_role role = TV_HOLDS_QUANTITY; role <= TV_HOLDS_EITHER; role++)
         is_short |= tv_amount_read(cell_of(r, role), r->table->decimal, &units) && units < 0;
-    if (is_short) {
+    if (is_short || (tv_is_missing(side) && is_short_elsewhere(r))) {
         r->value = -fabs(r->value);
         r->quantity = -fabs(r->quantity);
+        return true;
     }
-    return true;
+    return r->value < 0 || check_long(r, error);
 }
 
 static void read_types(row *r) {
@@ -290,6 +324,12 @@ static bool read_option(const row *r, double multiplier, tv_position *position, 
     /* A value and a price together show the size of a contract. */
     if (isnan(multiplier) && has_premium && price > 0 && r->value != 0)
         multiplier = pow(10, round(log10(fabs(r->value / r->quantity) / price)));
+    if (isnan(multiplier) && !*position->name &&
+        !warn(r,
+              "is an option with no multiplier, so each is on one unit: if the quantity is of "
+              "contracts, add a column multiplier",
+              error))
+        return false;
     if (isnan(multiplier))
         multiplier = *position->name ? OPTION_CONTRACT : 1;
     position->quantity = r->quantity * multiplier;
@@ -375,6 +415,23 @@ static bool read_group(const row *r, tv_position *position, tv_error *error) {
            TV_FAIL(error, why.code, "a group is named like a symbol, and %s", why.message);
 }
 
+/* A file of several days' positions would be a multiple of the book. But the dates may be those of
+ * lots, so they are only doubted. */
+static bool check_date(const row *r, bool was_added_to_another, tv_error *error) {
+    tv_holding_rows *rows = r->table;
+    const tv_excerpt date = tv_span_excerpt(cell_of(r, TV_HOLDS_DATE));
+    if (!*rows->first_date.text)
+        rows->first_date = date;
+    rows->has_dates |= *date.text && strcmp(date.text, rows->first_date.text) != 0;
+    if (!rows->has_dates || !was_added_to_another || rows->has_summed_dates)
+        return true;
+    rows->has_summed_dates = true;
+    return warn(r,
+                "comes again, and rows of all dates are added up: if each date has the whole book, "
+                "keep only the latest",
+                error);
+}
+
 static bool hold(row *r, tv_error *error) {
     tv_position position = {0};
     double multiplier;
@@ -385,9 +442,11 @@ static bool hold(row *r, tv_error *error) {
     if (multiplier <= 0)
         return TV_FAIL(error, TV_ERR_INVALID, "a multiplier must be above 0");
     r->table->held++;
+    const size_t count = r->positions->count;
     return find_type(r, multiplier, &position, error) && read_currencies(r, &position, error) &&
            (tv_is_option(&position) ? read_option : size_linear)(r, multiplier, &position, error) &&
-           tv_positions_add(r->positions, &position, error);
+           tv_positions_add(r->positions, &position, error) &&
+           check_date(r, r->positions->count == count, error);
 }
 
 /* Whether it counts depends on the book's currency, so only cash that names none is left out. */

@@ -18,6 +18,8 @@ typedef struct {
     size_t held, passed_over; /* counts of rows */
     double total, subtotal;   /* of the sizes so far, and since the last row that summed them */
     const char *currency_sign;
+    tv_excerpt first_date;
+    bool has_dates, has_summed_dates; /* several, and rows of one symbol among them */
 } tv_holding_rows;
 
 /* Adds the position of a row that is not empty, or notes why it is left out. The error lacks the
