@@ -6,7 +6,6 @@ import {ticksOf} from './series.js';
 
 const P = 0.01; // of quantile_1d
 const DAYS_LISTED = 5;
-const CLOSURE_S = 6 * format.DAY_S; // a row that comes later holds the profit of many days
 // In pixels.
 const HEIGHT = 190;
 const LEFT = 48;
@@ -18,8 +17,7 @@ const DAY_MOST = 28;
 const compact = new Intl.NumberFormat('en-US', {notation: 'compact', maximumSignificantDigits: 3});
 
 const daysOf = (history) => history.slice(1).map(({time, pnl, breaches}, i) => ({time, pnl,
-  forecast: history[i].quantile_1d, isBreach: breaches > history[i].breaches,
-  isLate: time - history[i].time > CLOSURE_S}))
+  forecast: history[i].quantile_1d, isBreach: breaches > history[i].breaches}))
   .filter(({pnl}) => Number.isFinite(pnl));
 
 function chartOf(days, width) {
@@ -63,16 +61,15 @@ function recordOf(risk) {
 }
 
 function partsOf({ok, error, history}, risk, width) {
-  const all = ok ? daysOf(history) : [];
-  const days = all.filter(({isLate}) => !isLate);
-  const late = all.length - days.length;
+  const days = ok ? daysOf(history) : [];
   if (days.length === 0) {
     return [aside(error || 'No day has been recorded yet. A portfolio\'s record begins when it ' +
       'is named, and gains a row each trading day.')];
   }
+  const late = history.length - 1 - days.length;
   return [chartOf(days.slice(-Math.floor((width - LEFT) / DAY_LEAST)), width), recordOf(risk),
     late > 0 && aside(`Not drawn: ${format.plural(late, 'row')}` +
-      ' whose profit is over a week or more, as after history was loaded.'),
+      ' with no profit for one day, as after history was loaded.'),
     element('table', {className: 'figures'}, rowOf('th', ['Day', 'Profit', 'Forecast, 1 in 100']),
       ...days.slice(-DAYS_LISTED).reverse().map(({time, pnl, forecast, isBreach}) => rowOf('td',
         [format.date(time), format.profit(pnl), format.profit(forecast)],

@@ -188,3 +188,19 @@ def test_unread_replies_are_bounded_and_a_client_that_has_gone_is_not_worked_for
         deaf.close(linger=0)
         daemon.command("covariance", symbols=names(300))  # which waits behind those
         assert daemon.count("requests_abandoned") >= 10
+
+
+def test_a_profit_over_several_days_does_not_pass_for_one_days(tmp_path):
+    def history(**span):
+        return daemon.command("history", portfolio="book", **span)["history"]
+
+    write_positions(tmp_path / "book.csv", {"A": 100}, "quantity")
+    closes = [tick for tick in TICKS if tick["symbol"] == "A"]
+    with Daemon(tmp_path, SETTINGS, config="[portfolio book]\npositions = book.csv") as daemon:
+        for ticks in closes[:40], closes[40:41], closes[41:44], closes[60:61], closes[61:62]:
+            daemon.feed(ticks)
+            wait_until(lambda: history(**{"from": ticks[-1]["time"]}), "the day's row")
+        profits = {row["time"]: row["pnl"] for row in history()}
+    assert [profits[DAYS[i]] for i in (43, 60)] == [None, None]
+    assert [profits[DAYS[i]] for i in (40, 61)] == pytest.approx(
+        [100 * (closes[i]["price"] - closes[i - 1]["price"]) for i in (40, 61)])

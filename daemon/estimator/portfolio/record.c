@@ -103,7 +103,8 @@ static tv_risk_record record_of(const track *t, const tv_book_record *record, bo
 
 static tv_book_day latest_day(const tv_book_record *record, bool closed) {
     const track *daily = &record->tracks[DAILY];
-    return (tv_book_day){record->time_ns, record->value, daily->profit, daily->latest.quantile[0],
+    const double pnl = is_due(daily, record) ? daily->profit : NAN;
+    return (tv_book_day){record->time_ns, record->value, pnl, daily->latest.quantile[0],
                          record_of(daily, record, closed).breaches[0]};
 }
 
@@ -162,9 +163,10 @@ static int64_t trading_day_of(const tv_panel *panel) {
 }
 
 /* The days after `closed` on which any of its symbols traded, counted up to 64. A Sunday that
- * follows no Saturday, and that is followed by Monday, is only Monday's start. */
+ * follows no Saturday, and that is followed by Monday, is only Monday's start. A week with no
+ * prices is a hole in the data, of unknown length. */
 static uint64_t days_since(const tv_panel *panel, int64_t closed, int64_t today) {
-    enum { REACH = 64 };
+    enum { REACH = 64, WEEK = 7 };
     if (today - closed > REACH)
         return UINT32_MAX;
     uint64_t traded = UINT64_C(1) << (today - closed - 1);
@@ -178,7 +180,8 @@ static uint64_t days_since(const tv_panel *panel, int64_t closed, int64_t today)
     for (int64_t day = closed + 2; intraday && day < today; day++)
         if (weekday_of(day) == SUNDAY && !(traded >> (day - closed - 2) & 1))
             traded &= ~(UINT64_C(1) << (day - closed - 1));
-    return (uint64_t)__builtin_popcountll(traded);
+    const uint64_t count = (uint64_t)__builtin_popcountll(traded);
+    return count == 1 && today - closed >= WEEK ? UINT32_MAX : count;
 }
 
 /* A track starts again when its horizon or its points change. */
