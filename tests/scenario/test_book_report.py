@@ -165,3 +165,12 @@ def test_within_the_day_a_shut_market_hedges_nothing(tmp_path):
     for until in times[-1] - 3.5 * 3600, times[-1]:
         hedged, alone = hedged_and_alone(until)
         assert hedged["shut"] == ["S1"] and value_at_risk(hedged) >= value_at_risk(alone)
+
+
+@pytest.mark.parametrize("closed, last, warns", [
+    ({5}, 4, True), ({5}, 3, False), ({5, 6}, 4, False), ((), 4, False), ({4, 5}, 3, False)])
+def test_a_friday_before_a_row_for_sunday_evening_is_said(tmp_path, closed, last, warns):
+    times = [MONDAY + day * 86400 for day in range(71 + last) if day % 7 not in closed]
+    ticks = renamed(as_ticks(normal_returns(alike(1, 0), len(times)), times), "EURUSD")
+    answer = assess(write_csv(tmp_path / "prices.csv", ticks), {"EURUSD": 1e6})
+    assert ["Sunday evening" in text for text in answer.get("warnings", [])] == [True] * warns

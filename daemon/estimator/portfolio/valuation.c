@@ -1,6 +1,7 @@
 #include "daemon/estimator/portfolio/valuation.h"
 
 #include "daemon/estimator/base/units.h"
+#include "daemon/estimator/calendar/market.h"
 #include "daemon/estimator/portfolio/rates.h"
 
 #include <assert.h>
@@ -250,6 +251,34 @@ static bool value_holding(tv_valuation *v, tv_holding *h, const binding *bound, 
     return true;
 }
 
+/* Daily rows of currencies often have one for Sunday evening. After Friday's, the next trading day
+ * is then only those few hours. */
+static bool awaits_sunday_evening(const tv_returns *returns) {
+    enum { FRIDAY = 4, DAYS_SINCE_SUNDAY = 5 };
+    const int64_t today = returns->rings[TV_GRID_DAYS].open_slot;
+    if (returns->rings[TV_GRID_HOURS].count > 0 || tv_weekday_of(today) != FRIDAY)
+        return false;
+    tv_slot_return list[TV_RING_LIST_SIZE];
+    const size_t count = tv_returns_list(returns, TV_GRID_DAYS, list);
+    for (size_t k = 0; k + 1 < count && list[k].slot >= today - DAYS_SINCE_SUNDAY; k++)
+        if (list[k].slot == today - DAYS_SINCE_SUNDAY)
+            return list[k + 1].slot < list[k].slot - 1;
+    return false;
+}
+
+static bool check_sundays(tv_valuation *v, tv_error *error) {
+    for (size_t i = 0; i < v->panel->facts.count; i++)
+        if (awaits_sunday_evening(&v->panel->returns[i]))
+            return tv_positions_warn(
+                       &v->remarks,
+                       "\"%s\" has daily rows for Sundays, so its next trading day is "
+                       "only Sunday evening: to count Monday's risk, leave out those "
+                       "rows, and give a daemon the rest with --replace",
+                       v->panel->members[i].symbol) ||
+                   TV_FAIL_MEMORY(error);
+    return true;
+}
+
 static bool build(builder *b, const tv_positions *positions, bool in_context, tv_error *error) {
     tv_valuation *v = b->valuation;
     const tv_book_request *request = b->terms->request;
@@ -263,7 +292,7 @@ static bool build(builder *b, const tv_positions *positions, bool in_context, tv
     for (size_t i = 0; in_context && i < request->shock_count; i++)
         use(b, tv_panel_find(b->terms->panel, request->shocks[i].symbol));
     v->panel = tv_panel_subset(b->terms->panel, b->used, b->used_count, error);
-    if (!v->panel || !tv_panel_check(v->panel, error))
+    if (!v->panel || !tv_panel_check(v->panel, error) || !check_sundays(v, error))
         return false;
     for (size_t i = 0; i < v->count; i++)
         if (!value_holding(v, &v->holdings[i], &b->bindings[i], error))
