@@ -62,7 +62,7 @@ MECHANISMS = {
     "the regression": define(FORECAST, STEPS_TO_TAKE_OVER=1e99),
     "a symbol's own weights": swap("forecast/regression.c", "        refit(r, scale);", ";"),
     "scoring it on longer returns": swap("forecast/terms.c", "if (scale == TV_INTRADAY)", "if (0)"),
-    "prints within a step": define("forecast/step.c", DENSE_SHARE=0, RARE_SHARE=0),
+    "prints within a step": define("forecast/step.c", WITHIN_SHARE=0),
     "the filter's share among prints": define(FORECAST, LEARNED_SHARE_OF_PRINTS=1),
     "raising a thin market's calm": define(FORECAST, THIN_SHARE=0),
     "the term of the filter": without_terms("NOW", 1),

@@ -2,11 +2,10 @@
 
 #include "proto/base/bounds.h"
 
-/* The share of a step's variance that comes from the prints within it. Where they are dense, bursts
- * make that less sound than the step's own move. Where they are rare, that move is mostly bounce.
+/* The share of a long step's variance that comes from the prints within it, since its own move is
+ * then mostly bounce. Where prints are dense and steps short, bursts make them less sound than it.
  */
-#define DENSE_SHARE 0.15
-#define RARE_SHARE 0.8
+#define WITHIN_SHARE 0.8
 #define MEMORY 200.0      /* steps: the factor differs between busy hours and quiet */
 #define PRIOR_STEPS 20.0  /* at which the two measures are taken to agree */
 #define SUM_MIN 1e-9      /* short of the denormals */
@@ -25,7 +24,7 @@ static void sharpen(tv_steps *steps, tv_interval *step, double usual) {
         steps->within += step->variance / most;
         steps->across += across / most;
     }
-    const double share = RARE_SHARE + (DENSE_SHARE - RARE_SHARE) * TV_STEP_MIN_S / step->span_s;
+    const double share = WITHIN_SHARE * (1 - TV_STEP_MIN_S / step->span_s);
     step->variance = across + share * (signal - across);
 }
 
