@@ -29,6 +29,7 @@ const tv_column tv_history_columns[] = {
     COLUMN("quantile_1d", NUMBER, quantile_1d),
     COLUMN("breaches", NUMBER, breaches),
     {TV_COLUMN(tv_history_point, "realized_total", NUMBER, realized_total), .is_internal = true},
+    {TV_COLUMN(tv_history_point, "realized_before", NUMBER, realized_before), .is_internal = true},
     {0},
 };
 

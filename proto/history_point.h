@@ -15,7 +15,8 @@ typedef struct {
     /* Each is NaN in a point of an earlier release. */
     double vol_1d, quantile_1d, breaches; /* of the last update */
     double realized_var;                  /* in the span */
-    double realized_total; /* the instrument's at the last update, by which a span is resumed */
+    /* The instrument's total before the span and at its last update, by which a span is resumed. */
+    double realized_before, realized_total;
 } tv_history_point;
 
 /* Numbers, counts and times only, up to one with no name. The time comes first. */

@@ -8,7 +8,7 @@
 enum { SCAN_DEPTH_MAX = 64 };
 
 static uint16_t ends_of(const char *name, size_t length) {
-    return length ? (uint16_t)((uint8_t)name[0] << 8 | (uint8_t)name[length - 1]) : 0;
+    return (uint16_t)(length ? (uint8_t)name[0] << 8 | (uint8_t)name[length - 1] : 0);
 }
 
 uint64_t tv_name_bit(const char *name, size_t length) {

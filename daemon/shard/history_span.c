@@ -48,10 +48,9 @@ bool tv_history_span_take_row(tv_history_span *span, const tv_instrument *instru
     row->point.vol_max = fmax(span->vol_max, estimate.vol);
     row->point.quantile_1d = risk.quantile;
     row->point.breaches = risk.breaches;
-    const tv_instrument_realized realized = tv_instrument_realized_so_far(instrument);
-    row->point.realized_var =
-        fmax(realized.total - realized.last - span->realized_before, 0) + realized.last;
-    row->point.realized_total = realized.total;
+    row->point.realized_before = span->realized_before;
+    row->point.realized_total = tv_instrument_realized_so_far(instrument).total;
+    row->point.realized_var = fmax(row->point.realized_total - span->realized_before, 0);
     return true;
 }
 

@@ -55,7 +55,8 @@ static const char *const migrations[] = {
     "ALTER TABLE history ADD COLUMN realized_var REAL;"
     "ALTER TABLE history ADD COLUMN quantile_1d REAL;"
     "ALTER TABLE history ADD COLUMN breaches REAL;"
-    "ALTER TABLE history ADD COLUMN realized_total REAL;",
+    "ALTER TABLE history ADD COLUMN realized_total REAL;"
+    "ALTER TABLE history ADD COLUMN realized_before REAL;",
 };
 
 bool tv_database_fail(sqlite3 *db, tv_error *error) {

@@ -29,17 +29,21 @@ void tv_history_row_merge(tv_history_row *row, const tv_history_row *other) {
     row->point.vol_min = fmin(before.point.vol_min, other->point.vol_min);
     row->point.vol_max = fmax(before.point.vol_max, other->point.vol_max);
     row->point.realized_var = before.point.realized_var + other->point.realized_var;
+    row->point.realized_before = row->point.realized_total - row->point.realized_var;
 }
 
 /* A total that has fallen is of an instrument that began again, and repeats nothing. */
 void tv_history_row_resume(tv_history_row *row, const tv_history_row *later) {
     const tv_history_point before = row->point;
     tv_history_row_merge(row, later);
-    if (later->point.time_ns < before.time_ns)
-        row->point.realized_var = before.realized_var;
-    else if (later->point.realized_total >= before.realized_total)
-        row->point.realized_var =
-            before.realized_var + (later->point.realized_total - before.realized_total);
+    const bool is_repeat = later->point.time_ns < before.time_ns;
+    if (!is_repeat && !(later->point.realized_total >= before.realized_total))
+        return;
+    /* As an unbroken span works it out, so that the two agree to the last bit. */
+    row->point.realized_before = before.realized_before;
+    row->point.realized_var = is_repeat
+                                  ? before.realized_var
+                                  : fmax(later->point.realized_total - before.realized_before, 0);
 }
 
 void tv_history_row_widen(tv_history_row *row, int64_t width_ns) {

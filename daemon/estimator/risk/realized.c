@@ -111,7 +111,9 @@ void tv_realized_add(tv_realized *r, const tv_realized_step *step) {
         add_close(r, step);
     else
         add_move(r, step);
+    const double before = r->total;
     r->total += r->last;
+    r->last = r->total - before; /* so that a span of one update shows the same figure */
 }
 
 double tv_realized_day(const tv_realized *r) {
