@@ -197,8 +197,9 @@ const cli_command cli_remove_command = {
     .name = "remove",
     .operands = "SYMBOL...",
     .summary = "delete a symbol and its history",
-    .description = "Deletes each symbol, with its state and its history. A later tick for it "
-                   "starts a new instrument." ABOUT_PATTERNS,
+    .description =
+        "Deletes each symbol, with its state, its bars and its history. A later tick for it "
+        "starts a new instrument." ABOUT_PATTERNS,
     .example = "tickvol remove OLD 'TEST*'",
     .min_operands = 1,
     .max_operands = CLI_ANY_NUMBER,

@@ -345,9 +345,8 @@ const cli_command cli_filter_command = {
         "Runs each symbol in a file or a pipe through its own filter and prints one row "
         "for each update. Under the same settings these are exactly the estimates that "
         "tickvold gives for the same ticks. tickvol read shows how a file is understood.\n"
-        "The random numbers come from the setting seed and from the symbol's name. A file without "
-        "symbols gives its own name, so renaming it moves the estimates a little, unless --symbol "
-        "is given.",
+        "The random numbers come from the setting seed. Under a model other than auto they come "
+        "from the symbol's name too, which a file without symbols takes from its own.",
     .example = "tickvol filter AAPL.csv --plot aapl.svg > estimates.csv\n"
                "tickvol filter trades.csv.gz --set model=heston --format json",
     .min_operands = 1,

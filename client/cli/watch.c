@@ -186,10 +186,11 @@ const cli_command cli_watch_command = {
     .name = "watch",
     .operands = "[SYMBOL...]",
     .summary = "follow the daemon's estimates as they come",
-    .description = "Follows the estimates of the named symbols, or of all, starting with each "
-                   "one's latest. On a terminal it is a live table of annual volatility with its "
-                   "5% and 95% points; in a pipe, one JSON object a line. It goes on across "
-                   "restarts of the daemon, until it is interrupted.",
+    .description =
+        "Follows the estimates of the named symbols, or of all, starting with each "
+        "one's latest. On a terminal it is a live table of annual volatility, for the next "
+        "trading day and for now; in a pipe, one JSON object a line. It goes on across "
+        "restarts of the daemon, until it is interrupted.",
     .example = "tickvol watch\ntickvol watch AAPL MSFT | jq .vol",
     .max_operands = CLI_ANY_NUMBER,
     .options_size = sizeof(watch_options),

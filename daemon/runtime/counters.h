@@ -44,7 +44,7 @@
     X(TV_JOURNAL_ROWS_DAMAGED, "journal_rows_damaged",                                             \
       "Journal rows that could not be read at start.")                                             \
     X(TV_TICKS_REPLAYED, "ticks_replayed", "Ticks applied from the journal at start.")             \
-    X(TV_TICKS_BACKFILLED, "ticks_backfilled", "Past ticks merged into live symbols.")             \
+    X(TV_TICKS_BACKFILLED, "ticks_backfilled", "Past ticks added to live symbols.")                \
     X(TV_REPLAYS, "replays", "Times that a symbol has learned again from its kept bars.")          \
     X(TV_BARS_SKIPPED, "bars_skipped",                                                             \
       "Times that a symbol's bars could not be queued, and began anew.")                           \

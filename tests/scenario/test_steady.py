@@ -287,4 +287,4 @@ def test_get_speaks_to_a_trader(tmp_path):
                      f".*; such a fall averages {-100 * math.expm1(tail['shortfall']):.2f}%", plain)
     assert "earnings after the session of 2024-11-05, a move of about 6.0%" in plain
     assert not re.search(r"\b(ess|loglik|horizon|doubt|split)\b", plain)
-    assert "taken for a split of 4" in split and "price is still in doubt" in doubt
+    assert "taken for a 4:1 split" in split and "price is still in doubt" in doubt

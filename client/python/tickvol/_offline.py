@@ -57,7 +57,7 @@ def filter(data: Data, symbol: str | None = None, risk: bool = False,
     """Volatility after each update, with the columns and the numbers of `tickvol filter`.
 
     data: a path, a Series of prices, or a DataFrame of bars, of quotes or of several symbols.
-    symbol: names a lone series, or picks one among several. The name seeds the random numbers.
+    symbol: names a lone series, or picks one among several.
     risk: adds the columns of value at risk.
     settings: an instrument's, such as model="heston" or horizons=["5m", "1h"], and the flags of
         `read`, such as price_column="Bid". events and market take a path or a DataFrame.

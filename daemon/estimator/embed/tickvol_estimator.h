@@ -76,7 +76,8 @@ tickvol_estimator_status tickvol_estimator_calendar_seal(tickvol_estimator_calen
 typedef struct tickvol_estimator tickvol_estimator;
 
 /* Each setting is KEY=VALUE, as for `tickvol filter --set`. With a `count` of 0, `settings` may be
- * NULL. The symbol seeds the random numbers of a particle filter. NULL is given on failure. */
+ * NULL. The symbol picks its events, and seeds the random numbers of a model other than auto. NULL
+ * is given on failure. */
 tickvol_estimator_status tickvol_estimator_create(const char *symbol, const char *const *settings,
                                                   size_t count,
                                                   const tickvol_estimator_calendar *calendar,
