@@ -154,12 +154,28 @@ static bool traded_on_saturday(const tv_panel *panel) {
     return false;
 }
 
-/* The UTC date. Among ticks within the day, midnight ends a day, and Sunday evening starts Monday.
+/* Among daily closes, a Sunday is a day of its own only if every symbol has lately traded on one.
  */
+static bool sunday_starts_monday(const tv_panel *panel) {
+    enum { LATELY = 12 };
+    for (size_t i = 0; i < panel->facts.count; i++) {
+        tv_slot_return list[TV_RING_LIST_SIZE];
+        const size_t count = tv_returns_list(&panel->returns[i], TV_GRID_DAYS, list);
+        bool has_sunday = false;
+        for (size_t k = 0; k < count && k < LATELY; k++)
+            has_sunday |= weekday_of(list[k].slot) == SUNDAY;
+        if (!has_sunday)
+            return true;
+    }
+    return ticks_within_day(panel);
+}
+
+/* The UTC date. Among ticks within the day, midnight ends a day. */
 static int64_t trading_day_of(const tv_panel *panel) {
-    const bool within = ticks_within_day(panel);
-    const int64_t day = tv_floor_div(panel->facts.time_ns - within, TV_DAY_S * TV_NS_PER_S);
-    return day + (within && weekday_of(day) == SUNDAY && !traded_on_saturday(panel));
+    const int64_t day =
+        tv_floor_div(panel->facts.time_ns - ticks_within_day(panel), TV_DAY_S * TV_NS_PER_S);
+    return day +
+           (weekday_of(day) == SUNDAY && !traded_on_saturday(panel) && sunday_starts_monday(panel));
 }
 
 /* The days after `closed` on which any of its symbols traded, counted up to 64. A Sunday that
@@ -170,15 +186,15 @@ static uint64_t days_since(const tv_panel *panel, int64_t closed, int64_t today)
     if (today - closed > REACH)
         return UINT32_MAX;
     uint64_t traded = UINT64_C(1) << (today - closed - 1);
-    const bool intraday = ticks_within_day(panel);
     for (size_t i = 0; i < panel->facts.count; i++) {
         tv_slot_return list[TV_RING_LIST_SIZE];
         const size_t count = tv_returns_list(&panel->returns[i], TV_GRID_DAYS, list);
         for (size_t k = 0; k < count && list[k].slot > closed; k++)
             traded |= list[k].slot <= today ? UINT64_C(1) << (list[k].slot - closed - 1) : 0;
     }
-    for (int64_t day = closed + 2; intraday && day < today; day++)
-        if (weekday_of(day) == SUNDAY && !(traded >> (day - closed - 2) & 1))
+    for (int64_t day = closed + 2; day < today; day++)
+        if (weekday_of(day) == SUNDAY && !(traded >> (day - closed - 2) & 1) &&
+            sunday_starts_monday(panel))
             traded &= ~(UINT64_C(1) << (day - closed - 1));
     const uint64_t count = (uint64_t)__builtin_popcountll(traded);
     return count == 1 && today - closed >= WEEK ? UINT32_MAX : count;
