@@ -100,7 +100,8 @@ def test_a_books_report_is_the_commands_and_the_daemons(path, tmp_path):
     book = pd.DataFrame({"symbol": ["ACME", "ACME", "BOLT"], "type": ["stock", "put", "stock"],
                          "quantity": [1000, 10, -500], "strike": [None, 70, None],
                          "expiry": [None, pd.Timestamp("2023-12-15"), None],
-                         "implied_vol": [None, 0.205, None], "group": ["a", "a", "b"]})
+                         "implied_vol": [None, 0.205, None], "multiplier": [None, 100, None],
+                         "group": ["a", "a", "b"]})
     book.to_csv(tmp_path / "book.csv", index=False)
     (tmp_path / "add.csv").write_text("symbol,value\nCORE,1000\n")
     for keywords, flags in [
