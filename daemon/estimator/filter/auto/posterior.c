@@ -9,19 +9,19 @@ enum { HORIZON_NODES = 4 }; /* of the midpoint rule, for a curve that is smooth 
 #define GAPS_MAX 1e9        /* far past every factor's life, and within a float */
 /* A normal law with the moments of a skewed one has a wider middle. On simulated markets, the band
  * holds the truth nine times in ten at this share of its width. */
-#define BAND_SCALE 0.95
-#define BAND_SHARE_MIN 0.5 /* of the variance of log variance */
+#define BAND_SCALE 0.96
+#define BAND_SHARE_MIN 0.42 /* of the variance of log variance */
 
 /* The fast factor is hard to tell from none at all, and is learned as a variance that cannot go
  * below zero, so a steady market leaves it some. Real ones come with a medium factor as large. What
- * it has beyond that, up to its standard error, is kept from widening the band. */
+ * it has beyond that, up to two standard errors, is kept from widening the band. */
 static double band_variance(const tv_auto *filter, double variance) {
     if (!filter->learns)
         return variance;
     const tv_learner *learner = &filter->summary.learner;
     const double fast = learner->value[TV_FAST], medium = learner->value[TV_MEDIUM];
     const double doubtful =
-        tv_within(fast * fast - medium * medium, 0, tv_learner_error(learner, TV_FAST));
+        tv_within(fast * fast - medium * medium, 0, 2 * tv_learner_error(learner, TV_FAST));
     return tv_greater(variance - doubtful, BAND_SHARE_MIN * variance);
 }
 
