@@ -49,7 +49,8 @@ def test_running_short_of_descriptors_shows_and_passes(tmp_path):
         clients = crowd(daemon, 185 - len(os.listdir(f"/proc/{pid}/fd")))
         await_problem(daemon, "descriptors", "200 files")
         clients += crowd(daemon, 50)
-        wait_until(lambda: len(os.listdir(f"/proc/{pid}/fd")) == 200)
+        # It stops accepting at the first refusal, which may come while it briefly holds a file.
+        wait_until(lambda: len(os.listdir(f"/proc/{pid}/fd")) >= 198)
         for client in clients:
             client.close()
         await_cleared(daemon, "descriptors")
