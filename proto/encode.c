@@ -163,6 +163,15 @@ void tv_encode_ack_refusal(tv_bytes *out, uint64_t index, tv_verdict verdict, co
     tv_put_u8(out, '}');
 }
 
+void tv_encode_ack_warning(tv_bytes *out, bool is_first, const char *symbol, const char *text) {
+    if (is_first)
+        TV_PUT_LITERAL(out, "],\"warnings\":[");
+    tv_open_object(out, NULL);
+    tv_member_text(out, "symbol", symbol);
+    tv_member_text(out, "text", text);
+    tv_close_object(out);
+}
+
 void tv_encode_ack_end(tv_bytes *out) {
     TV_PUT_LITERAL(out, "]}");
 }

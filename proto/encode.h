@@ -13,6 +13,8 @@ void tv_encode_estimate(tv_bytes *out, const char *symbol, const tv_estimate *es
  * A NULL `reason` means the verdict's own. */
 void tv_encode_ack_begin(tv_bytes *out, uint64_t accepted);
 void tv_encode_ack_refusal(tv_bytes *out, uint64_t index, tv_verdict verdict, const char *reason);
+/* After the refusals. */
+void tv_encode_ack_warning(tv_bytes *out, bool is_first, const char *symbol, const char *text);
 void tv_encode_ack_end(tv_bytes *out);
 
 /* {"ok":false,"error":...}, for the feed and control sockets. */

@@ -31,7 +31,7 @@ enum { TV_GUESSES_TOLD = 200 };
 
 const char *tv_note_kind_name(tv_note_kind kind);
 
-/* Says what happened to `symbol`, and how to overrule it. */
+/* Says what happened to `symbol`, and how to overrule it. It begins with the symbol and ": ". */
 enum { TV_NOTE_TEXT_SIZE = 512 };
 void tv_note_explain(const tv_note *note, const char *symbol, char text[TV_NOTE_TEXT_SIZE]);
 

@@ -100,6 +100,10 @@ static tickvol_status settle_batch(tickvol_feed *feed, const json_t *answer) {
             passed += !tick_at(feed, number)->is_held;
         note_refusal(feed, number, refusal);
     }
+    const json_t *warnings = json_object_get(answer, "warnings");
+    for (size_t i = 0; feed->on_remark && i < json_array_size(warnings); i++)
+        feed->on_remark(feed->remark_context, tv_json_text(json_array_get(warnings, i), "symbol"),
+                        tv_json_text(json_array_get(warnings, i), "text"));
     feed->accepted += (uint64_t)json_integer_value(accepted);
     feed->answered += size.slots;
     feed->oldest_id++;

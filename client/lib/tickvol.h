@@ -121,7 +121,8 @@ typedef enum {
     TICKVOL_REPLACE = 2 /* over the span of each symbol's ticks, they are the truth */
 } tickvol_correction;
 tickvol_status tickvol_feed_set_correction(tickvol_feed *feed, tickvol_correction correction);
-/* Gets a sentence for the user about each thing that a correction found or did. */
+/* Gets a sentence for the user about each thing that a correction found or did, and each split
+ * that the daemon presumed or close that it doubted. */
 typedef void tickvol_remark_callback(void *context, const char *symbol, const char *remark);
 void tickvol_feed_on_remark(tickvol_feed *feed, tickvol_remark_callback *callback, void *context);
 

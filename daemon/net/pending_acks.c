@@ -23,14 +23,25 @@ bool tv_pending_acks_add(tv_pending_acks *pending_acks, tv_frames *request, size
 
 static void put_acknowledgement(tv_bytes *out, const tv_tick_batch *batch, size_t first,
                                 size_t count) {
-    size_t accepted = 0;
-    for (size_t i = 0; i < count; i++)
+    size_t accepted = 0, notes = 0;
+    for (size_t i = 0; i < count; i++) {
         accepted += batch->items[first + i].verdict == TV_ACCEPTED;
+        notes += batch->items[first + i].has_note;
+    }
     tv_encode_ack_begin(out, accepted);
     for (size_t i = 0; i < count && accepted < count; i++) {
         const tv_tick_batch_item *item = &batch->items[first + i];
         if (item->verdict != TV_ACCEPTED)
             tv_encode_ack_refusal(out, i, item->verdict, item->symbol_length ? NULL : item->reason);
+    }
+    for (size_t i = 0, told = 0; told < notes && told < TV_GUESSES_TOLD; i++) {
+        const tv_tick_batch_item *item = &batch->items[first + i];
+        if (!item->has_note)
+            continue;
+        const char *symbol = tv_tick_batch_symbol(batch, item);
+        char text[TV_NOTE_TEXT_SIZE];
+        tv_note_explain(&item->note, symbol, text);
+        tv_encode_ack_warning(out, told++ == 0, symbol, text + strlen(symbol) + strlen(": "));
     }
     tv_encode_ack_end(out);
 }

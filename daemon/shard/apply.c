@@ -120,8 +120,15 @@ static void log_note(const tv_note *note, const char *symbol) {
     tv_log_from(&sites[note->kind], TV_LOG_WARNING, "%s", text);
 }
 
-/* Every tick of a day that should be shut has a note, and only the first is logged. */
-static void report_notes(tv_entry *entry, bool quietly) {
+/* These leave a price out of the figures, or may be about to. */
+static bool concerns_sender(const tv_note *note) {
+    return note->kind == TV_NOTE_PRESUMED_SPLIT || note->kind == TV_NOTE_CLOSE_IN_DOUBT ||
+           note->kind == TV_NOTE_CLOSE_DROPPED;
+}
+
+/* Every tick of a day that should be shut has a note, and only the first is logged. The item may
+ * lose its tick to a note. */
+static void report_notes(tv_entry *entry, tv_tick_batch_item *item, bool quietly) {
     const tv_note *notes;
     const size_t count = tv_instrument_notes(entry->instrument, &notes);
     for (size_t i = 0; i < count; i++) {
@@ -131,6 +138,10 @@ static void report_notes(tv_entry *entry, bool quietly) {
         if (quietly)
             continue;
         tv_count_note(note->kind);
+        if (concerns_sender(note)) {
+            item->note = *note;
+            item->has_note = true;
+        }
         if (note->kind == TV_NOTE_SHUT_DAY && entry->shut_day == note->day)
             continue;
         if (note->kind == TV_NOTE_SHUT_DAY)
@@ -177,7 +188,7 @@ static bool apply_item(slice *s, tv_tick_batch_item *item) {
     tv_journal_writer_tick(&s->shard->journal_writer, s->last_entry, &item->tick);
     tv_shard_saw_tick(s->shard, s->last_entry);
     report_undoing(s->last_entry, &item->tick);
-    report_notes(s->last_entry, s->batch->quiet);
+    report_notes(s->last_entry, item, s->batch->quiet);
     tv_hours_warning_review(s->last_entry);
     if (updated) {
         s->updates++;

@@ -67,6 +67,7 @@ bool tv_tick_batch_add(tv_tick_batch *batch, const tv_decoded_tick *ticks, size_
     for (const tv_decoded_tick *decoded = ticks; count--; decoded++) {
         tv_tick_batch_item *item = &batch->items[batch->count++];
         item->verdict = (uint8_t)decoded->verdict;
+        item->has_note = false;
         if (decoded->verdict == TV_ACCEPTED) {
             item->tick = decoded->tick;
             item->stamped = decoded->tick.time_ns == TV_UNSTAMPED;

@@ -3,16 +3,19 @@
 
 #include "daemon/shard/task.h"
 #include "proto/message.h"
+#include "proto/note.h"
 
 typedef struct {
     union {
         tv_tick tick;
         const char *reason; /* static; of a tick that was refused as it was decoded */
+        tv_note note;       /* for its sender, once it has been applied and journaled */
     };
     uint32_t symbol_offset, symbol_hash;
     uint8_t symbol_length; /* 0 if there is a reason in place of a tick */
     bool stamped;          /* it came without a time */
-    uint8_t verdict;       /* a tv_verdict: TV_ACCEPTED until someone says otherwise */
+    bool has_note;
+    uint8_t verdict; /* a tv_verdict: TV_ACCEPTED until someone says otherwise */
 } tv_tick_batch_item;
 
 /* Starts zeroed. Clearing keeps its memory, so a batch that is reused does not allocate. */

@@ -1,5 +1,6 @@
 """The daemon follows its files of events and sessions, and equals `tickvol filter` on them."""
 import json
+import math
 import os
 import resource
 import time
@@ -13,6 +14,7 @@ from support.daemon import Daemon, wait_until, walk
 from support.programs import SANITIZE, tickvol
 from support.released import SETTINGS, daemon_in, unpack
 from support.reporting_stock import AHEAD, EARNINGS, HEADER, SPLIT, SPLITS, TICKS, date, offline
+from support.told import closes, date_of
 
 CONFIG = "[events]\nfiles = events.csv\n"
 SESSIONS = "zone America/New_York\nhours Mon-Fri 09:30-16:00\n"
@@ -258,3 +260,12 @@ def test_several_files_serve_as_one_and_a_path_with_a_space_is_explained(tmp_pat
     with Daemon(tmp_path, config=config + "reports.csv") as daemon:
         daemon.feed(TICKS)
         assert estimate(daemon) == offline(tmp_path, events)
+
+
+def test_feed_says_what_the_daemon_guessed(tmp_path):
+    ticks = closes(400, {300: -math.log(2), 350: 0.3, 351: -0.3})
+    with Daemon(tmp_path) as daemon:
+        said = feed(daemon, ticks)
+    days = [date_of(tick["time"]) for tick in ticks]
+    assert f"X: presumed a 2:1 split on {days[300]}" in said and f"X,{days[300]},move," in said
+    assert f"on {days[350]} was dropped as wrong" in said and "X: X:" not in said

@@ -33,7 +33,7 @@ static const struct {
     {TV_HOLDS_SHORT,
      "short shortqty shortquantity shortshares shortposition qtyshort quantityshort"},
     {TV_HOLDS_TERM, "term taxterm holdingterm holdingperiod"},
-    {TV_HOLDS_DATE,
+    {TV_HOLDS_AS_OF,
      "date asof asofdate reportdate positiondate valuationdate businessdate cobdate"},
     {TV_HOLDS_MULTIPLIER, "multiplier mult contractsize pointvalue contractmultiplier"},
     {TV_HOLDS_CURRENCY, "currency ccy currencyprimary wahrung devise"},

@@ -13,7 +13,7 @@ typedef enum {
     TV_HOLDS_LONG, /* with the next, a size for each side */
     TV_HOLDS_SHORT,
     TV_HOLDS_TERM, /* for tax, which is also long or short */
-    TV_HOLDS_DATE,
+    TV_HOLDS_AS_OF,
     TV_HOLDS_MULTIPLIER,
     TV_HOLDS_CURRENCY,
     TV_HOLDS_PRICE_CURRENCY, /* where it is there, the other is only the value's */

@@ -419,7 +419,7 @@ static bool read_group(const row *r, tv_position *position, tv_error *error) {
  * lots, so they are only doubted. */
 static bool check_date(const row *r, bool was_added_to_another, tv_error *error) {
     tv_holding_rows *rows = r->table;
-    const tv_excerpt date = tv_span_excerpt(cell_of(r, TV_HOLDS_DATE));
+    const tv_excerpt date = tv_span_excerpt(cell_of(r, TV_HOLDS_AS_OF));
     if (!*rows->first_date.text)
         rows->first_date = date;
     rows->has_dates |= *date.text && strcmp(date.text, rows->first_date.text) != 0;
