@@ -101,28 +101,35 @@ static void a_series_of_jumps_is_the_new_volatility(UNUSED_STATE) {
                 assert_near(after_a_break(steps_s[i], sizes[j], seed), 1, 0.35);
 }
 
-/* A dollar stock with 3% a day, whose trades bounce across a whole cent. */
+/* A dollar stock with 3% a day, whose trades may bounce across a whole cent. */
+static double on_a_coarse_grid(bool is_bars, bool bounces, int seed) {
+    market m = market_open(seed);
+    m.log_price = 0;
+    m.daily_vol = 0.03;
+    m.trades_per_s = 0.05;
+    tv_instrument *instrument = instrument_with("");
+    size_t count = 0;
+    for (double next_s = m.time_s; m.time_s < MARKET_START_S + 12 * DAY;) {
+        tv_tick tick = market_trade(&m);
+        tick.price = bounces ? tick.price : round(100 * exp(m.log_price)) / 100;
+        for (; is_bars && next_s < m.time_s; next_s += 60)
+            take(instrument, bar_at(next_s, tick.price, NAN));
+        if (!is_bars)
+            take(instrument, tick);
+        if (m.time_s > MARKET_START_S + 6 * DAY)
+            vols[count++] = estimate_of(instrument).vol / sqrt(365.25);
+    }
+    tv_instrument_destroy(instrument);
+    return tv_quantile(vols, count, 0.5) / m.daily_vol;
+}
+
+/* Six days hold few crossings of such a grid, so one market alone strays by a tenth or more. */
 static void a_coarse_grid_is_no_volatility(UNUSED_STATE) {
     for (int kind = 0; kind < 4; kind++) {
-        market m = market_open(kind + 1);
-        m.log_price = 0;
-        m.daily_vol = 0.03;
-        m.trades_per_s = 0.05;
-        const bool is_bars = kind & 1, bounces = kind & 2;
-        tv_instrument *instrument = instrument_with("");
-        size_t count = 0;
-        for (double next_s = m.time_s; m.time_s < MARKET_START_S + 12 * DAY;) {
-            tv_tick tick = market_trade(&m);
-            tick.price = bounces ? tick.price : round(100 * exp(m.log_price)) / 100;
-            for (; is_bars && next_s < m.time_s; next_s += 60)
-                take(instrument, bar_at(next_s, tick.price, NAN));
-            if (!is_bars)
-                take(instrument, tick);
-            if (m.time_s > MARKET_START_S + 6 * DAY)
-                vols[count++] = estimate_of(instrument).vol / sqrt(365.25);
-        }
-        assert_near(tv_quantile(vols, count, 0.5) / m.daily_vol, 1, 0.3);
-        tv_instrument_destroy(instrument);
+        double mean = 0;
+        for (int run = 0; run < 4; run++)
+            mean += on_a_coarse_grid(kind & 1, kind & 2, 4 * run + kind + 1) / 4;
+        assert_near(mean, 1, 0.25);
     }
 }
 
