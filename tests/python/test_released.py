@@ -3,6 +3,10 @@ import json
 import subprocess
 import sys
 
+import numpy as np
+import pandas as pd
+
+import tickvol
 from fixtures.feeds import ENV
 from release.interface import gone_since
 from release.python_interface import observe
@@ -25,3 +29,13 @@ def test_a_released_pickle_goes_on(python_env):
     assert_near(today["loaded"], released["loaded"])
     for symbol, held in released["final"].items():
         assert_goes_on(today["final"][symbol], held, held["estimate"]["model"])
+
+
+def test_frames_that_only_the_reader_understands_are_still_taken(tmp_path):
+    times = 1_700_000_000 + 60 * np.arange(300)
+    prices = 100 * np.exp(np.random.default_rng(1).normal(0, 0.001, 300).cumsum())
+    named = pd.DataFrame({"time": times, "price": prices})
+    orders = pd.concat([named.assign(action="T", side="B"),
+                        named.assign(action="A", side="B", price=prices - 5)]).sort_index()
+    for frame in named.set_axis([0, 1], axis=1), orders.reset_index(drop=True):
+        assert tickvol.filter(frame, "X")["vol"].equals(tickvol.filter(named, "X")["vol"])

@@ -3,7 +3,9 @@ from __future__ import annotations
 
 import os
 import re
+import shutil
 import tempfile
+import weakref
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Callable, Sequence, Union
@@ -43,6 +45,15 @@ def read_parquet(path: str) -> pd.DataFrame:
     except ImportError as error:
         raise ImportError(f"{path} is Parquet, which pandas reads only with pyarrow or "
                           "fastparquet: install one, as with pip install pyarrow") from error
+
+
+def is_raw_table(frame: pd.Series | pd.DataFrame) -> bool:
+    """A file that was loaded without a header, or one of orders among which are the trades. Only
+    the reader can tell its parts, as it did for release 1.1.0."""
+    if isinstance(frame, pd.Series):
+        return False
+    is_unnamed = frame.columns.dtype.kind in "iu" and isinstance(frame.index, pd.RangeIndex)
+    return is_unnamed or {"action", "side"} <= {str(label).lower() for label in frame.columns}
 
 
 class Given:
@@ -121,6 +132,7 @@ class Source:
         self.name = path_of(data) if self.is_file else UNNAMED
         self.ticks: Ticks | None = None
         self.options = dict(options)
+        self._folder = ""
         if self.is_file and not is_parquet(self.name):
             return
         self.frame = read_parquet(self.name) if self.is_file else as_pandas(data)
@@ -128,8 +140,20 @@ class Source:
             raise ValueError("give a path, a Series of prices indexed by time, or a DataFrame, "
                              f"not {type(data).__name__}")
         keywords = Keywords(options)
-        self.ticks = ticks_of(self.frame, keywords, symbol_of(Path(self.name).stem))
-        self.options = keywords.rest()
+        try:
+            self.ticks = ticks_of(self.frame, keywords, symbol_of(Path(self.name).stem))
+            self.options = keywords.rest()
+        except ValueError:
+            if not is_raw_table(self.frame):
+                raise
+            self._hand_to_reader()
+
+    def _hand_to_reader(self) -> None:
+        self._folder = tempfile.mkdtemp()
+        weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
+        self.is_file, self.name = True, f"{self._folder}/{UNNAMED}"
+        self.frame.to_csv(self.name, index=not isinstance(self.frame.index, pd.RangeIndex),
+                          header=self.frame.columns.dtype.kind not in "iu")
 
     def run(self, command: str, options: Options, operands: Sequence[str] = ()
             ) -> tuple[Call, bytes]:
@@ -156,6 +180,8 @@ class Source:
 
     def _reword(self, message: str) -> str:
         """A frame has positions where a file has lines."""
+        if self._folder:
+            return message.replace(f"{self._folder}/", "")
         return re.sub(rf"(\(|^{re.escape(self.name)}: |before )line(s? \d)", r"\1position\2",
                       message) if self.ticks else message
 
