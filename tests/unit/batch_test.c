@@ -14,7 +14,7 @@ static const tv_tick samples[] = {
     {.seq = INT64_MAX,
      .has_seq = true,
      .kind = TV_TICK_OPTION,
-     .option = {4, 5, 6, 0.1, -1000, true}},
+     .option = {4, 5, 6, 0.1, -1000, true, 0}},
     {.time_ns = 4000, .kind = TV_TICK_BAR, .bar = {10, NAN, 9, -1, 0, 0, 0}},
 };
 static const char *const symbols[] = {"A", "A", "AB", "A", "A"};

@@ -38,13 +38,12 @@ static bool find_form(const tv_grid_column *column, const tv_time_survey *cells,
         *form = TV_TIME_DATES;
     else if (!numbers)
         return false;
-    else if ((named || !column->title.size) && are_months(cells))
+    else if (((named || !column->title.size) && are_months(cells)) ||
+             (named && dated && tv_nearly_all(cells->periods, cells)))
         *form = TV_TIME_PERIODS;
     else if (!named)
         return (column->name.role == TV_MEANS_UNKNOWN || is_bar_id(column, cells)) &&
                tv_nearly_all(cells->unix_times, cells) && is_steady(cells);
-    else if (dated && tv_nearly_all(cells->periods, cells))
-        *form = TV_TIME_PERIODS;
     else if (tv_nearly_all(cells->excel_days, cells) &&
              (dated || (cells->long_decimals && cells->on_second == cells->filled)))
         *form = TV_TIME_EXCEL;

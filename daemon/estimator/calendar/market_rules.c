@@ -318,7 +318,7 @@ bool tv_market_rules_parse(tv_span text, tv_market_rules *rules, tv_error *error
     for (size_t number = 1; text.size; number++) {
         const char *end = memchr(text.at, '\n', text.size);
         const size_t size = end ? (size_t)(end - text.at) + 1 : text.size;
-        tv_error cause;
+        tv_error cause = {0};
         if (!read_line((tv_span){text.at, size}, rules, &cause))
             return TV_FAIL(error, cause.code, "line %zu: %s", number, cause.message);
         text = tv_span_after(text, size);

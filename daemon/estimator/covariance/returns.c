@@ -115,7 +115,7 @@ size_t tv_returns_list(const tv_returns *returns, tv_grid_step grid,
 }
 
 static void merge_ring(tv_ring *ring, const tv_returns *past, tv_grid_step grid) {
-    tv_slot_return own[TV_RING_LIST_SIZE], other[TV_RING_LIST_SIZE];
+    tv_slot_return own[TV_RING_LIST_SIZE], other[TV_RING_LIST_SIZE] = {0};
     size_t own_left = list_kept(ring, own), other_left = tv_returns_list(past, grid, other);
     ring->count = 0;
     while (own_left > 0 || (other_left > 0 && other[other_left - 1].slot < ring->open_slot)) {

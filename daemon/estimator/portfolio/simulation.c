@@ -159,7 +159,7 @@ typedef struct {
 /* Draws so many scenarios from `first`, and puts their mirror images at the other end. */
 static void draw_block(simulation *s, const drawing *d, size_t first) {
     double projection[LANES] = {0}, squares[LANES] = {0};
-    lanes extra;
+    lanes extra = {0};
     for (size_t k = 0; k < s->n; k++)
         draw_normals(s, d->draws[k].of);
     for (size_t i = 0; i < s->n; i++) {
@@ -168,7 +168,7 @@ static void draw_block(simulation *s, const drawing *d, size_t first) {
         if (own > 0)
             draw_normals(s, extra.of);
         for (size_t lane = 0; lane < LANES; lane++) {
-            d->normals[i].of[lane] += own > 0 ? (float)own * extra.of[lane] : 0;
+            d->normals[i].of[lane] += (float)own * extra.of[lane];
             projection[lane] += d->along[i] * d->normals[i].of[lane];
         }
     }

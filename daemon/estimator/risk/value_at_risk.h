@@ -62,7 +62,7 @@ extern const tv_section tv_risk_section;
 /* Takes an update of the filter. Nothing is learned or scored unless the estimate is live. Gives
  * the step's time, with its wall_s. */
 tv_stretch tv_risk_update(tv_risk_state *state, const tv_risk_settings *settings, tv_risk_step step,
-                          const tv_risk_source *source);
+                          const tv_risk_source *given);
 
 /* Of the coming trading day with its night, as expected when the last began. 0 until it is live. */
 double tv_risk_day_variance(const tv_risk_state *state);

@@ -36,7 +36,8 @@ tv_auto_weighed tv_auto_weigh(const tv_auto_step *step, const tv_auto_draw *draw
     const double low = draw->jumps ? JUMPING_LOW : STEADY_LOW;
     const double spacing = ((draw->jumps ? JUMPING_HIGH : STEADY_HIGH) - low) / (double)count;
     tv_auto_sums sums;
-    for (size_t from = 0; from < count; from += TV_AUTO_BATCH) {
+    size_t from = 0;
+    do {
         const double turns = draw->shifts[1] + (double)from * TV_GOLDEN_RATIO;
         const tv_auto_lattice lattice = {(float)(low + ((double)from + draw->shifts[0]) * spacing),
                                          (float)spacing, (float)(turns - (double)(int64_t)turns),
@@ -47,7 +48,8 @@ tv_auto_weighed tv_auto_weigh(const tv_auto_step *step, const tv_auto_draw *draw
                                from ? &more : &sums);
         if (from)
             add_sums(&sums, &more);
-    }
+        from += TV_AUTO_BATCH;
+    } while (from < count);
 
     const double *of = sums.of_bar, inverse = 1 / of[TV_SUM_WEIGHT];
     const double x = of[TV_SUM_X] * inverse, jump = of[TV_SUM_JUMP] * inverse;
