@@ -22,6 +22,8 @@ typedef struct {
 
 static void release(void *data, void *hint) {
     (void)data;
+    /* libzmq has ordered this after the reply was made, but where ThreadSanitizer cannot see it. */
+    (void)atomic_load_explicit(&of_all, memory_order_acquire);
     counted *held = hint;
     of_client[held->slot] -= held->size;
     of_all -= held->size;
