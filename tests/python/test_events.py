@@ -3,6 +3,8 @@ import copy
 import pickle
 import types
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -76,8 +78,9 @@ def test_returns_of_filled_prices_give_the_forecast_of_the_real_ones(tmp_path):
 
 @pytest.mark.parametrize("call", [tickvol.volatility, tickvol.filter])
 def test_events_that_match_no_symbol_are_a_warning(call):
-    with pytest.warns(tickvol.DataWarning, match='3 row.* match no symbol .* "ACME"'):
+    with pytest.warns(tickvol.DataWarning, match="match no symbol|it has no events") as said:
         call(closes()["ACME"].rename("Close"), events=[EVENTS, EVENTS[:0]])
+    assert any(re.search('3 row.* match no symbol .* "ACME"', str(one.message)) for one in said)
     call(unadjusted().rename("Close"), events=EVENTS, symbol="ACME")
 
 
