@@ -1,9 +1,8 @@
 """Events and markets reach the estimator from paths and from frames, and its guesses are said."""
 import copy
 import pickle
-import types
-
 import re
+import types
 
 import numpy as np
 import pandas as pd
