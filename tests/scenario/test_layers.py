@@ -104,6 +104,8 @@ def test_no_two_headers_define_one_name():
     headers = defaultdict(list)
     for top in ("proto", "daemon", "client"):
         for header in (SOURCE / top).rglob("*.h"):
+            if "build" in header.relative_to(SOURCE).parts:  # pip leaves copies there
+                continue
             for name in names_defined(header) if header.name != "binding.h" else ():
                 headers[name].append(str(header.relative_to(SOURCE)))
     assert {"tv_tick", "tv_tick_price", "TV_TICK_BAR", "TV_NS_PER_S", "tv_lines"} <= {*headers}
