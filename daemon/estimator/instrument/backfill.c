@@ -145,7 +145,10 @@ static bool merge(tv_instrument *live, void *context) {
     tv_state *state = &live->state;
     if (!state->started) { /* all its ticks are provisional, and will follow the past in order */
         const uint64_t ticks = state->ticks;
-        tv_instrument_copy_state(live, m->past);
+        *state = m->past->state;
+        live->observation = m->past->observation;
+        live->hours_tally = m->past->hours_tally;
+        tv_filter_copy(live->filter, m->past->filter);
         state->ticks += ticks;
         if (live->order.count && !live->order.before_log.exists)
             live->order.before_log = m->past->order.last;

@@ -46,7 +46,7 @@ tv_instrument *tv_instrument_create(const tv_settings *settings, const char *sym
 void tv_instrument_destroy(tv_instrument *instrument) {
     if (!instrument)
         return;
-    tv_instrument_destroy(instrument->checkpoint);
+    tv_rollback_destroy(instrument->rollback);
     tv_order_free(&instrument->order);
     tv_filter_destroy(instrument->filter);
     tv_settings_release(instrument->settings);

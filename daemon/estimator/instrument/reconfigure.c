@@ -137,8 +137,6 @@ bool tv_instrument_reconfigure(tv_instrument *instrument, const tv_settings *set
     *lost = NULL;
     if (strcmp(instrument->settings->text, settings->text) == 0) {
         take_inputs(instrument, settings);
-        if (instrument->checkpoint)
-            take_inputs(instrument->checkpoint, settings);
         return true;
     }
     if (!has_new_units(instrument->settings, settings))

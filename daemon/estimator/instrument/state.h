@@ -11,6 +11,7 @@
 #include "daemon/estimator/forecast/floor.h"
 #include "daemon/estimator/forecast/forecast.h"
 #include "daemon/estimator/instrument.h"
+#include "daemon/estimator/instrument/rollback.h"
 #include "daemon/estimator/risk/realized.h"
 #include "daemon/estimator/risk/usual.h"
 #include "daemon/estimator/risk/value_at_risk.h"
@@ -65,14 +66,15 @@ extern const tv_section tv_state_section;
 extern const tv_section tv_alert_section, tv_keeping_section;
 
 struct tv_instrument {
+    char symbol[TV_SYMBOL_MAX + 1];
     tv_alert_state alerts;
     tv_keeping keeping;
     tv_notes notes; /* of the latest tick; not saved */
     /* What every tick touches lies together, from the count of notes into the state. */
     const tv_settings *settings;
     tv_filter *filter;
-    tv_instrument *checkpoint; /* see undo.c */
-    size_t undone;             /* by the latest push, like the next; not saved */
+    tv_rollback *rollback; /* the checkpoint, or NULL; see undo.c */
+    size_t undone;         /* by the latest push, like the next; not saved */
     int64_t undone_after_ns;
     tv_event_match match; /* of the symbol in its settings' events */
     tv_order order;
@@ -80,7 +82,7 @@ struct tv_instrument {
     tv_state state;
     tv_observation observation; /* what the last update gave the filter; not saved */
     tv_hours_tally hours_tally; /* since it was loaded or its hours changed; not saved */
-    char symbol[TV_SYMBOL_MAX + 1];
+    char padding[64];           /* since it is copied in whole blocks */
 };
 
 /* NULL when out of memory. */
@@ -98,8 +100,8 @@ bool tv_instrument_apply(tv_instrument *instrument, const tv_tick *tick);
 /* undo.c. Whatever changes an instrument other than by a tick must do so through `amend`, or after
  * `settle`, since a snapshot holds only the checkpoint and the ticks since. */
 
-/* Of all but the order. Both have the same settings. */
-void tv_instrument_copy_state(tv_instrument *to, const tv_instrument *from);
+/* Adds to a counter in the state, and in the checkpoint. */
+void tv_instrument_add_to_counter(tv_instrument *instrument, uint64_t *counter, uint64_t more);
 /* Lets every provisional tick stand. */
 void tv_instrument_settle(tv_instrument *instrument);
 /* Makes a change beneath the provisional ticks, which are then applied again and stay provisional.

@@ -14,11 +14,13 @@ tv_keeping *tv_instrument_keeping(tv_instrument *instrument) {
 }
 
 void tv_instrument_count_ticks(tv_instrument *instrument, uint64_t ticks) {
-    for (tv_instrument *each = instrument; each; each = each->checkpoint) {
-        each->state.ticks += ticks;
-        if (each->state.last_update.ticks)
-            each->state.last_update.ticks += ticks;
-    }
+    tv_instrument_add_to_counter(instrument, &instrument->state.ticks, ticks);
+    uint64_t *const at_update = &instrument->state.last_update.ticks;
+    uint64_t *const earlier = tv_rollback_counter(instrument, at_update);
+    if (*at_update)
+        *at_update += ticks;
+    if (earlier && *earlier)
+        *earlier += ticks;
 }
 
 void tv_instrument_succeed(tv_instrument *instrument, const tv_instrument *live) {
@@ -26,8 +28,7 @@ void tv_instrument_succeed(tv_instrument *instrument, const tv_instrument *live)
     if (instrument->state.updates > live->state.updates)
         return;
     const uint64_t lag = live->state.updates + 1 - instrument->state.updates;
-    for (tv_instrument *each = instrument; each; each = each->checkpoint)
-        each->state.updates += lag;
+    tv_instrument_add_to_counter(instrument, &instrument->state.updates, lag);
 }
 
 void tv_instrument_rescale(tv_instrument *instrument, double ratio) {

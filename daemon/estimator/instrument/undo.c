@@ -8,63 +8,38 @@
 #include "daemon/estimator/instrument/settings_values.h"
 
 #include <math.h>
-#include <string.h>
 
-/* Bars renew the checkpoint only so often, since a copy costs a good part of an update. */
-enum { BARS_A_CHECKPOINT = 16 };
-_Static_assert(BARS_A_CHECKPOINT + TV_LEAP_TICKS <= TV_LOG_MAX, "a leap fits after those");
-
-void tv_instrument_copy_state(tv_instrument *to, const tv_instrument *from) {
-    const size_t start = offsetof(tv_instrument, state);
-    memcpy((char *)to + start, (const char *)from + start, sizeof *to - start);
-    tv_filter_copy(to->filter, from->filter);
-}
-
-static bool ensure_checkpoint(tv_instrument *instrument) {
-    if (!instrument->checkpoint)
-        instrument->checkpoint = tv_instrument_create(instrument->settings, instrument->symbol);
-    return instrument->checkpoint != NULL;
-}
-
-static void replay(tv_instrument *onto, const tv_order *order, size_t count) {
+static void replay(tv_instrument *instrument, size_t count) {
     for (size_t i = 0; i < count; i++)
-        tv_instrument_apply(onto, &order->log[i].tick);
+        tv_instrument_apply(instrument, &instrument->order.log[i].tick);
 }
 
-/* Moves the checkpoint up to the first tick that can still be undone. */
-static void advance_checkpoint(tv_instrument *instrument) {
+/* To just before the first tick that can still be undone, with which the log then starts. */
+static void go_back_to_firm(tv_instrument *instrument) {
     tv_order *order = &instrument->order;
     const size_t provisional = tv_order_provisional(order);
-    replay(instrument->checkpoint, order, order->count - provisional);
+    tv_rollback_restore(instrument);
+    replay(instrument, order->count - provisional);
     tv_order_shorten(order, provisional);
 }
 
 void tv_instrument_settle(tv_instrument *instrument) {
     tv_order_shorten(&instrument->order, 0);
-    tv_instrument_destroy(instrument->checkpoint);
-    instrument->checkpoint = NULL;
+    tv_rollback_destroy(instrument->rollback);
+    instrument->rollback = NULL;
+}
+
+void tv_instrument_add_to_counter(tv_instrument *instrument, uint64_t *counter, uint64_t more) {
+    uint64_t *const earlier = tv_rollback_counter(instrument, counter);
+    if (earlier)
+        *earlier += more;
+    *counter += more;
 }
 
 /* Subscribers know an estimate by its seq, so the count of updates never goes back. */
 static void set_updates(tv_instrument *instrument, uint64_t updates) {
-    if (instrument->checkpoint)
-        instrument->checkpoint->state.updates += updates - instrument->state.updates;
-    instrument->state.updates = updates;
-}
-
-/* The log's last tick is about to be applied. */
-static void keep_checkpoint(tv_instrument *instrument, bool after_undoing) {
-    tv_order *order = &instrument->order;
-    const size_t provisional = tv_order_provisional(order);
-    const bool is_due = order->count == 1 || order->count > BARS_A_CHECKPOINT || after_undoing;
-    if (provisional == 0) {
-        tv_instrument_settle(instrument);
-    } else if (provisional == 1 && is_due && instrument->checkpoint) {
-        tv_instrument_copy_state(instrument->checkpoint, instrument);
-        tv_order_shorten(order, 1);
-    } else if (order->count == TV_LOG_MAX) {
-        advance_checkpoint(instrument);
-    }
+    uint64_t *const counter = &instrument->state.updates;
+    tv_instrument_add_to_counter(instrument, counter, updates - *counter);
 }
 
 /* A revised bar is still one tick, while ticks with wild times stay counted as accepted. */
@@ -73,9 +48,35 @@ static void undo(tv_instrument *instrument, const tv_tick *tick, const tv_turn *
     instrument->undone_after_ns = order->log[order->count - turn->undone].tick.time_ns - 1;
     instrument->undone = turn->undone;
     tv_order_take_back(order, tick, turn);
-    instrument->checkpoint->state.ticks += turn->revises ? 0 : turn->undone;
-    tv_instrument_copy_state(instrument, instrument->checkpoint);
-    replay(instrument, order, order->count);
+    tv_rollback_restore(instrument);
+    tv_instrument_add_to_counter(instrument, &instrument->state.ticks,
+                                 turn->revises ? 0 : turn->undone);
+    replay(instrument, order->count);
+}
+
+/* The log's last tick is about to be applied. */
+static void keep_checkpoint(tv_instrument *instrument) {
+    tv_order *order = &instrument->order;
+    const size_t provisional = tv_order_provisional(order);
+    if (provisional == 0) {
+        tv_instrument_settle(instrument);
+    } else if (instrument->rollback && provisional == 1) {
+        tv_order_shorten(order, 1);
+        tv_rollback_mark(instrument);
+    } else if (order->count == TV_LOG_MAX) {
+        go_back_to_firm(instrument);
+        tv_rollback_mark(instrument);
+        replay(instrument, order->count - 1);
+    } else if (instrument->rollback) {
+        tv_rollback_hold(instrument);
+    }
+}
+
+static bool needs_checkpoint(const tv_instrument *instrument, const tv_tick *tick,
+                             const tv_turn *turn) {
+    const tv_order *order = &instrument->order;
+    return instrument->rollback || tick->kind == TV_TICK_BAR || turn->undone ||
+           (order->count ? order->count == TV_LOG_MAX - 1 : order->last.exists);
 }
 
 /* Not inlined, so that an ordinary tick does not pay for its stack frame. */
@@ -86,9 +87,8 @@ push_logged(tv_instrument *instrument, const tv_tick *tick, double plausible_s, 
     const tv_verdict verdict = tv_order_judge(order, tick, plausible_s, &turn);
     if (verdict != TV_ACCEPTED)
         return verdict;
-    const bool needs_checkpoint =
-        order->count ? turn.undone || order->count >= BARS_A_CHECKPOINT : order->last.exists;
-    if (!tv_order_reserve(order, &turn) || (needs_checkpoint && !ensure_checkpoint(instrument)))
+    if (!tv_order_reserve(order, &turn) ||
+        (needs_checkpoint(instrument, tick, &turn) && !tv_rollback_open(instrument)))
         return TV_NO_MEMORY;
 
     const uint64_t updates = instrument->state.updates;
@@ -96,10 +96,12 @@ push_logged(tv_instrument *instrument, const tv_tick *tick, double plausible_s, 
         undo(instrument, tick, &turn);
     const bool went_back = instrument->state.updates != updates;
     tv_order_take(order, tick, &turn);
-    keep_checkpoint(instrument, turn.undone > 0);
+    keep_checkpoint(instrument);
     *updated = tv_instrument_apply(instrument, tick) ||
                (went_back && instrument->state.last_update.ticks > 0);
     set_updates(instrument, updates + *updated);
+    if (instrument->rollback)
+        tv_rollback_close(instrument);
     return TV_ACCEPTED;
 }
 
@@ -128,11 +130,16 @@ size_t tv_instrument_undone(const tv_instrument *instrument, int64_t *after_ns) 
     return instrument->undone;
 }
 
+static void apply_log(tv_instrument *instrument) {
+    tv_rollback_mark(instrument);
+    replay(instrument, instrument->order.count);
+    tv_rollback_close(instrument);
+}
+
 bool tv_instrument_resume(tv_instrument *instrument) {
-    if (!ensure_checkpoint(instrument))
+    if (!tv_rollback_open(instrument))
         return false;
-    tv_instrument_copy_state(instrument->checkpoint, instrument);
-    replay(instrument, &instrument->order, instrument->order.count);
+    apply_log(instrument);
     return true;
 }
 
@@ -140,23 +147,19 @@ bool tv_instrument_amend(tv_instrument *instrument, const tv_settings *settings,
                          tv_amendment *change, void *context) {
     if (!instrument->order.count)
         return change(instrument, context);
-    tv_instrument *amended = tv_instrument_create(settings, instrument->symbol);
-    if (!amended || !ensure_checkpoint(instrument)) {
-        tv_instrument_destroy(amended);
+    tv_filter *filter = tv_instrument_new_filter(settings, instrument->symbol);
+    if (!filter || !tv_rollback_open(instrument)) {
+        tv_filter_destroy(filter);
         return false;
     }
     const uint64_t updates = instrument->state.updates;
-    advance_checkpoint(instrument);
-    tv_instrument_copy_state(instrument, instrument->checkpoint);
+    go_back_to_firm(instrument);
     const bool changed = change(instrument, context);
-    if (changed) {
-        tv_instrument_destroy(instrument->checkpoint);
-        instrument->checkpoint = amended;
-        tv_instrument_copy_state(amended, instrument);
-    } else {
-        tv_instrument_destroy(amended);
-    }
-    replay(instrument, &instrument->order, instrument->order.count);
+    if (changed)
+        tv_rollback_replace_filter(instrument->rollback, filter);
+    else
+        tv_filter_destroy(filter);
+    apply_log(instrument);
     if (instrument->state.updates < updates)
         set_updates(instrument, updates);
     return changed;

@@ -71,7 +71,10 @@ static void get_section(tv_cursor *body, const tv_section *section, unsigned ver
 }
 
 void tv_instrument_save(const tv_instrument *instrument, tv_bytes *out) {
-    const tv_instrument *saved = instrument->checkpoint ? instrument->checkpoint : instrument;
+    tv_instrument checkpoint;
+    if (instrument->rollback)
+        tv_rollback_view(instrument, &checkpoint);
+    const tv_instrument *saved = instrument->rollback ? &checkpoint : instrument;
     const size_t start = out->size;
     tv_put_raw(out, MAGIC, MAGIC_SIZE);
     tv_put_u16(out, FORMAT);

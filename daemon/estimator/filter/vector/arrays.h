@@ -17,6 +17,8 @@ typedef struct {
 
 enum { TV_CUTS = 6 }; /* three for each end of the band, counted in one pass */
 
+enum { TV_COMPARED_BYTES = 64 };
+
 /* Indices borrow scratch rows, which are declared as floats. */
 typedef uint32_t __attribute__((may_alias)) tv_index;
 
@@ -46,6 +48,9 @@ typedef struct {
                        double *mass);
     /* Raises each index, all being below 2^30, to the largest one before it. */
     void (*running_max)(tv_index *indices, size_t padded);
+    /* Compares so many blocks of TV_COMPARED_BYTES. Sets one bit for each that differs, clears the
+     * others, and gives their count. */
+    size_t (*differing)(const void *a, const void *b, size_t blocks, uint64_t *bits);
 } tv_array_kernels;
 
 TV_KERNEL_DECLARE(tv_array_kernels, tv_arrays);

@@ -238,6 +238,39 @@ static void running_max(tv_index *indices, size_t padded) {
 }
 #endif
 
+TV_INLINE bool differs(const char *a, const char *b) {
+#if defined(TV_LEVEL_AVX512)
+    return _mm512_cmpneq_epi32_mask(_mm512_loadu_si512(a), _mm512_loadu_si512(b)) != 0;
+#else
+    tv_bits any = {0};
+#pragma GCC unroll 4
+    for (size_t i = 0; i < TV_COMPARED_BYTES; i += sizeof any) {
+        tv_bits one, other;
+        memcpy(&one, a + i, sizeof one);
+        memcpy(&other, b + i, sizeof other);
+        any |= one ^ other;
+    }
+#if defined(TV_LEVEL_AVX2)
+    return !_mm256_testz_si256((__m256i)any, (__m256i)any);
+#else
+    return memcmp(&any, &(tv_bits){0}, sizeof any) != 0;
+#endif
+#endif
+}
+
+static size_t differing(const void *a, const void *b, size_t blocks, uint64_t *bits) {
+    size_t count = 0;
+    for (size_t first = 0; first < blocks; first += 64) {
+        uint64_t word = 0;
+        for (size_t i = first + 64 < blocks ? first + 64 : blocks; i-- > first;)
+            word = 2 * word + differs((const char *)a + i * TV_COMPARED_BYTES,
+                                      (const char *)b + i * TV_COMPARED_BYTES);
+        bits[first / 64] = word;
+        count += (size_t)__builtin_popcountll(word);
+    }
+    return count;
+}
+
 const tv_array_kernels TV_KERNEL(tv_arrays) = {
     .normals = normals,
     .exponentials = exponentials,
@@ -252,4 +285,5 @@ const tv_array_kernels TV_KERNEL(tv_arrays) = {
     .stretch = stretch,
     .mass_below = mass_below,
     .running_max = running_max,
+    .differing = differing,
 };
