@@ -117,8 +117,7 @@ void tv_bar_keeper_take(tv_change_writer *writer, tv_entry *entry, const tv_tick
     int64_t after_ns;
     const bool undid = tv_instrument_undone(entry->instrument, &after_ns);
     tv_bar_list *older = &entry->unsaved_bars;
-    if (undid || tv_kept_bar_can_grow(&entry->bar) || tv_bar_count(older) == BARS_A_WRITE - 1 ||
-        older->bytes.failed)
+    if (undid || tv_bar_count(older) == BARS_A_WRITE - 1 || older->bytes.failed)
         put_unsaved(out, entry);
     else if (entry->bar_unsaved)
         tv_put_raw(&older->bytes, &entry->bar, sizeof entry->bar);
