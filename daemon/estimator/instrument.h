@@ -25,6 +25,11 @@ tv_verdict tv_tick_screen(const tv_settings *settings, const tv_tick *tick);
  * TV_NO_MEMORY if that fails. */
 tv_verdict tv_instrument_push(tv_instrument *instrument, const tv_tick *tick, bool *updated);
 
+/* Of what it keeps to undo a tick, frees all that those ticks left unchanged. No answer changes,
+ * and nor does its snapshot. For those who hold many instruments, since the next push takes longer.
+ */
+void tv_instrument_compact(tv_instrument *instrument);
+
 /* After an accepted push: how many of the ticks before it were undone, for their wild times or as
  * a bar that it revised. If any were, the estimates later than `after_ns` are void. */
 size_t tv_instrument_undone(const tv_instrument *instrument, int64_t *after_ns);

@@ -81,6 +81,7 @@ tv_verdict tv_history_sampler_push(tv_history_sampler *sampler, tv_entry *entry,
     const tv_verdict verdict = tv_instrument_push(entry->instrument, tick, updated);
     if (verdict != TV_ACCEPTED)
         return verdict;
+    tv_instrument_compact(entry->instrument);
     int64_t after_ns;
     if (tv_instrument_undone(entry->instrument, &after_ns))
         undo(sampler, entry, after_ns);

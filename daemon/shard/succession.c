@@ -53,6 +53,7 @@ static bool succeed(tv_shard *shard, tv_entry *entry, tv_replay *replay) {
     tv_instrument_destroy(entry->instrument);
     entry->instrument = replay->rerun.instrument;
     replay->rerun.instrument = NULL;
+    tv_instrument_compact(entry->instrument);
     entry->jumps = tv_instrument_describe(entry->instrument).jumps;
     commit(shard, entry, snapshot, &replay->changes);
     tv_hours_warning_review(entry);

@@ -122,6 +122,9 @@ static void no_good_tick_is_lost_through_restarts_and_resends(UNUSED_STATE) {
                 fail_msg("seed %d: row %zu was refused", seed, row);
             assert_int_equal(tv_instrument_describe(once).updates, seq + updated);
             take(troubled, f.ticks[row]);
+            if (row % 7)
+                tv_instrument_compact(troubled);
+            assert_true(same_snapshots(once, troubled));
             if (f.stands[row])
                 take(clean, f.ticks[row]);
             if (f.stands[row] && updated)
@@ -135,7 +138,6 @@ static void no_good_tick_is_lost_through_restarts_and_resends(UNUSED_STATE) {
         }
         assert_same_estimate(once, clean);
         assert_same_estimate(once, troubled);
-        assert_true(same_snapshots(once, troubled));
         assert_int_equal(tv_instrument_describe(once).since_ns,
                          tv_instrument_describe(clean).since_ns);
         destroy_both(once, troubled);
@@ -274,6 +276,7 @@ static void a_bar_can_be_revised_after_a_change_of_settings(UNUSED_STATE) {
     for (size_t i = 0; i < TV_COUNT(settings); i++) {
         tv_instrument *revised = after_closes("", 60), *direct = after_closes("", 60);
         take(revised, bar_at(T0, 101));
+        tv_instrument_compact(revised);
         move_to(revised, settings[i]);
         revised = restarted(revised);
         take(revised, bar_at(T0, 97));
@@ -281,6 +284,30 @@ static void a_bar_can_be_revised_after_a_change_of_settings(UNUSED_STATE) {
         move_to(direct, settings[i]);
         assert_same_estimate(revised, direct);
         destroy_both(revised, direct);
+    }
+}
+
+/* A replay adds to the counts while its last bar can still be revised. */
+static void added_counts_outlast_a_revision(UNUSED_STATE) {
+    for (int bars = 1; bars <= 20; bars++) {
+        tv_instrument *whole = instrument_with(""), *compact = instrument_with("");
+        tv_instrument *live = after_closes("", 60);
+        for (int i = 0; i < 2; i++) {
+            tv_instrument *one = i ? compact : whole;
+            for (int bar = 0; bar < bars; bar++) {
+                take(one, bar_at(T0 + 60 * bar, 100 + bar % 3));
+                if (one == compact)
+                    tv_instrument_compact(one);
+                tv_instrument_count_ticks(one, 9);
+            }
+            tv_instrument_succeed(one, live);
+            take(one, bar_at(T0 + 60 * (bars - 1), 100.5));
+            assert_int_equal(tv_instrument_describe(one).ticks, 10 * bars);
+            assert_true(tv_instrument_describe(one).updates > tv_instrument_describe(live).updates);
+        }
+        assert_true(same_snapshots(whole, compact));
+        destroy_both(whole, compact);
+        tv_instrument_destroy(live);
     }
 }
 
@@ -295,6 +322,7 @@ int main(void) {
         cmocka_unit_test(the_last_bar_is_replaced_by_any_that_differs),
         cmocka_unit_test(a_numbered_candle_may_return_to_an_earlier_value),
         cmocka_unit_test(a_bar_can_be_revised_after_a_change_of_settings),
+        cmocka_unit_test(added_counts_outlast_a_revision),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

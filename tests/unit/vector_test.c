@@ -53,6 +53,22 @@ static void exp_sum_equals_exp_and_then_products(void **state) {
         }
 }
 
+static void any_byte_that_differs_marks_its_block_alone(void **state) {
+    (void)state;
+    enum { BLOCKS = 70 };
+    static char a[BLOCKS * TV_COMPARED_BYTES], b[sizeof a];
+    for (tv_cpu level = TV_CPU_PLAIN; use_level(level); level++)
+        for (size_t i = 0; i < sizeof a; i++) {
+            const size_t block = i / TV_COMPARED_BYTES;
+            uint64_t bits[2] = {UINT64_MAX, UINT64_MAX};
+            b[i] = (char)(1 << i % 7);
+            assert_int_equal(tv_arrays()->differing(a, b, BLOCKS, bits), 1);
+            assert_int_equal(bits[block / 64], UINT64_C(1) << block % 64);
+            assert_int_equal(bits[1 - block / 64], 0);
+            b[i] = 0;
+        }
+}
+
 static void log_keeps_its_bound(void **state) {
     (void)state;
     float x[COUNT], y[COUNT];
@@ -160,6 +176,7 @@ int main(void) {
         cmocka_unit_test(exp_keeps_its_bound),
         cmocka_unit_test(exp_of_anything_is_a_normal_number),
         cmocka_unit_test(exp_sum_equals_exp_and_then_products),
+        cmocka_unit_test(any_byte_that_differs_marks_its_block_alone),
         cmocka_unit_test(log_keeps_its_bound),
         cmocka_unit_test(decay_and_quarter_turns_keep_their_bounds),
         cmocka_unit_test(every_level_draws_the_same_normals),

@@ -6,9 +6,10 @@ void tv_day_habit_end_day(tv_day_habit *habit) {
 }
 
 int tv_next_trading_weekday(const uint8_t times_traded[TV_WEEKDAYS], int day) {
-    int next = (day + 1) % TV_WEEKDAYS;
-    while (2 * times_traded[next] < times_traded[day])
-        next = (next + 1) % TV_WEEKDAYS;
+    int next = day;
+    do
+        next = next == TV_WEEKDAYS - 1 ? 0 : next + 1;
+    while (2 * times_traded[next] < times_traded[day]);
     return next;
 }
 

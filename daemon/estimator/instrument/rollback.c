@@ -12,17 +12,15 @@ typedef struct {
 enum {
     START = offsetof(tv_instrument, state),
     BLOCKS = (sizeof(tv_instrument) - START) / sizeof(block),
+    SIZE = BLOCKS * sizeof(block),
     SET_WORDS = (BLOCKS + 63) / 64,
     SLACK = 4, /* of room, so that few bars resize it */
 };
-_Static_assert(START + BLOCKS * sizeof(block) >= offsetof(tv_instrument, padding), "all is copied");
+_Static_assert(START + SIZE >= offsetof(tv_instrument, padding), "all is copied");
 
 struct tv_rollback {
     tv_filter *filter;
-    /* While `whole` is set it has every block, and `changed` means nothing. It stays set after
-     * `close` only if there was no memory for the smaller form. */
-    block *whole;
-    block *spare;                   /* from `open` until it becomes `whole` */
+    block *whole; /* NULL while it is compact, and only then do the rest mean anything */
     uint64_t is_changed[SET_WORDS]; /* a bit for each block */
     block *changed;                 /* in order */
     size_t room;
@@ -50,7 +48,6 @@ void tv_rollback_destroy(tv_rollback *rollback) {
         return;
     tv_filter_destroy(rollback->filter);
     free(rollback->whole);
-    free(rollback->spare);
     free(rollback->changed);
     free(rollback);
 }
@@ -71,32 +68,21 @@ bool tv_rollback_open(tv_instrument *instrument) {
     tv_rollback *rollback = instrument->rollback;
     if (!rollback)
         return (instrument->rollback = of_new_instrument(instrument)) != NULL;
-    return rollback->whole || (rollback->spare = malloc(BLOCKS * sizeof(block)));
-}
-
-static void copy_present(tv_instrument *instrument) {
-    tv_rollback *rollback = instrument->rollback;
-    if (!rollback->whole)
-        rollback->whole = rollback->spare;
-    rollback->spare = NULL;
-    memcpy(rollback->whole, state_of(instrument), BLOCKS * sizeof(block));
+    if (rollback->whole)
+        return true;
+    if (!(rollback->whole = malloc(SIZE)))
+        return false;
+    patch(rollback, memcpy(rollback->whole, state_of(instrument), SIZE));
+    return true;
 }
 
 void tv_rollback_mark(tv_instrument *instrument) {
-    copy_present(instrument);
+    memcpy(instrument->rollback->whole, state_of(instrument), SIZE);
     tv_filter_copy(instrument->rollback->filter, instrument->filter);
 }
 
-void tv_rollback_hold(tv_instrument *instrument) {
-    if (instrument->rollback->whole)
-        return;
-    copy_present(instrument);
-    patch(instrument->rollback, instrument->rollback->whole);
-}
-
 void tv_rollback_restore(tv_instrument *instrument) {
-    tv_rollback_hold(instrument);
-    memcpy(state_of(instrument), instrument->rollback->whole, BLOCKS * sizeof(block));
+    memcpy(state_of(instrument), instrument->rollback->whole, SIZE);
     tv_filter_copy(instrument->filter, instrument->rollback->filter);
 }
 
@@ -109,8 +95,10 @@ static bool make_room(tv_rollback *rollback, size_t count) {
     return rollback->changed != NULL;
 }
 
-void tv_rollback_close(tv_instrument *instrument) {
+void tv_instrument_compact(tv_instrument *instrument) {
     tv_rollback *rollback = instrument->rollback;
+    if (!rollback || !rollback->whole)
+        return;
     const size_t count =
         tv_arrays()->differing(rollback->whole, state_of(instrument), BLOCKS, rollback->is_changed);
     if (!make_room(rollback, count))
@@ -149,7 +137,7 @@ void tv_rollback_view(const tv_instrument *instrument, tv_instrument *view) {
     *view = *instrument;
     view->filter = rollback->filter;
     if (rollback->whole)
-        memcpy(state_of(view), rollback->whole, BLOCKS * sizeof(block));
+        memcpy(state_of(view), rollback->whole, SIZE);
     else
         patch(rollback, state_of(view));
 }

@@ -1,25 +1,19 @@
-/* An instrument's checkpoint, kept as its filter and the few blocks of state that have changed
- * since.
+/* An instrument's checkpoint: its filter and its state as they were before the log's ticks.
  *
- * Those blocks mean something only beside the present state, so that may change only between `open`
- * and `close`, and after `mark`, `hold` or `restore`, each of which makes the checkpoint whole. */
+ * tv_instrument_compact keeps only those blocks of that state that differ from the present one. So
+ * the present state may change only after `open`, which makes the checkpoint whole again. */
 #pragma once
 
 #include "daemon/estimator/instrument.h"
 
 typedef struct tv_rollback tv_rollback;
 
-/* The only step that can fail, for want of memory. Gives an instrument with no checkpoint that of a
- * new one. */
+/* False when out of memory. An instrument with no checkpoint gets that of a new one. */
 bool tv_rollback_open(tv_instrument *instrument);
-/* Moves the checkpoint to the present. */
+/* Of one that is open. The first moves the checkpoint to the present, and the second goes back. */
 void tv_rollback_mark(tv_instrument *instrument);
-/* Leaves both where they are. */
-void tv_rollback_hold(tv_instrument *instrument);
-/* Moves the instrument to the checkpoint. */
 void tv_rollback_restore(tv_instrument *instrument);
-void tv_rollback_close(tv_instrument *instrument);
-/* Open or not. Takes NULL. */
+/* Takes NULL. */
 void tv_rollback_destroy(tv_rollback *rollback);
 
 /* For an instrument that has new settings. Takes over the filter, and `mark` must follow. */

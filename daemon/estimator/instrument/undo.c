@@ -9,6 +9,10 @@
 
 #include <math.h>
 
+/* Bars renew the checkpoint only so often, since a copy costs a good part of an update. They then
+ * fill no more of the log than a leap does. */
+enum { BARS_A_CHECKPOINT = TV_LEAP_TICKS };
+
 static void replay(tv_instrument *instrument, size_t count) {
     for (size_t i = 0; i < count; i++)
         tv_instrument_apply(instrument, &instrument->order.log[i].tick);
@@ -55,20 +59,20 @@ static void undo(tv_instrument *instrument, const tv_tick *tick, const tv_turn *
 }
 
 /* The log's last tick is about to be applied. */
-static void keep_checkpoint(tv_instrument *instrument) {
+static void keep_checkpoint(tv_instrument *instrument, const tv_turn *turn) {
     tv_order *order = &instrument->order;
     const size_t provisional = tv_order_provisional(order);
+    const bool is_due =
+        order->count == 1 || order->count > BARS_A_CHECKPOINT || turn->undone || turn->stands_at;
     if (provisional == 0) {
         tv_instrument_settle(instrument);
-    } else if (instrument->rollback && provisional == 1) {
+    } else if (provisional == 1 && is_due && instrument->rollback) {
         tv_order_shorten(order, 1);
         tv_rollback_mark(instrument);
     } else if (order->count == TV_LOG_MAX) {
         go_back_to_firm(instrument);
         tv_rollback_mark(instrument);
         replay(instrument, order->count - 1);
-    } else if (instrument->rollback) {
-        tv_rollback_hold(instrument);
     }
 }
 
@@ -96,12 +100,10 @@ push_logged(tv_instrument *instrument, const tv_tick *tick, double plausible_s, 
         undo(instrument, tick, &turn);
     const bool went_back = instrument->state.updates != updates;
     tv_order_take(order, tick, &turn);
-    keep_checkpoint(instrument);
+    keep_checkpoint(instrument, &turn);
     *updated = tv_instrument_apply(instrument, tick) ||
                (went_back && instrument->state.last_update.ticks > 0);
     set_updates(instrument, updates + *updated);
-    if (instrument->rollback)
-        tv_rollback_close(instrument);
     return TV_ACCEPTED;
 }
 
@@ -133,7 +135,7 @@ size_t tv_instrument_undone(const tv_instrument *instrument, int64_t *after_ns) 
 static void apply_log(tv_instrument *instrument) {
     tv_rollback_mark(instrument);
     replay(instrument, instrument->order.count);
-    tv_rollback_close(instrument);
+    tv_instrument_compact(instrument);
 }
 
 bool tv_instrument_resume(tv_instrument *instrument) {

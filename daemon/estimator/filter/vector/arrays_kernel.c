@@ -262,6 +262,7 @@ static size_t differing(const void *a, const void *b, size_t blocks, uint64_t *b
     size_t count = 0;
     for (size_t first = 0; first < blocks; first += 64) {
         uint64_t word = 0;
+#pragma GCC unroll 4
         for (size_t i = first + 64 < blocks ? first + 64 : blocks; i-- > first;)
             word = 2 * word + differs((const char *)a + i * TV_COMPARED_BYTES,
                                       (const char *)b + i * TV_COMPARED_BYTES);
