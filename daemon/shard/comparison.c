@@ -8,7 +8,7 @@
  * to this share of it. */
 #define ROUNDING 4e-3
 #define ROUNDING_SHARE 0.5
-enum { RATIO_BARS = 3 }; /* fewer could be as many mistakes */
+enum { RATIO_PRICES = 3 }; /* fewer could be as many mistakes */
 /* A step stands out if it is so many times the mean size of so many before it. */
 enum { STANDS_OUT = 4, USUAL_STEPS = 20 };
 
@@ -41,23 +41,43 @@ static const tv_kept_bar *match_of(const tv_bar_list *kept, const tv_kept_bar *b
 }
 
 typedef struct {
+    size_t count;
     double sum, low, high; /* of the logs of the ratios */
     bool has_same, is_broken;
 } ratios;
 
-static void note_ratio(ratios *seen, const tv_kept_bar *file, const tv_kept_bar *kept) {
-    const double change = log(tv_tick_price(&file->tick) / tv_tick_price(&kept->tick));
-    seen->is_broken |= seen->has_same || !isfinite(change) || file->tick.kind == TV_TICK_OPTION;
+static void note_ratio(ratios *seen, double file, double kept) {
+    const double change = log(file / kept);
+    seen->is_broken |= seen->has_same || !isfinite(change);
+    seen->count++;
     seen->sum += change;
     seen->low = fmin(seen->low, change);
     seen->high = fmax(seen->high, change);
 }
 
-static double one_ratio(const ratios *seen, size_t count) {
-    if (count < RATIO_BARS || seen->is_broken)
+static double one_ratio(const ratios *seen) {
+    if (seen->count < RATIO_PRICES || seen->is_broken)
         return 0;
-    const double mean = seen->sum / (double)count;
+    const double mean = seen->sum / (double)seen->count;
     return seen->high - seen->low < fmin(ROUNDING, ROUNDING_SHARE * fabs(mean)) ? exp(mean) : 0;
+}
+
+/* The last bar may have been unfinished, so its close alone shows no ratio. But finishing a bar
+ * does not move all four of its prices alike. */
+static void note_last_bar(ratios *seen, const tv_tick *file, const tv_tick *kept) {
+    if (seen->count >= RATIO_PRICES || !(kept->bar.high > kept->bar.low))
+        return;
+    ratios with = *seen;
+    note_ratio(&with, file->bar.open, kept->bar.open);
+    note_ratio(&with, file->bar.high, kept->bar.high);
+    note_ratio(&with, file->bar.low, kept->bar.low);
+    note_ratio(&with, file->bar.close, kept->bar.close);
+    if (one_ratio(&with) > 0)
+        *seen = with;
+}
+
+static bool has_same_open(const tv_tick *file, const tv_tick *kept) {
+    return isfinite(file->bar.open - kept->bar.open) && !are_apart(file->bar.open, kept->bar.open);
 }
 
 static double step_to(const tv_bar_list *kept, size_t index) {
@@ -108,22 +128,29 @@ tv_comparison tv_compare_bars(const tv_kept_bar *file, size_t count, const tv_ba
             continue;
         if (!differ(bar, other)) {
             seen.has_same = true;
-        } else if (revises) { /* an unfinished bar shows no ratio, but goes with those before it */
-            result.ratio_to_ns = seen.has_same ? result.ratio_to_ns : bar->tick.time_ns;
-        } else {
+        } else if (!revises) {
             if (result.differing < TV_EXAMPLES) {
                 result.examples[result.differing][0] = bar;
                 result.examples[result.differing][1] = other;
             }
             result.differing++;
             result.ratio_to_ns = bar->tick.time_ns;
-            note_ratio(&seen, bar, other);
+            seen.is_broken |= bar->tick.kind == TV_TICK_OPTION;
+            note_ratio(&seen, tv_tick_price(&bar->tick), tv_tick_price(&other->tick));
+        } else if (!seen.has_same) { /* it goes with those before it */
+            result.ratio_to_ns = bar->tick.time_ns;
+            note_last_bar(&seen, &bar->tick, &other->tick);
+            if (!result.differing && !has_same_open(&bar->tick, &other->tick)) {
+                result.is_revised_alone = true;
+                result.examples[0][0] = bar;
+                result.examples[0][1] = other;
+            }
         }
     }
-    result.ratio = one_ratio(&seen, result.differing);
+    result.ratio = one_ratio(&seen);
     if (result.ratio > 0 && !fits_the_rest(kept, file->first_ns, &result, &seen))
         result.ratio = 0;
-    result.is_too_short = result.differing < RATIO_BARS && !seen.has_same && !seen.is_broken;
+    result.is_too_short = seen.count < RATIO_PRICES && !seen.has_same && !seen.is_broken;
     if (count)
         result.kept = tv_bar_list_after(kept, file[count - 1].tick.time_ns) -
                       tv_bar_list_after(kept, file->first_ns - 1);

@@ -15,6 +15,9 @@ typedef struct {
     double ratio; /* otherwise 0 */
     int64_t ratio_to_ns;
     bool is_too_short; /* none is the same, but they are too few to show a ratio */
+    /* The revisable bar differs, and is the first example. No price shows that its scale is the
+     * kept one's. */
+    bool is_revised_alone;
 } tv_comparison;
 
 /* The file's bar of `revisable_ns` is not counted as differing, since it can go in as a tick. Adds

@@ -206,10 +206,10 @@ static void replace(tv_edit *edit, const tv_correction *correction) {
     }
 }
 
-static void report_differences(tv_edit *edit, const tv_comparison *comparison) {
-    edit->different += comparison->differing;
-    tv_put_format(&edit->remarks, "%zu row(s) differ from what is kept (", comparison->differing);
-    for (size_t i = 0; i < comparison->differing && i < TV_EXAMPLES; i++) {
+#define IF_ADJUSTED "if it was adjusted anew, feed one that begins a week earlier instead"
+
+static void put_examples(tv_edit *edit, const tv_comparison *comparison, size_t count) {
+    for (size_t i = 0; i < count && i < TV_EXAMPLES; i++) {
         const tv_kept_bar *const *pair = comparison->examples[i];
         const double own = tv_kept_bar_value(pair[0]), kept = tv_kept_bar_value(pair[1]);
         tv_put_format(&edit->remarks, "%s", i ? "; " : "");
@@ -219,10 +219,20 @@ static void report_differences(tv_edit *edit, const tv_comparison *comparison) {
         else
             tv_put_format(&edit->remarks, " has %.10g, and %.10g is kept", own, kept);
     }
+}
+
+static void report_differences(tv_edit *edit, const tv_comparison *comparison) {
+    edit->different += comparison->differing;
+    tv_put_format(&edit->remarks, "%zu row(s) differ from what is kept (", comparison->differing);
+    put_examples(edit, comparison, comparison->differing);
     tv_put_format(&edit->remarks, "): if the file is right, feed it with --replace");
-    end_remark(edit, comparison->is_too_short
-                         ? "; if it was adjusted anew, feed one that begins a week earlier instead"
-                         : "");
+    end_remark(edit, comparison->is_too_short ? "; " IF_ADJUSTED : "");
+}
+
+static void report_revision(tv_edit *edit, const tv_comparison *comparison) {
+    tv_put_format(&edit->remarks, "the file is taken to revise the last bar (");
+    put_examples(edit, comparison, 1);
+    end_remark(edit, "): " IF_ADJUSTED);
 }
 
 static bool is_more(uint64_t count, uint64_t than) {
@@ -256,6 +266,8 @@ static uint64_t compare(tv_edit *edit, const tv_correction *correction, tv_bar_l
         rescale(edit, file, &comparison);
     else if (comparison.differing)
         report_differences(edit, &comparison);
+    else if (comparison.is_revised_alone)
+        report_revision(edit, &comparison);
     else if (!agrees) {
         edit->different += comparison.unmatched;
         tv_put_format(&edit->remarks, "%zu row(s) have other times than the kept ones",

@@ -97,6 +97,41 @@ def test_an_overlap_too_short_to_show_a_ratio_is_mended_by_a_longer_one(tmp_path
         assert kept_prices(daemon) == prices_near(right)
 
 
+def adjusted(ticks, ratio):
+    return [{**tick, "bar": {key: round(value * ratio, 4) for key, value in tick["bar"].items()}}
+            for tick in times(ticks, ratio)]
+
+
+@pytest.mark.parametrize("flags", [(), ("--replace",)])
+@pytest.mark.parametrize("overlap", [1, 2, 3])
+def test_one_whole_bar_shows_that_a_download_was_adjusted_anew(tmp_path, overlap, flags):
+    right = adjusted(BARS, 0.9)
+    with Daemon(tmp_path) as daemon:
+        daemon.feed(BARS[:390])
+        assert "0.9 times the kept ones" in feed(daemon, right[390 - overlap:], *flags)
+        assert kept_prices(daemon) == prices_near(right)
+        assert daemon.get("A")["jumps"] == 0
+
+
+def test_a_last_bar_that_was_unfinished_or_wrong_is_only_revised(tmp_path):
+    with Daemon(tmp_path) as daemon:
+        daemon.feed(BARS[:389] + times([BARS[389]], 1.002))
+        assert "adjusted anew" not in feed(daemon, BARS[389:394])
+        daemon.feed(adjusted([BARS[394]], 1.2))
+        assert "taken to revise the last bar" in feed(daemon, BARS[394:])
+        assert state(daemon) == clean(tmp_path, BARS)
+
+
+def test_a_last_close_that_alone_differs_is_said_and_mended_by_a_longer_file(tmp_path):
+    closes = [{**tick, "bar": {}} for tick in CLOSES]
+    right = times(closes, 0.9)
+    with Daemon(tmp_path) as daemon:
+        daemon.feed(closes[:390])
+        assert re.search("revise the last bar.*a week earlier", feed(daemon, right[389:]))
+        feed(daemon, right[384:])
+        assert kept_prices(daemon) == prices_near(right)
+
+
 def test_a_run_of_prices_in_the_wrong_unit_does_not_rescale_the_past(tmp_path):
     with Daemon(tmp_path) as daemon:
         daemon.feed(CLOSES[:380] + times(CLOSES[380:385], 1.2) + CLOSES[385:])
