@@ -98,6 +98,13 @@ void tv_note_explain(const tv_note *note, const char *symbol, char text[TV_NOTE_
                  "believed, so check its setting of market",
                  symbol, date);
         break;
+    case TV_NOTE_SUNDAY_ROWS:
+        snprintf(text, TV_NOTE_TEXT_SIZE,
+                 "%s: it has daily rows for Sundays, as on %s, so a Friday's one-day figures cover "
+                 "only Sunday evening; to count Monday's risk, leave out those rows, and give a "
+                 "daemon the rest with --replace",
+                 symbol, date);
+        break;
     case TV_NOTE_PAST_SESSIONS:
     case TV_NOTE_KINDS:
         snprintf(text, TV_NOTE_TEXT_SIZE,

@@ -12,7 +12,8 @@
     X(TV_NOTE_CLOSE_IN_DOUBT, "close_in_doubt") /* the close, or NaN for a return */               \
     X(TV_NOTE_CLOSE_DROPPED, "close_dropped")   /* likewise */                                     \
     X(TV_NOTE_SHUT_DAY, "shut_day")             /* for each such tick */                           \
-    X(TV_NOTE_PAST_SESSIONS, "past_sessions")   /* once a day */
+    X(TV_NOTE_PAST_SESSIONS, "past_sessions")   /* once a day */                                   \
+    X(TV_NOTE_SUNDAY_ROWS, "sunday_rows")       /* once, when they have proved a habit */
 
 #define TV_NOTE_ENUMERATOR(kind, name) kind,
 typedef enum { TV_NOTES(TV_NOTE_ENUMERATOR) TV_NOTE_KINDS } tv_note_kind;

@@ -84,7 +84,9 @@ static void count_dividend(cli_notes *notes, const char *symbol) {
 static uint64_t shown_of(tv_note_kind kind) {
     if (kind == TV_NOTE_DIVIDEND_NOT_APPLIED)
         return 0;
-    return kind == TV_NOTE_SHUT_DAY || kind == TV_NOTE_PAST_SESSIONS ? 1 : TV_GUESSES_TOLD;
+    const bool is_of_calendar =
+        kind == TV_NOTE_SHUT_DAY || kind == TV_NOTE_PAST_SESSIONS || kind == TV_NOTE_SUNDAY_ROWS;
+    return is_of_calendar ? 1 : TV_GUESSES_TOLD;
 }
 
 void cli_notes_tell(cli_notes *notes, const char *symbol, const tv_note *note) {

@@ -120,10 +120,10 @@ static void log_note(const tv_note *note, const char *symbol) {
     tv_log_from(&sites[note->kind], TV_LOG_WARNING, "%s", text);
 }
 
-/* These leave a price out of the figures, or may be about to. */
+/* These leave a price or a day out of the figures, or may be about to. */
 static bool concerns_sender(const tv_note *note) {
     return note->kind == TV_NOTE_PRESUMED_SPLIT || note->kind == TV_NOTE_CLOSE_IN_DOUBT ||
-           note->kind == TV_NOTE_CLOSE_DROPPED;
+           note->kind == TV_NOTE_CLOSE_DROPPED || note->kind == TV_NOTE_SUNDAY_ROWS;
 }
 
 /* Every tick of a day that should be shut has a note, and only the first is logged. The item may

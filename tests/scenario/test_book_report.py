@@ -95,6 +95,15 @@ def test_a_replay_is_the_arithmetic_on_the_file(prices):
                                         status=1)
 
 
+@pytest.mark.parametrize("before, after, warns",
+                         [(0, 0, False), (3, 3, False), (30, 0, True), (0, 30, True)])
+def test_a_replay_that_the_closes_do_not_fill_says_so(prices, before, after, warns):
+    period = f"{date_of(DAYS[0] - before * 86400)}..{date_of(DAYS[-1] + after * 86400)}"
+    said = assess(prices, BOOK, "--replay", period).get("warnings", [])
+    span = f"only from {date_of(DAYS[0])} to {date_of(DAYS[-1])}"
+    assert [span in text for text in said] == [True] * warns
+
+
 def test_a_change_is_the_difference_of_two_books(prices):
     trades = prices.with_name("trades.csv")
     trades.write_text("symbol,value\nA,-800000\nLATE,100000\n")
@@ -174,3 +183,5 @@ def test_a_friday_before_a_row_for_sunday_evening_is_said(tmp_path, closed, last
     ticks = renamed(as_ticks(normal_returns(alike(1, 0), len(times)), times), "EURUSD")
     answer = assess(write_csv(tmp_path / "prices.csv", ticks), {"EURUSD": 1e6})
     assert ["Sunday evening" in text for text in answer.get("warnings", [])] == [True] * warns
+    alone = tickvol("filter", tmp_path / "prices.csv", "--risk").stderr
+    assert alone.count("Sunday evening") == (closed == {5})

@@ -145,6 +145,19 @@ static void check_sessions(tv_instrument *instrument, int64_t before_ns) {
         tv_notes_add(&instrument->notes, note);
 }
 
+/* Daily rows of currencies often have one for the few hours of Sunday evening. */
+static void check_sundays(tv_instrument *instrument, int64_t before_ns) {
+    enum { SATURDAY = 5, SUNDAY, EARLIER_SUNDAYS = 2 };
+    const tv_state *state = &instrument->state;
+    const uint8_t *const seen = state->seasonality.week_passes;
+    if (seen[SUNDAY] != EARLIER_SUNDAYS || seen[SATURDAY])
+        return;
+    const tv_schedule schedule = tv_instrument_schedule(instrument, state->clock.time_ns);
+    const int64_t day = tv_schedule_date(&schedule, schedule.now_ns);
+    if (tv_weekday_of(day) == SUNDAY && tv_schedule_date(&schedule, before_ns) == day - 2)
+        tv_notes_add(&instrument->notes, (tv_note){TV_NOTE_SUNDAY_ROWS, schedule.now_ns, day, 0});
+}
+
 /* Moves the clock and the input to a point. True if an update is due. */
 static bool advance(tv_instrument *instrument, tv_point *point, const tv_tick *tick) {
     tv_state *state = &instrument->state;
@@ -171,6 +184,8 @@ static bool advance(tv_instrument *instrument, tv_point *point, const tv_tick *t
         change_pace(instrument);
     if (repeats)
         return false;
+    if (tv_pace_is_daily(&state->clock.pace))
+        check_sundays(instrument, before_ns);
     const tv_foreseen foreseen = tv_instrument_foresee(instrument, point);
     return tv_robust_add(&state->robust, point, bar, step, &state->clock, &settings->calendar,
                          &foreseen, settings->absolute);

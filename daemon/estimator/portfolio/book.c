@@ -5,6 +5,7 @@
 #include "daemon/estimator/portfolio/rates.h"
 #include "daemon/estimator/portfolio/scenario.h"
 #include "daemon/estimator/portfolio/simulation.h"
+#include "proto/times.h"
 
 #include <assert.h>
 #include <math.h>
@@ -254,6 +255,22 @@ static const tv_period_move *move_of(const tv_book *book, const tv_member *membe
     return move->seen && move->last_ns > move->first_ns ? move : NULL;
 }
 
+static bool check_period(const tv_book *book, int64_t first_ns, int64_t last_ns,
+                         tv_book_figures *figures, tv_error *error) {
+    const tv_period *asked = &book->terms.request->replay;
+    if (tv_seconds_between(asked->from_ns, first_ns) <= REPLAY_SLACK_S &&
+        tv_seconds_between(last_ns, asked->to_ns) <= REPLAY_SLACK_S)
+        return true;
+    char first[TV_NUMBER_SIZE], last[TV_NUMBER_SIZE];
+    tv_format_rfc3339(first, first_ns);
+    tv_format_rfc3339(last, last_ns);
+    return tv_positions_warn(&figures->valuation.remarks,
+                             "the replay runs only from %.10s to %.10s, since there are no closes "
+                             "for the rest of its period: feed their history",
+                             first, last) ||
+           TV_FAIL_MEMORY(error);
+}
+
 static bool take_moves(tv_book *book, const tv_panel *panel, tv_book_figures *figures,
                        tv_error *error) {
     int64_t first_ns = INT64_MAX, last_ns = INT64_MIN;
@@ -277,9 +294,11 @@ static bool take_moves(tv_book *book, const tv_panel *panel, tv_book_figures *fi
         book->first_ns = first_ns;
         book->last_ns = last_ns;
     }
-    return any || TV_FAIL(error, TV_ERR_NOT_FOUND,
-                          "none of its symbols has closes through the period to replay: feed their "
-                          "history, or give other dates");
+    if (!any)
+        return TV_FAIL(error, TV_ERR_NOT_FOUND,
+                       "none of its symbols has closes through the period to replay: feed their "
+                       "history, or give other dates");
+    return check_period(book, first_ns, last_ns, figures, error);
 }
 
 static bool run_scenario(tv_book *book, tv_book_figures *figures, tv_error *error) {
