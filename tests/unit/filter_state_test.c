@@ -137,7 +137,7 @@ static void check_inheritance(const char *from, const char *to, tv_kept expected
     feed(old, &m, 600);
     tv_posterior before, after;
     tv_filter_posterior(old, &before);
-    assert_int_equal(tv_filter_inherit(heir, old), expected);
+    assert_int_equal(tv_filter_inherit(heir, old, 1), expected);
     tv_filter_posterior(heir, &after);
     assert_near(after.var / before.var, 1, 0.06);
     for (size_t i = 0; keeps_params && i < before.param_count; i++)

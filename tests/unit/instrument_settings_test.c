@@ -71,6 +71,44 @@ static void a_change_keeps_what_it_can(UNUSED_STATE) {
     assert_near(reconfigured("timezone=Asia/Tokyo", true), 1, 0);
 }
 
+/* Over two hours of a steady market, in trades or in bars of a minute. */
+static void trade_as(tv_instrument *instrument, market *m, bool bars) {
+    for (int minute = 0; minute < 120 && bars; minute++) {
+        market_walk(m, 60);
+        tv_tick bar = tv_bar_tick(exp(m->log_price));
+        bar.time_ns = price_at(m->time_s, 1).time_ns;
+        take(instrument, bar);
+    }
+    if (!bars)
+        trade_for(instrument, m, 7200);
+}
+
+/* The market's true daily volatility is the answer, before the change and after it. */
+static double log_error_of_forecast(const tv_instrument *instrument, const market *m) {
+    const tv_estimate estimate = estimate_of(instrument);
+    return log(estimate.vol_1d / sqrt(estimate.annual_factor) / m->daily_vol);
+}
+
+static void forecasts_hold_across_a_change_of_model_and_then_follow_the_market(UNUSED_STATE) {
+    const char *const changes[][2] = {{"", "model=logsv"}, {"", "model=baili"},
+                                      {"", "model=ewma"},  {"model=ewma", ""},
+                                      {"model=logsv", ""}, {"model=ewma", "model=logsv"}};
+    for (size_t i = 0; i < TV_COUNT(changes); i++)
+        for (int bars = 0; bars <= 1; bars++) {
+            market m = market_open(1);
+            tv_instrument *instrument = instrument_with(changes[i][0]);
+            for (int part = 0; part < 12; part++)
+                trade_as(instrument, &m, bars);
+            change(instrument, changes[i][1]);
+            assert_near(log_error_of_forecast(instrument, &m), 0, 0.4);
+            m.daily_vol *= 4;
+            for (int part = 0; part < 24; part++)
+                trade_as(instrument, &m, bars);
+            assert_near(log_error_of_forecast(instrument, &m), 0, 0.4);
+            tv_instrument_destroy(instrument);
+        }
+}
+
 static void new_units_have_no_estimate_until_their_first_update(UNUSED_STATE) {
     market m = market_open(1);
     tv_instrument *instrument = instrument_with("");
@@ -219,6 +257,7 @@ int main(void) {
         cmocka_unit_test(refusals_name_the_remedy),
         cmocka_unit_test(equal_settings_have_equal_text),
         cmocka_unit_test(a_change_keeps_what_it_can),
+        cmocka_unit_test(forecasts_hold_across_a_change_of_model_and_then_follow_the_market),
         cmocka_unit_test(new_units_have_no_estimate_until_their_first_update),
         cmocka_unit_test(a_new_clock_keeps_the_annual_volatility_of_closes),
         cmocka_unit_test(dropping_the_hours_keeps_their_year_for_a_start),

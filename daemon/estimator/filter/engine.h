@@ -26,7 +26,7 @@ typedef struct {
      * two differ too much. */
     bool (*inherit)(void *state, const void *old);
     /* Otherwise: tells a new state that the variance per day has lately been `var`, above 0. */
-    void (*adopt_level)(void *state, double var);
+    void (*adopt_level)(void *state, double var, double gap_days);
 
     void (*scale)(void *state, double ratio);
     void (*merge)(void *state, const void *past, bool is_alike); /* or NULL */

@@ -145,17 +145,17 @@ void tv_filter_load(tv_filter *filter, unsigned version, tv_cursor *in) {
     filter->engine->load(filter->state, version, in);
 }
 
-void tv_filter_adopt_level(tv_filter *filter, const tv_filter *old, double ratio) {
+void tv_filter_adopt_level(tv_filter *filter, const tv_filter *old, double ratio, double gap_days) {
     double var;
     tv_filter_forecast(old, &(double){0}, 1, &var);
     if (var > 0)
-        filter->engine->adopt_level(filter->state, var * ratio);
+        filter->engine->adopt_level(filter->state, var * ratio, gap_days);
 }
 
-tv_kept tv_filter_inherit(tv_filter *filter, const tv_filter *old) {
+tv_kept tv_filter_inherit(tv_filter *filter, const tv_filter *old, double gap_days) {
     if (filter->model == old->model && filter->engine->inherit(filter->state, old->state))
         return TV_KEPT_ALL;
-    tv_filter_adopt_level(filter, old, 1);
+    tv_filter_adopt_level(filter, old, 1, gap_days);
     return TV_KEPT_LEVEL;
 }
 

@@ -41,10 +41,11 @@ void tv_filter_save(const tv_filter *filter, tv_bytes *out);
 /* Into a new filter of the same spec. Saved state is input: anything out of range fails `in`. */
 void tv_filter_load(tv_filter *filter, unsigned version, tv_cursor *in);
 
-/* Carries into a new filter what one of another spec has learned. */
-tv_kept tv_filter_inherit(tv_filter *filter, const tv_filter *old);
+/* Carries into a new filter what one of another spec has learned. `gap_days` is the usual time
+ * between its updates, by which a model that has seen none sets its pace. */
+tv_kept tv_filter_inherit(tv_filter *filter, const tv_filter *old, double gap_days);
 /* Carries only the level of variance, times `ratio`. */
-void tv_filter_adopt_level(tv_filter *filter, const tv_filter *old, double ratio);
+void tv_filter_adopt_level(tv_filter *filter, const tv_filter *old, double ratio, double gap_days);
 
 /* For a backfill: multiplies the level of variance, and keeps all else. */
 void tv_filter_scale(tv_filter *filter, double ratio);

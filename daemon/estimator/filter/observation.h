@@ -4,6 +4,8 @@
 #include "daemon/estimator/settings.h"
 #include "proto/base/bytes.h"
 
+#define TV_ADOPTED_UPDATES 16.0 /* what a level that is known by other means is worth */
+
 /* A return's variance is (the model's variance) x effective_dt_days + noise_var. For an observation
  * as in the papers, effective_dt_days equals dt_days and noise_var is 0. */
 typedef struct {

@@ -64,6 +64,10 @@ void tv_forecaster_add(tv_forecaster *f, const tv_interval *update, bool is_aver
                         f->realised, &terms);
 }
 
+void tv_forecaster_forget(tv_forecaster *f) {
+    *f = (tv_forecaster){.variance_ratio = f->variance_ratio};
+}
+
 void tv_forecaster_presume(tv_forecaster *f, const tv_filter *filter, tv_average gap_s,
                            double age_s) {
     gap_s.mean = tv_greater(gap_s.mean, TV_STEP_MIN_S);

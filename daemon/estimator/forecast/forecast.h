@@ -28,6 +28,10 @@ extern const tv_section tv_forecaster_section;
 void tv_forecaster_add(tv_forecaster *forecaster, const tv_interval *update, bool is_averaged,
                        const tv_filter *filter);
 
+/* For a model that does not feed it, whose forecasts would otherwise rest on old returns for ever.
+ * Keeps the variance ratio, which every model has. */
+void tv_forecaster_forget(tv_forecaster *forecaster);
+
 /* For a symbol that was saved without a forecaster: starts from what its filter believes. */
 void tv_forecaster_presume(tv_forecaster *forecaster, const tv_filter *filter, tv_average gap_s,
                            double age_s);

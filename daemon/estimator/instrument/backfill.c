@@ -45,7 +45,7 @@ tv_instrument *tv_instrument_create_past(const tv_instrument *live, bool is_hole
     past->state.clock.pace = live->state.clock.pace;
     past->state.clock.year = live->state.clock.year;
     tv_seasonality_merge(&past->state.seasonality, &live->state.seasonality);
-    tv_filter_inherit(past->filter, live->filter);
+    tv_filter_inherit(past->filter, live->filter, tv_instrument_update_gap_days(live));
     return past;
 }
 
@@ -75,7 +75,7 @@ static void merge_filter(tv_instrument *live, const tv_instrument *past, bool is
         !(is_young && knows_less) && tv_filter_merge(live->filter, past->filter, is_alike);
     if (!is_merged &&
         knows_less) { /* the past's filter serves, at a level that suits the present */
-        tv_filter_inherit(live->filter, past->filter);
+        tv_filter_inherit(live->filter, past->filter, tv_instrument_update_gap_days(live));
         ratio = pow(level / variance_of(live->filter), is_young ? own / (own + LEVEL_UPDATES) : 1);
     }
     tv_filter_scale(live->filter, ratio);

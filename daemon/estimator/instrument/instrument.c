@@ -68,6 +68,12 @@ tv_schedule tv_instrument_schedule(const tv_instrument *instrument, int64_t now_
         .now_ns = now_ns};
 }
 
+double tv_instrument_update_gap_days(const tv_instrument *instrument) {
+    const tv_state *state = &instrument->state;
+    const bool has_windows = !instrument->settings->raw && state->robust.window_s.count > 0;
+    return (has_windows ? state->robust.window_s.mean : state->last_update.usual_gap_s) / TV_DAY_S;
+}
+
 static tv_point point_of(tv_state *state, const tv_tick *tick, bool absolute) {
     if (tick->kind == TV_TICK_OPTION)
         return (tv_point){.price = tick->option.price};

@@ -56,13 +56,14 @@ static void forget_spans(tv_state *state, double ratio) {
     tv_state_start(state, &state->last_point, state->clock.time_ns);
 }
 
-static const char *inherit(tv_filter *filter, const tv_filter *old, double ratio) {
+static const char *inherit(tv_filter *filter, const tv_instrument *old, double ratio) {
+    const double gap_days = tv_instrument_update_gap_days(old) / ratio;
     if (ratio != 1) {
-        tv_filter_adopt_level(filter, old, ratio);
+        tv_filter_adopt_level(filter, old->filter, ratio, gap_days);
         return "the model's parameters, since the clock's day has changed; the level of volatility "
                "was kept";
     }
-    return tv_filter_inherit(filter, old) == TV_KEPT_ALL
+    return tv_filter_inherit(filter, old->filter, gap_days) == TV_KEPT_ALL
                ? NULL
                : "the model's parameters; the level of volatility was kept";
 }
@@ -88,10 +89,12 @@ static bool move_to_settings(tv_instrument *instrument, void *context) {
         if (!filter)
             return false;
         *lost = new_units ? "everything learned, since its prices are now read in another way"
-                          : inherit(filter, instrument->filter, ratio);
+                          : inherit(filter, instrument, ratio);
         tv_filter_destroy(instrument->filter);
         instrument->filter = filter;
     }
+    if (!settings->is_auto)
+        tv_forecaster_forget(&state->forecaster);
     if (new_units)
         forget_prices(state);
     else if (ratio != 1)

@@ -88,6 +88,8 @@ struct tv_instrument {
 /* NULL when out of memory. */
 tv_filter *tv_instrument_new_filter(const tv_settings *settings, const char *symbol);
 tv_schedule tv_instrument_schedule(const tv_instrument *instrument, int64_t now_ns);
+/* The usual time between updates, on its clock. 0 before the first. */
+double tv_instrument_update_gap_days(const tv_instrument *instrument);
 /* Starts the clock and the input from this point. */
 void tv_state_start(tv_state *state, const tv_point *point, int64_t time_ns);
 /* Forgets what the stages after the clock have learned, but for the count of jumps. */

@@ -224,6 +224,8 @@ static bool read_state(tv_instrument *instrument, unsigned format, tv_cursor *in
     if (in->failed || in->left > 0 || !is_consistent(&instrument->state) ||
         !fits_order(instrument, is_checkpoint))
         return damaged(error, "a value is out of range");
+    if (!instrument->settings->is_auto) /* release 1.1.0 kept it across a change of model */
+        tv_forecaster_forget(&instrument->state.forecaster);
     return (is_checkpoint ? tv_instrument_resume(instrument)
                           : tv_snapshot_take_probation(instrument, &probation)) ||
            TV_FAIL_MEMORY(error);

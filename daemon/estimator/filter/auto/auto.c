@@ -180,9 +180,14 @@ static bool inherit(void *state, const void *old_state) {
     return true;
 }
 
-static void adopt_level(void *state, double var) {
-    if (var > TV_AUTO_NO_VARIANCE)
-        tv_auto_begin(state, var);
+/* A level from one return is loosened at once, and one that was learned must not be. */
+static void adopt_level(void *state, double var, double gap_days) {
+    tv_auto *filter = state;
+    if (var <= TV_AUTO_NO_VARIANCE)
+        return;
+    tv_auto_begin(filter, var);
+    filter->summary.updates = TV_ADOPTED_UPDATES;
+    filter->summary.gap_days = (tv_average){gap_days, gap_days > 0};
 }
 
 const tv_engine tv_auto_engine = {

@@ -9,7 +9,6 @@
 #define MEMORY 5000.0
 #define RECENT_MEMORY 32.0
 #define GAP_MEMORY 256.0
-#define ADOPTED_COUNT 16.0 /* what a level known by other means is worth */
 
 /* The level has broken when the recent variance is this far from it: no model reaches so far. */
 #define BREAK_ABOVE 16.0
@@ -133,7 +132,7 @@ static void restart_at(tv_moments *m, double level, double count) {
         m->past_size[j] = m->size;
 }
 
-/* An adopted level has age but no count, until an observation tells how long gaps are. */
+/* An adopted level has age but no count, until an observation gives its weight. */
 static void take_up_adopted(tv_moments *m, double dt_days, double effective_dt_days) {
     if (m->count > 0 || m->age == 0)
         return;
@@ -141,7 +140,7 @@ static void take_up_adopted(tv_moments *m, double dt_days, double effective_dt_d
     m->effective_dt_days = effective_dt_days;
     m->size = 1;
     m->implied = m->recent;
-    restart_at(m, m->recent, ADOPTED_COUNT);
+    restart_at(m, m->recent, TV_ADOPTED_UPDATES);
 }
 
 /* `gross` is one observation of the variance per day, of which `noise` is not the model's. */
@@ -232,8 +231,10 @@ bool tv_moments_stand_still(const tv_moments *m) {
     return m->zeros == STANDSTILL;
 }
 
-void tv_moments_adopt(tv_moments *m, double level) {
-    *m = (tv_moments){.age = ADOPTED_COUNT, .recent = tv_within(level, LEVEL_MIN, LEVEL_MAX)};
+void tv_moments_adopt(tv_moments *m, double level, double gap_days) {
+    *m = (tv_moments){.age = TV_ADOPTED_UPDATES,
+                      .gap_days = gap_days,
+                      .recent = tv_within(level, LEVEL_MIN, LEVEL_MAX)};
 }
 
 tv_traits tv_moments_traits(const tv_moments *m) {

@@ -33,7 +33,7 @@ bool tv_moments_add_option(tv_moments *moments, const tv_observation *observatio
 bool tv_moments_stand_still(const tv_moments *moments);
 
 /* Starts from a level that is known by other means. */
-void tv_moments_adopt(tv_moments *moments, double level);
+void tv_moments_adopt(tv_moments *moments, double level, double gap_days);
 
 /* The drift is that of the returns as they are, with no Ito term. */
 tv_traits tv_moments_traits(const tv_moments *moments);

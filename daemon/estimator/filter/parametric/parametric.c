@@ -281,10 +281,10 @@ static bool inherit(void *state, const void *old_state) {
     return true;
 }
 
-static void adopt_level(void *state, double var) {
+static void adopt_level(void *state, double var, double gap_days) {
     parametric *p = state;
     if (!p->tuning.is_pinned) {
-        tv_moments_adopt(&p->tuning.moments, var);
+        tv_moments_adopt(&p->tuning.moments, var, gap_days);
         tv_tuning_reset(&p->tuning, &p->run);
     }
     const double level = var / p->run.unit, doubt = tv_has_hidden_state(p->run.model) ? 0.3 : 0;
