@@ -253,7 +253,9 @@ TV_INLINE bool differs(const char *a, const char *b) {
 #if defined(TV_LEVEL_AVX2)
     return !_mm256_testz_si256((__m256i)any, (__m256i)any);
 #else
-    return memcmp(&any, &(tv_bits){0}, sizeof any) != 0;
+    uint32_t lanes[TV_LANES];
+    memcpy(lanes, &any, sizeof lanes);
+    return memcmp(lanes, (uint32_t[TV_LANES]){0}, sizeof lanes) != 0;
 #endif
 #endif
 }
