@@ -5,6 +5,7 @@
 #include "proto/table/number.h"
 #include "proto/table/positions/kinds.h"
 #include "proto/table/positions/lots.h"
+#include "proto/table/positions/rows.h"
 
 #include <stdio.h>
 #include <stdlib.h>

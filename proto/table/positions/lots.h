@@ -1,7 +1,7 @@
 /* Tells a position's lots from the row that sums them, where no column says which is which. */
 #pragma once
 
-#include "proto/table/positions/rows.h"
+#include "proto/table/positions/row.h"
 
 typedef struct {
     uint32_t symbol, terms; /* checksums; 0 for a row that has none of its own */
