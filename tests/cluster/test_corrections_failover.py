@@ -40,9 +40,10 @@ def test_the_next_owner_has_the_bars_and_the_events(tmp_path):
         histories(other, "A")
         for symbol, to in "AD", "DA":  # of the two partitions
             other.command("rename", symbol=symbol, to=to)
-        wait_until(lambda: not last.count("symbols_to_replay") + other.count("symbols_to_replay"))
         last.kill()
         estimates(other, "A"), histories(other, "A")
+        # A replay that was not yet in a checkpoint is done again by the next owner.
+        wait_until(lambda: not other.count("symbols_to_replay"))
         assert state(other) == before and other.command("bars", symbol="A")["bars"] == bars
         assert list(other.estimates()) == ["A"]
 
