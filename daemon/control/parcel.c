@@ -13,6 +13,9 @@ enum { PARCEL_BYTES_MAX = 1 << 30 };
 typedef struct {
     const char *name;
     tv_instrument *copy;
+    uint32_t replays;  /* the entry's, when it was copied */
+    size_t reply_size; /* before anything was packed */
+    bool is_overtaken;
     tv_backfill *backfill;
 } step;
 
@@ -33,7 +36,7 @@ static bool rename_state(const tv_symbol_copy *copy, tv_bytes *state, tv_error *
 
 static void pack(uv_work_t *work) {
     tv_request *request = work->data;
-    const step *self = step_of(request);
+    step *self = step_of(request);
     tv_bytes snapshot = {0}, parcel = {0};
     tv_member_count(&request->reply, "ticks", tv_instrument_describe(self->copy).ticks);
     tv_instrument_save_as(self->copy, self->name, &snapshot);
@@ -48,6 +51,7 @@ static void pack(uv_work_t *work) {
         tv_member_hex(&request->reply, "parcel", parcel.data, parcel.size);
     tv_store_reader_close(reader);
     tv_instrument_destroy(self->copy);
+    self->copy = NULL;
     tv_bytes_free(&snapshot);
     tv_bytes_free(&parcel);
 }
@@ -58,18 +62,50 @@ static bool copy_out(tv_task *task, tv_shard *shard) {
     if (!entry)
         return true;
     tv_shard_flush_history(shard, entry);
+    step_of(request)->replays = entry->replays;
     if (!(step_of(request)->copy = tv_instrument_clone(entry->instrument)))
         (void)TV_FAIL_MEMORY(&request->error);
     return true;
 }
 
+/* The past is read after the state was copied, so a replay in between would set them at odds. */
+static bool check_replays(tv_task *task, tv_shard *shard) {
+    step *self = step_of(TV_REQUEST(task));
+    const tv_entry *entry = tv_request_entry(TV_REQUEST(task), shard);
+    self->is_overtaken = entry && entry->replays != self->replays;
+    return true;
+}
+
+static void on_copied(tv_task *task);
+
+static void on_checked(tv_task *task) {
+    tv_request *request = TV_REQUEST(task);
+    if (request->error.code != TV_OK || task->lost || !step_of(request)->is_overtaken) {
+        tv_request_finish(request);
+        return;
+    }
+    request->reply.size = step_of(request)->reply_size;
+    tv_request_run(request, TV_DURABLY, copy_out, on_copied);
+}
+
+static void on_packed(uv_work_t *work, int status) {
+    (void)status;
+    tv_request_run(work->data, TV_IN_ORDER, check_replays, on_checked);
+}
+
 static void on_copied(tv_task *task) {
+    tv_request *request = TV_REQUEST(task);
     if (task->lost)
-        tv_instrument_destroy(step_of(TV_REQUEST(task))->copy);
-    tv_request_finish_with(TV_REQUEST(task), pack);
+        tv_instrument_destroy(step_of(request)->copy);
+    if (request->error.code != TV_OK || task->lost)
+        tv_request_finish(request);
+    else
+        uv_queue_work(&request->core->loop.uv, &request->work, pack, on_packed);
 }
 
 static bool start_out(tv_request *request) {
+    request->work.data = request;
+    step_of(request)->reply_size = request->reply.size;
     return tv_request_symbol(request, "to", &step_of(request)->name) &&
            tv_request_run(request, TV_DURABLY, copy_out, on_copied);
 }

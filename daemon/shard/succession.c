@@ -57,6 +57,7 @@ static bool succeed(tv_shard *shard, tv_entry *entry, tv_replay *replay) {
     entry->jumps = tv_instrument_describe(entry->instrument).jumps;
     commit(shard, entry, snapshot, &replay->changes);
     tv_hours_warning_review(entry);
+    entry->replays++;
     tv_count(TV_REPLAYS, 1);
     return true;
 }

@@ -48,6 +48,7 @@ typedef struct tv_entry {
     /* The market's dates of its last presumed split and its last tick on a shut day, or 0. */
     int32_t split_day, shut_day;
     bool wants_replay; /* its past events have changed */
+    uint32_t replays;  /* that have rewritten its past */
 
     /* The emitter. */
     uint64_t interest_generation;

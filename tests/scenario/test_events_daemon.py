@@ -7,9 +7,10 @@ import time
 from pathlib import Path
 
 import pytest
+import zmq
 
 from fixtures.feeds import ENV, FEEDS
-from support.corrections import feed, write
+from support.corrections import feed, state, write
 from support.daemon import Daemon, wait_until, walk
 from support.programs import SANITIZE, tickvol
 from support.released import SETTINGS, daemon_in, unpack
@@ -269,3 +270,23 @@ def test_feed_says_what_the_daemon_guessed(tmp_path):
     days = [date_of(tick["time"]) for tick in ticks]
     assert f"X: presumed a 2:1 split on {days[300]}" in said and f"X,{days[300]},move," in said
     assert f"on {days[350]} was dropped as wrong" in said and "X: X:" not in said
+
+
+def test_a_rename_never_takes_its_state_and_its_history_from_either_side_of_a_replay(
+        tmp_path, events):
+    """The pool's one thread, kept busy with BIG, lets the replay end while the rename waits."""
+    with Daemon(tmp_path, config=CONFIG, env={"UV_THREADPOOL_SIZE": "1"}) as daemon:
+        daemon.feed(TICKS)
+        feed(daemon, walk("BIG", 20000, gap=60))
+        before, dealer = state(daemon), daemon.socket(zmq.DEALER, "control")
+        busy = {"command": "rename_out", "symbol": "BIG", "to": "OTHER"}
+        commands = [busy, {"command": "rebuild", "symbol": "D"}, busy, busy,
+                    {"command": "rename", "symbol": "D", "to": "A"}]
+        for _ in range(40):
+            daemon.command("rename", symbol="A", to="D")  # which has no events
+            for command in commands:
+                dealer.send(json.dumps(command).encode())
+            for _ in commands:
+                dealer.recv_multipart()
+            wait_until(lambda: not daemon.count("symbols_to_replay"))
+            assert state(daemon) == before
